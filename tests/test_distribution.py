@@ -47,3 +47,8 @@ def test_a_new_venv_runs_barcelona_outside_the_checkout(source, tmp_path):
     result = json.loads(run(tmp_path / "venv/bin/desorb", "run", "barcelona", "--json", "--out", "report.html"))
     assert result["status"] == "optimal" and result["units"]["tap"]["outlet"]["solutes_ug_per_L"]["TTHM"] <= 21.7
     assert "<svg" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_run_from_a_case_file_loads_neither_pint_nor_scipy():
+    script = "import desorb, sys; desorb.run('cordoba'); print({'pint', 'scipy', 'pandas'} & set(sys.modules))"
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.strip() == "set()"

@@ -74,16 +74,15 @@ class State(IndexedBlock):
     _ComponentDataClass = StateData
 
 
-def add_port(block: BlockData, name: str, solutes: Sequence[str]) -> End:
+def add_port(block: BlockData, name: str, solutes: Sequence[str], with_units: bool = True) -> End:
     """A port whose members are named as in IDAES."""
+    unit = pyomo_unit if with_units else lambda dimension: None
     members = {
-        "flow_vol": pyo.Var(units=pyomo_unit(dim.FLOW), initialize=0.1, bounds=(0, HUGE)),
-        "temperature": pyo.Var(units=pyomo_unit(dim.TEMPERATURE), initialize=293.15, bounds=(250, 400)),
-        "pressure": pyo.Var(units=pyomo_unit(dim.PRESSURE), initialize=ATMOSPHERE, bounds=(1e4, 2e6)),
+        "flow_vol": pyo.Var(units=unit(dim.FLOW), initialize=0.1, bounds=(0, HUGE)),
+        "temperature": pyo.Var(units=unit(dim.TEMPERATURE), initialize=293.15, bounds=(250, 400)),
+        "pressure": pyo.Var(units=unit(dim.PRESSURE), initialize=ATMOSPHERE, bounds=(1e4, 2e6)),
         "pH": pyo.Var(initialize=7.5, bounds=(0, 15)),
-        "conc_mass_comp": pyo.Var(
-            list(solutes), units=pyomo_unit(dim.CONCENTRATION), initialize=100.0, bounds=(0, HUGE)
-        ),
+        "conc_mass_comp": pyo.Var(list(solutes), units=unit(dim.CONCENTRATION), initialize=100.0, bounds=(0, HUGE)),
     }
     block.add_component(f"{name}_state", State([0]))
     state = block.component(f"{name}_state")[0]

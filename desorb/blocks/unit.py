@@ -44,6 +44,7 @@ class Resolved:
 
     solutes: tuple[str, ...]
     given: Settings
+    with_units: bool = True  # on the variables; they cost the import of Pint
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,7 @@ class Unit(Part):
     def __init__(self, species: Species | Iterable[str] | Resolved | None = None, /, **settings: object) -> None:
         resolved = species if isinstance(species, Resolved) else self._resolve_alone(species, settings)
         super().__init__(resolved.given)
-        self.solutes = resolved.solutes
+        self.solutes, self._with_units = resolved.solutes, resolved.with_units
         self.inlets: dict[str, End] = {}
         self.outlets: dict[str, End] = {}
         self.equipment: dict[str, Equipment] = {}
@@ -170,11 +171,12 @@ class Unit(Part):
     # What `build` calls.
 
     def receive(self, name: str = "inlet") -> Water:
-        self.inlets[name] = add_port(self, name, self.solutes)
+        self.inlets[name] = add_port(self, name, self.solutes, self._with_units)
         return self.inlets[name].water
 
     def discharge(self, water: Water, name: str = "outlet") -> None:
-        end = self.outlets[name] = add_port(self, name if name == "outlet" else f"outlet_{name}", self.solutes)
+        port_name = name if name == "outlet" else f"outlet_{name}"
+        end = self.outlets[name] = add_port(self, port_name, self.solutes, self._with_units)
         ordered = replace(water, solutes={solute: water.solutes[solute] for solute in self.solutes})
         for var, expression in zip(end.variables, ordered, strict=True):
             self.define(var, expression)
@@ -199,7 +201,8 @@ class Unit(Part):
         freedom: Freedom = self.given[name]
         low, high = freedom.low or declared.limits[0] or 0.0, freedom.high or declared.limits[1] or 1.0
         middle = math.sqrt(low * high) or high / 2
-        var = pyo.Var(units=pyomo_unit(declared.dimension), initialize=freedom.fixed or middle)
+        unit = pyomo_unit(declared.dimension) if self._with_units else None
+        var = pyo.Var(units=unit, initialize=freedom.fixed or middle)
         self.add_component(name, var)
         self._designs[name] = declared
         if freedom.options:

@@ -27,6 +27,7 @@ class Layout:
     given: dict[str, Settings]  # for each unit that is built
     cost: Settings
     risk: Settings
+    with_units: bool = True
 
     def shape(self) -> Hashable:
         """Equal for layouts that differ only in their numbers."""

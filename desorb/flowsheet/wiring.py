@@ -21,7 +21,8 @@ _RESERVED = ("cost", "risk", "totals", "goal")
 
 
 def _add(block: BlockData, layout: Layout, name: str, wanted: str, changes: Settings) -> Unit:
-    unit = UNIT_TYPES[layout.nodes[name].kind](Resolved(layout.species.names, layout.given[name] | changes))
+    resolved = Resolved(layout.species.names, layout.given[name] | changes, layout.with_units)
+    unit = UNIT_TYPES[layout.nodes[name].kind](resolved)
     while wanted in _RESERVED or wanted.startswith("arc_") or hasattr(block, wanted):
         wanted = f"unit_{wanted}"
     block.add_component(wanted, unit)

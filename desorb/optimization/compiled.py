@@ -2,8 +2,11 @@
 
 import threading
 from collections.abc import Hashable
+from dataclasses import replace
 
+from desorb.blocks.registry import UNIT_TYPES
 from desorb.flowsheet import Flowsheet
+from desorb.flowsheet.layout import Layout
 from desorb.flowsheet.plant import Plant
 from desorb.optimization.goal import Nearest
 from desorb.optimization.program import Program
@@ -21,6 +24,12 @@ def forget() -> None:
     _programs().clear()
 
 
+def _lightened(layout: Layout) -> Layout:
+    """Compiling drops the variables' units, so they are left off unless a user's own unit type may count on them."""
+    kinds = (UNIT_TYPES[layout.nodes[name].kind] for name in layout.given)
+    return replace(layout, with_units=not all(kind.__module__.startswith("desorb.units.") for kind in kinds))
+
+
 def program_for(flowsheet: Flowsheet, objective: str | Nearest) -> Program:
     """The program of a flowsheet with no alternatives left, holding this flowsheet's numbers."""
     layouts, programs = flowsheet.layouts(), _programs()
@@ -28,7 +37,7 @@ def program_for(flowsheet: Flowsheet, objective: str | Nearest) -> Program:
     program = programs.pop(key, None)
     if program is None:
         with interrupts.held_back():
-            program = Program(Plant(layouts, flowsheet.calendar), objective)
+            program = Program(Plant(list(map(_lightened, layouts)), flowsheet.calendar), objective)
     else:
         program.update(layouts)
     programs[key] = program
