@@ -27,6 +27,7 @@ from desorb.flowsheet.variants import LEAST_OPEN
 from desorb.flowsheet.verdicts import limit_text, reached_text
 from desorb.optimization import reading
 from desorb.optimization.compiled import program_for
+from desorb.optimization.descent import Descent
 from desorb.optimization.goal import Nearest
 from desorb.optimization.search import Search
 from desorb.units.splitter import FRACTION
@@ -108,7 +109,7 @@ def _trial(flowsheet: Flowsheet, objective: str | Nearest, solver: str) -> Desig
     except CaseError:
         return None
     if not program.has_freedom:
-        point = Search(program, solver).rate()
+        point = Descent(program, solver).rate()
         points = [point] if point and point.feasible else []
     else:
         points = Search(program, solver, gap=1e-3).run().points

@@ -13,6 +13,7 @@ import casadi as ca
 import numpy as np
 
 from desorb.blocks.part import Choice, Decision, Part, Unknown
+from desorb.blocks.unit import Unit
 from desorb.core import trees
 from desorb.core.trees import Tree
 from desorb.flowsheet.layout import Layout
@@ -20,9 +21,10 @@ from desorb.flowsheet.plant import Plant
 from desorb.optimization.goal import Goal, Nearest
 from desorb.solver.evaluator import Evaluator
 from desorb.solver.ipopt import Vector
+from desorb.solver.newton import Newton
 from desorb.solver.translation import Translator, column
 
-Route = Callable[[Vector, Vector, Vector], Vector | None]  # start, lower, upper -> solution, or None
+Route = Callable[[Vector, Vector, Vector, bool], Vector | None]  # start, lower, upper, stay near -> solution, or None
 FEASIBLE = 5e-7  # the most that a limit may be overstepped, as a relative amount
 DESIGN_OVER_QUALITY = 100.0  # an overstepped design limit weighs this much more than one on the water
 
@@ -92,8 +94,7 @@ class Program:
             residuals.append(translate.variable_symbols[index] - expression)
         self.residuals = column(residuals)
         self._guess = Evaluator(self.x, self.p, column(guesses))
-        slopes = ca.jacobian(self.residuals, column(translate.variable_symbols[index] for index in self.settled))
-        self._equations = Evaluator(self.x, self.p, self.residuals, slopes.T)
+        self._newton = Newton(self.x, self.p, self.residuals, self.settled, self.logarithmic[self.settled])
         self._measure = Evaluator(self.x, self.p, cost, margins)
         self._outputs = Evaluator(self.x, self.p, outputs)
         self._first = np.zeros(len(self.variables))
@@ -104,6 +105,20 @@ class Program:
     @property
     def has_freedom(self) -> bool:
         return bool(self.decisions or self.choices)
+
+    @cached_property
+    def settings_by_unit(self) -> list[tuple[Unit, Vector]]:
+        """Each unit that has free settings, with their places in x in all periods."""
+        places: dict[str, list[int]] = {}
+        names = {id(unit): name for units in self.plant.units for name, unit in units.items()}
+        for index, (part, _) in zip(self.decided, self.decisions, strict=True):
+            if id(part) in names:
+                places.setdefault(names[id(part)], []).append(int(index))
+        return [(self.plant.units[0][name], np.array(each)) for name, each in places.items()]
+
+    @cached_property
+    def settings(self) -> Vector:
+        return np.array(sorted(place for _, places in self.settings_by_unit for place in places), dtype=int)
 
     def update(self, layouts: Sequence[Layout]) -> None:
         """Take the numbers of another case of the same shape."""
@@ -134,39 +149,35 @@ class Program:
         """The variables' own values, in place of logarithms."""
         return np.where(self.logarithmic, np.exp(np.where(self.logarithmic, x, 0)), x)
 
-    def start(self, lower: Vector, upper: Vector) -> Vector:
-        """The units' closed-form starts, passed down the flowsheet and round its loops."""
-        x = np.clip(self._first, lower, upper)
+    def start(self, lower: Vector, upper: Vector, parameters: Vector | None = None) -> Vector:
+        """The units' closed-form starts, passed down the flowsheet and round its loops.
+
+        Here and below, a matrix holds one point in each row, and `parameters` may then do the same.
+        """
+        x = np.minimum(np.maximum(self._first, lower), upper)
         for _ in range(40 if len(self.tears) else 5 if self.has_freedom else 2):
-            (guess,) = self._guess(x, self.parameters)
-            x = np.clip(np.where(np.isfinite(guess), guess, x), lower, upper)
+            (guess,) = self._guess(x, self.parameters if parameters is None else parameters)
+            x, before = np.minimum(np.maximum(np.where(np.isfinite(guess), guess, x), lower), upper), x
+            if (x == before).all():
+                break
         return x
 
-    def settle(self, x: Vector) -> Vector | None:
-        """Solve the equations at these decisions by Newton's method; None if it does not converge."""
-        x, count, in_logs = x.copy(), len(self.settled), self.logarithmic[self.settled]
-        step = np.zeros(count)
-        for _ in range(80 if count else 0):
-            error, slopes = self._equations(x, self.parameters)
-            if not (np.isfinite(error).all() and np.isfinite(slopes).all()):
-                step /= 2
-                x[self.settled] += step
-                continue
-            try:
-                step = np.linalg.solve(slopes.reshape(count, count), error)
-            except np.linalg.LinAlgError:
-                return None
-            step[in_logs] = np.clip(step[in_logs], -1.5, 1.5)
-            x[self.settled] -= step
-            if (np.abs(step) <= 1e-10 * np.where(in_logs, 1, np.abs(x[self.settled]) + 1e-9)).all():
-                return x
-        return None if count else x
+    def settle_all(self, points: Vector, parameters: Vector | None = None) -> tuple[Vector, Vector]:
+        """The equations solved at each point's decisions, and which of the points converged."""
+        return self._newton(points, self.parameters if parameters is None else parameters)
 
-    def measure(self, x: Vector) -> tuple[float, float, float]:
-        """The objective's logarithm, and by how much quality and design limits are overstepped."""
-        cost, margins = self._measure(x, self.parameters)
-        broken, quality = np.nan_to_num(-margins, nan=np.inf), self._is_quality
-        return float(cost[0]), float(broken[quality].max(initial=0)), float(broken[~quality].max(initial=0))
+    def settle(self, x: Vector) -> Vector | None:
+        points, converged = self.settle_all(x[None])
+        return points[0] if converged[0] else None
+
+    def measure_all(self, points: Vector, parameters: Vector | None = None) -> Vector:
+        """For each point: the objective's logarithm, and by how much quality and design limits are overstepped."""
+        cost, margins = self._measure(points, self.parameters if parameters is None else parameters)
+        broken, quality = np.where(np.isnan(margins), np.inf, -margins), self._is_quality
+        return np.column_stack([cost, *(broken[:, kind].max(axis=1, initial=0) for kind in (quality, ~quality))])
+
+    def measure(self, x: Vector) -> list[float]:
+        return self.measure_all(x[None])[0].tolist()
 
     def point(self, x: Vector | None) -> Point | None:
         """These decisions settled and measured; None if that fails."""
@@ -180,8 +191,8 @@ class Program:
     def _is_quality(self) -> Vector:
         return np.array([kind == "quality" for kind in self.goal.kinds], dtype=bool)
 
-    def output_vector(self, x: Vector) -> Vector:
-        return self._outputs(x, self.parameters)[0]
+    def output_vector(self, x: Vector, parameters: Vector | None = None) -> Vector:
+        return self._outputs(x, self.parameters if parameters is None else parameters)[0]
 
     def as_outputs(self, numbers: Iterable[float]) -> Tree:
         """Numbers in the order of `output_vector`, arranged as the plant's outputs."""

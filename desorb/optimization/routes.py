@@ -1,6 +1,7 @@
 """The three ways to reach Ipopt with a compiled plant."""
 
 import logging
+from functools import cached_property
 
 import casadi as ca
 import numpy as np
@@ -13,6 +14,8 @@ from desorb.solver.ipopt import NO_OPTIONS_FILE, QUIET, Bundled, Cyipopt, Vector
 from desorb.solver.translation import column
 
 _OPTIONS = {"tol": 1e-10, "constr_viol_tol": 1e-9, "acceptable_tol": 1e-7, "bound_relax_factor": 0.0, "max_iter": 300}
+# A weak barrier keeps Ipopt in the basin that it starts in, and takes fewer steps from a good start.
+_NEARBY = {"mu_init": 1e-3, "bound_push": 1e-3, "bound_frac": 1e-3, "slack_bound_push": 1e-3}
 
 
 class InProcess:
@@ -30,10 +33,14 @@ class InProcess:
         problem = {"x": program.x, "p": ca.vertcat(program.p, scales), "f": program.objective, "g": rows}
         self._solve = library(problem, _OPTIONS | QUIET | NO_OPTIONS_FILE)
 
-    def __call__(self, x: Vector, lower: Vector, upper: Vector) -> Vector | None:
-        program = self._program
+    @cached_property
+    def _solve_nearby(self) -> Bundled | Cyipopt:
+        return self._solve.with_options(_NEARBY)
+
+    def __call__(self, x: Vector, lower: Vector, upper: Vector, nearby: bool) -> Vector | None:
+        program, solve = self._program, self._solve_nearby if nearby else self._solve
         scales = np.where(program.logarithmic, 1, np.abs(x) + 1e-6)[program.settled]
-        answer = self._solve(x, np.concatenate([program.parameters, scales]), (lower, upper), self._rows)
+        answer = solve(x, np.concatenate([program.parameters, scales]), (lower, upper), self._rows)
         return answer.x if answer.converged else None
 
 
@@ -51,7 +58,7 @@ class Executable:
                 var.bounds = (None, None)
         self._fixable = [*program.decided, *(index for each in program.weights for index in each), *program.oversteps]
 
-    def __call__(self, x: Vector, lower: Vector, upper: Vector) -> Vector | None:
+    def __call__(self, x: Vector, lower: Vector, upper: Vector, nearby: bool) -> Vector | None:
         program = self._program
         program.load(x)
         low, high = program.natural(lower), program.natural(upper)
@@ -61,7 +68,7 @@ class Executable:
             var.bounds = float(low[index]), None if np.isinf(high[index]) else float(high[index])
             var.fixed = bool(lower[index] == upper[index])
         try:
-            converged = self._solve(program.plant.model)
+            converged = self._solve(program.plant.model, _NEARBY if nearby else {})
         finally:
             for var, bounds in before:
                 var.bounds, var.fixed = bounds, False
@@ -69,7 +76,7 @@ class Executable:
         found[program.logarithmic] = np.log(np.maximum(found[program.logarithmic], 1e-300))
         return np.clip(found, lower, upper) if converged else None
 
-    def _solve(self, model: BlockData) -> bool:
+    def _solve(self, model: BlockData, more: dict[str, float]) -> bool:
         from pyomo.common.errors import ApplicationError
         from pyomo.common.log import LoggingIntercept
         from pyomo.opt import check_optimal_termination
@@ -80,7 +87,7 @@ class Executable:
         for index in np.flatnonzero(self._program.logarithmic):
             model.scaling_factor[self._program.variables[index]] = 1 / self._program.variables[index].value
         # An OF_ option makes Pyomo name an options file of its own, in place of any ipopt.opt in the working folder.
-        options = _OPTIONS | {"nlp_scaling_method": "user-scaling", "OF_sb": "yes"}
+        options = _OPTIONS | more | {"nlp_scaling_method": "user-scaling", "OF_sb": "yes"}
         with LoggingIntercept(module="pyomo", level=logging.WARNING):
             try:
                 results = self._solver.solve(model, options=options, load_solutions=False)

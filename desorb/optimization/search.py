@@ -1,43 +1,23 @@
-"""Branch and bound over whole numbers and choices.
+"""Branch and bound over whole numbers and choices, in each basin that is found.
 
-A relaxation's optimum prunes a branch. Ipopt's optimum is local, so that is as sure as Ipopt is.
+A relaxation's optimum prunes a branch, unless a sampled design in it does better. No step of this is a proof.
 """
 
 import heapq
 import math
-from collections.abc import Iterable
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import count, product
+from itertools import count
 
 import numpy as np
 
-from desorb.optimization.program import DESIGN_OVER_QUALITY, Point, Program
-from desorb.optimization.routes import route
-from desorb.solver import interrupts
-from desorb.solver.ipopt import Vector
+from desorb.optimization.basins import Basins
+from desorb.optimization.descent import Branch, Descent
+from desorb.optimization.program import Point, Program
 
 MOST_SOLVES = 4000
 _WHOLE = 1e-6
-_RETRIES = 3
-# Weights on the objective, on overstepped quality, and on overstepped design limits.
-_CHEAPEST, _STRICT, _CLOSEST = (1.0, 100.0, 100.0), (1.0, 1e4, 1e4), (0.0, 1.0, DESIGN_OVER_QUALITY)
-
-
-@dataclass(frozen=True)
-class Branch:
-    lower: Vector
-    upper: Vector
-    start: Vector | None = None
-
-    def within(self, index: int, low: float, high: float, start: Vector) -> "Branch":
-        lower, upper = self.lower.copy(), self.upper.copy()
-        lower[index], upper[index] = max(lower[index], low), min(upper[index], high)
-        return Branch(lower, upper, start)
-
-    def without(self, weights: Vector) -> "Branch":
-        upper = self.upper.copy()
-        upper[weights] = 0
-        return Branch(self.lower, upper)
+_SAME_BASIN = 1e-6  # in the logarithm of the cost
 
 
 @dataclass
@@ -45,94 +25,24 @@ class Found:
     points: list[Point] = field(default_factory=list)  # best first, one for each set of choices
     failures: int = 0  # branches that no solve could decide
     complete: bool = True
+    solves: int = 0
 
 
 class Search:
-    """Keeps the best `keep` designs. With `closest`, it seeks the least overstep and ignores cost."""
+    """Keeps the best `keep` designs. With `closest`, it seeks the least overstep and ignores cost.
 
-    def __init__(self, program: Program, solver: str, keep: int = 1, closest: bool = False, gap: float = 1e-6) -> None:
-        self.program, self.solver, self.keep, self.closest, self.gap = program, solver, keep, closest, gap
-        self.solves = 0
+    Unless `wide`, it stays in the basin that the closed-form start leads to.
+    """
+
+    def __init__(
+        self, program: Program, solver: str, keep: int = 1, closest: bool = False, gap: float = 1e-6, wide: bool = True
+    ) -> None:
+        self.program, self.keep, self.closest, self.gap = program, keep, closest, gap
+        self._descent, self._found = Descent(program, solver), Found()
+        self._basins = Basins(self._descent) if wide and not closest else None
+        self._ceiling = math.inf
         self._best: dict[tuple[int, ...], Point] = {}
-
-    # One branch. Every answer is a settled point, or None for a failure.
-
-    def _solve(self, x: Vector, branch: Branch, weights: tuple[float, float, float]) -> Point | None:
-        program, lower, upper = self.program, branch.lower, branch.upper
-        x = np.clip(x, lower, upper)
-        if settled := program.point(x):
-            x = settled.x
-            x[program.oversteps] = settled.quality_overstep + 0.01, settled.design_overstep + 0.01
-        program.weigh(weights)
-        self.solves += 1
-        with interrupts.held_back():
-            found = route(program, self.solver)(np.clip(x, lower, upper), lower, upper)
-        return program.point(found)
-
-    def _start(self, branch: Branch, seed: int) -> Vector:
-        """The branch's own start, or else the closed form; with a seed, a point scattered around that."""
-        if branch.start is not None and not seed:
-            return branch.start
-        program, lower, upper = self.program, branch.lower.copy(), branch.upper.copy()
-        for indices in program.weights:
-            allowed = upper[indices] > 0
-            lower[indices] = upper[indices] = allowed / allowed.sum()
-        x = program.start(lower, upper)
-        if seed:
-            free, draws = program.decided, np.random.default_rng(seed).uniform(-1, 1, len(program.decided))
-            reach = np.minimum((upper[free] - lower[free]) / 2, 1.0)
-            lower[free] = upper[free] = np.clip(x[free] + draws * reach, lower[free], upper[free])
-            x = program.start(lower, upper)
-        return x
-
-    def _nearest(self, start: Vector, branch: Branch) -> Point | None:
-        """The least overstep from a start, and again from any bound that does better.
-
-        A taller tower first emits more and then lifts its plume, so Ipopt can stop short of a design that exists.
-        """
-        point = self._solve(start, branch, _CLOSEST)
-        if point is None or point.feasible:
-            return point
-        probes = []
-        for index, ends in product(self.program.decided, (branch.lower, branch.upper)):
-            moved = point.x.copy()
-            moved[index] = ends[index]
-            if np.isfinite(ends[index]) and (probe := self.program.point(moved)):
-                probes.append(probe)
-        better = min(probes, key=lambda probe: probe.overstep, default=point)
-        if better.overstep < 0.99 * point.overstep:
-            return self._solve(better.x, branch, _CLOSEST) or point
-        return point
-
-    def _least_overstep(self, branch: Branch) -> Point | None:
-        for seed in range(_RETRIES + 1):
-            if point := self._nearest(self._start(branch, seed), branch):
-                return point
-        return None
-
-    def _cheapest(self, branch: Branch, seeds: Iterable[int] = range(_RETRIES + 1)) -> Point | None:
-        """The best point. It is infeasible only if a solve for nothing but feasibility converged to it."""
-        for seed in seeds:
-            start = self._start(branch, seed)
-            point = self._solve(start, branch, _CHEAPEST)
-            if point and point.feasible:
-                return point
-            closest = self._nearest(point.x if point else start, branch)
-            if closest and not closest.feasible:
-                return closest
-            point = closest and self._solve(closest.x, branch, _STRICT)
-            if point and point.feasible:
-                return point
-        return None
-
-    def rate(self) -> Point | None:
-        """A plant with nothing free. Its limits are reported, not imposed."""
-        program = self.program
-        x = program.start(program.lower, program.upper)
-        point = program.point(x) if self.solver == "bundled" else None
-        return point or self._solve(x, Branch(program.lower, program.upper), _CLOSEST)
-
-    # The tree of branches.
+        self._relaxed: list[float] = []  # the cost of each point that was branched on or kept
 
     def _score(self, point: Point) -> float:
         return point.overstep if self.closest else point.cost
@@ -144,35 +54,36 @@ class Search:
 
     def _cutoff(self, branch: Branch) -> float:
         scores, picks = sorted(map(self._score, self._best.values())), self._picks(branch)
-        cutoff = scores[self.keep - 1] if len(scores) >= self.keep else math.inf
+        cutoff = scores[self.keep - 1] if len(scores) >= self.keep else self._ceiling
         if picks in self._best:
             cutoff = min(cutoff, self._score(self._best[picks]))
         return cutoff - self.gap
 
     def _children(self, branch: Branch, point: Point) -> list[Branch]:
         """The likelier child comes last."""
+        branch = branch.at(point.x)
         for indices in self.program.weights:
             if np.count_nonzero(branch.upper[indices]) > 1:
                 favourite = indices[np.argmax(np.where(branch.upper[indices] > 0, point.x[indices], -1))]
-                return [branch.without(favourite), branch.without(indices[indices != favourite])]
+                return [branch.holding(favourite, 0), branch.holding(indices[indices != favourite], 0)]
         counts = {index: math.exp(point.x[index]) for index in self.program.whole}
         split = [index for index, value in counts.items() if abs(value - round(value)) > _WHOLE * value]
         if not split:
             return []
         index = min(split, key=counts.__getitem__)  # rounding costs most where the count is small
-        below = math.floor(counts[index])
-        fewer = branch.within(index, -math.inf, math.log(below), point.x)
-        more = branch.within(index, math.log(below + 1), math.inf, point.x)
-        sound = [child for child in (fewer, more) if child.lower[index] <= child.upper[index] + 1e-12]
+        below, above, beyond = (math.log(math.floor(counts[index]) + step) for step in range(3))
+        # Where the cost is flat in a count, only holding it leads quickly to a first design.
+        more = [(above, math.inf)] if self._best else [(beyond, math.inf), (above, above)]
+        children = (branch.within(index, *ends) for ends in [(-math.inf, below), *more])
+        sound = [child for child in children if child.lower[index] <= child.upper[index] + 1e-12]
         return [Branch(np.minimum(child.lower, child.upper), child.upper, child.start) for child in sound]
 
     def _roots(self) -> list[Branch]:
-        program = self.program
-        root = Branch(program.lower, program.upper)
-        if len(program.weights) == 1 and self.keep > 1:
+        root = self._descent.whole
+        if len(self.program.weights) == 1 and self.keep > 1:
             # One choice is cheap to list in full, and then no option is pruned by a blend of others.
-            (indices,) = program.weights
-            return [root.without(indices[indices != index]) for index in indices]
+            (indices,) = self.program.weights
+            return [root.holding(indices[indices != index], 0) for index in indices]
         return [root]
 
     def _exact(self, point: Point) -> tuple[Point, Branch]:
@@ -187,36 +98,46 @@ class Search:
         for indices in program.weights:
             x[indices] = np.arange(len(indices)) == np.argmax(x[indices])
             upper[indices[x[indices] == 0]] = 0
+        if (x == point.x).all():
+            return point, Branch(lower, upper, x)
         settled = program.settle(x)
         x = x if settled is None else settled
         return Point(x, *program.measure(x)), Branch(lower, upper, x)
 
     def _polish(self, point: Point) -> Point | None:
-        """Solve again with the discrete part held, also from scattered starts in case of a better basin."""
+        """Solve again with the counts held, so that the limits hold for the rounded design too."""
         point, branch = self._exact(point)
-        best = None
-        for seed in range(3 if self.keep > 1 else 1):
-            other = self._cheapest(branch, [seed])
-            if other and other.feasible and (best is None or other.cost < best.cost - 1e-7):
-                best = other
-        best = self._exact(best)[0] if best else point
-        return best if best.feasible else None
+        if self.program.whole or not point.feasible:
+            again = self._descent.cheapest(branch, [0])
+            if again and again.feasible and (again.cost < point.cost + _WHOLE or not point.feasible):
+                point = self._exact(again)[0]
+        return point if point.feasible else None
 
-    def run(self) -> Found:
-        found, order = Found(), count()
-        heap = [(-math.inf, -next(order), root) for root in self._roots()]
+    def _relaxation(self, branch: Branch) -> Point | None:
+        """The branch's optimum; None if it is pruned."""
+        point = self._descent.least_overstep(branch) if self.closest else self._descent.cheapest(branch)
+        cutoff = self._cutoff(branch)
+        if point and (self.closest or point.feasible) and self._score(point) < cutoff:
+            return point
+        start = self._basins.sample.beating(cutoff, branch) if self._basins else None
+        if start is not None:
+            point = self._descent.cheapest(branch.at(start), [0])
+        self._found.failures += point is None
+        return point if point and start is not None and point.feasible and point.cost < cutoff else None
+
+    def _explore(self, roots: Sequence[Branch]) -> None:
+        order = count()
+        heap = [(-math.inf, -next(order), root) for root in roots]
         heapq.heapify(heap)
         while heap:
-            if self.solves >= MOST_SOLVES:
-                found.complete = False
+            if self._descent.solves >= MOST_SOLVES:
+                self._found.complete = False
                 break
             bound, _, branch = heapq.heappop(heap)
-            if bound >= self._cutoff(branch):
+            point = self._relaxation(branch) if bound < self._cutoff(branch) else None
+            if point is None:
                 continue
-            point = self._least_overstep(branch) if self.closest else self._cheapest(branch)
-            found.failures += point is None
-            if point is None or not (self.closest or point.feasible) or self._score(point) >= self._cutoff(branch):
-                continue
+            self._relaxed.append(point.cost)
             children = self._children(branch, point)
             for child in children:
                 # Until there is a design to prune with, go down first.
@@ -224,13 +145,36 @@ class Search:
                 heapq.heappush(heap, (-math.inf if diving else self._score(point), -next(order), child))
             if not children:
                 counts = tuple(round(math.exp(point.x[index])) for index in self.program.whole)
-                self._best[self._picks(branch) or counts] = point
+                key = self._picks(branch) or counts
+                self._best[key] = min(self._best.get(key, point), point, key=self._score)
+
+    def _leader(self) -> Point | None:
+        return min(self._best.values(), key=self._score, default=None)
+
+    def _promising(self, basins: Basins) -> Iterator[Point]:
+        """The other basins that may hold a better design, the cheapest first."""
+        for point in sorted(basins.others(self._leader()), key=self._score):
+            leader, is_new = self._leader(), all(abs(point.cost - cost) > _SAME_BASIN for cost in self._relaxed)
+            if is_new and (leader is None or point.cost < leader.cost - self.gap):
+                yield point
+
+    def run(self, ceiling: float = math.inf) -> Found:
+        """Only designs whose cost has a logarithm under `ceiling` are sought."""
+        found, self._ceiling = self._found, ceiling
+        self._explore(self._roots())
+        for point in self._promising(self._basins) if self._basins else ():
+            self._explore([self._descent.whole.at(point.x)])
         ranked = sorted(self._best.values(), key=self._score)[: self.keep]
         if self.closest:
             found.points = [self._exact(point)[0] for point in ranked]
-            return found
         while ranked and not found.points:
             best = self._polish(ranked.pop(0))
             found.failures += best is None
             found.points = [best, *(self._exact(point)[0] for point in ranked)] if best else []
+        found.solves = self._descent.solves
         return found
+
+
+def search(program: Program, solver: str) -> Found:
+    """The best design and its runners-up, of which several choices make each dear."""
+    return Search(program, solver, keep=5 if len(program.choices) < 2 else 3).run()

@@ -9,25 +9,28 @@ from desorb.flowsheet import Flowsheet, assumptions
 from desorb.flowsheet.variants import Variant, dropped_tanks
 from desorb.optimization import diagnosis, ranges, reading
 from desorb.optimization.compiled import program_for
+from desorb.optimization.descent import Descent
 from desorb.optimization.program import Program
 from desorb.optimization.ranking import mark_close_calls, objective_value, rank, summary
-from desorb.optimization.search import MOST_SOLVES, Search
+from desorb.optimization.search import MOST_SOLVES, search
 from desorb.solver import installed
 from desorb.solver.ipopt import NO_OPTIONS_FILE
 from desorb.solver.plugin import BundledIpopt
 from desorb.units.thm_reactor import time_course
 
-RUNNERS_UP = 4
 EXTRAPOLATED = (
     "No design was found inside the range of the mass-transfer correlation, so the search left it by as little as "
     "it could. Confirm this design with a pilot."
 )
-LOCAL = "Each packing and count was solved or ruled out by a relaxation; Ipopt's optimum is local."
+LOCAL = (
+    "Each packing and count was solved or ruled out by a relaxation, and other basins were sought from samples of the "
+    "whole range. Ipopt's optima are local, so this is no proof."
+)
 
 
 def _rating(program: Program, solver: str, details: bool, competes: bool) -> RunResult:
     """A plant with nothing free. One that `competes` with other structures is optimal or infeasible."""
-    point = Search(program, solver).rate()
+    point = Descent(program, solver).rate()
     if point is None:
         return no_design("failed", "The flowsheet's equations did not converge. Check for extreme inputs.")
     result = reading.result_at(program, point.x, "solved", details)
@@ -44,8 +47,7 @@ def _rating(program: Program, solver: str, details: bool, competes: bool) -> Run
 
 def _optimum(program: Program, objective: str, solver: str, details: bool) -> RunResult | None:
     """None when the search finds no design."""
-    search = Search(program, solver, keep=1 + (RUNNERS_UP if len(program.choices) < 2 else 2))
-    found = search.run()
+    found = search(program, solver)
     if not found.points:
         return no_design("failed", diagnosis.NO_CONVERGENCE) if found.failures or not found.complete else None
     result = reading.result_at(program, found.points[0].x, "optimal", details)
@@ -53,7 +55,7 @@ def _optimum(program: Program, objective: str, solver: str, details: bool) -> Ru
         return result
     others = [reading.result_at(program, point.x, "optimal", False) for point in found.points[1:]] if details else []
     result["runners_up"] = [summary(other, objective) for other in others if other["status"] == "optimal"]
-    result["search"] = {"solves": search.solves, "complete": found.complete and not found.failures, "claim": LOCAL}
+    result["search"] = {"solves": found.solves, "complete": found.complete and not found.failures, "claim": LOCAL}
     if found.failures:
         result["warnings"].append(
             f"Ipopt failed on {found.failures} branches of the search; a better design may lie there."
@@ -170,7 +172,7 @@ def _meets_limits_untreated(flowsheet: Flowsheet) -> bool:
         return False
     bypassed = flowsheet.edited(lambda nodes: nodes | {name: replace(nodes[name], closed=True) for name in removing})
     program = program_for(bypassed, "capital")
-    point = None if program.has_freedom else Search(program, "bundled").rate()
+    point = None if program.has_freedom else Descent(program, "bundled").rate()
     return bool(point and point.feasible)
 
 

@@ -5,22 +5,48 @@ import numpy as np
 
 from desorb.solver.ipopt import Vector
 
+_BLOCKS = (256, 16, 1)  # points that are evaluated in one call
+
+
+class _Block:
+    """A function of a fixed number of points, with the memory that it reads and writes."""
+
+    def __init__(self, function: ca.Function, points: int) -> None:
+        self._function = function.map(points) if points > 1 else function
+        self._buffer, self.run = self._function.buffer()
+        self.inputs = [np.zeros((points, function.numel_in(index))) for index in range(function.n_in())]
+        self.results = [np.zeros((points, function.numel_out(index))) for index in range(function.n_out())]
+        for memories, attach in ((self.inputs, self._buffer.set_arg), (self.results, self._buffer.set_res)):
+            for index, memory in enumerate(memories):
+                if memory.size:
+                    attach(index, memory.ravel().data)
+
 
 class Evaluator:
     """A CasADi function of (x, p) that reads and writes NumPy memory directly."""
 
     def __init__(self, x: ca.SX, p: ca.SX, *results: ca.SX) -> None:
         self._function = ca.Function("evaluate", [x, p], [ca.densify(result) for result in results])
-        self._buffer, self._run = self._function.buffer()
-        self._inputs = [np.zeros(max(each.numel(), 1)) for each in (x, p)]
-        self._results = [np.zeros(max(result.numel(), 1)) for result in results]
-        self._sizes = [result.numel() for result in results]
-        for index, memory in enumerate(self._inputs):
-            self._buffer.set_arg(index, memory.data)
-        for index, memory in enumerate(self._results):
-            self._buffer.set_res(index, memory.data)
+        self._blocks = {1: _Block(self._function, 1)}
 
     def __call__(self, x: Vector, p: Vector) -> list[Vector]:
-        self._inputs[0][: len(x)], self._inputs[1][: len(p)] = x, p
-        self._run()
-        return [memory[:size].copy() for memory, size in zip(self._results, self._sizes, strict=True)]
+        """For a matrix `x`, each result has a row for each of its rows; `p` is then one vector or a row for each."""
+        if x.ndim == 1:
+            return [result[0].copy() for result in self._run(1, x, p)]
+        if len(x) == 1:
+            return [result.copy() for result in self._run(1, x, p)]
+        results, done = [np.empty((len(x), each.shape[1])) for each in self._blocks[1].results], 0
+        for points in _BLOCKS:
+            while len(x) - done >= points:
+                rows, done = slice(done, done + points), done + points
+                for whole, part in zip(results, self._run(points, x[rows], p[rows] if p.ndim > 1 else p), strict=True):
+                    whole[rows] = part
+        return results
+
+    def _run(self, points: int, x: Vector, p: Vector) -> list[Vector]:
+        if points not in self._blocks:
+            self._blocks[points] = _Block(self._function, points)
+        block = self._blocks[points]
+        block.inputs[0][:], block.inputs[1][:] = x, p
+        block.run()
+        return block.results

@@ -1,14 +1,18 @@
 """Ipopt in this process: the copy inside CasADi, or the system's through cyipopt."""
 
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import dataclass
 
 import casadi as ca
 import numpy as np
 
+from desorb.core.trees import Tree
+
 Vector = np.ndarray
 QUIET = {"print_level": 0, "sb": "yes"}
 NO_OPTIONS_FILE = {"option_file_name": ""}  # or Ipopt obeys any ipopt.opt in the working folder
+_DERIVATIVES = {"grad_f": "nlp_grad_f", "jac_g": "nlp_jac_g", "hess_lag": "nlp_hess_l"}
 
 
 @dataclass(frozen=True)
@@ -29,7 +33,16 @@ class Bundled:
 
     def __init__(self, problem: Mapping[str, ca.SX], options: Mapping[str, object], warn: bool = False) -> None:
         plugin = {"print_time": False, "show_eval_warnings": warn, "calc_lam_p": False, "inputs_check": False}
-        self._solver = ca.nlpsol("desorb", "ipopt", dict(problem), {**plugin, "ipopt": dict(options)})
+        self._options: Tree = {**plugin, "no_nlp_grad": True, "ipopt": dict(options)}
+        self._solver = ca.nlpsol("desorb", "ipopt", dict(problem), self._options)
+
+    def with_options(self, more: Mapping[str, object]) -> "Bundled":
+        """The same problem under further options, without working out its derivatives again."""
+        other = copy(self)
+        derivatives = {key: self._solver.get_function(name) for key, name in _DERIVATIVES.items()}
+        options = self._options | derivatives | {"ipopt": self._options["ipopt"] | dict(more)}
+        other._solver = ca.nlpsol("desorb", "ipopt", self._solver.oracle(), options)
+        return other
 
     def __call__(
         self, x: Vector, p: Vector, bounds: tuple[Vector, Vector], rows: tuple[Vector, Vector], **multipliers: Vector
@@ -87,6 +100,11 @@ class Cyipopt:
 
     def __init__(self, problem: Mapping[str, ca.SX], options: Mapping[str, object]) -> None:
         self._callbacks, self._options = _Callbacks(problem), options
+
+    def with_options(self, more: Mapping[str, object]) -> "Cyipopt":
+        other = copy(self)
+        other._options = {**self._options, **more}
+        return other
 
     def __call__(self, x: Vector, p: Vector, bounds: tuple[Vector, Vector], rows: tuple[Vector, Vector]) -> Answer:
         import cyipopt

@@ -1,0 +1,119 @@
+"""Local solves within one branch of the search. Every answer is a settled point, or None for a failure."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+
+from desorb.optimization.program import DESIGN_OVER_QUALITY, Point, Program
+from desorb.optimization.routes import route
+from desorb.solver import interrupts
+from desorb.solver.ipopt import Vector
+
+Weights = tuple[float, float, float]  # on the objective, on overstepped quality, and on overstepped design limits
+CHEAPEST, IDLE = (1.0, 100.0, 100.0), (1.0, 1e-6, 100.0)
+_STRICT, _CLOSEST = (1.0, 1e4, 1e4), (0.0, 1.0, DESIGN_OVER_QUALITY)
+_SEEDS = range(4)
+
+
+@dataclass(frozen=True)
+class Branch:
+    """A box of the variables. With a `start`, it is searched in that point's basin."""
+
+    lower: Vector
+    upper: Vector
+    start: Vector | None = None
+
+    def within(self, index: int | Vector, low: float | Vector, high: float | Vector) -> "Branch":
+        lower, upper = self.lower.copy(), self.upper.copy()
+        lower[index], upper[index] = np.maximum(lower[index], low), np.minimum(upper[index], high)
+        return Branch(lower, upper, self.start)
+
+    def holding(self, indices: int | Vector, values: float | Vector) -> "Branch":
+        return self.within(indices, values, values)
+
+    def at(self, start: Vector | None) -> "Branch":
+        return replace(self, start=start)
+
+
+class Descent:
+    def __init__(self, program: Program, solver: str) -> None:
+        self.program, self.solver, self.solves = program, solver, 0
+        self.whole = Branch(program.lower, program.upper)
+
+    def solve(self, x: Vector, branch: Branch, weights: Weights, nearby: bool = False) -> Point | None:
+        program, lower, upper = self.program, branch.lower, branch.upper
+        x = np.clip(x, lower, upper)
+        if settled := program.point(x):
+            x = settled.x
+            x[program.oversteps] = np.add((settled.quality_overstep, settled.design_overstep), 1e-3 if nearby else 1e-2)
+        program.weigh(weights)
+        self.solves += 1
+        with interrupts.held_back():
+            found = route(program, self.solver)(np.clip(x, lower, upper), lower, upper, nearby)
+        return program.point(found)
+
+    def start(self, branch: Branch, seed: int = 0) -> Vector:
+        """The branch's own start, or else the closed form; with a seed, a point scattered around that."""
+        program, lower, upper = self.program, branch.lower.copy(), branch.upper.copy()
+        own = None if branch.start is None or seed else np.clip(branch.start, lower, upper)
+        for indices in program.weights:
+            shares = (upper[indices] > 0) * (1.0 if own is None else own[indices] + 1e-9)
+            lower[indices] = upper[indices] = shares / shares.sum()
+        if own is not None:
+            return np.clip(own, lower, upper)
+        x = program.start(lower, upper)
+        if seed:
+            free, draws = program.decided, np.random.default_rng(seed).uniform(-1, 1, len(program.decided))
+            reach = np.minimum((upper[free] - lower[free]) / 2, 1.0)
+            lower[free] = upper[free] = np.clip(x[free] + draws * reach, lower[free], upper[free])
+            x = program.start(lower, upper)
+        return x
+
+    def _nearest(self, start: Vector, branch: Branch) -> Point | None:
+        """The least overstep from a start, and again from any bound that does better.
+
+        A taller tower first emits more and then lifts its plume, so Ipopt can stop short of a design that exists.
+        """
+        point = self.solve(start, branch, _CLOSEST)
+        if point is None or point.feasible:
+            return point
+        probes = []
+        for index, ends in product(self.program.decided, (branch.lower, branch.upper)):
+            moved = point.x.copy()
+            moved[index] = ends[index]
+            if np.isfinite(ends[index]) and (probe := self.program.point(moved)):
+                probes.append(probe)
+        better = min(probes, key=lambda probe: probe.overstep, default=point)
+        if better.overstep < 0.99 * point.overstep:
+            return self.solve(better.x, branch, _CLOSEST) or point
+        return point
+
+    def least_overstep(self, branch: Branch) -> Point | None:
+        for seed in _SEEDS:
+            if point := self._nearest(self.start(branch, seed), branch):
+                return point
+        return None
+
+    def cheapest(self, branch: Branch, seeds: Iterable[int] = _SEEDS) -> Point | None:
+        """The best point. It is infeasible only if a solve for nothing but feasibility converged to it."""
+        for seed in seeds:
+            start = self.start(branch, seed)
+            point = self.solve(start, branch, CHEAPEST, nearby=branch.start is not None and not seed)
+            if point and point.feasible:
+                return point
+            closest = self._nearest(point.x if point else start, branch)
+            if closest and not closest.feasible:
+                return closest
+            point = closest and self.solve(closest.x, branch, _STRICT)
+            if point and point.feasible:
+                return point
+        return None
+
+    def rate(self) -> Point | None:
+        """A plant with nothing free. Its limits are reported, not imposed."""
+        program = self.program
+        x = program.start(program.lower, program.upper)
+        point = program.point(x) if self.solver == "bundled" else None
+        return point or self.solve(x, self.whole, _CLOSEST)

@@ -1,0 +1,72 @@
+"""Designs spread over the whole box of the decisions and its corners, rated without Ipopt."""
+
+import random
+from functools import lru_cache
+
+import numpy as np
+
+from desorb.optimization.descent import Branch
+from desorb.optimization.program import FEASIBLE, Point, Program
+from desorb.solver.ipopt import Vector
+
+_PER_DECISION, _MOST = 16, 256
+_ON_OVERSTEP = 3.0  # a limit missed by 1% weighs as 3% on the cost, which is more than it costs to meet most
+_TRIED = 5  # of the best samples
+_ON_THE_WAY = np.array([0.25, 0.5, 0.75])
+
+
+@lru_cache(maxsize=64)
+def _cube(sides: int) -> Vector:
+    """A Latin hypercube with a fixed seed, and distinct corners."""
+    dice, count = random.Random(sides), min(_PER_DECISION * sides, _MOST)
+    corners = {tuple(float(dice.getrandbits(1)) for _ in range(sides)) for _ in range(count // 2)}
+    inside = count - len(corners)
+    spread = [[(step + 0.5) / inside for step in dice.sample(range(inside), inside)] for _ in range(sides)]
+    return np.array([*sorted(corners), *zip(*spread, strict=True)])
+
+
+def designs(program: Program, cube: Vector) -> Vector:
+    """Points from numbers between 0 and 1: one for each setting, and then one for each choice."""
+    free, rows = program.settings, np.arange(len(cube))
+    lower, upper = (np.tile(ends, (len(cube), 1)) for ends in (program.lower, program.upper))
+    lower[:, free] += cube[:, : len(free)] * (program.upper - program.lower)[free]
+    lower[:, program.whole] = np.log(np.round(np.exp(lower[:, program.whole])))
+    upper[:, free] = lower[:, free]
+    for indices, shares in zip(program.weights, cube.T[len(free) :], strict=True):
+        lower[rows, indices[np.minimum(shares * len(indices), len(indices) - 1).astype(int)]] = 1
+        upper[:, indices] = lower[:, indices]
+    return program.start(lower, upper)
+
+
+def rated(program: Program, points: Vector) -> tuple[Vector, Vector]:
+    """The points settled, and their measures, which are infinite where that fails."""
+    points, converged = program.settle_all(points)
+    measures = program.measure_all(points)
+    measures[~(converged & np.isfinite(measures).all(axis=1))] = np.inf
+    return points, measures
+
+
+def _merit(measures: Vector) -> Vector:
+    return measures @ (1.0, _ON_OVERSTEP, _ON_OVERSTEP)
+
+
+class Sample:
+    def __init__(self, program: Program) -> None:
+        points, measures = rated(program, designs(program, _cube(len(program.settings) + len(program.weights))))
+        order = np.argsort(_merit(measures), kind="stable")[: np.isfinite(measures[:, 0]).sum()]
+        self._program, self._points, self._measures = program, points[order], measures[order]
+
+    def beating(self, cost: float, branch: Branch) -> Vector | None:
+        """A design in the branch that meets the limits for less than this."""
+        better = self._points[(self._measures[:, 0] < cost) & (self._measures[:, 1:].max(axis=1) <= FEASIBLE)]
+        return next((x for x in better if (x >= branch.lower).all() and (x <= branch.upper).all()), None)
+
+    def apart_from(self, optimum: Point | None) -> list[Vector]:
+        """Those of the best samples from which the way to an optimum leads uphill, as it never does in one basin."""
+        points, merits = self._points[:_TRIED], _merit(self._measures[:_TRIED])
+        if optimum is None or not len(points):
+            return list(points)
+        ways = optimum.x + _ON_THE_WAY[:, None, None] * (points - optimum.x)
+        along = _merit(rated(self._program, ways.reshape(-1, len(optimum.x)))[1]).reshape(len(_ON_THE_WAY), -1)
+        heights = np.vstack([np.full(len(points), optimum.cost), along, merits])
+        return list(points[~(heights[1:] >= heights[:-1] - 1e-9).all(axis=0)])
