@@ -5,7 +5,7 @@ from pathlib import Path
 
 from desorb.core.fields import Word, read_at
 from desorb.monitoring.compliance import assess
-from desorb.monitoring.levels import NON_DETECTS
+from desorb.monitoring.non_detects import NON_DETECTS
 from desorb.properties.regulations import REGULATIONS
 from desorb.report.result import Result
 from desorb.tables.options import TableOptions

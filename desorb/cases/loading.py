@@ -16,7 +16,6 @@ from desorb.core.errors import CaseError, quoted, spelling, suggest
 from desorb.core.fields import read_at
 from desorb.core.files import decode, read_bytes
 from desorb.core.trees import Written
-from desorb.monitoring.feed import feed_water
 from desorb.properties.compounds import THMS, TTHM, known_name
 from desorb.tables.options import TABLE_FIELDS, TableOptions
 
@@ -60,6 +59,8 @@ def _from_text(text: str, name: str, folder: File, inputs: tuple[File, ...]) -> 
 
 
 def _with_samples(case: Case, name: str, feed: Written) -> Case:
+    from desorb.monitoring.feed import feed_water  # few cases need it
+
     place = ("units", name, "samples")
     try:
         written = paths.entry(feed, "samples")

@@ -11,11 +11,10 @@ from desorb.core.errors import CaseError
 from desorb.monitoring.analytes import ACIDS, XYLENES, analyte, analytes_of, members_of, total_for
 from desorb.monitoring.cells import ABOVE, BELOW, EXACT
 from desorb.monitoring.measurements import Observation
+from desorb.monitoring.non_detects import SHARE_OF_LIMIT
 from desorb.properties.compounds import THMS
 from desorb.properties.regulations import Rule
 
-_SHARE_OF_LIMIT = {"zero": 0.0, "half": 0.5, "limit": 1.0}
-NON_DETECTS = tuple(_SHARE_OF_LIMIT)
 # ug/L under which 40 CFR 141.131 counts a THM or a haloacetic acid as zero.
 US_REPORTING_LEVELS = dict.fromkeys((*THMS, *ACIDS), 1.0) | {"monochloroacetic acid": 2.0}
 _COARSE = 0.05  # of the limit; an assumption. A detection limit above this could hide a level that matters
@@ -36,7 +35,7 @@ class Counting:
         if not result.level and self.non_detects != "zero":
             problem = f"the non-detect of {result.solute} on {result.day} states no detection limit."
             raise CaseError(f"{problem} Write it like <0.5, or count it as zero.")
-        return result.level * _SHARE_OF_LIMIT[self.non_detects]
+        return result.level * SHARE_OF_LIMIT[self.non_detects]
 
 
 class Sample(NamedTuple):

@@ -11,14 +11,14 @@ from desorb.solver.ipopt import Vector
 
 _PER_DECISION, _MOST = 16, 256
 _ON_OVERSTEP = 3.0  # a limit missed by 1% weighs as 3% on the cost, which is more than it costs to meet most
-_TRIED = 5  # of the best samples
+_TRIED = 5  # of the best samples, or one for each decision if that is fewer
 _ON_THE_WAY = np.array([0.25, 0.5, 0.75])
 
 
 @lru_cache(maxsize=64)
 def _cube(sides: int) -> Vector:
     """A Latin hypercube with a fixed seed, and distinct corners."""
-    dice, count = random.Random(sides), min(_PER_DECISION * sides, _MOST)
+    dice, count = random.Random(sides), min(_PER_DECISION * sides, 8 * sides**2, _MOST)
     corners = {tuple(float(dice.getrandbits(1)) for _ in range(sides)) for _ in range(count // 2)}
     inside = count - len(corners)
     spread = [[(step + 0.5) / inside for step in dice.sample(range(inside), inside)] for _ in range(sides)]
@@ -63,7 +63,8 @@ class Sample:
 
     def apart_from(self, optimum: Point | None) -> list[Vector]:
         """Those of the best samples from which the way to an optimum leads uphill, as it never does in one basin."""
-        points, merits = self._points[:_TRIED], _merit(self._measures[:_TRIED])
+        tried = min(_TRIED, len(self._program.settings) + len(self._program.weights))
+        points, merits = self._points[:tried], _merit(self._measures[:tried])
         if optimum is None or not len(points):
             return list(points)
         ways = optimum.x + _ON_THE_WAY[:, None, None] * (points - optimum.x)

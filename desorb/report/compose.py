@@ -3,20 +3,23 @@
 from desorb.core.results.run import Designed, designed
 from desorb.core.results.schema import Record
 from desorb.properties.fluids import water_density
-from desorb.report import samples_report
 from desorb.report.display import Display
 from desorb.report.document import Document, Notes, Section, Table, is_filled
 from desorb.report.prose import assumed_value, prose
 
 
 def _body(record: Record, display: Display) -> Document:
+    # Each job loads only its own report: samples do without Pyomo, and a run does without the laboratory's tables.
     if record["kind"] == "samples":
+        from desorb.report import samples_report
+
         return samples_report.samples(record, display)
-    # These load Pyomo, which samples do without.
-    from desorb.report import check_report, design_report, fit_report, study_report, tradeoff_report, uncertainty_report
+    from desorb.report import design_report
 
     if record["kind"] == "run":
         return design_report.build(record, display)
+    from desorb.report import check_report, fit_report, study_report, tradeoff_report, uncertainty_report
+
     if record["status"] == "infeasible" or record["status"] == "failed":
         return Document("", prose(record["message"], display), False, [])
     if record["kind"] == "study":

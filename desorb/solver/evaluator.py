@@ -5,7 +5,7 @@ import numpy as np
 
 from desorb.solver.ipopt import Vector
 
-_BLOCKS = (256, 16, 1)  # points that are evaluated in one call
+_AT_ONCE = 32  # points in one call; each smaller count that is met gets memory of its own
 
 
 class _Block:
@@ -33,14 +33,14 @@ class Evaluator:
         """For a matrix `x`, each result has a row for each of its rows; `p` is then one vector or a row for each."""
         if x.ndim == 1:
             return [result[0].copy() for result in self._run(1, x, p)]
-        if len(x) == 1:
-            return [result.copy() for result in self._run(1, x, p)]
-        results, done = [np.empty((len(x), each.shape[1])) for each in self._blocks[1].results], 0
-        for points in _BLOCKS:
-            while len(x) - done >= points:
-                rows, done = slice(done, done + points), done + points
-                for whole, part in zip(results, self._run(points, x[rows], p[rows] if p.ndim > 1 else p), strict=True):
-                    whole[rows] = part
+        if 0 < len(x) <= _AT_ONCE:
+            return [result.copy() for result in self._run(len(x), x, p)]
+        results = [np.empty((len(x), each.shape[1])) for each in self._blocks[1].results]
+        for first in range(0, len(x), _AT_ONCE):
+            rows = slice(first, first + _AT_ONCE)
+            parts = self._run(len(x[rows]), x[rows], p[rows] if p.ndim > 1 else p)
+            for whole, part in zip(results, parts, strict=True):
+                whole[rows] = part
         return results
 
     def _run(self, points: int, x: Vector, p: Vector) -> list[Vector]:

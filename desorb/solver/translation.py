@@ -177,4 +177,5 @@ class FoldingTranslator(Translator):
 
 def column(entries: Iterable[ca.SX | float]) -> ca.SX:
     """A dense symbolic column, also of no entries or of plain numbers."""
-    return ca.densify(ca.SX(ca.vertcat(ca.SX(0, 1), *entries)))
+    # CasADi is slow to try a list of mixed types against each of its own.
+    return ca.densify(ca.vcat([ca.SX(0, 1), *(each if type(each) is ca.SX else ca.SX(each) for each in entries)]))

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import desorb
+from benchmarks import optima
 from benchmarks.random_cases import least_overstep, verdict
 from desorb.cases.loading import load
 from desorb.optimization.goal import OBJECTIVES
@@ -12,7 +13,7 @@ from desorb.optimization.ranking import objective_value
 from desorb.properties import compounds, hydraulics, packings
 from desorb.properties.fluids import air_at, water_at
 from desorb.solver import ipopt
-from tests.helpers import TOWER, example, line, tap, warned
+from tests.helpers import TOWER, case_file, example, line, tap, warned
 
 FEED = {"chloroform": 9.4, "bromodichloromethane": 18.7, "dibromochloromethane": 28.8, "bromoform": 39.6}
 RISK = np.array([0.23436, 0.39975, 0.34803, 0.02407])  # per unit dose, from the paper's Tables 1 and 2
@@ -223,3 +224,14 @@ def test_the_independent_search_tells_feasible_from_infeasible():
 def test_random_cases_converge_from_a_cold_start(seed):
     status, fault = verdict(seed)
     assert (status != "failed", fault) == (True, "")
+
+
+def test_no_setting_fixed_at_a_bound_beats_two_units_in_series():
+    best = desorb.run(case_file("beaten_optimum"))["cost"]["capital"]
+    for unit, fixed in (("tower", {"air_to_water": 1}), ("basin", {"power_density": "10 W/m3"})):
+        assert best <= 1.001 * desorb.run(case_file("beaten_optimum", **{unit: fixed}))["cost"]["capital"]
+
+
+@pytest.mark.parametrize("seed", [0, 1, 4, 6, 8, 14])
+def test_rivals_do_not_beat_the_optimum_of_mixed_units(seed):
+    assert optima.contest(seed)[1] <= optima.ALLOWED
