@@ -17,9 +17,10 @@ from desorb.flowsheet import Flowsheet
 from desorb.laboratory import samples
 from desorb.optimization.solve import solve
 from desorb.report.result import ENDINGS, Result
-from desorb.report.study_report import scenario_table
+from desorb.report.scenarios import data_frame
 from desorb.studies import journal
 from desorb.studies import study as scenario_studies
+from desorb.studies.answer import answer
 from desorb.studies.study import Execution
 from desorb.studies.tradeoff import tradeoff as trace_front
 from desorb.tables.options import TableOptions
@@ -41,7 +42,7 @@ def run(case: Source | Flowsheet, *, minimize: str | None = None, solver: str | 
         objective = read_at("minimize", CASE.fields["minimize"], minimize or "capital")
         return Result(solve(case, objective, read_at("solver", CASE.fields["solver"], solver or "bundled")))
     loaded = load(case, solver=solver, minimize=minimize)
-    return Result(loaded.solve(), loaded.inputs)
+    return Result(answer(loaded), loaded.inputs)
 
 
 def check(case: Source) -> Result:
@@ -87,13 +88,10 @@ def study(
     With `rate`, the case is designed once and that design is rated in every scenario. With `out`, the
     answer is also saved, and a study that was killed goes on where it stopped.
     """
-    import pandas as pd
-
     record = run_study(
         load(case, solver=solver), scenarios, rate, out, Execution(workers, scheduler), TableOptions.read(table_options)
     )
-    table = scenario_table(record)
-    return pd.DataFrame(table.rows, columns=table.headers)
+    return data_frame(record)
 
 
 def uncertainty(

@@ -1,6 +1,9 @@
 """The command line. Each command imports what it needs, so that --help is quick."""
 
+import atexit
+import gc
 import json
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -72,7 +75,7 @@ def _deliver(result: "Result", as_json: bool, out: Path | None, units: str) -> N
             result.save(out, units)
     finally:  # an answer that cannot be saved is still shown
         if as_json:
-            print(result.to_json())
+            result._write_json(sys.stdout)
         else:
             terminal.show(compose(result._record, units))
     raise typer.Exit(0 if result.status in ("solved", "optimal") else 1)
@@ -119,9 +122,11 @@ def run(
     minimize: Annotated[str | None, _option("Override the case's objective.", "OBJECTIVE")] = None,
 ) -> None:
     """Design or rate a plant."""
-    from desorb import api
+    from desorb.report.result import Result
+    from desorb.studies.answer import answer
 
-    _deliver(api.run(_load(case, out, units, solver=solver, minimize=minimize)), as_json, out, units)
+    loaded = _load(case, out, units, solver=solver, minimize=minimize)
+    _deliver(Result(answer(loaded), loaded.inputs), as_json, out, units)
 
 
 @app.command()
@@ -344,6 +349,10 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # an old console cannot show every character
+    # A command is short, and makes little garbage beside what it imports. Looking for it takes a tenth of a run.
+    gc.set_threshold(200_000, 20, 20)
+    atexit.register(gc.freeze)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and starting threads takes longer
     try:
         app(prog_name="desorb")
     except CaseError as error:

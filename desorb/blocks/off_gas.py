@@ -7,6 +7,7 @@ from desorb.blocks.unit import Report
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value, exp, log, polynomial, smooth_clip
 from desorb.core.fields import Group, Named, Number, Settings, Word
+from desorb.core.many import one_by_one
 from desorb.properties import dispersion
 
 
@@ -83,10 +84,17 @@ def dilution_at(height: Value, curve: Settings) -> Value:
     return exp(polynomial(log((smooth_clip(height, low, high, 1e-3) + 1) / (low + 1)), curve["coefficients"]))
 
 
+def _worst(height: float, off_gas: Settings) -> tuple[float, float]:
+    """The worst dilution, and its distance."""
+    screen = (height, *_screen(off_gas))
+    dilution = one_by_one(lambda *each: dispersion.worst_dilution(*each)[0], *screen)
+    return dilution, one_by_one(lambda *each: dispersion.worst_dilution(*each)[1], *screen)
+
+
 def on_the_ground(off_gas: Settings, height: float, emitted: Mapping[str, float]) -> Report:
     """The worst hour and the yearly mean, at the worst spot from the nearest neighbour outward."""
     stack = max(off_gas["stack_height"], height)
-    dilution, distance, _ = dispersion.worst_dilution(stack, *_screen(off_gas))
+    dilution, distance = _worst(stack, off_gas)
     hourly = {name: 1e9 * rate * dilution for name, rate in emitted.items()}
     return {
         "stack_height_m": stack,
@@ -100,5 +108,5 @@ def rise_at_grade(off_gas: Settings) -> float:
     """How many times worse the ground would be from a vent 1 m up, if the stack's height is only the default."""
     if off_gas["stack_height"] != OFF_GAS.fields["stack_height"].absent:
         return 1.0
-    low, high = (dispersion.worst_dilution(height, *_screen(off_gas))[0] for height in (1.0, off_gas["stack_height"]))
+    low, high = (_worst(height, off_gas)[0] for height in (1.0, off_gas["stack_height"]))
     return low / high

@@ -4,7 +4,7 @@ Any NLP solver can use its variables and constraints as they stand. The records 
 give the starting point, and let desorb's own solver eliminate every explicit variable.
 """
 
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import pyomo.core as pyo
@@ -97,7 +97,7 @@ class Part(ScalarBlock):
 
     def __init__(self, given: Settings) -> None:
         super().__init__(concrete=True)
-        self.given = given
+        self.given = self._loaded = given
         self._numbers = trees.split(given)[1]
         self.parameter = pyo.Param(
             range(len(self._numbers)), mutable=True, initialize=dict(enumerate(self._numbers)), within=pyo.Reals
@@ -115,14 +115,19 @@ class Part(ScalarBlock):
 
     def update(self, given: Settings) -> None:
         """Take new numbers for settings of the same shape."""
-        if given == self.given:
+        self.given = given
+        if given == self._loaded:
             return
         numbers = trees.split(given)[1]
         for index, (old, new) in enumerate(zip(self._numbers, numbers, strict=True)):
             if old != new:
                 self.parameter[index].set_value(new)
-        self.given, self._numbers = given, numbers
+        self._loaded, self._numbers = given, numbers
         self._bound_blends()
+
+    def numbers_in(self, given: Settings) -> Iterator[tuple[Value, Value]]:
+        """Each parameter or fixed variable, with the value that `update` would give it."""
+        return zip(self.parameter.values(), trees.split(given)[1], strict=True)
 
     def let(self, name: str, expression: Value) -> Value:
         """Name an expression, so that solvers evaluate it once."""

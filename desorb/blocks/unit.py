@@ -17,6 +17,7 @@ from desorb.core.design import Design, Freedom
 from desorb.core.dimensions import Dimension
 from desorb.core.errors import CaseError
 from desorb.core.fields import Field, Group, Settings
+from desorb.core.many import is_close
 from desorb.core.quantities import pyomo_unit
 from desorb.core.results.run import LimitKind, UnitKeys
 from desorb.core.trees import Tree
@@ -266,8 +267,14 @@ class Unit(Part):
                 limit.applies.governed_by = ()
 
     def update(self, given: Settings) -> None:
+        is_same = given == self._loaded
         super().update(given)
-        self._set_bounds()
+        if not is_same:
+            self._set_bounds()
+
+    def numbers_in(self, given: Settings) -> Iterator[tuple[Value, Value]]:
+        yield from super().numbers_in(given)
+        yield from ((each.var, given[name].fixed) for name, each in self.decisions.items() if each.var.fixed)
 
     def _set_bounds(self) -> None:
         for name, declared in self._designs.items():
@@ -332,7 +339,7 @@ def _cleaned(value: float, freedom: Freedom, declared: Design) -> float:
     if declared.whole and abs(value - round(value)) < TOLERANCE:
         return round(value)
     exact = (each for each in (freedom.low, freedom.high, *freedom.options) if each is not None)
-    return next((each for each in exact if math.isclose(value, each, rel_tol=1e-12)), value)
+    return next((each for each in exact if is_close(value, each, 1e-12)), value)
 
 
 def outside(what: str, value: float, low: float, high: float, unit: str, model: str) -> Iterator[str]:

@@ -40,12 +40,12 @@ _STEPS = Group(
 )
 
 
-@dataclass
+@dataclass(slots=True)
 class Scenario:
     shown: FlatRow = field(default_factory=dict)  # the row as it is echoed in the answer
     changes: list[tuple[Path, object]] = field(default_factory=list)
     extras: dict[str, tuple[float, str]] = field(default_factory=dict)  # numbers of the caller's own columns
-    non_detects: set[str] = field(default_factory=set)  # the extras whose number is a detection limit
+    non_detects: list[str] = field(default_factory=list)  # the extras whose number is a detection limit
     blanks: list[str] = field(default_factory=list)  # settings that keep the case's value
     problem: CaseError | None = None
     line: int = 0
@@ -76,6 +76,8 @@ def table_of(source: object, options: TableOptions, units: Iterable[str]) -> Tab
         raise CaseError(f"{quoted(source)} is no table. Give a file's name, a DataFrame or a list of rows.") from None
 
     def cell(value: Any) -> Any:
+        if type(value) is float:
+            return "" if math.isnan(value) else value
         if pd.api.types.is_scalar(value) and pd.isna(value):
             return ""
         if pd.api.types.is_number(value) and not pd.api.types.is_bool(value):
@@ -127,6 +129,15 @@ def _detection_limit(table: Table, cell: Cell) -> str | None:
     if not table.number(limit):
         raise CaseError(f"{quoted(cell)} does not say how low the level is. Write its detection limit, like <0.5.")
     return limit
+
+
+def _measurement(table: Table, cell: Cell, scenario: Scenario, column: Column) -> Cell:
+    """The cell without its flags. A non-detect is noted, and gives its limit."""
+    if isinstance(cell, str):
+        cell = re.sub(r"(?<=\d) ?\(?J\)?$", "", cell)  # an estimate is a measurement all the same
+    if limit := _detection_limit(table, cell):
+        scenario.non_detects.append(column.name)
+    return limit or cell
 
 
 def _refuse_flags(table: Table, labels: list[Column]) -> None:
@@ -190,28 +201,25 @@ def from_table(
         if column.name
     }
     scenarios = [Scenario(line=line) for line, _ in table.rows]
-    for scenario, (line, cells) in zip(scenarios, table.rows, strict=True):
-        for column, header in headers.items():
+    for column, header in headers.items():
+        target, is_extra_column, is_number = targets.get(column), column in extras, column in numeric
+        for scenario, (line, cells) in zip(scenarios, table.rows, strict=True):
             cell = cells[column.index]
-            scenario.shown[header] = _echo(cell)
-            if cell == "" or not (column in targets or column in extras):
-                scenario.blanks += [column.name] if column in targets else []
+            if cell == "" or not (target or is_extra_column):
+                scenario.shown[header] = _echo(cell)
+                scenario.blanks += [column.name] if target else []
                 continue
             try:
-                with table.at(line, column):
-                    table.check_width(cells)
-                    if measured and column in extras and isinstance(cell, str):
-                        cell = re.sub(r"(?<=\d) ?\(?J\)?$", "", cell)  # an estimate is a measurement all the same
-                    if measured and column in extras and (limit := _detection_limit(table, cell)):
-                        cell = limit
-                        scenario.non_detects.add(column.name)
-                    value, scenario.shown[header] = _value(table, column, cell, column in numeric)
-                    if column in targets:
-                        scenario.changes.append((targets[column].keys, value))
-                    else:
-                        scenario.extras[column.name] = number_and_unit(value, "12.5")
+                table.check_width(cells)
+                reading = _measurement(table, cell, scenario, column) if measured and is_extra_column else cell
+                value, scenario.shown[header] = _value(table, column, reading, is_number)
+                if target:
+                    scenario.changes.append((target.keys, value))
+                else:
+                    scenario.extras[column.name] = number_and_unit(value, "12.5")
             except CaseError as error:
-                scenario.problem = scenario.problem or error
+                scenario.shown[header] = _echo(cell)
+                scenario.problem = scenario.problem or table.placed(error, line, column)
     return scenarios
 
 

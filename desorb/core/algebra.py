@@ -8,7 +8,10 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any, TypeAlias
 
+from desorb.core.many import Many, one_by_one
+
 Value: TypeAlias = Any  # a float or a dimensionless Pyomo expression
+_NUMBER = (int, float, Many)
 
 
 @cache
@@ -20,20 +23,20 @@ def _pyomo() -> Any:
 
 
 def exp(x: Value) -> Value:
-    return math.exp(x) if isinstance(x, int | float) else _pyomo().exp(x)
+    return one_by_one(math.exp, x) if isinstance(x, _NUMBER) else _pyomo().exp(x)
 
 
 def log(x: Value) -> Value:
-    return math.log(x) if isinstance(x, int | float) else _pyomo().log(x)
+    return one_by_one(math.log, x) if isinstance(x, _NUMBER) else _pyomo().log(x)
 
 
 def cos(x: Value) -> Value:
-    return math.cos(x) if isinstance(x, int | float) else _pyomo().cos(x)
+    return one_by_one(math.cos, x) if isinstance(x, _NUMBER) else _pyomo().cos(x)
 
 
 def magnitude(x: Value) -> Value:
     """A value that is always positive, in a form from which interval arithmetic can tell so."""
-    return x if isinstance(x, int | float) else (x**2 + 1e-60) ** 0.5
+    return x if isinstance(x, _NUMBER) else (x**2 + 1e-60) ** 0.5
 
 
 def smooth_max(a: Value, b: Value, width: Value) -> Value:
@@ -51,7 +54,7 @@ def smooth_clip(x: Value, low: Value, high: Value, width: float) -> Value:
 
 def saturation(x: Value) -> Value:
     """1 - exp(-x). Its callers keep x large enough for an expression to lose no digits that matter."""
-    return -math.expm1(-x) if isinstance(x, int | float) else 1 - exp(-x)
+    return -one_by_one(math.expm1, -x) if isinstance(x, _NUMBER) else 1 - exp(-x)
 
 
 def polynomial(x: Value, coefficients: Sequence[Value]) -> Value:
@@ -68,6 +71,7 @@ def bisect(rising: Callable[[float], float], low: float, high: float) -> float:
     SciPy's root finders would add a third of a second to every start-up.
     """
     for _ in range(60):
-        middle = math.sqrt(low * high)
-        low, high = (middle, high) if rising(middle) < 0 else (low, middle)
-    return math.sqrt(low * high)
+        middle = (low * high) ** 0.5
+        is_below = rising(middle) < 0  # used as a weight, since a branch would part a batch
+        low, high = is_below * middle + (1 - is_below) * low, is_below * high + (1 - is_below) * middle
+    return (low * high) ** 0.5

@@ -57,7 +57,8 @@ class Design(Number):
 
     def read(self, raw: object, plain_is_si: bool = False) -> Freedom:
         if not isinstance(raw, Mapping):
-            values = tuple(dict.fromkeys(Several(doc="", each=self._value).read(raw, plain_is_si)))
+            values = Several(doc="", each=self._value).read(raw, plain_is_si)
+            values = tuple(dict.fromkeys(values)) if values[1:] else values
             return Freedom(fixed=values[0]) if len(values) == 1 else Freedom(options=values)
         if raw.get("min") in (0, "0") and self.least is None:
             raw = {key: item for key, item in raw.items() if key != "min"}  # no floor of the user's own

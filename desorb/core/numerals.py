@@ -5,6 +5,7 @@ import re
 import unicodedata
 
 from desorb.core.errors import CaseError, quoted
+from desorb.core.many import writes_numbers
 
 _DIGITS = r"(?:\d{1,3}(?:[ ']\d{3})+(?!\d)|\d|(?=[.,]\d))[\d_.,]*"
 _TIMES, _TEN_TO = r" ?[xX×*·⋅] ?", r"10(?:\^|\*\*)"
@@ -70,6 +71,7 @@ def read_numeral(numeral: str, mark: str | None = None) -> float:
     return number
 
 
+@writes_numbers
 def significant(number: float, figures: int = 3) -> str:
     """A number rounded for reading.
 

@@ -3,42 +3,44 @@
 Two cases of the same shape share one compiled model and differ only in its parameters.
 """
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import is_dataclass, replace
 from typing import Any
 
+from desorb.core.many import Many
+
 Tree = dict[str, Any]  # nested dictionaries, whose keys are known only to the block that fills them
 Written = Mapping[str, Any]  # part of a case as its author wrote it, not yet checked
+_FLOAT = (float, Many)
 
 
-def split(tree: object) -> tuple[Hashable, list[float]]:
+def split(tree: object) -> tuple[Hashable, list[Any]]:
     """Every float of a tree in order, and a key for everything else in it."""
     shape: list[Hashable] = []
-    numbers: list[float] = []
+    numbers: list[Any] = []
 
-    def visit(node: object) -> None:
-        if isinstance(node, float):
-            numbers.append(node)
-            shape.append(float)
-        elif node is None or isinstance(node, str | int):
-            shape.append(node)
-        elif isinstance(node, tuple | list):
-            shape.append((tuple, len(node)))
-            for item in node:
-                visit(item)
-        else:
-            entries = node if isinstance(node, dict) else vars(node)
-            shape.append(tuple(entries))
-            for item in entries.values():
-                visit(item)
+    def visit(nodes: Iterable[object]) -> None:
+        for node in nodes:
+            if isinstance(node, _FLOAT):
+                numbers.append(node)
+                shape.append(float)
+            elif node is None or isinstance(node, (str, int)):
+                shape.append(node)
+            elif isinstance(node, (tuple, list)):
+                shape.append((tuple, len(node)))
+                visit(node)
+            else:
+                entries = node if isinstance(node, dict) else vars(node)
+                shape.append(tuple(entries))
+                visit(entries.values())
 
-    visit(tree)
+    visit([tree])
     return tuple(shape), numbers
 
 
 def fill(tree: Any, values: Iterator[object]) -> Any:
     """The tree with its floats replaced, in the order of `split`."""
-    if isinstance(tree, float):
+    if isinstance(tree, _FLOAT):
         return next(values)
     if isinstance(tree, dict):
         return {key: fill(item, values) for key, item in tree.items()}
@@ -66,9 +68,13 @@ def with_leaves(tree: Mapping[str, object], values: Iterator[object]) -> Tree:
 def dotted(tree: Mapping[str, object], prefix: str = "") -> Tree:
     """Nested dictionaries as one, with keys joined by dots. Lists are left out."""
     flat: Tree = {}
-    for key, item in tree.items():
-        if isinstance(item, dict):
-            flat.update(dotted(item, f"{prefix}{key}."))
-        elif not isinstance(item, list):
-            flat[prefix + key] = item
+
+    def visit(branch: Mapping[str, object], path: str) -> None:
+        for key, item in branch.items():
+            if isinstance(item, dict):
+                visit(item, f"{path}{key}.")
+            elif not isinstance(item, list):
+                flat[path + key] = item
+
+    visit(tree, prefix)
     return flat

@@ -1,6 +1,5 @@
 """A solved plant's equipment, cost and risk over the whole year."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 
 from desorb.assessment.confidence import CAPITAL_RANGE
@@ -12,6 +11,7 @@ from desorb.blocks.unit import TOLERANCE
 from desorb.core import trees
 from desorb.core.dimensions import unit_suffix
 from desorb.core.fields import Settings
+from desorb.core.many import is_close
 from desorb.core.results.run import CostResult, EquipmentRow, RiskResult, UnitKeys
 from desorb.core.trees import Tree
 from desorb.flowsheet.plant import Plant
@@ -30,7 +30,7 @@ def mean(shares: Sequence[float], each: Sequence[Tree]) -> Tree:
 def cost_of(settings: Settings, shares: Sequence[float], costs: Sequence[Tree]) -> CostResult:
     items = as_bought(costs)["capital_items"]
     running = mean(shares, costs)["operating_items"]
-    capital, operating = float(sum(items.values())), sum(running.values())
+    capital, operating = sum(items.values(), 0.0), sum(running.values())
     ends = [capital * ratio for ratio in CAPITAL_RANGE[settings["model"]]]
     return {
         "model": settings["model"],
@@ -128,7 +128,7 @@ def equipment_of(cost: Cost, costs: Sequence[Tree]) -> list[EquipmentRow]:
                 "item": name,
                 "unit": None if name == SITE_WORK else name.rpartition(": ")[0],
                 "kind": item.kind,
-                "count": machines * (round(count) if math.isclose(count, round(count), rel_tol=TOLERANCE) else count),
+                "count": machines * (round(count) if is_close(round(count), count, TOLERANCE) else count),
                 "size": _keyed(sizes),
                 "existing": item.existing,
                 "capital": 0.0 if item.existing else bought["capital_items"].get(name),

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
+from desorb.core.many import greatest
 from desorb.core.results.run import Stream, UnitResult
 
 WORST_ALLOWED = 1e-7
@@ -24,7 +25,7 @@ def _gap(entering: list[Stream], leaving: list[Stream], units: Iterable[UnitResu
     for unit in units:
         if solute:
             terms += [unit.get("formed_mg_per_s", {}).get(solute, 0), -unit.get("removed_mg_per_s", {}).get(solute, 0)]
-    return abs(sum(terms)) / max(*map(abs, terms), 1e-12)
+    return abs(sum(terms)) / greatest([*map(abs, terms), 1e-12])
 
 
 def closure(units: Mapping[str, UnitResult], solutes: Iterable[str]) -> dict[str, float]:

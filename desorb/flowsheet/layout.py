@@ -1,15 +1,18 @@
 """One variant of a flowsheet with every setting checked: all that a model is built from."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from desorb.assessment import cost
 from desorb.assessment.cost import WHOLE_PLANT
 from desorb.blocks.registry import UNIT_TYPES
 from desorb.blocks.unit import Context
 from desorb.core import trees
+from desorb.core.algebra import Value
 from desorb.core.errors import CaseError
 from desorb.core.fields import Settings
+from desorb.core.many import Many
 from desorb.flowsheet import graph
 from desorb.flowsheet.nodes import Node
 from desorb.properties import packings
@@ -29,12 +32,25 @@ class Layout:
     risk: Settings
     with_units: bool = True
 
+    @cached_property
+    def _apart(self) -> tuple[Hashable, list[Value]]:
+        return trees.split((self.given, self.cost, self.risk))
+
     def shape(self) -> Hashable:
         """Equal for layouts that differ only in their numbers."""
         kinds: tuple[object, ...] = tuple(
             (name, UNIT_TYPES.get(node.kind), node.closed, self.links[name]) for name, node in self.nodes.items()
         )
-        return kinds, self.species.names, trees.split((self.given, self.cost, self.risk))[0]
+        return kinds, self.species.names, self._apart[0]
+
+    @property
+    def is_batch(self) -> bool:
+        return Many in map(type, self._apart[1])
+
+    def first_of_batch(self) -> "Layout":
+        numbers = (float(each.values[0]) if isinstance(each, Many) else each for each in self._apart[1])
+        given, prices, risk = trees.fill((self.given, self.cost, self.risk), numbers)
+        return replace(self, given=given, cost=prices, risk=risk)
 
 
 def _feed_conditions(nodes: Mapping[str, Node]) -> list[tuple[float, float]]:
@@ -87,7 +103,7 @@ def lay_out(nodes: dict[str, Node], settings: Settings, base: Mapping[str, Node]
     total_flow = sum(node.settings["flow"] for node in base.values() if node.kind == "feed")
     total_flow = settings["cost"].get("held_sizes", {}).get(WHOLE_PLANT, {}).get("flow", total_flow)
     try:
-        prices = cost.resolve(settings["cost"], float(total_flow))
+        prices = cost.resolve(settings["cost"], total_flow + 0.0)
     except CaseError as error:
         raise error.under("cost") from None
     risk = settings["risk"] | {"compounds": species.compounds, "population": settings["population"]}

@@ -11,6 +11,8 @@ from desorb.assessment.cost import Cost
 from desorb.assessment.risk import Risk
 from desorb.blocks.part import Limit, Part, plain
 from desorb.core.algebra import Value
+from desorb.core.fields import Settings
+from desorb.core.many import Many
 from desorb.core.trees import Tree
 from desorb.flowsheet import wiring
 from desorb.flowsheet.layout import Layout
@@ -102,16 +104,25 @@ class Plant:
         }
         return {"periods": periods, "limits": limits}
 
+    def _settings_in(self, layouts: Sequence[Layout]) -> Iterator[tuple[Part, Settings]]:
+        for layout, block, units, twins in zip(layouts, self.blocks, self.units, self._twins, strict=True):
+            yield from ((unit, layout.given[name]) for name, unit in units.items())
+            yield from ((twin, layout.given[name] | wiring.twin_settings(twin)) for name, twin in twins.items())
+            yield from ((block.cost, layout.cost), (block.risk, layout.risk))
+
     def update(self, layouts: Sequence[Layout]) -> None:
         """Take the numbers of other layouts of the same shape."""
         self.layouts = layouts
-        for layout, block, units, twins in zip(layouts, self.blocks, self.units, self._twins, strict=True):
-            for name, unit in units.items():
-                unit.update(layout.given[name])
-            for name, twin in twins.items():
-                twin.update(layout.given[name] | wiring.twin_settings(twin))
-            block.cost.update(layout.cost)
-            block.risk.update(layout.risk)
+        for part, given in self._settings_in(layouts):
+            part.update(given)
+
+    def stand_for(self, layouts: Sequence[Layout]) -> dict[int, Many]:
+        """Report on a batch until the next `update`. Gives what varies in it, by the id of its Pyomo component."""
+        self.layouts, varying = layouts, dict[int, Many]()
+        for part, given in self._settings_in(layouts):
+            part.given = given
+            varying |= {id(holder): each for holder, each in part.numbers_in(given) if isinstance(each, Many)}
+        return varying
 
     def expand_arcs(self) -> None:
         """Turn the arcs into constraints. The bundled solver has no need of it."""

@@ -1,6 +1,5 @@
 """A solved plant as plain data: the content of a result."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, cast
@@ -8,6 +7,7 @@ from typing import Literal, cast
 from desorb.assessment.cost import HOURS_A_YEAR
 from desorb.core import trees
 from desorb.core.alike import grouped
+from desorb.core.many import greatest, is_finite
 from desorb.core.quantities import write_quantity
 from desorb.core.results.heading import RELEASE
 from desorb.core.results.run import (
@@ -106,7 +106,7 @@ def _chosen(plant: Plant, units: Mapping[str, UnitKeys]) -> Chosen:
 
 
 def read(plant: Plant, solution: Solution, status: Literal["solved", "optimal"], details: bool) -> RunResult:
-    if not all(map(math.isfinite, trees.leaves(solution.values))):
+    if not all(map(is_finite, trees.leaves(solution.values))):
         return no_design("failed", "The solution holds a number that is not finite. Check the inputs for extremes.")
     layout, periods, shown = plant.layouts[0], list(solution.values["periods"].values()), solution.shown
     units = [_units(*period, details) for period in zip(plant.layouts, plant.units, periods, strict=True)]
@@ -146,7 +146,7 @@ def read(plant: Plant, solution: Solution, status: Literal["solved", "optimal"],
         "energy_kWh_per_year": power * HOURS_A_YEAR,
         "limits": limits,
         "mass_balance": closures[shown],
-        "limit_ratio": max(ratios, default=None),
+        "limit_ratio": greatest(ratios) if ratios else None,
         "equipment": appraisal.equipment_of(plant.blocks[0].cost, costs),
         "law": law,
         "governing": verdicts.governing(plant, units[shown], shown),

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from desorb.blocks.unit import TOLERANCE
 from desorb.core.fields import Settings
+from desorb.core.many import writes_numbers
 from desorb.core.numerals import significant
 from desorb.core.results.heading import BySolute
 from desorb.core.results.run import Governing, LawRow, LimitRow, UnitKeys, UnitResults
@@ -48,10 +49,15 @@ def limit_text(row: LimitRow) -> str:
     return f"{row['unit']}: {row['name']} {sense} {significant(row['limit'], 4)} {row['measure']}".rstrip() + when
 
 
+@writes_numbers
+def _apart_from(value: float, limit: float) -> str:
+    figures = next((n for n in range(3, 8) if significant(value, n) != significant(limit, n)), 3)
+    return significant(value, figures)
+
+
 def reached_text(row: LimitRow) -> str:
     """A limit's value, with as many figures as it takes to differ from the limit."""
-    figures = next((n for n in range(3, 8) if significant(row["value"], n) != significant(row["limit"], n)), 3)
-    return f"{significant(row['value'], figures)} {row['measure']}".rstrip()
+    return f"{_apart_from(row['value'], row['limit'])} {row['measure']}".rstrip()
 
 
 def shortfall(limits: Sequence[LimitRow], units: Sequence[Mapping[str, UnitKeys]]) -> str:

@@ -34,13 +34,17 @@ def program_for(flowsheet: Flowsheet, objective: str | Nearest) -> Program:
     """The program of a flowsheet with no alternatives left, holding this flowsheet's numbers."""
     layouts, programs = flowsheet.layouts(), _programs()
     key = (tuple(layout.shape() for layout in layouts), flowsheet.calendar, objective)
+    is_batch = any(layout.is_batch for layout in layouts)
+    single = [layout.first_of_batch() for layout in layouts] if is_batch else layouts
     program = programs.pop(key, None)
     if program is None:
         with interrupts.held_back():
-            program = Program(Plant(list(map(_lightened, layouts)), flowsheet.calendar), objective)
+            program = Program(Plant(list(map(_lightened, single)), flowsheet.calendar), objective)
     else:
-        program.update(layouts)
+        program.update(single)
     programs[key] = program
     if len(programs) > _KEPT:
         del programs[next(iter(programs))]
+    if is_batch:
+        program.stand_for(layouts)
     return program

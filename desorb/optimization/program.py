@@ -100,6 +100,7 @@ class Program:
         self._first = np.zeros(len(self.variables))
         self._first[self.tears] = [self.variables[index].value for index in self.tears]
         self.routes: dict[str, Route] = {}
+        self.parameters: Vector
         self._read_numbers()
 
     @property
@@ -124,6 +125,18 @@ class Program:
         """Take the numbers of another case of the same shape."""
         self.plant.update(layouts)
         self._read_numbers()
+
+    def stand_for(self, layouts: Sequence[Layout]) -> None:
+        """Hold a batch until the next `update`: `parameters` gets a row for each scenario."""
+        varying = self.plant.stand_for(layouts)
+        self.parameters = np.tile(self.parameters, (len(next(iter(varying.values())).values), 1))
+        for place, holder in enumerate(self._translate.parameters):
+            if id(holder) in varying:
+                self.parameters[:, place] = varying[id(holder)].values
+
+    @property
+    def is_batch(self) -> bool:
+        return self.parameters.ndim > 1
 
     def _read_numbers(self) -> None:
         self.parameters = np.array([each.value for each in self._translate.parameters], dtype=float)

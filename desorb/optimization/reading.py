@@ -8,9 +8,12 @@ import numpy as np
 
 from desorb.blocks.unit import Unit
 from desorb.core.dimensions import PURE
+from desorb.core.many import greatest
 from desorb.core.results.run import RunResult
+from desorb.core.trees import Tree
 from desorb.flowsheet import record
 from desorb.flowsheet.record import Solution
+from desorb.optimization import batches
 from desorb.optimization.program import Program
 from desorb.solver.ipopt import Vector
 
@@ -52,9 +55,9 @@ def stops(program: Program, x: Vector) -> list[Stop]:
     return list(found.values())
 
 
-def _governing(program: Program, x: Vector) -> int:
-    """The period nearest its limits when every period gets the most air that the equipment can give."""
-    plant, x = program.plant, x.copy()
+def _at_full_air(program: Program, x: Vector) -> Vector:
+    """The point at which every period gets the most air that the equipment can give."""
+    x = x.copy()
     periods = list(program.as_outputs(program.output_vector(x))["periods"].values())
     operating: dict[tuple[str, str], list[tuple[int, float]]] = {}
     for index, period, name, unit, setting in _decisions(program):
@@ -67,22 +70,32 @@ def _governing(program: Program, x: Vector) -> int:
         for index, flow in each:
             x[index] = peak - flow
     settled = program.settle(x)
-    periods = list(program.as_outputs(program.output_vector(x if settled is None else settled))["periods"].values())
+    return x if settled is None else settled
+
+
+def _governing(program: Program, values: Tree) -> int:
+    """The period nearest its limits."""
+    periods = list(values["periods"].values())
 
     def strain(period: int) -> float:
         ratios = [0.0]
-        for name, unit in plant.units[period].items():
+        for name, unit in program.plant.units[period].items():
             solutes = periods[period]["units"][name].get("outlet", {}).get("solutes_ug_per_L")
             ratios += [rule.measure(solutes) / rule.bound for rule in unit.given.get("ceilings", ())]
-        return max(ratios)
+        return greatest(ratios)
 
     return max(range(len(periods)), key=strain)
 
 
 def result_at(program: Program, x: Vector, status: Literal["solved", "optimal"], details: bool) -> RunResult:
-    solution = Solution(
-        values=program.as_outputs(program.output_vector(x).tolist()),
-        shown=_governing(program, x) if program.plant.calendar else 0,
-        stops=[stop.text for stop in stops(program, x)],
-    )
+    values, shown = program.as_outputs(program.output_vector(x).tolist()), 0
+    if program.plant.calendar:
+        shown = _governing(program, program.as_outputs(program.output_vector(_at_full_air(program, x))))
+    solution = Solution(values, shown, [stop.text for stop in stops(program, x)])
     return record.read(program.plant, solution, status, details)
+
+
+def result_of_batch(program: Program, solver: str) -> RunResult:
+    values = program.as_outputs(batches.outputs(program, solver))
+    shown = _governing(program, values) if program.plant.calendar else 0
+    return record.read(program.plant, Solution(values, shown), "solved", details=False)

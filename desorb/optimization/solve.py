@@ -30,10 +30,12 @@ LOCAL = (
 
 def _rating(program: Program, solver: str, details: bool, competes: bool) -> RunResult:
     """A plant with nothing free. One that `competes` with other structures is optimal or infeasible."""
-    point = Descent(program, solver).rate()
-    if point is None:
+    if program.is_batch:
+        result = reading.result_of_batch(program, solver)
+    elif point := Descent(program, solver).rate():
+        result = reading.result_at(program, point.x, "solved", details)
+    else:
         return no_design("failed", "The flowsheet's equations did not converge. Check for extreme inputs.")
-    result = reading.result_at(program, point.x, "solved", details)
     if result["status"] != "solved" or not competes:
         return result
     if result["limits_met"]:
@@ -79,7 +81,7 @@ def _add_time_courses(result: RunResult) -> None:
 
 
 def _best(program: Program, objective: str, solver: str, details: bool, alone: bool) -> RunResult | None:
-    if program.has_freedom:
+    if program.has_freedom and not program.is_batch:
         return _optimum(program, objective, solver, details)
     return _rating(program, solver, details, competes=not alone)
 

@@ -26,7 +26,7 @@ def ground_dilution(distance: Value, stack_height: float, wind_speed: float, sta
     return np.exp(-0.5 * (stack_height / depth) ** 2) / (np.pi * wind_speed * width * depth)
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=8192)
 def worst_dilution(
     stack_height: float, wind_speed: float, nearest: float, stability: str | None
 ) -> tuple[float, float, str]:

@@ -3,9 +3,9 @@
 import copy
 import json
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TextIO, TypeVar
 
 from desorb.core.errors import CaseError
 from desorb.core.files import check_output, decode, read_bytes, replacing
@@ -22,6 +22,14 @@ if TYPE_CHECKING:
 ENDINGS = (".html", ".htm", ".xlsx", ".csv", ".json")
 MOST_BYTES = 1024 * 2**20
 _Titled = TypeVar("_Titled", Table, Chart)
+
+
+def _plain(rows: Iterable[object]) -> object:
+    """A study's rows, or one of them, as JSON takes it."""
+    return dict(rows) if isinstance(rows, Mapping) else list(rows)
+
+
+_JSON = json.JSONEncoder(indent=1, allow_nan=False, default=_plain)
 
 
 def _uniquely_named(blocks: Iterable[_Titled]) -> dict[str, _Titled]:
@@ -71,7 +79,12 @@ class Result:
         return copy.deepcopy(dict(self._record))
 
     def to_json(self) -> str:
-        return json.dumps(self._record, indent=1, allow_nan=False)
+        return _JSON.encode(self._record)
+
+    def _write_json(self, stream: TextIO) -> None:
+        """Piece by piece, since a large study would not fit in memory as one text."""
+        stream.writelines(_JSON.iterencode(self._record))
+        stream.write("\n")
 
     def to_html(self, units: str = "SI") -> str:
         return page.render(compose(self._record, units), self._record)
@@ -81,7 +94,7 @@ class Result:
         import pandas as pd
 
         tables = _uniquely_named(compose(self._record, units).blocks(Table))
-        return {title: pd.DataFrame(table.rows, columns=table.headers) for title, table in tables.items()}
+        return {title: pd.DataFrame(list(table.rows), columns=table.headers) for title, table in tables.items()}
 
     def figures(self, units: str = "SI") -> "dict[str, Figure]":
         """The report's Matplotlib figures, by title."""
@@ -99,9 +112,11 @@ class Result:
             if ending in (".csv", ".xlsx"):
                 write = spreadsheets.write_csv if ending == ".csv" else spreadsheets.write_xlsx
                 write(compose(self._record, units), self._record, scratch)
+            elif ending == ".json":
+                with scratch.open("w", encoding="utf-8") as stream:
+                    self._write_json(stream)
             else:
-                text = self.to_json() + "\n" if ending == ".json" else self.to_html(units)
-                scratch.write_text(text, encoding="utf-8", errors="replace")
+                scratch.write_text(self.to_html(units), encoding="utf-8", errors="replace")
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Result":

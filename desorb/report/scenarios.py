@@ -1,8 +1,16 @@
 """What the reports of many scenarios share."""
 
-from desorb.core.results.jobs import FlatRow
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from desorb.core.results.jobs import ReadRow, StudyResult
+from desorb.core.results.rows import Cells, Rows
 from desorb.report.document import Table
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+_LARGE = 20_000  # rows
 OUTCOMES = {
     "limit_ratio": "outlet over limit",
     "cost.capital": "capital",
@@ -13,7 +21,25 @@ OUTCOMES = {
 }
 
 
-def whole_table(title: str, rows: list[FlatRow], first: list[str]) -> Table:
+def whole_table(title: str, listed: Sequence[ReadRow], first: list[str]) -> Table:
     """Every key of every row, as it is."""
-    keys = list(dict.fromkeys([*first, *(key for shape in dict.fromkeys(map(tuple, rows)) for key in shape)]))
-    return Table(title, keys, [[row.get(key) for key in keys] for row in rows])
+    rows = Rows.of(listed)
+    keys = list(dict.fromkeys([*first, *rows.headers()]))
+    return Table(title, keys, Cells(rows, keys))
+
+
+def data_frame(record: StudyResult) -> "pd.DataFrame":
+    """The whole table of a study. It takes the numbers out of the record, so that they are held only once."""
+    import pandas as pd
+
+    rows, columns, constants = Rows.of(record["rows"]), {}, dict[object, pd.Series]()
+    is_large = len(rows) > _LARGE
+    may_share = is_large and int(pd.__version__.partition(".")[0]) >= 3  # which copies a column before it changes one
+    for key in dict.fromkeys([*record["inputs"], "status", "message", *rows.headers()]):
+        cells = rows.array(key)
+        column = pd.Series(cells if cells.dtype == float else cells.tolist(), copy=False)
+        is_constant = may_share and (cells == cells[0]).all()
+        columns[key] = constants.setdefault((column.dtype, repr(cells[0])), column) if is_constant else column
+        for batch in rows.batches if is_large else ():
+            batch.varying.pop(key, None)
+    return pd.DataFrame(columns, copy=not is_large)

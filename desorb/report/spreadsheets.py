@@ -1,11 +1,16 @@
 """Reports as .xlsx and .csv. Numbers stay numbers, and users' text never becomes a formula."""
 
+import codecs
 import csv
 import re
+import shutil
 from collections.abc import Iterator
+from functools import lru_cache
+from itertools import chain
 from pathlib import Path
 
 from desorb.core import trees
+from desorb.core.files import replacing
 from desorb.core.numerals import NUMERAL
 from desorb.core.results.schema import Record
 from desorb.report.display import printable
@@ -16,12 +21,21 @@ _LONGEST_CELL, _LONGEST_NAME = 32_767, 31  # Excel's limits
 _PARAGRAPH_WIDTH = 120  # characters
 
 
-def _csv_cell(value: object) -> object:
-    if not isinstance(value, str):
-        return value
+@lru_cache(maxsize=4096)
+def _csv_text(value: str) -> str:
     text = printable(value)
     # A CSV file has no cell types, so a leading apostrophe is the only way to say "text".
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) and not NUMERAL.fullmatch(text) else text
+
+
+def _mark_unless_ascii(path: Path) -> None:
+    """Excel reads UTF-8 only after a byte-order mark, which plain ASCII can do without."""
+    with path.open("rb") as unmarked:
+        if all(map(bytes.isascii, unmarked)):
+            return
+    with replacing(path) as scratch, path.open("rb") as unmarked, scratch.open("wb") as marked:
+        marked.write(codecs.BOM_UTF8)
+        shutil.copyfileobj(unmarked, marked)
 
 
 def write_csv(document: Document, record: Record, path: Path) -> None:
@@ -30,11 +44,12 @@ def write_csv(document: Document, record: Record, path: Path) -> None:
     if table is None:
         flat = trees.dotted({key: value for key, value in record.items() if key != "case"})
         table = Table("", [*flat, "warnings"], [[*flat.values(), " | ".join(record["warnings"])]])
-    rows = [[_csv_cell(cell) for cell in row] for row in (table.headers, *table.rows)]
-    # Excel reads UTF-8 only after a byte-order mark, which plain ASCII can do without.
-    plain = all(cell.isascii() for row in rows for cell in row if isinstance(cell, str))
-    with path.open("w", encoding="utf-8" if plain else "utf-8-sig", newline="") as stream:
-        csv.writer(stream).writerows(rows)
+    with path.open("w", encoding="utf-8", newline="") as stream:
+        rows = chain([table.headers], table.rows)
+        csv.writer(stream).writerows(
+            [_csv_text(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
+        )
+    _mark_unless_ascii(path)
 
 
 def _sheets(document: Document, record: Record) -> Iterator[tuple[str, list[Table | Notes]]]:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from desorb.core import dimensions as dim
 from desorb.core.errors import CaseError
 from desorb.core.quantities import conversion
-from desorb.core.results.jobs import FlatRow, StudyResult, listed_in
+from desorb.core.results.jobs import ReadRow, StudyResult, listed_in
 from desorb.report import charts, costs, verdicts
 from desorb.report.display import Display, Measure, money, shown
 from desorb.report.document import Block, Document, Notes, Section, Table, Tone
@@ -56,7 +56,7 @@ def _inputs(record: StudyResult, display: Display) -> Columns:
     return columns
 
 
-def _outlets(rows: Sequence[FlatRow], keys: Sequence[str]) -> Columns:
+def _outlets(rows: Sequence[ReadRow], keys: Sequence[str]) -> Columns:
     """Each solute that governs in some row, and TTHM. Without THMs, the outlet over its limit too."""
     priced = [row for row in rows if "cost.model" in row]
     places = Counter((row["governing.unit"], row["governing.solute"]) for row in priced if "governing.unit" in row)
@@ -71,7 +71,7 @@ def _outlets(rows: Sequence[FlatRow], keys: Sequence[str]) -> Columns:
     return columns
 
 
-def _annual_end(row: FlatRow, end: str) -> float | None:
+def _annual_end(row: ReadRow, end: str) -> float | None:
     """Repayment and maintenance go with the capital; running costs do not."""
     if not row.get(f"cost.capital_{end}"):
         return row.get("cost.annual") if f"cost.capital_{end}" in row else None
@@ -79,7 +79,7 @@ def _annual_end(row: FlatRow, end: str) -> float | None:
     return row["cost.operating"] + of_capital * row[f"cost.capital_{end}"] / row["cost.capital"]
 
 
-def _cost_columns(rows: Sequence[FlatRow], currency: str) -> Columns:
+def _cost_columns(rows: Sequence[ReadRow], currency: str) -> Columns:
     return {
         f"capital [{currency}]": [row.get("cost.capital") for row in rows],
         **{end: [row.get(f"cost.capital_{end}") for row in rows] for end in ("low", "high")},
@@ -88,7 +88,7 @@ def _cost_columns(rows: Sequence[FlatRow], currency: str) -> Columns:
     }
 
 
-def _gaps(rows: Sequence[FlatRow], keys: Sequence[str]) -> verdicts.Gaps:
+def _gaps(rows: Sequence[ReadRow], keys: Sequence[str]) -> verdicts.Gaps:
     tanks = [
         key.removeprefix("units.").removesuffix(".formation_ignored")
         for key in keys
@@ -104,7 +104,7 @@ def _gaps(rows: Sequence[FlatRow], keys: Sequence[str]) -> verdicts.Gaps:
 
 
 def _in_brief(
-    rows: Sequence[FlatRow], keys: Sequence[str], inputs: Columns, outlets: Columns, priced: Columns
+    rows: Sequence[ReadRow], keys: Sequence[str], inputs: Columns, outlets: Columns, priced: Columns
 ) -> Table:
     of_gaps = [key for key in keys if key == "unjudged" or key.endswith(".formation_ignored")]
     answers: Columns = {
@@ -156,7 +156,7 @@ def _numbers(cells: Sequence[object], rows: Sequence[int]) -> dict[int, float]:
     return {row: cell for row in rows if isinstance(cell := cells[row], int | float)}
 
 
-def _verdict(rows: Sequence[FlatRow], keys: Sequence[str]) -> tuple[str, Tone]:
+def _verdict(rows: Sequence[ReadRow], keys: Sequence[str]) -> tuple[str, Tone]:
     gaps, on_target = _gaps(rows, keys), sum(row["limits_met"] for row in rows)
     laws = Counter(verdicts.law_cell(row.get("regulation_met"), row["status"]) for row in rows)
     has_limits = any(row.get(key) for key in keys if key == "limit_ratio" or key.endswith(".min") for row in rows)
@@ -175,12 +175,12 @@ def _verdict(rows: Sequence[FlatRow], keys: Sequence[str]) -> tuple[str, Tone]:
     return words + gaps.ending(is_pass=has_limits and not is_missed), tone
 
 
-def _item_prices(rows: Sequence[FlatRow], keys: Sequence[str]) -> dict[str, list[float]]:
+def _item_prices(rows: Sequence[ReadRow], keys: Sequence[str]) -> dict[str, list[float]]:
     prefix = "cost.capital_items."
     return {key.removeprefix(prefix): [row.get(key, 0.0) for row in rows] for key in keys if key.startswith(prefix)}
 
 
-def _price(priced: Sequence[FlatRow], items: Mapping[str, Sequence[float]]) -> str:
+def _price(priced: Sequence[ReadRow], items: Mapping[str, Sequence[float]]) -> str:
     cheapest, dearest = (end(priced, key=lambda row: row["cost.capital"]) for end in (min, max))
     if not dearest["cost.capital"]:
         return "No scenario needs capital."

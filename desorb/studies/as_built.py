@@ -24,9 +24,7 @@ def _sizes(result: RunResult) -> Tree:
     periods = units_by_period(plant)
     flow = max(sum(unit["outlet"]["flow_m3_per_s"] for unit in units.values() if not unit["from"]) for units in periods)
     items = {
-        row["item"]: {
-            _SIZE_NAMES.get(key, key): float(size) for key, size in row.get("priced_for", row["size"]).items()
-        }
+        row["item"]: {_SIZE_NAMES.get(key, key): size + 0.0 for key, size in row.get("priced_for", row["size"]).items()}
         for row in plant["equipment"]
     }
     return items | {WHOLE_PLANT: {"flow": flow}}

@@ -1,13 +1,17 @@
 """Finished rows, kept on disk as they come, so that a killed study can go on."""
 
+import base64
 import hashlib
 import json
-from collections.abc import Iterable
+import sys
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+
+import numpy as np
 
 from desorb.cases.case import Case, Changes
 from desorb.core.errors import CaseError
-from desorb.core.results.jobs import FlatRow
+from desorb.core.results.rows import Batch
 from desorb.core.version import __version__
 
 
@@ -15,31 +19,52 @@ def beside(out: Path) -> Path:
     return out.with_name(f"{out.name}.partial")
 
 
+def _packed(values: np.ndarray) -> object:
+    return base64.b64encode(values.astype("<f8").tobytes()).decode() if values.dtype == float else values.tolist()
+
+
+def _unpacked(packed: str | list[object]) -> np.ndarray:
+    return np.frombuffer(base64.b64decode(packed), "<f8") if isinstance(packed, str) else np.array(packed, dtype=object)
+
+
 class Journal:
     """A row is filed under a digest of all that decides it, so a changed case or row is never mistaken for it."""
 
-    def __init__(self, path: Path, case: Case) -> None:
-        self._path, self._case = path, json.dumps([__version__, case.raw], sort_keys=True, default=str)
+    def __init__(self, path: Path, case: Case, listed: Iterable[Changes]) -> None:
+        self._path, self._keys = path, []
+        of_case = hashlib.sha256(json.dumps([__version__, case.raw], sort_keys=True, default=str).encode())
+        for changes in listed:
+            digest = of_case.copy()
+            digest.update(json.dumps(changes, default=str).encode())
+            self._keys.append(digest.hexdigest()[:32])
 
-    def key(self, changes: Changes) -> str:
-        return hashlib.sha256((self._case + json.dumps(changes, default=str)).encode()).hexdigest()[:32]
+    def _entries(self) -> Iterator[tuple[list[str], Batch]]:
+        with self._path.open("rb") as stream:
+            for line in stream:
+                try:
+                    keys, same, varying = json.loads(line)
+                    same = {sys.intern(name): value for name, value in same.items()}
+                    batch = Batch([], same, {name: _unpacked(each) for name, each in varying.items()})
+                except (ValueError, TypeError, AttributeError):
+                    continue  # the line that was being written at the kill
+                if all(len(values) == len(keys) for values in batch.varying.values()):
+                    yield keys, batch
 
-    def finished(self) -> dict[str, FlatRow]:
-        rows: dict[str, FlatRow] = {}
-        if self._path.is_file():
-            names: dict[str, str] = {}  # so that all rows share one copy of each key
-            with self._path.open("rb") as stream:
-                for line in stream:
-                    try:
-                        key, row = json.loads(line)
-                        rows[key] = {names.setdefault(name, name): value for name, value in row.items()}
-                    except (ValueError, TypeError, AttributeError):
-                        continue  # the line that was being written at the kill
-        return rows
+    def finished(self, wanted: Iterable[int]) -> Iterator[Batch]:
+        places: dict[str, list[int]] = {}
+        for place in wanted:
+            places.setdefault(self._keys[place], []).append(place)
+        for keys, batch in self._entries() if self._path.is_file() else ():
+            if found := [(index, place) for index, key in enumerate(keys) for place in places.pop(key, ())]:
+                yield batch.taken([index for index, _ in found], [place for _, place in found])
 
-    def add(self, entries: Iterable[tuple[str, FlatRow]]) -> None:
+    def add(self, batches: Iterable[Batch]) -> None:
         try:
             with self._path.open("a", encoding="utf-8") as stream:
-                stream.write("\n" + "\n".join(map(json.dumps, entries)))
+                for batch in batches:
+                    varying = {name: _packed(values) for name, values in batch.varying.items()}
+                    stream.write(
+                        "\n" + json.dumps([[self._keys[place] for place in batch.places], batch.same, varying])
+                    )
         except OSError as error:
             raise CaseError(f"cannot be written ({error.strerror}). Check for space.", file=str(self._path)) from None

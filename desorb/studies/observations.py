@@ -12,6 +12,7 @@ from desorb.core.dimensions import CONCENTRATION
 from desorb.core.errors import CaseError, Path, quoted, suggest
 from desorb.core.fields import Number
 from desorb.core.quantities import read_quantity, write_quantity
+from desorb.optimization.batches import solve_all
 from desorb.optimization.compiled import program_for
 from desorb.optimization.program import Program
 from desorb.properties.compounds import known_name, suggest_compound
@@ -77,6 +78,7 @@ class Observations:
         self.labels: list[tuple[int, str]] = []  # line and quantity
         self._rows: list[tuple[Program, Vector, list[list[int]]]] = []
         self._scaled: dict[int, list[Vector]] = {}
+        self._alike: dict[Program, list[int]] = {}
         self._starts = np.array([each.start for each in parameters])
         measured, below = [], []
         for row in (row for row in rows if row.extras):
@@ -88,6 +90,7 @@ class Observations:
                 numbers = program.parameters.copy()
                 if id(program) not in self._scaled:
                     self._scaled[id(program)] = [self._entries(subject, numbers, each) for each in parameters]
+                self._alike.setdefault(program, []).append(len(self._rows))
                 self._rows.append((program, numbers, [_output_places(program, header) for header in row.extras]))
                 for header, (number, unit) in row.extras.items():
                     measured.append(
@@ -129,12 +132,11 @@ class Observations:
 
     def predicted(self, values: Vector) -> Vector:
         """NaN for a row that does not converge at these values."""
-        found: list[float] = []
-        for program, numbers, places in self._rows:
-            program.parameters = numbers.copy()
+        outputs: dict[int, Vector] = {}
+        for program, rows in self._alike.items():
+            parameters = np.array([self._rows[row][1] for row in rows])
             for entries, ratio in zip(self._scaled[id(program)], values / self._starts, strict=True):
-                program.parameters[entries] *= ratio
-            x = program.settle(program.start(program.lower, program.upper))
-            outputs = None if x is None else program.output_vector(x)
-            found += [np.nan if outputs is None else outputs[each].sum() for each in places]
-        return np.array(found)
+                parameters[:, entries] *= ratio
+            found, converged = solve_all(program, parameters)
+            outputs |= dict(zip(rows, np.where(converged[:, None], found, np.nan), strict=True))
+        return np.array([outputs[row][each].sum() for row, (*_, places) in enumerate(self._rows) for each in places])

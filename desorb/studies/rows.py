@@ -1,7 +1,6 @@
 """One scenario in, one flat row out. Nothing that goes wrong in a row reaches the others."""
 
 import sys
-from collections.abc import Sequence
 from dataclasses import replace
 
 from desorb.cases.case import Case, Changes
@@ -18,15 +17,9 @@ def failure(message: str) -> FlatRow:
     return {"status": "failed", "message": message, "limits_met": False, "regulation_met": None}
 
 
-def run_row(case: Case, changes: Changes) -> FlatRow:
-    try:
-        # The case file's lines would point away from the scenario that holds the mistake.
-        result = replace(case, file="").in_scenario(changes).solve(details=False)
-    except CaseError as error:
-        return failure(f"Bad input: {error}")
-    except Exception as error:  # a fault in one row, in a user's own unit say, must not lose the study
-        compiled.forget()
-        return failure(f"{type(error).__name__}: {error}")
+def flat_row(case: Case, changes: Changes) -> FlatRow:
+    # The case file's lines would point away from the scenario that holds the mistake.
+    result = replace(case, file="").in_scenario(changes).solve(details=False)
     row = trees.dotted({key: value for key, value in result.items() if key != "design"})
     row |= {"warnings": " | ".join(result["warnings"]), "unjudged": "; ".join(result["unjudged"])}
     if plant := designed(result):
@@ -36,5 +29,11 @@ def run_row(case: Case, changes: Changes) -> FlatRow:
     return {sys.intern(key): value for key, value in row.items() if key not in _SAME_IN_EVERY_ROW}
 
 
-def run_chunk(case: Case, chunk: Sequence[Changes]) -> list[FlatRow]:
-    return [run_row(case, changes) for changes in chunk]
+def run_row(case: Case, changes: Changes) -> FlatRow:
+    try:
+        return flat_row(case, changes)
+    except CaseError as error:
+        return failure(f"Bad input: {error}")
+    except Exception as error:  # a fault in one row, in a user's own unit say, must not lose the study
+        compiled.forget()
+        return failure(f"{type(error).__name__}: {error}")

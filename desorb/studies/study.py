@@ -3,7 +3,7 @@
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from desorb.cases import scenarios
@@ -12,19 +12,22 @@ from desorb.cases.scenarios import Scenario
 from desorb.core.alike import grouped
 from desorb.core.errors import CaseError
 from desorb.core.results.heading import RELEASE
-from desorb.core.results.jobs import FlatRow, StudyResult
+from desorb.core.results.jobs import StudyResult
+from desorb.core.results.rows import Batch, Rows
 from desorb.core.results.run import designed
 from desorb.flowsheet import graph
 from desorb.solver import installed
 from desorb.studies import workers
 from desorb.studies.as_built import built
+from desorb.studies.chunks import run_chunk
 from desorb.studies.journal import Journal
-from desorb.studies.rows import failure, run_row
+from desorb.studies.rows import failure
 from desorb.tables.options import TableOptions
 
 JOBS = ("study", "uncertainty", "tradeoff", "fit")
 _BLANK = "Left blank, so as in the case"
-_CHUNK_SECONDS = 0.25  # long enough to repay sending a chunk, short enough to lose little at a kill
+_TRIAL_BATCH, _LARGEST_CHUNK = 100, 5000
+_CHUNK_SECONDS = 0.5  # long enough to repay sending a chunk, short enough to lose little at a kill
 
 
 @dataclass(frozen=True)
@@ -35,44 +38,50 @@ class Execution:
     progress: Callable[[int, int], None] | None = None  # told the rows done and the rows in all
 
 
-def _computed(
-    case: Case, listed: Sequence[Scenario], todo: list[int], how: Execution
-) -> Iterator[list[tuple[int, FlatRow]]]:
-    # Two rows run here first: one compiles the model for forked workers, and the next shows a row's cost.
-    seconds = _CHUNK_SECONDS
-    for index in todo[:2]:
-        began = time.perf_counter()
-        row = run_row(case, listed[index].changes)
-        seconds = time.perf_counter() - began
-        yield [(index, row)]
-    rest, count = todo[2:], how.workers or workers.cores()
-    size = max(1, min(round(_CHUNK_SECONDS / seconds), len(rest) // (4 * count), 200))
-    groups = [rest[start : start + size] for start in range(0, len(rest), size)]
+def _placed(batches: list[Batch], places: Sequence[int]) -> list[Batch]:
+    return [replace(batch, places=[places[index] for index in batch.places]) for batch in batches]
+
+
+def _computed(case: Case, listed: Sequence[Scenario], todo: list[int], how: Execution) -> Iterator[list[Batch]]:
+    # Two chunks run here first: one compiles the model for forked workers, and the next shows a row's cost.
+    size, seconds = 1, _CHUNK_SECONDS
+    for _ in range(2):
+        first, todo, began = todo[:size], todo[size:], time.perf_counter()
+        batches = run_chunk(case, [listed[index].changes for index in first])
+        seconds = (time.perf_counter() - began) / size
+        is_rating = case.settings["solver"] == "bundled" and any(each.same["status"] == "solved" for each in batches)
+        size = max(min(_TRIAL_BATCH, len(todo) // 8), 1) if is_rating else 1
+        yield _placed(batches, first)
+    count = how.workers or workers.cores()
+    share = len(todo) // (4 * count) if count > 1 or how.scheduler else len(todo)
+    size = max(1, min(round(_CHUNK_SECONDS / seconds), share, _LARGEST_CHUNK))
+    groups = [todo[start : start + size] for start in range(0, len(todo), size)]
     chunks = [[listed[index].changes for index in group] for group in groups]
     done = workers.cluster(case, chunks, how.scheduler) if how.scheduler else workers.local(case, chunks, count)
-    for place, rows in done:
-        yield list(zip(groups[place], rows, strict=True))
+    for place, batches in done:
+        yield _placed(batches, groups[place])
 
 
-def run_all(case: Case, listed: Sequence[Scenario], how: Execution) -> list[FlatRow]:
+def run_all(case: Case, listed: Sequence[Scenario], how: Execution) -> Rows:
     """A row for each scenario, in order."""
     with case.located():
         installed.require(case.settings["solver"])
     if how.workers is not None and how.workers < 1:
         raise CaseError(f"workers must be at least 1, not {how.workers}.")
     case = case.without(*JOBS)
-    journal = Journal(how.journal, case) if how.journal else None
-    keys = [journal.key(each.changes) for each in listed] if journal else []
-    kept = journal.finished() if journal else {}
-    rows = {index: kept[key] for index, key in enumerate(keys) if key in kept}
-    rows |= {index: failure(f"Bad input: {each.problem}") for index, each in enumerate(listed) if each.problem}
-    for batch in _computed(case, listed, [index for index in range(len(listed)) if index not in rows], how):
-        rows.update(batch)
+    journal = Journal(how.journal, case, (each.changes for each in listed)) if how.journal else None
+    found = [Batch([index], failure(f"Bad input: {each.problem}")) for index, each in enumerate(listed) if each.problem]
+    found += journal.finished(index for index, each in enumerate(listed) if not each.problem) if journal else ()
+    known = {place for batch in found for place in batch.places}
+    done = len(known)
+    for batches in _computed(case, listed, [index for index in range(len(listed)) if index not in known], how):
+        found += batches
+        done += sum(len(batch.places) for batch in batches)
         if journal:
-            journal.add((keys[index], row) for index, row in batch if row["message"] != workers.DIED)
+            journal.add(batch for batch in batches if batch.same["message"] != workers.DIED)
         if how.progress:
-            how.progress(len(rows), len(listed))
-    return [rows[index] for index in range(len(listed))]
+            how.progress(done, len(listed))
+    return Rows(found)
 
 
 def _listed(case: Case, source: object, options: TableOptions) -> tuple[list[Scenario], list[str]]:
@@ -85,11 +94,25 @@ def _listed(case: Case, source: object, options: TableOptions) -> tuple[list[Sce
         return scenarios.from_grid(case, case.settings["study"]["grid"]), []
 
 
-def _common_warnings(rows: Sequence[FlatRow]) -> list[str]:
+def _common_warnings(rows: Rows) -> list[str]:
     """Each kind of warning once, with how many rows carry it. Notes on blank cells come last."""
-    texts = (text for row in rows for text in row.get("warnings", "").split(" | ") if text)
-    kinds = sorted(grouped(texts, str), key=lambda alike: alike[0].startswith(_BLANK))
-    return [f"in {len(alike):,} rows, as in the first of them: {alike[0]}" for alike in kinds]
+    counts = Counter[str]()
+    for texts, count in Counter(filter(None, rows.column("warnings"))).items():
+        for text in texts.split(" | "):
+            counts[text] += count
+    kinds = sorted(grouped(counts, str), key=lambda alike: alike[0].startswith(_BLANK))
+    return [f"in {sum(map(counts.__getitem__, alike)):,} rows, as in the first of them: {alike[0]}" for alike in kinds]
+
+
+def _add_inputs(rows: Rows, listed: Sequence[Scenario]) -> None:
+    rows.leading = list(listed[0].shown) if listed else []
+    rows.whole = {header: [each.shown[header] for each in listed] for header in rows.leading}
+    if any(each.blanks for each in listed):
+        notes = (f"{_BLANK}: {', '.join(each.blanks)}." if each.blanks else "" for each in listed)
+        rows.whole["warnings"] = [
+            " | ".join(filter(None, (note, texts))) if note else texts
+            for note, texts in zip(notes, rows.column("warnings"), strict=True)
+        ]
 
 
 def study(case: Case, source: object, rate: bool, options: TableOptions, how: Execution) -> StudyResult:
@@ -100,15 +123,12 @@ def study(case: Case, source: object, rate: bool, options: TableOptions, how: Ex
         subject, design = built(case)
     listed, notes = _listed(subject, source, options)
     if design and not designed(design):
-        answers = [failure(f"No design to rate. {design['message']}") | {"status": design["status"]}] * len(listed)
+        row = failure(f"No design to rate. {design['message']}") | {"status": design["status"]}
+        rows = Rows([Batch(list(range(len(listed))), row)] if listed else [])
     else:
-        answers = run_all(subject, listed, how)
-    rows = [each.shown | row | each.shown for each, row in zip(listed, answers, strict=True)]
-    for each, row in zip(listed, rows, strict=True):
-        if each.blanks:
-            kept = f"{_BLANK}: {', '.join(each.blanks)}."
-            row["warnings"] = " | ".join(filter(None, (kept, row.get("warnings"))))
-    counts = ", ".join(f"{count:,} {status}" for status, count in Counter(row["status"] for row in rows).most_common())
+        rows = run_all(subject, listed, how)
+    counts = ", ".join(f"{count:,} {status}" for status, count in Counter(rows.column("status")).most_common())
+    _add_inputs(rows, listed)
     return {
         **RELEASE,
         "kind": "study",
@@ -116,6 +136,6 @@ def study(case: Case, source: object, rate: bool, options: TableOptions, how: Ex
         "message": f"{len(rows):,} scenarios: {counts or 'none'}.",
         "warnings": [*case.notes, *notes, *_common_warnings(rows)],
         **case.stamp(),
-        "inputs": list(listed[0].shown) if listed else [],
+        "inputs": rows.leading,
         "rows": rows,
     }

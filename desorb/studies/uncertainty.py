@@ -109,7 +109,7 @@ def uncertainty(case: Case, how: Execution) -> UncertaintyResult | Unanswered:
     failed = [row for row in rows if row["status"] != "solved"]
     if len(failed) == len(rows):
         return unanswered("uncertainty", "failed", f"No draw could be rated. {failed[0]['message']}", case.stamp())
-    outcomes = {key: np.array([row.get(key) for row in rows], dtype=float) for key in OUTCOMES}
+    outcomes = {key: np.array(rows.column(key), dtype=float) for key in OUTCOMES}
     complying = sum(row["limits_met"] for row in rows)
     lawful = sum(bool(row["regulation_met"]) for row in rows)
     has_law = any(row["regulation_met"] is not None for row in rows)

@@ -1,6 +1,5 @@
 """Chunks of scenarios spread over local processes or a Dask cluster."""
 
-import asyncio
 import logging
 import multiprocessing
 import os
@@ -12,18 +11,20 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError, ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from desorb.cases.case import Case, Changes
 from desorb.core.errors import CaseError
-from desorb.core.results.jobs import FlatRow
-from desorb.studies.rows import failure, run_chunk
+from desorb.core.results.rows import Batch
+from desorb.studies.chunks import run_chunk
+from desorb.studies.rows import failure
 
 if TYPE_CHECKING:
     import distributed
 
 Chunks = Sequence[Sequence[Changes]]
-Done = Iterator[tuple[int, list[FlatRow]]]  # a chunk's place, and its rows
+Done = Iterator[tuple[int, list[Batch]]]  # a chunk's place, and its rows
 DIED = "The process that ran this scenario died."
 _MOST_ON_WINDOWS = 61  # Python's pool refuses more
 _LOOK_SECONDS, _WARNING_SECONDS, _ANSWER_SECONDS = 2, 60, 120
@@ -67,17 +68,26 @@ def _pool(case: Case, chunks: Chunks, places: Sequence[int], workers: int) -> Do
         pool.shutdown(wait=False, cancel_futures=True)
 
 
+def _by_halves(case: Case, chunk: Sequence[Changes]) -> list[Batch]:
+    """The chunk's rows, with any that kills its process found and marked."""
+    for _, batches in _pool(case, [chunk], [0], 1):
+        return batches
+    if len(chunk) == 1:
+        return [Batch([0], failure(DIED))]
+    half = len(chunk) // 2
+    later = [replace(each, places=[half + place for place in each.places]) for each in _by_halves(case, chunk[half:])]
+    return _by_halves(case, chunk[:half]) + later
+
+
 def local(case: Case, chunks: Chunks, workers: int) -> Done:
     waiting, workers = dict.fromkeys(range(len(chunks))), _possible(workers)
     while waiting and workers > 1:
         for place, rows in _pool(case, chunks, list(waiting), workers):
             del waiting[place]
             yield place, rows
-        # After a death, the chunks that were under way go row by row, to find the one at fault.
-        for place in list(waiting)[: workers + 1]:
-            alone = (next(_pool(case, [[changes]], [0], 1), (0, [failure(DIED)]))[1][0] for changes in chunks[place])
+        for place in list(waiting)[: workers + 1]:  # these were under way at a death
             del waiting[place]
-            yield place, list(alone)
+            yield place, _by_halves(case, chunks[place])
     for place in waiting:
         yield place, run_chunk(case, chunks[place])
 
@@ -108,6 +118,7 @@ class _Watch:
 @contextmanager
 def _without_reconnection_noise() -> Iterator[None]:
     """Closing a client that is trying to reconnect logs a long traceback, which would bury the error."""
+    import asyncio
 
     def wanted(record: logging.LogRecord) -> bool:
         return not (record.exc_info and isinstance(record.exc_info[1], asyncio.CancelledError))
@@ -137,7 +148,7 @@ def _on_cluster(client: "distributed.Client", case: Case, chunks: Chunks, schedu
         try:
             yield place, future.result()
         except distributed.KilledWorker:
-            yield place, [failure(DIED) for _ in chunks[place]]
+            yield place, [Batch(list(range(len(chunks[place]))), failure(DIED))]
 
 
 def cluster(case: Case, chunks: Chunks, scheduler: str) -> Done:

@@ -100,8 +100,11 @@ class Table:
         try:
             yield
         except CaseError as error:
-            place = (f"column '{column.header}'",) if column else ()
-            raise (error if error.file else CaseError(error.problem, place, self.file, line)) from None
+            raise self.placed(error, line, column) from None
+
+    def placed(self, error: CaseError, line: int, column: Column | None) -> CaseError:
+        place = (f"column '{column.header}'",) if column else ()
+        return error if error.file else CaseError(error.problem, place, self.file, line)
 
 
 def name_and_unit(header: str) -> tuple[str, str]:

@@ -7,6 +7,7 @@ from desorb.blocks.streams import Water
 from desorb.blocks.unit import Context, Report, Unit
 from desorb.core.algebra import Value
 from desorb.core.fields import Number, Settings
+from desorb.core.many import greatest
 
 
 @register
@@ -38,5 +39,5 @@ class Mixer(Unit):
 
     def review(self, report: Report) -> Iterator[str]:
         levels = [inlet["pH"] for inlet in report["inlets"].values() if inlet["flow_m3_per_s"] > 0]
-        if levels and max(levels) - min(levels) > 0.5:
+        if levels and greatest(abs(one - other) for one in levels for other in levels) > 0.5:
             yield "the inlets differ by over 0.5 in pH. The blend's pH is their mean, which ignores buffering."

@@ -134,8 +134,8 @@ def test_a_row_that_kills_its_worker_costs_only_itself(monkeypatch):
     monkeypatch.setattr(
         rows, "run_row", lambda case, changes: os._exit(1) if changes[0][1].startswith("50.0") else sound(case, changes)
     )
-    table = desorb.study(line(), sweep(40), workers=2)
-    assert list(table.index[table["status"] != "solved"]) == [20] and table["message"][20] == workers.DIED
+    table = desorb.study(FREE, sweep(40), workers=2)
+    assert list(table.index[table["status"] != "optimal"]) == [20] and table["message"][20] == workers.DIED
 
 
 def test_a_loopback_cluster_survives_losing_a_worker(tmp_path):

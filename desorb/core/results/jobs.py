@@ -1,13 +1,14 @@
 """The results of the jobs other than a single run."""
 
-from collections.abc import Iterable
-from typing import Annotated, Literal, NotRequired, TypedDict
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Annotated, Any, Literal, NotRequired, TypedDict
 
 from desorb.core.results.heading import RELEASE, Heading, NoAnswer, Stamp, Status
 from desorb.core.results.run import CostResult, Summary, UnitResult
 from desorb.core.trees import Tree
 
 FlatRow = Tree  # a scenario's inputs, and the keys of its run joined by dots
+ReadRow = Mapping[str, Any]  # the same, to read only
 
 
 class SettingState(TypedDict):
@@ -31,7 +32,7 @@ class StudyResult(Heading):
     kind: Literal["study"]
     status: Literal["solved"]
     inputs: Annotated[list[str], "The headers of the scenarios"]
-    rows: Annotated[list[FlatRow], "For each scenario, its inputs and the keys of its run joined by dots"]
+    rows: Annotated[Sequence[ReadRow], "For each scenario, its inputs and the keys of its run joined by dots"]
 
 
 class Influence(TypedDict):
@@ -138,6 +139,6 @@ def unanswered(kind: Literal["uncertainty", "fit"], status: NoAnswer, message: s
     return {**RELEASE, "kind": kind, "status": status, "message": message, "warnings": [], **stamp}
 
 
-def listed_in(rows: Iterable[FlatRow], key: str) -> list[str]:
+def listed_in(rows: Iterable[ReadRow], key: str) -> list[str]:
     """Each entry, once, of the lists that rows hold as text."""
     return list(dict.fromkeys(entry for row in rows for entry in (row.get(key) or "").split("; ") if entry))

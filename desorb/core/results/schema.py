@@ -1,6 +1,6 @@
 """Any result, and its JSON Schema."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from types import NoneType, UnionType
 from typing import (
     Annotated,
@@ -56,9 +56,9 @@ def _schema(form: object, definitions: Tree) -> Tree:
         return {"anyOf": [_schema(each, definitions) for each in arguments]}
     if origin is Literal:
         return {"enum": list(arguments)}
-    if origin is list:
+    if origin in (list, Sequence):
         return {"type": "array", "items": _schema(arguments[0], definitions)}
-    if origin is dict:
+    if origin in (dict, Mapping):
         return {"type": "object", "additionalProperties": _schema(arguments[1], definitions)}
     if isinstance(form, type) and is_typeddict(form):
         keys = list(keys_of(form))

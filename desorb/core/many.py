@@ -1,0 +1,188 @@
+"""One number for each of many scenarios, in a form that code written for one float can take.
+
+So the checks, warnings and results of a batch come from the very code that makes those of a single run. Where that
+code branches and the scenarios disagree, `Parting` stops it, and the batch is run again in parts.
+"""
+
+import math
+import operator
+import re
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from functools import reduce, wraps
+from itertools import repeat
+from typing import Any, ParamSpec
+
+_Arguments = ParamSpec("_Arguments")
+# A number in a text is held as a numeral in rare digits, so that code which looks for numbers in texts finds it.
+_RARE_DIGITS = "".join(map(chr, range(0x1D7F6, 0x1D800)))
+_TO_RARE, _STAND_IN = str.maketrans("0123456789", _RARE_DIGITS), re.compile(f"([{_RARE_DIGITS}]{{6}})")
+_texts: ContextVar[dict[str, Callable[[], list[str]]]] = ContextVar("texts")
+
+
+class Parting(BaseException):
+    """Only scenarios with the same label can go on together. It is no Exception, so that nothing swallows it."""
+
+    def __init__(self, labels: Any) -> None:
+        self.labels = labels
+
+
+def _numpy() -> Any:
+    import numpy  # samples are judged without it
+
+    return numpy
+
+
+def _operation(function: Callable[[Any, Any], Any], reflected: bool = False) -> Callable[["Many", object], Any]:
+    def method(self: "Many", other: object) -> Any:
+        if not isinstance(other, Many | int | float):
+            return NotImplemented
+        values = other.values if isinstance(other, Many) else other
+        return Many(function(values, self.values) if reflected else function(self.values, values))
+
+    return method
+
+
+class Many:
+    __slots__ = ("values",)
+    __array_ufunc__ = None  # NumPy must not take it for one object
+
+    def __init__(self, values: Any) -> None:
+        self.values = values
+
+    __add__ = __radd__ = _operation(operator.add)
+    __mul__ = __rmul__ = _operation(operator.mul)
+    __sub__, __rsub__ = _operation(operator.sub), _operation(operator.sub, reflected=True)
+    __truediv__, __rtruediv__ = _operation(operator.truediv), _operation(operator.truediv, reflected=True)
+    __lt__, __le__, __gt__, __ge__ = map(_operation, (operator.lt, operator.le, operator.gt, operator.ge))
+    __eq__, __ne__ = _operation(operator.eq), _operation(operator.ne)
+
+    def __neg__(self) -> "Many":
+        return Many(-self.values)
+
+    def __abs__(self) -> "Many":
+        return Many(abs(self.values))
+
+    def __pow__(self, power: object) -> Any:
+        return one_by_one(pow, self, power)
+
+    def __rpow__(self, base: object) -> Any:
+        return one_by_one(pow, base, self)
+
+    def __round__(self, digits: int | None = None) -> Any:
+        return one_by_one(round, self, digits)
+
+    def __ceil__(self) -> Any:
+        return one_by_one(math.ceil, self)
+
+    def __format__(self, form: str) -> str:
+        return _stand_in(format, self, form)
+
+    def __str__(self) -> str:
+        return _stand_in(str, self)
+
+    def __repr__(self) -> str:
+        return _stand_in(repr, self)
+
+    def _shared(self) -> Any:
+        if (self.values != self.values[0]).any():
+            raise Parting(self.values)
+        return self.values[0].item()
+
+    def __bool__(self) -> bool:
+        return Many(self.values != 0)._shared()
+
+    def __float__(self) -> float:
+        return float(self._shared())
+
+    def __index__(self) -> int:
+        return operator.index(self._shared())
+
+    def __hash__(self) -> int:
+        return hash(self._shared())
+
+
+@dataclass(frozen=True)
+class Quantities:
+    """What stands in a case for one setting of many scenarios."""
+
+    numbers: Many
+    unit: str
+
+
+def of(values: Any) -> Any:
+    """An array as `Many`, or as one number if that is all that it holds."""
+    return Many(values) if (values != values[0]).any() else values[0].item()
+
+
+def _each(function: Callable[..., Any], *arguments: object) -> list[Any]:
+    return list(
+        map(function, *(each.values.tolist() if isinstance(each, Many) else repeat(each) for each in arguments))
+    )
+
+
+def _stand_in(function: Callable[..., str], *arguments: object) -> str:
+    texts = _texts.get()
+    numeral = f"{len(texts):06}".translate(_TO_RARE)
+    texts[numeral] = lambda: _each(function, *arguments)
+    return numeral
+
+
+def one_by_one(function: Callable[..., Any], *arguments: object) -> Any:
+    """A function of numbers for each scenario, to the last digit as for that scenario alone."""
+    if Many not in map(type, arguments):
+        return function(*arguments)
+    values = _numpy().array(_each(function, *arguments))
+    if values.dtype.kind not in "fib":
+        raise TypeError(f"{function} gives no real number")
+    return of(values)
+
+
+def writes_numbers(function: Callable[_Arguments, str]) -> Callable[_Arguments, str]:
+    """Lets a function that turns numbers into a numeral take `Many` among its positional arguments."""
+
+    @wraps(function)
+    def either(*arguments: _Arguments.args, **named: _Arguments.kwargs) -> str:
+        if named or Many not in map(type, arguments):
+            return function(*arguments, **named)
+        return _stand_in(function, *arguments)
+
+    return either
+
+
+def greatest(numbers: Iterable[Any]) -> Any:
+    """As `max`, without parting the scenarios over which number it is."""
+    numbers = list(numbers)
+    if Many not in map(type, numbers):
+        return max(numbers)
+    return Many(reduce(_numpy().maximum, (each.values if isinstance(each, Many) else each for each in numbers)))
+
+
+def is_finite(number: Any) -> bool:
+    return abs(number) < math.inf
+
+
+def is_close(number: Any, other: Any, within: float) -> bool:
+    return abs(number - other) <= within * abs(other)
+
+
+@contextmanager
+def together() -> Iterator[None]:
+    """The scope of one batch. What would raise an error for a float raises one here."""
+    token = _texts.set({})
+    try:
+        with _numpy().errstate(divide="raise", invalid="raise", over="raise"):
+            yield
+    finally:
+        _texts.reset(token)
+
+
+def spelt_out(text: str) -> str | list[str]:
+    """A text as it reads in each scenario, if that differs."""
+    pieces = [text] if text.isascii() else _STAND_IN.split(text)
+    if len(pieces) == 1:
+        return text
+    columns = (_texts.get()[piece]() if index % 2 else repeat(piece) for index, piece in enumerate(pieces))
+    return list(map("".join, zip(*columns, strict=False)))

@@ -1,0 +1,143 @@
+"""The rows of a study, held by columns so that what is the same in a batch is held once."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, overload
+
+import numpy as np
+
+from desorb.core.trees import Tree
+
+
+@dataclass
+class Batch:
+    """Rows with the same keys. `same` holds every key in order, and its value unless it is among those `varying`."""
+
+    places: list[int]
+    same: Tree
+    varying: dict[str, np.ndarray] = field(default_factory=dict)
+
+    def taken(self, indices: Sequence[int], places: list[int]) -> "Batch":
+        return Batch(places, self.same, {key: values[list(indices)] for key, values in self.varying.items()})
+
+
+class Row(Mapping[str, Any]):
+    __slots__ = ("_batch", "_index", "_place", "_rows")
+
+    def __init__(self, rows: "Rows", place: int, batch: Batch, index: int) -> None:
+        self._rows, self._place, self._batch, self._index = rows, place, batch, index
+
+    def get(self, key: str, default: Any = None) -> Any:
+        if key in self._rows.whole:
+            return self._rows.whole[key][self._place]
+        values = self._batch.varying.get(key)
+        return self._batch.same.get(key, default) if values is None else values.item(self._index)
+
+    def __getitem__(self, key: str) -> Any:
+        if key not in self._rows.whole and key not in self._batch.same:
+            raise KeyError(key)
+        return self.get(key)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(dict.fromkeys([*self._rows.leading, *self._batch.same, *self._rows.whole]))
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+
+class Rows(Sequence[Mapping[str, Any]]):
+    """Columns in `whole` have a cell for every row and overrule the batches. Those `leading` come first."""
+
+    def __init__(self, batches: Iterable[Batch]) -> None:
+        self.batches = sorted(batches, key=lambda batch: min(batch.places))
+        self.whole: dict[str, list[Any]] = {}
+        self.leading: list[str] = []
+        self._count = sum(len(batch.places) for batch in self.batches)
+
+    @classmethod
+    def of(cls, rows: Sequence[Mapping[str, Any]]) -> "Rows":
+        return rows if isinstance(rows, Rows) else cls(Batch([place], dict(row)) for place, row in enumerate(rows))
+
+    @cached_property
+    def _views(self) -> list[Row]:
+        views = {
+            place: Row(self, place, batch, index) for batch in self.batches for index, place in enumerate(batch.places)
+        }
+        return [views[place] for place in range(self._count)]
+
+    def __len__(self) -> int:
+        return self._count
+
+    @overload
+    def __getitem__(self, place: int) -> Row: ...
+
+    @overload
+    def __getitem__(self, place: slice) -> list[Row]: ...
+
+    def __getitem__(self, place: int | slice) -> Row | list[Row]:
+        return self._views[place]
+
+    def __iter__(self) -> Iterator[Row]:
+        return iter(self._views)
+
+    def __deepcopy__(self, _: object) -> list[Tree]:
+        """Callers who ask for a copy of a result get plain data."""
+        return [dict(row) for row in self]
+
+    def headers(self) -> list[str]:
+        shapes = dict.fromkeys(tuple(batch.same) for batch in self.batches)
+        return list(dict.fromkeys([*self.leading, *(key for shape in shapes for key in shape), *self.whole]))
+
+    @cached_property
+    def _places(self) -> list[np.ndarray | int]:
+        return [np.array(batch.places) if batch.places[1:] else batch.places[0] for batch in self.batches]
+
+    def array(self, key: str) -> np.ndarray:
+        """A column: of floats if all its cells are, or else of objects. A missing cell is None."""
+        if key in self.whole:
+            return np.fromiter(self.whole[key], object, self._count)
+        cells = [batch.varying[key] if key in batch.varying else batch.same.get(key) for batch in self.batches]
+        are_floats = all(each.dtype == float if type(each) is np.ndarray else type(each) is float for each in cells)
+        found = np.empty(self._count, float if are_floats else object)
+        for places, each in zip(self._places, cells, strict=True):
+            found[places] = each if type(places) is not int or type(each) is not np.ndarray else each.item(0)
+        return found
+
+    def column(self, key: str) -> list[Any]:
+        return self.array(key).tolist()
+
+
+class Cells(Sequence[Sequence[object]]):
+    """Rows as lists under the same headers, made only as they are read."""
+
+    def __init__(self, rows: Rows, headers: Sequence[str]) -> None:
+        self._rows, self._headers = rows, headers
+        self._places = {key: place for place, key in enumerate(headers)}
+        self._templates: dict[int, tuple[list[object], list[tuple[int, np.ndarray]]]] = {}
+
+    def _cells(self, row: Row) -> list[object]:
+        batch, places = row._batch, self._places
+        found = self._templates.get(id(batch))
+        if found is None:
+            found = (
+                list(map(batch.same.get, self._headers)),
+                [(places[key], each) for key, each in batch.varying.items()],
+            )
+            if batch.varying:
+                self._templates[id(batch)] = found
+        cells = found[0].copy()
+        for place, values in found[1]:
+            cells[place] = values.item(row._index)
+        for key, whole in self._rows.whole.items():
+            cells[places[key]] = whole[row._place]
+        return cells
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __getitem__(self, place: Any) -> Any:
+        return list(map(self._cells, self._rows[place])) if isinstance(place, slice) else self._cells(self._rows[place])
+
+    def __iter__(self) -> Iterator[list[object]]:
+        return map(self._cells, self._rows._views)

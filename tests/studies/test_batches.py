@@ -1,0 +1,107 @@
+"""Ratings that run together give what each gives alone."""
+
+import copy
+import json
+import math
+import random
+from unittest.mock import Mock
+
+import pandas as pd
+import pytest
+
+import desorb
+from benchmarks.random_cases import random_case
+from desorb.cases.loading import load
+from desorb.core.fields import Number
+from desorb.core.results.rows import Rows
+from desorb.studies import chunks, rows, study, workers
+from desorb.studies.as_built import built
+from desorb.units import Unit, register
+from tests.helpers import TOWER, line
+
+
+def compared(case, columns, monkeypatch):
+    """Checks each row against its own run, and gives the rows and the share of them that ran in batches."""
+    keys = [case.target(path).keys for path in columns]
+    listed = [list(zip(keys, values, strict=True)) for values in zip(*columns.values(), strict=True)]
+    # Off, since it would hide a wrong batch by running its rows alone.
+    monkeypatch.setattr(chunks, "_ends_with", lambda batch, row: True)
+    batches = chunks.run_chunk(case, listed)
+    found = copy.deepcopy(Rows(batches))
+    for row, changes in zip(found, listed, strict=True):
+        alone = rows.run_row(case, changes)
+        assert list(row) == list(alone)
+        # From Python 3.12 on, `sum` adds floats with a correction that a batch does not get.
+        for key in (key for key in row if row[key] != alone[key]):
+            assert isinstance(row[key], float) and math.isclose(row[key], alone[key], rel_tol=1e-13, abs_tol=1e-15), key
+        assert list(map(type, row.values())) == list(map(type, alone.values()))
+    return found, sum(len(batch.places) for batch in batches if batch.varying) / len(listed)
+
+
+def spread(dice, low, high, unit, count=32):
+    return [f"{dice.uniform(low, high)!r} {unit}".strip() for _ in range(count)]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_every_unit_type_rates_alike_in_a_batch(seed, monkeypatch):
+    raw, dice = random_case(seed, rating=True), random.Random(seed)
+    flow, solute = float(raw["units"]["feed"]["flow"].split()[0]), next(iter(raw["units"]["feed"]["solutes"]))
+    level = float(raw["units"]["feed"]["solutes"][solute].split()[0])
+    columns = {
+        "feed.flow": spread(dice, 0.9 * flow * 3600, 1.1 * flow * 3600, "m3/h"),
+        "feed.temperature": spread(dice, 16, 24, "degC"),
+        f"feed.solutes.{solute}": spread(dice, level / 2, level, "ug/L"),
+        "cost.prices.electricity": spread(dice, 0.05, 0.3, ""),
+    }
+    assert compared(load(raw), columns, monkeypatch)[1] > 0.5
+
+
+def test_misses_floods_warnings_and_bad_rows_are_each_rows_own(monkeypatch):
+    dice = random.Random(1)
+    columns = {
+        "feed.flow": spread(dice, -0.03, 0.3, "m3/s", 238) + ["0.1 m3/s"] * 2,
+        "feed.temperature": spread(dice, 10, 45, "degC", 238) + ["warm", "70 degF"],
+        "unit.height": [f"{height} m" for height in (2, 3, 4, 5.5) * 60],
+    }
+    found, share = compared(load(line(limits={"TTHM": "20 ug/L"})), columns, monkeypatch)
+    for words in ("is missed, at", "floods", "must be at least", "expected a finite number"):
+        assert any(words in row["message"] for row in found), words
+    assert share > 0.5 and any(row["limits_met"] for row in found)
+
+
+def test_a_design_held_through_seasons_rates_alike(monkeypatch):
+    seasons = {"periods": {"cold": {"feed.temperature": "6 degC"}, "warm": {"feed.solutes.bromoform": "38 ug/L"}}}
+    tower = {"type": "packed_column", "packing": TOWER["packing"]}
+    case, dice = built(load(line(tower, limits={"TTHM": "25 ug/L"}, seasons=seasons)))[0], random.Random(2)
+    columns = {"feed.solutes.bromoform": spread(dice, 0.1, 60, "ug/L"), "unit.kla_factor": spread(dice, 0.7, 0.8, "")}
+    found, share = compared(case, columns, monkeypatch)
+    assert share > 0.5 and {row["seasons.governing"] for row in found} == {"cold", "warm"}
+
+
+def test_a_unit_that_treats_a_batch_differently_is_run_alone(registry):
+    @register
+    class Picky(Unit):
+        kind, fields = "picky", {"size": Number(doc="", default=1)}
+
+        def build(self):
+            self.discharge(self.receive())
+
+        def review(self, report):
+            if isinstance(report["size"], float):
+                yield "it has a size."
+
+    table = desorb.study(line({"type": "picky"}), {"unit.size": range(1, 100)}, workers=1)
+    assert table["warnings"].str.contains("it has a size").all()
+
+
+def test_a_stopped_study_of_batches_goes_on_and_saves_the_same(tmp_path, monkeypatch):
+    scenarios, out = pd.DataFrame({"feed.flow [L/s]": [40 + step / 4 for step in range(200)]}), tmp_path / "out.json"
+    whole, ran, sound = desorb.study(line(), scenarios, workers=1), [], chunks.run_chunk
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(desorb.Result, "save", Mock(side_effect=KeyboardInterrupt))
+        desorb.study(line(), scenarios[:150], workers=1, out=out)
+    for module in (study, workers):
+        monkeypatch.setattr(module, "run_chunk", lambda case, chunk: ran.extend(chunk) or sound(case, chunk))
+    pd.testing.assert_frame_equal(desorb.study(line(), scenarios, workers=1, out=out), whole, check_exact=True)
+    assert len(ran) == 50
+    pd.testing.assert_frame_equal(pd.DataFrame(json.loads(out.read_text())["rows"])[whole.columns], whole)
