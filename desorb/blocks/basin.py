@@ -4,7 +4,8 @@ from collections.abc import Mapping
 
 from desorb.blocks.aerator import EXISTING
 from desorb.blocks.part import Limit
-from desorb.blocks.tank import FORMATION, Tank
+from desorb.blocks.storage import FORMATION
+from desorb.blocks.tank import Tank
 from desorb.blocks.unit import Context
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value

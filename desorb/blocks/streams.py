@@ -1,7 +1,7 @@
 """Water on a port."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import pyomo.core as pyo
 from pyomo.core.base.block import BlockData, IndexedBlock
@@ -28,6 +28,9 @@ class Water:
 
     def __iter__(self) -> Iterator[Value]:
         return iter((self.flow, self.temperature, self.pressure, self.ph, *self.solutes.values()))
+
+    def with_added(self, solutes: Mapping[str, Value]) -> "Water":
+        return replace(self, solutes=self.solutes | {name: self.solutes[name] + each for name, each in solutes.items()})
 
     def outputs(self) -> Tree:
         return {

@@ -1,39 +1,18 @@
 """Aerated tanks as they are: THMs go on forming in the water, and a roof holds the air in."""
 
-import math
-from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 
 from desorb.blocks.aerator import FAN_EFFICIENCY, Aerator
-from desorb.blocks.formation import ALL_CHLOROFORM, HOUR, SPECIATION, outside_wtp, thm_shares, wtp_conditions
+from desorb.blocks.storage import Storing
 from desorb.blocks.streams import Water
-from desorb.blocks.unit import Context, Report, Swap, largest
+from desorb.blocks.unit import Report, Swap, largest
 from desorb.core import dimensions as dim
-from desorb.core.algebra import Value, exp, smooth_max
+from desorb.core.algebra import Value
 from desorb.core.design import Design, Freedom
 from desorb.core.errors import CaseError
-from desorb.core.fields import Field, Flag, Group, Number, Settings, Word
-from desorb.core.numerals import significant
+from desorb.core.fields import Field, Flag, Number, Settings
 from desorb.core.results.run import UnitKeys
-from desorb.properties import formation
-from desorb.properties.compounds import THMS, TTHM
 
-FORMATION = Group(
-    doc="THMs that form while the water is in the tank, by EPA's WTP model. Left out: they are not counted.",
-    optional=True,
-    fields={
-        "prior_contact_time": Number(
-            doc="Time since chlorination at the inlet.", dimension=dim.TIME, least=0, required=True
-        ),
-        "first_dose": Number(
-            doc="The dose at that chlorination. Left out: the chlorine at the inlet.", dimension=dim.CONCENTRATION
-        ),
-        "water": Word(doc="Which of EPA's equations to use.", words=("raw", "coagulated"), default="raw"),
-        "uv254": Number(doc="Needed for coagulated water.", dimension=dim.PER_CENTIMETRE, least=1e-3, most=5),
-        "speciation": replace(SPECIATION, doc="Mass fractions of the THMs formed. Left out: from bromide."),
-        "halogen_loss": Number(doc="First-order loss of chlorine.", dimension=dim.HOURLY_RATE, least=0, most=1),
-    },
-)
 HEADSPACE_FIELDS: Mapping[str, Field] = {
     "closed": Flag(doc="The tank has a roof. Left out: true for a spray, an existing tank, or one with `ventilation`."),
     "ventilation": Design(
@@ -53,35 +32,10 @@ HEADSPACE_FIELDS: Mapping[str, Field] = {
     ),
     "fan_efficiency": FAN_EFFICIENCY,
 }
-_BRIEF_STAY = HOUR  # less than this forms too little to warn of
 
 
-class Tank(Aerator):
-    """An aerator that holds its water for a time. Its `fields` include `"formation": FORMATION`."""
-
-    @classmethod
-    def brings(cls, settings: Settings) -> Iterable[str]:
-        return THMS if settings["formation"] else ()
-
-    @classmethod
-    def needs(cls, settings: Settings) -> Iterable[tuple[str, ...]]:
-        return [("TOC",), ("chlorine",)] if settings["formation"] else ()
-
-    @classmethod
-    def resolve(cls, settings: Settings, context: Context) -> Settings:
-        asked = settings["formation"]
-        if asked and not {"TOC", "chlorine", *THMS} <= set(context.species.names):
-            raise CaseError("needs TOC, chlorine and the four THMs among the solutes. Add them.", ("formation",))
-        if asked and not settings["volume"]:
-            raise CaseError("needs the time in the tank. Add the tank's `volume`.", ("formation",))
-        if asked and asked["water"] == "coagulated" and not asked["uv254"]:
-            raise CaseError("the equations for coagulated water need `uv254`. Add it.", ("formation", "water"))
-        if asked and asked["speciation"]:
-            try:
-                asked = asked | {"speciation": thm_shares(asked["speciation"], context)}
-            except CaseError as error:
-                raise error.under("formation") from None
-        return super().resolve(settings | {"formation": asked}, context)
+class Tank(Storing, Aerator):
+    """An aerator that holds its water for a time."""
 
     @property
     def reacts_unaerated(self) -> bool:
@@ -101,51 +55,10 @@ class Tank(Aerator):
             return
         if self.given.get("unaerated"):
             remaining, surviving = dict.fromkeys(remaining, 1.0), lambda name: 1.0
-        formed, chlorine = self._formed(water, time), water.solutes["chlorine"]
-        left = exp(-self.setting["formation"]["halogen_loss"] * time) if self.given["formation"]["halogen_loss"] else 1
-        self.formed = {name: water.flow * amount for name, amount in formed.items()}
-        self.formed["chlorine"] = water.flow * chlorine * (left - 1)
-        aged = replace(water, solutes=water.solutes | {"chlorine": chlorine * left})
+        aged, formed = self.age(water, time)
+        if self.reacts_unaerated:
+            self.untouched = aged.with_added(formed)
         self.strip(aged, remaining, air_flow, forming={name: (formed[name], surviving(name)) for name in formed})
-
-    def _formed(self, water: Water, time: Value) -> dict[str, Value]:
-        """ug/L of each THM that forms between the inlet's age and the outlet's."""
-        asked = self.setting["formation"]
-        reactants = {name: water.solutes.get(name, 0) for name in ("TOC", "chlorine", "bromide")}
-        reactants |= {"chlorine": asked["first_dose"]} if self.given["formation"]["first_dose"] else {}
-        age = smooth_max(asked["prior_contact_time"], 0, 1e-12)
-        entering, leaving = (wtp_conditions(water, reactants, then, asked["uv254"]) for then in (age, age + time))
-        total = formation.wtp_formed(TTHM, asked["water"], leaving) - formation.wtp_formed(
-            TTHM, asked["water"], entering
-        )
-        total = self.outputs["TTHM_formed_ug_per_L"] = self.let("thm_formed", total)
-        shares = asked["speciation"] or formation.wtp_shares(asked["water"], leaving)
-        return self.let_each("formed_by_solute", {name: total * shares[name] for name in THMS})
-
-    def describe(self, report: Report, details: bool) -> None:
-        super().describe(report, details)
-        solutes, time = report["inlet"]["solutes_ug_per_L"], report.get("residence_time_s", math.inf)
-        is_chlorinated = solutes.get("chlorine", 0) > 0 or solutes[TTHM] > 0
-        report["formation_ignored"] = is_chlorinated and time > _BRIEF_STAY and not self.given["formation"]
-
-    def review(self, report: Report) -> Iterator[str]:
-        yield from super().review(report)
-        asked, inlet = self.given["formation"], report["inlet"]
-        if report["formation_ignored"]:
-            stay = f"its {significant(report['residence_time_s'] / HOUR)} h in " if "residence_time_s" in report else ""
-            yield (
-                f"THMs that form in chlorinated water during {stay or 'its time in '}the tank are not counted, so "
-                "the outlet may be higher. Give `formation` to count them."
-            )
-        if asked:
-            chlorine = asked["first_dose"] or inlet["solutes_ug_per_L"]["chlorine"]
-            yield from outside_wtp(
-                inlet, asked["water"], chlorine, asked["prior_contact_time"] + report["residence_time_s"]
-            )
-        if asked and asked["halogen_loss"] is None:
-            yield "chlorine is carried through with no decay. Give `formation.halogen_loss` before relying on it."
-        if asked and not asked["speciation"] and not inlet["solutes_ug_per_L"].get("bromide"):
-            yield ALL_CHLOROFORM
 
 
 class Vented(Tank):

@@ -14,6 +14,7 @@ from desorb.units.packed_column.model import PackedColumn
 from desorb.units.product import Product
 from desorb.units.splitter import Splitter
 from desorb.units.spray_tank import SprayTank
+from desorb.units.storage_tank import StorageTank
 from desorb.units.surface_aerator import SurfaceAerator
 from desorb.units.thm_reactor.model import ThmReactor
 
@@ -30,6 +31,7 @@ __all__ = [
     "Species",
     "Splitter",
     "SprayTank",
+    "StorageTank",
     "SurfaceAerator",
     "ThmReactor",
     "Unit",

@@ -6,8 +6,9 @@ from dataclasses import replace
 from desorb.blocks.aerator import EXISTING, PUMP_EFFICIENCY
 from desorb.blocks.off_gas import OFF_GAS
 from desorb.blocks.registry import register
+from desorb.blocks.storage import FORMATION
 from desorb.blocks.streams import Water, with_total
-from desorb.blocks.tank import FORMATION, HEADSPACE_FIELDS, Vented
+from desorb.blocks.tank import HEADSPACE_FIELDS, Vented
 from desorb.blocks.unit import Context, Report, outside
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value

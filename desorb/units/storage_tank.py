@@ -1,0 +1,25 @@
+"""A tank with no aerator."""
+
+from dataclasses import replace
+
+from desorb.blocks.registry import register
+from desorb.blocks.storage import FORMATION, Storing
+from desorb.core import dimensions as dim
+from desorb.core.fields import Number
+
+
+@register
+class StorageTank(Storing):
+    """A tank that stands already and has no aerator. THMs go on forming in it."""
+
+    kind = "storage_tank"
+    fields = {
+        "volume": Number(doc="Volume of the tank.", dimension=dim.VOLUME, required=True),
+        "formation": replace(FORMATION, doc="THMs that form in the tank, by EPA's WTP model.", required=True),
+    }
+
+    def build(self) -> None:
+        water = self.receive()
+        time = self.outputs["residence_time_s"] = self.setting["volume"] / self.throughput(water)
+        aged, formed = self.age(water, time)
+        self.discharge(aged.with_added(formed))
