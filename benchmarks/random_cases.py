@@ -224,7 +224,9 @@ def verdict(seed: int) -> tuple[str, str]:
         return "infeasible", "" if least_overstep(case) > 1e-6 else "an independent search found a design"
     if result["status"] == "optimal" and not result["limits_met"]:
         return "optimal", "misses a limit"
-    again = case.as_built(result.get("design", {}), result.get("chosen", {})).solve(details=False)
+    again = case.as_built(result.get("design", {}), result.get("chosen", {}), result.get("left_out")).solve(
+        details=False
+    )
     shown = result.get("seasons", {}).get("governing")  # the period whose air flow the design fixes
     periods = {period["name"]: period for period in again.get("seasons", {}).get("periods", ())}
     first, second = (

@@ -124,6 +124,7 @@ class Cost(Part):
         /,
         total_flow: float = 0.0,
         first_in_line: Iterable[str] = (),
+        site_shares: Mapping[str, Value] | None = None,
         **settings: object,
     ) -> None:
         named = dict(units) if isinstance(units, Mapping) else {unit.name: unit for unit in units}
@@ -135,7 +136,7 @@ class Cost(Part):
         self.items = {
             f"{name}: {label}": item for name, unit in named.items() for label, item in unit.equipment.items()
         }
-        self._add_site(named, first_in_line)
+        self._add_site(named, first_in_line, site_shares or {})
         prices = self.setting["prices"]
         price = self._six_tenths if given["model"] == "six_tenths" else self._equipment
         self.capital_items = self.let_each("capital_item", dict(price(named)))
@@ -171,10 +172,10 @@ class Cost(Part):
     def electric_power(self) -> Value:
         return self.power * pyomo_units.kW
 
-    def _add_site(self, units: Mapping[str, Unit], first_in_line: Iterable[str]) -> None:
+    def _add_site(self, units: Mapping[str, Unit], first_in_line: Iterable[str], shares: Mapping[str, Value]) -> None:
         """The rest of the plant is built once, for the water that passes through any new structure."""
         flows = {
-            name: smooth_max(sum(end.water.flow for end in unit.inlets.values()), 0, 1e-10)
+            name: smooth_max(shares.get(name, 1) * sum(end.water.flow for end in unit.inlets.values()), 0, 1e-10)
             for name, unit in units.items()
             if unit.needs_site
         }

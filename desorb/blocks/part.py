@@ -70,6 +70,7 @@ class Limit:
     kind: LimitKind
     unit: str = ""
     depends_on_flow: bool = False
+    presence: Value = None  # of a unit that is only partly there
     constraint: ConstraintData = field(default=None, repr=False)
     applies: "Applies | None" = field(default=None, repr=False)
 

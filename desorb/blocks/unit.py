@@ -10,6 +10,7 @@ from pyomo.core.base.units_container import units as pyomo_units
 from pyomo.core.base.var import VarData
 
 from desorb.blocks.part import HUGE, TINY, Decision, Limit, Part, plain
+from desorb.blocks.presence import OPTIONAL, PRESENCE, partly_treated
 from desorb.blocks.starting import start
 from desorb.blocks.streams import End, Water, add_port
 from desorb.core.algebra import Value, smooth_max
@@ -87,6 +88,8 @@ class Unit(Part):
     schema: ClassVar[Group]
 
     def __init_subclass__(cls) -> None:
+        if cls.removes and "optional" not in cls.fields:
+            cls.fields = {**cls.fields, "optional": OPTIONAL}
         cls.schema = Group(doc=(cls.__doc__ or "").split("\n")[0], fields=cls.fields, reroute=cls.reroute)
 
     def __init__(self, species: Species | Iterable[str] | Resolved | None = None, /, **settings: object) -> None:
@@ -102,11 +105,16 @@ class Unit(Part):
         self.formed: dict[str, Value] = {}  # mg/s, by solute; negative when consumed
         self.needs_site = False
         self.stands_already = False  # what it installs is listed, but not priced
+        if self.given.get("relaxed"):
+            self._add_presence()
+        self.untouched: Water | None = None  # what would leave if the unit were left out, if not what enters
         self._designs: dict[str, Design] = {}
         for name, declared in self.fields.items():
             if isinstance(declared, Design) and self.given[name] is not None:
                 self.setting[name] = self.design(name, declared)
         self.build()
+        if self.given.get("relaxed"):
+            self._scale_by_presence()
         self._set_bounds()
         self._add_outputs()
         if resolved is not species:
@@ -115,9 +123,31 @@ class Unit(Part):
     @classmethod
     def _resolve_alone(cls, species: Species | Iterable[str] | None, written: Settings) -> Resolved:
         settings = cls.schema.read(written, plain_is_si=True)
+        if cls.is_optional(settings):
+            raise CaseError("only a search can leave a unit out. Remove this, or run a flowsheet.", ("optional",))
         if not isinstance(species, Species):
             species = Species.of(cls.brings(settings) if species is None else species)
         return Resolved(species.names, cls.resolve(settings, Context(species)))
+
+    @classmethod
+    def is_optional(cls, settings: Settings) -> bool:
+        return cls.fields.get("optional") is OPTIONAL and settings["optional"]
+
+    def _add_presence(self) -> None:
+        self.add_component(PRESENCE, pyo.Var(bounds=(0, 1), initialize=0.5))
+        self.decisions[PRESENCE] = Decision(PRESENCE, self.share_built, 0.5, positive=False)
+
+    @property
+    def share_built(self) -> Value:
+        return self.component(PRESENCE) if self.given.get("relaxed") else 1
+
+    def _scale_by_presence(self) -> None:
+        share = self.share_built
+        self.equipment = {label: replace(item, count=share * item.count) for label, item in self.equipment.items()}
+        self.power = {name: share * watts for name, watts in self.power.items()}
+        self.consumption = {name: share * rate for name, rate in self.consumption.items()}
+        for limit in self.limits:
+            limit.presence = share
 
     # What a subclass may override.
 
@@ -178,6 +208,9 @@ class Unit(Part):
     def discharge(self, water: Water, name: str = "outlet") -> None:
         port_name = name if name == "outlet" else f"outlet_{name}"
         end = self.outlets[name] = add_port(self, port_name, self.solutes, self._with_units)
+        if self.given.get("relaxed"):
+            untouched = self.untouched or self.inlets["inlet"].water
+            water = partly_treated(untouched, water, self.share_built, self.given["relaxed"])
         ordered = replace(water, solutes={solute: water.solutes[solute] for solute in self.solutes})
         for var, expression in zip(end.variables, ordered, strict=True):
             self.define(var, expression)

@@ -19,6 +19,7 @@ from desorb.flowsheet import Flowsheet
 from desorb.flowsheet.flowsheet import SHARED, Period
 from desorb.flowsheet.nodes import NOTHING, read_node, train_names
 from desorb.flowsheet.seasons import Calendar
+from desorb.flowsheet.variants import left_out_node
 from desorb.optimization import canosa_marti
 from desorb.optimization.solve import solve
 
@@ -38,6 +39,7 @@ class Case:
     caveats: tuple[str, ...] = ()  # from its tables, for the verdict
     held_sizes: Tree = field(default_factory=dict)  # by item: what is priced, whatever the water then asks of it
     built_from: Tree = field(default_factory=dict)  # the choices that were made, as `paths.after_picks` takes them
+    left_out: tuple[str, ...] = ()
 
     def _line(self, path: Path) -> int | None:
         """The line of a place, or of the nearest one above it that the file has."""
@@ -77,10 +79,23 @@ class Case:
 
     def target(self, path: str) -> paths.Target:
         """What a scenario changes when it names this path."""
-        standing = paths.after_picks(path, self.built_from)
+        standing = self._standing(path)
         if standing is None:
-            raise CaseError(f"{quoted(path)} is in an alternative that was not built, so it is not rated. Remove it.")
+            problem = "is in an alternative that was not built, or in a unit that was left out, so it is not rated."
+            raise CaseError(f"{quoted(path)} {problem} Remove it.")
         return paths.varied(self.raw, standing)
+
+    def is_rated(self, path: str) -> bool:
+        return self._standing(path) is not None
+
+    def _standing(self, path: str) -> str | None:
+        """A path once the choices are made; None if it leads into what is not built."""
+        standing = paths.after_picks(path, self.built_from)
+        name, _, setting = (standing or "").casefold().removeprefix("units.").partition(".")
+        for unit in (self.settings["units"][each] for each in self.left_out if each.casefold() == name):
+            if paths.entry(unit, setting.partition(".")[0]) is None:
+                return None
+        return standing
 
     def in_scenario(self, changes: Changes) -> "Case":
         return self.changed(changes)
@@ -151,8 +166,8 @@ class Case:
         """What a result says of the case that made it."""
         return {"title": self.settings["title"] or File(self.file).stem or None, "case": self.raw}
 
-    def as_built(self, design: Chosen, picks: Mapping[str, str]) -> "Case":
-        """The case with these settings fixed, and these alternatives taken."""
+    def as_built(self, design: Chosen, picks: Mapping[str, str], left_out: Sequence[str] | None = None) -> "Case":
+        """The case with these settings fixed and these alternatives taken. With `left_out`, no unit stays optional."""
         units, built_from = {}, dict(self.built_from)
         for name, written in self.settings["units"].items():
             steps = [written]
@@ -169,9 +184,12 @@ class Case:
                 }
             source = paths.entry(written, "from")
             for step_name, step in zip(train_names(name, len(steps)), steps, strict=True):
+                if left_out is not None:
+                    step = _absent(step) if step_name in left_out else _without(step, "optional")
                 units[step_name], source = (_fixed(step, {**design.get(step_name, {}), "from": source}), step_name)
         built = replace(self.changed([((paths.key_in(self.raw, "units"),), units)]), built_from=built_from)
-        return built.with_period_paths(lambda path: paths.after_picks(path, built_from))
+        built = replace(built, left_out=(*self.left_out, *(left_out or ())))
+        return built.with_period_paths(built._standing)
 
     def with_period_paths(self, renamed: Callable[[str], str | None]) -> "Case":
         """The case with the paths that its periods set renamed, or dropped where `renamed` gives None."""
@@ -187,6 +205,18 @@ class Case:
         }
         seasons = paths.key_in(self.raw, "seasons")
         return self.changed([((seasons, paths.key_in(self.raw[seasons], "periods")), periods)])
+
+
+def _without(unit: Written, key: str) -> Tree:
+    return {written: value for written, value in unit.items() if spelling(written) != key}
+
+
+def _absent(unit: Written) -> Tree:
+    """What stands in the place of a unit that is left out."""
+    node = left_out_node(read_node(unit, (), plain_is_si=False))
+    if node.closed:
+        return {"type": NOTHING}
+    return {"type": node.kind, "volume": f"{node.settings['volume']!r} m3", "formation": paths.entry(unit, "formation")}
 
 
 def _fixed(unit: Written, settings: Tree) -> Tree:

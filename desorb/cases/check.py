@@ -23,6 +23,8 @@ def _state(declared: Design, freedom: Freedom, decided: bool) -> tuple[str, str]
 
 
 def _settings(unit: Unit) -> Iterator[tuple[str, str, str]]:
+    if unit.is_optional(unit.given):
+        yield "optional", "free", "built or left out"
     names = [packing.name for packing in unit.given.get("packings", ())]
     if names:
         yield (("packing", "fixed", names[0]) if len(names) == 1 else ("packing", "free", f"one of {len(names)}"))

@@ -14,7 +14,7 @@ from desorb.core.trees import Written
 from desorb.flowsheet.nodes import CHOICE
 from desorb.properties.compounds import known_name, solute_name
 from desorb.properties.packings import PACKING, PackingEntry
-from desorb.units.product import BOUND, Bounds
+from desorb.units.product import Bounds
 
 SHARED_KEYS = ("population", "compounds", "packings", "cost", "risk", "minimize")
 
@@ -28,7 +28,8 @@ class Target:
 
     @property
     def number(self) -> Number | None:
-        return BOUND if isinstance(self.setting, Bounds) else self.setting if isinstance(self.setting, Number) else None
+        setting = self.setting.number if isinstance(self.setting, Bounds) else self.setting
+        return setting if isinstance(setting, Number) else None
 
 
 def key_in(raw: object, name: str) -> str:

@@ -147,7 +147,10 @@ def json_schema() -> Schema:
     train = {"anyOf": [unit, {"type": "array", "items": unit}, {"enum": [NOTHING, None]}]}
     bodies: dict[str, Schema] = {kind: each.schema.schema() for kind, each in UNIT_TYPES.items()} | {NOTHING: {}}
     bodies[CHOICE] = {
-        "properties": {"alternatives": {"type": "object", "additionalProperties": train}},
+        "properties": {
+            "alternatives": {"type": "object", "additionalProperties": train},
+            "optional": {"type": "boolean"},
+        },
         "required": ["alternatives"],
     }
     schema = CASE.schema()

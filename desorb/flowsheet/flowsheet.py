@@ -96,8 +96,9 @@ class Flowsheet:
     def build(self) -> BlockData:
         """A started ConcreteModel with the blocks under their names, `cost`, `risk` and no objective."""
         first = self.variants()[0]
-        if first.picks:
-            raise CaseError("a model holds one structure. Build each alternative on its own.", ("units",))
+        if first.picks or any(node.is_optional for node in self.nodes.values()):
+            problem = "a model holds one structure. Build each alternative on its own, with no unit `optional`."
+            raise CaseError(problem, ("units",))
         plant = Plant(self.as_variant(first).layouts(), self.calendar)
         plant.expand_arcs()
         initialize(plant.model)

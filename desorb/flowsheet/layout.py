@@ -100,6 +100,8 @@ def lay_out(nodes: dict[str, Node], settings: Settings, base: Mapping[str, Node]
                 given[name] = UNIT_TYPES[node.kind].resolve(node.settings | counted, context)
             except CaseError as error:
                 raise error.under(*node.path) from None
+            if node.relaxed:
+                given[name] = given[name] | {"relaxed": node.relaxed}
     total_flow = sum(node.settings["flow"] for node in base.values() if node.kind == "feed")
     total_flow = settings["cost"].get("held_sizes", {}).get(WHOLE_PLANT, {}).get("flow", total_flow)
     try:

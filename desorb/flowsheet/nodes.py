@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from desorb.blocks.presence import OPTIONAL, Relaxation
 from desorb.blocks.registry import UNIT_TYPES, load_plugins
 from desorb.core.errors import CaseError, Path, quoted, spelling, suggest
 from desorb.core.fields import Settings, Several, Text, read_at, require_mapping
@@ -19,7 +20,12 @@ class Node:
     settings: Settings = field(default_factory=dict)
     alternatives: dict[str, tuple["Node", ...]] = field(default_factory=dict)  # each a train in series
     path: Path = ()  # where it stands in the case
-    closed: bool = False  # no water reaches it, so it is not built
+    closed: bool = False  # it is not built: no water reaches it, or it is left out
+    relaxed: Relaxation | None = None  # the search decides how much of it is there
+
+    @property
+    def is_optional(self) -> bool:
+        return not self.closed and self.kind in UNIT_TYPES and UNIT_TYPES[self.kind].is_optional(self.settings)
 
 
 def take(entries: Tree, key: str) -> object:
@@ -75,6 +81,7 @@ def read_node(raw: object, path: Path, plain_is_si: bool, nested: bool = False) 
         if kind in UNIT_TYPES:
             return Node(kind, sources, UNIT_TYPES[kind].schema.read(entries, plain_is_si), path=path)
         listed = take(entries, "alternatives") if kind == CHOICE else None
+        may_be_empty = kind == CHOICE and read_at("optional", OPTIONAL, take(entries, "optional") or False)
         for key in entries:
             raise CaseError(
                 f"unknown key {quoted(key)}. {suggest(key, ['from', 'alternatives'][: 1 + (kind == CHOICE)])}", (key,)
@@ -86,6 +93,8 @@ def read_node(raw: object, path: Path, plain_is_si: bool, nested: bool = False) 
             raise CaseError(f"{problem} List them like {{tower: {{type: packed_column}}, none: nothing}}.")
     except CaseError as error:
         raise error.under(*path) from None
+    if may_be_empty:
+        listed = {NOTHING: None, **listed}
     trains = {str(name): _train(each, (*path, "alternatives", name), plain_is_si) for name, each in listed.items()}
     return Node(kind, sources, alternatives=trains, path=path)
 

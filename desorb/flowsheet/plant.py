@@ -54,7 +54,8 @@ class Plant:
         taps = [layout.links[name][0] for name, unit in units.items() if unit.given.get("drunk")]
         before = [wiring.end_behind(layout, wiring.untreated(units, twins), tap).port for tap in taps]
         after = [wiring.end_behind(layout, units, tap).port for tap in taps]
-        block.cost = Cost(units, layout.cost, first_in_line=wiring.first_structures(layout, units))
+        first, shares = wiring.first_structures(layout, units), wiring.site_shares(layout, units)
+        block.cost = Cost(units, layout.cost, first_in_line=first, site_shares=shares)
         block.risk = Risk(layout.species, before, after, layout.risk)
         self.units.append(units)
         self._twins.append(twins)

@@ -5,7 +5,7 @@ correlations away from zero flow.
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import product
 
@@ -24,6 +24,8 @@ class Variant:
     picks: dict[str, str] = field(default_factory=dict)  # the alternative taken at each choice
     closed: tuple[graph.Outlet, ...] = ()
     kept_open: tuple[graph.Outlet, ...] = ()
+    left_out: tuple[str, ...] | None = None  # of the optional units, if there are any
+    is_cut_short: bool = False  # the search for those to leave out ran out of solves
 
     @property
     def label(self) -> str:
@@ -41,6 +43,22 @@ def _picked(nodes: Mapping[str, Node], picks: Mapping[str, str]) -> dict[str, No
     return plain
 
 
+def _needs_water(node: Node) -> bool:
+    return node.kind == "product" and bool(node.settings["flow"] and node.settings["flow"]["min"])
+
+
+def _is_limited(node: Node) -> bool:
+    return node.kind == "product" and bool(node.settings["limits"] or node.settings["regulation"])
+
+
+def _still_serves(nodes: Mapping[str, Node], dried: Container[str], dry_anyway: Container[str]) -> bool:
+    """Closing branches may not leave a product without the flow that it needs, or every limit with no water."""
+    products = {name: node for name, node in nodes.items() if name not in dry_anyway}
+    limited = [name for name, node in products.items() if _is_limited(node)]
+    is_short = any(_needs_water(node) for name, node in products.items() if name in dried)
+    return not is_short and (not limited or any(name not in dried for name in limited))
+
+
 def _closures(nodes: Mapping[str, Node], picks: dict[str, str]) -> Iterator[Variant]:
     if not any(node.kind == "splitter" for node in nodes.values()):
         yield Variant(picks)
@@ -56,9 +74,10 @@ def _closures(nodes: Mapping[str, Node], picks: dict[str, str]) -> Iterator[Vari
             if most == 0 or (least == 0 and sum(ends[0] for ends in others) > 1 - 1e-9):
                 shut.append((name, way))
             elif least == 0 and sum(ends[1] for ends in others) > 1 - 1e-9:
-                if graph.trapped(nodes, links, [(name, way)]):
+                dried = [nodes[each] for each in graph.dry(nodes, links, ((name, way),))]
+                if graph.trapped(nodes, links, [(name, way)]) or any(map(_needs_water, dried)):
                     needed.append((name, way))
-                elif any(nodes[each].kind not in _PIPEWORK for each in graph.dry(nodes, links, ((name, way),))):
+                elif any(each.kind not in _PIPEWORK or _is_limited(each) for each in dried):
                     either.append((name, way))
     stuck = graph.trapped(nodes, links, shut)
     if stuck:
@@ -72,6 +91,10 @@ def _closures(nodes: Mapping[str, Node], picks: dict[str, str]) -> Iterator[Vari
             for name, _ in set(closed) - set(shut)
         )
         if all(most > 1 - 1e-9 for most in room) and not graph.trapped(nodes, links, closed):
+            if any(closing) and not _still_serves(
+                nodes, graph.dry(nodes, links, closed), graph.dry(nodes, links, shut)
+            ):
+                continue
             yield Variant(picks, closed, (*needed, *(way for way in either if way not in closed)))
 
 
@@ -113,7 +136,16 @@ def apply(nodes: Mapping[str, Node], variant: Variant) -> dict[str, Node]:
             plain[name] = replace(node, settings=node.settings | {"limits": {}, "regulation": None})
         elif node.kind not in _PIPEWORK:
             plain[name] = replace(node, closed=True)
-    return plain
+    return plain | {name: left_out_node(plain[name]) for name in variant.left_out or ()}
+
+
+def left_out_node(node: Node) -> Node:
+    """The water still passes through a tank that stands already, and THMs still form there."""
+    if not (node.settings.get("formation") and node.settings.get("existing")):
+        return replace(node, closed=True)
+    volume = node.settings["volume"]
+    volume = volume.reach[1] if isinstance(volume, Freedom) else volume
+    return replace(node, kind="storage_tank", settings={"volume": volume, "formation": node.settings["formation"]})
 
 
 def dropped_tanks(nodes: Mapping[str, Node], picks: Mapping[str, str]) -> Iterator[tuple[str, str]]:

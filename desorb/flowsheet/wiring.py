@@ -4,6 +4,8 @@ The risk before treatment comes from the same flowsheet with the removal units p
 unchanged. Units downstream of one get an untreated twin for that, which follows their decisions.
 """
 
+import math
+
 from pyomo.core.base.block import BlockData
 from pyomo.network import Arc
 
@@ -11,6 +13,7 @@ from desorb.blocks.part import has_freedom
 from desorb.blocks.registry import UNIT_TYPES
 from desorb.blocks.streams import End
 from desorb.blocks.unit import Resolved, Unit
+from desorb.core.algebra import Value
 from desorb.core.fields import Settings
 from desorb.flowsheet import graph
 from desorb.flowsheet.layout import Layout
@@ -86,3 +89,16 @@ def first_structures(layout: Layout, units: Units) -> list[str]:
     fed_by_one = [name for name, sources in layout.links.items() if any(source[0] in sites for source in sources)]
     later = graph.downstream(layout.links, fed_by_one)
     return [name for name in sites if name not in later]
+
+
+def site_shares(layout: Layout, units: Units) -> dict[str, Value]:
+    """The site work of units that are only partly there. One site serves a train, and goes with its first unit."""
+    shares = {name: unit.share_built for name, unit in units.items() if unit.given.get("relaxed")}
+    following = {sources[0][0]: name for name, sources in layout.links.items() if len(sources) == 1}
+    for name in (name for name in first_structures(layout, units) if name in shares):
+        train = [name]
+        while (then := following.get(train[-1])) and graph.outlets_of(layout.nodes[then]) == ("outlet",):
+            train.append(then)
+        sites = (units[each] for each in train if each in units and units[each].needs_site)
+        shares[name] = 1 - math.prod(1 - unit.share_built for unit in sites)
+    return shares

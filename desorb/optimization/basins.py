@@ -16,7 +16,7 @@ from desorb.optimization.sampling import Sample
 from desorb.solver.ipopt import Vector
 
 _EVERY_SUBSET = 4  # of up to this many units; of more, each idles alone
-_MOST_IDLED = 12
+_MOST_IDLED = 14
 
 
 class Basins:
@@ -40,7 +40,7 @@ class Basins:
     def _held(self, best: Point | None) -> Iterator[Branch]:
         whole, units = self._descent.whole, self._treating
         sizes = range(1, len(units)) if len(units) <= _EVERY_SUBSET else (1,)
-        for idling in [each for size in sizes for each in combinations(units, size)][: 2 * _MOST_IDLED]:
+        for idling in [each for size in sizes for each in combinations(units, size)][:_MOST_IDLED]:
             if self._idle:
                 places = np.concatenate(idling)
                 yield whole.holding(places, self._idle.x[places])

@@ -53,7 +53,7 @@ def roles(flowsheet: Flowsheet) -> tuple[str, str, str]:
             "covers one feed, one packed_column and one product, with no seasons. Remove the rest.", ("procedure",)
         )
     column = flowsheet.nodes[by_kind["packed_column"]]
-    for key in (*_DECIDED, "mass_transfer", "htu", "kla", "pilot", "inlet_air"):
+    for key in (*_DECIDED, "mass_transfer", "htu", "kla", "pilot", "inlet_air", "optional"):
         value = column.settings[key]
         if (not value.is_open or value.low_given or value.high_given) if isinstance(value, Freedom) else value:
             raise CaseError(

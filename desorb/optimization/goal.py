@@ -11,6 +11,7 @@ from desorb.flowsheet.plant import Plant
 
 OBJECTIVES = ("capital", "capital_per_life_saved", "annual_cost", "annual_cost_per_life_saved", "energy")
 _BACK_OFF = 2e-8  # keeps an optimum on the right side of its limits after rounding
+_ROOM_IF_ABSENT = 1e-3
 _TIE_BREAK = 1e-4
 _EXTRAPOLATION = 10.0  # going 1% past a range, where that is allowed, weighs as 10% on the cost
 
@@ -27,7 +28,8 @@ class Nearest:
 def margin(limit: Limit) -> Value:
     """The logarithm of the room to a limit; negative when it is broken."""
     ratio = log(smooth_max(limit.actual / limit.bound, 0, 1e-6))
-    return -ratio if limit.is_max else ratio
+    room = -ratio if limit.is_max else ratio
+    return room if limit.presence is None else limit.presence * room + (1 - limit.presence) * _ROOM_IF_ABSENT
 
 
 def _logarithm(plant: Plant, objective: str | Nearest) -> Value:

@@ -25,6 +25,7 @@ from desorb.solver.newton import Newton
 from desorb.solver.translation import Translator, column
 
 Route = Callable[[Vector, Vector, Vector, bool], Vector | None]  # start, lower, upper, stay near -> solution, or None
+_MOST_IN_SMALL = 4  # treating units with free settings
 FEASIBLE = 5e-7  # the most that a limit may be overstepped, as a relative amount
 DESIGN_OVER_QUALITY = 100.0  # an overstepped design limit weighs this much more than one on the water
 
@@ -49,8 +50,8 @@ class Program:
     def __init__(self, plant: Plant, objective: str | Nearest) -> None:
         self.plant, parts = plant, list(plant.parts())
         self.goal = plant.model.goal = Goal(plant, objective)
-        self._translate = translate = Translator(plant.definitions())
-        unknowns = [unknown for part in parts for unknown in part.unknowns]
+        self.translate = translate = Translator(plant.definitions())
+        self._unknowns = unknowns = [unknown for part in parts for unknown in part.unknowns]
         self.decisions: list[tuple[Part, Decision]] = [
             (part, each) for part in parts for each in part.decisions.values() if not each.var.fixed
         ]
@@ -64,12 +65,12 @@ class Program:
 
         self._output_tree = plant.outputs()
         outputs = column(map(translate, trees.leaves(self._output_tree)))
-        residuals = [translate(unknown.residual) for unknown in unknowns]
         starts = [translate(each.start) for each in starting]
-        self.objective, cost = ca.SX(translate(self.goal.objective.expr)), ca.SX(translate(self.goal.cost))
-        self.rows, margins = column(map(translate, self.goal.rows)), column(map(translate, self.goal.margins))
+        cost, margins = ca.SX(translate(self.goal.cost)), column(map(translate, self.goal.margins))
         self._defined = [var for var, _ in plant.definitions()]
         self._defined_values = column(map(translate, self._defined))
+
+        self.objective, self.residuals, self.rows = self.equations(translate)
 
         self.variables = translate.variables
         place = {id(var): index for index, var in enumerate(self.variables)}
@@ -91,8 +92,6 @@ class Program:
         guesses[: len(starts)] = [ca.log(each) if log else each for each, log in zip(starts, logarithmic, strict=False)]
         for index, (_, expression) in zip(self.tears, translate.tears, strict=True):
             guesses[index] = expression
-            residuals.append(translate.variable_symbols[index] - expression)
-        self.residuals = column(residuals)
         self._guess = Evaluator(self.x, self.p, column(guesses))
         self._newton = Newton(self.x, self.p, self.residuals, self.settled, self.logarithmic[self.settled])
         self._measure = Evaluator(self.x, self.p, cost, margins)
@@ -102,6 +101,17 @@ class Program:
         self.routes: dict[str, Route] = {}
         self.parameters: Vector
         self._read_numbers()
+
+    def equations(self, translate: Translator) -> tuple[ca.SX, ca.SX, ca.SX]:
+        """The objective, the residuals of what is settled, and the rows that must not be negative."""
+        objective, rows = ca.SX(translate(self.goal.objective.expr)), column(map(translate, self.goal.rows))
+        residuals = [translate(unknown.residual) for unknown in self._unknowns]
+        residuals += [translate(var) - translate.behind(var) for var, _ in self.translate.tears]
+        return objective, column(residuals), rows
+
+    @property
+    def is_large(self) -> bool:
+        return sum(unit.removes for unit, _ in self.settings_by_unit) > _MOST_IN_SMALL
 
     @property
     def has_freedom(self) -> bool:
@@ -130,7 +140,7 @@ class Program:
         """Hold a batch until the next `update`: `parameters` gets a row for each scenario."""
         varying = self.plant.stand_for(layouts)
         self.parameters = np.tile(self.parameters, (len(next(iter(varying.values())).values), 1))
-        for place, holder in enumerate(self._translate.parameters):
+        for place, holder in enumerate(self.translate.parameters):
             if id(holder) in varying:
                 self.parameters[:, place] = varying[id(holder)].values
 
@@ -139,7 +149,7 @@ class Program:
         return self.parameters.ndim > 1
 
     def _read_numbers(self) -> None:
-        self.parameters = np.array([each.value for each in self._translate.parameters], dtype=float)
+        self.parameters = np.array([each.value for each in self.translate.parameters], dtype=float)
         self.lower, self.upper = np.full(len(self.variables), -np.inf), np.full(len(self.variables), np.inf)
         for index, (_, decision) in zip(self.decided, self.decisions, strict=True):
             low, high = decision.var.bounds
@@ -155,7 +165,7 @@ class Program:
 
     @cached_property
     def _weight_places(self) -> list[int]:
-        places = {id(each): index for index, each in enumerate(self._translate.parameters)}
+        places = {id(each): index for index, each in enumerate(self.translate.parameters)}
         return [places[id(each)] for each in self.goal.setting["weights"]]
 
     def natural(self, x: Vector) -> Vector:

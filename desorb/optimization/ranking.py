@@ -33,7 +33,7 @@ def _objective_range(plant: Designed, objective: str) -> list[float] | None:
 def summary(result: RunResult, objective: str) -> Summary:
     """A design in a few numbers."""
     plant, taps = designed(result), [unit["outlet"] for unit in result["units"].values() if unit["type"] == "product"]
-    return {
+    found: Summary = {
         "objective": objective_value(result, objective),
         "capital": result["cost"]["capital"],
         "annual": result["cost"]["annual"],
@@ -51,6 +51,9 @@ def summary(result: RunResult, objective: str) -> Summary:
         "governing": result.get("governing"),
         "binding": plant.get("binding", []) if plant else [],
     }
+    if plant and "left_out" in plant:
+        found["left_out"] = plant["left_out"]
+    return found
 
 
 def rank(result: RunResult, objective: str) -> tuple[int, float]:

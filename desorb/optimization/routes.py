@@ -8,6 +8,7 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.core.base.block import BlockData
 
+from desorb.optimization.lifting import Lifted
 from desorb.optimization.program import Program, Route
 from desorb.solver.installed import executable
 from desorb.solver.ipopt import NO_OPTIONS_FILE, QUIET, Bundled, Cyipopt, Vector
@@ -25,16 +26,17 @@ class InProcess:
     """The compiled functions, handed to Ipopt's library."""
 
     def __init__(self, program: Program, library: type[Bundled | Cyipopt]) -> None:
-        self._program = program
+        self._program, self._lifted = program, (lifted := Lifted(program))
         # A tear's equation is relative to its starting value, which comes in as one more parameter.
         scales = ca.SX.sym("scale", len(program.settled))
         sums = column(ca.sum1(program.x[indices.tolist()]) - 1 for indices in program.weights)
-        rows = ca.vertcat(program.residuals / scales, sums, program.rows)
+        rows = ca.vertcat(lifted.residuals / scales, lifted.links, sums, lifted.rows)
         upper = np.zeros(rows.numel())
-        upper[rows.numel() - program.rows.numel() :] = np.inf
+        upper[rows.numel() - lifted.rows.numel() :] = np.inf
         self._rows = np.zeros(rows.numel()), upper
-        problem = {"x": program.x, "p": ca.vertcat(program.p, scales), "f": program.objective, "g": rows}
-        self._solve = library(problem, _OPTIONS | _BRISK | QUIET | NO_OPTIONS_FILE)
+        x, p = ca.vertcat(program.x, lifted.z), ca.vertcat(program.p, scales)
+        options = _OPTIONS | _BRISK | QUIET | NO_OPTIONS_FILE
+        self._solve = library({"x": x, "p": p, "f": lifted.objective, "g": rows}, options)
 
     @cached_property
     def _solve_nearby(self) -> Bundled | Cyipopt:
@@ -43,8 +45,10 @@ class InProcess:
     def __call__(self, x: Vector, lower: Vector, upper: Vector, nearby: bool) -> Vector | None:
         program, solve = self._program, self._solve_nearby if nearby else self._solve
         scales = np.where(program.logarithmic, 1, np.abs(x) + 1e-6)[program.settled]
-        answer = solve(x, np.concatenate([program.parameters, scales]), (lower, upper), self._rows)
-        return answer.x if answer.converged else None
+        z = self._lifted.start(x, program.parameters)
+        bounds = np.append(lower, z - np.inf), np.append(upper, z + np.inf)
+        answer = solve(np.append(x, z), np.concatenate([program.parameters, scales]), bounds, self._rows)
+        return answer.x[: len(x)] if answer.converged else None
 
 
 class Executable:

@@ -15,7 +15,7 @@ from desorb.optimization.basins import Basins
 from desorb.optimization.descent import Branch, Descent
 from desorb.optimization.program import Point, Program
 
-MOST_SOLVES = 4000
+_MOST_SOLVES, _MOST_SOLVES_IF_LARGE = 4000, 200
 _WHOLE = 1e-6
 _SAME_BASIN = 1e-6  # in the logarithm of the cost
 
@@ -130,7 +130,7 @@ class Search:
         heap = [(-math.inf, -next(order), root) for root in roots]
         heapq.heapify(heap)
         while heap:
-            if self._descent.solves >= MOST_SOLVES:
+            if self._descent.solves >= (_MOST_SOLVES_IF_LARGE if self.program.is_large else _MOST_SOLVES):
                 self._found.complete = False
                 break
             bound, _, branch = heapq.heappop(heap)
@@ -176,5 +176,7 @@ class Search:
 
 
 def search(program: Program, solver: str) -> Found:
-    """The best design and its runners-up, of which several choices make each dear."""
+    """The best design and its runners-up, of which there are fewer where each is dear."""
+    if program.is_large:
+        return Search(program, solver, gap=2e-4).run()
     return Search(program, solver, keep=5 if len(program.choices) < 2 else 3).run()

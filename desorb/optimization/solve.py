@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from desorb.blocks.registry import UNIT_TYPES
 from desorb.core.errors import CaseError
-from desorb.core.results.run import Alternative, Diagnosis, RunResult, designed, no_design
+from desorb.core.results.run import Alternative, Diagnosis, NoDesign, RunResult, designed, no_design, units_by_period
 from desorb.flowsheet import Flowsheet, assumptions
 from desorb.flowsheet.variants import Variant, dropped_tanks
 from desorb.optimization import diagnosis, ranges, reading
@@ -12,7 +12,8 @@ from desorb.optimization.compiled import program_for
 from desorb.optimization.descent import Descent
 from desorb.optimization.program import Program
 from desorb.optimization.ranking import mark_close_calls, objective_value, rank, summary
-from desorb.optimization.search import MOST_SOLVES, search
+from desorb.optimization.search import search
+from desorb.optimization.selection import selections
 from desorb.solver import installed
 from desorb.solver.ipopt import NO_OPTIONS_FILE
 from desorb.solver.plugin import BundledIpopt
@@ -64,7 +65,7 @@ def _optimum(program: Program, objective: str, solver: str, details: bool) -> Ru
         )
     if not found.complete:
         result["warnings"].append(
-            f"The search stopped at {MOST_SOLVES} solves; a better design may exist. Narrow the choices."
+            f"The search stopped at {found.solves} solves; a better design may exist. Narrow the choices."
         )
     return result
 
@@ -126,6 +127,25 @@ def _note_dropped_tanks(result: RunResult, variant: Variant, flowsheet: Flowshee
         )
 
 
+def _note_left_out(result: RunResult, variant: Variant) -> None:
+    if variant.left_out is None or result["status"] != "optimal":
+        return
+    result["left_out"] = list(variant.left_out)
+    for units in units_by_period(result):
+        for name in variant.left_out:
+            units[name]["built"] = False
+    if variant.is_cut_short:
+        result["warnings"].append("The search among the optional units ran out of solves; a better set may exist.")
+
+
+def _explained(flowsheet: Flowsheet, variant: Variant, objective: str, solver: str, details: bool) -> NoDesign | None:
+    """Why the structure that comes nearest has no design, with remedies."""
+    closest = ranges.lifted(flowsheet.as_variant(variant))
+    if details and program_for(closest, objective).has_freedom:
+        return diagnosis.explain(closest, objective, solver, remedies=True)
+    return None
+
+
 def _compare(flowsheet: Flowsheet, variants: list[Variant], objective: str, solver: str, details: bool) -> RunResult:
     """The best of several structures, with every alternative ranked."""
     for variant in variants:
@@ -135,15 +155,14 @@ def _compare(flowsheet: Flowsheet, variants: list[Variant], objective: str, solv
     ]
     for each, variant in results:
         _note_dropped_tanks(each, variant, flowsheet)
+        _note_left_out(each, variant)
     results.sort(key=lambda pair: rank(pair[0], objective))
     result, winner = results[0]
     by_label: dict[str, Alternative] = {}
     for each, variant in results:
         by_label.setdefault(variant.label, _alternative(each, variant, objective))
     if result["status"] == "infeasible":
-        closest = ranges.lifted(flowsheet.as_variant(winner))
-        if details and program_for(closest, objective).has_freedom:
-            result = diagnosis.explain(closest, objective, solver, remedies=True)
+        result = _explained(flowsheet, winner, objective, solver, details) or result
         if winner.picks:
             result["message"] = f"No alternative meets the limits. Nearest is '{winner.label}': {result['message']}"
     elif result["status"] == "optimal":
@@ -154,7 +173,7 @@ def _compare(flowsheet: Flowsheet, variants: list[Variant], objective: str, solv
         if any(each["status"] == "failed" for each, _ in results):
             result["warnings"].append("Ipopt failed on another structure of the flowsheet, which may be better.")
         free = [
-            each.label or "a closed branch"
+            each.label or ("a closed branch" if each.left_out is None else "leaving the units out")
             for other, each in results
             if other["cost"]["capital"] == 0 and other is not result
         ]
@@ -187,13 +206,18 @@ def solve(flowsheet: Flowsheet, objective: str = "capital", solver: str = "bundl
     """Without `details`, profiles, runners-up, remedies and assumptions are skipped, as studies want."""
     installed.require(solver)
     check_objective(flowsheet, objective)
-    variants = flowsheet.variants()
+    variants = [each for variant in flowsheet.variants() for each in selections(flowsheet, variant, objective)]
     if len(variants) > 1:
         result = _compare(flowsheet, variants, objective, solver, details)
     else:
-        result = _solve_variant(flowsheet.as_variant(variants[0]), objective, solver, details, True)
+        result = _solve_variant(
+            flowsheet.as_variant(variants[0]), objective, solver, details, variants[0].left_out is None
+        )
+        if result["status"] == "infeasible" and variants[0].left_out is not None:
+            result = _explained(flowsheet, variants[0], objective, solver, details) or result
         if variants[0].picks:
             result["chosen"] = variants[0].picks
+        _note_left_out(result, variants[0])
     if result["status"] == "optimal":
         if objective.endswith("per_life_saved") and objective_value(result, objective) is None:
             result["warnings"].append(

@@ -16,7 +16,7 @@ _PHRASES = {
     "ammonia_tower": "a {arrangement} ammonia tower of {plan_area_m2}, with {height_m} of packing",
     "carbon_bed": "{bed_volume_m3} of activated carbon, changed every {bed_life_s}",
 }
-_NO_TREATMENT = ("feed", "product", "mixer", "splitter", "nothing", "thm_reactor")
+_NO_TREATMENT = ("feed", "product", "mixer", "splitter", "nothing", "thm_reactor", "storage_tank")
 BUILT_IN = (*_PHRASES, *_NO_TREATMENT)
 _MACHINES = {"column_fan": "fan", "fan": "fan", "blower": "blower", "pump": "pump", "surface_aerator": "aerator"}
 _WITH_EACH_COLUMN = ("shell", "internals", "packing", "column_fan", "pump")
@@ -83,8 +83,16 @@ def _treatment(plant: Designed, display: Display) -> str:
     if plant["status"] == "solved":
         return f"The plant has {'; '.join(_few(list(phrases.values()), 'units')) or 'no treatment'}."
     standing = [name for name in phrases if units[name]["type"] == "packed_column" and units[name].get("existing")]
-    by_verb = {"Use": [phrases.pop(name) for name in standing], "Build": list(phrases.values())}
+    if "left_out" in plant:
+        phrases = {name: f"{words} ('{name}')" for name, words in phrases.items()}
+    by_verb = {
+        "Use": [phrases[name] for name in standing],
+        "Build": [phrases[name] for name in phrases if name not in standing],
+    }
     sentences = [f"{verb} {'; '.join(_few(each, 'units'))}." for verb, each in by_verb.items() if each]
+    left_out = joined(_few([f"'{name}'" for name in plant.get("left_out", ())], "units"))
+    if "left_out" in plant and phrases:
+        sentences.append(f"Of the optional units, leave out {left_out or 'none'}.")
     return " ".join(sentences) or "Build no treatment."
 
 

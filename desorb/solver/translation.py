@@ -79,6 +79,21 @@ class Translator:
         self.variable_symbols.append(symbol)
         self._done[id(var)] = ca.exp(symbol) if logarithmic else symbol
 
+    def has_met(self, node: Value) -> bool:
+        return id(node) in self._done
+
+    def cut_at(self, cuts: Iterable[tuple[Value, ca.SX]]) -> "Translator":
+        """Another with the same symbols, which stops at these defined variables or named expressions."""
+        other = Translator()
+        other._definitions = self._definitions
+        other._done = {id(leaf): self._done[id(leaf)] for leaf in (*self.variables, *self.parameters)}
+        other._done |= {id(node): stand_in for node, stand_in in cuts}
+        return other
+
+    def behind(self, node: Value) -> ca.SX:
+        """What a defined variable or a named expression stands for."""
+        return self(self._definitions[id(node)] if node.is_variable_type() else node.expr)
+
     def _opens(self, node: Value) -> bool:
         return node.is_expression_type()
 

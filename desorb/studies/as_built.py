@@ -71,7 +71,7 @@ class BuiltCase(Case):
 
 def _as_designed(case: Case, plant: Designed) -> Case:
     if "procedure" not in plant:
-        return case.as_built(plant.get("design", {}), plant.get("chosen", {}))
+        return case.as_built(plant.get("design", {}), plant.get("chosen", {}), plant.get("left_out"))
     name = next(name for name, unit in plant["units"].items() if unit["type"] == "packed_column")
     column: UnitKeys = plant["units"][name]
     sizes = {key: column[key] for key in ("packing", "columns", "air_to_water", "kla_factor")}

@@ -44,7 +44,8 @@ def rating(case: Case) -> Program:
     flowsheet = case.flowsheet()
     variants = flowsheet.variants()
     program = program_for(flowsheet.as_variant(variants[0]), "capital")
-    if program.has_freedom or len(variants) > 1 or flowsheet.calendar:
+    is_open = len(variants) > 1 or any(node.is_optional for node in flowsheet.nodes.values())
+    if program.has_freedom or is_open or flowsheet.calendar:
         free = [f"{part.local_name}.{each.name}" for part, each in program.decisions]
         free += [f"{part.local_name}.{each.name}" for part, each in program.choices]
         raise CaseError(

@@ -24,7 +24,7 @@ def flat_row(case: Case, changes: Changes) -> FlatRow:
     row |= {"warnings": " | ".join(result["warnings"]), "unjudged": "; ".join(result["unjudged"])}
     if plant := designed(result):
         row["cost.capital_low"], row["cost.capital_high"] = plant["cost"]["capital_range"]
-        row["caveats"] = "; ".join(plant["caveats"])
+        row |= {key: "; ".join(plant[key]) for key in ("caveats", "left_out") if key in plant}
     # Rows that share their keys take less memory, and travel between processes faster.
     return {sys.intern(key): value for key, value in row.items() if key not in _SAME_IN_EVERY_ROW}
 

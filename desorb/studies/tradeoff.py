@@ -30,7 +30,7 @@ def _marginal(case: Case, keys: Path, limit: float, result: Designed, objective:
         name: {key: value for key, value in each.items() if key in _DISCRETE}
         for name, each in result.get("design", {}).items()
     }
-    same = case.as_built(held, result.get("chosen", {}))
+    same = case.as_built(held, result.get("chosen", {}), result.get("left_out"))
     kept = 1 - product["safety_margin"]
     # Where the law or a bound holds the outlet below this limit, the next ug/L starts from that outlet.
     rows = (row for row in result["limits"] if row["unit"] == keys[1] and row["sense"] == "max")
@@ -92,7 +92,7 @@ def tradeoff(case: Case, how: Execution) -> TradeoffResult:
         path = case.settings["tradeoff"]["limit"] or _governing_limit(subject)
         try:
             target = paths.resolve(case.raw, path)
-            if not isinstance(target.setting, Bounds) or str(target.keys[-1]).lower() in ("min", "max"):
+            if not isinstance(target.setting, Bounds) or str(target.keys[-2]).lower() != "limits":
                 raise CaseError("must be a limit on a product, like tap.limits.TTHM.")
         except CaseError as error:
             raise error.under("tradeoff", "limit") from None

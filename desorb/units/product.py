@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from desorb.blocks.part import Limit
 from desorb.blocks.registry import register
@@ -13,17 +14,27 @@ from desorb.core.trees import Tree
 from desorb.properties import regulations
 
 BOUND = Number(doc="", dimension=dim.CONCENTRATION)
-_ENDS = Group(doc="", fields={"min": Number(doc="", dimension=dim.CONCENTRATION, least=0), "max": BOUND})
 
 
 @dataclass(frozen=True, kw_only=True)
 class Bounds(Field):
-    """A greatest concentration, or `{min, max}`."""
+    """`{min, max}`, or one value, which stands for the end named in `alone`."""
+
+    dimension: dim.Dimension = dim.CONCENTRATION
+    alone: str = "max"
+
+    @cached_property
+    def number(self) -> Number:
+        return Number(doc="", dimension=self.dimension)
+
+    @cached_property
+    def _ends(self) -> Group:
+        return Group(doc="", fields={"min": replace(self.number, least=0), "max": self.number})
 
     def read(self, raw: object, plain_is_si: bool = False) -> dict[str, float | None]:
         if not isinstance(raw, Mapping):
-            return {"min": None, "max": BOUND.read(raw, plain_is_si)}
-        ends = _ENDS.read(raw, plain_is_si)
+            return {"min": None, "max": None, self.alone: self.number.read(raw, plain_is_si)}
+        ends = self._ends.read(raw, plain_is_si)
         if not ends["min"] and not ends["max"]:
             raise CaseError("sets no limit. Give min, max or both.")
         if ends["max"] and (ends["min"] or 0) > ends["max"]:
@@ -32,16 +43,16 @@ class Bounds(Field):
 
     @property
     def suffix(self) -> str:
-        return dim.CONCENTRATION.suffix
+        return self.dimension.suffix
 
     def report(self, value: Settings) -> Tree:
         return dict(value)
 
     def schema(self) -> Schema:
-        return {"anyOf": [BOUND.schema(), _ENDS.schema()]}
+        return {"anyOf": [self.number.schema(), self._ends.schema()]}
 
     def form(self) -> str:
-        return "concentration or `{min, max}`"
+        return f"{self.dimension.name} or `{{min, max}}`"
 
 
 @register
@@ -59,6 +70,11 @@ class Product(Unit):
             least=0,
             most=0.99,
             default=0,
+        ),
+        "flow": Bounds(
+            doc="The least flow that it needs. Left out: the search may send it any share of the water, or none.",
+            dimension=dim.FLOW,
+            alone="min",
         ),
         "drunk": Flag(doc="False for water that reaches no one, and so carries no risk.", default=True),
     }
@@ -85,8 +101,17 @@ class Product(Unit):
             for rule in rules:
                 bound = rule.bound * (1 - self.setting["safety_margin"]) if is_max else rule.bound
                 self.require(Limit(rule.name, rule.measure(water.solutes), bound, is_max, "quality", rule.unit))
+        for end, bound in (self.setting["flow"] or {}).items():
+            if bound is not None:
+                self.require(Limit("flow", water.flow, bound, end == "max", "given", dim.FLOW.unit))
+
+    def caveats(self, report: Report) -> Iterator[str]:
+        if self.given["drunk"] and report["inlet"]["flow_m3_per_s"] <= 0:
+            yield "gets no water"
 
     def review(self, report: Report) -> Iterator[str]:
+        if self.given["drunk"] and report["inlet"]["flow_m3_per_s"] <= 0 and not self.given["flow"]:
+            yield "no water reaches it. If it needs some, give its `flow`."
         for rule in self.given["ceilings"]:
             if not rule.covers(self.solutes):
                 yield f"{rule.name} has a limit, but no feed gives its concentration, so it counts as zero."

@@ -24,7 +24,7 @@ Linked = TypedDict("Linked", {"type": str, "from": Annotated[list[str], "The uni
 
 
 class UnitResult(Linked, total=False):
-    built: Annotated[bool, "False on a closed branch; otherwise absent"]
+    built: Annotated[bool, "False on a closed branch and for a unit that is left out; otherwise absent"]
     inlet: Annotated[Stream, "Flow, temperature, air pressure, pH and solutes. A mixer has `inlets`, by name"]
     inlets: dict[str, Stream]
     outlet: Annotated[Stream, "The same for the water leaving. A splitter has `outlets`, by name"]
@@ -121,6 +121,7 @@ class Summary(TypedDict):
     unjudged: NotRequired[list[str]]
     governing: NotRequired[Governing | None]
     binding: NotRequired[list[str]]
+    left_out: NotRequired[list[str]]
 
 
 class Alternative(Summary):
@@ -226,6 +227,7 @@ class Designed(Run):
     extrapolated: NotRequired[Annotated[bool, "True if the search had to leave a correlation's range"]]
     caveats: NotRequired[Annotated[list[str], "Why the outlet may be worse than shown; the verdict names each"]]
     seasons: NotRequired[SeasonsResult]
+    left_out: NotRequired[Annotated[list[str], "The optional units that are not built"]]
     binding: NotRequired[Annotated[list[str], "The limits and range bounds that the best design sits on"]]
     design: NotRequired[Annotated[Chosen, "The settings chosen, as a case file would fix them"]]
     runners_up: NotRequired[Annotated[list[Summary], "The next best designs, with other packings or counts"]]

@@ -1,0 +1,70 @@
+"""The sets of optional units that are worth a full design."""
+
+import math
+from dataclasses import replace
+from itertools import combinations
+
+from desorb.blocks.registry import UNIT_TYPES
+from desorb.flowsheet import Flowsheet, graph
+from desorb.flowsheet.nodes import Node
+from desorb.flowsheet.variants import Variant
+from desorb.optimization import ranges
+from desorb.optimization.compiled import program_for
+from desorb.optimization.descent import Descent
+from desorb.optimization.search import Search
+from desorb.optimization.subsets import Subsets
+
+MOST_LISTED = 3  # with no more optional units than this, every subset is designed
+_MOST_DESIGNED = 8
+_GAP = 2e-4
+
+
+def _relaxed(nodes: dict[str, Node]) -> dict[str, Node]:
+    blending = graph.upstream(graph.link(nodes), [name for name, node in nodes.items() if node.kind == "mixer"])
+    return nodes | {
+        name: replace(node, relaxed="blended" if name in blending else "in line")
+        for name, node in nodes.items()
+        if node.is_optional
+    }
+
+
+def _cost(flowsheet: Flowsheet, objective: str, ceiling: float) -> float:
+    """With whole counts and real packings; infinite if there is no design under the ceiling."""
+    program = program_for(flowsheet, objective)
+    if program.has_freedom:
+        points = Search(program, "bundled", gap=_GAP, wide=False).run(ceiling).points
+    else:
+        points = [point] if (point := Descent(program, "bundled").rate()) and point.feasible else []
+    return points[0].cost if points else math.inf
+
+
+def _searched(flowsheet: Flowsheet, variant: Variant, optional: list[str], objective: str) -> Variant:
+    nodes = flowsheet.as_variant(variant).nodes
+    treats_anyway = any(
+        name not in optional and not node.closed and node.kind in UNIT_TYPES and UNIT_TYPES[node.kind].removes
+        for name, node in nodes.items()
+    )
+    for ranged in (ranges.inside, ranges.if_needed)[: 1 + ranges.has_range(flowsheet.as_variant(variant))]:
+        program = program_for(ranged(flowsheet.as_variant(variant)).edited(_relaxed), objective)
+        # With no treatment there is no cost per life saved.
+        subsets = Subsets(program, may_be_empty=treats_anyway or not objective.endswith("per_life_saved"))
+        is_complete, best, least = subsets.search(), None, math.inf
+        for built in sorted(subsets.found, key=lambda each: subsets.found[each].cost)[:_MOST_DESIGNED]:
+            if subsets.found[built].cost < least - _GAP:
+                left_out = tuple(name for name in optional if name not in built)
+                candidate = replace(variant, left_out=left_out, is_cut_short=not is_complete)
+                if (cost := _cost(ranged(flowsheet.as_variant(candidate)), objective, least)) < least:
+                    best, least = candidate, cost
+        if best:
+            return best
+    return replace(variant, left_out=())  # the plant that comes nearest, for the diagnosis
+
+
+def selections(flowsheet: Flowsheet, variant: Variant, objective: str) -> list[Variant]:
+    optional = [name for name, node in flowsheet.as_variant(variant).nodes.items() if node.is_optional]
+    if not optional:
+        return [variant]
+    if len(optional) > MOST_LISTED:
+        return [_searched(flowsheet, variant, optional, objective)]
+    every = (left_out for count in range(len(optional) + 1) for left_out in combinations(optional, count))
+    return [replace(variant, left_out=left_out) for left_out in every]

@@ -1,0 +1,97 @@
+"""Which of many optional units to build: a local search over subsets, in one program that holds them all.
+
+Each unit is there by a share between 0 and 1, and counts and packings are relaxed. A move adds, drops or swaps a unit
+and frees the shares of those that could make up for it; branch and bound then makes those whole.
+"""
+
+import math
+from collections.abc import Iterator, Mapping
+from itertools import product
+
+import numpy as np
+
+from desorb.blocks.presence import PRESENCE
+from desorb.optimization.descent import CHEAPEST, Branch, Descent
+from desorb.optimization.program import Point, Program
+from desorb.solver.ipopt import Vector
+
+Subset = frozenset[str]
+Held = Mapping[str, bool]  # whether each unit that is decided is built
+_WHOLE, _GAP = 1e-4, 2e-4
+_AT_FIRST, _IN_A_MOVE, _IN_ALL = 40, 5, 600  # the most solves
+_MOST_SWAPS = 60
+
+
+class Subsets:
+    def __init__(self, program: Program, may_be_empty: bool) -> None:
+        self._descent, self._may_be_empty = Descent(program, "bundled"), may_be_empty
+        names = {id(unit): name for name, unit in program.plant.units[0].items()}
+        self._shares = {
+            names[id(part)]: int(place)
+            for place, (part, decision) in zip(program.decided, program.decisions, strict=True)
+            if decision.name == PRESENCE
+        }
+        self._settings = {names[id(unit)]: places for unit, places in program.settings_by_unit}
+        self._first = self._descent.start(self._descent.whole)
+        self._tried: set[frozenset[tuple[str, bool]]] = set()
+        self.found: dict[Subset, Point] = {}
+
+    @property
+    def _least(self) -> float:
+        return min((point.cost for point in self.found.values()), default=math.inf)
+
+    def _solve(self, held: Held, near: Vector | None) -> Point | None:
+        branch, start = self._descent.whole, self._first.copy() if near is None else near.copy()
+        for name, share in self._shares.items():
+            places = self._settings[name]
+            if near is not None and near[share] < _WHOLE:  # nothing held its design, so that has drifted
+                start[places] = self._first[places]
+                start[share] = 0.1
+            if name in held:
+                start[share] = held[name]
+                branch = branch.holding(share, held[name]) if held[name] else branch.holding(places, start[places])
+        return self._descent.solve(self._resettled(start, branch), branch, CHEAPEST, nearby=near is not None)
+
+    def _resettled(self, start: Vector, branch: Branch) -> Vector:
+        """With the closed form in place of what was settled for other settings."""
+        program = self._descent.program
+        lower, upper = (np.clip(start, branch.lower, branch.upper) for _ in range(2))
+        lower[program.settled], upper[program.settled] = -np.inf, np.inf
+        return program.start(lower, upper)
+
+    def _explore(self, held: Held, near: Vector | None, solves: int) -> None:
+        waiting, last = [(held, near, -math.inf)], self._descent.solves + solves
+        while waiting and self._descent.solves < (min(last, _IN_ALL) if self.found else _IN_ALL):
+            held, near, bound = waiting.pop()
+            if bound >= self._least - _GAP or frozenset(held.items()) in self._tried:
+                continue
+            self._tried.add(frozenset(held.items()))
+            point = self._solve(held, near)
+            if point is None or not point.feasible:
+                continue
+            shares = {name: point.x[place] for name, place in self._shares.items()}
+            if partial := [name for name, share in shares.items() if _WHOLE < share < 1 - _WHOLE]:
+                name = max(partial, key=shares.__getitem__)
+                waiting += [({**held, name: is_built}, point.x, point.cost) for is_built in (False, True)]
+            elif (built := frozenset(name for name, share in shares.items() if share > 0.5)) or self._may_be_empty:
+                self.found[built] = min(self.found.get(built, point), point, key=lambda each: each.cost)
+
+    def _moves(self, built: Subset) -> Iterator[Held]:
+        now = {name: name in built for name in self._shares}
+        standing, absent = ([name for name in now if now[name] is state] for state in (True, False))
+        yield from ({**dict.fromkeys(standing, True), name: False} for name in standing)
+        if len(standing) * len(absent) <= _MOST_SWAPS:
+            yield from (now | {old: False, new: True} for old, new in product(standing, absent))
+        yield from ({**dict.fromkeys(absent, False), name: True} for name in absent)
+
+    def search(self) -> bool:
+        """Fill `found`, and say whether the search ended because no move was left."""
+        self._explore({}, None, _AT_FIRST)
+        for name in self._shares if not self.found else ():
+            self._explore({name: True}, None, _IN_A_MOVE)
+        left: set[Subset] = set()
+        while self.found and (best := min(self.found, key=lambda built: self.found[built].cost)) not in left:
+            left.add(best)
+            for held in self._moves(best):
+                self._explore(held, self.found[best].x, _IN_A_MOVE)
+        return self._descent.solves < _IN_ALL
