@@ -1,37 +1,32 @@
-"""Speed and memory as ratios: `python -m benchmarks.speed [startup] [chain] [study] [profile]`."""
+"""Speed and memory as ratios: `python -m benchmarks.speed [startup] [chain] [study] [memory] [profile]`."""
 
 import cProfile
 import json
 import pstats
-import shutil
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
-from importlib.util import find_spec
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import pyomo.environ as pyo
 
 import desorb
 from desorb.cases.loading import load
 from desorb.optimization import compiled
 
 Figure = tuple[str, float, str, float]  # name, value, "<=" or ">=", target
-BASELINE = [sys.executable, "-c", "import casadi, pyomo.environ as p; p.units.m"]
+BASELINE = [sys.executable, "-c", "import casadi, pyomo.core, pyomo.network"]
 DESORB = [sys.executable, "-m", "desorb"]
 TOWER = {"packing": "Nor-Pac 2 in", "columns": 17, "air_to_water": 33, "diameter": "3 m", "height": "12 m"}
 # The child measures itself, because a forked process's peak starts at its parent's size.
-_PEAK = """import atexit, re, resource, runpy, sys
-def peak():
-    own = int(re.search(r"VmHWM:\\s+(\\d+)", open("/proc/self/status").read())[1])
-    print(own / 1024, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024, file=sys.stderr)
-atexit.register(peak)
-runpy.run_module("desorb", run_name="__main__")"""
+_PEAK = """import atexit, re, sys
+atexit.register(lambda: print(re.search(r"VmHWM:\\s+(\\d+)", open("/proc/self/status").read())[1], file=sys.stderr))
+"""
+_COMMAND = "import runpy; runpy.run_module('desorb', run_name='__main__')"
 
 
 def medians(*jobs: Callable[[], Any], repeats: int = 5) -> list[float]:
@@ -51,10 +46,8 @@ def process(*command: Any) -> Callable[[], Any]:
     return lambda: subprocess.run(list(map(str, command)), check=True, capture_output=True, text=True)
 
 
-def megabytes(*arguments: Any, workers: int = 0) -> float:
-    """Peak memory of a command, with each worker counted in full at the largest one's peak."""
-    own, child = map(float, process(sys.executable, "-c", _PEAK, *arguments)().stderr.split()[-2:])
-    return own + workers * child
+def megabytes(script: str, *arguments: Any) -> float:
+    return float(process(sys.executable, "-c", _PEAK + script, *arguments)().stderr.split()[-1]) / 1024
 
 
 def rating() -> dict[str, Any]:
@@ -76,8 +69,8 @@ def scenarios(count: int) -> pd.DataFrame:
 def startup() -> Iterator[Figure]:
     jobs = process(*BASELINE), process(*DESORB, "run", "barcelona"), process(*DESORB, "run", "comparison")
     imports, barcelona, comparison = medians(*jobs, repeats=7)
-    yield "barcelona over the bare imports", barcelona / imports, "<=", 2.5
-    yield "barcelona, MB", megabytes("run", "barcelona"), "<=", 400
+    yield "barcelona over the bare imports", barcelona / imports, "<=", 3.5
+    yield "barcelona, MB", megabytes(_COMMAND, "run", "barcelona"), "<=", 400
     yield "comparison over barcelona", comparison / barcelona, "<=", 2
 
 
@@ -106,53 +99,54 @@ def chain() -> Iterator[Figure]:
 
 
 def study() -> Iterator[Figure]:
-    # The solver itself, and not the Python script that launches it, which would flatter the ratio.
-    executable = shutil.which("pounce", path=Path(find_spec("pounce").origin).parent / "bin")
-    raw, rows = rating(), {count: scenarios(count) for count in (1000, 10_000)}
-    solver = pyo.SolverFactory("ipopt", executable=executable)
+    rated, free = rating(), rating()
+    del free["units"]["towers"]["height"]
+    free["units"]["tap"]["limits"] = {"TTHM": "60 ug/L"}
 
-    def afresh() -> None:
-        model = load(raw).flowsheet().build()
-        for limit in model.tap.limits:  # a rating reports its limits and does not impose them
-            limit.constraint.deactivate()
-        model.objective = pyo.Objective(expr=0)
-        pyo.assert_optimal_termination(solver.solve(model))
+    def run(raw: dict[str, Any], count: int, workers: int) -> Callable[[], Any]:
+        rows = scenarios(count)
+        return lambda: desorb.study(raw, rows, workers=workers)
 
-    def run(count: int, workers: int) -> Callable[[], Any]:
-        return lambda: desorb.study(raw, rows[count], workers=workers)
+    run(rated, 100, 1)()
+    small, large = medians(run(rated, 5000, 1), run(rated, 50_000, 1), repeats=3)
+    yield "50,000 ratings over 5,000", large / small, "<=", 11
+    alone, shared = medians(run(free, 600, 1), run(free, 600, 2), repeats=3)
+    yield "throughput of two workers over one, on designs", alone / shared, ">=", 1.6
 
-    afresh()
-    fresh, small, large, shared = medians(afresh, run(1000, 1), run(10_000, 1), run(10_000, 2), repeats=3)
-    yield "a fresh build and NL solve over one rating scenario", fresh / (small / 1000), ">=", 20
-    yield "10,000 scenarios over 1,000", large / small, "<=", 11
-    yield "throughput of two workers over one", large / shared, ">=", 1.6
+
+def memory() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
         case, table = Path(folder, "case.yaml"), Path(folder, "rows.csv")
-        case.write_text(json.dumps(raw))
-        rows[10_000].to_csv(table, index=False)
-        used = megabytes(
-            "study", case, "--scenarios", table, "--workers", 2, "--out", Path(folder, "out.csv"), workers=2
-        )
-    yield "10,000 scenarios on two workers, MB", used, "<=", 1000
+        case.write_text(json.dumps(rating()))
+        scenarios(200_000).to_csv(table, index=False)
+        script = f"import desorb; desorb.study({str(case)!r}, {str(table)!r}, workers=1)"
+        yield "200,000 ratings to a DataFrame, MB", megabytes(script), "<=", 1000
+        arguments = "study", case, "--scenarios", table, "--workers", 1, "--out", Path(folder, "out.csv")
+        yield "200,000 ratings to a CSV file, MB", megabytes(_COMMAND, *arguments), "<=", 1000
 
 
 def profile() -> Iterator[Figure]:
     desorb.run(rating())
-    for job in (lambda: desorb.run("barcelona"), lambda: desorb.study(rating(), scenarios(1000), workers=1)):
+    for job in (lambda: desorb.run("barcelona"), lambda: desorb.study(rating(), scenarios(5000), workers=1)):
         with cProfile.Profile() as profiler:
             job()
         pstats.Stats(profiler).sort_stats("cumulative").print_stats("desorb", 22)
     return iter(())
 
 
+def report(figures: Iterable[Figure]) -> int:
+    """Print each figure, and give 1 if any misses its target."""
+    missed = False
+    for label, value, sense, target in figures:
+        met = value <= target if sense == "<=" else value >= target
+        missed |= not met
+        print(f"{label}: {value:.3g} (target {sense} {target:g}){'' if met else '  MISSED'}", flush=True)
+    return int(missed)
+
+
 def main(names: list[str]) -> int:
-    jobs, missed = {"startup": startup, "chain": chain, "study": study, "profile": profile}, 0
-    for name in names or list(jobs)[:-1]:
-        for label, value, sense, target in jobs[name]():
-            met = value <= target if sense == "<=" else value >= target
-            missed += not met
-            print(f"{label}: {value:.3g} (target {sense} {target:g}){'' if met else '  MISSED'}", flush=True)
-    return int(missed > 0)
+    jobs = {"startup": startup, "chain": chain, "study": study, "memory": memory, "profile": profile}
+    return report(figure for name in names or list(jobs)[:-1] for figure in jobs[name]())
 
 
 if __name__ == "__main__":

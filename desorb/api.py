@@ -21,7 +21,7 @@ from desorb.report.scenarios import data_frame
 from desorb.studies import journal
 from desorb.studies import study as scenario_studies
 from desorb.studies.answer import answer
-from desorb.studies.study import Execution
+from desorb.studies.running import Execution
 from desorb.studies.tradeoff import tradeoff as trace_front
 from desorb.tables.options import TableOptions
 

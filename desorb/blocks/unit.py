@@ -175,6 +175,11 @@ class Unit(Part):
         """What keeps a solved unit as built when the flow changes. `periods` holds its result in each."""
         return ()
 
+    @classmethod
+    def transfer_setting(cls, settings: Settings) -> tuple[str, float, str] | None:
+        """The name, value and unit of a setting that mass transfer goes in proportion with, for its default scatter."""
+        return None
+
     def build(self) -> None:
         """Write the equations from `self.setting`, never from the numbers in `self.given`."""
         raise NotImplementedError

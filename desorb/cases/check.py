@@ -68,6 +68,8 @@ def check(case: Case) -> CheckResult:
     free = sum(row["state"] == "free" for row in listed)
     job = f"minimises {settings['minimize']}" if free or len(flowsheet.variants()) > 1 else "rates the plant"
     job = "follows the published procedure" if settings["procedure"] else job
+    if settings["uncertainty"] and settings["uncertainty"]["reliability"]:
+        job += f", for a reliability of {100 * settings['uncertainty']['reliability']:g}%"
     message = f"The case is valid. Settings left free: {free}. Running it {job}."
     return {
         **RELEASE,

@@ -41,6 +41,13 @@ def entry(raw: object, name: str) -> Any:
     return raw.get(key_in(raw, name)) if isinstance(raw, Mapping) else None
 
 
+def written_at(raw: Any, keys: Path) -> Any:
+    """What a case has at the keys of a target; None if it leaves that out."""
+    for key in keys:
+        raw = raw[key] if isinstance(raw, list) and isinstance(key, int) else entry(raw, str(key))
+    return raw
+
+
 def _step(setting: Field, raw: Any, word: str, compounds: Written | None) -> tuple[str, Field]:
     if isinstance(setting, Several) and isinstance(setting.each, PackingEntry) and isinstance(raw, Mapping):
         setting = PACKING

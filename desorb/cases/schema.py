@@ -98,10 +98,15 @@ CASE = Group(
             },
         ),
         "uncertainty": Group(
-            doc="For `desorb uncertainty`.",
+            doc="For `desorb uncertainty`, and with `reliability` for `desorb run` too.",
             optional=True,
             fields={
-                "inputs": Named(doc="What is uncertain.", each=DISTRIBUTION, by="path", required=True),
+                "inputs": Named(
+                    doc="What is uncertain. Left out: mass transfer, by the published scatter of Onda's model.",
+                    each=DISTRIBUTION,
+                    by="path",
+                ),
+                "reliability": Number(doc="The design must comply in this share of draws.", least=0.5, most=0.999),
                 "samples": Number(doc="Latin hypercube draws.", whole=True, least=10, most=100_000, default=500),
                 "seed": _SEED,
             },

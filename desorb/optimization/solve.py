@@ -4,14 +4,14 @@ from dataclasses import replace
 
 from desorb.blocks.registry import UNIT_TYPES
 from desorb.core.errors import CaseError
-from desorb.core.results.run import Alternative, Diagnosis, NoDesign, RunResult, designed, no_design, units_by_period
+from desorb.core.results.run import Diagnosis, NoDesign, RunResult, designed, no_design, units_by_period
 from desorb.flowsheet import Flowsheet, assumptions
-from desorb.flowsheet.variants import Variant, dropped_tanks
-from desorb.optimization import diagnosis, ranges, reading
+from desorb.flowsheet.variants import Variant
+from desorb.optimization import alternatives, diagnosis, ranges, reading
 from desorb.optimization.compiled import program_for
 from desorb.optimization.descent import Descent
 from desorb.optimization.program import Program
-from desorb.optimization.ranking import mark_close_calls, objective_value, rank, summary
+from desorb.optimization.ranking import objective_value, summary
 from desorb.optimization.search import search
 from desorb.optimization.selection import selections
 from desorb.solver import installed
@@ -103,30 +103,6 @@ def _solve_variant(flowsheet: Flowsheet, objective: str, solver: str, details: b
     return result
 
 
-def _alternative(result: RunResult, variant: Variant, objective: str) -> Alternative:
-    return {
-        "name": variant.label,
-        "picks": variant.picks,
-        "status": result["status"],
-        "message": result["message"],
-        **summary(result, objective),
-        "warnings": list(result["warnings"]),
-    }
-
-
-def _note_dropped_tanks(result: RunResult, variant: Variant, flowsheet: Flowsheet) -> None:
-    plant = designed(result)
-    if plant is None:
-        return
-    for name, other in dropped_tanks(flowsheet.nodes, variant.picks):
-        pick = variant.picks[name]
-        plant["caveats"].append(f"'{pick}' leaves out the THMs that form in the existing tank of '{other}'")
-        plant["warnings"].append(
-            f"{name}: the tank of '{other}' stands already and THMs form in it, but '{pick}' is judged without it. "
-            f"If the water would still pass through it, add a `thm_reactor` for it to '{pick}'."
-        )
-
-
 def _note_left_out(result: RunResult, variant: Variant) -> None:
     if variant.left_out is None or result["status"] != "optimal":
         return
@@ -154,17 +130,11 @@ def _compare(flowsheet: Flowsheet, variants: list[Variant], objective: str, solv
         (_solve_variant(flowsheet.as_variant(each), objective, solver, details, False), each) for each in variants
     ]
     for each, variant in results:
-        _note_dropped_tanks(each, variant, flowsheet)
         _note_left_out(each, variant)
-    results.sort(key=lambda pair: rank(pair[0], objective))
+    results, listed = alternatives.ranked(flowsheet, results, objective)
     result, winner = results[0]
-    by_label: dict[str, Alternative] = {}
-    for each, variant in results:
-        by_label.setdefault(variant.label, _alternative(each, variant, objective))
     if result["status"] == "infeasible":
         result = _explained(flowsheet, winner, objective, solver, details) or result
-        if winner.picks:
-            result["message"] = f"No alternative meets the limits. Nearest is '{winner.label}': {result['message']}"
     elif result["status"] == "optimal":
         result["chosen"] = winner.picks
         for name, way in winner.closed:
@@ -180,8 +150,7 @@ def _compare(flowsheet: Flowsheet, variants: list[Variant], objective: str, solv
         if free and result["cost"]["capital"] > 0:
             result["warnings"].append(f"'{free[0]}' also meets the limits, at no capital, but saves no lives.")
     if winner.picks:
-        result["alternatives"] = list(by_label.values())
-        result["warnings"] += mark_close_calls(result["alternatives"])
+        alternatives.attach(result, listed)
     return result
 
 

@@ -1,7 +1,7 @@
 """The report of one design or rating."""
 
 from desorb.core.results.run import Designed, Diagnosis, NoDesign, RunResult
-from desorb.report import costs, datasheets, equipment, limits, seasons, verdicts, water
+from desorb.report import costs, datasheets, equipment, limits, reliability, seasons, verdicts, water
 from desorb.report.display import Display
 from desorb.report.document import Block, Document, Notes, Section, facts
 from desorb.report.prose import prose
@@ -28,6 +28,8 @@ def _sections(plant: Designed, display: Display) -> list[Section]:
     if "procedure" in plant:
         answer = facts("Canosa & Martí's answer", plant["procedure"], display, brief=True)
         sections.append(Section("The published procedure", [answer]))
+    if "reliability" in plant:
+        sections.append(Section("Reliability", list(reliability.blocks(plant, display))))
     if "seasons" in plant:
         sections.append(Section("Seasons", list(seasons.through_the_year(plant, display))))
     claim = [plant["search"]["claim"]] if "search" in plant else []
@@ -45,4 +47,9 @@ def build(record: RunResult, display: Display) -> Document:
         return _without_design(record, display)
     verdict, tone = verdicts.of_plant(record, display)
     price = " ".join([costs.sentences(record["cost"], record["capital_per_life_saved"]), *close_calls(record)])
-    return Document("", [equipment.opening(record, display), verdict, price], tone, _sections(record, display))
+    return Document(
+        "",
+        [equipment.opening(record, display), verdict, *reliability.sentence(record), price],
+        tone,
+        _sections(record, display),
+    )

@@ -1,22 +1,16 @@
 """The report of a design rated under random inputs."""
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from desorb.core.results.jobs import UncertaintyResult
 from desorb.core.results.run import UnitKeys
 from desorb.report import charts, costs, equipment, verdicts
 from desorb.report.display import Display, money
 from desorb.report.document import Block, Document, Notes, Section, Table, Tone, listing
+from desorb.report.reliability import how_often
 from desorb.report.scenarios import OUTCOMES, whole_table
 
 _RELIABLE = 0.95
-
-
-def _how_often(share: float, interval: Sequence[float], draws: str) -> str:
-    # Rounded down, so that one breach in many draws never reads as 100%.
-    rounded = math.floor(1000 * share + 1e-9) / 1000
-    return f"in {rounded:.1%}{draws} (95% interval {interval[0]:.1%} to {interval[1]:.1%})"
 
 
 def _verdict(record: UncertaintyResult) -> tuple[str, Tone]:
@@ -34,10 +28,10 @@ def _verdict(record: UncertaintyResult) -> tuple[str, Tone]:
     has_limits = "limit_ratio" in record["intervals"] or any(unit.get("limits_ug_per_L") for unit in units.values())
     target = "every limit" if on_target == 1 and lawful in (None, 1) and not gaps.clauses() else "your target"
     if lawful is not None and interval:
-        words = f"The design meets {verdicts.law_name(units)} {_how_often(lawful, interval, draws)}, and meets "
-        words += f"{target} {_how_often(on_target, record['probability_interval'], '')}"
+        words = f"The design meets {verdicts.law_name(units)} {how_often(lawful, interval, draws)}, and meets "
+        words += f"{target} {how_often(on_target, record['probability_interval'], '')}"
     elif has_limits or on_target < 1:
-        words = f"The design meets {target} {_how_often(on_target, record['probability_interval'], draws)}"
+        words = f"The design meets {target} {how_often(on_target, record['probability_interval'], draws)}"
         words += ", with no regulation checked" if "regulation_interval" in record else ""
     else:
         words = "The design was given no limit to meet"

@@ -1,8 +1,29 @@
-"""A case's own answer."""
+"""A case's own answer: its best design, or the cheapest that is as reliable as it asks."""
 
 from desorb.cases.case import Case
-from desorb.core.results.run import RunResult
+from desorb.core.results.run import RunResult, designed
+from desorb.studies.as_built import held
+
+NOT_APPLIED = (
+    "`uncertainty.reliability` is not applied here: each design only just meets its limits. "
+    "`desorb run` and `desorb study --rate` apply it."
+)
+
+
+def asks_reliability(case: Case) -> bool:
+    return bool(case.settings["uncertainty"] and case.settings["uncertainty"]["reliability"])
+
+
+def built(case: Case) -> tuple[Case, RunResult]:
+    """The case with the design of its answer held, and that answer."""
+    if asks_reliability(case):
+        from desorb.studies.reliability import reliable_design  # it needs SciPy
+
+        return reliable_design(case)
+    result = case.solve()
+    plant = designed(result)
+    return held(case, plant) if plant else case, result
 
 
 def answer(case: Case) -> RunResult:
-    return case.solve()
+    return built(case)[1] if asks_reliability(case) else case.solve()

@@ -82,9 +82,11 @@ def _as_designed(case: Case, plant: Designed) -> Case:
 
 def _at_full_air(case: Case, swapped: Mapping[str, Sequence[Swap]]) -> Case:
     """The seasons without their own air and recirculation, since the largest machine is the one built."""
-    held = {(name, spelling(key)) for name, swaps in swapped.items() for swap in swaps for key in (swap.old, swap.new)}
+    swapped_keys = {
+        (name, spelling(key)) for name, swaps in swapped.items() for swap in swaps for key in (swap.old, swap.new)
+    }
     return case.with_period_paths(
-        lambda path: None if _setting_at(paths.resolve(case.raw, path).keys) in held else path
+        lambda path: None if _setting_at(paths.resolve(case.raw, path).keys) in swapped_keys else path
     )
 
 
@@ -100,12 +102,8 @@ def _free_outlets(case: Case, plant: Designed) -> dict[str, list[str]]:
     }
 
 
-def built(case: Case) -> tuple[Case, RunResult]:
-    """The case with its own best design held, and that design's result."""
-    result = case.solve()
-    plant = designed(result)
-    if plant is None:
-        return case, result
+def held(case: Case, plant: Designed) -> BuiltCase:
+    """The case with this design held."""
     free_outlets = _free_outlets(case, plant)
     case = _as_designed(case, plant)
     periods = units_by_period(plant)
@@ -129,6 +127,4 @@ def built(case: Case) -> tuple[Case, RunResult]:
         if declared.sizes_equipment
     )
     as_written = {each.name: getattr(case, each.name) for each in fields(Case) if each.name != "held_sizes"}
-    return BuiltCase(
-        **as_written, held_sizes=_sizes(plant), swapped=swapped, sizing=sizing, free_outlets=free_outlets
-    ), result
+    return BuiltCase(**as_written, held_sizes=_sizes(plant), swapped=swapped, sizing=sizing, free_outlets=free_outlets)

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from scipy import optimize, stats
 
-from desorb.cases import scenarios
+from desorb.cases import paths, scenarios
 from desorb.cases.case import Case
 from desorb.core.errors import CaseError
 from desorb.core.fields import Number, Settings, read_at
@@ -16,7 +15,7 @@ from desorb.core.results.jobs import Agreement, Comparison, Estimate, FitResult,
 from desorb.core.results.run import UnitKeys
 from desorb.studies import censoring
 from desorb.studies.observations import Observations, Parameter, is_measured, rating
-from desorb.studies.study import JOBS
+from desorb.studies.running import JOBS
 from desorb.tables.options import TableOptions
 
 _REACH = 20.0  # how far from its present value a parameter with no bounds may go, as a factor
@@ -44,9 +43,7 @@ def _parameter(case: Case, path: str, ends: Settings, present: Mapping[str, Unit
         raise CaseError("only a continuous number can be fitted. Name another setting.")
     declared = Number(doc="", dimension=declared.dimension, least=declared.least, most=declared.most)
     low, high = (ends[key] and read_at(key, declared, ends[key]) for key in ("min", "max"))
-    written: Any = case.raw
-    for key in target.keys:
-        written = written.get(key) if isinstance(written, dict) else None
+    written = paths.written_at(case.raw, target.keys)
     reported = (
         present.get(str(target.keys[1]), {}).get(f"{target.keys[-1]}{declared.suffix}")
         if len(target.keys) == 3

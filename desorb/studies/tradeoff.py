@@ -12,7 +12,8 @@ from desorb.core.results.jobs import FrontPoint, TradeoffResult
 from desorb.core.results.run import Designed, RunResult, UnitKeys, designed
 from desorb.optimization.ranking import objective_value, summary
 from desorb.properties.compounds import known_name
-from desorb.studies.study import JOBS, Execution
+from desorb.studies.answer import NOT_APPLIED, asks_reliability
+from desorb.studies.running import JOBS, Execution
 from desorb.units.product import BOUND, Bounds
 
 _POINTS, _NUDGE = 8, 1e-3
@@ -99,6 +100,7 @@ def tradeoff(case: Case, how: Execution) -> TradeoffResult:
         solute = known_name(str(target.keys[-1])) or str(target.keys[-1])
         limits = _limits(subject, target.keys, solute)
     subject, currency, warnings = subject.without(*JOBS), None, list(case.notes)
+    warnings += [NOT_APPLIED] if asks_reliability(case) else []
     points: list[FrontPoint] = []
     for limit in limits:
         result = _at(subject, target.keys, limit)

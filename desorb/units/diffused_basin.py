@@ -32,7 +32,9 @@ class DiffusedBasin(Basin):
         "depth": Design(doc="Depth of water over the diffusers.", dimension=dim.LENGTH, most=100, limits=(1.0, 5.0)),
         **BASIN_FIELDS,
         "oxygen_kla": Number(
-            doc="KLa of oxygen at the water's temperature. Left out: bubbles saturate.", dimension=dim.RATE
+            doc="KLa of oxygen at the water's temperature. Left out: bubbles saturate.",
+            dimension=dim.RATE,
+            sizes_equipment=False,
         ),
         "diffuser_loss": Number(
             doc="Pressure lost in pipes and diffusers.",
@@ -53,6 +55,10 @@ class DiffusedBasin(Basin):
     @classmethod
     def swaps(cls, settings: Settings, periods: Sequence[UnitKeys]) -> Iterator[Swap]:
         yield Swap("air_to_water", "air_flow", largest(periods, "air_flow", dim.FLOW))
+
+    @classmethod
+    def transfer_setting(cls, settings: Settings) -> tuple[str, float, str] | None:
+        return ("oxygen_kla", settings["oxygen_kla"], dim.RATE.unit) if settings["oxygen_kla"] else None
 
     def build(self) -> None:
         setting, water = self.setting, self.receive()

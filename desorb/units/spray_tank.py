@@ -94,7 +94,11 @@ class SprayTank(Vented):
             source="assumption",
         ),
         "transfer_coefficient": Number(
-            doc="-ln(1 - removal) of chloroform at 22 degC and R = 9000.", most=100, default=1.609, source=_CALIBRATION
+            doc="-ln(1 - removal) of chloroform at 22 degC and R = 9000.",
+            most=100,
+            default=1.609,
+            source=_CALIBRATION,
+            sizes_equipment=False,
         ),
         "ratio_exponent": Number(
             doc="Exponent of the unit air-to-water ratio R.", least=0, most=3, default=0.65, source=_CALIBRATION
@@ -123,6 +127,10 @@ class SprayTank(Vented):
         if mode == "recirculating" and not pumped:
             settings = settings | {"recirculation": cls.fields["recirculation"].read({})}
         return super().resolve(cls.with_headspace(settings | {"mode": mode}, has_roof=True), context)
+
+    @classmethod
+    def transfer_setting(cls, settings: Settings) -> tuple[str, float, str]:
+        return "transfer_coefficient", settings["transfer_coefficient"], ""
 
     def build(self) -> None:
         water = self.receive()

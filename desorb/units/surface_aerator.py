@@ -33,6 +33,7 @@ class SurfaceAerator(Basin, Vented):
         ),
         **BASIN_FIELDS,
         **HEADSPACE_FIELDS,
+        "kla_factor": Number(doc="Multiplies KLa.", least=1e-3, most=100, default=1, sizes_equipment=False),
         "motor_efficiency": Number(
             doc="Efficiency of motor and gears together.", most=1, least=0.01, default=0.8, source=ASAP
         ),
@@ -52,13 +53,17 @@ class SurfaceAerator(Basin, Vented):
         derived = ("power_density",) if settings["shaft_power"] else ()
         return super().resolve(cls.with_headspace(settings, settings["existing"], derived), context)
 
+    @classmethod
+    def transfer_setting(cls, settings: Settings) -> tuple[str, float, str]:
+        return "kla_factor", settings["kla_factor"], ""
+
     def build(self) -> None:
         setting, water = self.setting, self.receive()
         flow, henry = self.throughput(water), self.henry_constants(water)
         if self.given["shaft_power"]:
             self.express("power_density", setting["shaft_power"] / setting["volume"], through="shaft_power")
         time, (ventilation, air_flow) = self.hold(flow), self.vent(flow)
-        oxygen = surface_oxygen_kla(setting["power_density"])
+        oxygen = setting["kla_factor"] * surface_oxygen_kla(setting["power_density"])
         kla = {
             name: surface_kla(oxygen, each.liquid_diffusivity(water.temperature), henry[name], water.temperature)
             for name, each in setting["compounds"].items()

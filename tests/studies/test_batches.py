@@ -14,8 +14,8 @@ from benchmarks.random_cases import random_case
 from desorb.cases.loading import load
 from desorb.core.fields import Number
 from desorb.core.results.rows import Rows
-from desorb.studies import chunks, rows, study, workers
-from desorb.studies.as_built import built
+from desorb.studies import chunks, rows, running, workers
+from desorb.studies.answer import built
 from desorb.units import Unit, register
 from tests.helpers import TOWER, line
 
@@ -100,7 +100,7 @@ def test_a_stopped_study_of_batches_goes_on_and_saves_the_same(tmp_path, monkeyp
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(desorb.Result, "save", Mock(side_effect=KeyboardInterrupt))
         desorb.study(line(), scenarios[:150], workers=1, out=out)
-    for module in (study, workers):
+    for module in (running, workers):
         monkeypatch.setattr(module, "run_chunk", lambda case, chunk: ran.extend(chunk) or sound(case, chunk))
     pd.testing.assert_frame_equal(desorb.study(line(), scenarios, workers=1, out=out), whole, check_exact=True)
     assert len(ran) == 50

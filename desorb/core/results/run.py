@@ -192,6 +192,23 @@ class Diagnosis(TypedDict):
     overstep: float
 
 
+class ReliabilityPoint(TypedDict):
+    share: float
+    capital: float | None
+    annual: float | None
+    objective: float | None
+    design: Chosen
+
+
+class Reliability(TypedDict):
+    asked: Annotated[float, "The share of draws in which the design was to comply"]
+    share: Annotated[float, "The share in which it does, of `draws` that the search did not see"]
+    interval: Annotated[list[float], "Its 95% Wilson interval"]
+    draws: int
+    design_point: Annotated[dict[str, float], "The adverse inputs at which the design just meets its limits"]
+    curve: Annotated[list[ReliabilityPoint], "The cheapest design at other reliabilities: `share`, costs and `design`"]
+
+
 class Run(Heading, total=False):
     """Every `run`"""
 
@@ -227,6 +244,7 @@ class Designed(Run):
     extrapolated: NotRequired[Annotated[bool, "True if the search had to leave a correlation's range"]]
     caveats: NotRequired[Annotated[list[str], "Why the outlet may be worse than shown; the verdict names each"]]
     seasons: NotRequired[SeasonsResult]
+    reliability: NotRequired[Reliability]
     left_out: NotRequired[Annotated[list[str], "The optional units that are not built"]]
     binding: NotRequired[Annotated[list[str], "The limits and range bounds that the best design sits on"]]
     design: NotRequired[Annotated[Chosen, "The settings chosen, as a case file would fix them"]]

@@ -27,6 +27,7 @@ from desorb.units.packed_column.settings import (
     HYDRAULIC,
     SHELL_TO_PACKING,
     check_existing,
+    kla_factor,
     loading_ranges,
     settled_by_hydraulics,
     shell_height,
@@ -62,7 +63,7 @@ class PackedColumn(Aerator):
             raise CaseError(f"{name} is no volatile solute of this water. Add it to a feed, if at 0.", ("inlet_air",))
         return super().resolve(settings | shell_room(settings), context) | {
             "mass_transfer": model,
-            "kla_factor": settings["kla_factor"] or (0.75 if model == "onda" else 1.0),
+            "kla_factor": kla_factor(settings),
             "packing": None,
             "packings": within_range(settings, model, usable),
             "loading_ranges": loading_ranges(settings, model, runs),
@@ -82,6 +83,10 @@ class PackedColumn(Aerator):
                 ("diameter", largest(periods, "diameter", dim.LENGTH)) if decided == "diameter" else ("air_flow", air)
             )
             yield Swap(fixed, *size)
+
+    @classmethod
+    def transfer_setting(cls, settings: Settings) -> tuple[str, float, str]:
+        return "kla_factor", kla_factor(settings), ""
 
     @classmethod
     def height_range(cls, settings: Settings) -> tuple[float, float]:

@@ -138,6 +138,10 @@ def transfer_model(settings: Settings) -> str:
     return model
 
 
+def kla_factor(settings: Settings) -> float:
+    return settings["kla_factor"] or (0.75 if transfer_model(settings) == "onda" else 1.0)
+
+
 def usable_packings(
     settings: Settings, model: str, context: Context
 ) -> tuple[tuple[packings.Packing, ...], tuple[str, ...]]:

@@ -1,0 +1,53 @@
+"""How often a design complies, and what more or less of that would cost."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from desorb.core.results.run import Designed
+from desorb.report import charts
+from desorb.report.display import Display, shown
+from desorb.report.document import Block, Notes, Table
+from desorb.report.prose import prose
+from desorb.report.rankings import design_words
+
+
+def how_often(share: float, interval: Sequence[float], draws: str) -> str:
+    # Rounded down, so that one breach in many draws never reads as 100%.
+    rounded = math.floor(1000 * share + 1e-9) / 1000
+    return f"in {rounded:.1%}{draws} (95% interval {interval[0]:.1%} to {interval[1]:.1%})"
+
+
+def sentence(plant: Designed) -> Iterator[str]:
+    if found := plant.get("reliability"):
+        often = how_often(found["share"], found["interval"], f" of {found['draws']:,} fresh draws")
+        yield f"You asked for a reliability of {100 * found['asked']:g}%. It complies {often}."
+
+
+def _input(header: str, value: float) -> str:
+    name, _, unit = header.removesuffix("]").partition(" [")
+    return f"{name}: {shown(value)} {unit}".strip()
+
+
+def blocks(plant: Designed, display: Display) -> Iterator[Block]:
+    found, currency = plant["reliability"], plant["cost"]["currency"]
+    if not found["curve"]:
+        return
+    inputs = [prose(_input(header, value), display) for header, value in found["design_point"].items()]
+    yield Notes("The design point: the adverse inputs that the plant is designed for", inputs, brief=True)
+    yield Notes("", ["Every other figure in this report is for the case as written."], brief=True)
+    headers = ["complies [%]", f"capital [{currency}]", f"annual cost [{currency}]", "design"]
+    rows = [
+        [
+            f"{math.floor(1000 * each['share'] + 1e-9) / 10:.1f}",
+            each["capital"],
+            each["annual"],
+            design_words(each["design"], display),
+        ]
+        for each in found["curve"]
+    ]
+    yield Table("Cost against reliability", headers, rows, brief=True, asides=["design"])
+    shares, column = [100 * each["share"] for each in found["curve"]], 1 if "capital" in plant["minimize"] else 2
+    costs = [(each["capital"] if column == 1 else each["annual"]) for each in found["curve"]]
+    yield charts.lines(
+        "Cost against reliability", "complies [% of draws]", headers[column], {"": (shares, costs)}, "o-"
+    )

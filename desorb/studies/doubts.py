@@ -1,0 +1,159 @@
+"""What is uncertain in a case, and draws of it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import stats
+from scipy.stats.distributions import rv_frozen
+
+from desorb.blocks.registry import UNIT_TYPES
+from desorb.cases.case import Case, Changes
+from desorb.cases.scenarios import Scenario, same_unit
+from desorb.core.errors import CaseError
+from desorb.core.fields import Settings
+from desorb.core.results.run import UnitKeys
+
+# Onda's model was too high in 75% of 596 measurements, and there by 37% on average (Lenzo et al. 1990). Both hold
+# for a lognormal error with this geometric standard deviation, which is also the 30% of Staudinger et al. 1990.
+TRANSFER_SCATTER = 1.3
+NOTHING_UNCERTAIN = (
+    "names nothing uncertain, and no unit has a default scatter. Add a setting path and its distribution."
+)
+TRANSFER = "mass transfer, over the case's"
+_NEEDS = {
+    "uniform": ("min", "max"),
+    "triangular": ("min", "mode", "max"),
+    "normal": ("mean", "sd"),
+    "lognormal": ("median", "gsd"),
+}
+
+
+def distribution(written: Settings) -> tuple[rv_frozen, str]:
+    """SciPy's distribution, and the unit of its numbers."""
+    shape = written["distribution"]
+    given = {key: value for key, value in written.items() if value is not None and key != "distribution"}
+    allowed = {*_NEEDS[shape], *(("min", "max") if shape == "normal" else ())}
+    if not set(_NEEDS[shape]) <= given.keys() <= allowed:
+        raise CaseError(f"a {shape} distribution takes {', '.join(_NEEDS[shape])}. Give just those.")
+    spread = given.pop("gsd", None)
+    number, unit = same_unit(given)
+    low, high = number.get("min", -np.inf), number.get("max", np.inf)
+    if not (
+        low < high
+        and low <= number.get("mode", low) <= high
+        and number.get("sd", 1) > 0
+        and number.get("median", 1) > 0
+    ):
+        raise CaseError(
+            "min must be below max, with any mode between them, and sd and median above zero. Correct them."
+        )
+    if shape == "uniform":
+        return stats.uniform(low, high - low), unit
+    if shape == "triangular":
+        return stats.triang((number["mode"] - low) / (high - low), low, high - low), unit
+    if shape == "lognormal":
+        return stats.lognorm(np.log(spread), scale=number["median"]), unit
+    mean, sd = number["mean"], number["sd"]
+    return stats.truncnorm((low - mean) / sd, (high - mean) / sd, mean, sd), unit
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """One random number, and the settings that it moves, each with the factor on that number and its unit."""
+
+    name: str
+    shape: rv_frozen
+    unit: str
+    paths: tuple[tuple[str, float, str], ...]
+
+    @property
+    def header(self) -> str:
+        return f"{self.name} [{self.unit}]" if self.unit else self.name
+
+
+def _given(case: Case, path: str, written: Settings) -> Doubt:
+    try:
+        if case.is_rated(path):
+            case.target(path)
+        shape, unit = distribution(written)
+    except CaseError as error:
+        raise error.under("uncertainty", "inputs", path) from None
+    return Doubt(path, shape, unit, ((path, 1.0, unit),))
+
+
+def _transfer_settings(case: Case) -> Iterator[tuple[str, float, str]]:
+    for name, node in case.without("seasons").flowsheet().nodes.items():
+        if found := node.kind in UNIT_TYPES and UNIT_TYPES[node.kind].transfer_setting(node.settings):
+            yield f"{name}.{found[0]}", *found[1:]
+
+
+def doubts(case: Case) -> list[Doubt]:
+    """With no inputs given, one error in mass transfer, which all units share as they share their correlations."""
+    if given := case.settings["uncertainty"]["inputs"]:
+        return [_given(case, path, written) for path, written in given.items()]
+    return [Doubt(TRANSFER, stats.lognorm(np.log(TRANSFER_SCATTER)), "", tuple(_transfer_settings(case)))]
+
+
+def assumed(listed: Sequence[Doubt], units: Mapping[str, UnitKeys]) -> Iterator[str]:
+    """Warnings on what the default leaves out, or borrows."""
+    if listed[0].name != TRANSFER:
+        return
+    yield (
+        "No uncertain inputs were given, so only mass transfer is varied, by the published scatter of Onda's model: "
+        f"lognormal about the case's value, with a geometric standard deviation of {TRANSFER_SCATTER:g} (Lenzo et al. "
+        "1990). The water, the flow and the Henry constants are taken as certain."
+    )
+    varied = {path.partition(".")[0] for path, _, _ in listed[0].paths}
+    treating = (name for name, unit in units.items() if name in varied and "removed_mg_per_s" in unit)
+    if borrowing := ", ".join(name for name in treating if units[name].get("mass_transfer") != "onda"):
+        yield f"That scatter is only assumed to hold for {borrowing}. Give your own under `uncertainty.inputs`."
+
+
+def taken_as_certain(listed: Sequence[Doubt], units: Mapping[str, UnitKeys]) -> list[str]:
+    """Caveats on the units whose removal the default cannot vary."""
+    varied = {path.partition(".")[0] for path, _, _ in listed[0].paths}
+    return [
+        f"the removal in '{name}' is taken as certain"
+        for name, unit in units.items()
+        if listed[0].name == TRANSFER and "removed_mg_per_s" in unit and name not in varied
+    ]
+
+
+def quantiles(listed: Sequence[Doubt], count: int, seed: int) -> np.ndarray:
+    """A Latin hypercube, with a row for each draw."""
+    return stats.qmc.LatinHypercube(len(listed), seed=seed).random(count)
+
+
+def values_at(listed: Sequence[Doubt], shares: np.ndarray) -> np.ndarray:
+    return np.column_stack([doubt.shape.ppf(each) for doubt, each in zip(listed, shares.T, strict=True)])
+
+
+def _changes(case: Case, doubt: Doubt, values: np.ndarray) -> Iterator[Changes]:
+    """For each setting that is rated, its change in every draw."""
+    for path, factor, unit in (each for each in doubt.paths if case.is_rated(each[0])):
+        try:
+            target = case.target(path)
+            for value in (values.min(), values.max()):
+                try:
+                    target.setting.read(f"{factor * value:.6g} {unit}".strip())
+                except CaseError as error:
+                    fix = "Check the unit, or narrow it with min and max."
+                    raise CaseError(f"a draw is no valid setting ({error.problem}) {fix}") from None
+        except CaseError as error:
+            raise error.under("uncertainty", "inputs", path) from None
+        yield [(target.keys, f"{factor * value!r} {unit}".strip()) for value in values.tolist()]
+
+
+def scenarios(case: Case, listed: Sequence[Doubt], values: np.ndarray) -> list[Scenario]:
+    headers = [doubt.header for doubt in listed]
+    found = [Scenario(dict(zip(headers, row, strict=True))) for row in values.tolist()]
+    for doubt, column in zip(listed, values.T, strict=True):
+        for changes in _changes(case, doubt, column):
+            for scenario, change in zip(found, changes, strict=True):
+                scenario.changes.append(change)
+    return found
+
+
+def wilson(successes: int, draws: int) -> list[float]:
+    return [float(end) for end in stats.binomtest(successes, draws).proportion_ci(method="wilson")]

@@ -1,0 +1,206 @@
+"""The cheapest design that complies as often as the case asks, reported for the case's own water."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from desorb.cases import paths
+from desorb.cases.case import Case
+from desorb.core.alike import grouped
+from desorb.core.design import Design
+from desorb.core.errors import CaseError
+from desorb.core.numerals import significant
+from desorb.core.results.jobs import listed_in
+from desorb.core.results.run import Designed, Diagnosis, NoDesign, Reliability, ReliabilityPoint, RunResult, designed
+from desorb.flowsheet.variants import Variant
+from desorb.optimization import alternatives
+from desorb.optimization.diagnosis import infeasible
+from desorb.optimization.ranking import objective_value
+from desorb.studies import doubts
+from desorb.studies.as_built import BuiltCase, held
+from desorb.studies.design_point import DesignPoint, Trial, complying
+
+_LEVELS = (0.8, 0.9, 0.95, 0.99)
+
+
+@dataclass(frozen=True)
+class _Outcome:
+    case: Case  # with its design held, if it has one
+    result: RunResult
+    search: DesignPoint
+    best: Trial | None = None
+
+
+def _percent(share: float) -> str:
+    return f"{math.floor(1000 * share + 1e-9) / 10:g}%"
+
+
+def _in_words(search: DesignPoint, trial: Trial) -> str:
+    values = zip(search.doubts, search.values_at(trial.scores), strict=True)
+    return ", ".join(f"{doubt.name} {significant(value)} {doubt.unit}".strip() for doubt, value in values)
+
+
+def _check(case: Case) -> None:
+    if case.settings["procedure"]:
+        raise CaseError(
+            "a published procedure has no reliability. Remove one of the two.", ("uncertainty", "reliability")
+        )
+    for path in case.settings["uncertainty"]["inputs"]:
+        try:
+            target = case.target(path)
+            written = paths.written_at(case.raw, target.keys)
+            if isinstance(target.setting, Design) and (written is None or isinstance(written, dict | list)):
+                raise CaseError("is left to the search, so it cannot also be drawn. Fix it, or vary something else.")
+        except CaseError as error:
+            raise error.under("uncertainty", "inputs", path) from None
+
+
+def _out_of_reach(search: DesignPoint, asked: float) -> RunResult:
+    lacking = [trial for trial in search.trials if trial.share is None]
+    rated = max((trial for trial in search.trials if trial.share is not None), key=lambda t: t.share or 0, default=None)
+    opening = f"No design was found that complies in {_percent(asked)} of draws."
+    opening += f" The most reliable one found complies in {_percent(rated.share or 0)}." if rated else ""
+    if lacking:
+        nearest = lacking[0]  # the first guess at what it would take
+        result = search.design_at(nearest.scores, details=True)
+        result["message"] = f"{opening} With {_in_words(search, nearest)}: {result['message']}"
+        if not designed(result):
+            return result
+    plant = designed(rated.result) if rated else None
+    facts: Diagnosis = {
+        "missed": [],
+        "causes": [],
+        "held_by": [],
+        "overstep": asked - (rated.share or 0 if rated else 0),
+    }
+    advice = " The misses have opposite causes, or none that the design can answer. Widen a limit, or narrow an input."
+    return infeasible(opening + advice, plant, facts) if plant else search.trials[0].result
+
+
+def _as_rated(subject: BuiltCase, adverse: Designed) -> Designed | NoDesign:
+    """The design's result for the case's own water, with what the search found."""
+    result = subject.solve()
+    if result["status"] == "solved" and adverse["status"] == "optimal":
+        result["status"] = "optimal"
+        if "search" in adverse:
+            result["search"] = adverse["search"]
+        result["design"] = {name: dict(settings) for name, settings in adverse.get("design", {}).items()}
+        result["binding"] = [f"{text}, at the design point" for text in adverse.get("binding", [])]
+        result["warnings"] += _only_at_the_design_point(result, adverse)
+        if "extrapolated" in adverse:
+            result["extrapolated"] = True
+        if "left_out" in adverse:
+            result["left_out"] = adverse["left_out"]
+            for name in adverse["left_out"]:
+                result["units"][name] |= {"type": adverse["units"][name]["type"], "built": False}
+        _hold_air(result, subject, adverse)
+    return result
+
+
+def _only_at_the_design_point(result: Designed, adverse: Designed) -> list[str]:
+    """The kinds of warning that the search or the adverse inputs gave rise to."""
+    kinds = grouped([*result["warnings"], *adverse["warnings"]], str)
+    return [f"At the design point: {alike[0]}" for alike in kinds if alike[0] not in result["warnings"]]
+
+
+def _hold_air(result: Designed, subject: BuiltCase, adverse: Designed) -> None:
+    """Where the design point has another flow, it is the machines that are the design, and not their ratios."""
+    for name, swaps in subject.swapped.items():
+        flows = (each["units"][name]["inlet"]["flow_m3_per_s"] for each in (result, adverse)) if swaps else (1.0, 1.0)
+        if not math.isclose(*flows, rel_tol=1e-9):
+            settings = result["design"].setdefault(name, {})
+            for swap in swaps:
+                settings.pop(swap.old, None)
+                settings[swap.new] = swap.value
+            result["warnings"].append(f"{name}: it is sized for the design point's flow, where any fixed ratio holds.")
+
+
+def _confirm(result: Designed, subject: Case, search: DesignPoint, best: Trial, asked: float) -> None:
+    rows = search.on_fresh_draws(subject)
+    passes = int(complying(rows).sum())
+    share, interval = passes / len(rows), doubts.wilson(passes, len(rows))
+    found: Reliability = {
+        "asked": asked,
+        "share": share,
+        "interval": interval,
+        "draws": len(rows),
+        "design_point": dict(
+            zip((each.header for each in search.doubts), search.values_at(best.scores).tolist(), strict=True)
+        ),
+        "curve": [],
+    }
+    result["reliability"] = found
+    result["warnings"] += doubts.assumed(search.doubts, result["units"])
+    result["caveats"] += doubts.taken_as_certain(search.doubts, result["units"])
+    result["unjudged"] = list(dict.fromkeys([*result["unjudged"], *listed_in(rows, "unjudged")]))
+    if failed := rows.column("status").count("failed"):
+        result["warnings"].append(f"{failed:,} draws could not be rated, and count as misses.")
+    if interval[1] < asked or (result["status"] == "solved" and share < asked):
+        shortfall = f"it complies in {_percent(share)} of draws, short of {_percent(asked)}."
+        result["limits_met"], result["message"] = False, f"{result['message']} {shortfall}".strip()
+
+
+def _one_structure(case: Case) -> _Outcome:
+    search, asked = DesignPoint(case, doubts.doubts(case)), case.settings["uncertainty"]["reliability"]
+    best = search.search()
+    best = best or next((trial for trial in search.trials if trial.result["status"] == "solved"), None)
+    adverse = designed(best.result) if best else None
+    if best is None or adverse is None:
+        return _Outcome(case, _out_of_reach(search, asked), search)
+    subject = held(case, adverse)
+    result = _as_rated(subject, adverse)
+    if plant := designed(result):
+        _confirm(plant, subject, search, best, asked)
+    return _Outcome(subject, result, search, best)
+
+
+def _curve(outcome: _Outcome, plant: Designed, objective: str) -> Iterator[ReliabilityPoint]:
+    found, best = plant["reliability"], outcome.best
+    others = (
+        outcome.search.around(best, [each for each in _LEVELS if abs(each - found["asked"]) > 0.005]) if best else []
+    )
+    pairs = [(trial.share or 0, trial.result) for trial in others if trial is not best]
+    for share, result in sorted([*pairs, (found["share"], plant)], key=lambda pair: pair[0]):
+        if design := designed(result):
+            nominal = plant if design is plant else held(outcome.search.case, design).solve(details=False)
+            yield {
+                "share": share,
+                "capital": nominal["cost"]["capital"],
+                "annual": nominal["cost"]["annual"],
+                "objective": objective_value(nominal, objective),
+                "design": design.get("design", {}),
+            }
+
+
+def _competing(result: RunResult) -> RunResult:
+    """An alternative with nothing free is as optimal as it can be, or else infeasible."""
+    if result["status"] != "solved":
+        return result
+    if result["limits_met"]:
+        return {**result, "status": "optimal", "binding": [], "design": {}}
+    facts: Diagnosis = {"missed": [], "causes": [], "held_by": [], "overstep": 1 - result["reliability"]["share"]}
+    return infeasible(result["message"], result, facts)
+
+
+def reliable_design(case: Case) -> tuple[Case, RunResult]:
+    """The case with that design held, and its result. Each alternative is made as reliable before they are ranked."""
+    objective, flowsheet = case.settings["minimize"], case.flowsheet()
+    with case.located():
+        _check(case)
+        variants = list({each.label: Variant(each.picks) for each in flowsheet.variants()}.values())
+        subjects = [case.as_built({}, variant.picks) if variant.picks else case for variant in variants]
+        if not any(doubts.doubts(subject)[0].paths for subject in subjects):
+            raise CaseError(doubts.NOTHING_UNCERTAIN, ("uncertainty", "inputs"))
+        outcomes = {each.label: _one_structure(subject) for each, subject in zip(variants, subjects, strict=True)}
+        result, winner = outcomes[variants[0].label].result, variants[0]
+        if variants[1:]:
+            results = [(_competing(outcomes[each.label].result), each) for each in variants]
+            ((result, winner), *_), listed = alternatives.ranked(flowsheet, results, objective)
+            alternatives.attach(result, listed)
+        if winner.picks and designed(result):
+            result["chosen"] = winner.picks
+        if result["status"] == "optimal":
+            result["reliability"]["curve"] = list(_curve(outcomes[winner.label], result, objective))
+    result.update({"minimize": objective, "solver": case.settings["solver"]})
+    result.update(case.stamp())
+    return outcomes[winner.label].case, result

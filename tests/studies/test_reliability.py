@@ -1,0 +1,90 @@
+"""Designs that comply a stated share of the time."""
+
+import math
+import random
+from statistics import NormalDist
+
+import pytest
+
+import desorb
+from desorb.studies.doubts import TRANSFER_SCATTER
+from tests.helpers import TOWER, line, refusal, warned
+
+COLUMN = {"type": "packed_column", "packing": ["Tri-Packs 2 in", "Nor-Pac 2 in"]}
+LIMITS, NORMAL = {"TTHM": "10 ug/L"}, NormalDist()
+
+
+def asking(*steps, reliability="95 %", inputs=None, limits=LIMITS):
+    return line(*steps, limits=limits, uncertainty={"reliability": reliability, "inputs": inputs})
+
+
+def test_the_default_scatter_gives_the_published_figures():
+    # Lenzo et al. 1990: Onda is too high in 75% of the measurements, and there by 37% on average.
+    spread = math.log(TRANSFER_SCATTER)
+    score = NORMAL.inv_cdf(0.75)
+    excess = math.exp(score * spread + spread**2 / 2) * NORMAL.cdf(score + spread) / 0.75 - 1
+    assert excess == pytest.approx(0.37, abs=0.015)
+    # Djebbar & Narbaitz 1995: a factor of 0.68 covers 68% of the data.
+    assert NORMAL.cdf(math.log(0.75 / 0.68) / spread) == pytest.approx(0.68, abs=0.04)
+
+
+def test_with_one_input_the_design_is_that_for_its_percentile():
+    result = desorb.run(asking(COLUMN))
+    found = result["reliability"]
+    exact, safer = (
+        desorb.run(line(COLUMN | {"kla_factor": 0.75 * 1.3 ** NORMAL.inv_cdf(1 - share)}, limits=LIMITS))
+        for share in (0.95, 0.96)
+    )
+    assert exact["cost"]["capital"] <= result["cost"]["capital"] <= safer["cost"]["capital"]
+    assert result.status == "optimal" and result["units"]["unit"]["kla_factor"] == 0.75 and result["limit_ratio"] < 0.8
+    assert found["interval"][0] < 0.955 and 0.95 <= found["share"] < 0.96
+    costs = [point["capital"] for point in found["curve"]]
+    assert costs == sorted(costs) and len(costs) == 5 and found["curve"][0]["share"] == pytest.approx(0.5, abs=0.01)
+    assert (
+        warned(result, "published scatter")
+        and "fresh draws" in repr(result)
+        and "Cost against reliability" in result.tables()
+    )
+
+
+def test_the_printed_design_complies_that_often_on_draws_made_elsewhere():
+    inputs = {
+        "feed.flow": {"distribution": "uniform", "min": "60 L/s", "max": "100 L/s"},
+        "feed.temperature": {"distribution": "normal", "mean": "18 degC", "sd": "3 degC"},
+        "feed.solutes.bromoform": {"distribution": "lognormal", "median": "20 ug/L", "gsd": 1.4},
+    }
+    result, dice = desorb.run(asking(COLUMN, reliability=0.9, inputs=inputs)), random.Random(5)
+    draws = [(dice.uniform(60, 100), dice.gauss(18, 3), 20 * 1.4 ** dice.gauss(0, 1)) for _ in range(3000)]
+    headers = "feed.flow [L/s]", "feed.temperature [degC]", "feed.solutes.bromoform [ug/L]"
+    plant = line({"type": "packed_column", **result["design"]["unit"]}, limits=LIMITS)
+    rated = desorb.study(plant, [dict(zip(headers, draw, strict=True)) for draw in draws], workers=1)
+    assert "air_flow" in result["design"]["unit"] and 0.885 < rated["limits_met"].mean() < 0.93
+
+
+def test_a_plant_with_nothing_free_misses_a_reliability_that_it_lacks():
+    outlet = desorb.run(line())["units"]["tap"]["outlet"]["solutes_ug_per_L"]["TTHM"]
+    result = desorb.run(asking(TOWER, limits={"TTHM": f"{outlet * 1.001} ug/L"}))
+    assert result.status == "solved" and not result.limits_met and "short of 95%" in result.message
+    assert result["reliability"]["share"] == pytest.approx(0.5, abs=0.02)
+
+
+def test_a_reliability_out_of_reach_is_infeasible():
+    height = desorb.run(line(TOWER | {"height": None}, limits={"TTHM": "15 ug/L"}))["units"]["unit"]["height_m"]
+    result = desorb.run(asking(TOWER | {"height": {"max": f"{1.2 * height} m"}}, limits={"TTHM": "15 ug/L"}))
+    assert result.status == "infeasible" and "complies in 95% of draws" in result.message and "height" in result.message
+
+
+def test_each_alternative_is_made_reliable_and_later_jobs_hold_that_design():
+    choice = {"type": "choice", "alternatives": {"tower": TOWER | {"height": None}, "none": "nothing"}}
+    raw = asking(choice, reliability="80 %", limits={"TTHM": "20 ug/L"})
+    result = desorb.run(raw)
+    assert [each["status"] for each in result["alternatives"]] == ["optimal", "infeasible"]
+    assert result["chosen"] == {"unit": "tower"} and result["case"] == raw
+    assert desorb.uncertainty(raw, workers=1)["probability_of_compliance"] == pytest.approx(0.81, abs=0.015)
+
+
+def test_what_cannot_be_drawn_is_refused():
+    height = {"unit.height": {"distribution": "uniform", "min": "4 m", "max": "5 m"}}
+    assert "left to the search" in refusal(desorb.run, asking(COLUMN, inputs=height))
+    assert "names nothing uncertain" in refusal(desorb.run, asking({"type": "diffused_basin"}))
+    assert "at most 0.999" in refusal(desorb.run, asking(COLUMN, reliability=95))
