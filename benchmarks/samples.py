@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.speed import DESORB, medians, megabytes, process
+from benchmarks.speed import COMMAND, DESORB, medians, megabytes, process
 
 ROWS = 200_000
 THMS = ("Chloroform", "Bromodichloromethane", "Dibromochloromethane", "Bromoform")
@@ -40,7 +40,7 @@ def main() -> int:
         sites, expected = json.loads(ours().stdout)["sites"], json.loads(theirs().stdout)
         gap = max(abs(sites[name]["lraa_ug_per_L"] - level) for name, level in expected.items())
         as_json, as_summary, baseline = medians(ours, process(*DESORB, "samples", path), theirs)
-        ratio, memory = max(as_json, as_summary) / baseline, megabytes("samples", path, "--json")
+        ratio, memory = max(as_json, as_summary) / baseline, megabytes(COMMAND, "samples", path, "--json")
     print(f"desorb over pandas: {ratio:.3g} (target <= 5)\nMB: {memory:.0f} (target <= 400)")
     print(f"largest difference in a site's average: {gap:.1g} ug/L")
     return int(ratio > 5 or memory > 400 or gap > 1e-9)

@@ -26,7 +26,7 @@ TOWER = {"packing": "Nor-Pac 2 in", "columns": 17, "air_to_water": 33, "diameter
 _PEAK = """import atexit, re, sys
 atexit.register(lambda: print(re.search(r"VmHWM:\\s+(\\d+)", open("/proc/self/status").read())[1], file=sys.stderr))
 """
-_COMMAND = "import runpy; runpy.run_module('desorb', run_name='__main__')"
+COMMAND = "import runpy; runpy.run_module('desorb', run_name='__main__')"
 
 
 def medians(*jobs: Callable[[], Any], repeats: int = 5) -> list[float]:
@@ -70,7 +70,7 @@ def startup() -> Iterator[Figure]:
     jobs = process(*BASELINE), process(*DESORB, "run", "barcelona"), process(*DESORB, "run", "comparison")
     imports, barcelona, comparison = medians(*jobs, repeats=7)
     yield "barcelona over the bare imports", barcelona / imports, "<=", 3.5
-    yield "barcelona, MB", megabytes(_COMMAND, "run", "barcelona"), "<=", 400
+    yield "barcelona, MB", megabytes(COMMAND, "run", "barcelona"), "<=", 400
     yield "comparison over barcelona", comparison / barcelona, "<=", 2
 
 
@@ -122,7 +122,7 @@ def memory() -> Iterator[Figure]:
         script = f"import desorb; desorb.study({str(case)!r}, {str(table)!r}, workers=1)"
         yield "200,000 ratings to a DataFrame, MB", megabytes(script), "<=", 1000
         arguments = "study", case, "--scenarios", table, "--workers", 1, "--out", Path(folder, "out.csv")
-        yield "200,000 ratings to a CSV file, MB", megabytes(_COMMAND, *arguments), "<=", 1000
+        yield "200,000 ratings to a CSV file, MB", megabytes(COMMAND, *arguments), "<=", 1000
 
 
 def profile() -> Iterator[Figure]:

@@ -9,6 +9,7 @@ import numpy as np
 from desorb.cases.case import Case, Changes
 from desorb.core import many
 from desorb.core.many import Many, Parting, Quantities
+from desorb.core.memory import without_collection
 from desorb.core.results.jobs import FlatRow
 from desorb.core.results.rows import Batch
 from desorb.optimization.batches import Solved, remembering
@@ -97,8 +98,9 @@ def run_chunk(case: Case, chunk: Sequence[Changes]) -> list[Batch]:
         places.append(place)
         numbers.append([number for number, _ in parts])
     found = []
-    for places, numbers, units in groups.values():
-        for batch in _Alike(case, [chunk[place] for place in places], numbers, units).batches():
-            batch.places = [places[member] for member in batch.places]
-            found.append(batch)
+    with without_collection():
+        for places, numbers, units in groups.values():
+            for batch in _Alike(case, [chunk[place] for place in places], numbers, units).batches():
+                batch.places = [places[member] for member in batch.places]
+                found.append(batch)
     return found
