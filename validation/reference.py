@@ -6,7 +6,7 @@ from dataclasses import replace
 from desorb.assessment.equipment import KINDS
 from desorb.assessment.prices import PRICES
 from desorb.blocks.registry import UNIT_TYPES
-from desorb.blocks.tank import FORMATION
+from desorb.blocks.storage import FORMATION
 from desorb.cases.schema import CASE, SAMPLES
 from desorb.core.design import Design
 from desorb.core.fields import Field, Group, Named, Several
