@@ -12,6 +12,7 @@ from desorb.core.trees import Tree
 # The true capital over desorb's, at the lowest and highest of the plants in docs/validation.md that were
 # left out of the fit. For six_tenths it is the 30% that Canosa & Marti state.
 CAPITAL_RANGE = {"equipment": (0.42, 2.11), "six_tenths": (0.7, 1.3)}
+OVERLOADED = "over what this was sized and priced for"
 _MUCH_ASSUMED = 0.25  # of the capital
 
 
@@ -30,7 +31,7 @@ def _overloaded(name: str, now: Mapping[str, float], held: Mapping[str, float]) 
     for key in ("flow", "air_flow"):
         if key in held and now[key] > 1.001 * held[key]:
             share = now[key] / held[key] - 1
-            yield f"{name}: the {key.replace('_', ' ')} is {share:.0%} over what this was sized and priced for."
+            yield f"{name}: the {key.replace('_', ' ')} is {share:.0%} {OVERLOADED}."
 
 
 def price_warnings(items: Mapping[str, Equipment], values: Tree, settings: Settings) -> Iterator[str]:

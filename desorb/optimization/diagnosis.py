@@ -217,6 +217,8 @@ def explain(flowsheet: Flowsheet, objective: str, solver: str, remedies: bool) -
         if len(suspects) > 1 and _trial(together, "capital", solver):
             names = ", ".join(dict.fromkeys(f"{suspect.unit}.{suspect.setting}" for suspect in suspects))
             advice.append(f"No one change is enough, but widening {names} together would work.")
+        elif any(row["name"] == "flow" for row in missed):
+            advice.append("Check that the feeds and the splitters' fractions can give every product its `flow`.")
         elif remedies:
             advice.append("No wider setting was found to work. Add or change a treatment step, or ease the limit.")
     pinches = list(_pinches(best["units"])) if missed and missed[0]["kind"] == "quality" else []

@@ -57,13 +57,17 @@ def summary(result: RunResult, objective: str) -> Summary:
 
 
 def rank(result: RunResult, objective: str) -> tuple[int, float]:
-    """Sorts the best first: designs, those outside a correlation, those that save no life, failures, misses."""
+    """Sorts the best first: designs, doubtful ones, those that save no life, failures, misses."""
     if result["status"] == "failed":
         return 3, 0
     if result["status"] == "infeasible":
         return 4, result["diagnosis"]["overstep"]
     value = objective_value(result, objective)
-    return (2, result["cost"]["capital"]) if value is None else ("extrapolated" in result, value)
+    if value is None:
+        return 2, result["cost"]["capital"]
+    plant = designed(result)
+    is_untested = plant and "reliability" in plant and not plant["reliability"]["is_tested"] and plant["equipment"]
+    return "extrapolated" in result or bool(is_untested), value
 
 
 def mark_close_calls(alternatives: Sequence[Alternative]) -> Iterator[str]:

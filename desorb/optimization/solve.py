@@ -1,10 +1,21 @@
 """A flowsheet in, the record of its best design out."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from desorb.blocks.registry import UNIT_TYPES
 from desorb.core.errors import CaseError
-from desorb.core.results.run import Diagnosis, NoDesign, RunResult, designed, no_design, units_by_period
+from desorb.core.numerals import significant
+from desorb.core.results.run import (
+    Designed,
+    Diagnosis,
+    NoDesign,
+    RunResult,
+    UnitKeys,
+    designed,
+    no_design,
+    units_by_period,
+)
 from desorb.flowsheet import Flowsheet, assumptions
 from desorb.flowsheet.variants import Variant
 from desorb.optimization import alternatives, diagnosis, ranges, reading
@@ -19,6 +30,7 @@ from desorb.solver.ipopt import NO_OPTIONS_FILE
 from desorb.solver.plugin import BundledIpopt
 from desorb.units.thm_reactor import time_course
 
+_TRICKLE = 0.1  # of all the water
 EXTRAPOLATED = (
     "No design was found inside the range of the mass-transfer correlation, so the search left it by as little as "
     "it could. Confirm this design with a pilot."
@@ -114,6 +126,18 @@ def _note_left_out(result: RunResult, variant: Variant) -> None:
         result["warnings"].append("The search among the optional units ran out of solves; a better set may exist.")
 
 
+def _note_trickles(plant: Designed) -> None:
+    """A search that is free to divide the water would rather send it where it has no limit."""
+    units: Mapping[str, UnitKeys] = plant["units"]
+    if not any("outlets" in settings for settings in plant.get("design", {}).values()):
+        return
+    flows = {name: unit["inlet"]["flow_m3_per_s"] for name, unit in units.items() if unit["type"] == "product"}
+    for name in (name for name in flows if units[name]["drunk"] and not units[name]["flow_m3_per_s"]):
+        if 0 < (share := flows[name] / sum(flows.values())) < _TRICKLE:
+            plant["caveats"].append(f"'{name}' gets only {significant(100 * share, 2)}% of the water")
+            plant["warnings"].append(f"{name}: the search sends it little water. If it needs more, give its `flow`.")
+
+
 def _explained(flowsheet: Flowsheet, variant: Variant, objective: str, solver: str, details: bool) -> NoDesign | None:
     """Why the structure that comes nearest has no design, with remedies."""
     closest = ranges.lifted(flowsheet.as_variant(variant))
@@ -188,6 +212,7 @@ def solve(flowsheet: Flowsheet, objective: str = "capital", solver: str = "bundl
             result["chosen"] = variants[0].picks
         _note_left_out(result, variants[0])
     if result["status"] == "optimal":
+        _note_trickles(result)
         if objective.endswith("per_life_saved") and objective_value(result, objective) is None:
             result["warnings"].append(
                 "No lives are saved, so there is no cost per life saved; cost alone was minimised."

@@ -20,7 +20,9 @@ def how_often(share: float, interval: Sequence[float], draws: str) -> str:
 def sentence(plant: Designed) -> Iterator[str]:
     if found := plant.get("reliability"):
         often = how_often(found["share"], found["interval"], f" of {found['draws']:,} fresh draws")
-        yield f"You asked for a reliability of {100 * found['asked']:g}%. It complies {often}."
+        untested = "Nothing that was varied moves its outlet, so that was not tested. Give `uncertainty.inputs` that do"
+        answer = f"It complies {often}" if found["is_tested"] or not found["share"] else untested
+        yield f"You asked for a reliability of {100 * found['asked']:g}%. {answer}."
 
 
 def _input(header: str, value: float) -> str:
@@ -34,7 +36,13 @@ def blocks(plant: Designed, display: Display) -> Iterator[Block]:
         return
     inputs = [prose(_input(header, value), display) for header, value in found["design_point"].items()]
     yield Notes("The design point: the adverse inputs that the plant is designed for", inputs, brief=True)
-    yield Notes("", ["Every other figure in this report is for the case as written."], brief=True)
+    yield Notes(
+        "",
+        ["The plant is sized and priced for those. Its water and its running costs are for the case as written."]
+        if inputs
+        else [],
+        brief=True,
+    )
     headers = ["complies [%]", f"capital [{currency}]", f"annual cost [{currency}]", "design"]
     rows = [
         [

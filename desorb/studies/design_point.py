@@ -6,7 +6,7 @@ direction the inputs do harm, and their share shows how far to go. Inputs are me
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -30,6 +30,7 @@ class Trial:
     scores: np.ndarray
     result: RunResult
     share: float | None = None  # of the draws in which its design complies; None with no design
+    is_as_written: bool = False  # it is the design for the case's own inputs
 
     @property
     def distance(self) -> float:
@@ -89,7 +90,9 @@ class DesignPoint:
 
     def trial(self, distance: float, learning: bool = True) -> Trial:
         scores = distance * self._direction
-        result = self.design_at(scores, details=False)
+        return self._tested(scores, self.design_at(scores, details=False), learning)
+
+    def _tested(self, scores: np.ndarray, result: RunResult, learning: bool) -> Trial:
         if not (plant := designed(result)):
             return Trial(scores, result)
         subject = held(self.case, plant)
@@ -123,6 +126,10 @@ class DesignPoint:
         enough = (each for each in self.trials if each.share is not None and each.share >= self.aim - self._error)
         objective = self.case.settings["minimize"]
         return min(enough, key=lambda each: ((each.share or 0) < self.aim, rank(each.result, objective)), default=None)
+
+    def as_written(self) -> Trial:
+        result = self.case.without(*JOBS).solve(details=False)
+        return replace(self._tested(np.zeros(len(self.doubts)), result, learning=False), is_as_written=True)
 
     def _is_settled(self) -> bool:
         last = self.trials[-1]

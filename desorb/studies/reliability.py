@@ -1,9 +1,11 @@
 """The cheapest design that complies as often as the case asks, reported for the case's own water."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from desorb.assessment.confidence import OVERLOADED
 from desorb.cases import paths
 from desorb.cases.case import Case
 from desorb.core.alike import grouped
@@ -11,7 +13,8 @@ from desorb.core.design import Design
 from desorb.core.errors import CaseError
 from desorb.core.numerals import significant
 from desorb.core.results.jobs import listed_in
-from desorb.core.results.run import Designed, Diagnosis, NoDesign, Reliability, ReliabilityPoint, RunResult, designed
+from desorb.core.results.rows import Rows
+from desorb.core.results.run import Designed, Diagnosis, NoDesign, ReliabilityPoint, RunResult, designed
 from desorb.flowsheet.variants import Variant
 from desorb.optimization import alternatives
 from desorb.optimization.diagnosis import infeasible
@@ -21,6 +24,10 @@ from desorb.studies.as_built import BuiltCase, held
 from desorb.studies.design_point import DesignPoint, Trial, complying
 
 _LEVELS = (0.8, 0.9, 0.95, 0.99)
+_WORTH_A_WORD = 0.01  # of the draws
+_WRITTEN_GOVERNS = (
+    "The inputs as written are harder than the draws, so they decide the design. Check each against its distribution."
+)
 
 
 @dataclass(frozen=True)
@@ -38,6 +45,10 @@ def _percent(share: float) -> str:
 def _in_words(search: DesignPoint, trial: Trial) -> str:
     values = zip(search.doubts, search.values_at(trial.scores), strict=True)
     return ", ".join(f"{doubt.name} {significant(value)} {doubt.unit}".strip() for doubt, value in values)
+
+
+def _no_facts(overstep: float) -> Diagnosis:
+    return {"missed": [], "causes": [], "held_by": [], "overstep": overstep}
 
 
 def _check(case: Case) -> None:
@@ -67,12 +78,7 @@ def _out_of_reach(search: DesignPoint, asked: float) -> RunResult:
         if not designed(result):
             return result
     plant = designed(rated.result) if rated else None
-    facts: Diagnosis = {
-        "missed": [],
-        "causes": [],
-        "held_by": [],
-        "overstep": asked - (rated.share or 0 if rated else 0),
-    }
+    facts = _no_facts(asked - (rated.share or 0 if rated else 0))
     advice = " The misses have opposite causes, or none that the design can answer. Widen a limit, or narrow an input."
     return infeasible(opening + advice, plant, facts) if plant else search.trials[0].result
 
@@ -112,46 +118,75 @@ def _hold_air(result: Designed, subject: BuiltCase, adverse: Designed) -> None:
             for swap in swaps:
                 settings.pop(swap.old, None)
                 settings[swap.new] = swap.value
-            result["warnings"].append(f"{name}: it is sized for the design point's flow, where any fixed ratio holds.")
+            result["warnings"].append(
+                f"{name}: it is sized and priced for the design point's flow, where any fixed ratio holds."
+            )
+
+
+def _in_some_draws(rows: Rows, result: Designed) -> None:
+    """Draws that meet the limits may still overload a pump or leave a correlation's range."""
+    overloaded = sum(OVERLOADED in (text or "") for text in rows.column("warnings"))
+    counts = Counter(text for texts in rows.column("caveats") for text in (texts or "").split("; ") if text)
+    counts["the flow is over what a pump or fan is sized for"] = overloaded
+    for text, count in counts.items():
+        if text not in result["caveats"] and count >= _WORTH_A_WORD * len(rows):
+            result["caveats"].append(f"in {count / len(rows):.0%} of draws {text}")
+    if failed := rows.column("status").count("failed"):
+        result["warnings"].append(f"{failed:,} draws could not be rated, and count as misses.")
+    result["unjudged"] = list(dict.fromkeys([*result["unjudged"], *listed_in(rows, "unjudged")]))
 
 
 def _confirm(result: Designed, subject: Case, search: DesignPoint, best: Trial, asked: float) -> None:
     rows = search.on_fresh_draws(subject)
-    passes = int(complying(rows).sum())
+    passes, ratios = int(complying(rows).sum()), set(rows.column("limit_ratio"))
     share, interval = passes / len(rows), doubts.wilson(passes, len(rows))
-    found: Reliability = {
+    inputs = zip((each.header for each in search.doubts), search.values_at(best.scores).tolist(), strict=True)
+    result["reliability"] = {
         "asked": asked,
         "share": share,
         "interval": interval,
         "draws": len(rows),
-        "design_point": dict(
-            zip((each.header for each in search.doubts), search.values_at(best.scores).tolist(), strict=True)
-        ),
+        "is_tested": len(ratios) > 1 or 0 < share < 1,
+        "design_point": {} if best.is_as_written else dict(inputs),
         "curve": [],
     }
-    result["reliability"] = found
     result["warnings"] += doubts.assumed(search.doubts, result["units"])
     result["caveats"] += doubts.taken_as_certain(search.doubts, result["units"])
-    result["unjudged"] = list(dict.fromkeys([*result["unjudged"], *listed_in(rows, "unjudged")]))
-    if failed := rows.column("status").count("failed"):
-        result["warnings"].append(f"{failed:,} draws could not be rated, and count as misses.")
+    if not result["reliability"]["is_tested"] and share:
+        result["caveats"].append("its reliability is not known")
+    _in_some_draws(rows, result)
     if interval[1] < asked or (result["status"] == "solved" and share < asked):
         shortfall = f"it complies in {_percent(share)} of draws, short of {_percent(asked)}."
         result["limits_met"], result["message"] = False, f"{result['message']} {shortfall}".strip()
 
 
-def _one_structure(case: Case) -> _Outcome:
-    search, asked = DesignPoint(case, doubts.doubts(case)), case.settings["uncertainty"]["reliability"]
-    best = search.search()
-    best = best or next((trial for trial in search.trials if trial.result["status"] == "solved"), None)
+def _from_trial(search: DesignPoint, best: Trial | None, asked: float) -> _Outcome:
     adverse = designed(best.result) if best else None
     if best is None or adverse is None:
-        return _Outcome(case, _out_of_reach(search, asked), search)
-    subject = held(case, adverse)
+        return _Outcome(search.case, _out_of_reach(search, asked), search)
+    subject = held(search.case, adverse)
     result = _as_rated(subject, adverse)
     if plant := designed(result):
         _confirm(plant, subject, search, best, asked)
     return _Outcome(subject, result, search, best)
+
+
+def _one_structure(case: Case) -> _Outcome:
+    search, asked = DesignPoint(case, doubts.doubts(case)), case.settings["uncertainty"]["reliability"]
+    best = search.search() or next((trial for trial in search.trials if trial.result["status"] == "solved"), None)
+    outcome = _from_trial(search, best, asked)
+    plant = designed(outcome.result)
+    if plant is None or plant["status"] != "optimal" or plant["limits_met"]:
+        return outcome
+    # The water as it is written may be worse than the design point, and the design must serve that too.
+    written = search.as_written()
+    if (written.share or 0) >= asked:
+        outcome = _from_trial(search, written, asked)
+        outcome.result["warnings"].append(_WRITTEN_GOVERNS)
+        return outcome
+    problem = f"No design was found that complies both as written and in {_percent(asked)} of draws: {plant['message']}"
+    advice = " Check that each value in the case lies within its distribution."
+    return _Outcome(case, infeasible(problem + advice, plant, _no_facts(asked)), search)
 
 
 def _curve(outcome: _Outcome, plant: Designed, objective: str) -> Iterator[ReliabilityPoint]:
@@ -162,13 +197,13 @@ def _curve(outcome: _Outcome, plant: Designed, objective: str) -> Iterator[Relia
     pairs = [(trial.share or 0, trial.result) for trial in others if trial is not best]
     for share, result in sorted([*pairs, (found["share"], plant)], key=lambda pair: pair[0]):
         if design := designed(result):
-            nominal = plant if design is plant else held(outcome.search.case, design).solve(details=False)
+            nominal = plant if design is plant else _as_rated(held(outcome.search.case, design), design)
             yield {
                 "share": share,
                 "capital": nominal["cost"]["capital"],
                 "annual": nominal["cost"]["annual"],
                 "objective": objective_value(nominal, objective),
-                "design": design.get("design", {}),
+                "design": (designed(nominal) or design).get("design", {}),
             }
 
 
@@ -178,8 +213,7 @@ def _competing(result: RunResult) -> RunResult:
         return result
     if result["limits_met"]:
         return {**result, "status": "optimal", "binding": [], "design": {}}
-    facts: Diagnosis = {"missed": [], "causes": [], "held_by": [], "overstep": 1 - result["reliability"]["share"]}
-    return infeasible(result["message"], result, facts)
+    return infeasible(result["message"], result, _no_facts(1 - result["reliability"]["share"]))
 
 
 def reliable_design(case: Case) -> tuple[Case, RunResult]:
@@ -199,8 +233,12 @@ def reliable_design(case: Case) -> tuple[Case, RunResult]:
             alternatives.attach(result, listed)
         if winner.picks and designed(result):
             result["chosen"] = winner.picks
-        if result["status"] == "optimal":
+        if result["status"] == "optimal" and result["reliability"]["is_tested"]:
             result["reliability"]["curve"] = list(_curve(outcomes[winner.label], result, objective))
+        if (plant := designed(result)) and not any(row["kind"] == "quality" for row in plant["limits"]):
+            raise CaseError(
+                "there is no limit to comply with. Give a product `limits`.", ("uncertainty", "reliability")
+            )
     result.update({"minimize": objective, "solver": case.settings["solver"]})
     result.update(case.stamp())
     return outcomes[winner.label].case, result

@@ -34,7 +34,9 @@ def uncertainty(case: Case, how: Execution) -> UncertaintyResult | Unanswered:
     asked = case.settings["uncertainty"]
     with case.located():
         if not asked:
-            raise CaseError("has no `uncertainty`. Add `uncertainty: {inputs: ...}`, as in the example `doubt`.")
+            raise CaseError(
+                "has no `uncertainty`. Add it with `inputs`, as the example `doubt` does, or as `uncertainty: {}`."
+            )
         subject, nominal = built(case)
         if nominal["status"] == "infeasible" or nominal["status"] == "failed":
             message = f"There is no design to test. {nominal['message']}"

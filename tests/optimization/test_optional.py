@@ -87,3 +87,9 @@ def test_the_only_product_with_limits_is_not_cut_off_to_spare_them():
     raw["units"]["tap"]["from"] = "split.use"
     raw["units"]["drain"] = {"type": "product", "from": "split.spill", "drunk": False}
     assert tap(desorb.run(raw))["TTHM"] <= 10.0001
+    raw["units"]["split"]["from"], raw["units"]["unit"]["from"], raw["units"]["tap"]["from"] = (
+        "feed",
+        "split.use",
+        "unit",
+    )
+    assert "'tap' gets only" in repr(desorb.run(raw))

@@ -59,6 +59,8 @@ def test_the_printed_design_complies_that_often_on_draws_made_elsewhere():
     plant = line({"type": "packed_column", **result["design"]["unit"]}, limits=LIMITS)
     rated = desorb.study(plant, [dict(zip(headers, draw, strict=True)) for draw in draws], workers=1)
     assert "air_flow" in result["design"]["unit"] and 0.885 < rated["limits_met"].mean() < 0.93
+    assert "of draws the flow is over what a pump" in repr(result)
+    assert all("air_to_water" not in point["design"]["unit"] for point in result["reliability"]["curve"][1:])
 
 
 def test_a_plant_with_nothing_free_misses_a_reliability_that_it_lacks():
@@ -88,3 +90,21 @@ def test_what_cannot_be_drawn_is_refused():
     assert "left to the search" in refusal(desorb.run, asking(COLUMN, inputs=height))
     assert "names nothing uncertain" in refusal(desorb.run, asking({"type": "diffused_basin"}))
     assert "at most 0.999" in refusal(desorb.run, asking(COLUMN, reliability=95))
+
+
+def test_a_unit_that_no_input_moves_ranks_after_and_claims_no_share():
+    choice = {"type": "choice", "alternatives": {"basin": {"type": "diffused_basin", "stages": 1}, "tower": COLUMN}}
+    easy = {"TTHM": "70 ug/L"}
+    result = desorb.run(asking(choice, reliability=0.8, limits=easy))
+    tower, basin = result["alternatives"]
+    assert result["chosen"] == {"unit": "tower"} and "its reliability is not known" in basin["caveats"]
+    price = {"cost.prices.electricity": {"distribution": "uniform", "min": 0.1, "max": 0.2}}
+    words = repr(desorb.run(asking(COLUMN, reliability=0.8, inputs=price)))
+    assert "not tested" in words and "fresh draws" not in words
+    assert "no limit to comply with" in refusal(desorb.run, asking(TOWER, limits=None))
+
+
+def test_the_design_also_serves_a_written_water_that_is_worse_than_the_draws():
+    inputs = {"feed.solutes.bromoform": {"distribution": "uniform", "min": "2 ug/L", "max": "5 ug/L"}}
+    result = desorb.run(asking(COLUMN, reliability=0.8, inputs=inputs))
+    assert result.limits_met and warned(result, "as written are harder") and result["reliability"]["share"] == 1

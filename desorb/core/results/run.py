@@ -205,6 +205,7 @@ class Reliability(TypedDict):
     share: Annotated[float, "The share in which it does, of `draws` that the search did not see"]
     interval: Annotated[list[float], "Its 95% Wilson interval"]
     draws: int
+    is_tested: Annotated[bool, "False if nothing that was varied moves the outlet, so that `share` says nothing"]
     design_point: Annotated[dict[str, float], "The adverse inputs at which the design just meets its limits"]
     curve: Annotated[list[ReliabilityPoint], "The cheapest design at other reliabilities: `share`, costs and `design`"]
 
