@@ -65,12 +65,12 @@ def polynomial(x: Value, coefficients: Sequence[Value]) -> Value:
     return total
 
 
-def bisect(rising: Callable[[float], float], low: float, high: float) -> float:
+def bisect(rising: Callable[[float], float], low: float, high: float, steps: int = 60) -> float:
     """The root of a rising function between positive ends, or the nearer end when it has none.
 
     SciPy's root finders would add a third of a second to every start-up.
     """
-    for _ in range(60):
+    for _ in range(steps):
         middle = (low * high) ** 0.5
         is_below = rising(middle) < 0  # used as a weight, since a branch would part a batch
         low, high = is_below * middle + (1 - is_below) * low, is_below * high + (1 - is_below) * middle
