@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 from desorb.assessment.prices import cost_index
 from desorb.core.algebra import Value, exp, log, magnitude, polynomial, smooth_clip, smooth_max, smooth_min
-from desorb.core.dimensions import FOOT, INCH
+from desorb.core.dimensions import FOOT, INCH, POUND
 
 CFM, GPM, HORSEPOWER, INCH_OF_WATER = FOOT**3 / 60, 3.785411784e-3 / 60, 745.7, 249.089
 FAN_FLOWS, FAN_PRESSURES = (1e3 * CFM, 1e5 * CFM), (0.0, 40 * INCH_OF_WATER)
@@ -20,6 +20,14 @@ LARGEST_VESSEL = 40.0  # m3 of carbon; assumed, as the largest that goes by road
 SITE_FLOWS = (116.7 / 3600, 11_841 / 3600)  # of EPA's plants
 # USD of 2017 at 1000 m3/h, and the power of the flow. validation/plant_costs.py fits both.
 SITE_FIT = (1_458_000.0, 0.665)
+_GALLON_A_DAY = GPM / 1440
+# USD of 2007, the power of the size, the kg/s of pure chemical in one unit of size, and the range of sizes. The size is
+# gallons a day of 93% acid or 50% caustic, or pounds a day of lime (McGivney & Kawamura 2008).
+FEEDERS = {
+    "acid_feeder": (900.97, 0.6179, 0.93 * 1781 * _GALLON_A_DAY, (11.0, 5300.0)),
+    "caustic_feeder": (2262.8, 0.6195, 0.5 * 1540 * _GALLON_A_DAY, (9.0, 10_000.0)),
+    "lime_feeder": (12_985.0, 0.5901, POUND / 86_400, (10.0, 10_000.0)),
+}
 
 
 def _within(curve: Callable[[Value], Value], size: Value, ends: tuple[float, float]) -> Value:
@@ -90,6 +98,11 @@ def tank(volume: Value) -> Value:
 def contactor(volume: Value) -> Value:
     """Pressure vessels for carbon, 2020 (EPA's WBS model, as given in WaterTAP)."""
     return _within(lambda bed: polynomial(bed, (10010.9, 2204.95, -15.9378, 0.110592)), volume, (1e-3, LARGEST_VESSEL))
+
+
+def feeder(mass_rate: Value, dollars: float, power: float, ends: tuple[float, float]) -> Value:
+    """Storage and pumps for a chemical; `FEEDERS` has the constants."""
+    return _within(lambda rate: dollars * rate**power, mass_rate, ends)
 
 
 def ammonia_tower(volume: Value) -> Value:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 from desorb.assessment import curves
 from desorb.assessment.prices import ASSUMED, PRICE_YEAR
@@ -15,7 +16,7 @@ _DZOMBAK, _SEIDER = "Dzombak et al. 1993", "Seider et al. 2016"
 # The unit that a result gives each size in.
 SIZE_UNITS = {
     "air_flow": "m3/s", "flow": "m3/s", "pressure": "Pa", "head": "m", "power": "W",
-    "diameter": "m", "height": "m", "volume": "m3", "mass": "kg",
+    "diameter": "m", "height": "m", "volume": "m3", "mass": "kg", "area": "m2", "mass_rate": "kg/s",
 }  # fmt: skip
 
 
@@ -64,6 +65,13 @@ _SHELL_RANGE = _covers("diameter", (0.0, curves.WIDEST_SHELL))
 _LARGEST_FAN = ("air_flow", curves.FAN_FLOWS[1])
 _FIBREGLASS = "Seider et al. 2009, for fibreglass"
 
+
+def _feeder(dollars: float, power: float, per_size: float, ends: tuple[float, float]) -> Kind:
+    rates = (ends[0] * per_size, ends[1] * per_size)
+    curve = partial(curves.feeder, dollars=dollars / per_size**power, power=power, ends=rates)
+    return Kind(_OTHER, curve, 2007, "McGivney & Kawamura 2008, as given in WaterTAP", (_covers("mass_rate", rates),))
+
+
 KINDS = {
     "shell": Kind(_ALLOY_COLUMN, curves.shell, 1991, _DZOMBAK, (_SHELL_RANGE,)),
     "internals": Kind(_ALLOY_COLUMN, curves.internals, 1991, _DZOMBAK),
@@ -105,6 +113,9 @@ KINDS = {
         scaled=Scaled("volume", 20, 0.8),
         largest=("volume", curves.LARGEST_VESSEL),
     ),
+    "tray_stripper": Kind(_OTHER, scaled=Scaled("area", 1, 0.75)),
+    "gas_feeder": Kind(_OTHER, scaled=Scaled("mass_rate", 100 / 86_400, 0.6)),
+    **{name: _feeder(*fit) for name, fit in curves.FEEDERS.items()},
     "carbon": Kind(None, scaled=Scaled("mass", 1, 1)),
     "site": Kind(
         None,

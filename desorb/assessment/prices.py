@@ -27,12 +27,17 @@ class Price:
 
 
 _PER_AREA = "Per m3 in place, at 125 m2/m3 and in proportion to area."
+_CATCOST = "CatCost, as given in WaterTAP"
 PRICES = {
     "site": Price(None, "A lump sum for the rest of the plant, in place of the curve that follows the flow."),
     "electricity": Price(0.10, "Per kWh."),
     "fuel": Price(0.04, "Per kWh of heat."),
     "carbon": Price(4.58, "Per kg of activated carbon.", "EPA's WBS model, as given in WaterTAP", 2020),
     "lime": Price(0.25, "Per kg of Ca(OH)2."),
+    "carbon_dioxide": Price(0.25, "Per kg."),
+    "sulfuric_acid": Price(0.15, "Per kg of H2SO4.", _CATCOST),
+    "hydrochloric_acid": Price(0.43, "Per kg of HCl.", _CATCOST),
+    "caustic": Price(1.02, "Per kg of NaOH.", _CATCOST),
     "chlorine": Price(1.5, "Per kg as Cl2."),
     "plastic_packing": Price(896, _PER_AREA, "Seider et al. 2016: the mean of four sizes of Pall ring", 2013),
     "ceramic_packing": Price(2000, _PER_AREA, "Towler & Sinnott 2013; the area is assumed", 2010),
@@ -46,6 +51,8 @@ PRICES = {
     "fan": Price(None, "A tank's or an ammonia tower's fan of 1 m3/s; others by the 0.8 power."),
     "vapour_carbon": Price(25_000, "Filled vessels for 1 m3/s of air; others by the 0.7 power."),
     "oxidiser": Price(110_000, "One for 1 m3/s of air; others by the 0.6 power."),
+    "tray_stripper": Price(12_000, "One with 1 m2 of trays and sump together; others by the 0.75 power."),
+    "gas_feeder": Price(60_000, "Tank, vaporiser and injector for 100 kg of CO2 a day; others by the 0.6 power."),
     "contactor": Price(None, "Vessels for 20 m3 of carbon; others by the 0.8 power."),
 }
 

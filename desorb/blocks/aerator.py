@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from desorb.blocks import scale
 from desorb.blocks.air_levels import by_mass
+from desorb.blocks.courses import Contact, Course, Transfer, neutral_share
 from desorb.blocks.off_gas import CEILINGS, dilution_at, dilution_curve, on_the_ground
 from desorb.blocks.part import Limit
 from desorb.blocks.streams import Water, with_total
@@ -15,8 +17,8 @@ from desorb.core.errors import CaseError
 from desorb.core.fields import Flag, Number, Settings
 from desorb.properties import dispersion, hydraulics
 from desorb.properties.chemistry import chlorine_henry
-from desorb.properties.compounds import TTHM
-from desorb.properties.fluids import air_density
+from desorb.properties.compounds import CO2, H2S, IONISING, RADON, TTHM
+from desorb.properties.fluids import GAS_CONSTANT, air_density
 
 ASAP = "EPA ASAP's examples"
 _BY_SIZE = "Left out: it rises with size, from 0.35 to 0.62."
@@ -31,6 +33,7 @@ AIR_FLOW = Design(
     optional=True,
     operating=True,
 )
+_UNTREATED = (CO2, RADON, "methane")  # taken to pass through carbon and an oxidiser
 _AIR_HEAT_CAPACITY = 1005.0  # J/kg/K
 
 
@@ -70,10 +73,28 @@ class Aerator(Unit):
         return None
 
     def henry_constants(self, water: Water) -> dict[str, Value]:
-        compounds = self.setting["compounds"]
-        constants = {name: each.henry(water.temperature, water.ph) for name, each in compounds.items()}
+        """Those of sulfide and ammonia are over their totals, at the pH with which the water leaves."""
+        constants = {name: each.henry(water.temperature, water.ph) for name, each in self.setting["compounds"].items()}
+        for name in (name for name in IONISING if name in constants and self.minerals):
+            share = neutral_share(name, water.constants, self.leaving_acidity().hydrogen)
+            constants[name] = share * self.setting["compounds"][name].neutral_henry(water.temperature)
         self.outputs["henry"] = self.let_each_positive("henry", constants, (1e-15, 1e6))
         return self.outputs["henry"]
+
+    def _in_clean_air(self, name: str, water: Water) -> tuple[Value, Value]:
+        """A gas's ug/m3 in the air, and the ug/L of water in equilibrium with that."""
+        gas = self.setting["compounds"][name]
+        level = 1e6 * gas.in_air * gas.molar_mass * water.pressure / (GAS_CONSTANT * water.temperature)
+        return level, level / 1000 / gas.henry(water.temperature, water.ph)
+
+    def contact(self, water: Water) -> Contact:
+        return Contact(self, water, self.setting["compounds"], self._in_clean_air(CO2, water)[1])
+
+    def countercurrent_course(self, water: Water, transfer_units: Transfer) -> Course | None:
+        """What `strip` needs where the pH on the way matters."""
+        if not self.minerals or self.given["compounds"].keys().isdisjoint(IONISING):
+            return None
+        return self.contact(water).countercurrent(self.setting["air_to_water"], transfer_units)
 
     def air_supply(self, flow: Value) -> Value:
         """m3/s of air, from `air_flow` if the case gives it and else from `air_to_water`."""
@@ -97,18 +118,27 @@ class Aerator(Unit):
         air_flow: Value = None,
         inlet_air: dict[str, tuple[Value, Value]] | None = None,
         forming: dict[str, tuple[Value, Value]] | None = None,
+        course: Course | None = None,
     ) -> None:
         """Discharge the water with the share `remaining` of each solute; the rest joins `air_flow` (m3/s).
 
         `inlet_air` holds a solute's ug/m3 in the air supplied, and the ug/L of water in equilibrium with it.
         `forming` holds the ug/L of a solute that form in the unit, and the share of those that stays in the water.
         """
-        remaining, inlet_air = self.let_each("remaining", remaining), inlet_air or {}
+        remaining = self.let_each("remaining", remaining | (course.remaining if course else {}))
+        in_air = (
+            name
+            for name in remaining
+            if name in self.given["compounds"] and self.given["compounds"][name].in_air is not None
+        )
+        inlet_air = {name: self._in_clean_air(name, water) for name in in_air} | (inlet_air or {})
         solutes, lost = dict(water.solutes), {}
         for name, share in remaining.items():
             floor = inlet_air[name][1] if name in inlet_air else 0
             solutes[name] = floor + (water.solutes[name] - floor) * share
             lost[name] = (water.solutes[name] - floor) * (1 - share)
+        if course and course.dioxide_lost is not None:
+            solutes[CO2], lost[CO2] = water.solutes[CO2] - course.dioxide_lost, course.dioxide_lost
         for name, (amount, share) in (forming or {}).items():
             solutes[name], lost[name] = solutes[name] + amount * share, lost[name] + amount * (1 - share)
         self._emit(water, lost, air_flow, {name: pair[0] for name, pair in inlet_air.items()})
@@ -119,19 +149,23 @@ class Aerator(Unit):
         off_gas = self.setting["off_gas"]
         self.removed = {name: water.flow * concentration for name, concentration in lost.items()}
         load = {name: 1e-6 * rate for name, rate in self.removed.items()}
-        for name, concentration in air_brings.items():
+        for name, concentration in air_brings.items() if air_flow is not None else ():
             load[name] = load[name] + 1e-9 * concentration * air_flow
-        escaping = 1 if off_gas["treatment"] == "none" else 1 - off_gas["efficiency"]
+        treated = [name for name in load if name not in _UNTREATED and off_gas["treatment"] != "none"]
         if off_gas["treatment"] == "carbon":
             self.install("off-gas carbon", "vapour_carbon", air_flow=air_flow)
-            self.consumption["carbon"] = sum(load.values()) * off_gas["efficiency"] / off_gas["carbon_loading"]
+            self.consumption["carbon"] = (
+                sum(load[name] for name in treated) * off_gas["efficiency"] / off_gas["carbon_loading"]
+            )
         elif off_gas["treatment"] == "catalytic_oxidation":
             self.install("off-gas oxidiser", "oxidiser", air_flow=air_flow)
             air_mass = air_flow * air_density(water.temperature, water.pressure)
             self.consumption["fuel"] = air_mass * _AIR_HEAT_CAPACITY * off_gas["net_heating"]
 
-        emitted = with_total({name: escaping * rate for name, rate in load.items()})
+        emitted = with_total(load | {name: (1 - off_gas["efficiency"]) * load[name] for name in treated})
         results = self.outputs["off_gas"] = {"load_kg_per_s": with_total(load), "emission_kg_per_s": emitted}
+        if RADON in emitted:
+            results["radon_Bq_per_s"] = 1e9 * emitted[RADON] / dim.BECQUEREL
         if (height := self.overall_height()) is not None:
             self.outputs["overall_height_m"] = height
         if air_flow is not None:
@@ -161,6 +195,12 @@ class Aerator(Unit):
             report["chlorine_loss_at_most"] = min(1.0, henry * report["air_flow_m3_per_s"] / flow)
 
     def review(self, report: Report) -> Iterator[str]:
+        yield from scale.review(report)
+        if self._holds_the_ph(report):
+            yield (
+                "the pH is taken to stay at the inlet's, but it rises as CO2 and H2S leave, and then far less sulfide "
+                "strips. Give the feed's `alkalinity`."
+            )
         if report.get("chlorine_loss_at_most", 0) > 0.05:
             most = report["chlorine_loss_at_most"]
             yield f"chlorine is carried through unchanged, but this much air could take up to {most:.0%} of it."
@@ -169,7 +209,16 @@ class Aerator(Unit):
             if not low <= distance <= high:
                 yield f"the plume is worst {distance:.0f} m away, outside Briggs's curves ({low:g} to {high:g} m)."
 
+    def _holds_the_ph(self, report: Report) -> bool:
+        return not self.minerals and report["inlet"]["solutes_ug_per_L"].get(H2S, 0) > 0
+
+    def caveats(self, report: Report) -> Iterator[str]:
+        if self._holds_the_ph(report):
+            yield "strips sulfide at a pH that is assumed not to rise"
+
     def extra_assumptions(self, report: Report) -> Iterator[tuple[str, str, str]]:
+        if not self.minerals:
+            yield "pH", "unchanged by aeration", "assumption; with the feed's `alkalinity` it is computed"
         for key in (f"{label}_efficiency" for label in self.power):
             if key in self.outputs and not self.given[key]:
                 yield key, f"{report[key]:.2f}", "by size, from EU Regulation 327/2011 for fans"

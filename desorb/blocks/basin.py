@@ -9,7 +9,7 @@ from desorb.blocks.tank import Tank
 from desorb.blocks.unit import Context
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value
-from desorb.core.design import Design
+from desorb.core.design import Design, Freedom
 from desorb.core.errors import CaseError
 from desorb.core.fields import Field, Number, Settings
 
@@ -25,6 +25,16 @@ BASIN_FIELDS: Mapping[str, Field] = {
     "existing": EXISTING,
     "formation": FORMATION,
 }
+_MOST_STEPS = 20  # the pH in more stages than this is followed as if in this many
+
+
+def _at_most(count: Value, most: int) -> Value:
+    return (count + most - abs(count - most)) / 2
+
+
+def _is_over(count: Value, step: int) -> Value:
+    """1 or 0, for a whole count that is a parameter."""
+    return _at_most(count, step + 1) - _at_most(count, step)
 
 
 class Basin(Tank):
@@ -32,7 +42,26 @@ class Basin(Tank):
     def resolve(cls, settings: Settings, context: Context) -> Settings:
         if settings["existing"] and settings["volume"].is_open and not settings["volume"].high_given:
             raise CaseError("an existing tank has a size. Give its `volume`.", ("existing",))
-        return super().resolve(settings, context)
+        stages = settings["stages"]
+        if context.species.minerals and stages.is_open:
+            # Each stage has a pH of its own, so their number cannot be relaxed to a fraction.
+            low, high = map(round, stages.reach)
+            settings = settings | {
+                "stages": Freedom(options=tuple(map(float, range(low, min(high, low + _MOST_STEPS) + 1))))
+            }
+        steps = min(round(settings["stages"].reach[1]), _MOST_STEPS) if context.species.minerals else None
+        return super().resolve(settings | {"steps": steps}, context)
+
+    def stage_shares(self) -> list[Value]:
+        """Each stage's share of the whole; zero for those that a choice of fewer leaves empty."""
+        steps, counts = self.given["steps"], self.setting["stages_range"].options
+        if not counts:
+            return [1 / steps] * steps
+        options = list(zip(self.choices["stages"].weights, counts, strict=True))
+        return [
+            sum(weight * _is_over(count, step) / _at_most(count, steps) for weight, count in options)
+            for step in range(steps)
+        ]
 
     def hold(self, flow: Value) -> Value:
         """Size and price the tank, and give its residence time."""

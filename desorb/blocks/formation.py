@@ -9,7 +9,7 @@ from desorb.core.errors import CaseError
 from desorb.core.fields import Named, Number
 from desorb.core.results.run import Stream
 from desorb.properties import formation
-from desorb.properties.compounds import THMS
+from desorb.properties.compounds import HAA5, THMS, TTHM
 from desorb.properties.fluids import FREEZING
 
 SPECIATION = Named(
@@ -56,3 +56,10 @@ def outside_wtp(inlet: Stream, water: str, chlorine: float, contact_time: float)
     for name, limits in formation.WTP_RANGES[water].items():
         label = {"degC": "temperature", "hours": "contact time"}.get(name, name)
         yield from outside(label, seen[name][0], *limits, seen[name][1], "EPA's WTP equations")
+
+
+def without_earlier_acids(inlet: Stream, prior_contact_time: float | None) -> Iterator[str]:
+    """A caveat, if water that was chlorinated before is given no HAA5."""
+    solutes = inlet["solutes_ug_per_L"]
+    if HAA5 in solutes and solutes[HAA5] == 0 and (prior_contact_time or solutes[TTHM] > 0):
+        yield "counts no HAA5 in the chlorinated water that enters it"

@@ -70,9 +70,14 @@ class Limit:
     kind: LimitKind
     unit: str = ""
     depends_on_flow: bool = False
+    is_index: bool = False  # a logarithm already, such as pH: it is compared by difference and not by ratio
     presence: Value = None  # of a unit that is only partly there
     constraint: ConstraintData = field(default=None, repr=False)
     applies: "Applies | None" = field(default=None, repr=False)
+
+    @property
+    def ratio(self) -> Value:
+        return 1 + self.actual - self.bound if self.is_index else self.actual / self.bound
 
     @property
     def holds(self) -> bool:
@@ -178,7 +183,7 @@ class Part(ScalarBlock):
 
     def require(self, limit: Limit, governed_by: Iterable[VarData] = ()) -> None:
         """A limit that names what governs it holds only while some of that is free, so fixed values are honoured."""
-        ratio, governed_by = limit.actual / limit.bound, tuple(governed_by)
+        ratio, governed_by = limit.ratio, tuple(governed_by)
         self.limits.append(limit)
         name, inequality = f"limit_{len(self.limits)}", ratio <= 1 if limit.is_max else ratio >= 1
         if governed_by:

@@ -6,6 +6,7 @@ from typing import Literal
 from desorb.blocks.streams import Water
 from desorb.core.algebra import Value, exp, log, smooth_max
 from desorb.core.fields import Flag
+from desorb.properties.compounds import CO2, RADON
 
 OPTIONAL = Flag(doc="The search may leave this unit out.", default=False, sizes_equipment=False)
 PRESENCE = "presence"  # the name of the decision, from 0 to 1
@@ -29,5 +30,9 @@ def partly_treated(untouched: Water, treated: Water, presence: Value, how: Relax
         treated,
         temperature=blended(untouched.temperature, treated.temperature),
         ph=blended(untouched.ph, treated.ph),
-        solutes={name: mixed(untouched.solutes[name], level) for name, level in treated.solutes.items()},
+        solutes={
+            name: (blended if name in (CO2, RADON) else mixed)(untouched.solutes[name], level)
+            for name, level in treated.solutes.items()
+        },
+        minerals={name: blended(untouched.minerals[name], amount) for name, amount in treated.minerals.items()},
     )

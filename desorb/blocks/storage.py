@@ -4,7 +4,15 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from desorb.blocks.formation import ALL_CHLOROFORM, HOUR, SPECIATION, outside_wtp, thm_shares, wtp_conditions
+from desorb.blocks.formation import (
+    ALL_CHLOROFORM,
+    HOUR,
+    SPECIATION,
+    outside_wtp,
+    thm_shares,
+    without_earlier_acids,
+    wtp_conditions,
+)
 from desorb.blocks.streams import Water
 from desorb.blocks.unit import Context, Report, Unit
 from desorb.core import dimensions as dim
@@ -13,7 +21,7 @@ from desorb.core.errors import CaseError
 from desorb.core.fields import Group, Number, Settings, Word
 from desorb.core.numerals import significant
 from desorb.properties import formation
-from desorb.properties.compounds import THMS, TTHM
+from desorb.properties.compounds import HAA5, THMS, TTHM
 
 FORMATION = Group(
     doc="THMs that form while the water is in the tank, by EPA's WTP model. Left out: they are not counted.",
@@ -39,7 +47,7 @@ class Storing(Unit):
 
     @classmethod
     def brings(cls, settings: Settings) -> Iterable[str]:
-        return THMS if settings["formation"] else ()
+        return (*THMS, HAA5) if settings["formation"] else ()
 
     @classmethod
     def needs(cls, settings: Settings) -> Iterable[tuple[str, ...]]:
@@ -62,7 +70,7 @@ class Storing(Unit):
         return super().resolve(settings | {"formation": asked}, context)
 
     def age(self, water: Water, time: Value) -> tuple[Water, dict[str, Value]]:
-        """The water with its chlorine decayed, and the ug/L of each THM that forms meanwhile."""
+        """The water with its chlorine decayed, and the ug/L of each THM, and of HAA5, that forms meanwhile."""
         formed, chlorine = self._formed(water, time), water.solutes["chlorine"]
         left = exp(-self.setting["formation"]["halogen_loss"] * time) if self.given["formation"]["halogen_loss"] else 1
         self.formed = {name: water.flow * amount for name, amount in formed.items()}
@@ -70,18 +78,23 @@ class Storing(Unit):
         return replace(water, solutes=water.solutes | {"chlorine": chlorine * left}), formed
 
     def _formed(self, water: Water, time: Value) -> dict[str, Value]:
-        """ug/L of each THM that forms between the inlet's age and the outlet's."""
+        """ug/L of each THM, and of HAA5, that forms between the inlet's age and the outlet's."""
         asked = self.setting["formation"]
         reactants = {name: water.solutes.get(name, 0) for name in ("TOC", "chlorine", "bromide")}
         reactants |= {"chlorine": asked["first_dose"]} if self.given["formation"]["first_dose"] else {}
         age = smooth_max(asked["prior_contact_time"], 0, 1e-12)
+        water = replace(water, ph=self.leaving_ph(water))
         entering, leaving = (wtp_conditions(water, reactants, then, asked["uv254"]) for then in (age, age + time))
         total = formation.wtp_formed(TTHM, asked["water"], leaving) - formation.wtp_formed(
             TTHM, asked["water"], entering
         )
         total = self.outputs["TTHM_formed_ug_per_L"] = self.let("thm_formed", total)
         shares = asked["speciation"] or formation.wtp_shares(asked["water"], leaving)
-        return self.let_each("formed_by_solute", {name: total * shares[name] for name in THMS})
+        formed = {name: total * shares[name] for name in THMS}
+        if HAA5 in self.solutes:
+            before, after = (formation.wtp_formed(HAA5, asked["water"], then) for then in (entering, leaving))
+            formed[HAA5] = self.outputs["HAA5_formed_ug_per_L"] = after - before
+        return self.let_each("formed_by_solute", formed)
 
     def describe(self, report: Report, details: bool) -> None:
         super().describe(report, details)
@@ -101,9 +114,17 @@ class Storing(Unit):
         if asked:
             chlorine = asked["first_dose"] or inlet["solutes_ug_per_L"]["chlorine"]
             yield from outside_wtp(
-                inlet, asked["water"], chlorine, asked["prior_contact_time"] + report["residence_time_s"]
+                inlet | {"pH": report["outlet"]["pH"]},
+                asked["water"],
+                chlorine,
+                asked["prior_contact_time"] + report["residence_time_s"],
             )
         if asked and asked["halogen_loss"] is None:
             yield "chlorine is carried through with no decay. Give `formation.halogen_loss` before relying on it."
         if asked and not asked["speciation"] and not inlet["solutes_ug_per_L"].get("bromide"):
             yield ALL_CHLOROFORM
+
+    def caveats(self, report: Report) -> Iterator[str]:
+        yield from super().caveats(report)
+        if self.given["formation"]:
+            yield from without_earlier_acids(report["inlet"], self.given["formation"]["prior_contact_time"])

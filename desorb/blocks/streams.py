@@ -1,7 +1,8 @@
 """Water on a port."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import pyomo.core as pyo
 from pyomo.core.base.block import BlockData, IndexedBlock
@@ -9,37 +10,88 @@ from pyomo.network import Port
 
 from desorb.blocks.part import HUGE, plain
 from desorb.core import dimensions as dim
-from desorb.core.algebra import Value
+from desorb.core.algebra import Value, exp
 from desorb.core.quantities import pyomo_unit
+from desorb.core.results.run import UnitKeys
 from desorb.core.trees import Tree
-from desorb.properties.compounds import THMS, TTHM
+from desorb.properties import carbonate
+from desorb.properties.compounds import AMMONIA, H2S, RADON, THMS, TTHM
 from desorb.properties.fluids import ATMOSPHERE
+
+IONISING_MASSES = {H2S: carbonate.SULFIDE, AMMONIA: carbonate.NITROGEN}
+# Each mineral's key in a result, and its factor from mmol/L. Alkalinity is as CaCO3.
+MINERAL_KEYS = {
+    "alkalinity": ("alkalinity_ug_per_L", 500 * carbonate.CALCITE),
+    "carbon": ("inorganic_carbon_ug_per_L", 1000 * carbonate.CARBON),
+    "ionic_strength": ("ionic_strength_mol_per_L", 1e-3),
+    "calcium": ("calcium_ug_per_L", 1000 * carbonate.CALCIUM),
+}
+_USUAL_MINERALS = {"alkalinity": 2.0, "carbon": 2.1, "ionic_strength": 5.0, "calcium": 1.0}
 
 
 @dataclass(frozen=True)
 class Water:
-    """Flow in m3/s, temperature in K, air pressure in Pa, and solutes in ug/L."""
+    """Flow in m3/s, temperature in K, air pressure in Pa, solutes in ug/L, and any minerals in mmol/L."""
 
     flow: Value
     temperature: Value
     pressure: Value
     ph: Value
     solutes: dict[str, Value]
+    minerals: dict[str, Value] = field(default_factory=dict)
 
     def __iter__(self) -> Iterator[Value]:
-        return iter((self.flow, self.temperature, self.pressure, self.ph, *self.solutes.values()))
+        return iter(
+            (self.flow, self.temperature, self.pressure, self.ph, *self.solutes.values(), *self.minerals.values())
+        )
 
     def with_added(self, solutes: Mapping[str, Value]) -> "Water":
         return replace(self, solutes=self.solutes | {name: self.solutes[name] + each for name, each in solutes.items()})
 
+    @property
+    def hydrogen(self) -> Value:
+        return exp(-carbonate.LN10 * self.ph)
+
+    @property
+    def totals(self) -> carbonate.Totals:
+        return carbonate.Totals(
+            self.minerals["alkalinity"],
+            self.minerals["carbon"],
+            self.minerals.get("calcium", 0.0),
+            *(self.solutes.get(name, 0.0) / (1000 * mass) for name, mass in IONISING_MASSES.items()),
+        )
+
+    @cached_property
+    def constants(self) -> carbonate.Constants:
+        return carbonate.Constants.at(self.temperature, self.minerals["ionic_strength"])
+
+    @cached_property
+    def saturation_index(self) -> Value:
+        return self.constants.saturation_index(self.hydrogen, self.totals)
+
     def outputs(self) -> Tree:
-        return {
+        found = {
             "flow_m3_per_s": self.flow,
             "temperature_K": self.temperature,
             "pressure_Pa": self.pressure,
             "pH": self.ph,
             "solutes_ug_per_L": with_total(self.solutes),
         }
+        found |= {MINERAL_KEYS[name][0]: MINERAL_KEYS[name][1] * each for name, each in self.minerals.items()}
+        if "calcium" in self.minerals:
+            found["calcite_saturation_index"] = self.saturation_index
+        if RADON in self.solutes:
+            activity = self.solutes[RADON] / dim.BECQUEREL
+            found |= {"radon_Bq_per_L": activity, "radon_pCi_per_L": activity / dict(dim.ACTIVITIES)["pci/l"]}
+        return found
+
+    @classmethod
+    def of(cls, stream: UnitKeys) -> "Water":
+        """From what `outputs` gave."""
+        minerals = {name: stream[key] / factor for name, (key, factor) in MINERAL_KEYS.items() if key in stream}
+        conditions = (stream[key] for key in ("flow_m3_per_s", "temperature_K", "pressure_Pa", "pH"))
+        flow, temperature, pressure, ph = conditions
+        return cls(flow, temperature, pressure, ph, stream["solutes_ug_per_L"], minerals)
 
 
 def with_total(by_solute: dict[str, Value]) -> dict[str, Value]:
@@ -49,7 +101,16 @@ def with_total(by_solute: dict[str, Value]) -> dict[str, Value]:
 def water_on(port: Port) -> Water:
     """The water on one of desorb's ports."""
     solutes = {name: plain(var) for name, var in port.conc_mass_comp.items()}
-    return Water(plain(port.flow_vol), plain(port.temperature), plain(port.pressure), port.pH, solutes)
+    if RADON in solutes:
+        solutes[RADON] = solutes[RADON] * dim.BECQUEREL
+    minerals = dict(port.minerals.items()) if "minerals" in port.vars else {}
+    return Water(plain(port.flow_vol), plain(port.temperature), plain(port.pressure), port.pH, solutes, minerals)
+
+
+def as_carried(water: Water) -> Water:
+    """The values of a port's variables. Radon's is in Bq/L, since its mass is too small for any solver's tolerance."""
+    has_radon = RADON in water.solutes
+    return replace(water, solutes=water.solutes | {RADON: water.solutes[RADON] / dim.BECQUEREL}) if has_radon else water
 
 
 @dataclass(frozen=True)
@@ -77,7 +138,9 @@ class State(IndexedBlock):
     _ComponentDataClass = StateData
 
 
-def add_port(block: BlockData, name: str, solutes: Sequence[str], with_units: bool = True) -> End:
+def add_port(
+    block: BlockData, name: str, solutes: Sequence[str], with_units: bool = True, minerals: Sequence[str] = ()
+) -> End:
     """A port whose members are named as in IDAES."""
     unit = pyomo_unit if with_units else lambda dimension: None
     members = {
@@ -87,12 +150,18 @@ def add_port(block: BlockData, name: str, solutes: Sequence[str], with_units: bo
         "pH": pyo.Var(initialize=7.5, bounds=(0, 15)),
         "conc_mass_comp": pyo.Var(list(solutes), units=unit(dim.CONCENTRATION), initialize=100.0, bounds=(0, HUGE)),
     }
+    if minerals:
+        members["minerals"] = pyo.Var(
+            list(minerals),
+            initialize=lambda _, each: _USUAL_MINERALS[each],
+            bounds=lambda _, each: (-HUGE if each == "alkalinity" else 0, HUGE),
+        )
     block.add_component(f"{name}_state", State([0]))
     state = block.component(f"{name}_state")[0]
     for member, var in members.items():
         state.add_component(member, var)
         vars(block)[f"{name}_{member}"] = var  # as IDAES also names it
     block.add_component(name, Port(initialize=members))
-    flow, temperature, pressure, ph, concentrations = members.values()
+    flow, temperature, pressure, ph, *amounts = members.values()
     port = block.component(name)
-    return End(port, Water(flow, temperature, pressure, ph, dict(concentrations.items())), water_on(port))
+    return End(port, Water(flow, temperature, pressure, ph, *(dict(each.items()) for each in amounts)), water_on(port))

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 
 from desorb.blocks.aerator import FAN_EFFICIENCY, Aerator
+from desorb.blocks.courses import Contact, Course
 from desorb.blocks.storage import Storing
 from desorb.blocks.streams import Water
 from desorb.blocks.unit import Report, Swap, largest
@@ -48,17 +49,24 @@ class Tank(Storing, Aerator):
         remaining: dict[str, Value],
         surviving: Callable[[str], Value],
         air_flow: Value = None,
+        course: Callable[[Contact], Course] | None = None,
     ) -> None:
-        """As `strip`, while THMs form. `surviving` gives the share of what forms that is not stripped."""
-        if not self.given["formation"]:
-            self.strip(water, remaining, air_flow)
-            return
+        """As `strip`, while THMs form. `surviving` gives the share of what forms that is not stripped.
+
+        `course` is given by a tank whose water has the time to stay at equilibrium as its gases leave.
+        """
         if self.given.get("unaerated"):
-            remaining, surviving = dict.fromkeys(remaining, 1.0), lambda name: 1.0
+            remaining, surviving, course = dict.fromkeys(remaining, 1.0), lambda name: 1.0, None
+        followed = course(self.contact(water)) if course and self.minerals else None
+        if not self.given["formation"]:
+            self.strip(water, remaining, air_flow, course=followed)
+            return
         aged, formed = self.age(water, time)
         if self.reacts_unaerated:
             self.untouched = aged.with_added(formed)
-        self.strip(aged, remaining, air_flow, forming={name: (formed[name], surviving(name)) for name in formed})
+        lasting = {name: formed.pop(name) for name in formed.keys() - remaining.keys()}
+        forming = {name: (amount, surviving(name)) for name, amount in formed.items()}
+        self.strip(aged.with_added(lasting), remaining, air_flow, forming=forming, course=followed)
 
 
 class Vented(Tank):

@@ -9,10 +9,12 @@ import pyomo.core as pyo
 from pyomo.core.base.units_container import units as pyomo_units
 from pyomo.core.base.var import VarData
 
+from desorb.blocks import scale
+from desorb.blocks.buffering import Acidity, at_equilibrium, is_undisturbed, with_minerals_of
 from desorb.blocks.part import HUGE, TINY, Decision, Limit, Part, plain
 from desorb.blocks.presence import OPTIONAL, PRESENCE, partly_treated
 from desorb.blocks.starting import start
-from desorb.blocks.streams import End, Water, add_port
+from desorb.blocks.streams import End, Water, add_port, as_carried
 from desorb.core.algebra import Value, smooth_max
 from desorb.core.design import Design, Freedom
 from desorb.core.dimensions import Dimension
@@ -47,6 +49,7 @@ class Resolved:
     solutes: tuple[str, ...]
     given: Settings
     with_units: bool = True  # on the variables; they cost the import of Pint
+    minerals: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -84,18 +87,21 @@ class Unit(Part):
     fields: ClassVar[Mapping[str, Field]] = {}
     reroute: ClassVar[Mapping[str, tuple[Callable[[object], bool], str]]] = {}
     removes: ClassVar[bool] = False  # passes water unchanged when the risk before treatment is worked out
+    treats: ClassVar[bool] = False  # it can be `optional`; true of all that remove
     has_inlet: ClassVar[bool] = True
     schema: ClassVar[Group]
 
     def __init_subclass__(cls) -> None:
-        if cls.removes and "optional" not in cls.fields:
+        cls.treats = cls.treats or cls.removes
+        if cls.treats and "optional" not in cls.fields:
             cls.fields = {**cls.fields, "optional": OPTIONAL}
         cls.schema = Group(doc=(cls.__doc__ or "").split("\n")[0], fields=cls.fields, reroute=cls.reroute)
 
     def __init__(self, species: Species | Iterable[str] | Resolved | None = None, /, **settings: object) -> None:
         resolved = species if isinstance(species, Resolved) else self._resolve_alone(species, settings)
         super().__init__(resolved.given)
-        self.solutes, self._with_units = resolved.solutes, resolved.with_units
+        self.solutes, self.minerals, self._with_units = resolved.solutes, resolved.minerals, resolved.with_units
+        self._acidity: Acidity | None = None
         self.inlets: dict[str, End] = {}
         self.outlets: dict[str, End] = {}
         self.equipment: dict[str, Equipment] = {}
@@ -103,6 +109,7 @@ class Unit(Part):
         self.consumption: dict[str, Value] = {}  # kg/s of carbon or lime, W of fuel
         self.removed: dict[str, Value] = {}  # mg/s, by solute
         self.formed: dict[str, Value] = {}  # mg/s, by solute; negative when consumed
+        self.added: dict[str, Value] = {}  # mg/s of alkalinity as CaCO3, and of calcium
         self.needs_site = False
         self.stands_already = False  # what it installs is listed, but not priced
         if self.given.get("relaxed"):
@@ -126,8 +133,8 @@ class Unit(Part):
         if cls.is_optional(settings):
             raise CaseError("only a search can leave a unit out. Remove this, or run a flowsheet.", ("optional",))
         if not isinstance(species, Species):
-            species = Species.of(cls.brings(settings) if species is None else species)
-        return Resolved(species.names, cls.resolve(settings, Context(species)))
+            species = Species.of(cls.brings(settings) if species is None else species, **cls.known_minerals(settings))
+        return Resolved(species.names, cls.resolve(settings, Context(species)), minerals=species.minerals)
 
     @classmethod
     def is_optional(cls, settings: Settings) -> bool:
@@ -155,6 +162,11 @@ class Unit(Part):
     def brings(cls, settings: Settings) -> Iterable[str]:
         """The solutes that this unit puts into the water."""
         return ()
+
+    @classmethod
+    def known_minerals(cls, settings: Settings) -> Settings:
+        """Whether this unit gives the water's `alkalinity` and its `calcium`."""
+        return {}
 
     @classmethod
     def needs(cls, settings: Settings) -> Iterable[tuple[str, ...]]:
@@ -207,18 +219,34 @@ class Unit(Part):
     # What `build` calls.
 
     def receive(self, name: str = "inlet") -> Water:
-        self.inlets[name] = add_port(self, name, self.solutes, self._with_units)
+        self.inlets[name] = add_port(self, name, self.solutes, self._with_units, self.minerals)
         return self.inlets[name].water
 
     def discharge(self, water: Water, name: str = "outlet") -> None:
         port_name = name if name == "outlet" else f"outlet_{name}"
-        end = self.outlets[name] = add_port(self, port_name, self.solutes, self._with_units)
-        if self.given.get("relaxed"):
-            untouched = self.untouched or self.inlets["inlet"].water
-            water = partly_treated(untouched, water, self.share_built, self.given["relaxed"])
+        end = self.outlets[name] = add_port(self, port_name, self.solutes, self._with_units, self.minerals)
+        water = self._as_it_leaves(water)
         ordered = replace(water, solutes={solute: water.solutes[solute] for solute in self.solutes})
-        for var, expression in zip(end.variables, ordered, strict=True):
+        for var, expression in zip(end.variables, as_carried(ordered), strict=True):
             self.define(var, expression)
+
+    def _as_it_leaves(self, water: Water) -> Water:
+        inlet = self.inlets["inlet"].water if "inlet" in self.inlets else None
+        if self.minerals and inlet:
+            water = with_minerals_of(inlet, water)
+        if self.given.get("relaxed") and inlet:
+            water = partly_treated(self.untouched or inlet, water, self.share_built, self.given["relaxed"])
+        if self.minerals and self.inlets and (self._acidity or not inlet or not is_undisturbed(inlet, water)):
+            water = at_equilibrium(self, water, self.leaving_acidity())
+        return water
+
+    def leaving_acidity(self) -> Acidity:
+        self._acidity = self._acidity or Acidity(self, "leaving")
+        return self._acidity
+
+    def leaving_ph(self, water: Water) -> Value:
+        """The pH at the outlet, for equations that come before `discharge`. With no alkalinity, the inlet's."""
+        return self.leaving_acidity().ph if self.minerals else water.ph
 
     def throughput(self, water: Water) -> Value:
         """The flow, kept just above zero so that loadings and their powers stay defined."""
@@ -251,7 +279,7 @@ class Unit(Part):
         else:
             ends = self.setting[name]
             guess = middle if ends.low is None or ends.high is None else _middle_of_range(ends.low, ends.high)
-            self.decisions[name] = Decision(name, var, guess, declared.whole, positive=declared.least != 0)
+            self.decisions[name] = Decision(name, var, guess, declared.whole, positive=declared.is_logarithmic)
         self.setting[f"{name}_range"] = self.setting[name]
         return plain(var)
 
@@ -335,7 +363,11 @@ class Unit(Part):
         if self.power:
             self.outputs |= {f"{name}_power_kW": watts / 1000 for name, watts in self.power.items()}
         self.outputs["power_kW"] = sum(self.power.values()) / 1000
-        for key, rates in (("removed_mg_per_s", self.removed), ("formed_mg_per_s", self.formed)):
+        for key, rates in (
+            ("removed_mg_per_s", self.removed),
+            ("formed_mg_per_s", self.formed),
+            ("added_mg_per_s", self.added),
+        ):
             if rates:
                 self.outputs[key] = dict(rates)
         for single, several, ends in (("inlet", "inlets", self.inlets), ("outlet", "outlets", self.outlets)):
@@ -352,6 +384,8 @@ class Unit(Part):
             report[key] = report[key] | value if both else value
         for name, declared in self._designs.items():
             report[name + declared.suffix] = _cleaned(report[name + declared.suffix], self.given[name], declared)
+        if "calcium" in self.minerals and "outlet" in report:
+            scale.describe(report)
         self.describe(report, details)
         return report
 
@@ -361,10 +395,10 @@ class Unit(Part):
         for name, declared in ((key, each) for key, each in self._designs.items() if key in self.fields):
             value, (low, high) = report[name + declared.suffix], declared.limits
             low = None if self.given[name].is_open and self.given[name].low is None else low  # the unit lifted it
-            if (low and value < low * (1 - TOLERANCE)) or (high and value > high * (1 + TOLERANCE)):
+            if (low and value and value < low * (1 - TOLERANCE)) or (high and value > high * (1 + TOLERANCE)):
                 usual = declared.span(low, high)
                 found.append(f"{name} is {declared.shown(value)}, outside the engineering limits ({usual}).")
-        return [*found, *self.review(report)]
+        return [*found, *scale.beyond_the_chemistry(report), *self.review(report)]
 
 
 def _middle_of_range(low: Value, high: Value) -> Value:

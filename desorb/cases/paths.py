@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from desorb.blocks.bounds import INDEX, Bounds, Limits, index_name
 from desorb.blocks.registry import UNIT_TYPES
 from desorb.cases.schema import CASE
 from desorb.core.design import Design
@@ -14,7 +15,6 @@ from desorb.core.trees import Written
 from desorb.flowsheet.nodes import CHOICE
 from desorb.properties.compounds import known_name, solute_name
 from desorb.properties.packings import PACKING, PackingEntry
-from desorb.units.product import Bounds
 
 SHARED_KEYS = ("population", "compounds", "packings", "cost", "risk", "minimize")
 
@@ -54,6 +54,8 @@ def _step(setting: Field, raw: Any, word: str, compounds: Written | None) -> tup
     if isinstance(setting, Group):
         key = setting.key(word)
         return key_in(raw, key), setting.fields[key]
+    if isinstance(setting, Limits) and (index := index_name(word)):
+        return next((key for key in raw or () if index_name(key) == index), index), INDEX
     if isinstance(setting, Named):
         if setting.by in ("solute", "compound", "THM"):
             name = solute_name(word, compounds or ())

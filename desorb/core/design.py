@@ -47,6 +47,11 @@ class Design(Number):
             return self.read(self.default)
         return None if self.optional else Freedom(low=self.limits[0], high=self.limits[1])
 
+    @property
+    def is_logarithmic(self) -> bool:
+        """Whether the search keeps it above zero, and so can work on its logarithm."""
+        return self.least != 0 or bool(self.limits[0])
+
     @cached_property
     def _value(self) -> Number:
         return Number(doc="", dimension=self.dimension, least=self.least, most=self.most, whole=self.whole)
@@ -64,6 +69,8 @@ class Design(Number):
             raw = {key: item for key, item in raw.items() if key != "min"}  # no floor of the user's own
         ends = self._range.read(raw, plain_is_si)
         given_low, given_high = ends["min"], ends["max"]
+        if self.least == 0 and self.is_logarithmic and given_low == 0:
+            given_low = None
         low = self.limits[0] if given_low is None else given_low
         high = self.limits[1] if given_high is None else given_high
         if low is not None and high is not None and low > high:

@@ -20,6 +20,8 @@ class Dimension:
     example: str
     bare: str | None = None  # the unit that a case file means by a plain number; None asks for one
     also: tuple[tuple[str, float], ...] = ()  # customary units of another dimension, with their factor
+    named: tuple[tuple[str, float], ...] = ()  # other units, in lower case, with their factor
+    as_carbonate: float = 1.0  # of a concentration that is written `as CaCO3`
 
     @property
     def suffix(self) -> str:
@@ -33,6 +35,25 @@ ANGLE = Dimension("angle", "deg", "60 deg", bare="deg")
 AREA = Dimension("area", "m2", "1.72 m2")
 AIR_CONCENTRATION = Dimension("concentration in air", "ug/m3", "2 ug/m3")
 CONCENTRATION = Dimension("concentration", "ug/L", "80 ug/L")
+BECQUEREL = 1.7566e-10  # ug of radon-222, whose half-life is 3.8235 days
+ACTIVITIES = (("bq/l", 1.0), ("kbq/m3", 1.0), ("bq/m3", 1e-3), ("kbq/l", 1e3), ("pci/l", 0.037), ("nci/l", 37.0))
+# A solute's level. Radon's is written as an activity, and held as the mass that has it.
+LEVEL = Dimension(
+    "concentration", "ug/L", "80 ug/L", named=tuple((unit, BECQUEREL * each) for unit, each in ACTIVITIES)
+)
+ALKALINITY = Dimension(
+    "alkalinity",
+    "ug/L",
+    "150 mg/L as CaCO3",
+    named=(("meq/l", 50_043.5), ("mmol/l", 50_043.5), ("mg/l as hco3", 820.2)),
+)
+CALCIUM = Dimension(
+    "concentration",
+    "ug/L",
+    "60 mg/L",
+    named=(("meq/l", 20_039.0), ("mmol/l", 40_078.0), ("mg/l as ca", 1e3)),
+    as_carbonate=0.40043,
+)
 DIFFUSIVITY = Dimension("diffusivity", "m2/s", "9e-10 m2/s")
 FLOW = Dimension("flow", "m3/s", "450 m3/h")
 GRADIENT = Dimension("pressure gradient", "Pa/m", "100 Pa/m")

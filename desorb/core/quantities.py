@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import product
 from typing import Any, cast
 
-from desorb.core.dimensions import AIR_CONCENTRATION, CONCENTRATION, TEMPERATURE, Dimension
+from desorb.core.dimensions import AIR_CONCENTRATION, ALKALINITY, CALCIUM, CONCENTRATION, LEVEL, TEMPERATURE, Dimension
 from desorb.core.errors import CaseError, quoted, suggest
 from desorb.core.many import Quantities, is_finite, one_by_one
 from desorb.core.numerals import NUMERAL, read_numeral, tidy
@@ -50,6 +50,8 @@ def is_unit(text: str) -> bool:
     """Whether text is a unit of any dimension."""
     if len(text) > MOST_CHARACTERS:
         return False
+    if any(text.lower() in dict(each.named) for each in (LEVEL, ALKALINITY, CALCIUM)):
+        return True
     text = _COUNTED_AS.sub("", _plain(text))
     if text.lower() in (*_IN_WATER, "ppt", "%") or share_of_air(text) or _temperature_scale(text):
         return True
@@ -97,7 +99,7 @@ def _ratio(text: str, dimension: Dimension) -> float | None:
     words = words_of(text)
     if not words or len(words) > _MOST_WORDS:
         return None
-    is_concentration = dimension in (CONCENTRATION, AIR_CONCENTRATION)
+    is_concentration = dimension.unit in (CONCENTRATION.unit, AIR_CONCENTRATION.unit)
     targets = [(size_of(_as_written(unit)), factor) for unit, factor in ((dimension.unit, 1.0), *dimension.also)]
     for names in product(*(meanings(word) for word, _ in words)):
         reading = [(name, power) for name, (_, power) in zip(names, words, strict=True)]
@@ -114,11 +116,14 @@ def _scale_and_offset(text: str, dimension: Dimension) -> tuple[float, float] | 
         return _temperature_scale(text)
     if not dimension.unit:
         scale = _PLAIN.get(text.replace(" ", "").lower())
-    elif dimension is CONCENTRATION:
-        text = _COUNTED_AS.sub("", text)
+    elif named := dict(dimension.named).get(re.sub(r"[()]", "", text.lower())):
+        scale = named
+    elif dimension.unit == CONCENTRATION.unit:
+        counted, text = dimension.as_carbonate if "caco3" in text.lower() else 1.0, _COUNTED_AS.sub("", text)
         if text.lower() == "ppt":  # per trillion to a chemist, per thousand to one who measures salt
             raise _either(text, "ng/L", "g/L")
         scale = _IN_WATER.get(text.lower()) or _ratio(text, dimension)
+        scale = scale and scale * counted
     else:
         scale = _ratio(text, dimension)
     return None if scale is None else (scale, 0.0)

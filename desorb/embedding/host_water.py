@@ -9,7 +9,7 @@ from pyomo.core.base.var import VarData
 from pyomo.network import Port
 
 from desorb.blocks.part import Part, plain
-from desorb.blocks.streams import End, Water
+from desorb.blocks.streams import End, Water, as_carried
 from desorb.core.algebra import Value, magnitude, smooth_min
 from desorb.core.errors import CaseError
 from desorb.core.fields import Settings
@@ -36,6 +36,8 @@ class HostWater:
     def __init__(
         self, like: Port, names: Mapping[str, str], species: Species | None, molar_masses: Mapping[str, float] | None
     ) -> None:
+        if species and species.minerals:
+            raise CaseError("a host's ports do not give the alkalinity. Use a `Species` without it.")
         self.member = next((name for name in _FLOWS if name in like.vars), "")
         if not self.member:
             raise CaseError(
@@ -106,7 +108,7 @@ class HostWater:
             name: 1e6 * mass[component] / magnitude(flow) for component, name in self.names.items()
         }
         water = Water(flow, temperature, setting["pressure"], setting["pH"], solutes)
-        for var, value in zip(end.variables, water, strict=True):
+        for var, value in zip(end.variables, as_carried(water), strict=True):
             part.define(var, value)
 
     def give_back(self, part: Part, water: Water, inlets: Sequence[Port], outlet: Port, share: Value = 1) -> None:

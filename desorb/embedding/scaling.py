@@ -18,7 +18,9 @@ from pyomo.network import Port
 from desorb.blocks.part import Part
 from desorb.blocks.streams import End
 from desorb.blocks.unit import Unit
+from desorb.core.dimensions import BECQUEREL
 from desorb.embedding.host_water import HostWater
+from desorb.properties.compounds import RADON
 
 _LEAST_LEVEL = 0.1  # ug/L; an absent solute is scaled as if it were this
 
@@ -45,7 +47,8 @@ def _scale_port(host: HostWater, port: Port, end: End, flow: float) -> None:
     for component, name in host.names.items():
         level = max(end.variables.solutes[name].value, _LEAST_LEVEL)
         set_scaling_factor(end.variables.solutes[name], 1 / level)
-        factors[id(flows[component])] = host.per_flow[component] / (1e-6 * level * flow)
+        by_mass = level * BECQUEREL if name == RADON else level
+        factors[id(flows[component])] = host.per_flow[component] / (1e-6 * by_mass * flow)
         _at_least(flows[component], factors[id(flows[component])])
     _scale_arcs(port, factors)
 

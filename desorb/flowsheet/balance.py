@@ -1,50 +1,75 @@
-"""The check that water and every solute are accounted for."""
+"""The check that water, every solute, and any carbon, alkalinity and calcium are accounted for."""
 
 from collections.abc import Iterable, Mapping
 
 from desorb.core.many import greatest
-from desorb.core.results.run import Stream, UnitResult
+from desorb.core.results.run import UnitKeys
+from desorb.properties import carbonate
+from desorb.properties.compounds import AMMONIA, CO2, RADON
+from desorb.properties.species import Species
 
 WORST_ALLOWED = 1e-7
+_WATER, _CARBON = "water", "inorganic carbon"
+# Each with its key in a stream, and the solute that takes some of it along, with how much.
+_MINERALS = {
+    "alkalinity": ("alkalinity_ug_per_L", AMMONIA, carbonate.CALCITE / 2 / carbonate.NITROGEN),
+    _CARBON: ("inorganic_carbon_ug_per_L", CO2, carbonate.CARBON / carbonate.DIOXIDE),
+    "calcium": ("calcium_ug_per_L", "", 0.0),
+}
 
 
-def _carried(streams: Iterable[Stream], solute: str | None) -> float:
-    return sum(each["flow_m3_per_s"] * (each["solutes_ug_per_L"][solute] if solute else 1) for each in streams)
+def _level(stream: UnitKeys, name: str) -> float:
+    if name in stream["solutes_ug_per_L"]:
+        return stream["solutes_ug_per_L"][name]
+    return 1 if name == _WATER else stream[_MINERALS[name][0]]
 
 
-def _inlets(unit: UnitResult) -> list[Stream]:
+def _carried(streams: Iterable[UnitKeys], name: str) -> float:
+    return sum(each["flow_m3_per_s"] * _level(each, name) for each in streams)
+
+
+def _inlets(unit: UnitKeys) -> list[UnitKeys]:
     return [unit["inlet"]] if "inlet" in unit else list(unit.get("inlets", {}).values())
 
 
-def _outlets(unit: UnitResult) -> list[Stream]:
+def _outlets(unit: UnitKeys) -> list[UnitKeys]:
     return [unit["outlet"]] if "outlet" in unit else list(unit.get("outlets", {}).values())
 
 
-def _gap(entering: list[Stream], leaving: list[Stream], units: Iterable[UnitResult], solute: str | None) -> float:
-    terms = [_carried(entering, solute), -_carried(leaving, solute)]
-    for unit in units:
-        if solute:
-            terms += [unit.get("formed_mg_per_s", {}).get(solute, 0), -unit.get("removed_mg_per_s", {}).get(solute, 0)]
-    return abs(sum(terms)) / greatest([*map(abs, terms), 1e-12])
+def _gains(unit: UnitKeys, name: str) -> list[float]:
+    solute, share = _MINERALS[name][1:] if name in _MINERALS else (name, 1.0)
+    formed, removed, added = (unit.get(f"{way}_mg_per_s", {}) for way in ("formed", "removed", "added"))
+    return [share * formed.get(solute, 0), -share * removed.get(solute, 0), added.get(name, 0)]
 
 
-def closure(units: Mapping[str, UnitResult], solutes: Iterable[str]) -> dict[str, float]:
+def _gap(entering: list[UnitKeys], leaving: list[UnitKeys], units: Iterable[UnitKeys], name: str) -> float:
+    terms = [
+        _carried(entering, name),
+        -_carried(leaving, name),
+        *(gain for unit in units for gain in _gains(unit, name)),
+    ]
+    return abs(sum(terms)) / greatest([*map(abs, terms), 1e-12 if name != RADON else 1e-22])
+
+
+def closure(units: Mapping[str, UnitKeys], species: Species) -> dict[str, float]:
     """What is unaccounted for between the feeds and the products, over the largest term.
 
     What a unit removes or forms comes from its rate law, and the streams from its ports.
     """
     feeds = [unit["outlet"] for unit in units.values() if "inlet" not in unit and "inlets" not in unit]
     products = [unit["inlet"] for unit in units.values() if unit["type"] == "product"]
-    return {solute or "water": _gap(feeds, products, units.values(), solute) for solute in (None, *solutes)}
+    # Free CO2 turns into bicarbonate and back, so it is the carbon that is conserved.
+    solutes = (name for name in species.names if name != CO2 or not species.minerals)
+    minerals = (name for name, (key, _, _) in _MINERALS.items() if key in feeds[0])
+    return {name: _gap(feeds, products, units.values(), name) for name in (_WATER, *solutes, *minerals)}
 
 
-def leak(units: Mapping[str, UnitResult], gaps: Mapping[str, float]) -> str:
+def leak(units: Mapping[str, UnitKeys], gaps: Mapping[str, float]) -> str:
     """The first balance that does not close and the unit most to blame, in words; nothing if all close."""
     for name, gap in gaps.items():
         if not gap <= WORST_ALLOWED:
-            solute = None if name == "water" else name
             own = {
-                key: _gap(_inlets(unit), _outlets(unit), [unit], solute) for key, unit in units.items() if _inlets(unit)
+                key: _gap(_inlets(unit), _outlets(unit), [unit], name) for key, unit in units.items() if _inlets(unit)
             }
             return f"The mass balance on {name} is out by {gap:.2g}, most of all at '{max(own, key=own.__getitem__)}'."
     return ""

@@ -18,7 +18,7 @@ from desorb.flowsheet.nodes import Node
 from desorb.properties import packings
 from desorb.properties.compounds import known_name, solute_name
 from desorb.properties.fluids import ATMOSPHERE
-from desorb.properties.species import Species, by_name, gather
+from desorb.properties.species import Species, by_name, gather, minerals_for
 from desorb.units.feed import site_pressure
 
 
@@ -41,7 +41,7 @@ class Layout:
         kinds: tuple[object, ...] = tuple(
             (name, UNIT_TYPES.get(node.kind), node.closed, self.links[name]) for name, node in self.nodes.items()
         )
-        return kinds, self.species.names, self._apart[0]
+        return kinds, self.species.names, self.species.minerals, self._apart[0]
 
     @property
     def is_batch(self) -> bool:
@@ -66,9 +66,10 @@ def _species(nodes: Mapping[str, Node], settings: Settings, temperatures: Mappin
                 names.append(solute_name(written, changes))
             except CaseError as error:
                 raise error.under(*node.path, "solutes") from None
-    return gather(
-        names, changes, _feed_conditions(temperatures) or [(293.15, ATMOSPHERE)], settings["risk"]["toxicity"]
-    )
+    known = [UNIT_TYPES[node.kind].known_minerals(node.settings) for node in nodes.values() if node.kind in UNIT_TYPES]
+    minerals = minerals_for(*(any(each.get(name) for each in known) for name in ("alkalinity", "calcium")))
+    feeds = _feed_conditions(temperatures) or [(293.15, ATMOSPHERE)]
+    return gather(names, changes, feeds, settings["risk"]["toxicity"], minerals)
 
 
 def _check_supply(name: str, nodes: Mapping[str, Node], links: graph.Links) -> None:

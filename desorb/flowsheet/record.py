@@ -110,7 +110,7 @@ def read(plant: Plant, solution: Solution, status: Literal["solved", "optimal"],
         return no_design("failed", "The solution holds a number that is not finite. Check the inputs for extremes.")
     layout, periods, shown = plant.layouts[0], list(solution.values["periods"].values()), solution.shown
     units = [_units(*period, details) for period in zip(plant.layouts, plant.units, periods, strict=True)]
-    closures = [balance.closure(each, layout.species.names) for each in units]
+    closures = [balance.closure(each, layout.species) for each in units]
     for each, closure in zip(units, closures, strict=True):
         if leak := balance.leak(each, closure):
             return no_design("failed", leak)
@@ -122,7 +122,8 @@ def read(plant: Plant, solution: Solution, status: Literal["solved", "optimal"],
         layout.risk["population"], appraisal.mean(shares, risks), appraisal.neighbours_risk(plant, units)
     )
     power, limits = appraisal.mean(shares, costs)["power_kW"], verdicts.limit_rows(plant, solution.values)
-    ratios = [row["value"] / row["limit"] for row in limits if row["kind"] == "quality" and row["sense"] == "max"]
+    ceilings = (row for row in limits if row["kind"] == "quality" and row["sense"] == "max" and "is_index" not in row)
+    ratios = [row["value"] / row["limit"] for row in ceilings]
     shortfall, law = verdicts.shortfall(limits, units), verdicts.law_rows(plant, units)
     result: Designed = {
         **RELEASE,
@@ -136,6 +137,7 @@ def read(plant: Plant, solution: Solution, status: Literal["solved", "optimal"],
         "limits_met": not shortfall,
         "regulation_met": verdicts.regulation_met(law, units),
         "unjudged": verdicts.unjudged(plant, units),
+        "pH_assumed": not layout.species.minerals,
         "caveats": _caveats(plant, units),
         "units": units[shown],
         "cost": cost,

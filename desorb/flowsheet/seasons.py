@@ -78,7 +78,7 @@ class Totals(Part):
     def _average_limits(self, periods: Sequence[Units]) -> None:
         for name, product in periods[0].items():
             for index, limit in enumerate(product.limits if product.kind == "product" else ()):
-                if limit.is_max:
+                if limit.is_max and limit.kind == "quality" and not limit.is_index:
                     each = [units[name].limits[index] for units in periods]
                     for one in each:
                         one.constraint.deactivate()

@@ -1,17 +1,19 @@
 """Whether a solved plant meets the user's limits and the law, and what neither covers."""
 
 import operator
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from desorb.blocks.unit import TOLERANCE
 from desorb.core.fields import Settings
 from desorb.core.many import writes_numbers
 from desorb.core.numerals import significant
 from desorb.core.results.heading import BySolute
-from desorb.core.results.run import Governing, LawRow, LimitRow, UnitKeys, UnitResults
+from desorb.core.results.run import BEYOND_AERATION, Governing, LawRow, LimitRow, UnitKeys, UnitResults
 from desorb.core.trees import Tree
 from desorb.flowsheet.plant import Plant
-from desorb.properties.compounds import THMS, TTHM
+from desorb.properties.compounds import CO2, HAA5, NON_VOLATILE, THMS, TTHM
 from desorb.properties.regulations import Rule
 
 _BINDS = 1e-5
@@ -22,7 +24,7 @@ def limit_rows(plant: Plant, values: Tree) -> list[LimitRow]:
     for placed, numbers in zip(plant.limits, values["limits"].values(), strict=True):
         limit = placed.limit
         if limit.kind != "internal":
-            room = (1 - numbers["actual"] / numbers["bound"]) * (1 if limit.is_max else -1)
+            room = (1 - replace(limit, **numbers).ratio) * (1 if limit.is_max else -1)
             rows.append(
                 {
                     "unit": placed.unit,
@@ -39,6 +41,8 @@ def limit_rows(plant: Plant, values: Tree) -> list[LimitRow]:
                     "binding": abs(room) < _BINDS,
                 }
             )
+            if limit.is_index:
+                rows[-1]["is_index"] = True
     return rows
 
 
@@ -65,10 +69,21 @@ def shortfall(limits: Sequence[LimitRow], units: Sequence[Mapping[str, UnitKeys]
     missed = [row for row in limits if not row["met"] and row["kind"] in ("quality", "given")]
     message = "; ".join(f"{limit_text(row)} is missed, at {reached_text(row)}" for row in missed[:6])
     message += f"; and {len(missed) - 6} more." if missed[6:] else "." if missed else ""
+    message = " ".join([message, *beyond_aeration(missed)])
     if _floods(units):
         # The outlet of a flooded column is a number that no plant would deliver.
         return f"A column floods, so its removal cannot be relied on. {message}".strip()
     return message
+
+
+def is_not_volatile(row: LimitRow) -> bool:
+    return row["sense"] == "max" and re.split("[ ,]", row["name"])[0] in NON_VOLATILE
+
+
+def beyond_aeration(missed: Sequence[LimitRow]) -> Iterator[str]:
+    for name in dict.fromkeys(re.split("[ ,]", row["name"])[0] for row in missed if is_not_volatile(row)):
+        advice = " Remove organic carbon first, or use less chlorine or less time." if name == HAA5 else ""
+        yield f"{BEYOND_AERATION}: {name} does not strip.{advice}"
 
 
 def _floods(units: Sequence[Mapping[str, UnitKeys]]) -> bool:
@@ -113,6 +128,7 @@ def unjudged(plant: Plant, units: Sequence[UnitResults]) -> list[str]:
             rules, outlet = (*product["ceilings"], *product["floors"]), results[name]["outlet"]
             if outlet["flow_m3_per_s"] > 0 and (rules or product["drunk"] or product["regulation"]):
                 present = (solute for solute, level in outlet["solutes_ug_per_L"].items() if level > 0)
+                present = (solute for solute in present if solute != CO2 or "alkalinity_ug_per_L" not in outlet)
                 found.update(solute for solute in present if not any(rule.covers([solute]) for rule in rules))
     return [solute for solute in plant.layouts[0].species.names if solute in found]
 
@@ -141,5 +157,6 @@ def governing(plant: Plant, units: UnitResults, period: int) -> Governing:
         _, name, solute = max(strains, key=lambda strain: strain[0])
     else:
         name = max(products, key=lambda each: (products[each]["drunk"], units[each]["outlet"]["flow_m3_per_s"]))
-        solute = TTHM if levels[name][TTHM] else max(species.compounds, key=levels[name].__getitem__, default=TTHM)
+        volatile = [each for each in species.compounds if each != CO2] or list(species.compounds)
+        solute = TTHM if levels[name][TTHM] else max(volatile, key=levels[name].__getitem__, default=TTHM)
     return {"unit": name, "solute": solute, "outlet_ug_per_L": levels[name][solute]}

@@ -24,7 +24,7 @@ _RESERVED = ("cost", "risk", "totals", "goal")
 
 
 def _add(block: BlockData, layout: Layout, name: str, wanted: str, changes: Settings) -> Unit:
-    resolved = Resolved(layout.species.names, layout.given[name] | changes, layout.with_units)
+    resolved = Resolved(layout.species.names, layout.given[name] | changes, layout.with_units, layout.species.minerals)
     unit = UNIT_TYPES[layout.nodes[name].kind](resolved)
     while wanted in _RESERVED or wanted.startswith("arc_") or hasattr(block, wanted):
         wanted = f"unit_{wanted}"

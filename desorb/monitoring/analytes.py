@@ -4,12 +4,12 @@ import re
 from functools import cache, lru_cache
 
 from desorb.monitoring.vocabulary import plain, words
-from desorb.properties.compounds import THMS, TTHM, aliases, mistyped
+from desorb.properties.compounds import HAA5, THMS, TTHM, aliases, mistyped
 from desorb.properties.data_files import table
 from desorb.properties.regulations import REGULATIONS, Rule
 from desorb.tables.table import name_and_unit
 
-HAA5, XYLENES, SOLVENTS = "HAA5", "xylenes (total)", "trichloroethylene plus tetrachloroethylene"
+XYLENES, SOLVENTS = "xylenes (total)", "trichloroethylene plus tetrachloroethylene"
 ACIDS = tuple(f"{name}acetic acid" for name in ("monochloro", "dichloro", "trichloro", "monobromo", "dibromo"))
 # What a laboratory may report as one figure, and its parts.
 TOTALS = {
@@ -45,7 +45,7 @@ def _key(name: str) -> tuple[str, str, str]:
 
 @cache
 def _names() -> dict[tuple[str, str, str], str]:
-    listed = {name: list(ways) for name, ways in aliases().items()}
+    listed = {name: list(ways) for name, ways in aliases(with_gases=False).items()}
     for row in table("analytes", "desorb.monitoring"):
         ways = (way for language in _LANGUAGES for way in row[language].split(";") if way)
         listed.setdefault(row["name"], [row["name"]]).extend(ways)
@@ -116,7 +116,9 @@ def resembled(written: str) -> str | None:
         is_derivative = re.search(r"\d[,-]|yl\b|o-?$", name[end:].lower())  # as in "Benzene, 1,2,4-trimethyl-"
         if not is_derivative and (found := _known(name[:end])):
             return found
-    if found := next(filter(None, map(_known, _BRACKETS.findall(name))), None) or mistyped(name, aliases()):
+    if found := next(filter(None, map(_known, _BRACKETS.findall(name))), None) or mistyped(
+        name, aliases(with_gases=False)
+    ):
         return found
     families = (family for family, pattern in _FAMILIES.items() if re.search(pattern, spaced))
     return _by_sound().get(_sound(_BRACKETS.sub("", name))) or next(families, None)

@@ -10,7 +10,7 @@ from desorb.core.errors import CaseError
 from desorb.core.memory import without_collection
 from desorb.core.results.heading import RELEASE
 from desorb.core.results.samples import QuarterResult, RuleResult, SamplesResult, SiteResult, ThmHistory
-from desorb.monitoring.analytes import HAA5, analytes_of
+from desorb.monitoring.analytes import analytes_of
 from desorb.monitoring.cells import BELOW
 from desorb.monitoring.columns import IGNORED, SITE_ROLES
 from desorb.monitoring.days import quarter_name
@@ -21,7 +21,7 @@ from desorb.monitoring.reading import read_samples
 from desorb.monitoring.readings import Results, implausibly_low
 from desorb.monitoring.site_verdict import VERDICTS, SiteJudge
 from desorb.monitoring.vocabulary import RAW
-from desorb.properties.compounds import TTHM
+from desorb.properties.compounds import HAA5, TTHM
 from desorb.properties.regulations import REGULATIONS, Rule, on_solute
 from desorb.tables.options import TableOptions
 

@@ -6,14 +6,13 @@ from collections.abc import Iterator
 from desorb.core.numerals import significant
 from desorb.core.results.samples import Verdict
 from desorb.monitoring import readings
-from desorb.monitoring.analytes import HAA5
 from desorb.monitoring.groupings import Groupings
 from desorb.monitoring.judging import Basis, Judgement, judge
 from desorb.monitoring.levels import COARSE, OVER_RANGE, PARTIAL, TOTAL_HIGHER, TOTAL_ONLY, Counting, Sample, Sampler
 from desorb.monitoring.measurements import Measurements, Observation, Site
 from desorb.monitoring.readings import OtherReading, Results
 from desorb.monitoring.vocabulary import EXTRA
-from desorb.properties.compounds import TTHM
+from desorb.properties.compounds import HAA5, TTHM
 from desorb.properties.regulations import REGULATIONS
 
 VERDICTS: dict[bool | None, Verdict] = {True: "complies", False: "over", None: "cannot be judged"}

@@ -26,7 +26,7 @@ class Basins:
         self._program = program = descent.program
         self._descent = descent if descent.solver == "bundled" else Descent(program, "bundled")
         self.sample = Sample(program)
-        self._treating = [places for unit, places in program.settings_by_unit if unit.removes]
+        self._treating = [places for unit, places in program.settings_by_unit if unit.treats]
         self._dividing = [places for unit, places in program.settings_by_unit if len(unit.outlets) > 1]
 
     def _from(self, branch: Branch) -> Point | None:

@@ -24,12 +24,13 @@ from desorb.core.results.run import (
 from desorb.flowsheet import Flowsheet
 from desorb.flowsheet.nodes import Node
 from desorb.flowsheet.variants import LEAST_OPEN
-from desorb.flowsheet.verdicts import limit_text, reached_text
+from desorb.flowsheet.verdicts import beyond_aeration, is_not_volatile, limit_text, reached_text
 from desorb.optimization import reading
 from desorb.optimization.compiled import program_for
 from desorb.optimization.descent import Descent
 from desorb.optimization.goal import Nearest
 from desorb.optimization.search import Search
+from desorb.properties.compounds import H2S
 from desorb.units.splitter import FRACTION
 
 NO_CONVERGENCE = "Ipopt did not converge. That does not show that the limits cannot be met."
@@ -163,12 +164,17 @@ def _pinches(units: Mapping[str, UnitKeys]) -> Iterator[str]:
                     f"At an air-to-water ratio of {significant(unit['air_to_water'])}, '{name}' has a stripping factor "
                     f"under 1 for {', '.join(low)}: the air saturates, however tall the column."
                 )
+                if any(each.startswith(H2S) for each in low):
+                    ph = unit["outlet"]["pH"]
+                    yield f"The water leaves '{name}' at pH {ph:.2f}, where little sulfide is H2S. Dose acid first."
         elif unit.get("free_ammonia", 1) < 0.9:
             yield f"At pH {unit['pH']:.3g}, only {unit['free_ammonia']:.1%} of the ammonia in '{name}' can strip."
 
 
 def overstep(row: LimitRow) -> float:
     """How far a limit is missed, as a logarithm."""
+    if row.get("is_index"):
+        return abs(row["value"] - row["limit"])
     return abs(math.log(max(row["value"], 1e-30) / row["limit"]))
 
 
@@ -205,6 +211,8 @@ def explain(flowsheet: Flowsheet, objective: str, solver: str, remedies: bool) -
     missed = [row for row in best["limits"] if not row["met"]]
     # A design that floods says nothing about the outlet it could reach.
     missed = [row for row in missed if row["kind"] != "quality"] or missed
+    if missed and is_not_volatile(max(missed, key=overstep)):
+        missed = list(filter(is_not_volatile, missed))  # the nearest design had no reason to meet the others
     stops = reading.stops(program, found.points[0].x)
     suspects = list(islice(_suspects(flowsheet, best, stops), _MOST_SUSPECTS)) if remedies else []
     causes = [cause for suspect in suspects if (cause := _remedy(flowsheet, suspect, solver))]
@@ -219,13 +227,14 @@ def explain(flowsheet: Flowsheet, objective: str, solver: str, remedies: bool) -
             advice.append(f"No one change is enough, but widening {names} together would work.")
         elif any(row["name"] == "flow" for row in missed):
             advice.append("Check that the feeds and the splitters' fractions can give every product its `flow`.")
-        elif remedies:
+        elif remedies and not any(map(is_not_volatile, missed)):
             advice.append("No wider setting was found to work. Add or change a treatment step, or ease the limit.")
-    pinches = list(_pinches(best["units"])) if missed and missed[0]["kind"] == "quality" else []
+    could_strip = bool(missed) and missed[0]["kind"] == "quality" and not is_not_volatile(missed[0])
+    pinches = list(_pinches(best["units"])) if could_strip else []
     facts: Diagnosis = {
         "missed": missed,
         "causes": causes,
         "held_by": [stop.text for stop in stops],
         "overstep": found.points[0].overstep,
     }
-    return infeasible(" ".join([_shortfall(missed), *advice, *pinches]), best, facts)
+    return infeasible(" ".join([_shortfall(missed), *beyond_aeration(missed), *advice, *pinches]), best, facts)

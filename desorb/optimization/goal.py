@@ -27,7 +27,7 @@ class Nearest:
 
 def margin(limit: Limit) -> Value:
     """The logarithm of the room to a limit; negative when it is broken."""
-    ratio = log(smooth_max(limit.actual / limit.bound, 0, 1e-6))
+    ratio = limit.ratio - 1 if limit.is_index else log(smooth_max(limit.ratio, 0, 1e-6))
     room = -ratio if limit.is_max else ratio
     return room if limit.presence is None else limit.presence * room + (1 - limit.presence) * _ROOM_IF_ABSENT
 
@@ -40,14 +40,17 @@ def _logarithm(plant: Plant, objective: str | Nearest) -> Value:
         settings = [plain(units[objective.unit].component(objective.setting)) for units in plant.units]
         distances = [log((each + 1e-9) / (objective.value + 1e-9)) ** 2 for each in settings]
         return sum(distances) + _TIE_BREAK * capital
+    # Nor can capital or energy tell one small dose from another.
+    doses = [plain(unit.dose) for units in plant.units for unit in units.values() if unit.kind == "dose"]
+    frugality = _TIE_BREAK * sum(log(dose + 1) for dose in doses)
     if objective == "energy":
-        return power + _TIE_BREAK * capital
+        return power + _TIE_BREAK * capital + frugality
     value = capital if objective.startswith("capital") else log(totals.annual + 1)
     if objective.endswith("per_life_saved"):
         share_avoided = (totals.before - totals.after) / (totals.before + 1e-30)
         value = value - log(smooth_max(share_avoided, 0, 1e-6))
     # Capital can be blind to a setting: the air of an easy month or of the smallest fan, or all of an existing tower.
-    return value + _TIE_BREAK * power
+    return value + _TIE_BREAK * power + frugality
 
 
 class Goal(Part):

@@ -26,9 +26,9 @@ class _Cut:
 def _cuts(program: Program) -> Iterator[_Cut]:
     plant, torn = program.plant, {id(var) for var in program.variables}
     for unit in (unit for units in plant.units for unit in units.values()):
-        if unit.removes or len(unit.inlets) > 1:
+        if unit.treats or len(unit.inlets) > 1:
             levels = (var for end in unit.outlets.values() for var in end.variables.solutes.values())
-            yield from (_Cut(var, 1e-6, not unit.removes) for var in levels if id(var) not in torn)
+            yield from (_Cut(var, 1e-6, not unit.treats) for var in levels if id(var) not in torn)
     totals = plant.model.totals
     yield from (_Cut(totals.capital, 1.0, True), _Cut(totals.annual, 1.0, True), _Cut(totals.power, 1e-6, True))
 

@@ -13,6 +13,7 @@ import casadi as ca
 import numpy as np
 
 from desorb.blocks.part import Choice, Decision, Part, Unknown
+from desorb.blocks.streams import StateData
 from desorb.blocks.unit import Unit
 from desorb.core import trees
 from desorb.core.trees import Tree
@@ -98,6 +99,7 @@ class Program:
         self._outputs = Evaluator(self.x, self.p, outputs)
         self._first = np.zeros(len(self.variables))
         self._first[self.tears] = [self.variables[index].value for index in self.tears]
+        self._torn_streams = [each for each in self.tears if isinstance(self.variables[each].parent_block(), StateData)]
         self.routes: dict[str, Route] = {}
         self.parameters: Vector
         self._read_numbers()
@@ -111,7 +113,7 @@ class Program:
 
     @property
     def is_large(self) -> bool:
-        return sum(unit.removes for unit, _ in self.settings_by_unit) > _MOST_IN_SMALL
+        return sum(unit.treats for unit, _ in self.settings_by_unit) > _MOST_IN_SMALL
 
     @property
     def has_freedom(self) -> bool:
@@ -178,10 +180,14 @@ class Program:
         Here and below, a matrix holds one point in each row, and `parameters` may then do the same.
         """
         x = np.minimum(np.maximum(self._first, lower), upper)
-        for _ in range(40 if len(self.tears) else 5 if self.has_freedom else 2):
+        # A loop may be torn inside a unit, at a value that means nothing until it has followed from the streams.
+        inner = len(self.tears) - len(self._torn_streams)
+        for sweep in range(inner + (40 if len(self.tears) else 5 if self.has_freedom else 2)):
             (guess,) = self._guess(x, self.parameters if parameters is None else parameters)
             x, before = np.minimum(np.maximum(np.where(np.isfinite(guess), guess, x), lower), upper), x
-            if (x == before).all():
+            if sweep < inner:
+                x[..., self._torn_streams] = self._first[self._torn_streams]
+            elif (x == before).all():
                 break
         return x
 

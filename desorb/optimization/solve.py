@@ -25,6 +25,7 @@ from desorb.optimization.program import Program
 from desorb.optimization.ranking import objective_value, summary
 from desorb.optimization.search import search
 from desorb.optimization.selection import selections
+from desorb.properties import former_names
 from desorb.solver import installed
 from desorb.solver.ipopt import NO_OPTIONS_FILE
 from desorb.solver.plugin import BundledIpopt
@@ -180,7 +181,7 @@ def _compare(flowsheet: Flowsheet, variants: list[Variant], objective: str, solv
 
 def _meets_limits_untreated(flowsheet: Flowsheet) -> bool:
     removing = [
-        name for name, node in flowsheet.nodes.items() if node.kind in UNIT_TYPES and UNIT_TYPES[node.kind].removes
+        name for name, node in flowsheet.nodes.items() if node.kind in UNIT_TYPES and UNIT_TYPES[node.kind].treats
     ]
     if not removing or any(flowsheet.nodes[name].settings.get("formation") for name in removing):
         return False
@@ -223,5 +224,6 @@ def solve(flowsheet: Flowsheet, objective: str = "capital", solver: str = "bundl
             result["message"] = f"The water already meets {what} without treatment, so none of this need be built."
     if details:
         _add_time_courses(result)
+    former_names.add_to(result, flowsheet.settings["compounds"])
     result.update({"title": flowsheet.settings["title"], "minimize": objective, "solver": solver})
     return result

@@ -1,4 +1,4 @@
-"""Acid-base equilibria in dilute water: ammonia, free chlorine and the lime dose."""
+"""Acid-base equilibria in dilute water: ammonia and free chlorine."""
 
 from desorb.core.algebra import Value, exp
 from desorb.properties.fluids import GAS_CONSTANT, ROOM
@@ -11,8 +11,7 @@ _ACIDS = {
     "bicarbonate": (10.33, 14900),
     "water": (14.0, 55810),
 }
-# Milligrams in an equivalent or a mole, over 1000: ug/L divided by these gives umol/L.
-_CALCIUM_CARBONATE, _LIME, _NITROGEN, _CHLORINE, _CHLORIDE = 50.04, 37.05, 14.007, 70.906, 35.453
+_CHLORINE, _CHLORIDE = 70.906, 35.453  # g/mol
 
 
 def _warming(enthalpy: float, temperature: Value) -> Value:
@@ -49,23 +48,3 @@ def chlorine_henry(ph: float, temperature: float) -> float:
     """Gas-over-liquid constant of free chlorine, which leaves as HOCl (Sander et al. 2011)."""
     undissociated = 1 / (1 + acid_constant("hypochlorous", temperature) * 10**ph)
     return undissociated * 6.21e-5 * henry_scaling(5900, temperature)
-
-
-def lime_dose(alkalinity: Value, ammonia: Value, ph: Value, target: Value, temperature: Value) -> Value:
-    """ug/L of Ca(OH)2 that takes closed water to the target pH, by charge balance.
-
-    Alkalinity is in ug/L as CaCO3 and ammonia as N. Magnesium and phosphate, which take more, are left out.
-    """
-    first, second = acid_constant("carbonic", temperature), acid_constant("bicarbonate", temperature)
-
-    def carbonate_charge(level: Value) -> Value:
-        hydrogen = 10**-level
-        return (first * hydrogen + 2 * first * second) / (hydrogen**2 + first * hydrogen + first * second)
-
-    def other_bases(level: Value) -> Value:
-        hydroxide = acid_constant("water", temperature) * 10**level - 10**-level
-        return 1e6 * hydroxide + ammonia / _NITROGEN * free_ammonia(level, temperature)
-
-    before = alkalinity / _CALCIUM_CARBONATE
-    carbon = (before - other_bases(ph)) / carbonate_charge(ph)
-    return _LIME * (carbon * carbonate_charge(target) + other_bases(target) - before)

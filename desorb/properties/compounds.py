@@ -8,19 +8,22 @@ from os.path import commonprefix
 
 from desorb.core.algebra import Value
 from desorb.core.errors import CaseError, quoted, spelling
-from desorb.properties import diffusion
+from desorb.properties import carbonate, diffusion
 from desorb.properties.chemistry import free_ammonia, henry_scaling
 from desorb.properties.data_files import number, table
 
 THMS = ("chloroform", "bromodichloromethane", "dibromochloromethane", "bromoform")
 TTHM = "TTHM"
-NON_VOLATILE = ("TOC", "chlorine", "bromide")
+HAA5, CO2, H2S, RADON, AMMONIA = "HAA5", "carbon dioxide", "hydrogen sulfide", "radon", "ammonia"
+NON_VOLATILE = ("TOC", "chlorine", "bromide", HAA5)
+IONISING = (H2S, AMMONIA)  # only their neutral form strips
 _OTHER_NAMES = {
     TTHM: "TTHM;TTHMs;THM;THMs;THM4;total THM;total THMs;total trihalomethanes;trihalomethanes;"
     "trihalomethanes total;trihalometanos total;trihalometanos totales;trihalometanos",
     "TOC": "TOC;total organic carbon",
     "chlorine": "chlorine;free chlorine;Cl2;chlorine residual",
     "bromide": "bromide;Br",
+    HAA5: "haloacetic acids",
 }
 # EPA turns a unit risk per ug/m3 into a slope factor for a 70 kg adult who breathes 20 m3 a day.
 UNIT_RISK_TO_SLOPE = 1000 * 70 / 20
@@ -44,15 +47,21 @@ class Compound:
     oral_slope: Value = 0.0
     inhalation_slope: Value = 0.0
     source: str = "the case"
+    in_air: Value = None  # its share of clean air, by volume
 
     def henry(self, temperature: Value, ph: Value = 7.0) -> Value:
-        """Gas over liquid concentration at equilibrium; for ammonia, over the total in the liquid.
+        """Gas over liquid concentration at equilibrium; for ammonia and sulfide, over their total in ideal water.
 
         >>> round(catalogue()["chloroform"].henry(293.15), 3)
         0.127
         """
-        volatile_share = free_ammonia(ph, temperature) if self.name == "ammonia" else 1
+        if self.name == H2S:
+            return self.neutral_henry(temperature) / (1 + carbonate.constant("sulfide", temperature) * 10**ph)
+        volatile_share = free_ammonia(ph, temperature) if self.name == AMMONIA else 1
         return volatile_share * self.henry_25c * henry_scaling(self.henry_slope, temperature)
+
+    def neutral_henry(self, temperature: Value) -> Value:
+        return self.henry_25c * henry_scaling(self.henry_slope, temperature)
 
     def liquid_diffusivity(self, temperature: Value) -> Value:
         return self.liquid_diffusivity_25c * diffusion.liquid_scaling(temperature)
@@ -83,10 +92,31 @@ def catalogue() -> dict[str, Compound]:
     return {row["name"]: _from_row(row) for row in table("compounds")}
 
 
+def _gas(row: dict[str, str]) -> Compound:
+    return Compound(
+        name=row["name"],
+        henry_25c=float(row["henry_25C"]),
+        henry_slope=float(row["henry_slope"]),
+        liquid_diffusivity_25c=float(row["liquid_diffusivity"]),
+        gas_diffusivity_25c=float(row["gas_diffusivity"]),
+        molar_mass=float(row["molar_mass"]),
+        source=row["source"],
+        in_air=number(row["in_air"]),
+    )
+
+
 @cache
-def aliases() -> dict[str, list[str]]:
+def gases() -> dict[str, Compound]:
+    """Dissolved gases, which carry no cancer risk by mass."""
+    return {row["name"]: _gas(row) for row in table("gases")}
+
+
+@cache
+def aliases(with_gases: bool = True) -> dict[str, list[str]]:
     """Every way to write each solute, its own name first."""
-    listed = {row["name"]: row["aliases"] for row in table("compounds")} | _OTHER_NAMES
+    listed = {
+        row["name"]: row["aliases"] for row in (*table("compounds"), *(table("gases") if with_gases else ()))
+    } | _OTHER_NAMES
     return {name: [name, *filter(None, others.split(";"))] for name, others in listed.items()}
 
 
@@ -138,7 +168,7 @@ def suggest_compound(written: object, names: Iterable[str], otherwise: str = "")
     >>> suggest_compound("cloroform", THMS)
     "Did you mean 'chloroform'?"
     >>> suggest_compound("chloride", NON_VOLATILE)
-    'Choose from: TOC, chlorine, bromide.'
+    'Choose from: TOC, chlorine, bromide, HAA5.'
     """
     names = list(names)
     if meant := mistyped(str(written), names):

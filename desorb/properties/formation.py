@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from desorb.core.algebra import Value, exp, log, magnitude, polynomial, smooth_clip, smooth_max
-from desorb.properties.compounds import THMS, TTHM
+from desorb.properties.compounds import HAA5, THMS, TTHM
 from desorb.properties.data_files import table
 from desorb.properties.fluids import FREEZING
 
@@ -57,6 +57,7 @@ _WTP = {
         "bromodichloromethane": (0.0013366, 0.901, 0.017, 0.733, 0.498, 1.511, 0.199),
         "dibromochloromethane": (2.2439e-6, -0.226, 0.108, 1.81, 0.512, 2.212, 0.146),
         "bromoform": (1.4791e-8, -0.983, 0.804, 1.765, 0.754, 2.139, 0.566),
+        HAA5: (30.0, 0.997, 0.278, -0.138, 0.341, -0.799, 0.169),
     },
     "coagulated": {
         TTHM: (23.9, 0.403, 0.225, 0.141, 1.026, 1.156, 0.264),
@@ -64,6 +65,7 @@ _WTP = {
         "bromodichloromethane": (1.68, 0.260, 0.114, 0.462, 1.026, 1.098, 0.196),
         "dibromochloromethane": (0.008, -0.056, -0.157, 1.425, 1.021, 1.127, 0.148),
         "bromoform": (4.4e-5, -0.300, -0.221, 2.134, 1.037, 1.391, 0.143),
+        HAA5: (30.7, 0.302, 0.541, -0.012, 1.021, 0.932, 0.161),
     },
 }
 _WTP_DECAY = {"raw": (0.817, 2.2808, -1.2971), "coagulated": (0.8408, 0.404, -0.918)}
@@ -79,12 +81,14 @@ def wtp_formed(name: str, water: str, conditions: Mapping[str, Value]) -> Value:
     """ug/L formed since chlorination. `conditions` has the keys of `WTP_RANGES`, and `uv254` if coagulated.
 
     >>> sample = {"TOC": 3.5, "chlorine": 3, "bromide": 0.05, "degC": 20, "pH": 7.5, "hours": 8}
-    >>> round(wtp_formed("TTHM", "raw", sample), 1)
-    67.8
+    >>> round(wtp_formed("TTHM", "raw", sample), 1), round(wtp_formed("HAA5", "raw", sample), 1)
+    (67.8, 65.3)
+    >>> round(wtp_formed("HAA5", "coagulated", sample | {"TOC": 3.325, "uv254": 0.1}), 1)
+    53.2
     """
     factor, organic, chlorine, bromide, warmth, acidity, time = _WTP[water][name]
-    # The total would fall to zero with the bromide, so it keeps its value at the bottom of the range.
-    least_bromide = 1e3 * WTP_RANGES[water]["bromide"][0] if name == TTHM else 1e-6
+    # With no bromide TTHM would be zero and HAA5 endless, so each keeps its value at the bottom of the range.
+    least_bromide = 1e3 * WTP_RANGES[water]["bromide"][0] if name in (TTHM, HAA5) else 1e-6
     micrograms = smooth_max(1e3 * conditions["bromide"], least_bromide, 1e-2 * least_bromide)
     common = factor * conditions["chlorine"] ** chlorine * micrograms**bromide * conditions["hours"] ** time
     if water == "raw":

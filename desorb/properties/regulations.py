@@ -8,7 +8,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from desorb.core.algebra import Value
-from desorb.properties.compounds import THMS, TTHM
+from desorb.core.dimensions import BECQUEREL
+from desorb.properties.compounds import RADON, THMS, TTHM
 from desorb.properties.data_files import table
 
 
@@ -31,6 +32,8 @@ class Rule:
 
 
 def on_solute(name: str, bound: float) -> Rule:
+    if name == RADON:
+        return Rule(name, {name: 1 / BECQUEREL}, bound / BECQUEREL, "Bq/L")
     return Rule(name, dict.fromkeys(THMS if name == TTHM else (name,), 1), bound)
 
 

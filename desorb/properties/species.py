@@ -12,7 +12,18 @@ from desorb.core.quantities import conversion, number_and_unit
 from desorb.core.trees import Written
 from desorb.properties import diffusion
 from desorb.properties.chemistry import henry_scaling
-from desorb.properties.compounds import NON_VOLATILE, THMS, TTHM, Compound, catalogue, known_name, solute_name
+from desorb.properties.compounds import (
+    CO2,
+    HAA5,
+    NON_VOLATILE,
+    THMS,
+    TTHM,
+    Compound,
+    catalogue,
+    gases,
+    known_name,
+    solute_name,
+)
 from desorb.properties.fluids import ATMOSPHERE, GAS_CONSTANT, WATER_MOLAR_MASS, water_density
 
 _Entry = TypeVar("_Entry")
@@ -74,6 +85,7 @@ COMPOUND = Group(
             most=373.15,
         ),
         "molar_mass": Number(doc="Molar mass.", dimension=dim.MOLAR_MASS),
+        "in_air": Number(doc="Its share of the air that is blown in, by volume. CO2 has 0.042 %.", least=0, most=1),
         "skin_permeability": Number(doc="Skin permeability, like 0.0089 cm/h.", dimension=dim.SPEED, least=0),
         "oral_slope": Number(doc="Cancer slope factor per mg/kg/day, by mouth and skin.", least=0),
         "inhalation_slope": Number(doc="Cancer slope factor per mg/kg/day, inhaled.", least=0),
@@ -99,16 +111,33 @@ class Species:
     names: tuple[str, ...]
     compounds: dict[str, Compound]
     temperature: float = 293.15  # of the feed; pilot runs that state none are read at it
+    minerals: tuple[str, ...] = ()  # what else the ports carry, if the water's alkalinity is known
 
     @classmethod
-    def of(cls, solutes: Iterable[str], compounds: Written | None = None, temperature: float = 293.15) -> "Species":
-        """Species by name, with `compounds` written as in a case file and holding at `temperature`."""
+    def of(
+        cls,
+        solutes: Iterable[str],
+        compounds: Written | None = None,
+        temperature: float = 293.15,
+        *,
+        alkalinity: bool = False,
+        calcium: bool = False,
+    ) -> "Species":
+        """Species by name, with `compounds` written as in a case file and holding at `temperature`.
+
+        With `alkalinity`, the ports carry the carbonate system, and with `calcium` also what calcite needs.
+        """
         changes = by_name(COMPOUNDS.read(compounds or {}, plain_is_si=True))
-        return gather([solute_name(name, changes) for name in solutes], changes, [(temperature, ATMOSPHERE)])
+        names = [solute_name(name, changes) for name in solutes]
+        return gather(names, changes, [(temperature, ATMOSPHERE)], minerals=minerals_for(alkalinity, calcium))
 
     def named(self, entries: Mapping[str, _Entry], *place: str | int, total: bool = False) -> dict[str, _Entry]:
         """Entries keyed by solute, under the catalogue's names."""
         return renamed(entries, self.names, *place, total=total)
+
+
+def minerals_for(has_alkalinity: bool, has_calcium: bool) -> tuple[str, ...]:
+    return ("alkalinity", "carbon", "ionic_strength", *(("calcium",) if has_calcium else ())) if has_alkalinity else ()
 
 
 def renamed(entries: Mapping[str, _Entry], added: Iterable[str], *place: str | int, total: bool) -> dict[str, _Entry]:
@@ -130,7 +159,7 @@ def by_name(changes: Mapping[str, Settings]) -> dict[str, Settings]:
     """A case's `compounds` under the catalogue's names; other names are new compounds."""
     named = renamed(changes, list(changes), "compounds", total=False)
     for (name, change), written in zip(named.items(), changes, strict=True):
-        if name in NON_VOLATILE:
+        if name in NON_VOLATILE and name != HAA5:  # cases defined that for themselves before it was known
             raise CaseError(f"{name} is not volatile, so it has no properties to set.", ("compounds", written))
         missing = [key for key in ("henry", "liquid_diffusivity", "gas_diffusivity") if change[key] is None]
         if missing and not known_name(name):
@@ -148,8 +177,10 @@ def _changed(compound: Compound, change: Settings, feeds: list[tuple[float, floa
     if at_temperature and not change["temperature"] and any(abs(t - temperature) > 0.01 for t, _ in feeds):
         problem = "the feeds differ in temperature. Add `temperature` to say where these values hold."
         raise CaseError(problem, ("compounds", compound.name))
-    plain = ("henry_slope", "molar_mass", "skin_permeability", "oral_slope", "inhalation_slope")
+    plain = ("henry_slope", "molar_mass", "in_air", "skin_permeability", "oral_slope", "inhalation_slope")
     new = {key: change[key] for key in plain if change[key] is not None}
+    if change["in_air"] and not (change["molar_mass"] or compound.molar_mass):
+        raise CaseError("a share of the air needs a molar mass. Add `molar_mass`.", ("compounds", compound.name))
     henry = compound.henry_25c
     if change["henry"]:
         slope = new.get("henry_slope", compound.henry_slope)
@@ -175,15 +206,20 @@ def with_toxicity(compound: Compound, toxicity: str) -> Compound:
 
 
 def gather(
-    names: Iterable[str], changes: Mapping[str, Settings], feeds: list[tuple[float, float]], toxicity: str = "corrected"
+    names: Iterable[str],
+    changes: Mapping[str, Settings],
+    feeds: list[tuple[float, float]],
+    toxicity: str = "corrected",
+    minerals: tuple[str, ...] = (),
 ) -> Species:
     """Species from checked names and changes. `feeds` holds each feed's temperature and pressure."""
+    names = [*names, CO2] if minerals else names
     names = tuple(dict.fromkeys(each for name in names for each in (THMS if name == TTHM else (name,))))
     compounds = {}
     for name in names:
         if name in NON_VOLATILE:
             continue
-        compound = catalogue().get(name) or Compound(name, None, TYPICAL_HENRY_SLOPE, None, None)
+        compound = catalogue().get(name) or gases().get(name) or Compound(name, None, TYPICAL_HENRY_SLOPE, None, None)
         compound = with_toxicity(compound, toxicity)
         compounds[name] = _changed(compound, changes[name], feeds) if name in changes else compound
-    return Species(names, compounds, feeds[0][0])
+    return Species(names, compounds, feeds[0][0], minerals)

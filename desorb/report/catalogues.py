@@ -16,10 +16,13 @@ def _examples() -> Table:
 
 
 def _compounds() -> Table:
-    aliases = {row["name"]: row["aliases"].replace(";", "; ") for row in table("compounds")}
-    rows = [[name, aliases[name], each.henry(293.15, 14), each.source] for name, each in compounds.catalogue().items()]
+    aliases = {row["name"]: row["aliases"].replace(";", "; ") for row in (*table("compounds"), *table("gases"))}
+    rows = [
+        [name, aliases[name], each.neutral_henry(293.15), each.source]
+        for name, each in (compounds.catalogue() | compounds.gases()).items()
+    ]
     return Table(
-        "Compounds (feeds also take TOC, chlorine and bromide)", ["name", "also", "Henry, 20 °C", "source"], rows
+        "Compounds (feeds also take TOC, chlorine, bromide and HAA5)", ["name", "also", "Henry, 20 °C", "source"], rows
     )
 
 

@@ -1,7 +1,9 @@
 """Any result as a document."""
 
+from desorb.core.errors import spelling
 from desorb.core.results.run import Designed, designed
 from desorb.core.results.schema import Record
+from desorb.properties import former_names
 from desorb.properties.fluids import water_density
 from desorb.report.display import Display
 from desorb.report.document import Document, Notes, Section, Table, is_filled
@@ -50,6 +52,8 @@ def _assumptions(plant: Designed | None, display: Display) -> Table:
 
 
 def compose(record: Record, system: str) -> Document:
+    if record["kind"] == "run" and "compounds" in map(spelling, record.get("case", ["compounds"])):
+        record = former_names.without(record)
     plant = designed(record) if record["kind"] == "run" else None
     display = _display(plant, system)
     document = _body(record, display)

@@ -15,7 +15,9 @@ _HEADLINE = (
     "overall_height_m", "standby", "air_flow_m3_per_s", "liquid_loading_kg_per_m2_per_s", "shaft_power_W",
     "plan_area_m2", "volume_m3", "depth_m", "stages", "power_density_W_per_m3", "droplet_diameter_m",
     "nozzle_height_m", "recirculation", "ventilation", "bed_life_s", "residence_time_s",
-    "TTHM_formed_ug_per_L", "lime_dose_ug_per_L", "flooding", "pressure_gradient_Pa_per_m", "power_kW",
+    "count", "trays", "tray_area_m2", "tray_efficiency", "chemical", "dose_ug_per_L", "chemical_kg_per_s",
+    "HAA5_formed_ug_per_L", "TTHM_formed_ug_per_L",
+    "lime_dose_ug_per_L", "flooding", "pressure_gradient_Pa_per_m", "power_kW",
 )  # fmt: skip
 _NOT_A_FACT = ("type", "built", "streams", "time_course", "packing_source", "drunk")
 _ELSEWHERE = (
@@ -31,6 +33,7 @@ _ELSEWHERE = (
     "solutes_ug_per_L",
     "us_practice",
     "fractions",
+    "added_mg_per_s",
 )
 _MOST_PLOTTED = 7
 
@@ -102,7 +105,7 @@ def _facts(name: str, unit: UnitKeys, display: Display) -> Iterator[Block]:
     settings = {key: values.pop(key) for key in list(values) if key in echoed}
     if "inlet" in unit and unit["type"] != "splitter":
         values = {f"water_{key}": unit["inlet"][key] for key in ("flow_m3_per_s", "temperature_K")} | values
-    if unit["type"] == "packed_column":
+    if unit["type"] in ("packed_column", "tray_stripper"):
         values = {key.replace("blower_", "fan_"): value for key, value in values.items()}
     yield facts(f"{name}: design", design if is_known else values, display, brief=True)
     yield facts(f"{name}: details", values if is_known else {}, display)
@@ -131,6 +134,8 @@ def datasheet(name: str, unit: UnitKeys, display: Display) -> Section:
                 f"{name}: off-gas (treatment: {unit['off_gas']['treatment'].replace('_', ' ')})", results, display
             )
         )
+        if emitted := unit["off_gas"].get("radon_Bq_per_s"):
+            section.blocks.append(facts(f"{name}: radon in the off-gas", {"emission_Bq_per_s": emitted}, display))
     if isinstance(unit.get("pilot"), list):
         section.blocks.append(
             listing(f"{name}: pilot runs", unit["pilot"], dict.fromkeys(unit["pilot"][0], ""), display, brief=True)

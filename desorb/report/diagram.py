@@ -49,7 +49,7 @@ def flowsheet(units: Mapping[str, UnitResult], solute: str, display: Display) ->
 
     def label(source: str, room: int) -> str:
         water = water_from(units, source)
-        level = display.text("level_ug_per_L", water["solutes_ug_per_L"][solute])
+        level = display.of_solute(solute).text("level_ug_per_L", water["solutes_ug_per_L"][solute])
         way = source.partition(".")[2]
         flow = literal(f"{way + ': ' if way else ''}{display.text('flow_m3_per_s', water['flow_m3_per_s'])}", 24, 1)
         # A long name is shortened, and never the level.

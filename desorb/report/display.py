@@ -3,15 +3,18 @@
 import math
 import re
 from collections.abc import Iterable
+from copy import copy
 from dataclasses import dataclass
 from typing import TypeVar
 
-from desorb.core.dimensions import FOOT, POUND
+from desorb.core.dimensions import ACTIVITIES, BECQUEREL, FOOT, POUND
 from desorb.core.fields import Word
 from desorb.core.numerals import significant
+from desorb.properties.compounds import RADON
 
 SYSTEM = Word(doc="", words=("SI", "US"))
 _GALLON, _INCH_OF_WATER, _HORSEPOWER = 3.785411784e-3, 249.089, 0.7457
+_PICOCURIE = dict(ACTIVITIES)["pci/l"]
 _Cell = TypeVar("_Cell")
 _USUAL_DENSITY = 998.2  # kg/m3 of water at 20 degC
 
@@ -36,8 +39,17 @@ _BY_VOLUME = Measure("gpm/ft²", 60 * FOOT**2 / _GALLON)
 # A key's ending, a pattern its name must match, and its SI and US measures. The first match counts.
 _MEASURES = (
     ("_ug_per_L_per_h", "", Measure("µg/L/h"), None),
-    ("_ug_per_L", "dose|alkalinity", Measure("mg/L", 1e-3), None),
+    (
+        "_ug_per_L",
+        "dose|alkalinity|calcium|tds|precipitation|inorganic_carbon|free_dioxide|^iron|^manganese",
+        Measure("mg/L", 1e-3),
+        None,
+    ),
     ("_ug_per_L", "", Measure("µg/L"), None),
+    ("_mol_per_L", "", Measure("mmol/L", 1000), None),
+    ("_Bq_per_L", "", Measure("Bq/L"), Measure("pCi/L", 1 / _PICOCURIE)),
+    ("_Bq_per_s", "", Measure("Bq/s"), Measure("pCi/s", 1 / _PICOCURIE)),
+    ("_kg_per_year", "", Measure("kg/year"), Measure("lb/year", 1 / POUND)),
     ("_ug_per_m3", "", Measure("µg/m³"), None),
     ("_kg_per_m2_per_s", "liquid", Measure("kg/m²/s"), _BY_VOLUME),
     ("_kg_per_m2_per_s", "", Measure("kg/m²/s"), Measure("lb/h/ft²", 3600 * FOOT**2 / POUND)),
@@ -46,6 +58,7 @@ _MEASURES = (
     ("_m3_per_d", "", Measure("L/d", 1000), Measure("gal/d", 1 / _GALLON)),
     ("_kg_per_s", "", Measure("kg/d", 86400), Measure("lb/d", 86400 / POUND)),
     ("_mg_per_s", "", Measure("kg/d", 0.0864), Measure("lb/d", 0.0864 / POUND)),
+    ("_m_per_s", "water.loading", Measure("m/h", 3600), Measure("gpm/ft²", 60 * FOOT**2 / _GALLON)),
     ("_m_per_s", "", Measure("m/s"), Measure("ft/s", 1 / FOOT)),
     ("_per_s", "loss|settling", Measure("1/h", 3600), None),
     ("_per_s", "", Measure("1/s"), None),
@@ -76,7 +89,7 @@ _MEASURES = (
     ("", "^bed_density$", Measure("kg/m³"), Measure("lb/ft³", FOOT**3 / POUND)),
     (
         "",
-        r"^(flooding|removal\w*|free_ammonia|safety_margin|\w*efficiency|fractions|speciation|chlorine_loss\w*)$",
+        r"^(flooding|removal\w*|free_ammonia|safety_margin|(?!tray)\w*efficiency|fractions|speciation|chlorine_loss\w*)$",
         Measure("%", 100),
         None,
     ),
@@ -92,6 +105,7 @@ _WORDS = {
     "hog": "HOG",
     "nog": "NOG",
     "toc": "TOC",
+    "tds": "TDS",
     "thm": "THM",
     "uv254": "UV254",
     "lraa": "running annual average",
@@ -102,6 +116,13 @@ _WORDS = {
 class Display:
     def __init__(self, system: str = "SI", water_density: float = _USUAL_DENSITY) -> None:
         self.system, self.water_density = SYSTEM.read(system), water_density
+        self._is_of_radon = False
+
+    def of_solute(self, solute: object) -> "Display":
+        """For levels that are all of one solute. Results hold radon's mass, and people know only its activity."""
+        other = copy(self)
+        other._is_of_radon = solute == RADON
+        return other
 
     def split(self, key: str) -> tuple[str, Measure]:
         """A key's label and its measure."""
@@ -110,6 +131,9 @@ class Display:
             if key.endswith(ending) and re.search(pattern, key):
                 name, measure = (key.removesuffix(ending), customary if customary and self.system == "US" else metric)
                 break
+        if self._is_of_radon and key.endswith("_ug_per_L"):
+            activity = self.measure("_Bq_per_L")
+            measure = Measure(activity.unit, activity.scale / BECQUEREL)
         if measure is _BY_VOLUME:
             measure = Measure(measure.unit, measure.scale / self.water_density)
         words = name.replace("_", " ")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, TypeVar
 
-from desorb.properties.compounds import TTHM
+from desorb.properties.compounds import RADON, TTHM
 from desorb.report.display import Display, shown
 
 if TYPE_CHECKING:
@@ -118,5 +118,7 @@ def by_solute(title: str, columns: Mapping[str, Mapping[str, object]], display: 
     names = dict.fromkeys(name for values in columns.values() for name in values)
     if not any(values.get(TTHM) for values in columns.values()):
         names.pop(TTHM, None)  # results carry the total even for water with no THMs
+    if any(key.endswith(("_ug_per_L", "_ug_per_m3")) for key in columns):
+        names.pop(RADON, None)  # its activity is shown apart
     entries = [{"solute": name} | {key: values.get(name) for key, values in columns.items()} for name in names]
     return listing(title, entries, dict.fromkeys(("solute", *columns), ""), display, brief)

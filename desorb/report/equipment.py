@@ -10,6 +10,9 @@ from desorb.report.prose import item_name
 _PHRASES = {
     "packed_column": "{columns} {standing}packed column{s}{spares} of {diameter_m} diameter{overall} with {height_m} "
     "of {packing} packing, at an air-to-water ratio of {air_to_water}",
+    "tray_stripper": "{count} {standing}tray stripper{s}{spares}, each with {trays} × {tray_area_m2} of tray, at an "
+    "air-to-water ratio of {air_to_water}",
+    "dose": "a feeder for {dose_ug_per_L} of {chemical}",
     "diffused_basin": "diffused aeration in {tank} with {stages} stage{s}, at an air-to-water ratio of {air_to_water}",
     "surface_aerator": "surface aeration in {tank} with {stages} stage{s}, at {power_density_W_per_m3}",
     "spray_tank": "a spray ({mode}) of {droplet_diameter_m} drops from {nozzle_height_m} in {tank}",
@@ -19,12 +22,13 @@ _PHRASES = {
 _NO_TREATMENT = ("feed", "product", "mixer", "splitter", "nothing", "thm_reactor", "storage_tank")
 BUILT_IN = (*_PHRASES, *_NO_TREATMENT)
 _MACHINES = {"column_fan": "fan", "fan": "fan", "blower": "blower", "pump": "pump", "surface_aerator": "aerator"}
-_WITH_EACH_COLUMN = ("shell", "internals", "packing", "column_fan", "pump")
+_WITH_EACH_COLUMN = ("shell", "internals", "packing", "column_fan", "pump", "tray_stripper")
 _SIZES = {
     "diameter_m": "{} diameter",
     "height_m": "{} overall height",
     "air_flow_m3_per_s": "{} of air",
     "flow_m3_per_s": "{} of water",
+    "area_m2": "{} of trays and sump",
     "pressure_Pa": "at {}",
     "head_m": "at {} of head",
 }
@@ -43,10 +47,11 @@ def phrase(unit: UnitKeys, display: Display) -> str | None:
     if unit["type"] not in _PHRASES:
         return f"a {unit['type'].replace('_', ' ')}"
     values = {key: display.text(key, value) for key, value in unit.items() if not isinstance(value, dict | list)}
+    values |= {"chemical": unit["chemical"].replace("_", " ")} if "chemical" in unit else {}
     size = f" of {values['volume_m3']}" if unit.get("volume_m3") else ""
     return _PHRASES[unit["type"]].format(
         **values,
-        s="" if unit.get("columns", unit.get("stages")) == 1 else "s",
+        s="" if unit.get("columns", unit.get("count", unit.get("stages"))) == 1 else "s",
         standing="existing " if unit.get("existing") else "",
         spares=f" (and {unit['standby']} spare)" if unit.get("standby") else "",
         overall=f" and {values['overall_height_m']} overall height," if "overall_height_m" in unit else "",
@@ -82,7 +87,7 @@ def _treatment(plant: Designed, display: Display) -> str:
     phrases = {name: words for name, unit in units.items() if (words := phrase(unit, display))}
     if plant["status"] == "solved":
         return f"The plant has {'; '.join(_few(list(phrases.values()), 'units')) or 'no treatment'}."
-    standing = [name for name in phrases if units[name]["type"] == "packed_column" and units[name].get("existing")]
+    standing = [name for name in phrases if "standby" in units[name] and units[name].get("existing")]
     if "left_out" in plant:
         phrases = {name: f"{words} ('{name}')" for name, words in phrases.items()}
     by_verb = {
@@ -92,7 +97,7 @@ def _treatment(plant: Designed, display: Display) -> str:
     sentences = [f"{verb} {'; '.join(_few(each, 'units'))}." for verb, each in by_verb.items() if each]
     left_out = joined(_few([f"'{name}'" for name in plant.get("left_out", ())], "units"))
     if "left_out" in plant and phrases:
-        sentences.append(f"Of the optional units, leave out {left_out or 'none'}.")
+        sentences.append(f"Leave out {left_out}." if left_out else "Every optional unit is needed.")
     return " ".join(sentences) or "Build no treatment."
 
 

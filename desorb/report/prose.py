@@ -11,7 +11,7 @@ from desorb.report.display import Display, Measure
 # A unit that messages use, with the unit of a result key and the scale and offset that lead to it.
 _WRITTEN = {
     **{unit: Measure(unit) for unit in ("kg/m2/s", "Pa/m", "m3/s", "m2/m3", "W/m3", "kg/s", "m/s", "m3", "m2")},
-    **{unit: Measure(unit) for unit in ("Pa", "kW", "kg", "W", "m")},
+    **{unit: Measure(unit) for unit in ("Pa", "kW", "kg", "W", "m", "Bq/L")},
     "m3/h": Measure("m3/s", 1 / 3600),
     "L/d": Measure("m3/d", 1e-3),
     "kPa": Measure("Pa", 1e3),
@@ -28,6 +28,7 @@ _SUBJECTS = {
     "m": {"length": r"height|depth|diameter|width|swing", "droplet": r"droplet[_ ]diameter"},
     "m3": {"volume": r"volume", "bed": r"packing|contactor"},
     "mm": {"size": r"packing"},
+    "m/s": {"value": r"wind|air[_ ]loading", "water_loading": r"water[_ ]loading"},
     "Pa": {"fan": r"pressure"},
 }
 _NUMBER = r"-?\d(?:[\d,]*\d)?(?:\.\d+)?(?:e[+-]?\d+)?"
@@ -76,7 +77,7 @@ def _converted(found: re.Match[str], about: str, display: Display) -> str:
 def limit_name(name: str, limit: float) -> str:
     """A limit named after a regulation says so if a safety margin has been taken off it."""
     rule, averaged, _ = name.partition(", annual average")
-    has_margin = limit < 0.999 * _LEGAL.get(rule, 0)
+    has_margin = rule in _LEGAL and limit < 0.999 * _LEGAL[rule]
     return f"{rule.removesuffix(')')} limit less your margin){averaged}" if has_margin else name
 
 

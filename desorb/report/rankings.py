@@ -77,6 +77,11 @@ def _outlet_keys(entries: Sequence[Mapping[str, object]]) -> dict[str, str]:
     )
 
 
+def _of_their_solute(entries: Sequence[Mapping[str, object]], display: Display) -> Display:
+    solutes = {entry["solute"] for entry in entries} - {None}
+    return display.of_solute(solutes.pop()) if len(solutes) == 1 else display
+
+
 def close_calls(record: RunResult) -> Iterator[str]:
     alternatives = record.get("alternatives", [])
     if close := [f"'{each['name']}'" for each in alternatives if each.get("too_close_to_call")]:
@@ -101,7 +106,7 @@ def _alternatives(record: RunResult, costs: Mapping[str, str], display: Display)
     alternatives, periods = record["alternatives"], limits.period_names(designed(record))
     entries = [_alternative(each, periods, display) for each in alternatives]
     keys = {"name": "", "law": "", "target": "", **_outlet_keys(entries), **costs, "status": ""}
-    yield ranking("Alternatives, best first", entries, keys, display)
+    yield ranking("Alternatives, best first", entries, keys, _of_their_solute(entries, display))
     if ranked := {each["name"]: each["objective"] for each in alternatives if each["objective"] is not None}:
         ranges = {each["name"]: ends for each in alternatives if (ends := each.get("objective_range"))}
         series = {record["minimize"].replace("_", " "): list(ranked.values())}
@@ -125,7 +130,7 @@ def rankings(record: RunResult, display: Display) -> Iterator[Block]:
         for rank, each in enumerate(runners_up, 2)
     ]
     keys = {"rank": "", "law": "", **_outlet_keys(entries), **costs}
-    yield ranking("Runners-up", entries, keys, display, design="design")
+    yield ranking("Runners-up", entries, keys, _of_their_solute(entries, display), design="design")
     capital, notes = plant["cost"]["capital"], []
     if close := sum(ends[0] <= capital <= ends[1] for each in runners_up if (ends := each.get("capital_range"))):
         notes.append(f"The best design is within the range of capital of {close} of these: too close to call.")

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from desorb.core.results.run import Designed, PeriodResult, UnitKeys
 from desorb.report import charts, water
-from desorb.report.display import Display
+from desorb.report.display import Display, Measure
 from desorb.report.document import Block, Chart, Notes, listing
 from desorb.report.water import Level
 
@@ -25,17 +25,23 @@ def _entry(period: PeriodResult, product: str, solute: str) -> dict[str, object]
         for key in ("air_to_water", "gas_to_liquid", "recirculation")
         if unit.get(key)
     }
+    outlet = units[product]["outlet"]
     return {
         "period": period["name"],
         "temperature_K": next(unit["outlet"] for unit in units.values() if not unit["from"])["temperature_K"],
         "feed_ug_per_L": water.feed_blend(period["units"])[solute],
-        "outlet_ug_per_L": units[product]["outlet"]["solutes_ug_per_L"][solute],
+        "outlet_ug_per_L": outlet["solutes_ug_per_L"][solute],
         **operating,
+        **{
+            key: outlet[key]
+            for key in ("pH", "calcite_saturation_index")
+            if key in outlet and "alkalinity_ug_per_L" in outlet
+        },
         "power_kW": period["power_kW"],
     }
 
 
-def _chart(plant: Designed, product: str, level: Level) -> Chart:
+def _chart(plant: Designed, product: str, level: Level, display: Display) -> Chart:
     periods = plant["seasons"]["periods"]
     names = [period["name"] for period in periods]
     series = {
@@ -44,8 +50,11 @@ def _chart(plant: Designed, product: str, level: Level) -> Chart:
     }
     if level.is_averaged:
         series["annual average"] = (names, [water.yearly_mean(plant, product, level)] * len(names))
-    unit = "no unit" if level.is_ratio else "µg/L"
-    return charts.lines(f"{level.name} by period", "", unit, series, "o-", level.target, legal=level.legal)
+    measure = Measure("no unit") if level.is_ratio else display.of_solute(level.name).measure("_ug_per_L")
+    series = {name: (names, list(map(measure.of, levels))) for name, (_, levels) in series.items()}
+    return charts.lines(
+        f"{level.name} by period", "", measure.unit, series, "o-", measure.of(level.target), legal=level.legal
+    )
 
 
 def through_the_year(plant: Designed, display: Display) -> Iterator[Block]:
@@ -56,13 +65,17 @@ def through_the_year(plant: Designed, display: Display) -> Iterator[Block]:
     yield Notes("", lines, brief=True)
     entries = [_entry(period, product, main) for period in seasons["periods"]]
     table = listing(
-        "Periods", entries, dict.fromkeys(entries[0], "") | {"feed_ug_per_L": f"feed {main}"}, display, True
+        "Periods",
+        entries,
+        dict.fromkeys(entries[0], "") | {"feed_ug_per_L": f"feed {main}"},
+        display.of_solute(main),
+        True,
     )
-    table.answers = ["period", display.header("outlet_ug_per_L")]
+    table.answers = ["period", display.of_solute(main).header("outlet_ug_per_L")]
     yield table
     for level in water.levels_at(plant, product):
         if level.name in solutes or (level.rule and level.rule.covers([main])):
-            yield _chart(plant, product, level)
+            yield _chart(plant, product, level, display)
     names = [period["name"] for period in seasons["periods"]]
     powers = [display.measure("power_kW").of(period["power_kW"]) for period in seasons["periods"]]
     yield charts.lines("Power by period", "", display.header("power_kW"), {"power": (names, powers)}, "o-")

@@ -56,7 +56,7 @@ def _inputs(record: StudyResult, display: Display) -> Columns:
     return columns
 
 
-def _outlets(rows: Sequence[ReadRow], keys: Sequence[str]) -> Columns:
+def _outlets(rows: Sequence[ReadRow], keys: Sequence[str], display: Display) -> Columns:
     """Each solute that governs in some row, and TTHM. Without THMs, the outlet over its limit too."""
     priced = [row for row in rows if "cost.model" in row]
     places = Counter((row["governing.unit"], row["governing.solute"]) for row in priced if "governing.unit" in row)
@@ -65,7 +65,11 @@ def _outlets(rows: Sequence[ReadRow], keys: Sequence[str]) -> Columns:
     for tap, solute in [*(place for place, _ in places.most_common()), *((tap, "TTHM") for tap in taps[:2])]:
         levels = [row.get(f"units.{tap}.outlet.solutes_ug_per_L.{solute}") for row in rows]
         if any(levels):
-            columns[f"{solute} at {tap} [µg/L]"] = list(levels)
+            measure = display.of_solute(solute).measure("_ug_per_L")
+            columns[f"{solute} at {tap} [{measure.unit}]"] = list(map(measure.of, levels))
+    for tap in (tap for tap in taps[:2] if f"units.{tap}.outlet.alkalinity_ug_per_L" in keys):
+        for key in ("pH", "calcite_saturation_index"):
+            columns[f"{key.replace('_', ' ')} at {tap}"] = [row.get(f"units.{tap}.outlet.{key}") for row in rows]
     if not any(header.startswith("TTHM at ") for header in columns):
         columns[OUTCOMES["limit_ratio"]] = [row.get("limit_ratio") for row in rows]
     return columns
@@ -200,8 +204,9 @@ def study(record: StudyResult, display: Display) -> Document:
     keys, solved = whole.headers, [index for index, row in enumerate(rows) if row.get("cost.capital") is not None]
     priced = [rows[index] for index in solved]
     currency, items = priced[0]["cost.currency"] if priced else "", _item_prices(priced, keys)
-    inputs, outlets, amounts = _inputs(record, display), _outlets(rows, keys), _cost_columns(rows, currency)
+    inputs, outlets, amounts = _inputs(record, display), _outlets(rows, keys, display), _cost_columns(rows, currency)
     drawn = outlets | {header: cells for header, cells in amounts.items() if header.endswith("]")}
+    drawn = {header: cells for header, cells in drawn.items() if any(cell is not None for cell in cells)}
     troubles = [(number, row) for number, row in enumerate(rows, 1) if row["status"] in ("failed", "infeasible")]
     reasons = [f"row {number}: {prose(row['message'], display)}" for number, row in troubles[:_MOST_TROUBLES]]
     seasonal = ["Each outlet is that of the governing period, not an annual average."] * ("seasons.basis" in keys)

@@ -4,14 +4,19 @@ from collections.abc import Iterator
 
 from desorb.core.results.jobs import FrontPoint, TradeoffResult
 from desorb.report import charts, costs, rankings, verdicts
-from desorb.report.display import Display, money, shown
+from desorb.report.display import Display, Measure, money, shown
 from desorb.report.document import Block, Document, Notes, Section, Table, Tone, listing
 from desorb.report.prose import prose
 
 
-def _slope(record: TradeoffResult) -> str:
+def _slope(record: TradeoffResult, level: Measure) -> str:
     """Results that name no governing solute are of a release whose slope was per µg/L of the limit."""
-    return f"µg/L of {'outlet' if 'governing' in record['points'][0] else 'limit'}"
+    return f"{level.unit} of {'outlet' if 'governing' in record['points'][0] else 'limit'}"
+
+
+def _marginal(point: FrontPoint, level: Measure) -> float | None:
+    slope = point["marginal_cost_per_ug_per_L"]
+    return None if slope is None else slope / level.scale
 
 
 def _entry(point: FrontPoint, display: Display) -> dict[str, object]:
@@ -22,7 +27,7 @@ def _entry(point: FrontPoint, display: Display) -> dict[str, object]:
         "law": verdicts.law_cell(point.get("regulation_met"), point["status"]),
         "target": verdicts.target_cell(True, point["status"]),
         "lives_saved": point["lives_saved"],
-        "marginal": point["marginal_cost_per_ug_per_L"],
+        "marginal": _marginal(point, display.measure("_ug_per_L")),
         "design": cells["design"] or prose(point["message"], display),
         "gaps": "; ".join(verdicts.Gaps([], (), point.get("extrapolated", False), point.get("caveats", ())).clauses()),
     }
@@ -31,31 +36,35 @@ def _entry(point: FrontPoint, display: Display) -> dict[str, object]:
 def _tables(record: TradeoffResult, display: Display) -> tuple[Table, Table]:
     """The table for people, and that of a CSV file, whose columns programs rely on."""
     currency, entries = record["currency"] or "", [_entry(point, display) for point in record["points"]]
+    level = display.measure("_ug_per_L")
     priced = rankings.cost_keys(record["minimize"], currency)
     keys = {"limit_ug_per_L": "", "law": "", "target": "", "outlet_ug_per_L": "", **priced, "lives_saved": ""}
-    table = rankings.ranking("The front", entries, keys | {"marginal": f"next {_slope(record)} [{currency}]"}, display)
+    table = rankings.ranking(
+        "The front", entries, keys | {"marginal": f"next {_slope(record, level)} [{currency}]"}, display
+    )
     plain = {
         "limit_ug_per_L": "",
         "objective": priced["objective"],
         "lives_saved": "",
-        "marginal": f"next µg/L [{currency}]",
+        "marginal": f"next {level.unit} [{currency}]",
         "design": "design, or why not",
     }
     return table, listing("The front", entries, plain, display)
 
 
-def _costs(record: TradeoffResult, first: FrontPoint, last: FrontPoint) -> str:
+def _costs(record: TradeoffResult, first: FrontPoint, last: FrontPoint, level: Measure) -> str:
     currency = record["currency"] or ""
     start, end = (
         costs.with_range(each["objective"] or 0.0, each.get("objective_range"), currency) for each in (first, last)
     )
     words = (
-        f"Going from {shown(first['outlet_ug_per_L'])} to {shown(last['outlet_ug_per_L'])} µg/L of {record['solute']} "
+        f"Going from {shown(level.of(first['outlet_ug_per_L']))} to {shown(level.of(last['outlet_ug_per_L']))} "
+        f"{level.unit} of {record['solute']} "
         f"at the outlet takes the {record['minimize'].replace('_', ' ')} from {start} to {end}."
     )
-    if (slope := last["marginal_cost_per_ug_per_L"]) is not None:
+    if (slope := _marginal(last, level)) is not None:
         yearly = " a year" if record["minimize"] == "annual_cost" else ""
-        words += f" The last {_slope(record)} costs {money(slope, currency)}{yearly}."
+        words += f" The last {_slope(record, level)} costs {money(slope, currency)}{yearly}."
     return words
 
 
@@ -79,16 +88,21 @@ def _verdict(record: TradeoffResult, front: list[FrontPoint]) -> tuple[str, Tone
     return words + gaps.ending(is_pass=False not in laws), tone
 
 
-def _charts(record: TradeoffResult, front: list[FrontPoint]) -> Iterator[Block]:
+def _charts(record: TradeoffResult, front: list[FrontPoint], level: Measure) -> Iterator[Block]:
     currency, name = record["currency"] or "", record["minimize"].replace("_", " ")
-    outlets, amounts = [each["outlet_ug_per_L"] or 0.0 for each in front], [each["objective"] or 0.0 for each in front]
-    x_label, y_label = f"{record['solute']} at the outlet [µg/L]", f"{name} [{currency}]"
+    outlets, amounts = (
+        [level.of(each["outlet_ug_per_L"] or 0.0) for each in front],
+        [each["objective"] or 0.0 for each in front],
+    )
+    x_label, y_label = f"{record['solute']} at the outlet [{level.unit}]", f"{name} [{currency}]"
     series = {name: (outlets, amounts)}
     if ranges := [ends for each in front if (ends := each.get("objective_range"))]:
         series |= {"high": (outlets, [high for _, high in ranges]), "low": (outlets, [low for low, _ in ranges])}
     yield charts.lines("Cost against outlet", x_label, y_label, series, "o-")
-    slopes = {name: (outlets, [each["marginal_cost_per_ug_per_L"] for each in front])}
-    yield charts.lines("Cost of the next µg/L", x_label, f"{currency} per {_slope(record)}", slopes, "o-")
+    slopes = {name: (outlets, [_marginal(each, level) for each in front])}
+    yield charts.lines(
+        f"Cost of the next {level.unit}", x_label, f"{currency} per {_slope(record, level)}", slopes, "o-"
+    )
     if front[0]["lives_saved"] is not None:
         lives = [each["lives_saved"] or 0.0 for each in front]
         yield charts.lines("Cost against lives saved", "lives saved", y_label, {name: (lives, amounts)}, "o-")
@@ -97,6 +111,8 @@ def _charts(record: TradeoffResult, front: list[FrontPoint]) -> Iterator[Block]:
 
 def tradeoff(record: TradeoffResult, display: Display) -> Document:
     front = [each for each in record["points"] if each["status"] == "optimal"]
+    display = display.of_solute(record["solute"])
+    level = display.measure("_ug_per_L")
     (table, plain), (verdict, tone) = _tables(record, display), _verdict(record, front)
-    sections = [Section("The front", [table, *_charts(record, front)])]
-    return Document("", [_costs(record, front[0], front[-1]), verdict], tone, sections, plain)
+    sections = [Section("The front", [table, *_charts(record, front, level)])]
+    return Document("", [_costs(record, front[0], front[-1], level), verdict], tone, sections, plain)

@@ -5,7 +5,16 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from desorb.core.numerals import significant
-from desorb.core.results.run import OUT_OF_RANGE, Designed, LawRow, NoDesign, Summary, UnitKeys, units_by_period
+from desorb.core.results.run import (
+    BEYOND_AERATION,
+    OUT_OF_RANGE,
+    Designed,
+    LawRow,
+    NoDesign,
+    Summary,
+    UnitKeys,
+    units_by_period,
+)
 from desorb.report.display import Display, joined
 from desorb.report.document import Tone
 from desorb.report.prose import prose
@@ -134,6 +143,7 @@ def of_plant(plant: Designed, display: Display) -> tuple[str, Tone]:
         text = (
             f"{opening} does NOT comply with {law_name(plant['units'])}: {_breaches(plant)}{gaps.ending(is_pass=False)}"
         )
+        text += "".join(message.partition(f" {BEYOND_AERATION}")[1:])
     elif not plant["limits_met"]:
         text = f"{_miss(plant)}: {message.removesuffix('.')}{gaps.ending(is_pass=False)}"
     elif has_limits:

@@ -3,15 +3,16 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
+from desorb.core.dimensions import BECQUEREL
 from desorb.core.results.heading import BySolute
 from desorb.core.results.run import Designed, UnitKeys, UnitResults, units_by_period
-from desorb.properties.compounds import THMS, TTHM
+from desorb.properties.compounds import CO2, RADON, THMS, TTHM
 from desorb.properties.regulations import REGULATIONS, Rule
-from desorb.report import charts, diagram
+from desorb.report import charts, chemistry, diagram
 from desorb.report.display import Display
 from desorb.report.document import Block, by_solute, listing
 
-_NOT_VOLATILE = ("TOC", "chlorine", "bromide")
+_NOT_DRAWN = ("TOC", "chlorine", "bromide", CO2, RADON)  # on another scale than the rest
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,7 @@ def _level(plant: Designed, product: str, label: str, rule: Rule | None, limited
         if row["unit"] == product and f"{row['name']} ({row['regulation']})" in limited
     ]
     averages = [row["name"].endswith(", annual average") for row in rows]
+    rows = [row | {"limit": row["limit"] * BECQUEREL} if label == RADON else row for row in rows]
     return Level(
         name=label,
         rule=rule,
@@ -93,6 +95,7 @@ def main_solutes(plant: Designed) -> list[str]:
     }
     governing = [plant["governing"]["solute"]] if "governing" in plant else []
     entering = feed_blend(plant["units"])
+    removed.pop(CO2, None)
     amounts = removed or {name: entering[name] for name in governing} or entering
     return list(dict.fromkeys([*governing, TTHM if has_thms(plant) else max(amounts, key=amounts.__getitem__)]))
 
@@ -140,7 +143,7 @@ def _at_product(plant: Designed, product: str, display: Display) -> Iterator[Blo
     table = by_solute(f"Water at {product}{when}", columns, display, brief=True)
     table.answers = ["solute", *(header for header in table.headers[2:] if header != "removal [%]")]
     yield table
-    if drawn := [each.name for each in levels if each.name not in _NOT_VOLATILE and not each.is_ratio]:
+    if drawn := [each.name for each in levels if each.name not in _NOT_DRAWN and not each.is_ratio]:
         series = {
             display.split(start)[0]: [before[name] for name in drawn],
             "outlet": [leaving[name] for name in drawn],
@@ -158,12 +161,14 @@ def along_the_plant(plant: Designed, display: Display) -> Iterator[Block]:
     for name, unit in units.items():
         if unit["type"] == "product":
             yield from _at_product(plant, name, display)
+    yield from chemistry.blocks(plant, display)
     streams = []
     for name, source in ((name, source) for name, unit in units.items() for source in unit["from"]):
         water = diagram.water_from(units, source)
         levels = {f"{solute}_ug_per_L": water["solutes_ug_per_L"][solute] for solute in solutes}
         streams.append({"stream": f"{source} → {name}", **water, **levels})
     keys = {"stream": "", "flow_m3_per_s": "", "temperature_K": "", "pH": ""}
-    table = listing("Streams", streams, keys | {f"{solute}_ug_per_L": solute for solute in solutes}, display)
+    levels_shown = {"radon_Bq_per_L" if solute == RADON else f"{solute}_ug_per_L": solute for solute in solutes}
+    table = listing("Streams", streams, keys | levels_shown, display)
     table.answers = ["stream", table.headers[len(keys)]]
     yield table

@@ -90,6 +90,21 @@ def _at_full_air(case: Case, swapped: Mapping[str, Sequence[Swap]]) -> Case:
     )
 
 
+def _with_doses(case: Case, plant: Designed) -> Case:
+    """Each period keeps the dose that was chosen for it, since more of a chemical is not always safer."""
+    periods: Sequence[UnitKeys] = plant["seasons"]["periods"] if "seasons" in plant else ()
+    dosing = [name for name, settings in plant.get("design", {}).items() if "dose" in settings]
+    seasons = paths.key_in(case.raw, "seasons")
+    return case.changed(
+        (
+            paths.varied(case.raw, f"{seasons}.{period['name']}.{name}.dose").keys,
+            f"{period['units'][name]['dose_ug_per_L']!r} ug/L",
+        )
+        for period in periods
+        for name in dosing
+    )
+
+
 def _free_outlets(case: Case, plant: Designed) -> dict[str, list[str]]:
     return {
         name: sorted(
@@ -116,7 +131,7 @@ def held(case: Case, plant: Designed) -> BuiltCase:
         name: tuple(UNIT_TYPES[node.kind].swaps(node.settings, [units[name] for units in periods]))
         for name, node in nodes.items()
     }
-    case = _at_full_air(case, swapped)
+    case = _with_doses(_at_full_air(case, swapped), plant)
     for name, swaps in swapped.items():
         case = _with_unit(case, name, [swap.old for swap in swaps], {swap.new: swap.value for swap in swaps})
     sizing = frozenset(

@@ -8,14 +8,14 @@ import numpy as np
 from desorb.cases import paths
 from desorb.cases.case import Case
 from desorb.cases.scenarios import Scenario
-from desorb.core.dimensions import CONCENTRATION
+from desorb.core.dimensions import CONCENTRATION, LEVEL
 from desorb.core.errors import CaseError, Path, quoted, suggest
 from desorb.core.fields import Number
 from desorb.core.quantities import read_quantity, write_quantity
 from desorb.optimization.batches import solve_all
 from desorb.optimization.compiled import program_for
 from desorb.optimization.program import Program
-from desorb.properties.compounds import known_name, suggest_compound
+from desorb.properties.compounds import RADON, known_name, suggest_compound
 from desorb.solver.ipopt import Vector
 
 _FARTHEST = 1e-12  # of a prediction over its measurement
@@ -96,7 +96,8 @@ class Observations:
                 for header, (number, unit) in row.extras.items():
                     measured.append(
                         read_quantity(
-                            f"{number!r} {unit or ('ug/L' if 'ug_per_l' in header.lower() else '')}", CONCENTRATION
+                            f"{number!r} {unit or ('ug/L' if 'ug_per_l' in header.lower() else '')}",
+                            LEVEL if known_name(header.rpartition(".")[2]) == RADON else CONCENTRATION,
                         )
                     )
                     if measured[-1] <= 0:

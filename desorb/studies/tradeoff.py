@@ -3,18 +3,19 @@
 import numpy as np
 
 from desorb.assessment.risk import CAVEAT
+from desorb.blocks.bounds import BOUND, INDEX, Bounds
 from desorb.cases import paths
 from desorb.cases.case import Case
+from desorb.core.dimensions import BECQUEREL
 from desorb.core.errors import CaseError, Path
 from desorb.core.fields import read_at
 from desorb.core.results.heading import RELEASE, Status
 from desorb.core.results.jobs import FrontPoint, TradeoffResult
 from desorb.core.results.run import Designed, RunResult, UnitKeys, designed
 from desorb.optimization.ranking import objective_value, summary
-from desorb.properties.compounds import known_name
+from desorb.properties.compounds import RADON, known_name
 from desorb.studies.answer import NOT_APPLIED, asks_reliability
 from desorb.studies.running import JOBS, Execution
-from desorb.units.product import BOUND, Bounds
 
 _POINTS, _NUDGE = 8, 1e-3
 _DISCRETE = ("packing", "columns", "stages")
@@ -36,7 +37,14 @@ def _marginal(case: Case, keys: Path, limit: float, result: Designed, objective:
     # Where the law or a bound holds the outlet below this limit, the next ug/L starts from that outlet.
     rows = (row for row in result["limits"] if row["unit"] == keys[1] and row["sense"] == "max")
     limit = (
-        max((row["value"] / kept for row in rows if row["name"].removesuffix(", annual average") == solute), default=0)
+        max(
+            (
+                row["value"] * (BECQUEREL if solute == RADON else 1) / kept
+                for row in rows
+                if row["name"].removesuffix(", annual average") == solute
+            ),
+            default=0,
+        )
         or limit
     )
     for other in (limit * (1 - _NUDGE), limit * (1 + _NUDGE)):
@@ -93,8 +101,12 @@ def tradeoff(case: Case, how: Execution) -> TradeoffResult:
         path = case.settings["tradeoff"]["limit"] or _governing_limit(subject)
         try:
             target = paths.resolve(case.raw, path)
-            if not isinstance(target.setting, Bounds) or str(target.keys[-2]).lower() != "limits":
-                raise CaseError("must be a limit on a product, like tap.limits.TTHM.")
+            if (
+                not isinstance(target.setting, Bounds)
+                or target.setting is INDEX
+                or str(target.keys[-2]).lower() != "limits"
+            ):
+                raise CaseError("must be a limit on a solute at a product, like tap.limits.TTHM.")
         except CaseError as error:
             raise error.under("tradeoff", "limit") from None
         solute = known_name(str(target.keys[-1])) or str(target.keys[-1])

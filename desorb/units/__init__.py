@@ -8,6 +8,7 @@ from desorb.properties.species import Species
 from desorb.units.ammonia_tower.model import AmmoniaTower
 from desorb.units.carbon_bed import CarbonBed
 from desorb.units.diffused_basin import DiffusedBasin
+from desorb.units.dose import Dose
 from desorb.units.feed import Feed
 from desorb.units.mixer import Mixer
 from desorb.units.packed_column.model import PackedColumn
@@ -24,6 +25,7 @@ __all__ = [
     "AmmoniaTower",
     "CarbonBed",
     "DiffusedBasin",
+    "Dose",
     "Feed",
     "Mixer",
     "PackedColumn",

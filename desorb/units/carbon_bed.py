@@ -11,6 +11,7 @@ from desorb.core.algebra import Value, smooth_max
 from desorb.core.design import Design
 from desorb.core.errors import CaseError
 from desorb.core.fields import Group, Named, Number, Settings, Word
+from desorb.properties.compounds import CO2
 from desorb.properties.fluids import GRAVITY, water_density
 
 _ISOTHERM = Group(
@@ -96,7 +97,7 @@ class CarbonBed(Unit):
         if inlet.get("chlorine"):
             yield "carbon takes out the free chlorine; dose it again downstream."
         passing = [
-            name for name in self.solutes if name not in (*self.given["isotherms"], "chlorine", "bromide", "TOC")
+            name for name in self.solutes if name not in (*self.given["isotherms"], "chlorine", "bromide", "TOC", CO2)
         ]
         if passing:
             yield f"with no isotherm, {', '.join(passing)} pass unchanged."

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from desorb.blocks.aerator import AIR_FLOW, BLOWER_EFFICIENCY
 from desorb.blocks.basin import BASIN_FIELDS, Basin
+from desorb.blocks.courses import BATCH_STEPS, Contact, Course
 from desorb.blocks.off_gas import OFF_GAS
 from desorb.blocks.registry import register
 from desorb.blocks.streams import Water
@@ -64,33 +65,39 @@ class DiffusedBasin(Basin):
         setting, water = self.setting, self.receive()
         flow, henry = self.throughput(water), self.henry_constants(water)
         time, air_flow = self.hold(flow), self.air_supply(flow)
-        clearance = {name: constant * setting["air_to_water"] for name, constant in henry.items()}
-        if self.given["oxygen_kla"]:
-            filled = self._bubble_saturation(water, henry, time, clearance)
-            clearance = {name: clearance[name] * filled[name] for name in henry}
-        if self.given["mode"] == "batch":
-            remaining = {name: exp(-each) for name, each in clearance.items()}  # Brooke & Collins 2011, Eq. 1
-        else:
-            remaining = {name: mixed_stages(each, setting["stages"]) for name, each in clearance.items()}
-        self.aerate(water, time, remaining, lambda name: formed_and_kept(remaining[name], clearance[name]), air_flow)
+        is_batch = self.given["mode"] == "batch"
 
+        def clearance(name: str, constant: Value) -> Value:
+            return constant * setting["air_to_water"] * self._bubble_saturation(name, constant, water, time)
+
+        def course(contact: Contact) -> Course:
+            return contact.mixed(clearance, BATCH_STEPS if is_batch else self.stage_shares(), is_batch)
+
+        cleared = {name: clearance(name, constant) for name, constant in henry.items()}
+        if is_batch:
+            remaining = {name: exp(-each) for name, each in cleared.items()}  # Brooke & Collins 2011, Eq. 1
+        else:
+            remaining = {name: mixed_stages(each, setting["stages"]) for name, each in cleared.items()}
+        self.aerate(
+            water, time, remaining, lambda name: formed_and_kept(remaining[name], cleared[name]), air_flow, course
+        )
+
+        if self.given["oxygen_kla"]:
+            filled = {name: self._bubble_saturation(name, constant, water, time) for name, constant in henry.items()}
+            self.outputs["kla_per_s"] = {name: self._kla(name, constant, water) for name, constant in henry.items()}
+            self.outputs["bubble_saturation"] = self.let_each("bubble_saturation", filled)
         self._equip(water, air_flow)
         self.start_at("air_to_water", 40.0)
 
-    def _bubble_saturation(
-        self, water: Water, henry: dict[str, Value], time: Value, clearance: dict[str, Value]
-    ) -> dict[str, Value]:
+    def _kla(self, name: str, henry: Value, water: Water) -> Value:
+        diffusivity = self.setting["compounds"][name].liquid_diffusivity(water.temperature)
+        return bubble_kla(self.setting["oxygen_kla"], diffusivity, henry, water.temperature)
+
+    def _bubble_saturation(self, name: str, henry: Value, water: Water, time: Value) -> Value:
         """How near to equilibrium with the water the bubbles leave."""
-        oxygen, temperature = self.setting["oxygen_kla"], water.temperature
-        kla = {
-            name: bubble_kla(oxygen, each.liquid_diffusivity(temperature), henry[name], temperature)
-            for name, each in self.setting["compounds"].items()
-        }
-        filled = self.let_each(
-            "bubble_saturation", {name: saturation(kla[name] * time / clearance[name]) for name in kla}
-        )
-        self.outputs |= {"kla_per_s": kla, "bubble_saturation": filled}
-        return filled
+        if not self.given["oxygen_kla"]:
+            return 1
+        return saturation(self._kla(name, henry, water) * time / (henry * self.setting["air_to_water"]))
 
     def _equip(self, water: Water, air_flow: Value) -> None:
         setting = self.setting
@@ -108,5 +115,6 @@ class DiffusedBasin(Basin):
             yield "bubbles are taken to leave saturated, the best case. Give `oxygen_kla` to check that."
 
     def caveats(self, report: Report) -> Iterator[str]:
+        yield from super().caveats(report)
         if not self.given["oxygen_kla"]:
             yield "is taken to saturate its bubbles, the best case"

@@ -2,17 +2,19 @@
 
 from collections.abc import Iterable, Iterator
 
+from desorb.blocks.analysis import ANALYSIS, analysed, fouling
 from desorb.blocks.formation import SPECIATION, thm_shares
+from desorb.blocks.levels import Levels, check_radon
 from desorb.blocks.registry import register
 from desorb.blocks.streams import Water
 from desorb.blocks.unit import Context, Report, Unit, outside
 from desorb.core import dimensions as dim
 from desorb.core.errors import CaseError
-from desorb.core.fields import Named, Number, Settings
-from desorb.properties.compounds import THMS, TTHM, known_name
+from desorb.core.fields import Number, Settings
+from desorb.properties.compounds import AMMONIA, CO2, RADON, THMS, TTHM, known_name
 from desorb.properties.fluids import ATMOSPHERE, FREEZING, standard_pressure
 
-CONCENTRATION = Number(doc="", dimension=dim.CONCENTRATION, least=0, most=1e8, required=True)
+CONCENTRATION = Number(doc="", dimension=dim.LEVEL, least=0, most=1e8, required=True)
 
 
 def site_pressure(settings: Settings) -> float:
@@ -47,18 +49,25 @@ class Feed(Unit):
             least=-500,
             most=6000,
         ),
-        "pH": Number(doc="Matters to ammonia and to THM formation.", most=14, default=7.5, source="assumption"),
-        "solutes": Named(
-            doc="Compounds, and `TOC`, `chlorine`, `bromide`, `ammonia` (as N), or `TTHM` with `speciation`.",
+        "pH": Number(
+            doc="Matters to ammonia, sulfide, scale and THM formation.", most=14, default=7.5, source="assumption"
+        ),
+        "solutes": Levels(
+            doc="Compounds, and `TOC`, `chlorine`, `bromide`, `HAA5`, `ammonia` (as N), "
+            "`H2S` (total sulfide), `radon` (in pCi/L or Bq/L), `CO2`, `methane`, or `TTHM` with `speciation`.",
             each=CONCENTRATION,
-            by="solute",
         ),
         "speciation": SPECIATION,
+        **ANALYSIS,
     }
 
     @classmethod
     def brings(cls, settings: Settings) -> Iterable[str]:
         return settings["solutes"]
+
+    @classmethod
+    def known_minerals(cls, settings: Settings) -> Settings:
+        return {name: settings[name] is not None for name in ("alkalinity", "calcium")}
 
     @classmethod
     def resolve(cls, settings: Settings, context: Context) -> Settings:
@@ -75,24 +84,31 @@ class Feed(Unit):
             raise CaseError("has no total to divide. Add TTHM to `solutes`, or remove it.", ("speciation",))
         if settings["pressure"] and settings["elevation"] is not None:
             raise CaseError("too many settings are fixed. Give `pressure` or `elevation`, not both.", ("elevation",))
-        return settings | {
-            "pressure": site_pressure(settings),
-            "solutes": {name: solutes.get(name, 0.0) for name in context.species.names},
-        }
+        check_radon(solutes.get(RADON), context.species.compounds, "solutes")
+        levels, pressure = {name: solutes.get(name, 0.0) for name in context.species.names}, site_pressure(settings)
+        water = Water(settings["flow"], settings["temperature"], pressure, settings["pH"], levels)
+        water = analysed(settings, water, context.species.minerals)
+        return settings | {"pressure": pressure, "solutes": water.solutes, "minerals": water.minerals}
 
     def build(self) -> None:
         setting = self.setting
         self.discharge(
-            Water(setting["flow"], setting["temperature"], setting["pressure"], setting["pH"], setting["solutes"])
+            Water(*(setting[key] for key in ("flow", "temperature", "pressure", "pH", "solutes", "minerals")))
         )
 
     def review(self, report: Report) -> Iterator[str]:
         yield from outside("temperature", report["temperature_K"] - FREEZING, 0, 40, "degC", "the Henry constants")
         for name, concentration in report["solutes_ug_per_L"].items():
-            if concentration > 1e5 * (1 + 1e-9) and name != "ammonia":
+            if concentration > 1e5 * (1 + 1e-9) and name not in (AMMONIA, CO2):
                 yield f"{name} is above 100 mg/L; the models assume a dilute solution."
+        yield from fouling(self.given)
+        if report["solutes_ug_per_L"].get(RADON):
+            yield "radon's cancer risk is in neither the lives saved nor the neighbour's risk."
 
     def extra_assumptions(self, report: Report) -> Iterator[tuple[str, str, str]]:
+        if self.minerals and report["tds_ug_per_L"] is None:
+            strength = f"{1000 * report['outlet']['ionic_strength_mol_per_L']:.3g} mmol/L"
+            yield "ionic strength", strength, "assumption: 1.5 times that of the ions given; `tds` replaces it"
         if report["elevation_m"] is not None:
             yield "pressure", f"{report['pressure_Pa'] / 1000:.4g} kPa", "U.S. Standard Atmosphere 1976"
         elif report["pressure_Pa"] == ATMOSPHERE:

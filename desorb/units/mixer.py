@@ -34,10 +34,12 @@ class Mixer(Unit):
         def mean(values: tuple[Value, ...]) -> Value:
             return sum(share * value for share, value in zip(shares, values, strict=True))
 
-        _, temperature, pressure, ph, *solutes = map(mean, zip(*inlets, strict=True))
-        self.discharge(Water(flow, temperature, pressure, ph, dict(zip(self.solutes, solutes, strict=True))))
+        _, temperature, pressure, ph, *amounts = map(mean, zip(*inlets, strict=True))
+        solutes = dict(zip(self.solutes, amounts, strict=False))
+        minerals = dict(zip(self.minerals, amounts[len(solutes) :], strict=True))
+        self.discharge(Water(flow, temperature, pressure, ph, solutes, minerals))
 
     def review(self, report: Report) -> Iterator[str]:
         levels = [inlet["pH"] for inlet in report["inlets"].values() if inlet["flow_m3_per_s"] > 0]
-        if levels and greatest(abs(one - other) for one in levels for other in levels) > 0.5:
-            yield "the inlets differ by over 0.5 in pH. The blend's pH is their mean, which ignores buffering."
+        if levels and not self.minerals and greatest(abs(one - other) for one in levels for other in levels) > 0.5:
+            yield "the inlets differ by over 0.5 in pH. Without `alkalinity`, the blend's pH is only their mean."

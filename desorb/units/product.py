@@ -1,58 +1,18 @@
 """Water leaving the flowsheet, and the limits it must meet."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Iterator
+from dataclasses import replace
 
+from desorb.blocks.bounds import Bounds, Limits, index_name
+from desorb.blocks.levels import check_radon
 from desorb.blocks.part import Limit
 from desorb.blocks.registry import register
 from desorb.blocks.unit import Context, Report, Unit
 from desorb.core import dimensions as dim
 from desorb.core.errors import CaseError
-from desorb.core.fields import Field, Flag, Group, Named, Number, Schema, Settings, Word
-from desorb.core.trees import Tree
+from desorb.core.fields import Flag, Number, Settings, Word
 from desorb.properties import regulations
-
-BOUND = Number(doc="", dimension=dim.CONCENTRATION)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Bounds(Field):
-    """`{min, max}`, or one value, which stands for the end named in `alone`."""
-
-    dimension: dim.Dimension = dim.CONCENTRATION
-    alone: str = "max"
-
-    @cached_property
-    def number(self) -> Number:
-        return Number(doc="", dimension=self.dimension)
-
-    @cached_property
-    def _ends(self) -> Group:
-        return Group(doc="", fields={"min": replace(self.number, least=0), "max": self.number})
-
-    def read(self, raw: object, plain_is_si: bool = False) -> dict[str, float | None]:
-        if not isinstance(raw, Mapping):
-            return {"min": None, "max": None, self.alone: self.number.read(raw, plain_is_si)}
-        ends = self._ends.read(raw, plain_is_si)
-        if not ends["min"] and not ends["max"]:
-            raise CaseError("sets no limit. Give min, max or both.")
-        if ends["max"] and (ends["min"] or 0) > ends["max"]:
-            raise CaseError("min is above max. Swap them.")
-        return {"min": ends["min"] or None, "max": ends["max"]}
-
-    @property
-    def suffix(self) -> str:
-        return self.dimension.suffix
-
-    def report(self, value: Settings) -> Tree:
-        return dict(value)
-
-    def schema(self) -> Schema:
-        return {"anyOf": [self.number.schema(), self._ends.schema()]}
-
-    def form(self) -> str:
-        return f"{self.dimension.name} or `{{min, max}}`"
+from desorb.properties.compounds import RADON
 
 
 @register
@@ -61,8 +21,10 @@ class Product(Unit):
 
     kind = "product"
     fields = {
-        "limits": Named(
-            doc="Limits by number; `TTHM` is the sum of the four THMs.", each=Bounds(doc="", required=True), by="solute"
+        "limits": Limits(
+            doc="Limits by number; `TTHM` is the sum of the four THMs. `pH` and `calcite_saturation_index` take plain "
+            "numbers, and no safety margin.",
+            each=Bounds(doc="", required=True),
         ),
         "regulation": Word(doc="Limits by name; `limits: US` means the same.", words=tuple(regulations.REGULATIONS)),
         "safety_margin": Number(
@@ -86,13 +48,29 @@ class Product(Unit):
 
     @classmethod
     def resolve(cls, settings: Settings, context: Context) -> Settings:
-        limits = context.species.named(settings["limits"], "limits", total=True)
+        indices = {name: ends for name, ends in settings["limits"].items() if index_name(name)}
+        for name in indices:
+            if not {"alkalinity", *(["calcium"] if name != "pH" else [])} <= set(context.species.minerals):
+                needed = "`alkalinity`" if name == "pH" else "`alkalinity` and `calcium`"
+                raise CaseError(
+                    f"cannot be judged without the water's chemistry. Give every feed its {needed}.", ("limits", name)
+                )
+        on_solutes = {name: ends for name, ends in settings["limits"].items() if name not in indices}
+        limits = context.species.named(on_solutes, "limits", total=True)
+        for end in limits.get(RADON, {}).values():
+            check_radon(end, context.species.compounds, "limits")
         ceilings = [regulations.on_solute(name, ends["max"]) for name, ends in limits.items() if ends["max"]]
         law = regulations.REGULATIONS[settings["regulation"]].rules if settings["regulation"] else ()
         law = tuple(rule for rule in law if rule.covers(context.species.names))
         ceilings += [replace(rule, name=f"{rule.name} ({settings['regulation']})") for rule in law]
         floors = [regulations.on_solute(name, ends["min"]) for name, ends in limits.items() if ends["min"]]
-        return settings | {"limits": limits, "law": law, "ceilings": tuple(ceilings), "floors": tuple(floors)}
+        return settings | {
+            "limits": limits,
+            "indices": indices,
+            "law": law,
+            "ceilings": tuple(ceilings),
+            "floors": tuple(floors),
+        }
 
     def build(self) -> None:
         water = self.receive()
@@ -101,9 +79,17 @@ class Product(Unit):
             for rule in rules:
                 bound = rule.bound * (1 - self.setting["safety_margin"]) if is_max else rule.bound
                 self.require(Limit(rule.name, rule.measure(water.solutes), bound, is_max, "quality", rule.unit))
+        for name, ends in self.setting["indices"].items():
+            actual, label = (water.ph, name) if name == "pH" else (water.saturation_index, name.replace("_", " "))
+            for end in (end for end, bound in ends.items() if bound is not None):
+                self.require(Limit(label, actual, ends[end], end == "max", "quality", is_index=True))
         for end, bound in (self.setting["flow"] or {}).items():
             if bound is not None:
                 self.require(Limit("flow", water.flow, bound, end == "max", "given", dim.FLOW.unit))
+
+    def describe(self, report: Report, details: bool) -> None:
+        if self.given["indices"]:
+            report["index_limits"] = {name: dict(ends) for name, ends in self.given["indices"].items()}
 
     def caveats(self, report: Report) -> Iterator[str]:
         if self.given["drunk"] and report["inlet"]["flow_m3_per_s"] <= 0:

@@ -1,9 +1,10 @@
 """Water sprayed into the headspace of a storage tank."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from desorb.blocks.aerator import EXISTING, PUMP_EFFICIENCY
+from desorb.blocks.courses import Contact, Course
 from desorb.blocks.off_gas import OFF_GAS
 from desorb.blocks.registry import register
 from desorb.blocks.storage import FORMATION
@@ -11,12 +12,12 @@ from desorb.blocks.streams import Water, with_total
 from desorb.blocks.tank import HEADSPACE_FIELDS, Vented
 from desorb.blocks.unit import Context, Report, outside
 from desorb.core import dimensions as dim
-from desorb.core.algebra import Value
+from desorb.core.algebra import Value, magnitude
 from desorb.core.design import Design
 from desorb.core.errors import CaseError
 from desorb.core.fields import Number, Settings, Word, has_unit
 from desorb.core.results.run import OUT_OF_RANGE
-from desorb.properties.compounds import THMS, catalogue
+from desorb.properties.compounds import CO2, IONISING, THMS, catalogue
 from desorb.properties.contactors import droplet_air_ratio, spray_pass, sprayed_tank
 from desorb.properties.fluids import FREEZING, GRAVITY, water_density
 
@@ -138,14 +139,22 @@ class SprayTank(Vented):
         recirculation, (ventilation, air_flow) = self.ratio_to_flow("recirculation", flow), self.vent(flow)
         time = self._residence_time(flow)
 
-        def remaining(name: str, level: float) -> Value:
-            return sprayed_tank(self._one_fall(henry[name], level), henry[name], recirculation, ventilation)
+        def remaining(constant: Value, levels: Sequence[tuple[float, float]] = _LEVELS) -> Value:
+            falls = ((self._one_fall(constant, level), weight) for level, weight in levels)
+            return sum(weight * sprayed_tank(fall, constant, recirculation, ventilation) for fall, weight in falls)
 
-        mean = {name: sum(weight * remaining(name, level) for level, weight in _LEVELS) for name in henry}
+        def course(contact: Contact) -> Course:
+            return contact.mixed(lambda _, constant: 1 / magnitude(remaining(constant)) - 1, [1.0])
+
+        mean = {name: remaining(constant) for name, constant in henry.items()}
         # What forms after a spray at the inlet is never sprayed.
-        self.aerate(water, time, mean, lambda name: 1.0 if recirculation is None else mean[name], air_flow)
+        is_once = recirculation is None
+        self.aerate(
+            water, time, mean, lambda name: 1.0 if is_once else mean[name], air_flow, None if is_once else course
+        )
 
-        at_high_water = {name: self._outlet(water, name, remaining(name, 0)) for name in henry}
+        inert = (name for name in henry if not (self.minerals and name in (CO2, *IONISING)))
+        at_high_water = {name: self._outlet(water, name, remaining(henry[name], [(0.0, 1.0)])) for name in inert}
         self.outputs |= {
             "unit_air_to_water": self._air_ratio(0.5),
             "outlet_at_high_water_ug_per_L": with_total(at_high_water),
@@ -192,6 +201,8 @@ class SprayTank(Vented):
         yield from _outside_the_calibration(report)
         if report["transfer_coefficient"] == self.fields["transfer_coefficient"].absent:
             yield "removal is a calibration to four published statements. Refit it to your nozzle with `desorb fit`."
+        if CO2 in report["henry"]:
+            yield "the loss of CO2, and any rise in pH, come from a calibration to THMs."
         height = self.given["nozzle_height"]
         if self.given["existing"] and height.is_open and not height.high_given:
             yield (
@@ -211,5 +222,5 @@ def _outside_the_calibration(report: Report) -> Iterator[str]:
     if report["level_swing_m"]:
         fall = report["nozzle_height_m"] + report["level_swing_m"]
         yield from outside("the fall at low water", fall, 0.74, 4.27, "m", model)
-    if others := [name for name in report["henry"] if name not in THMS]:
+    if others := [name for name in report["henry"] if name not in (*THMS, CO2)]:
         yield f"{model} covers THMs only, not {', '.join(others)}."

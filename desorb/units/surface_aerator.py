@@ -5,11 +5,13 @@ from dataclasses import replace
 
 from desorb.blocks.aerator import ASAP
 from desorb.blocks.basin import BASIN_FIELDS, Basin
+from desorb.blocks.courses import Contact, Course
 from desorb.blocks.off_gas import OFF_GAS
 from desorb.blocks.registry import register
 from desorb.blocks.tank import HEADSPACE_FIELDS, Vented
 from desorb.blocks.unit import Context, Report, one_of, outside
 from desorb.core import dimensions as dim
+from desorb.core.algebra import Value
 from desorb.core.design import Design
 from desorb.core.fields import Number, Settings, has_unit
 from desorb.core.results.run import OUT_OF_RANGE
@@ -64,17 +66,29 @@ class SurfaceAerator(Basin, Vented):
             self.express("power_density", setting["shaft_power"] / setting["volume"], through="shaft_power")
         time, (ventilation, air_flow) = self.hold(flow), self.vent(flow)
         oxygen = setting["kla_factor"] * surface_oxygen_kla(setting["power_density"])
-        kla = {
-            name: surface_kla(oxygen, each.liquid_diffusivity(water.temperature), henry[name], water.temperature)
-            for name, each in setting["compounds"].items()
-        }
-        clearance = {name: under_a_roof(kla[name] * time, henry[name], ventilation) for name in kla}
-        remaining = {name: mixed_stages(each, setting["stages"]) for name, each in clearance.items()}
-        self.aerate(water, time, remaining, lambda name: formed_and_kept(remaining[name], clearance[name]), air_flow)
+
+        def kla(name: str, constant: Value) -> Value:
+            diffusivity = setting["compounds"][name].liquid_diffusivity(water.temperature)
+            return surface_kla(oxygen, diffusivity, constant, water.temperature)
+
+        def clearance(name: str, constant: Value) -> Value:
+            return under_a_roof(kla(name, constant) * time, constant, ventilation)
+
+        def course(contact: Contact) -> Course:
+            return contact.mixed(clearance, self.stage_shares())
+
+        cleared = {name: clearance(name, constant) for name, constant in henry.items()}
+        remaining = {name: mixed_stages(each, setting["stages"]) for name, each in cleared.items()}
+        self.aerate(
+            water, time, remaining, lambda name: formed_and_kept(remaining[name], cleared[name]), air_flow, course
+        )
 
         self._equip()
         self.start_at("shaft_power", 2e5 * flow)  # enough for about three transfer units
-        self.outputs |= {"oxygen_kla_per_s": oxygen, "kla_per_s": kla}
+        self.outputs |= {
+            "oxygen_kla_per_s": oxygen,
+            "kla_per_s": {name: kla(name, each) for name, each in henry.items()},
+        }
 
     def _equip(self) -> None:
         setting = self.setting

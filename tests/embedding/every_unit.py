@@ -4,6 +4,7 @@ import pyomo.environ as pyo
 
 from desorb.assessment import Cost, Risk
 from desorb.blocks.registry import UNIT_TYPES
+from desorb.units import Species
 from tests.helpers import TOWER
 
 SPECIES = ["chloroform", "bromoform", "BDCM", "DBCM", "TOC", "chlorine", "bromide", "ammonia"]
@@ -26,6 +27,7 @@ EVERY_UNIT = [
     AMMONIA | {"arrangement": "crosscurrent"},
     AMMONIA | {"pH": 11, "alkalinity": "200 mg/L", "wet_bulb": "10 degC", "cooling_htu": "3 m"},
     {"type": "carbon_bed", "removal": 0.9, "isotherms": {"chloroform": {"k": 15, "exponent": 0.47, "basis": "mg"}}},
+    {"type": "dose", "chemical": "lime", "dose": "10 mg/L"},
     {"type": "mixer"},
     {"type": "splitter", "outlets": {"one": 0.3, "other": None}},
 ]
@@ -35,6 +37,7 @@ def alone(entry, is_free):
     """The unit with its cost and risk in the objective. Its inlet is free, as it is behind an arc."""
     model = pyo.ConcreteModel()
     species = SPECIES[:1] if entry["type"] == "packed_column" else SPECIES  # diagnostics are slow on many
+    species = Species.of(["H2S"], alkalinity=True, calcium=True) if entry["type"] == "dose" else species
     unit = model.unit = UNIT_TYPES[entry["type"]](
         species, **{key: each for key, each in entry.items() if key != "type"}
     )

@@ -44,7 +44,7 @@ def test_a_recycle_loop_against_its_closed_form(back):
 def test_mass_closes_on_random_flowsheets(seed):
     units = desorb.run(random_case(seed, rating=True))["units"]
     feeds = [unit["outlet"] for unit in units.values() if unit["type"] == "feed"]
-    for solute in feeds[0]["solutes_ug_per_L"].keys() - {"TTHM"}:
+    for solute in feeds[0]["solutes_ug_per_L"].keys() - {"TTHM", "carbon dioxide"}:  # CO2 trades with bicarbonate
         entering = sum(feed["flow_m3_per_s"] * feed["solutes_ug_per_L"][solute] for feed in feeds)
         formed = sum(unit.get("formed_mg_per_s", {}).get(solute, 0) for unit in units.values())
         removed = sum(unit.get("removed_mg_per_s", {}).get(solute, 0) for unit in units.values())

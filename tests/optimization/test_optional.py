@@ -31,7 +31,7 @@ def test_the_set_that_is_built_is_the_cheapest_of_every_subset(raw):
     for name in result["left_out"]:
         unit = result["units"][name]
         assert unit["built"] is False and unit["inlet"] == unit["outlet"]
-    assert "leave out" in repr(result)
+    assert "Leave out" in repr(result)
 
 
 def test_of_thirty_equal_basins_the_fewest_that_meet_the_limit_are_built():

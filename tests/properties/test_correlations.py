@@ -5,7 +5,7 @@ import pytest
 from chemicals import iapws, interface, viscosity
 from scipy import integrate, optimize, special
 
-from desorb.properties import chemistry, compounds, contactors, dispersion, fluids, formation, hydraulics, packings
+from desorb.properties import carbonate, compounds, contactors, dispersion, fluids, formation, hydraulics, packings
 from desorb.properties.data_files import table
 from desorb.properties.mass_transfer import Bed, Solute, billet_schultes, sherwood_holloway, shulman
 from validation.asap import COMPOUNDS
@@ -131,7 +131,7 @@ def test_plume_against_a_hand_calculation():
 
 
 def test_lime_dose_against_a_charge_balance_solved_for_ph():
-    dose = chemistry.lime_dose(200e3, 0.0, 8.3, 11.0, 298.15) / 1e6 / 37.05  # eq/L
+    dose = carbonate.lime_dose(200e3, 0.0, 8.3, 11.0, 298.15) / 1e6 / 37.05  # eq/L
 
     def charge(ph):
         h = 10**-ph

@@ -9,6 +9,7 @@ from desorb.core.trees import Tree
 Chosen = dict[str, dict[str, str | float | dict[str, float]]]  # by unit and setting, as a case file would hold them
 UnitKeys = Mapping[str, Any]  # a unit's result, when keys are read that only its own type declares
 LimitKind = Literal["quality", "given", "engineering", "range", "internal"]
+BEYOND_AERATION = "Aeration cannot solve this"
 OUT_OF_RANGE = "lies outside the range of its mass-transfer correlation"  # a caveat
 
 
@@ -18,6 +19,14 @@ class Stream(TypedDict):
     pressure_Pa: float
     pH: float
     solutes_ug_per_L: BySolute
+    alkalinity_ug_per_L: NotRequired[float]
+    inorganic_carbon_ug_per_L: NotRequired[float]
+    ionic_strength_mol_per_L: NotRequired[float]
+    calcium_ug_per_L: NotRequired[float]
+    calcite_saturation_index: NotRequired[float]
+    calcite_precipitation_potential_ug_per_L: NotRequired[float]
+    radon_Bq_per_L: NotRequired[float]
+    radon_pCi_per_L: NotRequired[float]
 
 
 Linked = TypedDict("Linked", {"type": str, "from": Annotated[list[str], "The units or outlets that feed it"]})
@@ -32,6 +41,8 @@ class UnitResult(Linked, total=False):
     fractions: dict[str, float]
     removed_mg_per_s: Annotated[BySolute, "What the unit takes out of the water"]
     formed_mg_per_s: Annotated[BySolute, "What it adds; negative for what it uses up"]
+    added_mg_per_s: Annotated[dict[str, float], "The alkalinity, as CaCO3, and the calcium that its chemical adds"]
+    scale_kg_per_year: Annotated[float, "The most calcite that its outlet could lay down, if the feed has `calcium`"]
     power_kW: float
     time_course: bool | Tree
 
@@ -50,6 +61,7 @@ class LimitRow(TypedDict):
     measure: Annotated[str, "The unit of `value` and `limit`"]
     met: bool
     binding: bool
+    is_index: NotRequired[bool]  # pH or the saturation index, which are compared by difference
 
 
 class LawRow(TypedDict):
@@ -244,6 +256,9 @@ class Designed(Run):
     law: NotRequired[Annotated[list[LawRow], "Each rule of the regulation, judged on its own basis"]]
     extrapolated: NotRequired[Annotated[bool, "True if the search had to leave a correlation's range"]]
     caveats: NotRequired[Annotated[list[str], "Why the outlet may be worse than shown; the verdict names each"]]
+    pH_assumed: NotRequired[
+        Annotated[bool, "True if no feed has `alkalinity`, so that aeration leaves the pH as it is"]
+    ]
     seasons: NotRequired[SeasonsResult]
     reliability: NotRequired[Reliability]
     left_out: NotRequired[Annotated[list[str], "The optional units that are not built"]]

@@ -6,6 +6,8 @@ from dataclasses import replace
 import pyomo.core as pyo
 
 from desorb.blocks.aerator import Aerator
+from desorb.blocks.buffering import held_constants
+from desorb.blocks.chemicals import CHEMICALS, dosed
 from desorb.blocks.registry import register
 from desorb.blocks.streams import Water
 from desorb.blocks.unit import Context, Report, Swap, largest, one_of
@@ -14,9 +16,9 @@ from desorb.core.algebra import Value, bisect, exp, saturation, smooth_max, smoo
 from desorb.core.errors import CaseError
 from desorb.core.fields import Settings
 from desorb.core.results.run import UnitKeys
-from desorb.properties import contactors
-from desorb.properties.chemistry import free_ammonia, lime_dose
-from desorb.properties.compounds import Compound
+from desorb.properties import carbonate, contactors
+from desorb.properties.chemistry import free_ammonia
+from desorb.properties.compounds import CO2, Compound
 from desorb.properties.fluids import ATMOSPHERE, FREEZING, air_density, water_density
 from desorb.units.ammonia_tower.settings import FIELDS, titrated_dose
 
@@ -43,7 +45,9 @@ class AmmoniaTower(Aerator):
             raise CaseError("the water carries no ammonia. Add it, as N, to the feed's `solutes`.")
         one_of(settings, "liquid_loading", "plan_area")
         one_of(settings, "gas_to_liquid", "air_flow")
-        return super().resolve(settings, context) | {"titrated_dose": titrated_dose(settings)}
+        return super().resolve(settings, context) | {
+            "titrated_dose": titrated_dose(settings, bool(context.species.minerals))
+        }
 
     @classmethod
     def swaps(cls, settings: Settings, periods: Sequence[UnitKeys]) -> Iterator[Swap]:
@@ -81,7 +85,8 @@ class AmmoniaTower(Aerator):
     def build(self) -> None:
         setting, water = self.setting, self.receive()
         flow, ratio = self.throughput(water), setting["gas_to_liquid"]
-        ph = setting["pH"] if self.given["pH"] else water.ph
+        limed = self._lime(water, flow)
+        ph = self.leaving_ph(limed) if self.minerals else limed.ph
         cooled, leaving = self._cooled(water.temperature)
         mean = self.mean_temperature = pyo.Var(bounds=self.inlet.temperature.bounds, initialize=293.15)
         self.define(mean, cooled)
@@ -91,8 +96,7 @@ class AmmoniaTower(Aerator):
         remaining = self._remaining(factor, *self._transfer_units(factor, htu))
         plan = self._plan(flow * water_density(water.temperature))
         air_flow, drop = self._draught(plan, air_density(mean, water.pressure))
-        self.strip(replace(water, temperature=leaving, ph=ph), {"ammonia": remaining}, air_flow)
-        self._lime(water, flow)
+        self.strip(replace(limed, temperature=leaving), {"ammonia": remaining}, air_flow)
 
         self._equip(water, plan, air_flow, drop)
         self.start_at("height", 10.0)
@@ -138,18 +142,34 @@ class AmmoniaTower(Aerator):
         self.install("fans", "fan", air_flow=air_flow, pressure=drop, power=self.drive_air("fan", air_flow * drop))
         self.install_pump("pump", self.working_flow, setting["height"], water_density(water.temperature))
 
-    def _lime(self, water: Water, flow: Value) -> None:
+    def _lime(self, water: Water, flow: Value) -> Water:
+        """The water at the top of the tower."""
         setting = self.setting
         if not self.given["pH"]:
-            return
-        dose = setting["titrated_dose"]
-        if dose is None:
-            needed = lime_dose(
-                setting["alkalinity"], water.solutes["ammonia"], water.ph, setting["pH"], water.temperature
-            )
-            dose = smooth_max(needed, 0, 1.0)
-        self.outputs["lime_dose_ug_per_L"] = dose
+            return water
+        limed = replace(water, ph=setting["pH"])
+        if self.minerals:
+            computed = self.let("lime", smooth_max(self._lime_needed(water), 0, 1.0))
+            limed = dosed(self, water, "lime", computed)
+        elif self.given["alkalinity"]:
+            conditions = water.solutes["ammonia"], water.ph, setting["pH"], water.temperature
+            computed = smooth_max(carbonate.lime_dose(setting["alkalinity"], *conditions), 0, 1.0)
+        dose = self.outputs["lime_dose_ug_per_L"] = setting["titrated_dose"] if self.given["titration"] else computed
         self.consumption["lime"] = 1e-6 * dose * flow
+        return limed
+
+    def _lime_needed(self, water: Water) -> Value:
+        """ug/L, found again at the ionic strength that a first estimate of it gives."""
+        lime, hydrogen = CHEMICALS["lime"], 10 ** -self.setting["pH"]
+        first = self.let_positive(
+            "rough_lime", smooth_max(water.constants.lime_for(hydrogen, water.totals), 0, 1e-3), (1e-12, 1e6)
+        )
+        saltier = replace(
+            water,
+            minerals=water.minerals
+            | {"ionic_strength": water.minerals["ionic_strength"] + lime.ionic_strength * first},
+        )
+        return 1000 * lime.molar_mass * held_constants(self, "limed", saltier).lime_for(hydrogen, water.totals)
 
     def describe(self, report: Report, details: bool) -> None:
         super().describe(report, details)
@@ -186,6 +206,6 @@ class AmmoniaTower(Aerator):
             and report["width_m"] / 2 / report["working_htu_m"] > contactors.CROSSFLOW_WIDEST
         ):
             yield "a section is over 25 transfer units wide, where the series may understate removal."
-        others = [name for name in given["compounds"] if name != "ammonia"]
+        others = [name for name in given["compounds"] if name not in ("ammonia", CO2)]
         if others:
             yield f"{', '.join(others)} pass unchanged here, though some would leave with the off-gas."

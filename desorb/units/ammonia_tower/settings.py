@@ -61,7 +61,7 @@ FIELDS: Mapping[str, Field] = {
     ),
     "henry": Word(doc="Which Henry constant of ammonia to use.", words=("catalogue", "handbook"), default="catalogue"),
     "pH": Number(doc="Lime raises the water to this pH. Left out: the inlet's pH.", most=14),
-    "alkalinity": Number(doc="As CaCO3; gives the lime dose.", dimension=dim.CONCENTRATION),
+    "alkalinity": Number(doc="As CaCO3; gives the lime dose if the feed has none.", dimension=dim.CONCENTRATION),
     "titration": Several(doc="Measured points that give the lime dose instead.", each=_TITRATION_POINT),
     "wet_bulb": Number(
         doc="Wet-bulb temperature of the air. Left out: the water does not cool.",
@@ -80,12 +80,14 @@ FIELDS: Mapping[str, Field] = {
 }
 
 
-def titrated_dose(settings: Settings) -> float | None:
+def titrated_dose(settings: Settings, is_buffered: bool) -> float | None:
     """The lime dose from the titration points, if there are any. Also checks the keys that go with it."""
     for key, needed in (("alkalinity", "pH"), ("titration", "pH"), ("cooling_htu", "wet_bulb")):
         if settings[key] and not settings[needed]:
             raise CaseError(f"has no effect without `{needed}`. Add that, or remove this.", (key,))
-    if settings["pH"] and bool(settings["alkalinity"]) == bool(settings["titration"]):
+    if is_buffered and settings["alkalinity"]:
+        raise CaseError("the feed gives the alkalinity already. Remove this.", ("alkalinity",))
+    if settings["pH"] and not is_buffered and bool(settings["alkalinity"]) == bool(settings["titration"]):
         raise CaseError("the lime dose needs either `alkalinity` or `titration`. Give one of them.", ("pH",))
     if not settings["titration"]:
         return None

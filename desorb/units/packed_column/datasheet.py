@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from desorb.blocks.unit import TOLERANCE, Report, outside
 from desorb.core.fields import Settings
 from desorb.properties import hydraulics
+from desorb.properties.compounds import CO2, IONISING, RADON
 from desorb.properties.contactors import countercurrent
 from desorb.properties.fluids import air_at, water_at, water_density
 from desorb.properties.mass_transfer import MODELS, ONDA_LARGEST_PACKING
@@ -45,7 +46,8 @@ def profiles(report: Report) -> Report:
     """
     shares = [point / (_POINTS - 1) for point in range(_POINTS)]
     water, air, equilibrium = {}, {}, {}
-    for name, henry in report["henry"].items():
+    reacting = (CO2, *(IONISING if "alkalinity_ug_per_L" in report["inlet"] else ()))
+    for name, henry in ((name, each) for name, each in report["henry"].items() if name not in (RADON, *reacting)):
         factor, units = report["stripping_factor"][name], report["ntu"][name]
         supplied = report["inlet_air_ug_per_m3"].get(name, 0.0) / 1000
         floor, top = supplied / henry, report["inlet"]["solutes_ug_per_L"][name]
@@ -106,7 +108,7 @@ def review(report: Report, given: Settings) -> Iterator[str]:
     if given["mass_transfer"] == "measured":
         if len(given["packings"]) > 1:
             yield "a measured HTU or KLa holds for the packing it was measured on. Name that packing."
-        if not given["pilot_runs"] and len(report["henry"]) > 1:
+        if not given["pilot_runs"] and len(report["henry"].keys() - {CO2}) > 1:
             yield "one measured HTU or KLa stands for every solute; less volatile ones strip more slowly."
         return
     yield from outside_the_correlation(report)

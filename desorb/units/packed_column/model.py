@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from desorb.blocks.aerator import Aerator
 from desorb.blocks.air_levels import by_mass
+from desorb.blocks.courses import Transfer
 from desorb.blocks.part import Limit
 from desorb.blocks.registry import register
 from desorb.blocks.streams import Water
@@ -16,6 +17,7 @@ from desorb.core.errors import CaseError
 from desorb.core.fields import Settings
 from desorb.core.results.run import OUT_OF_RANGE, UnitKeys
 from desorb.properties import hydraulics
+from desorb.properties.compounds import AMMONIA, CO2
 from desorb.properties.contactors import countercurrent
 from desorb.properties.fluids import air_at, water_at
 from desorb.properties.mass_transfer import MODELS, ONDA_LARGEST_PACKING, Bed, Solute
@@ -106,7 +108,8 @@ class PackedColumn(Aerator):
         self._keep_in_range(bed)
 
         henry = self.henry_constants(water)
-        kla = self.let_each_positive("kla_by_solute", self._kla(bed, water, henry), _KLA)
+        kla_at = self._kla(bed, water, henry)
+        kla = self.let_each_positive("kla_by_solute", {name: kla_at(name, each) for name, each in henry.items()}, _KLA)
         htu = {name: flow / section / kla[name] for name in kla}
         counted = setting["height"] / setting["height_safety_factor"]
         ntu = self.let_each_positive(
@@ -114,7 +117,8 @@ class PackedColumn(Aerator):
         )
         factor = self.let_each("stripping_factor", {name: henry[name] * ratio for name in kla})
         remaining = {name: countercurrent(factor[name], ntu[name]) for name in kla}
-        self.strip(water, remaining, air_flow, self._inlet_air(henry))
+        course = self.countercurrent_course(water, lambda name, each: counted * section * kla_at(name, each) / flow)
+        self.strip(water, remaining, air_flow, self._inlet_air(henry), course=course)
 
         self.outputs["gas_loading_kg_per_m2_per_s"] = bed.gas_loading
         self._equip(water, bed, air_flow, section)
@@ -196,26 +200,32 @@ class PackedColumn(Aerator):
             for rule in practice.us_rules(bed.liquid_loading, bed.water.density, setting["air_to_water"]):
                 self.require(rule)
 
-    def _kla(self, bed: Bed, water: Water, henry: dict[str, Value]) -> dict[str, Value]:
+    def _kla(self, bed: Bed, water: Water, henry: dict[str, Value]) -> Transfer:
+        """KLa, for a solute with a given Henry constant."""
         setting = self.setting
         model = MODELS.get(self.given["mass_transfer"], MODELS["onda"])
         area = self.outputs["wetted_area_m2_per_m3"] = self.let_positive("wetted_area", model.area(bed), _AREA)
-        kla = {}
-        for name, each in setting["compounds"].items():
-            diffusivities = (
-                each.liquid_diffusivity(water.temperature),
-                each.gas_diffusivity(water.temperature, water.pressure),
-            )
-            kla[name] = model.kla(bed, Solute(henry[name], *diffusivities), area)
         speed = bed.liquid_loading / bed.water.density
-        if setting["pilot_htu"]:
-            measured = {name: speed / htu for name, htu in setting["pilot_htu"].items()}
-            first = next(iter(measured))
-            # A solute that the pilot did not measure keeps Onda's ratio to one that it did.
-            kla = {name: measured.get(name, kla[name] * measured[first] / kla[first]) for name in kla}
-        elif self.given["mass_transfer"] == "measured":
-            kla = dict.fromkeys(kla, speed / setting["htu"] if self.given["htu"] else setting["kla"])
-        return {name: setting["kla_factor"] * coefficient for name, coefficient in kla.items()}
+        measured = {name: speed / htu for name, htu in setting["pilot_htu"].items()}
+
+        def correlated(name: str, constant: Value) -> Value:
+            compound, temperature = setting["compounds"][name], water.temperature
+            in_water, in_air = (
+                compound.liquid_diffusivity(temperature),
+                compound.gas_diffusivity(temperature, water.pressure),
+            )
+            return model.kla(bed, Solute(constant, in_water, in_air), area)
+
+        def unscaled(name: str, constant: Value) -> Value:
+            if name in measured:
+                return measured[name]
+            for first in measured:  # a solute that the pilot did not measure keeps Onda's ratio to one that it did
+                return correlated(name, constant) * measured[first] / correlated(first, henry[first])
+            if self.given["mass_transfer"] == "measured":
+                return speed / setting["htu"] if self.given["htu"] else setting["kla"]
+            return correlated(name, constant)
+
+        return lambda name, constant: setting["kla_factor"] * unscaled(name, constant)
 
     def _equip(self, water: Water, bed: Bed, air_flow: Value, section: Value) -> None:
         setting = self.setting
@@ -246,7 +256,7 @@ class PackedColumn(Aerator):
 
     def _start_air(self, water: Water, henry: dict[str, Value]) -> None:
         """Enough air for a stripping factor of 3 (Huang & Shang), weighted toward the stubborn solutes."""
-        weights = {name: water.solutes[name] ** 2 + 1e-12 for name in henry if name != "ammonia"}
+        weights = {name: water.solutes[name] ** 2 + 1e-12 for name in henry if name not in (AMMONIA, CO2)}
         if "air_to_water" in self.given["settles"].values():
             self.start_at("air_to_water", 30.0)
         elif weights:
@@ -271,6 +281,7 @@ class PackedColumn(Aerator):
             yield from pilot.review(self.given["pilot_runs"], report)
 
     def caveats(self, report: Report) -> Iterator[str]:
+        yield from super().caveats(report)
         if any(datasheet.outside_the_correlation(report)):
             yield OUT_OF_RANGE
 

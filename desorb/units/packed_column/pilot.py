@@ -8,6 +8,7 @@ from desorb.blocks.unit import TOLERANCE, Report
 from desorb.core import dimensions as dim
 from desorb.core.errors import CaseError
 from desorb.core.fields import Group, Named, Number, Settings
+from desorb.properties.compounds import IONISING
 from desorb.properties.contactors import transfer_units_needed
 from desorb.properties.fluids import FREEZING, water_density
 from desorb.properties.species import Species
@@ -44,7 +45,7 @@ def _analyse(run: Settings, species: Species) -> Iterator[Report]:
     temperature = run["temperature"] or species.temperature
     speed = run["flow"] and run["diameter"] and run["flow"] / (math.pi / 4 * run["diameter"] ** 2)
     for name, entering in inlet.items():
-        if name not in species.compounds or name == "ammonia":
+        if name not in species.compounds or name in IONISING:
             raise CaseError(f"{name} is no volatile organic of this case. Add it to a feed, or remove it.", ("inlet",))
         if outlet[name] >= entering:
             raise CaseError(f"the run removed no {name}. Check that inlet and outlet are not swapped.", ("outlet",))

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from desorb.blocks.formation import ALL_CHLOROFORM, HOUR, outside_wtp, thm_shares, wtp_conditions
+from desorb.blocks.formation import ALL_CHLOROFORM, HOUR, outside_wtp, thm_shares, without_earlier_acids, wtp_conditions
 from desorb.blocks.registry import register
 from desorb.blocks.streams import Water
 from desorb.blocks.unit import Context, Report, Swap, Unit, largest, outside
@@ -13,7 +13,7 @@ from desorb.core.errors import CaseError
 from desorb.core.fields import Settings
 from desorb.core.results.run import UnitKeys
 from desorb.properties import formation
-from desorb.properties.compounds import THMS, TTHM
+from desorb.properties.compounds import HAA5, THMS, TTHM
 from desorb.properties.fluids import FREEZING
 from desorb.units.thm_reactor.settings import FIELDS, check
 
@@ -27,7 +27,7 @@ class ThmReactor(Unit):
 
     @classmethod
     def brings(cls, settings: Settings) -> Iterable[str]:
-        return (*THMS, "chlorine") if settings["chlorine_dose"] else THMS
+        return (*THMS, *["chlorine"] * bool(settings["chlorine_dose"]), *[HAA5] * (settings["model"] == "epa_wtp"))
 
     @classmethod
     def needs(cls, settings: Settings) -> Iterable[tuple[str, ...]]:
@@ -63,8 +63,11 @@ class ThmReactor(Unit):
         total = self.let("thm_formed", total)
         shares = self.let_each("share", setting["speciation"] or formation.wtp_shares(self.given["water"], conditions))
 
-        solutes = dict(water.solutes) | {name: water.solutes[name] + total * shares[name] for name in THMS}
-        self.formed = {name: water.flow * total * shares[name] for name in THMS}
+        formed = {name: total * shares[name] for name in THMS}
+        if "HAA5_formed_ug_per_L" in self.outputs:
+            formed[HAA5] = self.outputs["HAA5_formed_ug_per_L"]
+        solutes = water.with_added(formed).solutes
+        self.formed = {name: water.flow * amount for name, amount in formed.items()}
         for name in (name for name in entering if name in solutes):
             solutes[name] = entering[name] * left.get(name, 1)
             self.formed[name] = water.flow * ((dose if name == "chlorine" else 0) - entering[name] * used.get(name, 0))
@@ -127,6 +130,9 @@ class ThmReactor(Unit):
             moments["inlet"] = (-1, conditions | {"hours": setting["prior_contact_time"] / HOUR})
             conditions["hours"] = hours + setting["prior_contact_time"] / HOUR
         total = sum(sign * formation.wtp_formed(TTHM, kind, then) for sign, then in moments.values())
+        if HAA5 in self.solutes:
+            acids = sum(sign * formation.wtp_formed(HAA5, kind, then) for sign, then in moments.values())
+            self.outputs["HAA5_formed_ug_per_L"] = self.let("haa_formed", acids / setting["haa_divisor"])
         decay: Value = 0.0
         if self.given["halogen_loss"] is not None:
             decay = setting["halogen_loss"] * HOUR * hours
@@ -159,3 +165,9 @@ class ThmReactor(Unit):
             chlorine = given["first_dose"] or solutes.get("chlorine", 0) + (report["chlorine_dose_ug_per_L"] or 0)
             contact_time = report["residence_time_s"] + (given["prior_contact_time"] or 0)
             yield from outside_wtp(inlet, given["water"], chlorine, contact_time)
+
+    def caveats(self, report: Report) -> Iterator[str]:
+        if self.given["model"] == "epa_wtp":
+            yield from without_earlier_acids(report["inlet"], self.given["prior_contact_time"])
+        elif HAA5 in self.solutes:
+            yield "forms no HAA5, as only `epa_wtp` does"

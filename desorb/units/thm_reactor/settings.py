@@ -48,11 +48,12 @@ FIELDS: Mapping[str, Field] = {
     "first_dose": Number(
         doc="epa_wtp: the dose at that chlorination. Left out: the chlorine at the inlet.", dimension=dim.CONCENTRATION
     ),
-    "divisor": Number(doc="epa_wtp: divides what forms; EPA's plant model has 0.77.", default=1),
+    "divisor": Number(doc="epa_wtp: divides the THMs that form; EPA's plant model has 0.77.", default=1),
+    "haa_divisor": Number(doc="epa_wtp: divides the HAA5 that forms; EPA's plant model has 1.1.", default=1),
 }
 _ONLY = {
     "mixed_flow": ("kinetics", "rate_constant", "settling", "toc_order", "halogen_order", "thm_yield", "time_course"),
-    "epa_wtp": ("water", "uv254", "prior_contact_time", "first_dose", "divisor"),
+    "epa_wtp": ("water", "uv254", "prior_contact_time", "first_dose", "divisor", "haa_divisor"),
 }
 
 

@@ -1,0 +1,95 @@
+"""The mineral analysis of a feed: its settings, the carbonate system that follows, and what will foul an aerator."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from desorb.blocks.streams import MINERAL_KEYS, Water
+from desorb.core import dimensions as dim
+from desorb.core.errors import CaseError
+from desorb.core.fields import Field, Group, Number, Settings
+from desorb.core.many import greatest
+from desorb.properties import carbonate
+from desorb.properties.compounds import CO2
+
+_LANGELIER = 0.025  # mmol/L of ionic strength for each mg/L of dissolved solids (Langelier 1936)
+_BICARBONATE, _SALT = 61.017, 58.44  # mg/mmol
+_UNNAMED_IONS = 1.5  # the ionic strength over that of the known ions; an assumption that `tds` replaces
+
+
+def _level(doc: str, default: str | None = None) -> Number:
+    return Number(doc=doc, dimension=dim.CONCENTRATION, least=0, most=1e8, default=default)
+
+
+ANALYSIS: Mapping[str, Field] = {
+    "alkalinity": Number(
+        doc="As CaCO3, or in meq/L. With it, the pH is computed at every outlet. Left out: the pH does not change.",
+        dimension=dim.ALKALINITY,
+        most=1e7,
+    ),
+    "calcium": Number(
+        doc="As Ca, unless written `as CaCO3`. With `alkalinity`, it gives the calcite saturation index.",
+        dimension=dim.CALCIUM,
+        most=1e7,
+    ),
+    "tds": _level("Dissolved solids. Left out: the ionic strength is 1.5 times that of the ions given."),
+    "iron": _level("Dissolved iron; only for the warning on fouling."),
+    "manganese": _level("Dissolved manganese; only for the warning on fouling."),
+    "fouls_above": Group(
+        doc="Where the warning on fouling starts. Assumed: the secondary standards of 40 CFR 143.3, and 'hard' water.",
+        fields={
+            "iron": _level("Dissolved iron.", "0.3 mg/L"),
+            "manganese": _level("Dissolved manganese.", "0.05 mg/L"),
+            "hardness": _level("That of the calcium, as CaCO3.", "150 mg/L"),
+        },
+    ),
+}
+
+
+def _ionic_strength(settings: Settings, alkalinity: float, calcium: float) -> float:
+    """In mmol/L: that of the calcium, the bicarbonate and the ions that must balance them, and then of the rest."""
+    calcium = calcium if settings["calcium"] else alkalinity / 2
+    balancing = abs(2 * calcium - alkalinity)
+    least = (alkalinity + 4 * calcium + balancing) / 2
+    if settings["tds"] is None:
+        return _UNNAMED_IONS * least
+    rest = settings["tds"] / 1000 - carbonate.CALCIUM * calcium - _BICARBONATE * alkalinity - _SALT / 2 * balancing
+    return least + _LANGELIER * greatest([rest, 0.0])
+
+
+def analysed(settings: Settings, water: Water, carried: tuple[str, ...]) -> Water:
+    """A feed's water with its minerals and its free CO2."""
+    for name in ("alkalinity", "calcium"):
+        if name in carried and not settings[name]:
+            raise CaseError(f"another feed gives its {name}, so this one must. Add `{name}`.")
+    if not carried:
+        if settings["alkalinity"]:
+            raise CaseError("these ports carry no minerals. Use `Species.of(..., alkalinity=True)`.", ("alkalinity",))
+        return water
+    if water.solutes[CO2]:
+        raise CaseError("free CO2 follows from the pH and the alkalinity. Remove it, or them.", ("solutes", CO2))
+    alkalinity, calcium = ((settings[name] or 0.0) / MINERAL_KEYS[name][1] for name in ("alkalinity", "calcium"))
+    known = {"alkalinity": alkalinity, "carbon": 0.0, "calcium": calcium}
+    known["ionic_strength"] = _ionic_strength(settings, alkalinity, calcium)
+    water = replace(water, minerals={name: known[name] for name in carried})
+    constants, hydrogen = water.constants, water.hydrogen
+    if alkalinity <= constants.other_bases(hydrogen, water.totals) - constants.acid(hydrogen):
+        problem = "is less than the hydroxide, sulfide and ammonia give at this pH. Check both, and the unit."
+        raise CaseError(problem, ("alkalinity",))
+    totals = replace(water.totals, carbon=constants.carbon(hydrogen, water.totals))
+    free = totals.carbon * constants.shares(hydrogen, constants.free_calcium(hydrogen, totals))[0]
+    solutes, minerals = {CO2: 1000 * carbonate.DIOXIDE * free}, {"carbon": totals.carbon}
+    return replace(water, solutes=water.solutes | solutes, minerals=water.minerals | minerals)
+
+
+def fouling(settings: Settings) -> Iterator[str]:
+    """After the section on water quality problems in Huang & Shang, which gives no levels."""
+    above = settings["fouls_above"]
+    for name in ("iron", "manganese"):
+        if (settings[name] or 0) > above[name]:
+            yield (
+                f"{settings[name] / 1000:.3g} mg/L of {name} will oxidise in an aerator and foul its nozzles, packing "
+                "or trays, which lowers the removal. Take it out first, sequester it, or plan to wash with acid."
+            )
+    if (hardness := (settings["calcium"] or 0) / dim.CALCIUM.as_carbonate) > above["hardness"]:
+        advice = "See the saturation index." if settings["alkalinity"] else "Give `alkalinity` to see how much."
+        yield f"a calcium hardness of {hardness / 1000:.3g} mg/L as CaCO3 can foul an aerator with scale. {advice}"

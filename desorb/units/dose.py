@@ -1,0 +1,72 @@
+"""A chemical added to move the pH."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from desorb.blocks import scale
+from desorb.blocks.chemicals import CHEMICALS, dosed
+from desorb.blocks.registry import register
+from desorb.blocks.unit import Context, Report, Unit
+from desorb.core import dimensions as dim
+from desorb.core.algebra import smooth_max
+from desorb.core.design import Design
+from desorb.core.errors import CaseError, spelling
+from desorb.core.fields import Schema, Settings, Word
+
+_OTHER_NAMES = {
+    "carbon_dioxide": ("CO2",),
+    "sulfuric_acid": ("acid", "H2SO4", "sulphuric_acid"),
+    "hydrochloric_acid": ("HCl",),
+    "caustic": ("NaOH", "caustic_soda", "sodium_hydroxide"),
+    "lime": ("Ca(OH)2", "hydrated_lime"),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChemicalName(Word):
+    def read(self, raw: object, plain_is_si: bool = False) -> str:
+        meant = (name for name, others in _OTHER_NAMES.items() if spelling(raw) in map(spelling, others))
+        return super().read(next(meant, raw))
+
+    def schema(self) -> Schema:
+        return {"enum": [*self.words, *(other for others in _OTHER_NAMES.values() for other in others)]}
+
+
+@register
+class Dose(Unit):
+    """Adds CO2, acid, caustic or lime. The feed must give its `alkalinity`."""
+
+    kind = "dose"
+    treats = True
+    fields = {
+        "chemical": ChemicalName(
+            doc="A formula will do, and `acid` means sulfuric acid.", words=tuple(CHEMICALS), required=True
+        ),
+        "dose": Design(
+            doc="Of the pure chemical; lime is Ca(OH)2.",
+            dimension=dim.CONCENTRATION,
+            least=0,
+            most=1e7,
+            limits=(10.0, 5e5),
+            operating=True,
+        ),
+    }
+
+    @classmethod
+    def resolve(cls, settings: Settings, context: Context) -> Settings:
+        if not context.species.minerals:
+            raise CaseError("what a dose does depends on the water's buffer. Give every feed its `alkalinity`.")
+        return settings
+
+    def build(self) -> None:
+        water, name, dose = self.receive(), self.given["chemical"], self.setting["dose"]
+        self.discharge(dosed(self, water, name, dose))
+
+        rate = self.consumption[name] = self.outputs["chemical_kg_per_s"] = 1e-6 * dose * water.flow
+        self.install("feeder", CHEMICALS[name].feeder, mass_rate=smooth_max(rate, 0, 1e-12))
+        self.start_at("dose", 1e4)
+
+    def review(self, report: Report) -> Iterator[str]:
+        yield from scale.review(report)
+        if report["outlet"]["alkalinity_ug_per_L"] < 0:
+            yield "the acid uses up all the alkalinity, so the water is corrosive and its pH unstable."
