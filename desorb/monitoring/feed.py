@@ -9,7 +9,7 @@ from statistics import fmean
 from desorb.core.errors import CaseError, quoted, suggest
 from desorb.core.numerals import significant
 from desorb.monitoring import readings
-from desorb.monitoring.analytes import TOTALS, XYLENES, analytes_of, regulated_anywhere
+from desorb.monitoring.analytes import ACIDS, TOTALS, XYLENES, analytes_of, regulated_anywhere
 from desorb.monitoring.cells import ABOVE, BELOW
 from desorb.monitoring.days import quarter_of
 from desorb.monitoring.groupings import Groupings
@@ -19,11 +19,12 @@ from desorb.monitoring.measurements import Measurements
 from desorb.monitoring.reading import read_samples
 from desorb.monitoring.readings import Results
 from desorb.monitoring.vocabulary import RAW
-from desorb.properties.compounds import NON_VOLATILE, THMS, TTHM, catalogue
+from desorb.properties.compounds import HAA5, NON_VOLATILE, THMS, TTHM, catalogue
 from desorb.properties.regulations import REGULATIONS, on_solute
 from desorb.tables.options import TableOptions
 
 Levels = dict[str, float]
+_FAMILIES = ((TTHM, *THMS), (HAA5, *ACIDS))
 _SAME = 0.02  # two readings of a table that differ by less give the same feed
 _APART = 0.2  # a group of rows this much above the rest may be the real site
 
@@ -38,16 +39,14 @@ def _statistic(levels: Sequence[tuple[date, float]], statistic: str) -> float:
 def _water(found: Measurements, results: Results, statistic: str, counting: Counting) -> Levels:
     """Each solute over its own last four quarters."""
     by_solute: dict[str, list[tuple[date, float]]] = {}
-    for each in (each for each in results if each.solute != TTHM):
+    for each in (each for each in results if each.solute not in (TTHM, HAA5, *ACIDS)):
         by_solute.setdefault(each.solute, []).append((each.day, counting.level(each)))
-    sampler = Sampler(on_solute(TTHM, math.inf), counting, found.sample_of)
-    thms = [each for each in results if each.solute in sampler.analytes]
-    if (
-        totals := [(sample.day, sample.level) for sample in sampler.samples(thms) if sample.level is not None]
-        if thms
-        else []
-    ):
-        by_solute[TTHM] = totals
+    for total in (TTHM, HAA5):
+        sampler = Sampler(on_solute(total, math.inf), counting, found.sample_of)
+        parts = [each for each in results if each.solute in sampler.analytes]
+        samples = sampler.samples(parts) if parts else ()
+        if totals := [(sample.day, sample.level) for sample in samples if sample.level is not None]:
+            by_solute[total] = totals
     water = {}
     for solute, levels in by_solute.items():
         last = quarter_of(max(day for day, _ in levels))
@@ -61,7 +60,7 @@ def _check_readings(found: Measurements, name: str, results: Results, water_of: 
     others = [*readings.as_dated_otherwise(found, results), *readings.in_the_other_unit(site, results)]
     groupings, alike = Groupings(found), [each for some in site.resembling.values() for each in some]
     for family in dict.fromkeys(
-        (TTHM, *THMS) if each.solute in (TTHM, *THMS) else (each.solute,) for each in (*results, *alike)
+        next((family for family in _FAMILIES if each.solute in family), (each.solute,)) for each in (*results, *alike)
     ):
         if family[0] in regulated_anywhere():
             own = [each for each in results if each.solute in family]
@@ -122,7 +121,7 @@ def feed_water(
     path: Path, options: TableOptions, site: str | None, statistic: str, non_detects: str
 ) -> tuple[Levels, list[str], list[str]]:
     """ug/L of each solute over a site's last four quarters, notes on the reading, and what a verdict must add."""
-    modelled = {*catalogue(), *NON_VOLATILE, TTHM}
+    modelled = {*catalogue(), *NON_VOLATILE, *ACIDS, TTHM}
     found, counting = read_samples(path, options, {*modelled, *regulated_anywhere()}), Counting(non_detects)
     name = _site_named(found, site)
     measured = found.sites[name].used or found.sites[name].spare[RAW]

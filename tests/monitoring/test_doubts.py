@@ -158,7 +158,13 @@ def test_the_table_of_sites_shows_the_analyte_that_is_over(judged):
     assert (row["analyte"], row["removal needed [%]"]) == ("HAA5", pytest.approx(20))
 
 
-@pytest.mark.parametrize("row", ["HAA5,90", "TCE+PCE,25", "vinyl chloride,<10"])
+def test_haloacetic_acids_pass_from_samples_into_the_design(tmp_path):
+    (tmp_path / "lab.csv").write_text("date,analyte,result [ug/L]\n" + quarterly("HAA5,90", "benzene,0.5"))
+    result = desorb.run(line(feed={"solutes": None, "samples": str(tmp_path / "lab.csv")}, limits="US"))
+    assert result.regulation_met is False and "HAA5 at tap is 90 µg/L" in repr(result)
+
+
+@pytest.mark.parametrize("row", ["TCE+PCE,25", "vinyl chloride,<10"])
 def test_a_design_does_not_meet_every_limit_if_its_feed_leaves_one_out(tmp_path, row):
     (tmp_path / "lab.csv").write_text("date,analyte,result [ug/L]\n" + quarterly(row, "benzene,0.5"))
     case = line(feed={"solutes": None, "samples": str(tmp_path / "lab.csv")})
