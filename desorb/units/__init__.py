@@ -18,6 +18,7 @@ from desorb.units.spray_tank import SprayTank
 from desorb.units.storage_tank import StorageTank
 from desorb.units.surface_aerator import SurfaceAerator
 from desorb.units.thm_reactor.model import ThmReactor
+from desorb.units.tray_stripper import TrayStripper
 
 __all__ = [
     "OFF_GAS",
@@ -36,6 +37,7 @@ __all__ = [
     "StorageTank",
     "SurfaceAerator",
     "ThmReactor",
+    "TrayStripper",
     "Unit",
     "register",
 ]

@@ -1,0 +1,178 @@
+"""Low-profile strippers: water crosses a stack of sieve trays, and air froths up through them."""
+
+from collections.abc import Iterator, Sequence
+
+from desorb.blocks.aerator import AIR_FLOW, BLOWER_EFFICIENCY, PUMP_EFFICIENCY, Aerator
+from desorb.blocks.off_gas import OFF_GAS
+from desorb.blocks.part import Limit
+from desorb.blocks.registry import register
+from desorb.blocks.streams import Water
+from desorb.blocks.unit import Context, Report, Swap, largest, one_of, outside
+from desorb.core import dimensions as dim
+from desorb.core.algebra import Value, log, magnitude, saturation
+from desorb.core.design import Design
+from desorb.core.errors import CaseError
+from desorb.core.fields import Flag, Number, Settings
+from desorb.core.results.run import UnitKeys
+from desorb.properties import hydraulics
+from desorb.properties.contactors import countercurrent
+from desorb.properties.fluids import water_density
+
+_GUIDE = "the US Army Corps of Engineers' guide of 2001, as recalled and not checked"
+_EFFICIENCY, _RECALLED = 0.5, f"the middle of 0.4 to 0.6, from {_GUIDE}"
+_LEAST_HENRY = 0.1  # below this the gas film slows transfer, which one efficiency for all solutes cannot show
+
+
+def kremser_units(stripping_factor: Value, stages: Value) -> Value:
+    """The transfer units with which `countercurrent` gives Kremser's (S - 1) / (S^(n + 1) - 1).
+
+    >>> round(countercurrent(2.0, kremser_units(2.0, 3.0)), 7), round(countercurrent(1.0, kremser_units(1.0, 3.0)), 7)
+    (0.0666667, 0.25)
+    """
+    exponent = log(magnitude(stripping_factor))
+    size = (abs(exponent) ** 2 + 1e-12) ** 0.5  # n S ln S / (S - 1), in a form that is smooth at S = 1
+    return stages * (size / saturation(size) + (exponent - size) / 2)
+
+
+def _assumed(doc: str, dimension: dim.Dimension, default: str, source: str = "assumption") -> Number:
+    return Number(doc=doc, dimension=dimension, default=default, source=source)
+
+
+@register
+class TrayStripper(Aerator):
+    """Low-profile sieve-tray strippers in parallel."""
+
+    kind = "tray_stripper"
+    fields = {
+        "trays": Design(doc="Trays in each stripper.", whole=True, least=1, most=100, limits=(1.0, 6.0)),
+        "count": Design(doc="Equal strippers in parallel.", whole=True, least=1, most=1e4, limits=(1.0, 500.0)),
+        "air_to_water": Design(
+            doc="Air over water, by volume.", least=0.01, most=1e5, limits=(1.0, 500.0), operating=True
+        ),
+        "air_flow": AIR_FLOW,
+        "tray_efficiency": Number(
+            doc="Ideal stages for each tray, from the maker or `desorb fit`. Left out: 0.5, only recalled.",
+            least=0.001,
+            most=2,
+            sizes_equipment=False,
+        ),
+        "existing": Flag(
+            doc="The strippers and all that serves them stand already, and cost no capital.", default=False
+        ),
+        "standby": Number(
+            doc="Idle spares, each priced with its fan and pump.", whole=True, least=0, most=500, default=0
+        ),
+        "air_loading": _assumed("Air for each area of tray, which sizes the trays.", dim.SPEED, "13.5 m/min", _GUIDE),
+        "least_water_loading": _assumed("Water for each area of tray.", dim.SPEED, "1 gpm/ft2", _GUIDE),
+        "most_water_loading": _assumed("Water for each area of tray.", dim.SPEED, "15 gpm/ft2", _GUIDE),
+        "largest_tray": _assumed("The largest that is made.", dim.AREA, "6.2 m2", "1,000 gpm at 15 gpm/ft2"),
+        "tray_pressure_drop": _assumed("Across one tray.", dim.PRESSURE, "5 in H2O", "a QED manual: 4 clean, 6 fouled"),
+        "tray_spacing": _assumed("From one tray to the next.", dim.LENGTH, "0.3 m"),
+        "end_space": _assumed("Height of the sump and the demister.", dim.LENGTH, "1 m"),
+        "blower_efficiency": BLOWER_EFFICIENCY,
+        "pump_efficiency": PUMP_EFFICIENCY,
+        "off_gas": OFF_GAS,
+    }
+
+    @classmethod
+    def resolve(cls, settings: Settings, context: Context) -> Settings:
+        one_of(settings, "air_to_water", "air_flow")
+        if settings["existing"] and (unknown := [key for key in ("trays", "count") if settings[key].fixed is None]):
+            raise CaseError(
+                f"an existing stripper has one size. Give one value for {', '.join(unknown)}.", ("existing",)
+            )
+        source = "the case" if settings["tray_efficiency"] else _RECALLED
+        efficiency = {"tray_efficiency": settings["tray_efficiency"] or _EFFICIENCY, "efficiency_source": source}
+        return super().resolve(settings, context) | efficiency
+
+    @classmethod
+    def swaps(cls, settings: Settings, periods: Sequence[UnitKeys]) -> Iterator[Swap]:
+        yield Swap("air_to_water", "air_flow", largest(periods, "air_flow", dim.FLOW))
+
+    @classmethod
+    def transfer_setting(cls, settings: Settings) -> tuple[str, float, str]:
+        return "tray_efficiency", settings["tray_efficiency"] or _EFFICIENCY, ""
+
+    @classmethod
+    def height_range(cls, settings: Settings) -> tuple[float, float]:
+        low, high = (settings["end_space"] + trays * settings["tray_spacing"] for trays in settings["trays"].reach)
+        return low, high
+
+    def overall_height(self) -> Value:
+        return self.setting["end_space"] + self.setting["trays"] * self.setting["tray_spacing"]
+
+    def build(self) -> None:
+        setting, water = self.setting, self.receive()
+        flow, henry = self.throughput(water), self.henry_constants(water)
+        air_flow, ratio = self.air_supply(flow), setting["air_to_water"]
+        stages = setting["trays"] * setting["tray_efficiency"]
+        factor = self.let_each("stripping_factor", {name: constant * ratio for name, constant in henry.items()})
+        units = self.let_each_positive(
+            "ntu", {name: kremser_units(each, stages) for name, each in factor.items()}, (1e-25, 1e6)
+        )
+        remaining = {name: countercurrent(factor[name], units[name]) for name in henry}
+        course = self.countercurrent_course(water, lambda _, constant: kremser_units(constant * ratio, stages))
+        self.strip(water, remaining, air_flow, course=course)
+
+        self._equip(water, air_flow, self._trays(flow, air_flow))
+        self.outputs |= {"stripping_factor": factor, "ideal_stages": stages}
+        self.start_at("air_to_water", 60.0)
+        self.start_at("count", air_flow / setting["air_loading"] / (0.7 * setting["largest_tray"]))
+
+    def _trays(self, flow: Value, air_flow: Value) -> Value:
+        """The area of one tray, held to what is made and to the water that a tray can take."""
+        setting, air = self.setting, ("air_to_water", "air_flow")
+        area, loading = (
+            air_flow / setting["air_loading"] / setting["count"],
+            setting["air_loading"] / setting["air_to_water"],
+        )
+        largest_made = Limit("tray area", area, setting["largest_tray"], True, "engineering", "m2", True)
+        self.require(largest_made, self.variables_behind("count", *air))
+        for end, is_max in (("least", False), ("most", True)):
+            limit = Limit("water loading", loading, setting[f"{end}_water_loading"], is_max, "engineering", "m/s")
+            if behind := self.variables_behind(*air):
+                self.require(limit, behind)
+        self.outputs |= {"tray_area_m2": area, "water_loading_m_per_s": loading}
+        return area
+
+    def _equip(self, water: Water, air_flow: Value, area: Value) -> None:
+        setting, count = self.setting, self.setting["count"]
+        drop = self.outputs["pressure_drop_Pa"] = setting["trays"] * setting["tray_pressure_drop"]
+        drawn = self.drive_air("blower", hydraulics.blower_power(air_flow, water.pressure, drop, 1), count)
+        built, self.stands_already = count + setting["standby"], self.given["existing"]
+        self.install(
+            "strippers", "tray_stripper", built, area=area * (setting["trays"] + 1)
+        )  # the sump counts as a tray
+        self.install("blowers", "column_fan", built, air_flow=air_flow / count, pressure=drop, power=drawn / count)
+        density = water_density(water.temperature)
+        self.install_pump("pumps", self.working_flow, self.overall_height(), density, count, setting["standby"])
+        self.needs_site = not self.stands_already
+
+    def describe(self, report: Report, details: bool) -> None:
+        super().describe(report, details)
+        report["tray_efficiency_source"] = self.given["efficiency_source"]
+
+    def _overloads(self, report: Report) -> Iterator[str]:
+        low, high = (round(self.given[f"{end}_water_loading"], 8) for end in ("least", "most"))
+        return outside("the water loading", report["water_loading_m_per_s"], low, high, "m/s", "a tray")
+
+    def review(self, report: Report) -> Iterator[str]:
+        yield from super().review(report)
+        yield from self._overloads(report)
+        if report["tray_area_m2"] > self.given["largest_tray"] * (1 + 1e-4):
+            yield f"each tray is {report['tray_area_m2']:.3g} m2, more than the largest that is made. Raise `count`."
+        if self.given["efficiency_source"] == _RECALLED:
+            yield f"the tray efficiency is {_RECALLED}. Get `tray_efficiency` from the maker, or from `desorb fit`."
+        if slow := [name for name, henry in report["henry"].items() if henry < _LEAST_HENRY]:
+            yield f"one efficiency stands for every solute, but it is likely to be lower for {', '.join(slow)}."
+
+    def caveats(self, report: Report) -> Iterator[str]:
+        yield from super().caveats(report)
+        if self.given["efficiency_source"] == _RECALLED:
+            yield "rests on a tray efficiency that is only recalled"
+        if any(self._overloads(report)):
+            yield "has a water loading outside the range of a tray"
+
+    def extra_assumptions(self, report: Report) -> Iterator[tuple[str, str, str]]:
+        yield from super().extra_assumptions(report)
+        yield "tray_efficiency", f"{report['tray_efficiency']:.3g}", report["tray_efficiency_source"]
