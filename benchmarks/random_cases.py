@@ -7,15 +7,27 @@ from typing import Any
 import numpy as np
 from scipy.optimize import differential_evolution
 
+from desorb.blocks.chemicals import CHEMICALS
 from desorb.cases.case import Case
 from desorb.cases.loading import load
+from desorb.optimization import sampling
 from desorb.optimization.compiled import program_for
 from desorb.optimization.goal import OBJECTIVES
+from desorb.optimization.program import Program
+from desorb.optimization.selection import selections
 from desorb.properties import packings
 from desorb.properties.compounds import THMS
 
 Entry = dict[str, Any]
-KINDS = ("packed_column", "diffused_basin", "surface_aerator", "spray_tank", "carbon_bed", "ammonia_tower")
+KINDS = (
+    "packed_column",
+    "diffused_basin",
+    "surface_aerator",
+    "spray_tank",
+    "carbon_bed",
+    "ammonia_tower",
+    "tray_stripper",
+)
 OTHERS = ("trichloroethylene", "benzene", "MTBE", "vinyl chloride", "1,2-dichloroethane")
 
 
@@ -50,6 +62,9 @@ def treatment(dice: Dice, kind: str, flow: float, solutes: list[str]) -> tuple[E
     tank = {"volume": f"{flow * dice.spread(400, 18_000)} m3", "stages": dice.randint(1, 8)}
     if kind == "packed_column":
         return _column(dice, flow)
+    if kind == "tray_stripper":
+        design = {"trays": dice.randint(1, 6), "count": math.ceil(flow / 0.03), "air_to_water": dice.spread(25, 300)}
+        return {"tray_efficiency": dice.uniform(0.3, 0.7) if dice.chance(0.5) else None}, design
     if kind == "diffused_basin":
         given = {
             "mode": dice.choice(["continuous", "batch"]),
@@ -96,6 +111,43 @@ def _reactor(dice: Dice) -> Entry:
         "uv254": dice.spread(0.02, 0.2),
         "prior_contact_time": dice.choice([None, "4 h"]),
     }
+
+
+def _add_chemistry(dice: Dice, units: Entry, rating: bool) -> None:
+    """Soft to very hard water, some with gases, a dose before or after the treatment, and limits on what follows."""
+    has_calcium, limits = dice.chance(0.7), units["tap"]["limits"]
+    gases = {
+        "H2S": (dice.spread(0.1, 5), "mg/L"),
+        "radon": (dice.spread(300, 3e4), "pCi/L"),
+        "methane": (dice.spread(1, 30), "mg/L"),
+    }
+    gases = {name: level for name, level in gases.items() if dice.chance(0.3)}
+    for unit in units.values():
+        if unit["type"] == "feed":
+            alkalinity = dice.spread(25, 450)
+            unit |= {
+                "pH": dice.uniform(5.8, 8.4),
+                "alkalinity": f"{alkalinity + 300 * ('ammonia' in unit['solutes'])} mg/L",
+            }
+            unit |= {"calcium": f"{alkalinity * dice.uniform(0.1, 0.6)} mg/L"} if has_calcium else {}
+            unit |= {"tds": f"{alkalinity * dice.spread(1.5, 6)} mg/L"} if dice.chance(0.5) else {}
+            unit["solutes"] |= {name: f"{level} {measure}" for name, (level, measure) in gases.items()}
+        if unit["type"] == "ammonia_tower":
+            del unit["alkalinity"]
+    limits |= {
+        name: f"{level * dice.spread(0.03, 0.9)} {measure}"
+        for name, (level, measure) in gases.items()
+        if dice.chance(0.6)
+    }
+    if dice.chance(0.5):
+        after = dice.choice(["unit", "tap"])
+        units["dose"] = {"type": "dose", "from": units[after]["from"], "chemical": dice.choice(list(CHEMICALS))}
+        units["dose"] |= {"dose": f"{dice.spread(1, 150)} mg/L"} if rating else {"optional": dice.chance(0.3)}
+        units[after]["from"] = "dose"
+    if dice.chance(0.4):
+        limits["pH"] = {"min": dice.uniform(6, 7), "max": dice.uniform(7.8, 9.5)}
+    if has_calcium and dice.chance(0.3):
+        limits["calcite_saturation_index"] = {"max": dice.uniform(-0.3, 1)}
 
 
 def random_case(seed: int, rating: bool | None = None) -> Entry:
@@ -170,13 +222,15 @@ def random_case(seed: int, rating: bool | None = None) -> Entry:
     else:
         treat("unit", kind)
         if shape == "series":
-            treat("next", kind if kind == "ammonia_tower" else dice.choice(KINDS[:5]))
+            treat("next", kind if kind == "ammonia_tower" else dice.choice([*KINDS[:5], "tray_stripper"]))
     limit = (sum(solutes.values()) + (50 if forms else 0)) * dice.spread(1e-4, 0.9)
     then(
         "tap",
         {"type": "product", "limits": {"TTHM" if names[0] in THMS else names[0]: f"{limit} ug/L"}},
         "split.on" if shape == "recycle" else None,
     )
+    if dice.chance(0.4):
+        _add_chemistry(dice, units, rating)
     case = {"population": round(flow * 3e5), "units": units, "minimize": dice.choice(OBJECTIVES)}
     if not rating and dice.chance(0.1):
         periods = {name: {"feed.temperature": f"{dice.uniform(1, 40)} degC"} for name in "abc"}
@@ -187,30 +241,18 @@ def random_case(seed: int, rating: bool | None = None) -> Entry:
 def least_overstep(case: Case) -> float:
     """How near a derivative-free search, with no Ipopt and no branching, comes to meeting every limit."""
     flowsheet, least = case.flowsheet(), math.inf
-    for variant in flowsheet.variants():
+    for variant in (each for whole in flowsheet.variants() for each in selections(flowsheet, whole, "capital")):
         program = program_for(flowsheet.as_variant(variant), case.settings["minimize"])
-        own = np.array([part is not program.plant.model.totals for part, _ in program.decisions], dtype=bool)
-        free, peak_prices = program.decided[own], program.decided[~own]
 
-        def overstep(genes: np.ndarray, program: Any = program, free: Any = free, peaks: Any = peak_prices) -> float:
-            x = program.lower.copy()
-            x[free], x[peaks] = genes[: len(free)], program.upper[peaks]
-            x[program.whole] = np.log(np.round(np.exp(x[program.whole])))
-            for indices, gene in zip(program.weights, genes[len(free) :], strict=True):
-                x[indices] = np.arange(len(indices)) == min(int(gene), len(indices) - 1)
-            x = program.settle(program.start(x, np.where(np.isfinite(x), x, np.inf)))
-            return 1e3 if x is None else max(program.measure(x)[1:])
+        def overstep(genes: np.ndarray, program: Program = program) -> np.ndarray:
+            measures = sampling.rated(program, sampling.designs(program, genes.T))[1]
+            return np.minimum(measures[:, 1:].max(axis=1), 1e3)
 
-        bounds = [
-            *zip(program.lower[free], program.upper[free], strict=True),
-            *((0, len(each)) for each in program.weights),
-        ]
-        found = (
-            differential_evolution(overstep, bounds, maxiter=30, popsize=8, seed=0, polish=False).fun
-            if bounds
-            else overstep(np.zeros(0))
-        )
-        least = min(least, found)
+        if sides := len(program.settings) + len(program.weights):
+            options = {"maxiter": 30, "popsize": 8, "seed": 0, "polish": False, "updating": "deferred"}
+            least = min(least, differential_evolution(overstep, [(0, 1)] * sides, vectorized=True, **options).fun)
+        else:
+            least = min(least, overstep(np.zeros((0, 1)))[0])
     return least
 
 
