@@ -139,14 +139,16 @@ class SprayTank(Vented):
         recirculation, (ventilation, air_flow) = self.ratio_to_flow("recirculation", flow), self.vent(flow)
         time = self._residence_time(flow)
 
-        def remaining(constant: Value, levels: Sequence[tuple[float, float]] = _LEVELS) -> Value:
-            falls = ((self._one_fall(constant, level), weight) for level, weight in levels)
+        def remaining(name: str, constant: Value, levels: Sequence[tuple[float, float]] = _LEVELS) -> Value:
+            neutral = self.setting["compounds"][name].neutral_henry(water.temperature) if name in IONISING else constant
+            volatile = constant / neutral if name in IONISING else 1
+            falls = ((self._one_fall(neutral, level, volatile), weight) for level, weight in levels)
             return sum(weight * sprayed_tank(fall, constant, recirculation, ventilation) for fall, weight in falls)
 
         def course(contact: Contact) -> Course:
-            return contact.mixed(lambda _, constant: 1 / magnitude(remaining(constant)) - 1, [1.0])
+            return contact.mixed(lambda name, constant: 1 / magnitude(remaining(name, constant)) - 1, [1.0])
 
-        mean = {name: remaining(constant) for name, constant in henry.items()}
+        mean = {name: remaining(name, constant) for name, constant in henry.items()}
         # What forms after a spray at the inlet is never sprayed.
         is_once = recirculation is None
         self.aerate(
@@ -154,7 +156,7 @@ class SprayTank(Vented):
         )
 
         inert = (name for name in henry if not (self.minerals and name in (CO2, *IONISING)))
-        at_high_water = {name: self._outlet(water, name, remaining(henry[name], [(0.0, 1.0)])) for name in inert}
+        at_high_water = {name: self._outlet(water, name, remaining(name, henry[name], [(0.0, 1.0)])) for name in inert}
         self.outputs |= {
             "unit_air_to_water": self._air_ratio(0.5),
             "outlet_at_high_water_ug_per_L": with_total(at_high_water),
@@ -177,10 +179,10 @@ class SprayTank(Vented):
         fall = setting["nozzle_height"] + level * setting["level_swing"]
         return droplet_air_ratio(fall, setting["spray_angle"], setting["droplet_diameter"])
 
-    def _one_fall(self, henry: Value, level: float) -> Value:
-        """The share of a solute left in a drop that has fallen through clean air."""
+    def _one_fall(self, henry: Value, level: float, volatile: Value) -> Value:
+        """The share left in a drop after a fall through clean air. Of a gas that ionises, a part is `volatile`."""
         setting = self.setting
-        constants = setting["transfer_coefficient"], setting["ratio_exponent"], setting["henry_exponent"]
+        constants = volatile * setting["transfer_coefficient"], setting["ratio_exponent"], setting["henry_exponent"]
         return spray_pass(self._air_ratio(level), henry / _REFERENCE_HENRY, constants)
 
     def _equip(self, flow: Value, recirculation: Value, density: Value) -> None:

@@ -15,6 +15,7 @@ from desorb.core.algebra import Value
 from desorb.core.design import Design
 from desorb.core.fields import Number, Settings, has_unit
 from desorb.core.results.run import OUT_OF_RANGE
+from desorb.properties.compounds import H2S
 from desorb.properties.contactors import formed_and_kept, mixed_stages, surface_kla, surface_oxygen_kla, under_a_roof
 
 _TESTED = (0.8, 320.0)  # W/m3 in the tank of Roberts & Dandliker 1983, as recalled and not checked
@@ -105,6 +106,8 @@ class SurfaceAerator(Basin, Vented):
         yield from super().caveats(report)
         if any(_outside_the_fit(report)):
             yield OUT_OF_RANGE
+        if report["inlet"]["solutes_ug_per_L"].get(H2S):
+            yield "strips sulfide by a gas film that has not been checked for it"
 
 
 def _outside_the_fit(report: Report) -> Iterator[str]:
