@@ -1,6 +1,6 @@
 """The calcite that a unit's outlet could lay down, and where the chemistry no longer holds."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from desorb.blocks.streams import Water
 from desorb.core.many import greatest
@@ -31,10 +31,16 @@ def describe(report: Tree) -> None:
     report["scale_kg_per_year"] = 1e-6 * greatest([potential, 0.0]) * water.flow * _SECONDS_A_YEAR
 
 
+def over_the_year(reports: Sequence[Tree], shares: Sequence[float]) -> None:
+    total = sum(share * report["scale_kg_per_year"] for share, report in zip(shares, reports, strict=True))
+    for report in reports:
+        report["scale_kg_per_year"] = total
+
+
 def review(report: Tree) -> Iterator[str]:
     """For a unit that can push the water over saturation."""
     before, after = (report[end].get("calcite_saturation_index", 0) for end in ("inlet", "outlet"))
-    if after > 0.005 and after > before:
+    if after > 0.005 and after > before + 0.01:
         yield (
             f"the calcite saturation index rises from {before:.2f} to {after:.2f}, so up to "
             f"{significant(report['scale_kg_per_year'])} kg of scale a year can form here and downstream."

@@ -207,6 +207,11 @@ class Unit(Part):
         """Why the outlet may be worse than shown, as words to follow the unit's name in the verdict."""
         return iter(())
 
+    def through_the_year(self, reports: Sequence[Report], shares: Sequence[float]) -> None:
+        """Add to the report of each period what only all of them together can show."""
+        if "scale_kg_per_year" in reports[0]:
+            scale.over_the_year(reports, shares)
+
     def extra_assumptions(self, report: Report) -> Iterator[tuple[str, str, str]]:
         """The setting, value and source of whatever the unit assumed beyond its declared defaults."""
         return iter(())

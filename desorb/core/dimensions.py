@@ -21,7 +21,7 @@ class Dimension:
     bare: str | None = None  # the unit that a case file means by a plain number; None asks for one
     also: tuple[tuple[str, float], ...] = ()  # customary units of another dimension, with their factor
     named: tuple[tuple[str, float], ...] = ()  # other units, in lower case, with their factor
-    as_carbonate: float = 1.0  # of a concentration that is written `as CaCO3`
+    as_carbonate: float = 1.0  # of a concentration that is written `as CaCO3`; 0 refuses that
 
     @property
     def suffix(self) -> str:
@@ -35,6 +35,7 @@ ANGLE = Dimension("angle", "deg", "60 deg", bare="deg")
 AREA = Dimension("area", "m2", "1.72 m2")
 AIR_CONCENTRATION = Dimension("concentration in air", "ug/m3", "2 ug/m3")
 CONCENTRATION = Dimension("concentration", "ug/L", "80 ug/L")
+DOSE = Dimension("concentration", "ug/L", "20 mg/L", as_carbonate=0)
 BECQUEREL = 1.7566e-10  # ug of radon-222, whose half-life is 3.8235 days
 ACTIVITIES = (("bq/l", 1.0), ("kbq/m3", 1.0), ("bq/m3", 1e-3), ("kbq/l", 1e3), ("pci/l", 0.037), ("nci/l", 37.0))
 # A solute's level. Radon's is written as an activity, and held as the mass that has it.

@@ -120,6 +120,8 @@ def _scale_and_offset(text: str, dimension: Dimension) -> tuple[float, float] | 
         scale = named
     elif dimension.unit == CONCENTRATION.unit:
         counted, text = dimension.as_carbonate if "caco3" in text.lower() else 1.0, _COUNTED_AS.sub("", text)
+        if not counted:
+            raise CaseError(f"cannot be counted as CaCO3. Give the chemical's own mass, like {dimension.example}.")
         if text.lower() == "ppt":  # per trillion to a chemist, per thousand to one who measures salt
             raise _either(text, "ng/L", "g/L")
         scale = _IN_WATER.get(text.lower()) or _ratio(text, dimension)

@@ -99,7 +99,8 @@ def _chosen(plant: Plant, units: Mapping[str, UnitKeys]) -> Chosen:
             if unit.kind == "splitter":
                 settings["outlets"] = dict(units[name]["fractions"])
             elif declared:
-                settings[key] = write_quantity(units[name][key + declared.suffix], declared.dimension)
+                value = units[name].get(f"largest_{key}{declared.suffix}", units[name][key + declared.suffix])
+                settings[key] = write_quantity(value, declared.dimension)
             else:
                 settings[key] = units[name][key]
     return chosen
@@ -116,6 +117,8 @@ def read(plant: Plant, solution: Solution, status: Literal["solved", "optimal"],
             return no_design("failed", leak)
 
     shares = plant.shares
+    for name, unit in plant.units[0].items() if plant.calendar else ():
+        unit.through_the_year([cast(Tree, each[name]) for each in units], shares)
     costs, risks = [period["cost"] for period in periods], [period["risk"] for period in periods]
     cost = appraisal.cost_of(layout.cost, shares, costs)
     risk = appraisal.risk_of(

@@ -25,6 +25,7 @@ def _entry(period: PeriodResult, product: str, solute: str) -> dict[str, object]
         for key in ("air_to_water", "gas_to_liquid", "recirculation")
         if unit.get(key)
     }
+    operating |= {f"{name}: dose_ug_per_L": unit["dose_ug_per_L"] for name, unit in units.items() if "chemical" in unit}
     outlet = units[product]["outlet"]
     return {
         "period": period["name"],

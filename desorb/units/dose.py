@@ -1,6 +1,6 @@
 """A chemical added to move the pH."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from desorb.blocks import scale
@@ -12,7 +12,9 @@ from desorb.core.algebra import smooth_max
 from desorb.core.design import Design
 from desorb.core.errors import CaseError, spelling
 from desorb.core.fields import Schema, Settings, Word
+from desorb.core.many import greatest
 
+_LEAST = 10.0  # ug/L
 _OTHER_NAMES = {
     "carbon_dioxide": ("CO2",),
     "sulfuric_acid": ("acid", "H2SO4", "sulphuric_acid"),
@@ -44,10 +46,10 @@ class Dose(Unit):
         ),
         "dose": Design(
             doc="Of the pure chemical; lime is Ca(OH)2.",
-            dimension=dim.CONCENTRATION,
+            dimension=dim.DOSE,
             least=0,
             most=1e7,
-            limits=(10.0, 5e5),
+            limits=(_LEAST, 5e5),
             operating=True,
         ),
     }
@@ -66,7 +68,17 @@ class Dose(Unit):
         self.install("feeder", CHEMICALS[name].feeder, mass_rate=smooth_max(rate, 0, 1e-12))
         self.start_at("dose", 1e4)
 
+    def through_the_year(self, reports: Sequence[Report], shares: Sequence[float]) -> None:
+        super().through_the_year(reports, shares)
+        for report in reports:
+            report["largest_dose_ug_per_L"] = greatest(each["dose_ug_per_L"] for each in reports)
+
     def review(self, report: Report) -> Iterator[str]:
         yield from scale.review(report)
+        most: float = report.get("largest_dose_ug_per_L", report["dose_ug_per_L"])
+        if report["dose_ug_per_L"] < 0.99 * most:
+            yield "the dose differs by period, and the design names the largest. Each period's is under Seasons."
+        if most < 1.01 * _LEAST and self.given["dose"].fixed is None:
+            yield "the water needs no dose. Remove the unit, or make it `optional`."
         if report["outlet"]["alkalinity_ug_per_L"] < 0:
             yield "the acid uses up all the alkalinity, so the water is corrosive and its pH unstable."

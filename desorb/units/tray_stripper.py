@@ -1,10 +1,10 @@
 """Low-profile strippers: water crosses a stack of sieve trays, and air froths up through them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 
 from desorb.blocks.aerator import AIR_FLOW, BLOWER_EFFICIENCY, PUMP_EFFICIENCY, Aerator
 from desorb.blocks.off_gas import OFF_GAS
-from desorb.blocks.part import Limit
+from desorb.blocks.part import Limit, Part
 from desorb.blocks.registry import register
 from desorb.blocks.streams import Water
 from desorb.blocks.unit import Context, Report, Swap, largest, one_of, outside
@@ -13,6 +13,7 @@ from desorb.core.algebra import Value, log, magnitude, saturation
 from desorb.core.design import Design
 from desorb.core.errors import CaseError
 from desorb.core.fields import Flag, Number, Settings
+from desorb.core.many import greatest
 from desorb.core.results.run import UnitKeys
 from desorb.properties import hydraulics
 from desorb.properties.contactors import countercurrent
@@ -20,6 +21,7 @@ from desorb.properties.fluids import water_density
 
 _GUIDE = "the US Army Corps of Engineers' guide of 2001, as recalled and not checked"
 _EFFICIENCY, _RECALLED = 0.5, f"the middle of 0.4 to 0.6, from {_GUIDE}"
+_LEAST_TURNDOWN = 0.8  # assumed
 _LEAST_HENRY = 0.1  # below this the gas film slows transfer, which one efficiency for all solutes cannot show
 
 
@@ -148,13 +150,24 @@ class TrayStripper(Aerator):
         self.install_pump("pumps", self.working_flow, self.overall_height(), density, count, setting["standby"])
         self.needs_site = not self.stands_already
 
+    def follow(self, leader: Part, except_for: Container[str] = ()) -> None:
+        """The trays are sized by the air, so that is the same in every period, whatever the water."""
+        if (ratio := self.decisions.get("air_to_water")) and not ratio.var.fixed:
+            self.define(self.decisions.pop(ratio.name).var, leader.outputs["air_flow_m3_per_s"] / self.working_flow)
+        super().follow(leader)
+
+    def through_the_year(self, reports: Sequence[Report], shares: Sequence[float]) -> None:
+        super().through_the_year(reports, shares)
+        for report in reports:
+            report["air_turndown"] = report["tray_area_m2"] / greatest(each["tray_area_m2"] for each in reports)
+
     def describe(self, report: Report, details: bool) -> None:
         super().describe(report, details)
         report["tray_efficiency_source"] = self.given["efficiency_source"]
 
     def _overloads(self, report: Report) -> Iterator[str]:
-        low, high = (round(self.given[f"{end}_water_loading"], 8) for end in ("least", "most"))
-        return outside("the water loading", report["water_loading_m_per_s"], low, high, "m/s", "a tray")
+        low, high = (round(3600 * self.given[f"{end}_water_loading"], 4) for end in ("least", "most"))
+        return outside("the water loading", 3600 * report["water_loading_m_per_s"], low, high, "m/h", "a tray")
 
     def review(self, report: Report) -> Iterator[str]:
         yield from super().review(report)
@@ -170,6 +183,8 @@ class TrayStripper(Aerator):
         yield from super().caveats(report)
         if self.given["efficiency_source"] == _RECALLED:
             yield "rests on a tray efficiency that is only recalled"
+        if report.get("air_turndown", 1) < _LEAST_TURNDOWN:
+            yield "gets so little air in one period that its trays may weep"
         if any(self._overloads(report)):
             yield "has a water loading outside the range of a tray"
 

@@ -29,3 +29,12 @@ def test_whole_trays_are_chosen_and_an_efficiency_is_fitted():
         line(TRAYS | {"tray_efficiency": None}, feed=feed, compounds=henry), runs, "unit.tray_efficiency"
     )
     assert fitted["parameters"][0]["value"] == pytest.approx(0.37, rel=1e-5)
+
+
+def test_trays_keep_their_size_and_their_air_through_the_seasons():
+    seasons = {"periods": {"low": {"feed.flow": "20 L/s"}, "high": {}}}
+    result = desorb.run(line({"type": "tray_stripper"}, limits={"TTHM": "40 ug/L"}, seasons=seasons))
+    low, high = (period["units"]["unit"] for period in result["seasons"]["periods"])
+    assert low["tray_area_m2"] == pytest.approx(high["tray_area_m2"]) and "weep" not in repr(result)
+    assert low["air_to_water"] == pytest.approx(4 * high["air_to_water"])
+    assert "may weep" in repr(desorb.run(line(TRAYS, seasons=seasons)))
