@@ -15,6 +15,7 @@ from desorb.core.algebra import Value
 from desorb.core.design import Design
 from desorb.core.errors import CaseError
 from desorb.core.fields import Flag, Number, Settings
+from desorb.core.numerals import significant
 from desorb.properties import dispersion, hydraulics
 from desorb.properties.chemistry import chlorine_henry
 from desorb.properties.compounds import CO2, H2S, IONISING, RADON, TTHM
@@ -34,7 +35,23 @@ AIR_FLOW = Design(
     operating=True,
 )
 _UNTREATED = (CO2, RADON, "methane")  # taken to pass through carbon and an oxidiser
+# kg/mol, the share by volume that is warned of, and why (the NIOSH Pocket Guide; NFPA 69 for the quarter).
+_HAZARDS = {
+    "methane": (0.016042, 0.0125, "over a quarter of the 5% at which it explodes"),
+    H2S: (0.034081, 1e-4, "over the 0.01% that is at once a danger to life"),
+}
 _AIR_HEAT_CAPACITY = 1005.0  # J/kg/K
+
+
+def _hazards(report: Report) -> Iterator[str]:
+    """In the air as it leaves the water, before any treatment."""
+    inlet = report["inlet"]
+    air = report.get("air_flow_m3_per_s", 0) * inlet["pressure_Pa"] / (GAS_CONSTANT * inlet["temperature_K"])  # mol/s
+    for name, (molar_mass, most, meaning) in _HAZARDS.items():
+        if name in report["off_gas"]["load_kg_per_s"] and air > 0:
+            share = report["off_gas"]["load_kg_per_s"][name] / molar_mass / air
+            if share > most:
+                yield f"the off-gas holds {significant(100 * share, 2)}% of {name} by volume, {meaning}. Use more air."
 
 
 class Aerator(Unit):
@@ -201,6 +218,7 @@ class Aerator(Unit):
                 "the pH is taken to stay at the inlet's, but it rises as CO2 and H2S leave, and then far less sulfide "
                 "strips. Give the feed's `alkalinity`."
             )
+        yield from _hazards(report)
         if report.get("chlorine_loss_at_most", 0) > 0.05:
             most = report["chlorine_loss_at_most"]
             yield f"chlorine is carried through unchanged, but this much air could take up to {most:.0%} of it."

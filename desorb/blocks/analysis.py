@@ -8,11 +8,13 @@ from desorb.core import dimensions as dim
 from desorb.core.errors import CaseError
 from desorb.core.fields import Field, Group, Number, Settings
 from desorb.core.many import greatest
+from desorb.core.numerals import significant
 from desorb.properties import carbonate
 from desorb.properties.compounds import CO2
 
 _LANGELIER = 0.025  # mmol/L of ionic strength for each mg/L of dissolved solids (Langelier 1936)
 _BICARBONATE, _SALT = 61.017, 58.44  # mg/mmol
+_FIZZY = 5e5  # ug/L of CO2, which needs about a third of an atmosphere of it
 _UNNAMED_IONS = 1.5  # the ionic strength over that of the known ions; an assumption that `tds` replaces
 
 
@@ -93,3 +95,13 @@ def fouling(settings: Settings) -> Iterator[str]:
     if (hardness := (settings["calcium"] or 0) / dim.CALCIUM.as_carbonate) > above["hardness"]:
         advice = "See the saturation index." if settings["alkalinity"] else "Give `alkalinity` to see how much."
         yield f"a calcium hardness of {hardness / 1000:.3g} mg/L as CaCO3 can foul an aerator with scale. {advice}"
+
+
+def implausible(settings: Settings) -> Iterator[str]:
+    if settings["minerals"] and (dioxide := settings["solutes"][CO2]) > _FIZZY:
+        yield f"the pH and alkalinity give {significant(dioxide / 1000)} mg/L of free CO2. Check both."
+    # On drying, bicarbonate leaves carbonate: 0.6 of the alkalinity (Standard Methods 1030 E).
+    if settings["tds"] is not None and settings["tds"] < 0.6 * (settings["alkalinity"] or 0) + (
+        settings["calcium"] or 0
+    ):
+        yield "`tds` is less than the alkalinity and the calcium alone would give. Check it."

@@ -7,7 +7,7 @@ from desorb.core.dimensions import BECQUEREL, LEVEL
 from desorb.core.errors import CaseError
 from desorb.core.fields import Named, Settings
 from desorb.core.quantities import number_and_unit
-from desorb.properties.compounds import RADON, Compound, gases, known_name
+from desorb.properties.compounds import CO2, RADON, Compound, gases, known_name
 
 _MOST_RADON = 1e7 * BECQUEREL  # far above any well, and far below any level that is written by mass
 
@@ -27,6 +27,8 @@ class Levels(Named):
         for written, item in raw.items() if isinstance(raw, Mapping) else ():
             if known_name(str(written)) != RADON and not dict(LEVEL.named).keys().isdisjoint(_units(item)):
                 raise CaseError(f"only radon is measured as an activity. Write it like {LEVEL.example}.", (written,))
+            if known_name(str(written)) == CO2 and any("caco3" in unit for unit in _units(item)):
+                raise CaseError("CO2 as CaCO3 has two conventions. Give it in mg/L of CO2.", (written,))
         return levels
 
 

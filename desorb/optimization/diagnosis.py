@@ -231,6 +231,8 @@ def explain(flowsheet: Flowsheet, objective: str, solver: str, remedies: bool) -
             advice.append("No wider setting was found to work. Add or change a treatment step, or ease the limit.")
     could_strip = bool(missed) and missed[0]["kind"] == "quality" and not is_not_volatile(missed[0])
     pinches = list(_pinches(best["units"])) if could_strip else []
+    if any(row.get("is_index") for row in missed) and all(unit["type"] != "dose" for unit in best["units"].values()):
+        pinches.append("A `dose` of CO2, acid or caustic would move the pH.")
     facts: Diagnosis = {
         "missed": missed,
         "causes": causes,

@@ -131,7 +131,7 @@ class Display:
             if key.endswith(ending) and re.search(pattern, key):
                 name, measure = (key.removesuffix(ending), customary if customary and self.system == "US" else metric)
                 break
-        if self._is_of_radon and key.endswith("_ug_per_L"):
+        if self._is_of_radon and key.endswith("_ug_per_L") and measure.scale == 1:
             activity = self.measure("_Bq_per_L")
             measure = Measure(activity.unit, activity.scale / BECQUEREL)
         if measure is _BY_VOLUME:

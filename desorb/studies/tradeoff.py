@@ -120,7 +120,8 @@ def tradeoff(case: Case, how: Execution) -> TradeoffResult:
             with case.located():
                 raise CaseError("fixes every setting, so there is nothing to trade. Leave some free.")
         points.append(_point(subject, target.keys, limit, result, objective, solute))
-        warnings += [f"at {limit:g} ug/L: {text}" for text in result["warnings"]]
+        level = f"{limit / BECQUEREL:.4g} Bq/L" if solute == RADON else f"{limit:g} ug/L"
+        warnings += [f"at {level}: {text}" for text in result["warnings"]]
         currency = result["cost"]["currency"] or currency
         if how.progress:
             how.progress(len(points), len(limits))

@@ -1,5 +1,9 @@
 """How sure a design is: it is fixed at its nominal optimum, then rated under random inputs."""
 
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 from scipy import stats
 
@@ -19,6 +23,7 @@ OUTCOMES = (
     "capital_per_life_saved",
     "annual_cost_per_life_saved",
 )
+_INDEX_MISSED = re.compile(r"((?:pH|calcite saturation index) at (?:most|least) [^;]+?) is missed")
 
 
 def _effects(inputs: np.ndarray, outcome: np.ndarray) -> list[float | None]:
@@ -28,6 +33,13 @@ def _effects(inputs: np.ndarray, outcome: np.ndarray) -> list[float | None]:
         return [None] * inputs.shape[1]
     scores = stats.zscore(stats.rankdata(np.column_stack([inputs[known], outcome[known]]), axis=0))
     return np.linalg.lstsq(scores[:, :-1], scores[:, -1], rcond=None)[0].tolist()
+
+
+def _missed_indices(messages: Iterable[object]) -> Iterator[str]:
+    """The outlet over its limit, which the intervals and the ranking show, covers only solutes."""
+    missed = Counter(limit for text in messages for limit in _INDEX_MISSED.findall(str(text)))
+    for limit, count in missed.items():
+        yield f"{limit} is missed in {count:,} draws. The outlet's interval and ranking do not show this limit."
 
 
 def uncertainty(case: Case, how: Execution) -> UncertaintyResult | Unanswered:
@@ -71,6 +83,7 @@ def uncertainty(case: Case, how: Execution) -> UncertaintyResult | Unanswered:
     ]
     ranking.sort(key=lambda each: -max(abs(each["on_limit_ratio"] or 0), abs(each["on_cost"] or 0)))
     warnings = list(dict.fromkeys([*nominal["warnings"], *doubts.assumed(varied, nominal["units"])]))
+    warnings += _missed_indices(rows.column("message"))
     if failed:
         warnings.insert(
             0, f"{len(failed)} draws could not be rated and count as misses. The first: {failed[0]['message']}"

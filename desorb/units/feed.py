@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from desorb.blocks.analysis import ANALYSIS, analysed, fouling
+from desorb.blocks.analysis import ANALYSIS, analysed, fouling, implausible
 from desorb.blocks.formation import SPECIATION, thm_shares
 from desorb.blocks.levels import Levels, check_radon
 from desorb.blocks.registry import register
@@ -102,6 +102,7 @@ class Feed(Unit):
             if concentration > 1e5 * (1 + 1e-9) and name not in (AMMONIA, CO2):
                 yield f"{name} is above 100 mg/L; the models assume a dilute solution."
         yield from fouling(self.given)
+        yield from implausible(self.given)
         if report["solutes_ug_per_L"].get(RADON):
             yield "radon's cancer risk is in neither the lives saved nor the neighbour's risk."
 

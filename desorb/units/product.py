@@ -14,6 +14,8 @@ from desorb.core.fields import Flag, Number, Settings, Word
 from desorb.properties import regulations
 from desorb.properties.compounds import RADON
 
+_DRINKABLE = (6.5, 9.5)  # pH, from the indicator values of EU Directive 2020/2184
+
 
 @register
 class Product(Unit):
@@ -94,6 +96,9 @@ class Product(Unit):
     def caveats(self, report: Report) -> Iterator[str]:
         if self.given["drunk"] and report["inlet"]["flow_m3_per_s"] <= 0:
             yield "gets no water"
+        is_unjudged = self.given["drunk"] and self.minerals and "pH" not in self.given["indices"]
+        if is_unjudged and not _DRINKABLE[0] <= report["outlet"]["pH"] <= _DRINKABLE[1]:
+            yield "has a pH outside {:g} to {:g}, and no limit on it".format(*_DRINKABLE)
 
     def review(self, report: Report) -> Iterator[str]:
         if self.given["drunk"] and report["inlet"]["flow_m3_per_s"] <= 0 and not self.given["flow"]:

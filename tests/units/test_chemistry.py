@@ -215,6 +215,8 @@ def test_fouling_and_salty_water_are_warned_of():
         (line({"type": "dose", "chemical": "CO2"}), "Give every feed its `alkalinity`"),
         (line(feed={"alkalinity": "5 mg/L", "pH": 11}), "is less than the hydroxide"),
         (line(feed={"alkalinity": "50 mg/L", "solutes": {"CO2": "9 mg/L"}}), "follows from the pH"),
+        (line(feed={"solutes": {"CO2": "9 mg/L as CaCO3"}}), "two conventions"),
+        (line({"type": "dose", "chemical": "lime", "dose": "5 mg/L as CaCO3"}, feed=HARD), "counted as CaCO3"),
     ],
 )
 def test_chemistry_that_cannot_be_known_is_refused(raw, words):
@@ -230,3 +232,40 @@ def test_the_carbonate_system_works_in_a_model_of_ones_own():
     model.acid.outlet.pH.fix(6.35)  # near the first constant, so about half of the bicarbonate is spent
     pyo.assert_optimal_termination(pyo.SolverFactory("desorb.ipopt").solve(model))
     assert model.acid.dose.value == pytest.approx(36_461, rel=0.06)
+
+
+def test_a_spray_strips_little_sulfide_where_little_is_h2s():
+    spray = {"type": "spray_tank", "droplet_diameter": "0.5 mm", "nozzle_height": "3 m", "closed": False}
+    left = [outlet(spray, feed={"pH": ph, "solutes": SOUR["solutes"]})["solutes_ug_per_L"] for ph in (3, 10)]
+    acid, basic = (math.log(3000 / each["hydrogen sulfide"]) for each in left)
+    assert basic / acid == pytest.approx(1e-3, rel=0.1)  # pK is 7.0 at 20 degC
+
+
+def test_seasons_show_each_dose_and_the_scale_of_the_whole_year():
+    periods = {"cold": {"days": 100, "feed.temperature": "5 degC"}, "warm": {"days": 265}}
+    raw = line(
+        TOWER, {"type": "dose", "chemical": "acid"}, feed=HARD, limits={"LSI": 0.3}, seasons={"periods": periods}
+    )
+    result = desorb.run(raw)
+    cold, warm = (period["units"] for period in result["seasons"]["periods"])
+    doses = [each["unit2"]["dose_ug_per_L"] for each in (cold, warm)]
+    assert doses[0] < doses[1] == pytest.approx(float(result["design"]["unit2"]["dose"].split()[0]))
+    assert list(result.tables()["Periods"]["unit2: dose [mg/L]"]) == pytest.approx([dose / 1000 for dose in doses])
+    potentials = [each["unit"]["outlet"]["calcite_precipitation_potential_ug_per_L"] for each in (cold, warm)]
+    assert cold["unit"]["scale_kg_per_year"] == pytest.approx(1e-6 * 0.08 * 86_400 * np.dot((100, 265), potentials))
+
+
+def test_dangerous_air_and_water_are_named():
+    gassy = {"solutes": {"methane": "40 mg/L", "H2S": "5 mg/L"}, "pH": 6}
+    result = desorb.run(line(BASIN | {"air_to_water": 1}, feed=gassy))
+    assert warned(result, "5.8% of methane") and warned(result, "danger to life")
+    caustic = desorb.run(line({"type": "dose", "chemical": "NaOH", "dose": "400 mg/L"}, feed=HARD, limits="EU"))
+    assert "pH outside 6.5 to 9.5" in repr(caustic)
+    typo = desorb.run(line(feed=HARD | {"pH": 4.5, "tds": "50 mg/L"}))
+    assert warned(typo, "of free CO2") and warned(typo, "`tds` is less")
+
+
+def test_uncertainty_names_a_missed_limit_on_the_ph():
+    inputs = {"feed.pH": {"distribution": "uniform", "min": 7, "max": 8}}
+    raw = line({"type": "mixer"}, feed=HARD, limits={"pH": {"max": 7.5}}, uncertainty={"inputs": inputs, "samples": 20})
+    assert warned(desorb.uncertainty(raw, workers=1), "pH at most 7.5 is missed in 10 draws")
