@@ -16,8 +16,9 @@ from desorb.solver.translation import column
 
 _OPTIONS = {"tol": 1e-10, "constr_viol_tol": 1e-9, "acceptable_tol": 1e-7, "bound_relax_factor": 0.0, "max_iter": 300}
 # The programs are small and well scaled, so these spare Ipopt work and let its barrier fall faster.
-_BRISK = {"min_refinement_steps": 0, "mumps_pivot_order": 0, "mumps_mem_percent": 50, "constr_mult_init_max": 0.0}
+_BRISK: dict[str, object] = {"min_refinement_steps": 0, "mumps_pivot_order": 0, "mumps_mem_percent": 50}
 _BRISK |= {"mu_superlinear_decrease_power": 1.8, "mu_linear_decrease_factor": 0.1, "barrier_tol_factor": 50.0}
+_BRISK |= {"mumps_permuting_scaling": 0, "fast_step_computation": "yes", "constr_mult_init_max": 0.0}
 # A weak barrier keeps Ipopt in the basin that it starts in, and takes fewer steps from a good start.
 _NEARBY = {"mu_init": 1e-3, "bound_push": 1e-3, "bound_frac": 1e-3, "slack_bound_push": 1e-3}
 
