@@ -266,7 +266,10 @@ def verdict(seed: int) -> tuple[str, str]:
         return "infeasible", "" if least_overstep(case) > 1e-6 else "an independent search found a design"
     if result["status"] == "optimal" and not result["limits_met"]:
         return "optimal", "misses a limit"
-    again = case.as_built(result.get("design", {}), result.get("chosen", {}), result.get("left_out")).solve(
+    design = result.get("design", {})
+    if "dose" in design:  # that of the period shown, where the design names the largest
+        design = design | {"dose": {"dose": f"{result['units']['dose']['dose_ug_per_L']!r} ug/L"}}
+    again = case.as_built(design, result.get("chosen", {}), result.get("left_out")).solve(
         details=False
     )
     shown = result.get("seasons", {}).get("governing")  # the period whose air flow the design fixes

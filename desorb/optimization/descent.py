@@ -14,6 +14,8 @@ from desorb.solver.ipopt import Vector
 Weights = tuple[float, float, float]  # on the objective, on overstepped quality, and on overstepped design limits
 CHEAPEST, IDLE = (1.0, 100.0, 100.0), (1.0, 1e-6, 100.0)
 _STRICT, _CLOSEST = (1.0, 1e4, 1e4), (0.0, 1.0, DESIGN_OVER_QUALITY)
+# With no price on anything else, a setting that the worst limit does not feel can wander without end.
+_NEARLY_CLOSEST = (1e-3, 1.0, DESIGN_OVER_QUALITY)
 _SEEDS = range(4)
 
 
@@ -76,7 +78,7 @@ class Descent:
 
         A taller tower first emits more and then lifts its plume, so Ipopt can stop short of a design that exists.
         """
-        point = self.solve(start, branch, _CLOSEST)
+        point = self.solve(start, branch, _CLOSEST) or self.solve(start, branch, _NEARLY_CLOSEST)
         if point is None or point.feasible:
             return point
         probes = []
