@@ -1,0 +1,108 @@
+"""The hydraulics, solved once by the engine and saved for every run of transport."""
+
+import math
+from collections.abc import Iterator
+
+import epanet
+import numpy as np
+from epanet_plus import EpanetConstants as EN
+
+from desorb.networks.jobs import DAY, HYDRAULICS, WEEK, EngineError, Flows, SolveFlows, TankUse
+from desorb.networks.project import Project, opened
+
+_FOOT, _GALLON = 0.3048, 3.785411784e-3
+# m3/s in each of the engine's flow units. With the first five, lengths are in feet.
+_FLOW_UNITS = (
+    *(_FOOT**3, _GALLON / 60, 1e6 * _GALLON / DAY, 4546.09 / DAY, 43_560 * _FOOT**3 / DAY),
+    *(1e-3, 1e-3 / 60, 1e3 / DAY, 1 / 3600, 1 / DAY, 1.0),
+)
+_MIXING = ("mixed", "two compartments", "first in, first out", "last in, first out")
+_CLOSED, _OPEN = -1e10, 1e10  # a control's setting
+
+
+def _repeat_timed_controls(project: Project, duration: int) -> int:
+    """Controls that name a time act once. Start them again after the whole days that they cover."""
+    numbers = range(1, project("getcount", EN.EN_CONTROLCOUNT) + 1)
+    controls = [project("getcontrol", number) for number in numbers if project("getcontrolenabled", number)]
+    timed = [(link, setting, round(time)) for kind, link, setting, _, time in controls if kind == EN.EN_TIMER]
+    last, planned = max((time for _, _, time in timed), default=0), project("gettimeparam", EN.EN_DURATION)
+    period = DAY * math.ceil(max(last, planned if planned <= WEEK else 0) / DAY)
+    if not last or period >= duration:
+        return 0
+    others = {link for kind, link, *_ in controls if kind != EN.EN_TIMER}
+    for link in {link for link, _, _ in timed} - {link for link, _, time in timed if not time % period} - others:
+        if project("getlinktype", link) <= EN.EN_PUMP:
+            timed.append((link, _OPEN if project("getlinkvalue", link, EN.EN_INITSTATUS) else _CLOSED, 0))
+    for start in range(period, duration, period):
+        for link, setting, time in timed:
+            project("addcontrol", EN.EN_TIMER, link, setting, 0, float(start + time))
+    return period
+
+
+def _last_week(project: Project, duration: int, warnings: dict[int, int]) -> Iterator[tuple[float, list[np.ndarray]]]:
+    """Each step's share of the week, with the demands, pressures, heads and volumes in it."""
+    project("openH")
+    project("initH", EN.EN_SAVE)
+    step = 1
+    while step:
+        time = project("runH")
+        if project.warning:
+            warnings.setdefault(project.warning, time)
+        codes = (EN.EN_DEMAND, EN.EN_PRESSURE, EN.EN_HEAD, EN.EN_TANKVOLUME) if time > duration - WEEK - DAY else ()
+        values = [project("getnodevalues_NPY", code) for code in codes]
+        step = project("nextH")
+        project.tick(time)
+        if values and (within := min(time + step, duration) - max(time, duration - WEEK)) > 0:
+            yield within / WEEK, values
+    if time < duration:
+        raise EngineError(
+            f"the flows do not balance after {time / 3600:,.1f} hours, and the file says to stop there. Look for a "
+            "pump or valve that cannot settle, raise `Trials`, or set `Unbalanced Continue 10` under [OPTIONS]"
+        )
+    project("closeH")
+    project("savehydfile", HYDRAULICS)
+
+
+def _places(project: Project, count: int) -> np.ndarray:
+    answers = (epanet.EN_getcoord(project.handle, node + 1) for node in range(count))
+    return np.array([(math.nan, math.nan) if code else place for code, *place in answers])
+
+
+def solve_flows(job: SolveFlows) -> Flows:
+    duration, warnings = job.days * DAY, dict[int, int]()
+    with opened() as project:
+        period = _repeat_timed_controls(project, duration)
+        project("settimeparam", EN.EN_DURATION, duration)
+        units, count = project("getflowunits"), project("getcount", EN.EN_NODECOUNT)
+        flow, length = _FLOW_UNITS[units], _FOOT if units <= EN.EN_AFD else 1.0
+        drawn, given, peak, head, volume = np.zeros((5, count))
+        pressure, lowest, highest = np.full(count, np.inf), np.full(count, np.inf), np.full(count, -np.inf)
+        for share, (demands, pressures, heads, volumes) in _last_week(project, duration, warnings):
+            drawn, given = drawn + share * np.maximum(demands, 0), given + share * np.maximum(-demands, 0)
+            head, volume = head + share * heads, volume + share * volumes
+            peak, pressure = np.maximum(peak, -demands), np.minimum(pressure, pressures)
+            lowest, highest = np.minimum(lowest, heads), np.maximum(highest, heads)
+        floor, tanks = project("getnodevalues_NPY", EN.EN_ELEVATION), []
+        for node in project.nodes_of_type(EN.EN_TANK):
+            low, mean, high = (float(length * (each[node] - floor[node])) for each in (lowest, head, highest))
+            mixing = _MIXING[round(project("getnodevalue", node + 1, EN.EN_MIXMODEL))]
+            held, turned = float(length**3 * volume[node]), float(flow * min(drawn[node], given[node]))
+            tanks.append(TankUse(node, held, turned, low, mean, high, mixing))
+            given[node] = 0
+        junctions = count - project("getcount", EN.EN_TANKCOUNT)
+        drawn[junctions:] = 0
+        ends = [project("getlinknodes", link + 1) for link in range(project("getcount", EN.EN_LINKCOUNT))]
+        return Flows(
+            ids=[project("getnodeid", node + 1) for node in range(count)],
+            junctions=junctions,
+            places=_places(project, count),
+            links=np.array(ends, dtype=int) - 1,
+            demand=flow * drawn,
+            supply=flow * given,
+            peak_supply=flow * peak,
+            least_pressure=pressure,
+            tanks=tanks,
+            step=project("gettimeparam", EN.EN_HYDSTEP),
+            warnings=warnings,
+            control_period=period,
+        )

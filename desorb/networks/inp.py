@@ -1,0 +1,135 @@
+"""A user's .inp file as the engine gets it: ASCII, line for line, with nothing in it that names another file."""
+
+import hashlib
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+from desorb.core.code_pages import foreign_text, from_windows_1252
+from desorb.core.errors import CaseError, quoted, suggest
+from desorb.core.files import decode, read_bytes
+
+MOST_BYTES, MOST_NODES = 64 * 1024**2, 50_000
+_LONGEST_LINE, _LONGEST_WORD = 1000, 200  # the engine's buffers are a little longer
+_KEPT = (
+    *("JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "PUMPS", "VALVES", "CONTROLS", "RULES", "DEMANDS", "EMITTERS"),
+    *("LEAKAGE", "PATTERNS", "CURVES", "STATUS", "ROUGHNESS", "MIXING", "TIMES", "OPTIONS", "COORDINATES"),
+)
+_DROPPED = ("TITLE", "SOURCES", "QUALITY", "REACTIONS", "ENERGY", "REPORT", "VERTICES", "LABELS", "BACKDROP", "TAGS")
+_DROPPED_KEYS = {"OPTIONS": ("HYDR", "MAP", "VERI", "QUAL", "TOLE", "DIFF"), "TIMES": ("STAT",)}
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f]")
+_FOREIGN_WORD = re.compile(r'(?<![^ "])[!#-~]*[^ -~][^ "]*')
+_ALIAS = re.compile(r"~\d+~")
+
+
+@dataclass(frozen=True, eq=False)
+class InpFile:
+    name: str
+    lines: tuple[str, ...]
+    sections: tuple[str, ...]  # of each line; blank for a line that holds no data
+    aliases: dict[str, str]  # the engine's ASCII names, and the user's for them
+    digest: str
+    notes: tuple[str, ...]
+
+    def in_own_words(self, text: str) -> str:
+        return _ALIAS.sub(lambda found: self.aliases.get(found[0], found[0]), text) if self.aliases else text
+
+    def entries(self, section: str) -> Iterator[str]:
+        return (line for line, name in zip(self.lines, self.sections, strict=True) if name == section)
+
+    def ids(self, section: str) -> list[str]:
+        firsts = (line[1:].partition('"')[0] if line[0] == '"' else line.split()[0] for line in self.entries(section))
+        return [self.in_own_words(first) for first in firsts]
+
+    def error_from(self, report: str, fallback: str) -> CaseError:
+        """The first fault in the engine's report, at the line that it quotes or at the item that it names."""
+        faults = re.findall(r"(Error (?!200)\d+:.*)\n(.*)", report + "\n")
+        problem, quote = faults[0] if faults else (fallback, "")
+        section = re.search(r"\[(\w+)\] section", problem)
+        named = re.search(r"(?:ID:?|node|link|pump|tank|curve|pattern) +(\S+)\s*$", problem, re.IGNORECASE)
+        places = list(enumerate(zip(self.lines, self.sections, strict=True), 1))
+        found = [
+            number
+            for number, (line, name) in places
+            if line and line.split() == quote.split() and (not section or name == section[1])
+        ]
+        found = found[-1:] if "uplicate" in problem else found
+        kinds = [name for name in _KEPT if name[:4].lower() in problem.lower()] or _KEPT
+        found += [
+            number
+            for number, (line, name) in places
+            if named and line and name in kinds and line.split()[0] == named[1]
+        ]
+        more = f" It found {len(faults) - 1} more." if faults[1:] else ""
+        problem = " ".join(self.in_own_words(problem).split()).rstrip(":.")
+        advice = "Mend the model in EPANET, and save it again."
+        return CaseError(f"EPANET says: {problem}.{more} {advice}", file=self.name, line=next(iter(found), None))
+
+
+def _text(content: bytes, name: str, encoding: str | None) -> tuple[str, bool]:
+    """The text, and whether its code page is known. Numbers and keywords are ASCII in all of them."""
+    try:
+        return decode(content, name, encoding), True
+    except CaseError:
+        if encoding:
+            raise
+        if not foreign_text(content, from_windows_1252(content)) or b"\0" in content.rstrip(b"\0"):
+            problem = "is not an EPANET .inp file, which is text. In EPANET, use File, Export, Network."
+            raise CaseError(problem, file=name) from None
+    return decode(content, name, "cp1252"), False
+
+
+def _kept_lines(text: str, name: str) -> Iterator[tuple[str, str]]:
+    section = ""
+    for number, whole in enumerate(text.split("\n"), 1):
+        line = _CONTROL_CHARACTERS.sub(" ", whole.partition(";")[0]).strip(" ")
+        first = line.lstrip('"').upper()
+        if header := re.match(r"\[ *([A-Z_]+) *\]", first):
+            if header[1] == "END":
+                return
+            if header[1] in (*_KEPT, *_DROPPED):
+                section = header[1]
+            elif section != "TITLE":
+                problem = f"EPANET has no section {quoted(line)}. {suggest(header[1], (*_KEPT, *_DROPPED))}"
+                raise CaseError(problem, file=name, line=number)
+            yield f"[{section}]" if section in _KEPT else "", ""
+        elif section not in _KEPT or not line or first.startswith(_DROPPED_KEYS.get(section, ())):
+            yield "", section if line and section == "SOURCES" else ""
+        elif "[" in first[:1] or len(line) > _LONGEST_LINE or max(map(len, line.split(" "))) > _LONGEST_WORD:
+            fault = "is no section's heading" if first.startswith("[") else "is too long for EPANET"
+            raise CaseError(f"{quoted(line)} {fault}. Mend the line.", file=name, line=number)
+        else:
+            yield line, section
+
+
+@lru_cache(maxsize=4)
+def _cleaned(content: bytes, name: str, encoding: str | None) -> InpFile:
+    text, is_known = _text(content, name, encoding)
+    names: dict[str, str] = {}
+    kept = [
+        (line if line.isascii() else _FOREIGN_WORD.sub(lambda w: names.setdefault(w[0], f"~{len(names)}~"), line), part)
+        for line, part in _kept_lines(text, name)
+    ]
+    lines, sections = tuple(line for line, _ in kept), tuple(section for _, section in kept)
+    if not 0 < sections.count("JUNCTIONS") <= MOST_NODES:
+        problem = f"must have 1 to {MOST_NODES:,} junctions, and has {sections.count('JUNCTIONS'):,}."
+        raise CaseError(f"{problem} Name an EPANET .inp file, or skeletonise the model.", file=name)
+    doubt = "names in it are in an unknown code page, and may be misspelt here. Give its `encoding`, like cp1251."
+    aliases = {alias: word for word, alias in names.items()}
+    digest = hashlib.sha256(repr((name, lines, aliases)).encode()).hexdigest()
+    return InpFile(name, lines, sections, aliases, digest, (doubt,) if names and not is_known else ())
+
+
+@lru_cache(maxsize=4)
+def _as_last_saved(name: str, encoding: str | None, stamp: object) -> InpFile:
+    return _cleaned(read_bytes(Path(name), MOST_BYTES), name, encoding)
+
+
+def read_inp(name: str, encoding: str | None = None) -> InpFile:
+    try:
+        state = Path(name).stat()
+    except (OSError, ValueError):
+        return _cleaned(read_bytes(Path(name), MOST_BYTES), name, encoding)  # which says what is wrong
+    return _as_last_saved(name, encoding, (state.st_mtime_ns, state.st_ctime_ns, state.st_size, state.st_ino))

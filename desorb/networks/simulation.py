@@ -1,0 +1,50 @@
+"""One network over one span of days. Its hydraulics are solved once, and no run of transport is made twice."""
+
+import hashlib
+import threading
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from desorb.networks.engine import Engine
+from desorb.networks.inp import InpFile
+from desorb.networks.jobs import Flows, Levels, SolveFlows, Transport
+
+_KEPT_NETWORKS, _KEPT_RUNS = 6, 300
+_local = threading.local()  # an engine has one working folder, so threads cannot share it
+
+
+def _key(job: Transport) -> Hashable:
+    spared = job.spared is not None and hashlib.sha256(job.spared.tobytes()).digest()
+    return repr(replace(job, spared=None)), spared
+
+
+class Simulation:
+    def __init__(self, file: InpFile, days: int) -> None:
+        self.file, self.days, self.engine = file, days, Engine(file)
+        flows: Flows = self.engine.run("Solving the hydraulics", [SolveFlows(days)])[0]
+        self.flows = flows
+        self.ids = [file.in_own_words(each) for each in flows.ids]
+        self.places = {name: node for node, name in enumerate(self.ids)}
+        self.tanks = {self.ids[tank.node]: tank for tank in flows.tanks}
+        self.supply_nodes: list[int] = np.flatnonzero(flows.supply > 1e-6 * flows.supply.sum()).tolist()
+        self._runs: dict[Hashable, Levels] = {}
+
+    def levels(self, task: str, jobs: Sequence[Transport]) -> list[Levels]:
+        keys = list(map(_key, jobs))
+        new = {key: job for key, job in zip(keys, jobs, strict=True) if key not in self._runs}
+        self._runs |= zip(new, self.engine.run(task, list(new.values())), strict=True)
+        found = [self._runs.setdefault(key, self._runs.pop(key)) for key in keys]  # now the latest used
+        for key in list(self._runs)[:-_KEPT_RUNS]:
+            del self._runs[key]
+        return found
+
+
+def simulation(file: InpFile, days: int) -> Simulation:
+    kept: dict[Hashable, Simulation] = _local.__dict__.setdefault("kept", {})
+    key = file.digest, days
+    kept[key] = kept.pop(key) if key in kept else Simulation(file, days)
+    if len(kept) > _KEPT_NETWORKS:
+        del kept[next(iter(kept))]
+    return kept[key]
