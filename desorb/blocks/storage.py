@@ -100,7 +100,8 @@ class Storing(Unit):
         super().describe(report, details)
         solutes, time = report["inlet"]["solutes_ug_per_L"], report.get("residence_time_s", math.inf)
         is_chlorinated = solutes.get("chlorine", 0) > 0 or solutes[TTHM] > 0
-        report["formation_ignored"] = is_chlorinated and time > _BRIEF_STAY and not self.given["formation"]
+        is_counted = self.given["formation"] or self.given.get("in_network")
+        report["formation_ignored"] = is_chlorinated and time > _BRIEF_STAY and not is_counted
 
     def review(self, report: Report) -> Iterator[str]:
         yield from super().review(report)

@@ -13,6 +13,7 @@ from desorb.core.design import Design, Freedom
 from desorb.core.errors import CaseError
 from desorb.core.fields import Field, Flag, Number, Settings
 from desorb.core.results.run import UnitKeys
+from desorb.networks.jobs import TankUse
 
 HEADSPACE_FIELDS: Mapping[str, Field] = {
     "closed": Flag(doc="The tank has a roof. Left out: true for a spray, an existing tank, or one with `ventilation`."),
@@ -37,6 +38,15 @@ HEADSPACE_FIELDS: Mapping[str, Field] = {
 
 class Tank(Storing, Aerator):
     """An aerator that holds its water for a time."""
+
+    @classmethod
+    def fitted_to(cls, settings: Settings, tank: TankUse) -> Settings:
+        """The settings of this aerator in a network's tank, which stands already and is well mixed."""
+        if settings.get("mode") in ("inlet", "batch"):
+            raise CaseError("a network's tank is aerated all the time, as a mixed tank. Remove this.", ("mode",))
+        known = {"volume": tank.volume, "existing": True, "stages": 1}
+        read = {key: cls.fields[key].read(value, plain_is_si=True) for key, value in known.items() if key in cls.fields}
+        return settings | read | {"in_network": True}
 
     @property
     def reacts_unaerated(self) -> bool:

@@ -11,9 +11,10 @@ from desorb.blocks.streams import Water
 from desorb.blocks.unit import Context, Report, Swap, largest, one_of
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value, exp, saturation
-from desorb.core.design import Design
+from desorb.core.design import Design, Freedom
 from desorb.core.fields import Number, Settings, Word
 from desorb.core.results.run import UnitKeys
+from desorb.networks.jobs import TankUse
 from desorb.properties import hydraulics
 from desorb.properties.contactors import bubble_kla, formed_and_kept, mixed_stages
 from desorb.properties.fluids import water_density
@@ -52,6 +53,13 @@ class DiffusedBasin(Basin):
     def resolve(cls, settings: Settings, context: Context) -> Settings:
         one_of(settings, "air_to_water", "air_flow")
         return super().resolve(settings, context)
+
+    @classmethod
+    def fitted_to(cls, settings: Settings, tank: TankUse) -> Settings:
+        is_left_out = settings["depth"] == cls.fields["depth"].absent
+        return super().fitted_to(settings, tank) | (
+            {"depth": Freedom(fixed=max(tank.level, 0.1))} if is_left_out else {}
+        )
 
     @classmethod
     def swaps(cls, settings: Settings, periods: Sequence[UnitKeys]) -> Iterator[Swap]:

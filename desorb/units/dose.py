@@ -75,7 +75,7 @@ class Dose(Unit):
 
     def review(self, report: Report) -> Iterator[str]:
         yield from scale.review(report)
-        most: float = report.get("largest_dose_ug_per_L", report["dose_ug_per_L"])
+        most = report.get("largest_dose_ug_per_L") or report["dose_ug_per_L"]
         if report["dose_ug_per_L"] < 0.99 * most:
             yield "the dose differs by period, and the design names the largest. Each period's is under Seasons."
         if most < 1.01 * _LEAST and self.given["dose"].fixed is None:

@@ -13,10 +13,11 @@ from desorb.blocks.tank import HEADSPACE_FIELDS, Vented
 from desorb.blocks.unit import Context, Report, outside
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value, magnitude
-from desorb.core.design import Design
+from desorb.core.design import Design, Freedom
 from desorb.core.errors import CaseError
 from desorb.core.fields import Number, Settings, Word, has_unit
 from desorb.core.results.run import OUT_OF_RANGE
+from desorb.networks.jobs import TankUse
 from desorb.properties.compounds import CO2, IONISING, THMS, catalogue
 from desorb.properties.contactors import droplet_air_ratio, spray_pass, sprayed_tank
 from desorb.properties.fluids import FREEZING, GRAVITY, water_density
@@ -128,6 +129,15 @@ class SprayTank(Vented):
         if mode == "recirculating" and not pumped:
             settings = settings | {"recirculation": cls.fields["recirculation"].read({})}
         return super().resolve(cls.with_headspace(settings | {"mode": mode}, has_roof=True), context)
+
+    @classmethod
+    def fitted_to(cls, settings: Settings, tank: TankUse) -> Settings:
+        swing, height = settings["level_swing"] or tank.highest - tank.lowest, settings["nozzle_height"]
+        if height.is_open and not height.high_given:  # keep the fall at low water inside the calibration
+            room = height.high - swing
+            height = replace(height, high=room) if room > height.low else Freedom(fixed=height.low)
+        known = {"mode": "recirculating", "level_swing": swing, "nozzle_height": height}
+        return super().fitted_to(settings, tank) | known
 
     @classmethod
     def transfer_setting(cls, settings: Settings) -> tuple[str, float, str]:
