@@ -71,6 +71,7 @@ class Limit:
     unit: str = ""
     depends_on_flow: bool = False
     is_index: bool = False  # a logarithm already, such as pH: it is compared by difference and not by ratio
+    is_reported: bool = True
     presence: Value = None  # of a unit that is only partly there
     constraint: ConstraintData = field(default=None, repr=False)
     applies: "Applies | None" = field(default=None, repr=False)

@@ -58,6 +58,7 @@ CALCIUM = Dimension(
 DIFFUSIVITY = Dimension("diffusivity", "m2/s", "9e-10 m2/s")
 FLOW = Dimension("flow", "m3/s", "450 m3/h")
 GRADIENT = Dimension("pressure gradient", "Pa/m", "100 Pa/m")
+DAILY_RATE = Dimension("rate", "1/s", "0.5 1/d")
 HOURLY_RATE = Dimension("rate", "1/s", "0.38 1/h", bare="1/h")
 LENGTH = Dimension("length", "m", "2.5 m")
 LIQUID_LOADING = Dimension("loading", "kg/m2/s", "25 kg/m2/s", also=(("m/s", _WATER_DENSITY),))

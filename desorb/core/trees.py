@@ -14,6 +14,13 @@ Written = Mapping[str, Any]  # part of a case as its author wrote it, not yet ch
 _FLOAT = (float, Many)
 
 
+class Aside:
+    """Something that travels with the settings, and is neither part of their shape nor one of their numbers."""
+
+    def __init__(self, value: Any) -> None:
+        self.value = value
+
+
 def split(tree: object) -> tuple[Hashable, list[Any]]:
     """Every float of a tree in order, and a key for everything else in it."""
     shape: list[Hashable] = []
@@ -29,7 +36,7 @@ def split(tree: object) -> tuple[Hashable, list[Any]]:
             elif isinstance(node, (tuple, list)):
                 shape.append((tuple, len(node)))
                 visit(node)
-            else:
+            elif not isinstance(node, Aside):
                 entries = node if isinstance(node, dict) else vars(node)
                 shape.append(tuple(entries))
                 visit(entries.values())

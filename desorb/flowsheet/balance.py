@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from desorb.core.many import greatest
-from desorb.core.results.run import UnitKeys
+from desorb.core.results.run import ENDS, UnitKeys
 from desorb.properties import carbonate
 from desorb.properties.compounds import AMMONIA, CO2, RADON
 from desorb.properties.species import Species
@@ -56,8 +56,9 @@ def closure(units: Mapping[str, UnitKeys], species: Species) -> dict[str, float]
 
     What a unit removes or forms comes from its rate law, and the streams from its ports.
     """
+    units = {name: unit for name, unit in units.items() if "tank" not in unit}  # the engine balances a network
     feeds = [unit["outlet"] for unit in units.values() if "inlet" not in unit and "inlets" not in unit]
-    products = [unit["inlet"] for unit in units.values() if unit["type"] == "product"]
+    products = [inlet for unit in units.values() if unit["type"] in ENDS for inlet in _inlets(unit)]
     # Free CO2 turns into bicarbonate and back, so it is the carbon that is conserved.
     solutes = (name for name in species.names if name != CO2 or not species.minerals)
     minerals = (name for name, (key, _, _) in _MINERALS.items() if key in feeds[0])

@@ -1,6 +1,6 @@
 """A plant described by its units and their links."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 
@@ -11,6 +11,7 @@ from desorb.assessment.risk import RISK
 from desorb.blocks.unit import Unit
 from desorb.core.errors import CaseError, quoted
 from desorb.core.fields import Group, Number, Settings, Text
+from desorb.flowsheet import networks
 from desorb.flowsheet.layout import Layout, lay_out
 from desorb.flowsheet.nodes import Node, read_node
 from desorb.flowsheet.plant import Plant
@@ -60,7 +61,11 @@ class Flowsheet:
         self.calendar: Calendar | None = None
 
     def add(
-        self, name: str, kind: str | type[Unit], source: str | Sequence[str] | None = None, **settings: object
+        self,
+        name: str,
+        kind: str | type[Unit],
+        source: str | Sequence[str] | Mapping[str, str] | None = None,
+        **settings: object,
     ) -> None:
         """Add a unit of a registered type. `source` is a case file's `from`."""
         entry = {"type": kind if isinstance(kind, str) else kind.kind, "from": source, **settings}
@@ -74,6 +79,8 @@ class Flowsheet:
         if len(self.nodes) >= MOST_UNITS:
             raise CaseError(f"a flowsheet holds at most {MOST_UNITS} units. Split it.", node.path)
         self.nodes[name] = node
+        for aerator in networks.aerators_of(name, node) if node.kind == "network" else ():
+            self.put(*aerator)
 
     def variants(self) -> list[Variant]:
         return variants(self.nodes)

@@ -15,6 +15,8 @@ def outlet_label(outlet: Outlet) -> str:
 
 
 def outlets_of(node: Node) -> tuple[str, ...]:
+    if node.tank is not None:
+        return ()
     return UNIT_TYPES[node.kind].outlet_names(node.settings) if node.kind in UNIT_TYPES else ("outlet",)
 
 
@@ -66,8 +68,9 @@ def _sources(name: str, node: Node, outlets: Mapping[str, Outlet], nodes: Mappin
         raise CaseError("a feed receives nothing. Remove `from`, or join streams with a mixer.", place)
     if not is_feed(node) and not node.sources:
         raise CaseError("'from' is missing. Name the unit whose water this one receives.", node.path)
-    if len(node.sources) > 1 and node.kind != "mixer":
-        raise CaseError("only a mixer takes several streams. Put one before this unit.", place)
+    if len(node.sources) > 1 and node.kind != "mixer" and "fed" not in node.settings:
+        fix = "Name each one's source, like {River: towers}." if node.kind == "network" else "Put one before this unit."
+        raise CaseError(f"only a mixer takes several streams. {fix}", place)
     for source in node.sources:
         if source.casefold() not in outlets:
             owner = next((each for each in nodes if each.casefold() == source.casefold()), None)
@@ -88,7 +91,7 @@ def link(nodes: Mapping[str, Node]) -> Links:
     """Every unit's sources, once each outlet is known to be used exactly once."""
     every = [(name, way) for name, node in nodes.items() for way in outlets_of(node)]
     outlets = {outlet_label(outlet).casefold(): outlet for outlet in every}
-    links = {name: _sources(name, node, outlets, nodes) for name, node in nodes.items()}
+    links = {name: _sources(name, node, outlets, nodes) for name, node in nodes.items() if node.tank is None}
     users: dict[Outlet, str] = {}
     for name, sources in links.items():
         for source in sources:
@@ -96,6 +99,7 @@ def link(nodes: Mapping[str, Node]) -> Links:
                 problem = f"the outlet '{outlet_label(source)}' is used twice, by '{users[source]}' and '{name}'."
                 raise CaseError(f"{problem} Divide it with a splitter.", (*nodes[name].path, "from"))
             users[source] = name
+    links |= {name: ((node.sources[0], "outlet"),) for name, node in nodes.items() if node.tank is not None}
     if unfed := dry(nodes, links):
         problem = f"no feed reaches the loop of {', '.join(unfed)}. Bring one in through a mixer."
         raise CaseError(problem, nodes[unfed[0]].path)

@@ -13,7 +13,8 @@ from desorb.core.algebra import Value
 from desorb.core.errors import CaseError
 from desorb.core.fields import Settings
 from desorb.core.many import Many
-from desorb.flowsheet import graph
+from desorb.core.results.run import ENDS
+from desorb.flowsheet import graph, networks
 from desorb.flowsheet.nodes import Node
 from desorb.properties import packings
 from desorb.properties.compounds import known_name, solute_name
@@ -86,23 +87,32 @@ def _check_supply(name: str, nodes: Mapping[str, Node], links: graph.Links) -> N
             raise CaseError(f"{problem} Add it to a feed's `solutes`.", node.path)
 
 
+def _resolved(node: Node, nodes: Mapping[str, Node], earlier: Mapping[str, Settings], context: Context) -> Settings:
+    if node.tank is not None:
+        return networks.resolve_aerator(node, earlier[node.sources[0]], context)
+    counted: Settings = {"streams": len(node.sources)} if node.kind == "mixer" else {}
+    counted |= {"raw_water": networks.raw_water(nodes, earlier)} if node.kind == "network" else {}
+    return UNIT_TYPES[node.kind].resolve(node.settings | counted, context)
+
+
 def lay_out(nodes: dict[str, Node], settings: Settings, base: Mapping[str, Node]) -> Layout:
     """`base` holds the feeds at whose temperature the case's own compound properties are stated."""
     links, species = graph.link(nodes), _species(nodes, settings, base)
-    if not any(node.kind == "product" for node in nodes.values()):
+    if not any(node.kind in ENDS for node in nodes.values()):
         raise CaseError("no water leaves the plant. Add a unit with `type: product`.", ("units",))
     context = Context(species, packings.with_changes(settings["packings"]), tuple(_feed_conditions(nodes)))
-    given = {}
-    for name, node in nodes.items():
+    given: dict[str, Settings] = {}
+    for name, node in sorted(nodes.items(), key=lambda pair: pair[1].kind == "network" or pair[1].tank is not None):
         if node.kind in UNIT_TYPES and not node.closed:
             _check_supply(name, nodes, links)
-            counted = {"streams": len(node.sources)} if node.kind == "mixer" else {}
             try:
-                given[name] = UNIT_TYPES[node.kind].resolve(node.settings | counted, context)
+                given[name] = _resolved(node, nodes, given, context)
             except CaseError as error:
-                raise error.under(*node.path) from None
-            if node.relaxed:
-                given[name] = given[name] | {"relaxed": node.relaxed}
+                raise (error if error.file else error.under(*node.path)) from None
+        elif node.kind == "network":
+            raise CaseError("no water reaches it. Give its splitter's outlet a fraction above 0.", node.path)
+        if name in given and node.relaxed:
+            given[name] = given[name] | {"relaxed": node.relaxed}
     total_flow = sum(node.settings["flow"] for node in base.values() if node.kind == "feed")
     total_flow = settings["cost"].get("held_sizes", {}).get(WHOLE_PLANT, {}).get("flow", total_flow)
     try:

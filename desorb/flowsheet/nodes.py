@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from desorb.blocks.presence import OPTIONAL, Relaxation
 from desorb.blocks.registry import UNIT_TYPES, load_plugins
 from desorb.core.errors import CaseError, Path, quoted, spelling, suggest
-from desorb.core.fields import Settings, Several, Text, read_at, require_mapping
+from desorb.core.fields import Named, Settings, Several, Text, read_at, require_mapping
 from desorb.core.trees import Tree, Written
 
 NOTHING, CHOICE = "nothing", "choice"
 _NAMES = Several(doc="", each=Text(doc=""))
+_BY_SOURCE = Named(doc="", each=Text(doc="", required=True), by="source")
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class Node:
     path: Path = ()  # where it stands in the case
     closed: bool = False  # it is not built: no water reaches it, or it is left out
     relaxed: Relaxation | None = None  # the search decides how much of it is there
+    tank: str | None = None  # of the network in `sources`, if it is an aerator there
 
     @property
     def is_optional(self) -> bool:
@@ -69,11 +71,19 @@ def _train(raw: object, path: Path, plain_is_si: bool) -> tuple[Node, ...]:
     return train
 
 
+def _fed_by_source(entries: Written, units: Mapping[str, str], path: Path, plain_is_si: bool) -> Node:
+    sources = tuple(dict.fromkeys(units.values()))
+    fed = {source: sources.index(unit) for source, unit in units.items()}
+    return Node("network", sources, UNIT_TYPES["network"].schema.read(entries, plain_is_si) | {"fed": fed}, path=path)
+
+
 def read_node(raw: object, path: Path, plain_is_si: bool, nested: bool = False) -> Node:
     """A unit's entry. Errors carry their whole path."""
     try:
         entries = dict(require_mapping(raw, "{type: packed_column, from: plant}"))
         kind, written_sources = _kind(take(entries, "type"), entries), take(entries, "from")
+        if kind == "network" and isinstance(written_sources, Mapping):
+            return _fed_by_source(entries, read_at("from", _BY_SOURCE, written_sources), path, plain_is_si)
         sources = () if written_sources is None else read_at("from", _NAMES, written_sources)
         for key in entries if not sources else ():
             if spelling(key) in ("form", "fom", "frm", "source"):

@@ -51,7 +51,7 @@ class Plant:
         units = wiring.add_units(block, layout)
         twins = wiring.add_untreated_twins(block, layout, units)
         self._links += wiring.add_arcs(block, layout, units, twins)
-        taps = [layout.links[name][0] for name, unit in units.items() if unit.given.get("drunk")]
+        taps = wiring.taps(layout, units)
         before = [wiring.end_behind(layout, wiring.untreated(units, twins), tap).port for tap in taps]
         after = [wiring.end_behind(layout, units, tap).port for tap in taps]
         first, shares = wiring.first_structures(layout, units), wiring.site_shares(layout, units)
@@ -102,6 +102,7 @@ class Plant:
         limits = {
             str(index): {"actual": each.limit.actual, "bound": each.limit.bound}
             for index, each in enumerate(self.limits)
+            if each.limit.is_reported
         }
         return {"periods": periods, "limits": limits}
 

@@ -21,7 +21,7 @@ from desorb.core.results.run import (
     no_design,
 )
 from desorb.core.trees import Tree
-from desorb.flowsheet import appraisal, balance, verdicts
+from desorb.flowsheet import appraisal, balance, taps, verdicts
 from desorb.flowsheet.graph import outlet_label
 from desorb.flowsheet.layout import Layout
 from desorb.flowsheet.plant import Plant
@@ -111,6 +111,8 @@ def read(plant: Plant, solution: Solution, status: Literal["solved", "optimal"],
         return no_design("failed", "The solution holds a number that is not finite. Check the inputs for extremes.")
     layout, periods, shown = plant.layouts[0], list(solution.values["periods"].values()), solution.shown
     units = [_units(*period, details) for period in zip(plant.layouts, plant.units, periods, strict=True)]
+    for period, each in enumerate(units if taps.networks(plant) else ()):
+        taps.join_aerators(plant, each, period)
     closures = [balance.closure(each, layout.species) for each in units]
     for each, closure in zip(units, closures, strict=True):
         if leak := balance.leak(each, closure):
@@ -125,6 +127,7 @@ def read(plant: Plant, solution: Solution, status: Literal["solved", "optimal"],
         layout.risk["population"], appraisal.mean(shares, risks), appraisal.neighbours_risk(plant, units)
     )
     power, limits = appraisal.mean(shares, costs)["power_kW"], verdicts.limit_rows(plant, solution.values)
+    limits += taps.limit_rows(plant, units)
     ceilings = (row for row in limits if row["kind"] == "quality" and row["sense"] == "max" and "is_index" not in row)
     ratios = [row["value"] / row["limit"] for row in ceilings]
     shortfall, law = verdicts.shortfall(limits, units), verdicts.law_rows(plant, units)

@@ -9,6 +9,7 @@ from desorb.blocks.part import Decision, Limit, Part, has_freedom
 from desorb.core.algebra import Value
 from desorb.core.errors import CaseError
 from desorb.core.fields import LARGEST
+from desorb.core.results.run import ENDS
 from desorb.flowsheet.layout import Layout
 from desorb.flowsheet.wiring import Units
 
@@ -34,9 +35,8 @@ def share_equipment(periods: Sequence[Units], layout: Layout, calendar: Calendar
         if "diameter" in leader.given.get("settles", {}).values():
             problem = "one diameter cannot give this value in every period. Give it as a range, like {max: ...}."
             raise CaseError(problem, (*layout.nodes[name].path, next(iter(leader.given["settles"]))))
-        operating = [
-            key for key, declared in leader.design_fields.items() if declared.operating and calendar.adjustable
-        ]
+        is_adjusted = calendar.adjustable and layout.nodes[name].tank is None
+        operating = [key for key, declared in leader.design_fields.items() if declared.operating and is_adjusted]
         for units in periods[1:]:
             units[name].follow(leader, except_for=operating)
 
@@ -77,7 +77,7 @@ class Totals(Part):
 
     def _average_limits(self, periods: Sequence[Units]) -> None:
         for name, product in periods[0].items():
-            for index, limit in enumerate(product.limits if product.kind == "product" else ()):
+            for index, limit in enumerate(product.limits if product.kind in ENDS else ()):
                 if limit.is_max and limit.kind == "quality" and not limit.is_index:
                     each = [units[name].limits[index] for units in periods]
                     for one in each:

@@ -44,7 +44,8 @@ def _picked(nodes: Mapping[str, Node], picks: Mapping[str, str]) -> dict[str, No
 
 
 def _needs_water(node: Node) -> bool:
-    return node.kind == "product" and bool(node.settings["flow"] and node.settings["flow"]["min"])
+    is_asked = node.kind == "product" and bool(node.settings["flow"] and node.settings["flow"]["min"])
+    return is_asked or node.kind == "network"
 
 
 def _is_limited(node: Node) -> bool:

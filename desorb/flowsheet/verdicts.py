@@ -10,8 +10,9 @@ from desorb.core.fields import Settings
 from desorb.core.many import writes_numbers
 from desorb.core.numerals import significant
 from desorb.core.results.heading import BySolute
-from desorb.core.results.run import BEYOND_AERATION, Governing, LawRow, LimitRow, UnitKeys, UnitResults
+from desorb.core.results.run import BEYOND_AERATION, ENDS, Governing, LawRow, LimitRow, UnitKeys, UnitResults, at_worst
 from desorb.core.trees import Tree
+from desorb.flowsheet import taps
 from desorb.flowsheet.plant import Plant
 from desorb.properties.compounds import CO2, HAA5, NON_VOLATILE, THMS, TTHM
 from desorb.properties.regulations import Rule
@@ -21,7 +22,8 @@ _BINDS = 1e-5
 
 def limit_rows(plant: Plant, values: Tree) -> list[LimitRow]:
     rows: list[LimitRow] = []
-    for placed, numbers in zip(plant.limits, values["limits"].values(), strict=True):
+    reported = (placed for placed in plant.limits if placed.limit.is_reported)
+    for placed, numbers in zip(reported, values["limits"].values(), strict=True):
         limit = placed.limit
         if limit.kind != "internal":
             room = (1 - replace(limit, **numbers).ratio) * (1 if limit.is_max else -1)
@@ -48,7 +50,7 @@ def limit_rows(plant: Plant, values: Tree) -> list[LimitRow]:
 
 def limit_text(row: LimitRow) -> str:
     """`tap: TTHM at most 21.7 ug/L`"""
-    when = f" in {row['period']}" if row["period"] else ""
+    when = (f" at node {row['node']}" if "node" in row else "") + (f" in {row['period']}" if row["period"] else "")
     sense = "at most" if row["sense"] == "max" else "at least"
     return f"{row['unit']}: {row['name']} {sense} {significant(row['limit'], 4)} {row['measure']}".rstrip() + when
 
@@ -69,7 +71,7 @@ def shortfall(limits: Sequence[LimitRow], units: Sequence[Mapping[str, UnitKeys]
     missed = [row for row in limits if not row["met"] and row["kind"] in ("quality", "given")]
     message = "; ".join(f"{limit_text(row)} is missed, at {reached_text(row)}" for row in missed[:6])
     message += f"; and {len(missed) - 6} more." if missed[6:] else "." if missed else ""
-    message = " ".join([message, *beyond_aeration(missed)])
+    message = " ".join([message, *beyond_aeration(missed), *(taps.beyond_reach(units[0]) if missed else ())])
     if _floods(units):
         # The outlet of a flooded column is a number that no plant would deliver.
         return f"A column floods, so its removal cannot be relied on. {message}".strip()
@@ -91,7 +93,7 @@ def _floods(units: Sequence[Mapping[str, UnitKeys]]) -> bool:
 
 
 def _products(plant: Plant, period: int) -> dict[str, Settings]:
-    return {name: unit.given for name, unit in plant.units[period].items() if unit.kind == "product"}
+    return {name: unit.given for name, unit in plant.units[period].items() if unit.kind in ENDS}
 
 
 def law_rows(plant: Plant, units: Sequence[UnitResults]) -> list[LawRow]:
@@ -101,6 +103,7 @@ def law_rows(plant: Plant, units: Sequence[UnitResults]) -> list[LawRow]:
         for rule in product["law"]:
             levels = [rule.measure(each[name]["outlet"]["solutes_ug_per_L"]) for each in units]
             value = sum(map(operator.mul, plant.shares, levels)) if rule.averaged else max(levels)
+            value, node = taps.highest(plant, name, rule, units) if name in taps.networks(plant) else (value, None)
             rows.append(
                 {
                     "unit": name,
@@ -113,6 +116,8 @@ def law_rows(plant: Plant, units: Sequence[UnitResults]) -> list[LawRow]:
                     "met": value <= rule.bound * (1 + TOLERANCE),
                 }
             )
+            if node:
+                rows[-1]["node"] = node
     return rows
 
 
@@ -142,7 +147,7 @@ def _main_member(rule: Rule, levels: BySolute) -> str:
 def governing(plant: Plant, units: UnitResults, period: int) -> Governing:
     """The solute nearest to its limit. With no limit it is TTHM, or else the most plentiful volatile."""
     species, products = plant.layouts[0].species, _products(plant, period)
-    levels = {name: units[name]["outlet"]["solutes_ug_per_L"] for name in products}
+    levels = {name: at_worst(units[name]) for name in products}
     strains = [
         (
             rule.measure(levels[name]) / (rule.bound * (1 - product["safety_margin"])),

@@ -5,6 +5,7 @@ unchanged. Units downstream of one get an untreated twin for that, which follows
 """
 
 import math
+from collections.abc import Iterator
 
 from pyomo.core.base.block import BlockData
 from pyomo.network import Arc
@@ -15,7 +16,7 @@ from desorb.blocks.streams import End
 from desorb.blocks.unit import Resolved, Unit
 from desorb.core.algebra import Value
 from desorb.core.fields import Settings
-from desorb.flowsheet import graph
+from desorb.flowsheet import graph, networks
 from desorb.flowsheet.layout import Layout
 
 Units = dict[str, Unit]
@@ -24,7 +25,8 @@ _RESERVED = ("cost", "risk", "totals", "goal")
 
 
 def _add(block: BlockData, layout: Layout, name: str, wanted: str, changes: Settings) -> Unit:
-    resolved = Resolved(layout.species.names, layout.given[name] | changes, layout.with_units, layout.species.minerals)
+    species = layout.species if layout.nodes[name].tank is None else networks.in_tanks(layout.species)
+    resolved = Resolved(species.names, layout.given[name] | changes, layout.with_units, species.minerals)
     unit = UNIT_TYPES[layout.nodes[name].kind](resolved)
     while wanted in _RESERVED or wanted.startswith("arc_") or hasattr(block, wanted):
         wanted = f"unit_{wanted}"
@@ -41,11 +43,11 @@ def add_units(block: BlockData, layout: Layout) -> Units:
 
 
 def twin_settings(unit: Unit) -> Settings:
-    return {"unaerated": True} if unit.removes else {}
+    return {"unaerated": True} if unit.removes or unit.kind == "network" else {}
 
 
 def add_untreated_twins(block: BlockData, layout: Layout, units: Units) -> Units:
-    treated = graph.downstream(layout.links, [name for name, unit in units.items() if unit.removes])
+    treated = graph.downstream(layout.links, [name for name, unit in units.items() if twin_settings(unit)])
     twins = {
         name: _add(block, layout, name, f"{name}_untreated", twin_settings(unit))
         for name, unit in units.items()
@@ -71,13 +73,33 @@ def end_behind(layout: Layout, units: Units, outlet: graph.Outlet) -> End:
     return units[name].outlets[way]
 
 
+def _connect_networks(layout: Layout, units: Units, twins: Units) -> Iterator[Link]:
+    for name in (name for name, unit in units.items() if unit.kind == "network"):
+        aerators: dict[str, list[Unit]] = {}
+        for other, unit in units.items():
+            if (tank := layout.nodes[other].tank) is not None and layout.nodes[other].sources == (name,):
+                aerators.setdefault(tank, []).append(unit)
+        ends = units[name].connect(aerators)
+        twins[name].connect({})
+        units[name].outputs["untreated_sources"] = twins[name].outputs["sources"]
+        yield from ((ends[id(unit)], unit.inlets["inlet"]) for each in aerators.values() for unit in each)
+
+
+def taps(layout: Layout, units: Units) -> list[graph.Outlet]:
+    """Where people take their water."""
+    drunk = (name for name, unit in units.items() if unit.given.get("drunk"))
+    return [(name, "outlet") if units[name].kind == "network" else layout.links[name][0] for name in drunk]
+
+
 def add_arcs(block: BlockData, layout: Layout, units: Units, twins: Units) -> list[Link]:
     links = [
         (end_behind(layout, senders, source), inlet)
         for receivers, senders in ((units, units), (twins, untreated(units, twins)))
         for name, unit in receivers.items()
+        if layout.nodes[name].tank is None
         for inlet, source in zip(unit.inlets.values(), layout.links[name], strict=True)
     ]
+    links += _connect_networks(layout, units, twins)
     for number, (source, inlet) in enumerate(links, 1):
         block.add_component(f"arc_{number}", Arc(source=source.port, destination=inlet.port))
     return links

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from desorb.core.results.run import Alternative, Designed, RunResult, Summary, designed
+from desorb.core.results.run import ENDS, Alternative, Designed, RunResult, Summary, at_worst, designed
 from desorb.properties.compounds import TTHM
 
 
@@ -32,7 +32,7 @@ def _objective_range(plant: Designed, objective: str) -> list[float] | None:
 
 def summary(result: RunResult, objective: str) -> Summary:
     """A design in a few numbers."""
-    plant, taps = designed(result), [unit["outlet"] for unit in result["units"].values() if unit["type"] == "product"]
+    plant, taps = designed(result), [at_worst(unit) for unit in result["units"].values() if unit["type"] in ENDS]
     found: Summary = {
         "objective": objective_value(result, objective),
         "capital": result["cost"]["capital"],
@@ -40,7 +40,7 @@ def summary(result: RunResult, objective: str) -> Summary:
         "power_kW": plant["power_kW"] if plant else None,
         "lives_saved": result["risk"]["lives_saved"],
         "capital_per_life_saved": result["capital_per_life_saved"],
-        "TTHM_ug_per_L": max((tap["solutes_ug_per_L"][TTHM] for tap in taps), default=None),
+        "TTHM_ug_per_L": max((tap[TTHM] for tap in taps), default=None),
         "design": plant.get("design", {}) if plant else {},
         "capital_range": plant["cost"]["capital_range"] if plant else None,
         "objective_range": _objective_range(plant, objective) if plant else None,
@@ -51,6 +51,8 @@ def summary(result: RunResult, objective: str) -> Summary:
         "governing": result.get("governing"),
         "binding": plant.get("binding", []) if plant else [],
     }
+    if plant and not plant["limits_met"]:
+        found["limits_met"] = False
     if plant and "left_out" in plant:
         found["left_out"] = plant["left_out"]
     return found

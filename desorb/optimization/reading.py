@@ -1,7 +1,7 @@
 """A point of a program as a solution: its numbers, the bounds it rests on, and the period that governs."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -9,13 +9,14 @@ import numpy as np
 from desorb.blocks.unit import Unit
 from desorb.core.dimensions import PURE
 from desorb.core.many import greatest
-from desorb.core.results.run import RunResult
+from desorb.core.results.run import RunResult, designed, units_by_period
 from desorb.core.trees import Tree
-from desorb.flowsheet import record
+from desorb.flowsheet import record, taps
 from desorb.flowsheet.record import Solution
 from desorb.optimization import batches
 from desorb.optimization.program import Program
 from desorb.solver.ipopt import Vector
+from desorb.units.network.model import Network
 
 _AT_BOUND = 1e-5
 
@@ -99,3 +100,21 @@ def result_of_batch(program: Program, solver: str) -> RunResult:
     values = program.as_outputs(batches.outputs(program, solver))
     shown = _governing(program, values) if program.plant.calendar else 0
     return record.read(program.plant, Solution(values, shown), "solved", details=False)
+
+
+def checked_result_at(program: Program, x: Vector, status: Literal["solved", "optimal"], details: bool) -> RunResult:
+    """With the engine's figures for each network, unless the linear model already shows that a design falls short."""
+    plant = program.plant
+    if not (names := taps.networks(plant)):
+        return result_at(program, x, status, details)
+    first = designed(result_at(program, x, status, details=False))
+    if not first or (status == "optimal" and taps.misses_within_reach(first)):
+        return result_at(program, x, status, details)
+    layouts = list(plant.layouts)
+    for name in names:
+        for period, state in enumerate(taps.states(plant, name, units_by_period(first))):
+            layout, focus = layouts[period], replace(state.focus, corrections=state.differences(), is_checked=True)
+            given = Network.focused(layout.given[name], focus, layout.species.names)
+            layouts[period] = replace(layout, given=layout.given | {name: given})
+    program.update(layouts)
+    return result_at(program, x, status, details)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import combinations
 
 from desorb.blocks.registry import UNIT_TYPES
-from desorb.flowsheet import Flowsheet, graph
+from desorb.flowsheet import Flowsheet, graph, networks
 from desorb.flowsheet.nodes import Node
 from desorb.flowsheet.variants import Variant
 from desorb.optimization import ranges
@@ -19,7 +19,7 @@ _MOST_DESIGNED = 8
 _GAP = 2e-4
 
 
-def _relaxed(nodes: dict[str, Node]) -> dict[str, Node]:
+def relaxed(nodes: dict[str, Node]) -> dict[str, Node]:
     blending = graph.upstream(graph.link(nodes), [name for name, node in nodes.items() if node.kind == "mixer"])
     return nodes | {
         name: replace(node, relaxed="blended" if name in blending else "in line")
@@ -45,7 +45,7 @@ def _searched(flowsheet: Flowsheet, variant: Variant, optional: list[str], objec
         for name, node in nodes.items()
     )
     for ranged in (ranges.inside, ranges.if_needed)[: 1 + ranges.has_range(flowsheet.as_variant(variant))]:
-        program = program_for(ranged(flowsheet.as_variant(variant)).edited(_relaxed), objective)
+        program = program_for(ranged(flowsheet.as_variant(variant)).edited(relaxed), objective)
         # With no treatment there is no cost per life saved.
         subsets = Subsets(program, may_be_empty=treats_anyway or not objective.endswith("per_life_saved"))
         is_complete, best, least = subsets.search(), None, math.inf
@@ -57,7 +57,8 @@ def _searched(flowsheet: Flowsheet, variant: Variant, optional: list[str], objec
                     best, least = candidate, cost
         if best:
             return best
-    return replace(variant, left_out=())  # the plant that comes nearest, for the diagnosis
+    spare = tuple(name for names, _ in networks.rivals(nodes) for name in names[1:])
+    return replace(variant, left_out=spare)  # the plant that comes nearest, for the diagnosis
 
 
 def selections(flowsheet: Flowsheet, variant: Variant, objective: str) -> list[Variant]:
@@ -67,4 +68,6 @@ def selections(flowsheet: Flowsheet, variant: Variant, objective: str) -> list[V
     if len(optional) > MOST_LISTED:
         return [_searched(flowsheet, variant, optional, objective)]
     every = (left_out for count in range(len(optional) + 1) for left_out in combinations(optional, count))
-    return [replace(variant, left_out=left_out) for left_out in every]
+    return [
+        replace(variant, left_out=left_out) for left_out in every if networks.can_be_built(flowsheet.nodes, left_out)
+    ]

@@ -1,7 +1,9 @@
 """A flowsheet in, the record of its best design out."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
+from typing import Literal
 
 from desorb.blocks.registry import UNIT_TYPES
 from desorb.core.errors import CaseError
@@ -16,21 +18,22 @@ from desorb.core.results.run import (
     no_design,
     units_by_period,
 )
-from desorb.flowsheet import Flowsheet, assumptions
+from desorb.flowsheet import Flowsheet, assumptions, taps
 from desorb.flowsheet.variants import Variant
-from desorb.optimization import alternatives, diagnosis, ranges, reading
+from desorb.optimization import alternatives, diagnosis, networks, ranges, reading
 from desorb.optimization.compiled import program_for
 from desorb.optimization.descent import Descent
 from desorb.optimization.program import Program
-from desorb.optimization.ranking import objective_value, summary
+from desorb.optimization.ranking import objective_value, rank, summary
 from desorb.optimization.search import search
 from desorb.optimization.selection import selections
 from desorb.properties import former_names
 from desorb.solver import installed
-from desorb.solver.ipopt import NO_OPTIONS_FILE
+from desorb.solver.ipopt import NO_OPTIONS_FILE, Vector
 from desorb.solver.plugin import BundledIpopt
 from desorb.units.thm_reactor import time_course
 
+Reader = Callable[[Program, Vector, Literal["solved", "optimal"], bool], RunResult]
 _TRICKLE = 0.1  # of all the water
 EXTRAPOLATED = (
     "No design was found inside the range of the mass-transfer correlation, so the search left it by as little as "
@@ -42,17 +45,18 @@ LOCAL = (
 )
 
 
-def _rating(program: Program, solver: str, details: bool, competes: bool) -> RunResult:
+def _rating(program: Program, solver: str, details: bool, competes: bool, read: Reader) -> RunResult:
     """A plant with nothing free. One that `competes` with other structures is optimal or infeasible."""
     if program.is_batch:
         result = reading.result_of_batch(program, solver)
     elif point := Descent(program, solver).rate():
-        result = reading.result_at(program, point.x, "solved", details)
+        result = read(program, point.x, "solved", details)
     else:
         return no_design("failed", "The flowsheet's equations did not converge. Check for extreme inputs.")
     if result["status"] != "solved" or not competes:
         return result
-    if result["limits_met"]:
+    is_for_the_rest = any(row.get("beyond_reach") for row in result["limits"]) and not taps.misses_within_reach(result)
+    if result["limits_met"] or is_for_the_rest:
         return {**result, "status": "optimal", "binding": [], "design": {}}
     missed = [row for row in result["limits"] if not row["met"]]
     # With no limit missed, it is a flooded column that fails; that ranks last.
@@ -61,12 +65,12 @@ def _rating(program: Program, solver: str, details: bool, competes: bool) -> Run
     return diagnosis.infeasible(result["message"], result, facts)
 
 
-def _optimum(program: Program, objective: str, solver: str, details: bool) -> RunResult | None:
+def _optimum(program: Program, objective: str, solver: str, details: bool, read: Reader) -> RunResult | None:
     """None when the search finds no design."""
     found = search(program, solver)
     if not found.points:
         return no_design("failed", diagnosis.NO_CONVERGENCE) if found.failures or not found.complete else None
-    result = reading.result_at(program, found.points[0].x, "optimal", details)
+    result = read(program, found.points[0].x, "optimal", details)
     if result["status"] != "optimal":
         return result
     others = [reading.result_at(program, point.x, "optimal", False) for point in found.points[1:]] if details else []
@@ -94,18 +98,25 @@ def _add_time_courses(result: RunResult) -> None:
                 result["warnings"].append(f"{name}: the time course did not converge, and is left out.")
 
 
-def _best(program: Program, objective: str, solver: str, details: bool, alone: bool) -> RunResult | None:
+def _best(
+    program: Program, objective: str, solver: str, details: bool, alone: bool, is_final: bool
+) -> RunResult | None:
+    """The engine checks a network's final answer, but not each of a study's ratings."""
+    is_checked = is_final and (details or program.has_freedom or not alone)
+    read = reading.checked_result_at if is_checked else reading.result_at
     if program.has_freedom and not program.is_batch:
-        return _optimum(program, objective, solver, details)
-    return _rating(program, solver, details, competes=not alone)
+        return _optimum(program, objective, solver, details, read)
+    return _rating(program, solver, details, not alone, read)
 
 
-def _solve_variant(flowsheet: Flowsheet, objective: str, solver: str, details: bool, alone: bool) -> RunResult:
+def _solve_variant(
+    flowsheet: Flowsheet, objective: str, solver: str, details: bool, alone: bool, is_final: bool = True
+) -> RunResult:
     program = program_for(ranges.inside(flowsheet), objective)
-    result = _best(program, objective, solver, details, alone)
+    result = _best(program, objective, solver, details, alone, is_final)
     if (result is None or not designed(result)) and ranges.has_range(flowsheet):
         program = program_for(ranges.if_needed(flowsheet), objective)
-        result = _best(program, objective, solver, details, alone)
+        result = _best(program, objective, solver, details, alone, is_final)
         if result and result["status"] == "optimal":
             result["extrapolated"] = True
             result["warnings"].insert(0, EXTRAPOLATED)
@@ -147,13 +158,24 @@ def _explained(flowsheet: Flowsheet, variant: Variant, objective: str, solver: s
     return None
 
 
+def _has_network(flowsheet: Flowsheet) -> bool:
+    return any(node.kind == "network" for node in flowsheet.nodes.values())
+
+
 def _compare(flowsheet: Flowsheet, variants: list[Variant], objective: str, solver: str, details: bool) -> RunResult:
     """The best of several structures, with every alternative ranked."""
     for variant in variants:
         flowsheet.as_variant(variant).layouts()  # bad input anywhere stops the run before any solving
     results = [
-        (_solve_variant(flowsheet.as_variant(each), objective, solver, details, False), each) for each in variants
+        (_solve_variant(flowsheet.as_variant(each), objective, solver, details, False, False), each)
+        for each in variants
     ]
+    unchecked = list(range(len(results))) if _has_network(flowsheet) else []
+    while (first := min(range(len(results)), key=lambda place: rank(results[place][0], objective))) in unchecked:
+        unchecked.remove(first)
+        if results[first][0]["status"] == "optimal":
+            best = flowsheet.as_variant(variants[first])
+            results[first] = _solve_variant(best, objective, solver, details, False), variants[first]
     for each, variant in results:
         _note_left_out(each, variant)
     results, listed = alternatives.ranked(flowsheet, results, objective)
@@ -183,7 +205,11 @@ def _meets_limits_untreated(flowsheet: Flowsheet) -> bool:
     removing = [
         name for name, node in flowsheet.nodes.items() if node.kind in UNIT_TYPES and UNIT_TYPES[node.kind].treats
     ]
-    if not removing or any(flowsheet.nodes[name].settings.get("formation") for name in removing):
+    if (
+        not removing
+        or _has_network(flowsheet)
+        or any(flowsheet.nodes[name].settings.get("formation") for name in removing)
+    ):
         return False
     bypassed = flowsheet.edited(lambda nodes: nodes | {name: replace(nodes[name], closed=True) for name in removing})
     program = program_for(bypassed, "capital")
@@ -196,11 +222,7 @@ def check_objective(flowsheet: Flowsheet, objective: str) -> None:
         raise CaseError("lives saved need the number of people. Add `population`.", ("minimize",))
 
 
-def solve(flowsheet: Flowsheet, objective: str = "capital", solver: str = "bundled", details: bool = True) -> RunResult:
-    """Without `details`, profiles, runners-up, remedies and assumptions are skipped, as studies want."""
-    installed.require(solver)
-    check_objective(flowsheet, objective)
-    variants = [each for variant in flowsheet.variants() for each in selections(flowsheet, variant, objective)]
+def _among(flowsheet: Flowsheet, variants: list[Variant], objective: str, solver: str, details: bool) -> RunResult:
     if len(variants) > 1:
         result = _compare(flowsheet, variants, objective, solver, details)
     else:
@@ -222,6 +244,20 @@ def solve(flowsheet: Flowsheet, objective: str = "capital", solver: str = "bundl
         if details and is_judged and len(variants) == 1 and _meets_limits_untreated(flowsheet.as_variant(variants[0])):
             what = "the limits that were set" if result["unjudged"] else "every limit"
             result["message"] = f"The water already meets {what} without treatment, so none of this need be built."
+    return result
+
+
+def solve(flowsheet: Flowsheet, objective: str = "capital", solver: str = "bundled", details: bool = True) -> RunResult:
+    """Without `details`, profiles, runners-up, remedies and assumptions are skipped, as studies want."""
+    installed.require(solver)
+    check_objective(flowsheet, objective)
+    if _has_network(flowsheet):
+        result = networks.solve(
+            flowsheet, objective, partial(_among, objective=objective, solver=solver, details=details)
+        )
+    else:
+        variants = [each for variant in flowsheet.variants() for each in selections(flowsheet, variant, objective)]
+        result = _among(flowsheet, variants, objective, solver, details)
     if details:
         _add_time_courses(result)
     former_names.add_to(result, flowsheet.settings["compounds"])

@@ -11,6 +11,7 @@ from desorb.units.diffused_basin import DiffusedBasin
 from desorb.units.dose import Dose
 from desorb.units.feed import Feed
 from desorb.units.mixer import Mixer
+from desorb.units.network.model import Network  # noqa: F401  (registers it; it works only in a flowsheet)
 from desorb.units.packed_column.model import PackedColumn
 from desorb.units.product import Product
 from desorb.units.splitter import Splitter

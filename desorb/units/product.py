@@ -7,6 +7,7 @@ from desorb.blocks.bounds import Bounds, Limits, index_name
 from desorb.blocks.levels import check_radon
 from desorb.blocks.part import Limit
 from desorb.blocks.registry import register
+from desorb.blocks.streams import Water
 from desorb.blocks.unit import Context, Report, Unit
 from desorb.core import dimensions as dim
 from desorb.core.errors import CaseError
@@ -81,20 +82,23 @@ class Product(Unit):
             for rule in rules:
                 bound = rule.bound * (1 - self.setting["safety_margin"]) if is_max else rule.bound
                 self.require(Limit(rule.name, rule.measure(water.solutes), bound, is_max, "quality", rule.unit))
+        self.require_indices(water)
+        for end, bound in (self.setting["flow"] or {}).items():
+            if bound is not None:
+                self.require(Limit("flow", water.flow, bound, end == "max", "given", dim.FLOW.unit))
+
+    def require_indices(self, water: Water) -> None:
         for name, ends in self.setting["indices"].items():
             actual, label = (water.ph, name) if name == "pH" else (water.saturation_index, name.replace("_", " "))
             for end in (end for end, bound in ends.items() if bound is not None):
                 self.require(Limit(label, actual, ends[end], end == "max", "quality", is_index=True))
-        for end, bound in (self.setting["flow"] or {}).items():
-            if bound is not None:
-                self.require(Limit("flow", water.flow, bound, end == "max", "given", dim.FLOW.unit))
 
     def describe(self, report: Report, details: bool) -> None:
         if self.given["indices"]:
             report["index_limits"] = {name: dict(ends) for name, ends in self.given["indices"].items()}
 
     def caveats(self, report: Report) -> Iterator[str]:
-        if self.given["drunk"] and report["inlet"]["flow_m3_per_s"] <= 0:
+        if self.given["drunk"] and report["outlet"]["flow_m3_per_s"] <= 0:
             yield "gets no water"
         is_unjudged = self.given["drunk"] and self.minerals and "pH" not in self.given["indices"]
         if is_unjudged and not _DRINKABLE[0] <= report["outlet"]["pH"] <= _DRINKABLE[1]:
@@ -103,6 +107,9 @@ class Product(Unit):
     def review(self, report: Report) -> Iterator[str]:
         if self.given["drunk"] and report["inlet"]["flow_m3_per_s"] <= 0 and not self.given["flow"]:
             yield "no water reaches it. If it needs some, give its `flow`."
+        yield from self.uncovered()
+
+    def uncovered(self) -> Iterator[str]:
         for rule in self.given["ceilings"]:
             if not rule.covers(self.solutes):
                 yield f"{rule.name} has a limit, but no feed gives its concentration, so it counts as zero."

@@ -9,6 +9,7 @@ from desorb.core.trees import Tree
 Chosen = dict[str, dict[str, str | float | dict[str, float]]]  # by unit and setting, as a case file would hold them
 UnitKeys = Mapping[str, Any]  # a unit's result, when keys are read that only its own type declares
 LimitKind = Literal["quality", "given", "engineering", "range", "internal"]
+ENDS = ("product", "network")  # the unit types at which water leaves
 BEYOND_AERATION = "Aeration cannot solve this"
 OUT_OF_RANGE = "lies outside the range of its mass-transfer correlation"  # a caveat
 
@@ -43,6 +44,7 @@ class UnitResult(Linked, total=False):
     formed_mg_per_s: Annotated[BySolute, "What it adds; negative for what it uses up"]
     added_mg_per_s: Annotated[dict[str, float], "The alkalinity, as CaCO3, and the calcium that its chemical adds"]
     scale_kg_per_year: Annotated[float, "The most calcite that its outlet could lay down, if the feed has `calcium`"]
+    tank: Annotated[str, "For an aerator in a network, the tank that holds it"]
     power_kW: float
     time_course: bool | Tree
 
@@ -62,9 +64,13 @@ class LimitRow(TypedDict):
     met: bool
     binding: bool
     is_index: NotRequired[bool]  # pH or the saturation index, which are compared by difference
+    node: NotRequired[Annotated[str, "In a network, the worst node"]]
+    nodes_missed: NotRequired[int]
+    beyond_reach: NotRequired[bool]  # the row is for the nodes that no aerator can bring within the limit
 
 
 class LawRow(TypedDict):
+    node: NotRequired[Annotated[str, "In a network, the worst node"]]
     unit: str
     regulation: str
     name: str
@@ -134,6 +140,7 @@ class Summary(TypedDict):
     governing: NotRequired[Governing | None]
     binding: NotRequired[list[str]]
     left_out: NotRequired[list[str]]
+    limits_met: NotRequired[bool]  # only if false
 
 
 class Alternative(Summary):
@@ -321,3 +328,8 @@ def designed(result: RunResult) -> Designed | None:
 
 def units_by_period(plant: Designed) -> list[UnitResults]:
     return [period["units"] for period in plant["seasons"]["periods"]] if "seasons" in plant else [plant["units"]]
+
+
+def at_worst(end: UnitKeys) -> BySolute:
+    """The water at a product, or the highest level of each solute in a network."""
+    return end.get("highest_ug_per_L") or end["outlet"]["solutes_ug_per_L"]

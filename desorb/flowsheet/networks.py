@@ -1,0 +1,59 @@
+"""Networks in a flowsheet. Each aerator that a tank may hold is a unit of its own, which the network feeds."""
+
+from collections.abc import Container, Iterator, Mapping
+from dataclasses import replace
+
+from desorb.blocks.registry import UNIT_TYPES
+from desorb.blocks.tank import Tank
+from desorb.blocks.unit import Context
+from desorb.core.fields import Settings
+from desorb.flowsheet.nodes import Node
+from desorb.properties.compounds import CO2
+from desorb.properties.species import Species
+
+
+def aerator_name(network: str, tank: str, label: str = "") -> str:
+    return f"{network} tank {tank} {label}".strip().replace(".", "_")
+
+
+def aerators_of(name: str, network: Node) -> Iterator[tuple[str, Node]]:
+    for tank, plan in network.settings["tanks"].items():
+        for label, (kind, settings) in plan.aerators.items() if plan else ():
+            path = (*network.path, "tanks", tank, *(("alternatives", label) if label else ()))
+            is_optional = plan.may_be_empty or len(plan.aerators) > 1
+            node = Node(kind, (name,), settings | {"optional": is_optional}, path=path, tank=tank)
+            yield aerator_name(name, tank, label), node
+
+
+def in_tanks(species: Species) -> Species:
+    """The pH is not followed in a network, so its aerators see no minerals and no CO2."""
+    compounds = {name: each for name, each in species.compounds.items() if name != CO2}
+    return replace(
+        species, names=tuple(name for name in species.names if name != CO2), compounds=compounds, minerals=()
+    )
+
+
+def raw_water(nodes: Mapping[str, Node], given: Mapping[str, Settings]) -> dict[str, float]:
+    feeds = [given[name] for name, node in nodes.items() if node.kind == "feed"]
+    flow = sum(feed["flow"] for feed in feeds)
+    return {name: sum(feed["flow"] * feed["solutes"][name] for feed in feeds) / flow for name in feeds[0]["solutes"]}
+
+
+def resolve_aerator(node: Node, network: Settings, context: Context) -> Settings:
+    kind = UNIT_TYPES[node.kind]
+    assert issubclass(kind, Tank)
+    settings = kind.fitted_to(node.settings, network["survey"].value.tank(node.tank))
+    return kind.resolve(settings, replace(context, species=in_tanks(context.species)))
+
+
+def rivals(nodes: Mapping[str, Node]) -> Iterator[tuple[list[str], bool]]:
+    """The aerators of each tank that can hold only one of them, and whether it may hold none."""
+    for name, node in nodes.items():
+        for tank, plan in node.settings["tanks"].items() if node.kind == "network" else ():
+            if plan and len(plan.aerators) > 1:
+                yield [aerator_name(name, tank, label) for label in plan.aerators], plan.may_be_empty
+
+
+def can_be_built(nodes: Mapping[str, Node], left_out: Container[str]) -> bool:
+    counts = ((sum(name not in left_out for name in names), may_be_empty) for names, may_be_empty in rivals(nodes))
+    return all(count == 1 or (may_be_empty and not count) for count, may_be_empty in counts)

@@ -1,0 +1,129 @@
+"""The limits of a network, judged at every node."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from desorb.blocks.unit import TOLERANCE
+from desorb.core.numerals import significant
+from desorb.core.results.run import BEYOND_AERATION, Designed, LimitRow, UnitKeys, UnitResults
+from desorb.flowsheet.plant import Plant
+from desorb.flowsheet.seasons import Calendar
+from desorb.properties.regulations import Rule
+from desorb.units.network.focus import rules_of
+from desorb.units.network.model import Network
+from desorb.units.network.state import State
+
+_BINDS, _MOST_NAMED = 0.01, 4  # the engine's figure lies a little off the limit that the linear model sat on
+
+
+@dataclass(frozen=True)
+class Judged:
+    """One limit of one network through the year."""
+
+    rule: Rule
+    is_max: bool
+    states: Sequence[State]
+    calendar: Calendar | None
+
+    @property
+    def is_averaged(self) -> bool:
+        return bool(self.is_max and self.calendar and self.calendar.averaged)
+
+    @property
+    def by_period(self) -> np.ndarray:
+        """By period and node. A limit on the year's mean has one row."""
+        values = np.array([state.measure(self.rule) for state in self.states])
+        return (self.calendar.shares @ values)[None] if self.calendar and self.is_averaged else values
+
+    @property
+    def worst(self) -> np.ndarray:
+        return self.by_period.max(axis=0) if self.is_max else self.by_period.min(axis=0)
+
+    def excess(self, values: np.ndarray) -> np.ndarray:
+        return (values / self.rule.bound - 1) * (1 if self.is_max else -1)
+
+
+def networks(plant: Plant) -> list[str]:
+    return [name for name, unit in plant.units[0].items() if isinstance(unit, Network)]
+
+
+def states(plant: Plant, name: str, units: Sequence[Mapping[str, UnitKeys]]) -> list[State]:
+    return [State.of(blocks[name].given, values[name]) for blocks, values in zip(plant.units, units, strict=True)]
+
+
+def judged(plant: Plant, name: str, units: Sequence[Mapping[str, UnitKeys]]) -> list[Judged]:
+    each = states(plant, name, units)
+    return [Judged(rule, is_max, each, plant.calendar) for rule, is_max in rules_of(plant.units[0][name].given)]
+
+
+def _row(name: str, limit: Judged, period: int, nodes: np.ndarray) -> LimitRow:
+    values = limit.by_period[period]
+    excess = limit.excess(values)[nodes]
+    node, most = nodes[np.argmax(excess)], float(excess.max())
+    return {
+        "unit": name,
+        "name": limit.rule.name + ", annual average" * limit.is_averaged,
+        "period": limit.calendar.names[period] if limit.calendar and not limit.is_averaged else None,
+        "kind": "quality",
+        "sense": "max" if limit.is_max else "min",
+        "value": float(values[node]),
+        "limit": limit.rule.bound,
+        "measure": limit.rule.unit,
+        "met": most <= TOLERANCE,
+        "binding": -_BINDS < most <= TOLERANCE,
+        "node": limit.states[0].survey.simulation.ids[node],
+        "nodes_missed": int(np.count_nonzero(excess > TOLERANCE)),
+    }
+
+
+def limit_rows(plant: Plant, units: Sequence[UnitResults]) -> Iterator[LimitRow]:
+    """The worst node for each limit, and apart from it the worst of those that are beyond reach."""
+    for name in networks(plant):
+        for place, limit in enumerate(judged(plant, name, units)):
+            state = limit.states[0]
+            beyond = np.array(list(state.focus.beyond_reach.get(place, ())), dtype=int)
+            within = np.setdiff1d(state.survey.judged, beyond)
+            for period in range(len(limit.by_period)):
+                if len(within):
+                    yield _row(name, limit, period, within)
+                if len(beyond):
+                    yield {**_row(name, limit, period, beyond), "beyond_reach": True}
+
+
+def highest(plant: Plant, name: str, rule: Rule, units: Sequence[UnitResults]) -> tuple[float, str]:
+    """On the rule's own basis, with the node."""
+    each = states(plant, name, units)
+    values = np.array([state.measure(rule)[state.survey.judged] for state in each])
+    values = plant.shares @ values if rule.averaged else values.max(axis=0)
+    return float(values.max()), each[0].survey.simulation.ids[each[0].survey.judged[np.argmax(values)]]
+
+
+def beyond_reach(units: Mapping[str, UnitKeys]) -> Iterator[str]:
+    for name, unit in units.items():
+        if nodes := unit.get("beyond_reach"):
+            named = [
+                f"{each['node']} (water {significant(each['age_h'] / 24, 2)} d old, {each['name']} at best "
+                f"{significant(each['best'])} {each['measure']}".rstrip()
+                + ")"
+                for each in nodes[:_MOST_NAMED]
+            ]
+            more = f", and {len(nodes) - _MOST_NAMED:,} more" if nodes[_MOST_NAMED:] else ""
+            yield f"{BEYOND_AERATION} at these nodes of '{name}': {', '.join(named)}{more}. The design is for the rest."
+
+
+def join_aerators(plant: Plant, units: UnitResults, period: int) -> None:
+    """Name each aerator's tank, and copy its design there."""
+    for name, node in plant.layouts[period].nodes.items():
+        if node.tank is not None:
+            aerator = units[name]
+            aerator["tank"] = node.tank
+            if not node.closed:
+                network: UnitKeys = units[node.sources[0]]
+                design = {key: value for key, value in aerator.items() if not isinstance(value, dict | list)}
+                network["tanks"][node.tank] |= design | network["tanks"][node.tank] | {"aerator": name}
+
+
+def misses_within_reach(plant: Designed) -> bool:
+    return any(not row["met"] and not row.get("beyond_reach") for row in plant["limits"])

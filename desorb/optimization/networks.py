@@ -1,0 +1,167 @@
+"""Designing with a network: watch the nodes that matter, check the answer with the engine, correct and solve again."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from desorb.blocks.unit import TOLERANCE
+from desorb.core import progress
+from desorb.core.results.run import RunResult, UnitKeys, designed, units_by_period
+from desorb.flowsheet import Flowsheet, taps
+from desorb.flowsheet.nodes import Node
+from desorb.flowsheet.taps import Judged
+from desorb.flowsheet.variants import Variant
+from desorb.optimization import ranges
+from desorb.optimization.batches import NotTogether
+from desorb.optimization.compiled import program_for
+from desorb.optimization.descent import Descent
+from desorb.optimization.selection import relaxed, selections
+from desorb.units.network.focus import Focus, rules_of
+from desorb.units.network.state import State
+
+Attempt = Callable[[Flowsheet, list[Variant]], RunResult]
+_MOST_ROUNDS = 12
+_FIRST_MARGIN = 2e-4  # of a limit; it doubles with each correction, so that the rounds end
+_DOUBTS_OF_REACH = (0.0, 0.005, 0.02)  # how near to its limit a node's best may be, for it to count as beyond reach
+_BARELY = 0.05  # a node whose best is this near to its limit is dear to bring within it
+_EFFORTS = (0.0, 0.01, 0.1, 1.0)  # shares of the strongest aeration, at which the worst nodes are watched
+
+
+def _worst_in_each_zone(limit: Judged, nodes: np.ndarray) -> list[int]:
+    """A zone is what one tank and one inlet serve most."""
+    responses = limit.states[0].survey.responses
+    reach = np.vstack([np.full(len(responses.simulation.ids), 0.05), responses.reach])
+    zones = (reach.argmax(axis=0) * len(responses.inlets) + responses.planned.share.argmax(axis=0))[nodes]
+    order = np.argsort(-limit.excess(limit.worst)[nodes], kind="stable")
+    return nodes[order[np.unique(zones[order], return_index=True)[1]]].tolist()
+
+
+def _weaker(limit: Judged, effort: float) -> Judged:
+    def weakened(state: State) -> State:
+        rates = {tank: {name: effort * rate for name, rate in each.items()} for tank, each in state.rates.items()}
+        return replace(state, rates=rates)
+
+    return replace(limit, states=list(map(weakened, limit.states)))
+
+
+def _may_be_free(flowsheet: Flowsheet, objective: str) -> bool:
+    first, *others = flowsheet.variants()
+    return (
+        bool(others) or program_for(ranges.inside(flowsheet.as_variant(first)).edited(relaxed), objective).has_freedom
+    )
+
+
+class _Focusing:
+    """Each network's focus in every period. Only the corrections differ between periods."""
+
+    def __init__(self, flowsheet: Flowsheet, objective: str) -> None:
+        self._flowsheet, self._objective = flowsheet, objective
+        self._layouts = flowsheet.as_variant(flowsheet.variants()[0]).layouts()
+        if any(layout.is_batch for layout in self._layouts):
+            raise NotTogether
+        self._calendar = flowsheet.calendar
+        self._focus: dict[str, list[Focus]] = {}
+        for name in (name for name, node in flowsheet.nodes.items() if node.kind == "network"):
+            survey = self._layouts[0].given[name]["survey"].value
+            rows = min(12 + 4 * len(survey.responses.tanks), len(survey.judged))
+            self._focus[name] = [Focus(rows)] * len(self._layouts)
+
+    def _change(self, name: str, **changes: object) -> None:
+        self._focus[name] = [replace(focus, **changes) for focus in self._focus[name]]  # type: ignore[arg-type]
+
+    def applied(self) -> Flowsheet:
+        def focused(nodes: dict[str, Node], period: int) -> dict[str, Node]:
+            settings = {name: nodes[name].settings | {"focus": each[period]} for name, each in self._focus.items()}
+            return nodes | {name: replace(nodes[name], settings=each) for name, each in settings.items()}
+
+        other = self._flowsheet.edited(lambda nodes: focused(nodes, 0))
+        other.periods = tuple(replace(each, nodes=focused(each.nodes, n)) for n, each in enumerate(other.periods))
+        return other
+
+    def _limits(self, name: str, units: Sequence[Mapping[str, UnitKeys]]) -> list[Judged]:
+        periods = zip(self._layouts, units, self._focus[name], strict=True)
+        states = [replace(State.of(layout.given[name], each[name]), focus=focus) for layout, each, focus in periods]
+        return [Judged(*rule, states, self._calendar) for rule in rules_of(self._layouts[0].given[name])]
+
+    def _strongest(self, name: str, place: int) -> Iterator[Judged]:
+        """For each structure, the design that does most for one limit, whatever it costs."""
+        kept = dict(self._focus)
+        for other in kept:
+            self._change(other, watched={}, straining=place if other == name else None)
+        straining, self._focus = self.applied(), kept
+        for variant in straining.variants():
+            program = program_for(ranges.inside(straining.as_variant(variant)).edited(relaxed), self._objective)
+            descent = Descent(program, "bundled")
+            if point := descent.least_overstep(descent.whole) if program.has_freedom else descent.rate():
+                periods = program.as_outputs(program.output_vector(point.x).tolist())["periods"].values()
+                yield self._limits(name, [each["units"] for each in periods])[place]
+
+    def _watch(self, name: str, more: Mapping[int, Sequence[int]]) -> None:
+        focus = self._focus[name][0]
+        watched = {
+            place: [
+                node
+                for node in dict.fromkeys([*focus.watched.get(place, ()), *more.get(place, ())])
+                if node not in focus.beyond_reach.get(place, ())
+            ]
+            for place in {*focus.watched, *more}
+        }
+        needed = max(map(len, watched.values()), default=0)
+        self._change(name, watched=watched, rows=focus.rows if needed <= focus.rows else needed + needed // 2)
+
+    def find_reach(self, doubt: float) -> None:
+        for name in list(self._focus):
+            beyond, barely, watched = {}, {}, dict[int, list[int]]()
+            for place in range(len(rules_of(self._layouts[0].given[name]))):
+                if not (designs := list(self._strongest(name, place))):
+                    continue
+                limit, worst = designs[0], np.array([each.worst for each in designs])
+                best, nodes = worst.min(axis=0) if limit.is_max else worst.max(axis=0), limit.states[0].survey.judged
+                is_beyond = limit.excess(best)[nodes] > -doubt
+                beyond[place] = {int(node): float(best[node]) for node in nodes[is_beyond]}
+                barely[place] = nodes[~is_beyond & (limit.excess(best)[nodes] > -_BARELY)].tolist()
+                weaker = (_weaker(limit, effort) for effort in _EFFORTS)
+                watched[place] = [node for each in weaker for node in _worst_in_each_zone(each, nodes[~is_beyond])]
+            self._change(name, beyond_reach=beyond, barely_reached=barely)
+            self._watch(name, watched)
+
+    def correct(self, units: Sequence[Mapping[str, UnitKeys]]) -> None:
+        """Take the engine's word where it has run, and watch the nodes that miss."""
+        for name, periods in self._focus.items():
+            states = self._limits(name, units)[0].states if rules_of(self._layouts[0].given[name]) else ()
+            if states and units[0][name]["is_checked"]:
+                self._focus[name] = [replace(each.focus, corrections=each.differences()) for each in states]
+            missed = {}
+            for place, limit in enumerate(self._limits(name, units)):
+                nodes = np.setdiff1d(
+                    limit.states[0].survey.judged, list(periods[0].beyond_reach.get(place, ()))
+                ).astype(int)
+                missed[place] = _worst_in_each_zone(limit, nodes[limit.excess(limit.worst)[nodes] > TOLERANCE])
+            if all(set(nodes) <= set(periods[0].watched.get(place, ())) for place, nodes in missed.items()):
+                self._change(name, margin=2 * periods[0].margin or _FIRST_MARGIN)
+            self._watch(name, missed)
+
+
+def solve(flowsheet: Flowsheet, objective: str, attempt: Attempt) -> RunResult:
+    focusing, doubts = _Focusing(flowsheet, objective), iter(_DOUBTS_OF_REACH)
+    if _may_be_free(focusing.applied(), objective):
+        focusing.find_reach(next(doubts))
+    variants: list[Variant] = []
+    for count in range(_MOST_ROUNDS):
+        progress.tell(f"Designing, round {count + 1}", 0, 0)
+        focused, is_fresh = focusing.applied(), not variants
+        variants = variants or [each for whole in focused.variants() for each in selections(focused, whole, objective)]
+        result = attempt(focused, variants)
+        plant = designed(result)
+        if plant and (plant["status"] == "solved" or not taps.misses_within_reach(plant)):
+            break
+        if plant:
+            focusing.correct(units_by_period(plant))
+        elif is_fresh and (doubt := next(doubts, None)) is None:
+            break
+        elif is_fresh:
+            focusing.find_reach(doubt or 0.0)
+        if not plant or not all(unit.get("is_checked", True) for unit in units_by_period(plant)[0].values()):
+            variants = []  # the nodes that are now watched may call for other tanks
+    return result

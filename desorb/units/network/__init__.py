@@ -1,0 +1,1 @@
+"""A distribution network, which ends a flowsheet."""

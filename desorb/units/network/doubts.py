@@ -1,0 +1,175 @@
+"""What a reader must know before relying on a network's figures."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from desorb.blocks.formation import outside_wtp, without_earlier_acids
+from desorb.core.fields import Settings
+from desorb.core.numerals import significant
+from desorb.core.results.run import UnitKeys
+from desorb.networks.jobs import DAY, HOUR, WEEK
+from desorb.networks.simulation import Simulation
+from desorb.properties.compounds import HAA5, TTHM
+from desorb.units.network import kinetics
+from desorb.units.network.focus import rules_of
+from desorb.units.network.state import State
+from desorb.units.network.survey import STALE, Survey
+
+_ENGINE_WARNINGS = {
+    1: "the flows do not balance",
+    2: "the flows balance only with pumps and valves held as they are",
+    3: "nodes with demand are cut off from every source",
+    4: "a pump cannot give the flow or head asked of it",
+    5: "a valve cannot give the flow asked of it",
+}
+_GRAVE = (1, 3)
+_NOTABLE, _NEAR = 1.0, 0.01  # ug/L, and a share of a limit; assumed, as below what a laboratory can tell apart
+_UNCHECKED_NEAR = 0.02
+
+
+@dataclass(frozen=True)
+class Doubt:
+    warning: str
+    caveat: str = ""
+
+
+def _some(names: Iterable[str]) -> str:
+    names = list(names)
+    return ", ".join(names[:5]) + (f" and {len(names) - 5:,} more" if names[5:] else "")
+
+
+def _of_the_file(found: Simulation) -> Iterator[Doubt]:
+    flows, file = found.flows, found.file
+    yield from map(Doubt, file.notes)
+    for code in flows.warnings.keys() & _ENGINE_WARNINGS:
+        warning = f"EPANET warns that {_ENGINE_WARNINGS[code]}, first after {flows.warnings[code] / HOUR:,.0f} h."
+        yield Doubt(warning, "has hydraulics that EPANET warns of" if code in _GRAVE else "")
+    if low := [found.ids[node] for node in np.flatnonzero((flows.least_pressure < -1e-3) & (flows.demand > 0))]:
+        warning = f"the pressure is negative at {_some(low)}. They are served as if it were not; check the model."
+        yield Doubt(warning, "has negative pressures")
+    if flows.control_period:
+        yield Doubt(
+            f"the file's timed controls end within {flows.control_period // DAY} d, and are repeated from then on."
+        )
+    if any(re.search(r"(?i)\bSYSTEM +TIME\b", line) for line in file.entries("RULES")):
+        yield Doubt(
+            "rules on SYSTEM TIME are not repeated. Use CLOCKTIME for what recurs.", "has rules that act only once"
+        )
+    if "SOURCES" in file.sections:
+        yield Doubt("the file's [SOURCES] are ignored. A chlorine booster among them would form more THMs.")
+    if stale := [name for name, tank in found.tanks.items() if tank.inflow * STALE < tank.volume]:
+        yield Doubt(
+            f"these tanks take over {STALE // DAY} d to turn over, or never do: {_some(stale)}. Check their controls."
+        )
+    if flows.supply.sum() < 0.9 * flows.demand.sum():
+        yield Doubt(
+            "the tanks are still draining in the last week. Check the sources and pumps.", "does not refill its tanks"
+        )
+
+
+def _of_the_supply(survey: Survey, given: Settings, report: UnitKeys) -> Iterator[Doubt]:
+    inlets = [report["inlet"]] if "inlet" in report else report["inlets"].values()
+    for name, nodes, inlet in zip(given["inlets"], survey.responses.inlets, inlets, strict=True):
+        flows = survey.simulation.flows
+        mean, peak = (float(each[list(nodes)].sum()) for each in (flows.supply, flows.peak_supply))
+        if not 0.9 * mean <= inlet["flow_m3_per_s"] <= 1.1 * peak:
+            sent, mean_drawn, peak_drawn = (significant(3600 * each) for each in (inlet["flow_m3_per_s"], mean, peak))
+            warning = (
+                f"the plant sends {sent} m3/h to {name}, where the model draws {mean_drawn} m3/h on average and "
+                f"{peak_drawn} m3/h at most. The plant is sized for the feed's `flow`."
+            )
+            yield Doubt(
+                warning, "draws more water than the plant is sized for" if inlet["flow_m3_per_s"] < mean else ""
+            )
+        if (asked := given["formation"])["model"]:
+            chlorine, age = asked["first_dose"] or inlet["solutes_ug_per_L"]["chlorine"], asked["prior_contact_time"]
+            yield from map(Doubt, outside_wtp(inlet, asked["water"], chlorine, min(age + DAY, WEEK)))
+            for caveat in without_earlier_acids(inlet, age):
+                yield Doubt("the water that enters is given no HAA5, though it is chlorinated.", caveat)
+
+
+def _of_the_kinetics(survey: Survey, report: UnitKeys) -> Iterator[Doubt]:
+    asked, solutes = survey.formation, report["outlet"]["solutes_ug_per_L"]
+    if not asked["speciation"] and not asked["model"]:
+        if solutes[TTHM] or solutes.get("chlorine"):
+            yield Doubt(
+                "THMs that form in the network are not counted. Give `formation`.", "counts no THMs that form in it"
+            )
+        return
+    yield Doubt("these first-order kinetics have not been compared with field data. Check them against your samples.")
+    if asked["model"]:
+        yield Doubt(
+            "EPA's equations cover a week. A first-order curve is fitted to them, and older water may hold more."
+        )
+    elif HAA5 in solutes:
+        yield Doubt("HAA5 is carried through unchanged. Only `formation.model` forms it.", "forms no HAA5")
+    if fit := survey.fit:
+        worst = max(abs(each["fitted_ug_per_L"] - each["measured_ug_per_L"]) for each in fit["samples"])
+        is_poor = worst > 0.15 * max(each["measured_ug_per_L"] for each in fit["samples"])
+        yield Doubt(
+            f"the kinetics miss the samples by up to {significant(worst, 2)} ug/L.", "fits its samples poorly" * is_poor
+        )
+        if "rate" in fit["fitted"] and np.isclose(asked["rate"], kinetics.TRIED_RATES[[0, -1]], atol=0).any():
+            yield Doubt("the fitted rate is at the end of 0.05 to 5 1/d. Sample young and old water, or give `rate`.")
+        if len(fit["samples"]) == len(fit["fitted"]):
+            yield Doubt("there are no more samples than fitted values, so nothing tests the fit.")
+
+
+def _could_miss(state: State, given: Settings, rises: dict[str, np.ndarray], leeway: float) -> bool:
+    """Whether a node that meets a ceiling would miss it with these rises, by more than the leeway."""
+    for rule, _ in (each for each in rules_of(given) if each[1]):
+        values = state.measure(rule)[state.survey.judged]
+        higher = values + (rule.measure(rises) + 0 * state.age)[state.survey.judged]
+        if ((values <= rule.bound * (1 + 1e-6)) & (higher > rule.bound * (1 + leeway))).any():
+            return True
+    return False
+
+
+def _of_the_means(state: State, given: Settings) -> Iterator[Doubt]:
+    """Judged on the precursor's run, and so with no aerator: a bound."""
+    precursor, survey = state.survey.responses.planned.precursor, state.survey
+    others = {"continuous": ("between the hourly readings, the mean differs", "", "between its hourly readings")}
+    if survey.simulation.days >= 14:
+        advice = " The network does not repeat itself, or needs more `days`."
+        others["earlier"] = "from one week to the next, the mean differs", advice, "in other weeks"
+    for key, (what, advice, when) in others.items() if precursor else ():
+        changes = np.array([run.mean - getattr(run, key) for run in precursor or ()])
+        rises = {name: [each.potential[name] for each in state.waters] @ changes for name in state.waters[0].potential}
+        most = float(np.abs(sum(each for name, each in rises.items() if name != HAA5))[survey.judged].max())
+        if most > _NOTABLE:
+            caveat = f"may miss a limit {when}" * _could_miss(state, given, rises, _NEAR)
+            yield Doubt(f"{what} by up to {significant(most, 2)} ug/L of TTHM.{advice}", caveat)
+
+
+def _of_the_design(state: State, given: Settings, report: UnitKeys) -> Iterator[Doubt]:
+    tanks = state.survey.simulation.tanks
+    if unmixed := [name for name in state.aerated if tanks[name].mixing != "mixed"]:
+        yield Doubt(f"the file has {_some(unmixed)} as not well mixed. With an aerator, each is taken to be.")
+    if state.aerated and "alkalinity_ug_per_L" in report["outlet"]:
+        yield Doubt("the pH is not followed in the network. Aerated tanks raise it, which speeds formation and scale.")
+    if count := len({each["node"] for each in report["beyond_reach"]}):
+        words = f"{count:,} node{'s' * (count > 1)} that no aerator can bring within the limits"
+        yield Doubt(f"the design leaves {words}. Flush them, or lower their water age.", f"has {words}")
+    for place, nodes in state.focus.barely_reached.items():
+        rule = rules_of(given)[place][0]
+        binding = [node for node in nodes if abs(state.measure(rule)[node] / rule.bound - 1) < _NEAR]
+        if names := _some(state.survey.simulation.ids[node] for node in binding):
+            advice = "Flushing there, and leaving them out of `nodes`, may cost far less."
+            yield Doubt(
+                f"these nodes are barely within reach of the {rule.name} limit, and drive the cost: {names}. {advice}"
+            )
+    if not state.focus.is_checked and state.survey.responses.tanks:
+        is_near = _could_miss(state, given, {name: _UNCHECKED_NEAR * each for name, each in state.levels.items()}, 0)
+        warning = "these figures are the linear model's. `desorb run` checks them with the engine."
+        yield Doubt(warning, "is near a limit, and was not checked with the engine" * is_near)
+
+
+def of(state: State, given: Settings, report: UnitKeys) -> Iterator[Doubt]:
+    yield from _of_the_design(state, given, report)
+    yield from _of_the_file(state.survey.simulation)
+    yield from _of_the_supply(state.survey, given, report)
+    yield from _of_the_kinetics(state.survey, report)
+    yield from _of_the_means(state, given)

@@ -1,0 +1,80 @@
+"""The few nodes that the nonlinear program holds to each limit, as rows of numbers.
+
+A network has thousands of nodes, and a handful decide the design. The program has a fixed number of rows for each
+limit, so that watching other nodes needs no new model.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from desorb.core.fields import Settings
+from desorb.properties.regulations import Rule
+from desorb.units.network.responses import ByNode
+from desorb.units.network.survey import Survey
+
+_OUT_OF_REACH = 1e6
+
+
+@dataclass(frozen=True, eq=False)
+class Focus:
+    """Limits go by their place among the ceilings and then the floors."""
+
+    rows: int = 0
+    watched: Mapping[int, Sequence[int]] = field(default_factory=dict)
+    beyond_reach: Mapping[int, Mapping[int, float]] = field(default_factory=dict)  # the best at each such node
+    barely_reached: Mapping[int, Sequence[int]] = field(default_factory=dict)
+    corrections: ByNode = field(default_factory=dict)  # what the engine last added to the linear model
+    is_checked: bool = False  # the corrections are those of the design in hand
+    margin: float = 0.0  # of each limit, kept free
+    straining: int | None = None  # the mean over all nodes is held to this limit, made so strict that none can meet it
+
+
+def rules_of(given: Settings) -> list[tuple[Rule, bool]]:
+    """Each limit as the user's target has it, and whether it is a ceiling."""
+    kept = 1 - given["safety_margin"]
+    ceilings = [(replace(rule, bound=rule.bound * kept), True) for rule in given["ceilings"]]
+    return [*ceilings, *((rule, False) for rule in given["floors"])]
+
+
+def row(survey: Survey, nodes: Sequence[int] | np.ndarray, weights: np.ndarray) -> Settings:
+    """The linear model's numbers for a weighted sum of nodes."""
+    responses = survey.responses
+    tables = {
+        "reach": responses.reach,
+        **{key: getattr(responses.planned, key) for key in ("share", "formed", "chlorine")},
+    }
+    return {key: tuple((table[:, nodes] @ weights).tolist()) for key, table in tables.items()}
+
+
+def _rows(survey: Survey, focus: Focus, place: int, rule: Rule, is_max: bool) -> tuple[Settings, ...]:
+    rows, sign, one = [], 1 if is_max else -1, np.ones(1)
+    if focus.straining == place:
+        weights = np.full(len(survey.judged), _OUT_OF_REACH**sign / len(survey.judged))
+        rows.append(row(survey, survey.judged, weights) | {"offset": 0.0 if is_max else 1e-5 * rule.bound})
+    for node in focus.watched.get(place, ()):
+        correction = rule.measure({name: levels[node] for name, levels in focus.corrections.items()})
+        rows.append(row(survey, [node], one) | {"offset": float(correction + sign * focus.margin * rule.bound)})
+    idle = row(survey, [0], 0 * one) | {"offset": rule.bound / 2.0**sign}
+    return (*rows, *[idle] * (focus.rows - len(rows)))
+
+
+def numbers(survey: Survey, focus: Focus, given: Settings, solutes: Sequence[str]) -> Settings:
+    """All that the model takes from the survey and the focus."""
+    responses, everywhere = survey.responses, np.arange(len(survey.demand_shares))
+    in_tanks = {}
+    for name, node, hold in zip(responses.tanks, responses.tank_nodes, responses.hold.tolist(), strict=True):
+        others = zip(responses.tanks, responses.reach[:, node].tolist(), strict=True)
+        fed_by = {other: share for other, share in others if other != name and share > 1e-4}
+        tank = survey.tank(name)
+        in_tanks[name] = row(survey, [node], np.ones(1)) | {"reach": fed_by, "hold": hold}
+        in_tanks[name] |= {"volume": tank.volume, "flow": tank.inflow}
+    corrections = {
+        name: float(survey.demand_shares @ focus.corrections[name]) if focus.corrections else 0.0 for name in solutes
+    }
+    return {
+        "in_tanks": in_tanks,
+        "at_taps": row(survey, everywhere, survey.demand_shares) | {"corrections": corrections},
+        "rows": tuple(_rows(survey, focus, place, *each) for place, each in enumerate(rules_of(given))),
+    }

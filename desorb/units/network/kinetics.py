@@ -1,0 +1,104 @@
+"""The potential and the rate of formation: as given, from EPA's equations, or fitted to samples."""
+
+from collections.abc import Callable, Mapping
+from functools import lru_cache
+
+import numpy as np
+
+from desorb.blocks.formation import thm_shares, wtp_conditions
+from desorb.blocks.streams import Water
+from desorb.blocks.unit import Context
+from desorb.core.algebra import Value, smooth_max
+from desorb.core.errors import CaseError
+from desorb.core.fields import Settings
+from desorb.networks.jobs import DAY, HOUR, WEEK
+from desorb.properties import formation
+from desorb.properties.compounds import HAA5, THMS, TTHM
+from desorb.units.network.settings import FORMATION
+
+TRIED_RATES = np.geomspace(0.05, 5, 7) / DAY  # the engine is run at each, and a fit stays between the ends
+_HOURS = np.linspace(2, 168, 84)  # the range of EPA's equations
+_ANY_WATER = {"TOC": 3.0, "chlorine": 3.0, "bromide": 0.05, "degC": 20.0, "pH": 7.5, "uv254": 0.1}
+_OF_EPA = ("prior_contact_time", "first_dose", "uv254")
+NONE: Settings = FORMATION.read({"potential": 0, "rate": 0})
+
+
+def checked(asked: Settings, context: Context, raw_water: Mapping[str, float]) -> Settings:
+    """With `speciation` settled, unless the model gives it."""
+    if asked["model"]:
+        for key in (key for key in ("potential", "rate", "samples") if asked[key]):
+            raise CaseError("follows from `model`. Remove one of the two.", (key,))
+        if asked["prior_contact_time"] is None:
+            raise CaseError("needs the time from chlorination to the network. Add `prior_contact_time`.", ("model",))
+        if asked["water"] == "coagulated" and not asked["uv254"]:
+            raise CaseError("the equations for coagulated water need `uv254`. Add it.", ("water",))
+    else:
+        for key in (key for key in _OF_EPA if asked[key] is not None):
+            raise CaseError("is for EPA's equations. Add `model: epa_wtp`, or remove it.", (key,))
+        if not asked["samples"] and None in (asked["potential"], asked["rate"]):
+            raise CaseError("needs `potential` and `rate`, or `samples` to fit them to, or `model: epa_wtp`.")
+    if asked["speciation"] or asked["model"]:
+        return asked | {"speciation": asked["speciation"] and thm_shares(asked["speciation"], context)}
+    if not (total := sum(raw_water[name] for name in THMS)):
+        raise CaseError("the feeds hold no THMs to show which will form. Add `speciation`, like {chloroform: 1}.")
+    return asked | {"speciation": {name: raw_water[name] / total for name in THMS}}
+
+
+def _best_scale(shapes: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each row of shapes, the factor that brings it nearest to the values, and the squared error left."""
+    scales = np.maximum(shapes @ values / np.maximum((shapes**2).sum(axis=-1), 1e-30), 0)
+    return scales, ((scales[..., None] * shapes - values) ** 2).sum(axis=-1)
+
+
+@lru_cache(maxsize=64)
+def like_epa(water: str, age: float) -> tuple[float, dict[str, float]]:
+    """The rate whose curve lies nearest to EPA's over a week, and each potential over what EPA's forms in that week."""
+
+    def curve(name: str) -> np.ndarray:
+        formed = [formation.wtp_formed(name, water, _ANY_WATER | {"hours": age / HOUR + t}) for t in (0, *_HOURS)]
+        return (np.array(formed[1:]) - formed[0]) / (formed[-1] - formed[0])
+
+    rates = np.geomspace(0.01, 10, 600) / DAY
+    shapes = -np.expm1(-np.outer(rates, HOUR * _HOURS))
+    best = int(np.argmin(_best_scale(shapes, curve(TTHM))[1]))
+    return float(rates[best]), {name: float(_best_scale(shapes[best], curve(name))[0]) for name in (TTHM, HAA5)}
+
+
+def potentials(given: Settings, setting: Settings, water: Water) -> dict[str, Value]:
+    """ug/L of each solute that is still to form in this water. `setting` holds `given` as parameters."""
+    if not given["model"]:
+        return {name: setting["potential"] * share for name, share in setting["speciation"].items()}
+    reactants = {name: water.solutes.get(name, 0) for name in ("TOC", "chlorine", "bromide")}
+    reactants |= {"chlorine": setting["first_dose"]} if given["first_dose"] else {}
+    age, kind = smooth_max(setting["prior_contact_time"], 0, 1e-12), given["water"]
+    now, later = (wtp_conditions(water, reactants, then, setting["uv254"]) for then in (age, age + WEEK))
+    to_form = {
+        name: scale * (formation.wtp_formed(name, kind, later) - formation.wtp_formed(name, kind, now))
+        for name, scale in setting["scales"].items()
+    }
+    shares = setting["speciation"] or formation.wtp_shares(kind, later)
+    return {name: to_form[TTHM] * shares[name] for name in THMS} | {HAA5: to_form[HAA5]}
+
+
+def fitted(asked: Settings, rises: np.ndarray, formed_at: Callable[[np.ndarray], np.ndarray]) -> Settings:
+    """Least squares. `formed_at` gives, for each rate, the share of the potential that has formed at each sample."""
+    unknown = [key for key in ("potential", "rate") if asked[key] is None]
+    if len(rises) < len(unknown):
+        raise CaseError(
+            f"fitting {' and '.join(unknown)} needs as many nodes, besides sources. Add some.", ("samples",)
+        )
+    if asked["rate"] is None:
+        from scipy.interpolate import PchipInterpolator
+
+        rates = np.geomspace(TRIED_RATES[0], TRIED_RATES[-1], 1000)
+        decays = -np.log(np.clip(1 - formed_at(TRIED_RATES), 1e-12, 1 - 1e-12))  # nearly a power of the rate
+        shapes = -np.expm1(-np.exp(PchipInterpolator(np.log(TRIED_RATES), np.log(decays))(np.log(rates))))
+    else:
+        rates = np.array([asked["rate"]])
+        shapes = formed_at(rates)
+    scales = _best_scale(shapes, rises)[0] if asked["potential"] is None else np.full(len(rates), asked["potential"])
+    misfits = scales[:, None] * shapes - rises
+    best = int(np.argmin((misfits**2).sum(axis=1)))
+    if unknown and not scales[best]:
+        raise CaseError("the samples are no higher than the water that enters. Check `at_source`.", ("samples",))
+    return {"potential": float(scales[best]), "rate": float(rates[best]), "misfits": misfits[best].tolist()}

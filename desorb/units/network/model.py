@@ -1,0 +1,208 @@
+"""The network in the nonlinear program: the linear model of `responses`, with the rates that its aerators give."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from desorb.blocks.part import Limit
+from desorb.blocks.registry import register
+from desorb.blocks.streams import End, Water, add_port, as_carried
+from desorb.blocks.unit import Context, Report, Unit
+from desorb.core.algebra import Value, log, smooth_max
+from desorb.core.errors import CaseError
+from desorb.core.fields import Settings
+from desorb.core.trees import Aside
+from desorb.properties.compounds import CO2, HAA5, THMS
+from desorb.properties.regulations import Rule
+from desorb.units.network import doubts, kinetics, tables
+from desorb.units.network.focus import Focus, numbers, rules_of
+from desorb.units.network.responses import CHLORINE
+from desorb.units.network.settings import FIELDS
+from desorb.units.network.state import State
+from desorb.units.network.survey import survey
+from desorb.units.product import Product
+
+_TRACE = 1e-15  # ug/L; keeps shares of an absent solute defined
+_NEARLY_ONE = 1 - 2e-5  # two limits on one sum need room between them
+
+
+@register
+class Network(Product):
+    """Pipes and tanks from an EPANET file. It ends a flowsheet, and its limits hold at every tap."""
+
+    kind = "network"
+    fields = dict(FIELDS)
+
+    @classmethod
+    def brings(cls, settings: Settings) -> Iterable[str]:
+        asked = settings["formation"]
+        return (*THMS, *[HAA5] * bool(asked["model"])) if asked else ()
+
+    @classmethod
+    def needs(cls, settings: Settings) -> Iterable[tuple[str, ...]]:
+        return [("TOC",), ("chlorine",)] if settings["formation"] and settings["formation"]["model"] else ()
+
+    @classmethod
+    def resolve(cls, settings: Settings, context: Context) -> Settings:
+        if "raw_water" not in settings:
+            raise CaseError("a network works only in a flowsheet. Pass one to `desorb.run`.")
+        found, plans = survey(settings, context), {name: plan for name, plan in settings["tanks"].items() if plan}
+        given = super().resolve(settings | {"flow": None, "drunk": True}, context)
+        given |= {
+            **dict.fromkeys(("tanks", "nodes", "raw_water", "fed", "focus")),
+            "formation": found.formation | {"samples": {}},
+            "survey": Aside(found),
+            "inlets": tuple(", ".join(found.simulation.ids[node] for node in each) for each in found.responses.inlets),
+            "volatile": tuple(name for name in context.species.compounds if name != CO2),
+            "fixed_rates": {name: plan.rate for name, plan in plans.items() if plan.rate is not None},
+            "must_aerate": tuple(name for name, plan in plans.items() if not plan.may_be_empty),
+        }
+        return cls.focused(given, settings.get("focus") or Focus(), context.species.names)
+
+    @staticmethod
+    def focused(given: Settings, focus: Focus, solutes: Sequence[str]) -> Settings:
+        return given | numbers(given["survey"].value, focus, given, solutes) | {"focus": Aside(focus)}
+
+    def build(self) -> None:
+        count, asked = len(self.given["inlets"]), (self.given["formation"], self.setting["formation"])
+        self._waters = [self.receive(f"inlet_{number + 1}" if count > 1 else "inlet") for number in range(count)]
+        self._potentials = [
+            self.let_each(f"potential_{number}", kinetics.potentials(*asked, water))
+            for number, water in enumerate(self._waters)
+        ]
+        self.outputs["sources"] = {
+            name: {"solutes_ug_per_L": dict(water.solutes), "potential_ug_per_L": potential}
+            for name, water, potential in zip(self.given["inlets"], self._waters, self._potentials, strict=True)
+        }
+        self.outlets["outlet"] = add_port(self, "taps", self.solutes, self._with_units, self.minerals)
+        self.joints: list[Value] = []  # where a large program may be cut
+        self.watching: list[Limit] = []
+        for water in self._waters:
+            self.require_indices(water)
+
+    def connect(self, aerators: Mapping[str, Sequence[Unit]]) -> dict[int, End]:
+        """Write the equations, once the aerators in each tank are built. Gives the port that feeds each, by its id."""
+        rates = {} if self.given.get("unaerated") else self._rates(aerators)
+        levels, falls = self._in_tanks(rates)
+        blend, at_taps = self._blend(), self.setting["at_taps"]
+        drawn = {
+            name: self._level(at_taps, {name: 1}, {tank: each.get(name, 0) for tank, each in falls.items()})
+            + (0 if self.given.get("unaerated") else at_taps["corrections"][name])
+            for name in self.solutes
+        }
+        self._fill(self.outlets["outlet"], replace(blend, solutes=drawn))
+        self.outputs["stripping_rates_per_s"] = rates
+        if not self.given.get("unaerated"):
+            self._hold_to_limits(falls)
+        ends = {}
+        for number, (tank, unit) in enumerate((tank, unit) for tank, units in aerators.items() for unit in units):
+            ends[id(unit)] = add_port(self, f"to_aerator_{number}", unit.solutes, self._with_units)
+            # An aerator's block is a mixed tank with water passing through. This inlet gives it the real tank's level.
+            passing = {
+                name: levels[tank][name] / unit.remaining[name] if name in levels[tank] else 0.0
+                for name in unit.solutes
+            }
+            flow = self.setting["in_tanks"][tank]["flow"]
+            self._fill(ends[id(unit)], replace(blend, flow=flow, solutes=passing, minerals={}))
+        return ends
+
+    def _fill(self, end: End, water: Water) -> None:
+        for var, expression in zip(end.variables, as_carried(water), strict=True):
+            self.define(var, expression)
+
+    def _blend(self) -> Water:
+        flow = sum(water.flow for water in self._waters)
+        by_member = zip(*self._waters, strict=True)
+        means = [
+            sum(water.flow * each for water, each in zip(self._waters, values, strict=True)) / flow
+            for values in by_member
+        ]
+        _, temperature, pressure, ph, *amounts = means if self._waters[1:] else self._waters[0]
+        return Water(
+            flow, temperature, pressure, ph, {}, dict(zip(self.minerals, amounts[len(self.solutes) :], strict=True))
+        )
+
+    def _rates(self, aerators: Mapping[str, Sequence[Unit]]) -> dict[str, dict[str, Value]]:
+        """1/s, by tank and solute: the flow that is stripped clean, over the volume."""
+        volatile = self.given["volatile"]
+        rates = {tank: dict.fromkeys(volatile, rate) for tank, rate in self.setting["fixed_rates"].items()}
+        for tank, units in aerators.items():
+            turnover = self.setting["in_tanks"][tank]["flow"] / self.setting["in_tanks"][tank]["volume"]
+            rates[tank] = {
+                name: turnover * sum(unit.share_built * (1 / unit.remaining[name] - 1) for unit in units)
+                for name in volatile
+            }
+            if units[1:]:
+                built = sum(unit.share_built for unit in units)
+                self.watching.append(Limit("aerators", built * _NEARLY_ONE, 1.0, True, "engineering"))
+                if tank in self.given["must_aerate"]:
+                    self.watching.append(Limit("aerators", built, _NEARLY_ONE, False, "engineering"))
+        return rates
+
+    def _joint(self, expression: Value) -> Value:
+        self.joints.append(self.let(f"joint_{len(self.joints)}", expression))
+        return self.joints[-1]
+
+    def _unaerated(self, row: Settings, weights: Mapping[str, Value]) -> Value:
+        return sum(
+            weight * water.solutes[name] * row["chlorine" if name == CHLORINE else "share"][inlet]
+            + (weight * potential[name] * row["formed"][inlet] if name in potential else 0)
+            for inlet, (water, potential) in enumerate(zip(self._waters, self._potentials, strict=True))
+            for name, weight in weights.items()
+            if name in self.solutes
+        )
+
+    def _level(self, row: Settings, weights: Mapping[str, Value], falls: Mapping[str, Value]) -> Value:
+        reach = dict(zip(self.given["in_tanks"], row["reach"], strict=True))
+        return self._unaerated(row, weights) - sum(reach[tank] * fall for tank, fall in falls.items())
+
+    def _in_tanks(self, rates: Mapping[str, Mapping[str, Value]]) -> tuple[dict[str, Settings], dict[str, Settings]]:
+        """The level in each aerated tank, and what its own aerator takes off that: one equation for each solute."""
+        levels: dict[str, Settings] = {tank: {} for tank in rates}
+        falls: dict[str, Settings] = {tank: {} for tank in rates}
+        for name in self.given["volatile"]:
+            terms = {}
+            for number, tank in enumerate(rates):
+                row = self.setting["in_tanks"][tank]
+                left, unaerated = self.positive(f"left_{number}_{name}"), self._unaerated(row, {name: 1}) + _TRACE
+                strength = self._joint(row["hold"] * rates[tank][name])
+                levels[tank][name] = left * unaerated
+                falls[tank][name] = self._joint(strength * left) * unaerated
+                terms[tank] = left, unaerated, strength
+            for tank, (left, unaerated, strength) in terms.items():
+                others = self.setting["in_tanks"][tank]["reach"]
+                upstream = sum(share * falls[other][name] for other, share in others.items() if other in rates)
+                arriving = smooth_max(1 - upstream / unaerated, 0, 1e-4)
+                self.solve_for(left, log(left * (1 + strength) / arriving), arriving / (1 + strength))
+        return levels, falls
+
+    def _hold_to_limits(self, falls: Mapping[str, Mapping[str, Value]]) -> None:
+        rules: list[tuple[Rule, bool]] = rules_of(self.setting)
+        for (rule, is_max), rows in zip(rules, self.setting["rows"], strict=True):
+            is_stripped = rule.covers(self.given["volatile"])
+            lowered = {tank: self._joint(rule.measure(each)) for tank, each in falls.items() if is_stripped and rows}
+            for row in rows:
+                actual = self._level(row, rule.weights, lowered) + row["offset"]
+                self.watching.append(Limit(rule.name, actual, rule.bound, is_max, "quality", rule.unit))
+        for limit in self.watching:
+            limit.is_reported = False  # the verdict looks at every node
+            self.require(limit)
+
+    def state(self, report: Report) -> State:
+        return State.of(self.given, report)
+
+    def describe(self, report: Report, details: bool) -> None:
+        super().describe(report, details)
+        report |= tables.described(self.state(report), self.given, report, details)
+
+    def review(self, report: Report) -> Iterator[str]:
+        yield from self.uncovered()
+        yield from (doubt.warning for doubt in doubts.of(self.state(report), self.given, report))
+
+    def caveats(self, report: Report) -> Iterator[str]:
+        yield from super().caveats(report)
+        yield from (doubt.caveat for doubt in doubts.of(self.state(report), self.given, report) if doubt.caveat)
+
+    def extra_assumptions(self, report: Report) -> Iterator[tuple[str, str, str]]:
+        yield from super().extra_assumptions(report)
+        span = f"{report['days']} days in steps of {report['quality_step_s'] / 60:g} min"
+        yield "simulation", span, "EPANET; figures are means of hourly readings over the last seven days"

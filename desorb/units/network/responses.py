@@ -1,0 +1,170 @@
+"""How every node answers to each source and to each tank. With these, the network is a small linear model.
+
+With C the THMs and P what is still to form, dP/dt = -k P and dC/dt = k P - ks C, where ks is zero outside aerated
+tanks. Sources add up exactly. A tank's effect is taken to keep its shape at any ks, which `by_engine` checks.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from desorb.networks.jobs import DAY, Levels, Transport
+from desorb.networks.simulation import Simulation
+
+CHLORINE = "chlorine"
+_PROBE_RATE = 2 / DAY
+_PROBE_STEP = 1800  # at most; a tank's reach changes little with the step, and the check makes up for the rest
+_LONGEST_HOLD = 4  # times the span; in a tank that never turns over, the probe leaves nothing to measure
+ByNode = dict[str, np.ndarray]  # ug/L of each solute
+Rates = Mapping[str, Mapping[str, float]]  # 1/s, by tank and solute
+
+
+@dataclass(frozen=True)
+class Entering:
+    """ug/L of each solute in one inlet's water, and of each that is still to form in it."""
+
+    solutes: Mapping[str, float]
+    potential: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Pathways:
+    """By inlet and node: the share of the water from that inlet, and what is left of its precursor and chlorine."""
+
+    share: np.ndarray
+    precursor: list[Levels] | None  # None if nothing forms
+    chlorine: np.ndarray
+
+    @cached_property
+    def formed(self) -> np.ndarray:
+        return self.share - ([each.mean for each in self.precursor] if self.precursor else self.share)
+
+    def unaerated(self, waters: Sequence[Entering]) -> ByNode:
+        return {
+            name: [water.solutes[name] for water in waters] @ (self.chlorine if name == CHLORINE else self.share)
+            + [water.potential.get(name, 0.0) for water in waters] @ self.formed
+            for name in waters[0].solutes
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class Responses:
+    simulation: Simulation
+    step: int
+    inlets: tuple[tuple[int, ...], ...]  # the sources that each feeds
+    rate: float
+    chlorine_decay: float
+    tanks: tuple[str, ...]  # those that may be aerated
+
+    @cached_property
+    def supply(self) -> np.ndarray:
+        """Each inlet's share of the water. The network starts full of that blend."""
+        flows = np.array([self.simulation.flows.supply[list(nodes)].sum() for nodes in self.inlets])
+        return flows / flows.sum()
+
+    def _job(self, levels: Sequence[float] | np.ndarray, aerated: Iterable[str], decay: float = 0.0) -> Transport:
+        tanks = self.simulation.tanks
+        sources = {node: float(level) for nodes, level in zip(self.inlets, levels, strict=True) for node in nodes}
+        initial = float(self.supply @ levels)
+        mixed = tuple(sorted(tanks[name].node for name in aerated if tanks[name].mixing != "mixed"))
+        return Transport(self.simulation.days, self.step, sources, initial, decay, mixed=mixed)
+
+    def _tracers(self, aerated: Iterable[str], decay: float) -> list[Transport]:
+        is_uniform = not decay and len(self.inlets) == 1
+        return [] if is_uniform else [self._job(only, tuple(aerated), decay) for only in np.eye(len(self.inlets))]
+
+    def _age(self, aerated: Iterable[str]) -> Transport:
+        return replace(self._job(self.supply, aerated), sources=None, initial=0.0)
+
+    def _probes(self) -> list[Transport]:
+        job = replace(self._job(np.ones(len(self.inlets)), self.tanks), step=max(self.step, _PROBE_STEP))
+        job = replace(job, step=min(job.step, self.simulation.flows.step))
+        return [replace(job, stripping={self.simulation.tanks[name].node: _PROBE_RATE}) for name in self.tanks]
+
+    def _run(self, jobs: Sequence[Transport]) -> list[Levels]:
+        return self.simulation.levels("Following the water", jobs)
+
+    def prepare(self) -> None:
+        """Make the runs that every answer needs, side by side."""
+        tracers = (job for decay in (self.rate, self.chlorine_decay, 0.0) for job in self._tracers(self.tanks, decay))
+        self._run([*tracers, self._age(self.tanks), *self._probes()])
+
+    def pathways(self, aerated: Sequence[str]) -> Pathways:
+        """An aerator mixes its tank, whatever the file says of it."""
+
+        def means(decay: float) -> np.ndarray:
+            runs = self._run(self._tracers(aerated, decay))
+            return np.array([each.mean for each in runs]) if runs else np.ones((1, len(self.simulation.ids)))
+
+        precursor = self._run(self._tracers(aerated, self.rate)) if self.rate else None
+        return Pathways(means(0.0), precursor, means(self.chlorine_decay))
+
+    @cached_property
+    def planned(self) -> Pathways:
+        return self.pathways(self.tanks)
+
+    def formed_at(self, rates: Iterable[float]) -> np.ndarray:
+        """By rate and node: the share of the potential that has formed, with one inlet and no aerator."""
+        return 1 - np.array([each.mean for each in self._run([self._job([1.0], (), float(rate)) for rate in rates])])
+
+    def age(self, aerated: Sequence[str]) -> np.ndarray:
+        return self._run([self._age(aerated)])[0].mean
+
+    @cached_property
+    def tank_nodes(self) -> list[int]:
+        return [self.simulation.tanks[name].node for name in self.tanks]
+
+    @cached_property
+    def _left(self) -> np.ndarray:
+        """By tank and node: what is left of a tracer when that tank alone strips it."""
+        return np.array([each.mean for each in self._run(self._probes())]).reshape(-1, len(self.simulation.ids))
+
+    @cached_property
+    def reach(self) -> np.ndarray:
+        """By tank and node: the fall at the node for each unit of fall in the tank."""
+        fall = np.maximum(1 - self._left, 0)
+        return fall / np.maximum(fall[:, self.tank_nodes].diagonal(), 1e-9)[:, None]
+
+    @cached_property
+    def hold(self) -> np.ndarray:
+        """s. Stripping at ks leaves 1 / (1 + ks hold) in a tank."""
+        left = np.maximum(self._left[:, self.tank_nodes].diagonal(), 1e-9)
+        return np.clip((1 / left - 1) / _PROBE_RATE, 0, _LONGEST_HOLD * DAY * self.simulation.days)
+
+    def falls(self, unaerated: np.ndarray, rates: Rates, solute: str) -> np.ndarray:
+        """What each tank's own aerator takes off its level."""
+        strength = self.hold * [rates.get(name, {}).get(solute, 0.0) for name in self.tanks]
+        coupling = np.eye(len(self.tanks)) + self.reach[:, self.tank_nodes].T * strength
+        return strength * np.maximum(np.linalg.solve(coupling, unaerated[self.tank_nodes]), 0)
+
+    def linear(self, waters: Sequence[Entering], rates: Rates) -> ByNode:
+        levels = self.planned.unaerated(waters)
+        for name in {name for each in rates.values() for name in each}:
+            levels[name] = levels[name] - self.falls(levels[name], rates, name) @ self.reach
+        return levels
+
+    def by_engine(self, waters: Sequence[Entering], rates: Rates) -> ByNode:
+        """Pipes conserve C + P, so the engine carries that sum, and tanks strip only the C in it."""
+        aerated = [name for name in self.tanks if any(rates.get(name, {}).values())]
+        paths, jobs, unformed = self.pathways(aerated), {}, {}
+        levels = paths.unaerated(waters)
+        for name in (name for name in levels if levels[name].any()):
+            stripping = {self.simulation.tanks[each].node: rates[each].get(name, 0.0) for each in aerated}
+            runs = zip((water.potential.get(name, 0.0) for water in waters), paths.precursor or (), strict=False)
+            left = [(potential, run) for potential, run in runs if potential]
+            if any(stripping.values()):
+                totals = [each.solutes[name] + (each.potential.get(name, 0.0) if left else 0) for each in waters]
+                spared = np.sum([potential * run.in_tanks for potential, run in left], axis=0) if left else None
+                jobs[name] = replace(self._job(totals, aerated), stripping=stripping, spared=spared)
+                unformed[name] = sum(potential * run.mean for potential, run in left)
+        carried = self.simulation.levels("Checking with the engine", list(jobs.values()))
+        return levels | {
+            name: np.maximum(run.mean - unformed[name], 0) for name, run in zip(jobs, carried, strict=True)
+        }
+
+    def differences(self, waters: Sequence[Entering], rates: Rates) -> ByNode:
+        """What the engine finds, less what the linear model does."""
+        linear = self.linear(waters, rates)
+        return {name: levels - linear[name] for name, levels in self.by_engine(waters, rates).items()}

@@ -1,0 +1,142 @@
+"""A network's settings checked against its file, and turned into engine runs."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from desorb.blocks.unit import Context
+from desorb.core.errors import CaseError, Path, quoted, suggest
+from desorb.core.fields import Settings
+from desorb.networks.inp import InpFile, read_inp
+from desorb.networks.jobs import DAY, WEEK, TankUse
+from desorb.networks.simulation import Simulation, simulation
+from desorb.properties.compounds import THMS
+from desorb.units.network import kinetics
+from desorb.units.network.responses import CHLORINE, Responses
+from desorb.units.network.settings import MOST_TANKS
+
+_SPANS = (28, 56, 112, 224)  # days
+_FORGOTTEN = 0.005  # of the water with which the tanks started
+STALE = 30 * DAY  # a tank that takes longer than this to turn over is called stagnant; assumed
+_SMALL, _STEPS = 500, (300, 1800)  # links; s
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    responses: Responses
+    judged: np.ndarray  # the nodes at which the limits hold
+    formation: Settings
+    fit: Settings | None
+
+    @property
+    def simulation(self) -> Simulation:
+        return self.responses.simulation
+
+    @cached_property
+    def demand_shares(self) -> np.ndarray:
+        return self.simulation.flows.demand / self.simulation.flows.demand.sum()
+
+    def tank(self, name: str) -> TankUse:
+        """An aerator's ratios need a flow, so a stagnant tank is given a little."""
+        tank = self.simulation.tanks[name]
+        volume = max(tank.volume, 0.1)
+        return replace(tank, volume=volume, inflow=max(tank.inflow, volume / STALE))
+
+
+def _among(name: str, known: Iterable[str], what: str, file: InpFile, place: Path) -> str:
+    if name not in known:
+        raise CaseError(f"{file.name} has no {what} {quoted(name)}. {suggest(name, known)}", place)
+    return name
+
+
+def _days(file: InpFile, rate: float, settings: Settings) -> int:
+    """Long enough for every tank to forget its start. Turnover, formation and stripping all wear that away."""
+    if settings["days"]:
+        return round(settings["days"])
+    turnover = {name: tank.inflow / max(tank.volume, 0.1) for name, tank in simulation(file, _SPANS[0]).tanks.items()}
+    rates = [rate + each for each in turnover.values() if rate]
+    rates += [plan.rate + turnover[name] for name, plan in settings["tanks"].items() if plan and plan.rate]
+    needed = WEEK - math.log(_FORGOTTEN) / min(rates, default=math.inf)
+    return next((days for days in _SPANS if days * DAY >= needed), _SPANS[-1])
+
+
+def _inlets(found: Simulation, fed: Mapping[str, int] | None) -> tuple[tuple[int, ...], ...]:
+    if not found.supply_nodes or not found.flows.demand.any():
+        problem = "no water enters it, or no one draws any, in the last week. Check its reservoirs, pumps and demands."
+        raise CaseError(problem, file=found.file.name)
+    if not fed:
+        return (tuple(found.supply_nodes),)
+    sources = {*found.file.ids("RESERVOIRS"), *(found.ids[node] for node in found.supply_nodes)}
+    for name in fed:
+        _among(name, sorted(sources), "source", found.file, ("from", name))
+    if unfed := [found.ids[node] for node in found.supply_nodes if found.ids[node] not in fed]:
+        raise CaseError(f"water also enters at {', '.join(unfed[:8])}. Name a unit for each source.", ("from",))
+    inlets = range(max(fed.values()) + 1)
+    return tuple(tuple(found.places[name] for name, its in fed.items() if its == inlet) for inlet in inlets)
+
+
+def _responses(file: InpFile, settings: Settings, rate: float, has_chlorine: bool) -> Responses:
+    tanks = tuple(name for name, plan in settings["tanks"].items() if plan)
+    found = simulation(file, _days(file, rate, settings))
+    step = min(round(settings["quality_step"] or _STEPS[len(found.flows.links) > _SMALL]), found.flows.step)
+    return Responses(
+        found, step, _inlets(found, settings.get("fed")), rate, has_chlorine * settings["chlorine_decay"], tanks
+    )
+
+
+def _fit(file: InpFile, settings: Settings, asked: Settings) -> Settings:
+    unaerated = _responses(file, settings | {"tanks": {}}, asked["rate"] or 1 / DAY, has_chlorine=False)
+    found = unaerated.simulation
+    nodes = {
+        found.places[_among(name, found.places, "node", file, ("samples", name))]: each
+        for name, each in asked["samples"].items()
+    }
+    entering = [nodes.pop(node) for node in found.supply_nodes if node in nodes]
+    start = asked["at_source"]
+    if start is None:
+        start = sum(entering) / len(entering) if entering else sum(settings["raw_water"][name] for name in THMS)
+    blended = replace(unaerated, inlets=(tuple(found.supply_nodes),))
+    best = kinetics.fitted(
+        asked, np.array(list(nodes.values())) - start, lambda rates: blended.formed_at(rates)[:, list(nodes)]
+    )
+    misfits = best.pop("misfits")
+    samples = [
+        {"node": found.ids[node], "measured_ug_per_L": level, "fitted_ug_per_L": level + misfit}
+        for (node, level), misfit in zip(nodes.items(), misfits, strict=True)
+    ]
+    return best | {
+        "fit": {"at_source_ug_per_L": start, "samples": samples, "fitted": [key for key in best if asked[key] is None]}
+    }
+
+
+def _formation(file: InpFile, settings: Settings, context: Context) -> Settings:
+    if not settings["formation"]:
+        return dict(kinetics.NONE)
+    try:
+        asked = kinetics.checked(settings["formation"], context, settings["raw_water"])
+        if asked["model"]:
+            rate, scales = kinetics.like_epa(asked["water"], asked["prior_contact_time"])
+            return asked | {"rate": rate, "scales": scales}
+        return asked | (_fit(file, settings, asked) if asked["samples"] else {})
+    except CaseError as error:
+        raise error if error.file or error.path[:1] == ("from",) else error.under("formation") from None
+
+
+def survey(settings: Settings, context: Context) -> Survey:
+    if settings["other_tanks"]:
+        raise CaseError("works only in a case file or mapping. Name each tank under `tanks`.", ("other_tanks",))
+    file = read_inp(settings["file"], settings["encoding"])
+    for name in settings["tanks"]:
+        _among(name, simulation(file, round(settings["days"] or _SPANS[0])).tanks, "tank", file, ("tanks", name))
+    if sum(map(bool, settings["tanks"].values())) > MOST_TANKS:
+        raise CaseError(f"at most {MOST_TANKS} tanks may be aerated. Name fewer.", ("tanks",))
+    formation = _formation(file, settings, context)
+    responses = _responses(file, settings, formation["rate"], CHLORINE in context.species.names)
+    found = responses.simulation
+    named = [found.places[_among(name, found.places, "node", file, ("nodes",))] for name in settings["nodes"] or ()]
+    responses.prepare()
+    judged = np.unique(named) if named else np.flatnonzero(found.flows.demand > 1e-12)
+    return Survey(responses, judged, formation, formation.pop("fit", None))

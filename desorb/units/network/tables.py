@@ -1,0 +1,127 @@
+"""What a result holds of a network: its nodes, its tanks, and enough to draw it without the file."""
+
+import math
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from desorb.blocks.streams import with_total
+from desorb.core.fields import Settings
+from desorb.core.results.run import UnitKeys
+from desorb.core.trees import Tree
+from desorb.networks.jobs import HOUR
+from desorb.properties.compounds import TTHM
+from desorb.units.network.focus import rules_of
+from desorb.units.network.responses import ByNode
+from desorb.units.network.state import State, entering
+
+_MOST_IN_A_STUDY = 100  # nodes in each row
+
+
+def _at(levels: ByNode, nodes: Iterable[int]) -> list[dict[str, float]]:
+    nodes = list(nodes)
+    columns = (each[nodes].tolist() for each in levels.values())
+    return [dict(zip(levels, row, strict=True)) for row in zip(*columns, strict=True)]
+
+
+def _totalled(levels: ByNode) -> ByNode:
+    totalled = with_total(levels)
+    return totalled | {TTHM: totalled[TTHM] + 0 * next(iter(levels.values()))}
+
+
+def _nodes(state: State, levels: ByNode, untreated: ByNode | None) -> Tree:
+    found, judged = state.survey.simulation, state.survey.judged.tolist()
+    shown = (
+        sorted({*range(found.flows.junctions), *judged})
+        if untreated
+        else judged[: _MOST_IN_A_STUDY * (len(judged) <= _MOST_IN_A_STUDY)]
+    )
+    nodes = {
+        found.ids[node]: {"solutes_ug_per_L": solutes, "age_h": float(state.age[node] / HOUR)}
+        for node, solutes in zip(shown, _at(levels, shown), strict=True)
+    }
+    for node, before in zip(shown, _at(untreated, shown) if untreated else (), strict=False):
+        nodes[found.ids[node]] |= {"untreated_ug_per_L": before, "demand_m3_per_s": float(found.flows.demand[node])}
+    return nodes
+
+
+def _effect(state: State, name: str, levels: ByNode) -> Tree:
+    """Of this tank's aerator, by the linear model: what its loss would add, with all else as it is."""
+    survey, others = state.survey, {tank: rates for tank, rates in state.rates.items() if tank != name}
+    without, as_it_is = (_totalled(survey.responses.linear(state.waters, each)) for each in (others, state.rates))
+    rises = {solute: without[solute] - as_it_is[solute] for solute in levels}
+    return {
+        "lowers_the_mean_ug_per_L": {solute: float(survey.demand_shares @ each) for solute, each in rises.items()},
+        "lowers_at_most_ug_per_L": {solute: float(each[survey.judged].max()) for solute, each in rises.items()},
+    }
+
+
+def _tanks(state: State, levels: ByNode, untreated: ByNode | None) -> Tree:
+    responses, tanks = state.survey.responses, {}
+    for name, tank in responses.simulation.tanks.items():
+        tanks[name] = {
+            "built": name in state.aerated,
+            "solutes_ug_per_L": _at(levels, [tank.node])[0],
+            "age_h": float(state.age[tank.node] / HOUR),
+            "volume_m3": tank.volume,
+            "inflow_m3_per_s": tank.inflow,
+            "stripping_rate_per_s": dict(state.rates.get(name, {})),
+        }
+        if untreated:
+            tanks[name] |= {"untreated_ug_per_L": _at(untreated, [tank.node])[0], "mixing": tank.mixing}
+            tanks[name] |= _effect(state, name, levels) if name in state.aerated else {}
+        if name in responses.tanks:
+            tanks[name]["share_of_demand"] = float(
+                responses.reach[responses.tanks.index(name)] @ state.survey.demand_shares
+            )
+    return tanks
+
+
+def _beyond_reach(state: State, given: Settings) -> list[Tree]:
+    """The furthest first."""
+    rules, ids = rules_of(given), state.survey.simulation.ids
+    found = [
+        {"node": ids[node], "name": rule.name, "best": best, "limit": rule.bound, "measure": rule.unit}
+        | {"value": float(state.measure(rule)[node]), "age_h": float(state.age[node] / HOUR)}
+        for place, nodes in state.focus.beyond_reach.items()
+        for rule in rules[place][:1]
+        for node, best in nodes.items()
+    ]
+    return sorted(found, key=lambda each: -abs(math.log(max(each["best"], 1e-9) / each["limit"])))
+
+
+def _drawing(state: State) -> Tree | None:
+    found = state.survey.simulation
+    is_placed = np.isfinite(found.flows.places).all(axis=1)
+    if not is_placed.any():
+        return None
+    places = [place if known else None for place, known in zip(found.flows.places.tolist(), is_placed, strict=True)]
+    return {"ids": found.ids, "places": places, "links": found.flows.links.tolist()}
+
+
+def described(state: State, given: Settings, values: UnitKeys, details: bool) -> Tree:
+    survey, responses, levels = state.survey, state.survey.responses, _totalled(state.levels)
+    before = responses.pathways(()).unaerated(entering(values["untreated_sources"])) if details else None
+    untreated = before and _totalled(before)
+    found = {
+        "file": Path(given["file"]).name,
+        "drunk": True,
+        "flow_m3_per_s": None,
+        "days": survey.simulation.days,
+        "quality_step_s": responses.step,
+        "highest_ug_per_L": {name: float(each[survey.judged].max()) for name, each in levels.items()},
+        "nodes": _nodes(state, levels, untreated),
+        "tanks": _tanks(state, levels, untreated),
+        "beyond_reach": _beyond_reach(state, given),
+        "is_checked": state.focus.is_checked,
+    }
+    if state.focus.is_checked:
+        differences = _totalled(state.focus.corrections)
+        found["engine_difference_ug_per_L"] = {
+            name: float(np.abs(each[survey.judged]).max()) for name, each in differences.items()
+        }
+    if details:
+        found |= {"judged": [survey.simulation.ids[node] for node in survey.judged], "drawing": _drawing(state)}
+        found |= {"fit": survey.fit} if survey.fit else {}
+    return found
