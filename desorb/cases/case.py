@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path as File
 
-from desorb.cases import paths
+from desorb.cases import paths, tanks
 from desorb.cases.schema import CASE
 from desorb.core.design import Design
 from desorb.core.errors import CaseError, Path, quoted, spelling
@@ -40,6 +40,8 @@ class Case:
     held_sizes: Tree = field(default_factory=dict)  # by item: what is priced, whatever the water then asks of it
     built_from: Tree = field(default_factory=dict)  # the choices that were made, as `paths.after_picks` takes them
     left_out: tuple[str, ...] = ()
+    left_out_aerators: dict[str, list[str]] = field(default_factory=dict)  # of networks, each with its path
+    digests: tuple[str, ...] = ()  # of the files that it names and does not hold
 
     def _line(self, path: Path) -> int | None:
         """The line of a place, or of the nearest one above it that the file has."""
@@ -92,7 +94,11 @@ class Case:
         """A path once the choices are made; None if it leads into what is not built."""
         standing = paths.after_picks(path, self.built_from)
         name, _, setting = (standing or "").casefold().removeprefix("units.").partition(".")
-        for unit in (self.settings["units"][each] for each in self.left_out if each.casefold() == name):
+        if paths.aerator_at(self.left_out_aerators, path):
+            return None
+        for unit in (
+            unit for each, unit in self.settings["units"].items() if each.casefold() == name and each in self.left_out
+        ):
             if paths.entry(unit, setting.partition(".")[0]) is None:
                 return None
         return standing
@@ -183,12 +189,17 @@ class Case:
                     for each in map(str, paths.entry(written, "alternatives"))
                 }
             source = paths.entry(written, "from")
+            if paths.entry(written, "tanks"):
+                steps = [_fixed(written, {"tanks": tanks.as_built(name, written, design, left_out or (), _fixed)})]
             for step_name, step in zip(train_names(name, len(steps)), steps, strict=True):
                 if left_out is not None:
                     step = _absent(step) if step_name in left_out else _without(step, "optional")
                 units[step_name], source = (_fixed(step, {**design.get(step_name, {}), "from": source}), step_name)
         built = replace(self.changed([((paths.key_in(self.raw, "units"),), units)]), built_from=built_from)
-        built = replace(built, left_out=(*self.left_out, *(left_out or ())))
+        gone = {name: path for name, path in tanks.aerator_paths(self.settings["units"]) if name in (left_out or ())}
+        built = replace(
+            built, left_out=(*self.left_out, *(left_out or ())), left_out_aerators=self.left_out_aerators | gone
+        )
         return built.with_period_paths(built._standing)
 
     def with_period_paths(self, renamed: Callable[[str], str | None]) -> "Case":

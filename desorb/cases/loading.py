@@ -2,30 +2,32 @@
 
 import numbers
 import os
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import replace
 from functools import cache
-from importlib.resources import files
 from pathlib import Path as File
 from typing import Any
 
 from desorb.cases import paths, scenarios, yaml_file
 from desorb.cases.case import Case
 from desorb.cases.schema import CASE, SAMPLES
-from desorb.core.errors import CaseError, quoted, spelling, suggest
+from desorb.core.errors import CaseError, Path, quoted, spelling, suggest
 from desorb.core.fields import read_at
 from desorb.core.files import decode, read_bytes
 from desorb.core.trees import Written
+from desorb.networks.inp import read_inp
 from desorb.properties.compounds import THMS, TTHM, known_name
 from desorb.tables.options import TABLE_FIELDS, TableOptions
+from desorb.units.network.settings import FIELDS as NETWORK
 
 Source = str | os.PathLike[str] | Written | Case
+EXAMPLES = File(__file__).with_name("examples")
 
 
 @cache
 def examples() -> dict[str, str]:
     """Each example's text, by name."""
-    found = sorted((files("desorb.cases") / "examples").iterdir(), key=lambda each: each.name)
+    found = sorted(EXAMPLES.iterdir(), key=lambda each: each.name)
     return {
         each.name.removesuffix(".yaml"): each.read_text(encoding="utf-8")
         for each in found
@@ -94,6 +96,45 @@ def _with_samples(case: Case, name: str, feed: Written) -> Case:
     )
 
 
+def _sampled_nodes(case: Case, place: Path, written: object, nodes: Container[str]) -> Case:
+    from desorb.monitoring.feed import thms_by_site
+
+    path = case.folder / str(written)
+    levels, others = thms_by_site(path, nodes)
+    if not levels:
+        raise CaseError(
+            "has no THMs at a site that is named as a node of the network. Rename its sites.", file=str(path)
+        )
+    notes = [f"{path.name}: these sites are no nodes, and are not used: {', '.join(others[:8])}."] if others else []
+    case = case.changed([(place, {site: f"{level!r} ug/L" for site, level in levels.items()})])
+    return replace(case, inputs=(*case.inputs, path), notes=(*case.notes, *notes))
+
+
+def _with_network(case: Case, name: str, network: Written) -> Case:
+    """Its file by a whole path, and its other tanks and its samples written out."""
+    place, written = (paths.key_in(case.raw, "units"), name), paths.entry(network, "file")
+    if not isinstance(written, str):
+        return case  # the unit's own check says what is wrong
+    path, encoding = (case.folder / written).absolute(), paths.entry(network, "encoding")
+    file = read_inp(str(path), None if encoding is None else str(encoding))
+    kept = {key: item for key, item in network.items() if spelling(key) != "othertanks"}
+    named, rest = paths.entry(network, "tanks") or {}, paths.entry(network, "other_tanks")
+    if rest is not None and isinstance(named, Mapping):
+        try:
+            NETWORK["other_tanks"].read(rest)
+        except CaseError as error:
+            raise error.under(*place, "other_tanks") from None
+        kept[paths.key_in(network, "tanks")] = dict.fromkeys(file.ids("TANKS"), rest) | dict(named)
+    case = case.changed([(place, kept | {paths.key_in(network, "file"): str(path)})])
+    formation = paths.entry(network, "formation")
+    if isinstance(samples := paths.entry(formation, "samples"), str):
+        nodes = {node for section in ("JUNCTIONS", "RESERVOIRS", "TANKS") for node in file.ids(section)}
+        case = _sampled_nodes(
+            case, (*place, paths.key_in(network, "formation"), paths.key_in(formation, "samples")), samples, nodes
+        )
+    return replace(case, inputs=(*case.inputs, path), digests=(*case.digests, file.digest))
+
+
 def _with_periods(case: Case) -> Case:
     seasons = case.settings["seasons"]
     if seasons["periods"]:
@@ -134,7 +175,7 @@ def load(source: Source, **overrides: str | None) -> Case:
     elif not isinstance(source, str | os.PathLike):
         raise CaseError(f"{quoted(source)} is no case. Give a file, an example's name or a mapping.")
     elif (example := str(source).lower().replace("-", "_")) in examples() and not os.path.isfile(source):
-        case = _from_text(examples()[example], example, File(), ())
+        case = _from_text(examples()[example], example, EXAMPLES, ())
     elif not os.path.exists(source):
         hint = suggest(File(source).stem, examples())
         raise CaseError(f"is no file and no example. {hint}", file=str(source))
@@ -146,6 +187,8 @@ def load(source: Source, **overrides: str | None) -> Case:
         for name, unit in case.settings["units"].items():
             if paths.entry(unit, "samples") is not None and spelling(paths.entry(unit, "type")) == "feed":
                 case = _with_samples(case, name, unit)
+            if spelling(paths.entry(unit, "type")) == "network":
+                case = _with_network(case, name, unit)
         case.without("seasons").flowsheet()  # setting paths can be followed only in sound units
         if case.settings["seasons"] and case.settings["seasons"]["file"]:
             case = _with_periods(case)

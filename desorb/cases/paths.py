@@ -8,6 +8,7 @@ from typing import Any
 from desorb.blocks.bounds import INDEX, Bounds, Limits, index_name
 from desorb.blocks.registry import UNIT_TYPES
 from desorb.cases.schema import CASE
+from desorb.cases.tanks import aerator_paths
 from desorb.core.design import Design
 from desorb.core.errors import CaseError, Path, quoted, spelling, suggest
 from desorb.core.fields import Field, Group, Named, Number, Several
@@ -15,6 +16,7 @@ from desorb.core.trees import Written
 from desorb.flowsheet.nodes import CHOICE
 from desorb.properties.compounds import known_name, solute_name
 from desorb.properties.packings import PACKING, PackingEntry
+from desorb.units.network.settings import FIXED_RATE
 
 SHARED_KEYS = ("population", "compounds", "packings", "cost", "risk", "minimize")
 
@@ -92,9 +94,28 @@ def _unit(raw: Any, keys: list[str | int], words: list[str]) -> tuple[Field, Any
     return unit.schema, raw
 
 
+def _tank(raw: Any, keys: list[str | int], words: list[str]) -> tuple[Field, Any]:
+    """Step into one of a network's tanks."""
+    listed, word = entry(raw, "tanks") or {}, words[1]
+    if (key := word if word in listed else key_in(listed, word)) not in listed:
+        raise CaseError(f"the case lists no tank {quoted(word)}. {suggest(word, listed)}")
+    keys += [key_in(raw, "tanks"), key]
+    del words[:2]
+    return _unit(listed[key], keys, words) if entry(listed[key], "type") else (FIXED_RATE, listed[key])
+
+
+def aerator_at(aerators: Mapping[str, Sequence[str]], path: str) -> str | None:
+    """The aerator that a path leads into, by its name as a unit or through its network."""
+    words = [each for each in map(spelling, path.removeprefix("units.").split(".")) if each != "alternatives"]
+    ways = ((name, way) for name, place in aerators.items() for way in ([name], place))
+    return next((name for name, way in ways if words[: len(way)] == list(map(spelling, way))), None)
+
+
 def resolve(case: Written, path: str) -> Target:
     words, units = [word.strip() for word in path.split(".")], entry(case, "units")
     names = {str(name).casefold(): name for name in units}
+    if words[0].casefold() not in names:
+        words[:1] = dict(aerator_paths(units)).get(words[0], words[:1])
     if words[0].lower() == "units" and len(words) > 2 and words[1].casefold() in names:
         words.pop(0)
     try:
@@ -104,6 +125,8 @@ def resolve(case: Written, path: str) -> Target:
         if words[0].casefold() in names:
             keys = [key_in(case, "units"), names[words.pop(0).casefold()]]
             reached, raw = _unit(units[keys[1]], keys, words)
+            if reached is UNIT_TYPES["network"].schema and words[1:] and spelling(words[0]) == "tanks":
+                reached, raw = _tank(raw, keys, words)
         elif words[0].lower() not in SHARED_KEYS:
             raise CaseError(
                 f"{quoted(words[0])} is no unit of the case. {suggest(words[0], [*names.values(), *SHARED_KEYS])}"

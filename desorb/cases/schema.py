@@ -141,6 +141,9 @@ def _unit_schema(kind: str, body: Schema) -> Schema:
         **body.get("properties", {}),
     }
     properties |= {"samples": SAMPLES.schema()} if kind == "feed" else {}
+    if kind == "network":
+        properties["from"] = {"anyOf": [{"type": "string"}, {"type": "object"}]}
+        properties["formation"]["anyOf"][0]["properties"]["samples"]["anyOf"].append({"type": "string"})
     then = {"properties": properties, "required": body.get("required", []), "additionalProperties": False}
     return {"if": {"properties": {"type": {"const": kind}}}, "then": then}
 

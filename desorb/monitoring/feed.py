@@ -1,7 +1,7 @@
 """A feed's water, taken from a site's samples."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from datetime import date
 from pathlib import Path
 from statistics import fmean
@@ -143,3 +143,16 @@ def feed_water(
     if XYLENES in water:
         water = {solute: level for solute, level in water.items() if solute not in TOTALS[XYLENES]}
     return water, [*found.notes, *_cautions(found, name, results)], list(_caveats(path, measured, water))
+
+
+def thms_by_site(path: Path, wanted: Container[str]) -> tuple[Levels, list[str]]:
+    """The mean TTHM of each wanted site's last four quarters, and the other sites."""
+    options = TableOptions.read({})
+    found, counting = read_samples(path, options, {*THMS, TTHM}), Counting("zero")
+    levels = {}
+    for name in (name for name in found.sites if name in wanted):
+        results = [each for each in found.sites[name].used if each.solute in (*THMS, TTHM)]
+        _check_readings(found, name, results, lambda some: _water(found, some, "mean", counting))
+        if TTHM in (water := _water(found, results, "mean", counting)):
+            levels[name] = water[TTHM]
+    return levels, [name for name in found.sites if name not in wanted]

@@ -125,7 +125,7 @@ def held(case: Case, plant: Designed) -> BuiltCase:
     nodes = {
         name: node
         for name, node in case.without("seasons").flowsheet().nodes.items()
-        if node.kind in UNIT_TYPES and plant["units"][name].get("built", True)
+        if node.kind in UNIT_TYPES and node.tank is None and plant["units"][name].get("built", True)
     }
     swapped = {
         name: tuple(UNIT_TYPES[node.kind].swaps(node.settings, [units[name] for units in periods]))
@@ -139,7 +139,7 @@ def held(case: Case, plant: Designed) -> BuiltCase:
         for name, node in nodes.items()
         if node.kind not in ("feed", "product", "splitter")
         for key, declared in UNIT_TYPES[node.kind].fields.items()
-        if declared.sizes_equipment
+        if declared.sizes_equipment and (node.kind != "network" or key == "tanks")
     )
     as_written = {each.name: getattr(case, each.name) for each in fields(Case) if each.name != "held_sizes"}
     return BuiltCase(**as_written, held_sizes=_sizes(plant), swapped=swapped, sizing=sizing, free_outlets=free_outlets)

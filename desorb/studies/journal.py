@@ -32,7 +32,9 @@ class Journal:
 
     def __init__(self, path: Path, case: Case, listed: Iterable[Changes]) -> None:
         self._path, self._keys = path, []
-        of_case = hashlib.sha256(json.dumps([__version__, case.raw], sort_keys=True, default=str).encode())
+        of_case = hashlib.sha256(
+            json.dumps([__version__, case.raw, *case.digests], sort_keys=True, default=str).encode()
+        )
         for changes in listed:
             digest = of_case.copy()
             digest.update(json.dumps(changes, default=str).encode())

@@ -11,7 +11,7 @@ from desorb.core.errors import CaseError, Path
 from desorb.core.fields import read_at
 from desorb.core.results.heading import RELEASE, Status
 from desorb.core.results.jobs import FrontPoint, TradeoffResult
-from desorb.core.results.run import Designed, RunResult, UnitKeys, designed
+from desorb.core.results.run import Designed, RunResult, UnitKeys, at_worst, designed
 from desorb.optimization.ranking import objective_value, summary
 from desorb.properties.compounds import RADON, known_name
 from desorb.studies.answer import NOT_APPLIED, asks_reliability
@@ -36,6 +36,7 @@ def _marginal(case: Case, keys: Path, limit: float, result: Designed, objective:
     kept = 1 - product["safety_margin"]
     # Where the law or a bound holds the outlet below this limit, the next ug/L starts from that outlet.
     rows = (row for row in result["limits"] if row["unit"] == keys[1] and row["sense"] == "max")
+    rows = (row for row in rows if not row.get("beyond_reach"))
     limit = (
         max(
             (
@@ -62,7 +63,7 @@ def _point(case: Case, keys: Path, limit: float, result: RunResult, objective: s
         "status": result["status"],
         "message": result["message"],
         **summary(result, objective),
-        "outlet_ug_per_L": plant["units"][str(keys[1])]["outlet"]["solutes_ug_per_L"].get(solute) if plant else None,
+        "outlet_ug_per_L": at_worst(plant["units"][str(keys[1])]).get(solute) if plant else None,
         "marginal_cost_per_ug_per_L": _marginal(case, keys, limit, plant, objective, solute) if plant else None,
         "chosen": result.get("chosen", {}),
     }
@@ -77,7 +78,7 @@ def _limits(case: Case, keys: Path, solute: str) -> list[float]:
             raise error.under("tradeoff", "values") from None
     loosest = _at(case, keys, 1e9)
     levels = [
-        unit["outlet"]["solutes_ug_per_L"].get(solute, 0) for unit in loosest["units"].values() if "outlet" in unit
+        at_worst(unit).get(solute, 0) for unit in loosest["units"].values() if "outlet" in unit and "tank" not in unit
     ]
     if not max(levels, default=0):
         raise CaseError(f"no level of {solute} to start from was found. Give `values`.", ("tradeoff",))
