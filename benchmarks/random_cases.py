@@ -269,9 +269,7 @@ def verdict(seed: int) -> tuple[str, str]:
     design = result.get("design", {})
     if "dose" in design:  # that of the period shown, where the design names the largest
         design = design | {"dose": {"dose": f"{result['units']['dose']['dose_ug_per_L']!r} ug/L"}}
-    again = case.as_built(design, result.get("chosen", {}), result.get("left_out")).solve(
-        details=False
-    )
+    again = case.as_built(design, result.get("chosen", {}), result.get("left_out")).solve(details=False)
     shown = result.get("seasons", {}).get("governing")  # the period whose air flow the design fixes
     periods = {period["name"]: period for period in again.get("seasons", {}).get("periods", ())}
     first, second = (

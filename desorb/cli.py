@@ -14,6 +14,7 @@ import typer
 
 from desorb.core.errors import CaseError, suggest
 from desorb.core.files import check_output, replacing
+from desorb.core.progress import listening
 from desorb.core.version import __version__
 
 if TYPE_CHECKING:
@@ -97,6 +98,23 @@ def _progress() -> Iterator[Callable[[int, int], None]]:
         yield lambda done, total: bar.update(task, completed=done, total=total, refresh=True)
 
 
+@contextmanager
+def _engine_progress() -> Iterator[None]:
+    """One line on the terminal while a network is simulated and designed. Other runs are brief, and tell of nothing."""
+    shown = [""]
+
+    def show(text: str) -> None:
+        if sys.stderr.isatty() and text != shown[0]:
+            print(f"\r{text:{len(shown[0])}}\r", end="", file=sys.stderr, flush=True)
+            shown[0] = text
+
+    try:
+        with listening(lambda task, done, total: show(f"{task}: {done / total:.0%}" if total else task)):
+            yield
+    finally:
+        show("")
+
+
 def _print_version(asked: bool) -> None:
     if asked:
         print(f"desorb {__version__}")
@@ -126,7 +144,9 @@ def run(
     from desorb.studies.answer import answer
 
     loaded = _load(case, out, units, solver=solver, minimize=minimize)
-    _deliver(Result(answer(loaded), loaded.inputs), as_json, out, units)
+    with _engine_progress():
+        result = Result(answer(loaded), loaded.inputs)
+    _deliver(result, as_json, out, units)
 
 
 @app.command()
@@ -134,7 +154,9 @@ def check(case: CaseName, as_json: AsJson = False, units: Units = "SI") -> None:
     """Validate a case without solving it, and say what is fixed and what is free."""
     from desorb import api
 
-    _deliver(api.check(_load(case, None, units)), as_json, None, units)
+    with _engine_progress():
+        result = api.check(_load(case, None, units))
+    _deliver(result, as_json, None, units)
 
 
 @app.command()
@@ -288,7 +310,7 @@ def new(
     out: Annotated[Path | None, _option("The same as FILE.", "FILE")] = None,
 ) -> None:
     """Write a commented starter case."""
-    from desorb.cases.loading import examples
+    from desorb.cases.loading import EXAMPLES, examples
 
     if file in examples() and not example:
         file, example = None, file
@@ -302,6 +324,12 @@ def new(
     check_output(target, ())
     if target.exists():
         raise CaseError("exists already. Choose another name, or remove it first.", file=str(target))
+    network, copy = EXAMPLES / f"{example}.inp", target.with_name(f"{example}.inp")
+    if network.exists() and copy.exists() and copy.read_bytes() != network.read_bytes():
+        raise CaseError("exists already, and is not the example's. Choose another folder.", file=str(copy))
+    if network.exists():
+        with replacing(copy) as scratch:
+            scratch.write_bytes(network.read_bytes())
     with replacing(target) as scratch:
         scratch.write_text(text, encoding="utf-8")
     print(f"Wrote {target}. Edit it, then: desorb run {target}")

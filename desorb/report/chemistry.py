@@ -27,7 +27,7 @@ def _entry(name: str, unit: UnitKeys) -> dict[str, object]:
 
 
 def blocks(plant: Designed, display: Display) -> Iterator[Block]:
-    units: Mapping[str, UnitKeys] = plant["units"]
+    units: Mapping[str, UnitKeys] = {name: unit for name, unit in plant["units"].items() if "tank" not in unit}
     entries = [_entry(name, unit) for name, unit in units.items() if "outlet" in unit and unit.get("built", True)]
     if "alkalinity_ug_per_L" in entries[0]:
         yield listing("pH and scale", entries, _KEYS, display, brief=True)

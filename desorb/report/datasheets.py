@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from desorb.blocks.registry import UNIT_TYPES
 from desorb.core.design import Design
-from desorb.core.results.run import UnitKeys
+from desorb.core.results.run import ENDS, UnitKeys
 from desorb.report import charts
 from desorb.report.display import Display
 from desorb.report.document import Block, Section, Table, by_solute, facts, listing
@@ -114,7 +114,7 @@ def _facts(name: str, unit: UnitKeys, display: Display) -> Iterator[Block]:
 
 def datasheet(name: str, unit: UnitKeys, display: Display) -> Section:
     section = Section(f"{name} ({unit['type'].replace('_', ' ')})")
-    if unit["type"] in ("feed", "product", "mixer", "nothing") or unit.get("built") is False:
+    if unit["type"] in ("feed", *ENDS, "mixer", "nothing") or unit.get("built") is False:
         return section
     if isinstance(unit.get("fractions"), dict):
         rows = [[way, 100 * share] for way, share in unit["fractions"].items()]

@@ -1,7 +1,7 @@
 """The report of one design or rating."""
 
 from desorb.core.results.run import Designed, Diagnosis, NoDesign, RunResult
-from desorb.report import costs, datasheets, equipment, limits, reliability, seasons, verdicts, water
+from desorb.report import costs, datasheets, equipment, limits, network, reliability, seasons, verdicts, water
 from desorb.report.display import Display
 from desorb.report.document import Block, Document, Notes, Section, facts
 from desorb.report.prose import prose
@@ -24,6 +24,7 @@ def _without_design(record: NoDesign, display: Display) -> Document:
 
 def _sections(plant: Designed, display: Display) -> list[Section]:
     sections = [equipment.section(plant, display), Section("The water", list(water.along_the_plant(plant, display)))]
+    sections += network.sections(plant, display)
     sections.append(Section("Law and rules", [limits.law(plant, display), *limits.us_practice(plant, display)]))
     if "procedure" in plant:
         answer = facts("Canosa & Martí's answer", plant["procedure"], display, brief=True)

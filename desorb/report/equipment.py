@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from desorb.core.results.run import Designed, EquipmentRow, UnitKeys
+from desorb.core.results.run import ENDS, Designed, EquipmentRow, UnitKeys
 from desorb.report.display import Display, joined, shown
 from desorb.report.document import Notes, Section, listing
 from desorb.report.prose import item_name
@@ -19,7 +19,7 @@ _PHRASES = {
     "ammonia_tower": "a {arrangement} ammonia tower of {plan_area_m2}, with {height_m} of packing",
     "carbon_bed": "{bed_volume_m3} of activated carbon, changed every {bed_life_s}",
 }
-_NO_TREATMENT = ("feed", "product", "mixer", "splitter", "nothing", "thm_reactor", "storage_tank")
+_NO_TREATMENT = ("feed", *ENDS, "mixer", "splitter", "nothing", "thm_reactor", "storage_tank")
 BUILT_IN = (*_PHRASES, *_NO_TREATMENT)
 _MACHINES = {"column_fan": "fan", "fan": "fan", "blower": "blower", "pump": "pump", "surface_aerator": "aerator"}
 _WITH_EACH_COLUMN = ("shell", "internals", "packing", "column_fan", "pump", "tray_stripper")
@@ -52,12 +52,14 @@ def phrase(unit: UnitKeys, display: Display) -> str | None:
         values["dose_ug_per_L"] = f"up to {values['largest_dose_ug_per_L']}"
     size = f" of {values['volume_m3']}" if unit.get("volume_m3") else ""
     return _PHRASES[unit["type"]].format(
-        **values,
+        **{key: value for key, value in values.items() if key != "tank"},
         s="" if unit.get("columns", unit.get("count", unit.get("stages"))) == 1 else "s",
         standing="existing " if unit.get("existing") else "",
         spares=f" (and {unit['standby']} spare)" if unit.get("standby") else "",
         overall=f" and {values['overall_height_m']} overall height," if "overall_height_m" in unit else "",
-        tank=f"{'an existing' if unit.get('existing') else 'a new'} tank{size}",
+        tank=f"tank {unit['tank']}"
+        if "tank" in unit
+        else f"{'an existing' if unit.get('existing') else 'a new'} tank{size}",
     )
 
 
@@ -91,14 +93,16 @@ def _treatment(plant: Designed, display: Display) -> str:
         return f"The plant has {'; '.join(_few(list(phrases.values()), 'units')) or 'no treatment'}."
     standing = [name for name in phrases if "standby" in units[name] and units[name].get("existing")]
     if "left_out" in plant:
-        phrases = {name: f"{words} ('{name}')" for name, words in phrases.items()}
+        phrases = {name: words + f" ('{name}')" * ("tank" not in units[name]) for name, words in phrases.items()}
     by_verb = {
         "Use": [phrases[name] for name in standing],
         "Build": [phrases[name] for name in phrases if name not in standing],
     }
     sentences = [f"{verb} {'; '.join(_few(each, 'units'))}." for verb, each in by_verb.items() if each]
-    left_out = joined(_few([f"'{name}'" for name in plant.get("left_out", ())], "units"))
-    if "left_out" in plant and phrases:
+    left_out = joined(_few([f"'{name}'" for name in plant.get("left_out", ()) if "tank" not in units[name]], "units"))
+    if any("tank" in units[name] for name in plant.get("left_out", ())) and phrases:
+        sentences.append(f"Leave out {left_out + ', and ' if left_out else ''}every other aerator in the network.")
+    elif "left_out" in plant and phrases:
         sentences.append(f"Leave out {left_out}." if left_out else "Every optional unit is needed.")
     return " ".join(sentences) or "Build no treatment."
 

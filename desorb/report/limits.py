@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from desorb.core.dimensions import unit_suffix
 from desorb.core.numerals import significant
-from desorb.core.results.run import Designed, LimitRow, UnitKeys, units_by_period
+from desorb.core.results.run import Designed, LawRow, LimitRow, UnitKeys, units_by_period
 from desorb.report.display import Display
 from desorb.report.document import Block, Notes, Table
 from desorb.report.prose import limit_name, prose
@@ -14,12 +14,16 @@ _HEADERS = ["where", "limit on", "value", "limit", "unit", "state"]
 _ANSWERS = ["state", "limit on", "value", "limit", "unit"]
 
 
+def _node(row: LimitRow | LawRow) -> str:
+    return f", node {row['node']}" if "node" in row else ""
+
+
 def table(title: str, rows: Iterable[LimitRow], display: Display) -> Table:
     cells = []
     for row in rows:
         measure = display.measure(("value" if row["kind"] == "quality" else row["name"]) + unit_suffix(row["measure"]))
         state = "MISSED" if not row["met"] else "binds" if row["binding"] else "met"
-        where = row["unit"] + (f", {row['period']}" if row["period"] else "")
+        where = row["unit"] + _node(row) + (f", {row['period']}" if row["period"] else "")
         name = f"{limit_name(row['name'], row['limit']).replace('_', ' ')} ({row['sense']})"
         cells.append([where, name, measure.of(row["value"]), measure.of(row["limit"]), measure.unit, state])
     return Table(title, _HEADERS, cells, answers=_ANSWERS)
@@ -29,7 +33,7 @@ def law(plant: Designed, display: Display) -> Table:
     passed = "column floods" if floods(plant) else "met"
     rows = [
         [
-            row["unit"],
+            row["unit"] + _node(row),
             f"{row['name']} ({row['regulation']})",
             row["value"],
             row["limit"],

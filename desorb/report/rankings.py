@@ -96,7 +96,9 @@ def _alternative(each: Alternative, periods: Sequence[str], display: Display) ->
         "name": each["name"],
         "status": each["status"],
         "law": verdicts.law_cell(each.get("regulation_met"), each["status"]),
-        "target": verdicts.target_cell(each["status"] == "optimal" or not each["message"], each["status"]),
+        "target": verdicts.target_cell(
+            each.get("limits_met", each["status"] == "optimal" or not each["message"]), each["status"]
+        ),
         "design": cells["design"] or prose(each["message"], display),
         "gaps": "; ".join(doubts),
     }

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from desorb.core.results.run import Designed, PeriodResult, UnitKeys
+from desorb.core.results.run import Designed, PeriodResult, UnitKeys, at_worst
 from desorb.report import charts, water
 from desorb.report.display import Display, Measure
 from desorb.report.document import Block, Chart, Notes, listing
@@ -31,7 +31,7 @@ def _entry(period: PeriodResult, product: str, solute: str) -> dict[str, object]
         "period": period["name"],
         "temperature_K": next(unit["outlet"] for unit in units.values() if not unit["from"])["temperature_K"],
         "feed_ug_per_L": water.feed_blend(period["units"])[solute],
-        "outlet_ug_per_L": outlet["solutes_ug_per_L"][solute],
+        "outlet_ug_per_L": at_worst(units[product])[solute],
         **operating,
         **{
             key: outlet[key]
@@ -47,7 +47,7 @@ def _chart(plant: Designed, product: str, level: Level, display: Display) -> Cha
     names = [period["name"] for period in periods]
     series = {
         "feed": (names, [level.of(water.feed_blend(period["units"])) for period in periods]),
-        "outlet": (names, [level.of(period["units"][product]["outlet"]["solutes_ug_per_L"]) for period in periods]),
+        "outlet": (names, [level.of(at_worst(period["units"][product])) for period in periods]),
     }
     if level.is_averaged:
         series["annual average"] = (names, [water.yearly_mean(plant, product, level)] * len(names))

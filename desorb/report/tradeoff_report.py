@@ -25,7 +25,7 @@ def _entry(point: FrontPoint, display: Display) -> dict[str, object]:
         "limit_ug_per_L": point["limit_ug_per_L"],
         "outlet_ug_per_L": point["outlet_ug_per_L"],
         "law": verdicts.law_cell(point.get("regulation_met"), point["status"]),
-        "target": verdicts.target_cell(True, point["status"]),
+        "target": verdicts.target_cell(point.get("limits_met", True), point["status"]),
         "lives_saved": point["lives_saved"],
         "marginal": _marginal(point, display.measure("_ug_per_L")),
         "design": cells["design"] or prose(point["message"], display),
@@ -78,6 +78,8 @@ def _verdict(record: TradeoffResult, front: list[FrontPoint]) -> tuple[str, Tone
     )
     laws = [each.get("regulation_met") for each in front]
     words = f"{len(front)} of {len(record['points'])} limits have a design. Each design meets its target"
+    if not all(each.get("limits_met", True) for each in front):
+        words += " at the nodes within reach"
     if False in laws:
         words += f", and the regulation is BREACHED by {laws.count(False)} of them"
     elif True in laws:

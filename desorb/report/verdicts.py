@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from desorb.core.numerals import significant
 from desorb.core.results.run import (
     BEYOND_AERATION,
+    ENDS,
     OUT_OF_RANGE,
     Designed,
     LawRow,
@@ -69,7 +70,7 @@ def tanks_warned_of(warnings: Iterable[str]) -> list[str]:
 
 def law_name(units: Mapping[str, UnitKeys]) -> str:
     """`the US regulation`, with its products if others are drunk without one."""
-    products = {name: unit for name, unit in units.items() if unit["type"] == "product"}
+    products = {name: unit for name, unit in units.items() if unit["type"] in ENDS}
     regulated = {name: unit["regulation"] for name, unit in products.items() if unit.get("regulation")}
     names = list(dict.fromkeys(regulated.values()))
     is_partial = any(unit.get("drunk") for name, unit in products.items() if name not in regulated)
@@ -101,7 +102,8 @@ def gaps_of(design: Summary, warnings: Iterable[str] = ()) -> Gaps:
 
 def _breach(row: LawRow) -> str:
     value, limit = (f"{significant(number, 4)} {row['measure']}".strip() for number in (row["value"], row["limit"]))
-    return f"{row['name']} at {row['unit']} is {value}, over the legal limit of {limit}"
+    place = f"node {row['node']} of {row['unit']}" if "node" in row else row["unit"]
+    return f"{row['name']} at {place} is {value}, over the legal limit of {limit}"
 
 
 def _breaches(plant: Designed) -> str:

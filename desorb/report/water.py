@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from desorb.core.dimensions import BECQUEREL
 from desorb.core.results.heading import BySolute
-from desorb.core.results.run import Designed, UnitKeys, UnitResults, units_by_period
+from desorb.core.results.run import Designed, UnitKeys, UnitResults, at_worst, units_by_period
 from desorb.properties.compounds import CO2, RADON, THMS, TTHM
 from desorb.properties.regulations import REGULATIONS, Rule
 from desorb.report import charts, chemistry, diagram
@@ -102,7 +102,7 @@ def main_solutes(plant: Designed) -> list[str]:
 
 def yearly_mean(plant: Designed, product: str, level: Level) -> float:
     periods = plant["seasons"]["periods"]
-    return sum(each["share"] * level.of(each["units"][product]["outlet"]["solutes_ug_per_L"]) for each in periods)
+    return sum(each["share"] * level.of(at_worst(each["units"][product])) for each in periods)
 
 
 def _unaerated(unit: UnitKeys) -> BySolute:
@@ -115,7 +115,7 @@ def _unaerated(unit: UnitKeys) -> BySolute:
 
 def _before(units: UnitResults) -> tuple[str, BySolute]:
     """Where THMs form in the plant, removal is counted from the first treatment and not from the raw water."""
-    treated = [each for each in units.values() if "removed_mg_per_s" in each]
+    treated = [each for each in units.values() if "removed_mg_per_s" in each and "tank" not in each]
     if treated and any("formed_mg_per_s" in each for each in units.values()):
         return "before_treatment_ug_per_L", _unaerated(treated[0])
     return "feed_ug_per_L", feed_blend(units)
@@ -155,7 +155,7 @@ def _at_product(plant: Designed, product: str, display: Display) -> Iterator[Blo
 
 
 def along_the_plant(plant: Designed, display: Display) -> Iterator[Block]:
-    units, solutes = plant["units"], main_solutes(plant)
+    units, solutes = {name: unit for name, unit in plant["units"].items() if "tank" not in unit}, main_solutes(plant)
     if len(units) <= diagram.MOST_DRAWN:
         yield diagram.flowsheet(units, solutes[0], display)
     for name, unit in units.items():

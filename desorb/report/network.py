@@ -1,0 +1,173 @@
+"""What a report says of a network: its map, its tanks and its worst nodes."""
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING
+
+from desorb.core.numerals import significant
+from desorb.core.results.run import Designed, UnitKeys
+from desorb.properties.compounds import TTHM
+from desorb.report import water
+from desorb.report.charts import COLOURS, LIMIT_COLOUR, literal
+from desorb.report.display import Display
+from desorb.report.document import Block, Chart, Notes, Section, by_solute, listing
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_WORST_SHOWN, _MOST_LABELS, _MOST_VECTORS = 8, 12, 1500
+
+
+def _map(title: str, unit: UnitKeys, key: str, solute: str, limit: float | None, display: Display) -> Chart:
+    drawing, measure = unit["drawing"], display.measure("_ug_per_L")
+    places = {name: place for name, place in zip(drawing["ids"], drawing["places"], strict=True) if place}
+    levels = {name: unit["nodes"][name][key][solute] for name in unit["judged"] if name in places}
+    top = max(
+        each[solute]
+        for node in unit["nodes"].values()
+        for each in (node["untreated_ug_per_L"], node["solutes_ug_per_L"])
+    )
+    tanks = {
+        name: each["built"] and key == "solutes_ug_per_L" for name, each in unit["tanks"].items() if name in places
+    }
+    marks = {
+        "over the limit": (
+            [name for name in levels if limit and levels[name] > limit * (1 + 1e-6)],
+            "o",
+            "none",
+            LIMIT_COLOUR,
+        ),
+        "tank": ([name for name in tanks if not tanks[name]], "s", "white", "black"),
+        "aerated tank": ([name for name in tanks if tanks[name]], "s", COLOURS[1], "black"),
+    }
+
+    def draw(drawn: "Figure") -> None:
+        from matplotlib.collections import LineCollection
+
+        axes, size = drawn.subplots(), min(max(3000 / len(places), 3), 36)
+        pipes = ([drawing["places"][end] for end in link] for link in drawing["links"])
+        is_dense = len(places) > _MOST_VECTORS
+        axes.add_collection(
+            LineCollection(list(filter(all, pipes)), colors="#bbbbbb", linewidths=0.6, rasterized=is_dense)
+        )
+        if levels:
+            colours = {
+                "c": list(map(measure.of, levels.values())),
+                "vmin": 0,
+                "vmax": measure.of(top),
+                "cmap": "viridis",
+            }
+            dots = axes.scatter(
+                *zip(*map(places.get, levels), strict=True), s=size, zorder=2, rasterized=is_dense, **colours
+            )
+            drawn.colorbar(dots, label=literal(f"{solute} [{measure.unit}]", 30), shrink=0.8)
+        for label, (names, marker, face, edge) in ((label, each) for label, each in marks.items() if each[0]):
+            style = {"marker": marker, "facecolors": face, "edgecolors": edge, "linewidths": 1 - 0.5 * is_dense}
+            area = 50 if marker == "s" else 2.5 * size
+            axes.scatter(*zip(*map(places.get, names), strict=True), s=area, zorder=3, label=label, **style)
+        for name in [name for name in tanks if tanks[name] or len(tanks) <= _MOST_LABELS][:_MOST_LABELS]:
+            axes.annotate(literal(name, 14, 1), places[name], (6, 6), textcoords="offset points", fontsize=8)
+        axes.set_aspect("equal", "datalim")
+        axes.autoscale()
+        axes.axis("off")
+        if any(each[0] for each in marks.values()):
+            drawn.legend(loc="outside lower center", ncols=3, frameon=False, fontsize=8.5)
+
+    return Chart(title, draw, 4.0)
+
+
+def _levels(name: str, unit: UnitKeys, targets: Mapping[str, float | None], display: Display) -> Block:
+    judged = [unit["nodes"][node] for node in unit["judged"]]
+    solutes = [each for each, level in unit["highest_ug_per_L"].items() if level or targets.get(each)]
+    columns: dict[str, Mapping[str, object]] = {
+        "highest_untreated_ug_per_L": {
+            each: max(node["untreated_ug_per_L"][each] for node in judged) for each in solutes
+        },
+        "highest_ug_per_L": {each: unit["highest_ug_per_L"][each] for each in solutes},
+        "mean_by_demand_ug_per_L": {each: unit["outlet"]["solutes_ug_per_L"][each] for each in solutes},
+        "lowest_ug_per_L": {each: min(node["solutes_ug_per_L"][each] for node in judged) for each in solutes},
+        "target_ug_per_L": {each: targets.get(each) for each in solutes},
+    }
+    return by_solute(f"Water in {name}", columns, display, brief=True)
+
+
+def _tanks(name: str, unit: UnitKeys, solute: str, display: Display) -> Block:
+    entries = [
+        {
+            "tank": tank,
+            "aerator": each.get("type", "fixed rate" if each["built"] else "none").replace("_", " "),
+            "volume_m3": each["volume_m3"],
+            "age": each["age_h"] / 24,
+            "rate": 86_400 * max(each["stripping_rate_per_s"].values()) if each["built"] else None,
+            "before_ug_per_L": each["untreated_ug_per_L"][solute],
+            "after_ug_per_L": each["solutes_ug_per_L"][solute],
+            **{key: each.get(key, {}).get(solute) for key in ("lowers_the_mean_ug_per_L", "lowers_at_most_ug_per_L")},
+        }
+        for tank, each in unit["tanks"].items()
+    ]
+    keys = dict.fromkeys(entries[0] if entries else (), "") | {"age": "age [d]", "rate": "fastest stripping [1/d]"}
+    keys |= {"lowers_at_most_ug_per_L": "lowers a node by"}
+    return listing(f"Tanks of {name}: {solute}", entries, keys, display, brief=True)
+
+
+def _nodes(name: str, unit: UnitKeys, solute: str, display: Display) -> Iterator[Block]:
+    entries = [
+        {
+            "node": node,
+            "before_ug_per_L": each["untreated_ug_per_L"][solute],
+            "after_ug_per_L": each["solutes_ug_per_L"][solute],
+            "age": each["age_h"] / 24,
+            "chlorine": each["solutes_ug_per_L"]["chlorine"] / 1000 if "chlorine" in each["solutes_ug_per_L"] else None,
+            "demand_m3_per_s": each["demand_m3_per_s"],
+        }
+        for node, each in ((node, unit["nodes"][node]) for node in unit["judged"])
+    ]
+    entries.sort(key=lambda entry: -entry["after_ug_per_L"])
+    keys = dict.fromkeys(entries[0], "") | {"age": "age [d]", "chlorine": "chlorine [mg/L]"}
+    yield listing(f"Worst nodes of {name}: {solute}", entries[:_WORST_SHOWN], keys, display, brief=True)
+    if entries[_WORST_SHOWN:]:
+        yield listing(f"All nodes of {name}: {solute}", entries, keys, display)
+
+
+def _blocks(plant: Designed, name: str, display: Display) -> Iterator[Block]:
+    unit: UnitKeys = plant["units"][name]
+    solute, targets = water.main_solutes(plant)[0], {each.name: each.target for each in water.levels_at(plant, name)}
+    yield _levels(name, unit, targets, display)
+    when = f" in {plant['seasons']['governing']}" if "seasons" in plant else ""
+    notes = [f"Figures{when} are means over the last seven of {unit['days']} days."]
+    if unit["is_checked"] and any(each["built"] for each in unit["tanks"].values()):
+        most = significant(unit["engine_difference_ug_per_L"][TTHM], 2)
+        notes.append(f"They are the EPANET engine's. The linear model differs from them by up to {most} µg/L of TTHM.")
+    notes += [] if unit["drawing"] else ["The file has no coordinates, so there is no map."]
+    yield Notes("", notes, brief=True)
+    of_solute = display.of_solute(solute)
+    for title, key in (("before", "untreated_ug_per_L"), ("after", "solutes_ug_per_L")) if unit["drawing"] else ():
+        yield _map(f"{name}: {solute} {title} treatment{when}", unit, key, solute, targets.get(solute), of_solute)
+    yield _tanks(name, unit, solute, of_solute)
+    beyond = [each | {"age": each["age_h"] / 24} for each in unit["beyond_reach"]]
+    keys = {
+        "node": "",
+        "name": "limit on",
+        "age": "age [d]",
+        "value": "now",
+        "best": "at best",
+        "limit": "",
+        "measure": "unit",
+    }
+    yield listing(f"Nodes of {name} beyond any aerator's reach", beyond, keys, display)
+    yield from _nodes(name, unit, solute, of_solute)
+    if fit := unit.get("fit"):
+        asked = unit["formation"]
+        potential, rate = significant(asked["potential_ug_per_L"]), significant(86_400 * asked["rate_per_s"])
+        found = f"a potential of {potential} µg/L at {rate} 1/d"
+        yield listing(
+            f"Samples of {name}: {found}",
+            fit["samples"],
+            dict.fromkeys(("node", "measured_ug_per_L", "fitted_ug_per_L"), ""),
+            display,
+            True,
+        )
+
+
+def sections(plant: Designed, display: Display) -> Iterator[Section]:
+    for name in (name for name, unit in plant["units"].items() if unit["type"] == "network"):
+        yield Section(f"{name} (network)", list(_blocks(plant, name, display)))
