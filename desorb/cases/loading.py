@@ -51,8 +51,11 @@ def _plain(raw: object, budget: list[int], depth: int = 0) -> Any:
     return raw if raw is None or isinstance(raw, str | bool | numbers.Real) else str(raw)
 
 
-def _from_text(text: str, name: str, folder: File, inputs: tuple[File, ...]) -> Case:
+def from_text(text: str, name: str, folder: File, inputs: tuple[File, ...] = ()) -> Case:
+    """As written: nothing in it is checked, and no file that it names is read."""
     with Case({}, name).located():
+        if len(text) > yaml_file.MOST_BYTES:
+            raise CaseError(f"is over the limit of {yaml_file.MOST_BYTES // 1024:,} KiB. Split or shorten it.")
         raw, lines = yaml_file.parse(text)
         if not isinstance(raw, dict):
             problem = "is empty" if raw is None else f"holds {quoted(raw)}, not `key: value` lines"
@@ -175,14 +178,21 @@ def load(source: Source, **overrides: str | None) -> Case:
     elif not isinstance(source, str | os.PathLike):
         raise CaseError(f"{quoted(source)} is no case. Give a file, an example's name or a mapping.")
     elif (example := str(source).lower().replace("-", "_")) in examples() and not os.path.isfile(source):
-        case = _from_text(examples()[example], example, EXAMPLES, ())
+        case = from_text(examples()[example], example, EXAMPLES, ())
     elif not os.path.exists(source):
         hint = suggest(File(source).stem, examples())
         raise CaseError(f"is no file and no example. {hint}", file=str(source))
     else:
         path = File(source)
-        case = _from_text(decode(read_bytes(path, yaml_file.MOST_BYTES), str(path)), str(path), path.parent, (path,))
-    case = _overridden(case, overrides)
+        case = from_text(decode(read_bytes(path, yaml_file.MOST_BYTES), str(path)), str(path), path.parent, (path,))
+    return _whole(_overridden(case, overrides))
+
+
+def load_text(text: str, name: str, folder: File) -> Case:
+    return _whole(from_text(text, name, folder))
+
+
+def _whole(case: Case) -> Case:
     with case.located():
         for name, unit in case.settings["units"].items():
             if paths.entry(unit, "samples") is not None and spelling(paths.entry(unit, "type")) == "feed":

@@ -15,10 +15,11 @@ _CURLY = {"“": "”", "‘": "’", "„": "“"}
 
 
 def _scalar(event: events.ScalarEvent) -> str | float | None:
+    return event.value if event.style else plain(event.value)
+
+
+def plain(text: str) -> str | float | None:
     """Text stays text unless it is a number or truth value that would be written back the same way."""
-    text = event.value
-    if event.style:
-        return text
     if text in _NULLS:
         return None
     if text in ("true", "false"):
@@ -99,9 +100,13 @@ def _syntax_error(error: YAMLError, text: str) -> CaseError:
     return CaseError(f"is not valid YAML ({reason}{since}). {fix}", line=line)
 
 
+def tidied(text: str) -> str:
+    """Editors and web pages leave no-break spaces, and tabs after a colon or at the end of a line."""
+    return "\n".join(line.rstrip(" \t") for line in text.replace("\xa0", " ").replace(":\t", ": ").split("\n"))
+
+
 def parse(text: str) -> tuple[object, dict[Path, int]]:
-    # Editors and web pages leave no-break spaces, and tabs after a colon or at the end of a line.
-    text = "\n".join(line.rstrip(" \t") for line in text.replace("\xa0", " ").replace(":\t", ": ").split("\n"))
+    text = tidied(text)
     try:
         stream = iter(YAML(typ="safe", pure=True).parse(text))
         builder, documents = _Builder(stream), []

@@ -5,11 +5,13 @@ import os
 import secrets
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from desorb.core.code_pages import foreign_text, from_windows_1252
 from desorb.core.errors import CaseError
 
+_only_folder: ContextVar[Path | None] = ContextVar("only_folder", default=None)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -19,7 +21,25 @@ _MARKS = (
 )
 
 
+@contextmanager
+def confined_to(folder: Path) -> Iterator[None]:
+    """Let only the files of one folder be read."""
+    token = _only_folder.set(folder)
+    try:
+        yield
+    finally:
+        _only_folder.reset(token)
+
+
+def check_reach(path: Path) -> None:
+    """By name alone, so that the answer tells nothing of any other file."""
+    if (folder := _only_folder.get()) and not (path.parent == folder and path.name in os.listdir(folder)):
+        problem = "is not among the files that were added to this page. Add it, and name it with no folder."
+        raise CaseError(problem, file=str(path))
+
+
 def read_bytes(path: Path, most: int) -> bytes:
+    check_reach(path)
     try:
         with path.open("rb") as stream:
             content = stream.read(most + 1)

@@ -15,6 +15,7 @@ from typing import Any
 
 from desorb.core import progress
 from desorb.core.errors import CaseError
+from desorb.core.processes import environment_for_child
 from desorb.networks.inp import InpFile
 from desorb.networks.jobs import INP, TICKS, EngineError, SolveFlows, Transport
 
@@ -43,9 +44,7 @@ class Engine:
         ticks, log = self._folder / f"{TICKS}{os.getpid()}", Path(f"{names[0]}.log")  # a forked copy shares the folder
         ticks.write_bytes(b"")
         command = [sys.executable, "-m", "desorb.networks.worker", *names]
-        package = str(Path(__file__).absolute().parents[2])
-        paths = os.pathsep.join(filter(None, (package, os.environ.get("PYTHONPATH"))))
-        environment = os.environ | {"PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"}
+        environment = environment_for_child()
         with ExitStack() as stack:
             said, workers = stack.enter_context(log.open("wb")), []
             for _ in range(min(len(names), _cores(), _MOST_WORKERS)):

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from desorb.core.code_pages import foreign_text, from_windows_1252
 from desorb.core.errors import CaseError, quoted, suggest
-from desorb.core.files import decode, read_bytes
+from desorb.core.files import check_reach, decode, read_bytes
 
 MOST_BYTES, MOST_NODES = 64 * 1024**2, 50_000
 _LONGEST_LINE, _LONGEST_WORD = 1000, 200  # the engine's buffers are a little longer
@@ -20,7 +20,7 @@ _KEPT = (
 _DROPPED = ("TITLE", "SOURCES", "QUALITY", "REACTIONS", "ENERGY", "REPORT", "VERTICES", "LABELS", "BACKDROP", "TAGS")
 _DROPPED_KEYS = {"OPTIONS": ("HYDR", "MAP", "VERI", "QUAL", "TOLE", "DIFF"), "TIMES": ("STAT",)}
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f]")
-_FOREIGN_WORD = re.compile(r'(?<![^ "])[!#-~]*[^ -~][^ "]*')
+_WORD = re.compile(r'"([^"]*)"?|[^ "]+')
 _ALIAS = re.compile(r"~\d+~")
 
 
@@ -40,8 +40,7 @@ class InpFile:
         return (line for line, name in zip(self.lines, self.sections, strict=True) if name == section)
 
     def ids(self, section: str) -> list[str]:
-        firsts = (line[1:].partition('"')[0] if line[0] == '"' else line.split()[0] for line in self.entries(section))
-        return [self.in_own_words(first) for first in firsts]
+        return [self.in_own_words(line.split()[0]) for line in self.entries(section)]
 
     def error_from(self, report: str, fallback: str) -> CaseError:
         """The first fault in the engine's report, at the line that it quotes or at the item that it names."""
@@ -85,7 +84,7 @@ def _kept_lines(text: str, name: str) -> Iterator[tuple[str, str]]:
     section = ""
     for number, whole in enumerate(text.split("\n"), 1):
         line = _CONTROL_CHARACTERS.sub(" ", whole.partition(";")[0]).strip(" ")
-        first = line.lstrip('"').upper()
+        first = line.replace('"', "").lstrip().upper()
         if header := re.match(r"\[ *([A-Z_]+) *\]", first):
             if header[1] == "END":
                 return
@@ -108,8 +107,14 @@ def _kept_lines(text: str, name: str) -> Iterator[tuple[str, str]]:
 def _cleaned(content: bytes, name: str, encoding: str | None) -> InpFile:
     text, is_known = _text(content, name, encoding)
     names: dict[str, str] = {}
+
+    def for_the_engine(found: re.Match[str]) -> str:
+        """It counts a name's length in bytes, and garbles what follows a name in quotes."""
+        word = found[0] if found[1] is None else found[1]
+        return word if word and word.isascii() and " " not in word else names.setdefault(word, f"~{len(names)}~")
+
     kept = [
-        (line if line.isascii() else _FOREIGN_WORD.sub(lambda w: names.setdefault(w[0], f"~{len(names)}~"), line), part)
+        (line if line.isascii() and '"' not in line else " ".join(map(for_the_engine, _WORD.finditer(line))), part)
         for line, part in _kept_lines(text, name)
     ]
     lines, sections = tuple(line for line, _ in kept), tuple(section for _, section in kept)
@@ -128,6 +133,7 @@ def _as_last_saved(name: str, encoding: str | None, stamp: object) -> InpFile:
 
 
 def read_inp(name: str, encoding: str | None = None) -> InpFile:
+    check_reach(Path(name))
     try:
         state = Path(name).stat()
     except (OSError, ValueError):
