@@ -40,7 +40,7 @@ def _repeat_timed_controls(project: Project, duration: int) -> int:
 
 
 def _last_week(project: Project, duration: int, warnings: dict[int, int]) -> Iterator[tuple[float, list[np.ndarray]]]:
-    """Each step's share of the week, with the demands, pressures, heads and volumes in it."""
+    """Each step's share of the week, with the nodes' demands, pressures, heads and volumes, and the links' flows."""
     project("openH")
     project("initH", EN.EN_SAVE)
     step = 1
@@ -50,6 +50,7 @@ def _last_week(project: Project, duration: int, warnings: dict[int, int]) -> Ite
             warnings.setdefault(project.warning, time)
         codes = (EN.EN_DEMAND, EN.EN_PRESSURE, EN.EN_HEAD, EN.EN_TANKVOLUME) if time > duration - WEEK - DAY else ()
         values = [project("getnodevalues_NPY", code) for code in codes]
+        values += [project("getlinkvalues_NPY", EN.EN_FLOW)] if codes else []
         step = project("nextH")
         project.tick(time)
         if values and (within := min(time + step, duration) - max(time, duration - WEEK)) > 0:
@@ -75,28 +76,35 @@ def solve_flows(job: SolveFlows) -> Flows:
         project("settimeparam", EN.EN_DURATION, duration)
         units, count = project("getflowunits"), project("getcount", EN.EN_NODECOUNT)
         flow, length = _FLOW_UNITS[units], _FOOT if units <= EN.EN_AFD else 1.0
+        links = (
+            np.array([project("getlinknodes", link + 1) for link in range(project("getcount", EN.EN_LINKCOUNT))]) - 1
+        )
+        forward, back = np.zeros((2, len(links)))
         drawn, given, peak, head, volume = np.zeros((5, count))
         pressure, lowest, highest = np.full(count, np.inf), np.full(count, np.inf), np.full(count, -np.inf)
-        for share, (demands, pressures, heads, volumes) in _last_week(project, duration, warnings):
+        for share, (demands, pressures, heads, volumes, flows) in _last_week(project, duration, warnings):
+            forward, back = forward + share * np.maximum(flows, 0), back + share * np.maximum(-flows, 0)
             drawn, given = drawn + share * np.maximum(demands, 0), given + share * np.maximum(-demands, 0)
             head, volume = head + share * heads, volume + share * volumes
             peak, pressure = np.maximum(peak, -demands), np.minimum(pressure, pressures)
             lowest, highest = np.minimum(lowest, heads), np.maximum(highest, heads)
+        entering, leaving = (
+            np.bincount(ends.ravel(), np.append(forward, back), count) for ends in (links.T[::-1], links.T)
+        )
         floor, tanks = project("getnodevalues_NPY", EN.EN_ELEVATION), []
         for node in project.nodes_of_type(EN.EN_TANK):
             low, mean, high = (float(length * (each[node] - floor[node])) for each in (lowest, head, highest))
             mixing = _MIXING[round(project("getnodevalue", node + 1, EN.EN_MIXMODEL))]
-            held, turned = float(length**3 * volume[node]), float(flow * min(drawn[node], given[node]))
+            held, turned = float(length**3 * volume[node]), float(flow * min(entering[node], leaving[node]))
             tanks.append(TankUse(node, held, turned, low, mean, high, mixing))
             given[node] = 0
         junctions = count - project("getcount", EN.EN_TANKCOUNT)
         drawn[junctions:] = 0
-        ends = [project("getlinknodes", link + 1) for link in range(project("getcount", EN.EN_LINKCOUNT))]
         return Flows(
             ids=[project("getnodeid", node + 1) for node in range(count)],
             junctions=junctions,
             places=_places(project, count),
-            links=np.array(ends, dtype=int) - 1,
+            links=links,
             demand=flow * drawn,
             supply=flow * given,
             peak_supply=flow * peak,
