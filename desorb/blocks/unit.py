@@ -89,6 +89,7 @@ class Unit(Part):
     removes: ClassVar[bool] = False  # passes water unchanged when the risk before treatment is worked out
     treats: ClassVar[bool] = False  # it can be `optional`; true of all that remove
     has_inlet: ClassVar[bool] = True
+    first_asked: ClassVar[tuple[str, ...]] = ()  # what a form shows first; by default, all that desorb can choose
     schema: ClassVar[Group]
 
     def __init_subclass__(cls) -> None:

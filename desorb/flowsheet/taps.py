@@ -109,8 +109,9 @@ def beyond_reach(units: Mapping[str, UnitKeys]) -> Iterator[str]:
                 + ")"
                 for each in nodes[:_MOST_NAMED]
             ]
+            rest = "The design is for the rest." if unit["within_reach"] else "No node is left to design for."
             more = f", and {len(nodes) - _MOST_NAMED:,} more" if nodes[_MOST_NAMED:] else ""
-            yield f"{BEYOND_AERATION} at these nodes of '{name}': {', '.join(named)}{more}. The design is for the rest."
+            yield f"{BEYOND_AERATION} at these nodes of '{name}': {', '.join(named)}{more}. {rest}"
 
 
 def join_aerators(plant: Plant, units: UnitResults, period: int) -> None:

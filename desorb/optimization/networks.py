@@ -16,13 +16,15 @@ from desorb.optimization import ranges
 from desorb.optimization.batches import NotTogether
 from desorb.optimization.compiled import program_for
 from desorb.optimization.descent import Descent
+from desorb.optimization.ranking import rank
 from desorb.optimization.selection import relaxed, selections
 from desorb.units.network.focus import Focus, rules_of
 from desorb.units.network.state import State
 
 Attempt = Callable[[Flowsheet, list[Variant]], RunResult]
-_MOST_ROUNDS = 12
-_FIRST_MARGIN = 2e-4  # of a limit; it doubles with each correction, so that the rounds end
+_MOST_ROUNDS, _MOST_SOUND = 12, 4
+_SLACK = 2e-3  # of a limit; more room than this is worth another round
+_FIRST_MARGIN = 3e-4  # of a limit; it doubles with each correction, so that the rounds end
 _DOUBTS_OF_REACH = (0.0, 0.005, 0.02)  # how near to its limit a node's best may be, for it to count as beyond reach
 _BARELY = 0.05  # a node whose best is this near to its limit is dear to bring within it
 _EFFORTS = (0.0, 0.01, 0.1, 1.0)  # shares of the strongest aeration, at which the worst nodes are watched
@@ -110,11 +112,21 @@ class _Focusing:
         needed = max(map(len, watched.values()), default=0)
         self._change(name, watched=watched, rows=focus.rows if needed <= focus.rows else needed + needed // 2)
 
+    def _checked(self, name: str, limit: Judged) -> Judged:
+        """By the engine, if any node is near the edge of reach. Its corrections then start the design too."""
+        nodes = limit.states[0].survey.judged
+        if not (np.abs(limit.excess(limit.worst)[nodes]) < _BARELY).any():
+            return limit
+        periods = zip(self._focus[name], limit.states, strict=True)
+        self._focus[name] = [replace(focus, corrections=state.differences()) for focus, state in periods]
+        states = [replace(state, focus=focus) for focus, state in zip(self._focus[name], limit.states, strict=True)]
+        return replace(limit, states=states)
+
     def find_reach(self, doubt: float) -> None:
         for name in list(self._focus):
             beyond, barely, watched = {}, {}, dict[int, list[int]]()
             for place in range(len(rules_of(self._layouts[0].given[name]))):
-                if not (designs := list(self._strongest(name, place))):
+                if not (designs := [self._checked(name, each) for each in self._strongest(name, place)]):
                     continue
                 limit, worst = designs[0], np.array([each.worst for each in designs])
                 best, nodes = worst.min(axis=0) if limit.is_max else worst.max(axis=0), limit.states[0].survey.judged
@@ -126,6 +138,26 @@ class _Focusing:
             self._change(name, beyond_reach=beyond, barely_reached=barely)
             self._watch(name, watched)
 
+    def _within_reach(self, name: str, place: int) -> np.ndarray:
+        judged = self._layouts[0].given[name]["survey"].value.judged
+        return np.setdiff1d(judged, list(self._focus[name][0].beyond_reach.get(place, ()))).astype(int)
+
+    def is_overbuilt(self, units: Sequence[Mapping[str, UnitKeys]]) -> bool:
+        """Whether the engine finds room under a limit on which the linear model sat."""
+        for name in (name for name in self._focus if units[0][name]["is_checked"]):
+            margin = self._focus[name][0].margin
+            for place, limit in enumerate(self._limits(name, units)):
+                exact = [
+                    replace(each, focus=replace(each.focus, corrections=each.differences())) for each in limit.states
+                ]
+                planned, found = (
+                    each.excess(each.worst)[self._within_reach(name, place)].max(initial=-1) + margin
+                    for each in (limit, replace(limit, states=exact))
+                )
+                if planned > -_FIRST_MARGIN and found < -_SLACK:
+                    return True
+        return False
+
     def correct(self, units: Sequence[Mapping[str, UnitKeys]]) -> None:
         """Take the engine's word where it has run, and watch the nodes that miss."""
         for name, periods in self._focus.items():
@@ -134,9 +166,7 @@ class _Focusing:
                 self._focus[name] = [replace(each.focus, corrections=each.differences()) for each in states]
             missed = {}
             for place, limit in enumerate(self._limits(name, units)):
-                nodes = np.setdiff1d(
-                    limit.states[0].survey.judged, list(periods[0].beyond_reach.get(place, ()))
-                ).astype(int)
+                nodes = self._within_reach(name, place)
                 missed[place] = _worst_in_each_zone(limit, nodes[limit.excess(limit.worst)[nodes] > TOLERANCE])
             if all(set(nodes) <= set(periods[0].watched.get(place, ())) for place, nodes in missed.items()):
                 self._change(name, margin=2 * periods[0].margin or _FIRST_MARGIN)
@@ -148,13 +178,20 @@ def solve(flowsheet: Flowsheet, objective: str, attempt: Attempt) -> RunResult:
     if _may_be_free(focusing.applied(), objective):
         focusing.find_reach(next(doubts))
     variants: list[Variant] = []
+    sound: list[RunResult] = []  # designs that the engine has passed
     for count in range(_MOST_ROUNDS):
         progress.tell(f"Designing, round {count + 1}", 0, 0)
         focused, is_fresh = focusing.applied(), not variants
         variants = variants or [each for whole in focused.variants() for each in selections(focused, whole, objective)]
         result = attempt(focused, variants)
         plant = designed(result)
-        if plant and (plant["status"] == "solved" or not taps.misses_within_reach(plant)):
+        if plant and plant["status"] == "solved":
+            break
+        if plant and not taps.misses_within_reach(plant):
+            sound.append(plant)
+            if len(sound) == _MOST_SOUND or not focusing.is_overbuilt(units_by_period(plant)):
+                break
+        if sound and not plant:
             break
         if plant:
             focusing.correct(units_by_period(plant))
@@ -164,4 +201,4 @@ def solve(flowsheet: Flowsheet, objective: str, attempt: Attempt) -> RunResult:
             focusing.find_reach(doubt or 0.0)
         if not plant or not all(unit.get("is_checked", True) for unit in units_by_period(plant)[0].values()):
             variants = []  # the nodes that are now watched may call for other tanks
-    return result
+    return min(sound, key=lambda each: rank(each, objective), default=result)

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Literal
 
 from desorb.blocks.registry import UNIT_TYPES
+from desorb.core import progress
 from desorb.core.errors import CaseError
 from desorb.core.numerals import significant
 from desorb.core.results.run import (
@@ -166,10 +167,12 @@ def _compare(flowsheet: Flowsheet, variants: list[Variant], objective: str, solv
     """The best of several structures, with every alternative ranked."""
     for variant in variants:
         flowsheet.as_variant(variant).layouts()  # bad input anywhere stops the run before any solving
-    results = [
-        (_solve_variant(flowsheet.as_variant(each), objective, solver, details, False, False), each)
-        for each in variants
-    ]
+    results = []
+    for done, variant in enumerate(variants):
+        progress.tell("Designing each alternative", done, len(variants))
+        results.append(
+            (_solve_variant(flowsheet.as_variant(variant), objective, solver, details, False, False), variant)
+        )
     unchecked = list(range(len(results))) if _has_network(flowsheet) else []
     while (first := min(range(len(results)), key=lambda place: rank(results[place][0], objective))) in unchecked:
         unchecked.remove(first)

@@ -90,7 +90,13 @@ def _treatment(plant: Designed, display: Display) -> str:
     units: Mapping[str, UnitKeys] = plant["units"]
     phrases = {name: words for name, unit in units.items() if (words := phrase(unit, display))}
     if plant["status"] == "solved":
-        return f"The plant has {'; '.join(_few(list(phrases.values()), 'units')) or 'no treatment'}."
+        tanks = (each for unit in units.values() if unit["type"] == "network" for each in unit["tanks"].items())
+        fixed = [
+            f"aeration at a given rate in tank {name}"
+            for name, tank in tanks
+            if tank["built"] and "aerator" not in tank
+        ]
+        return f"The plant has {'; '.join(_few([*phrases.values(), *fixed], 'units')) or 'no treatment'}."
     standing = [name for name in phrases if "standby" in units[name] and units[name].get("existing")]
     if "left_out" in plant:
         phrases = {name: words + f" ('{name}')" * ("tank" not in units[name]) for name, words in phrases.items()}

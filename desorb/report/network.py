@@ -84,7 +84,7 @@ def _levels(name: str, unit: UnitKeys, targets: Mapping[str, float | None], disp
         },
         "highest_ug_per_L": {each: unit["highest_ug_per_L"][each] for each in solutes},
         "mean_by_demand_ug_per_L": {each: unit["outlet"]["solutes_ug_per_L"][each] for each in solutes},
-        "lowest_ug_per_L": {each: min(node["solutes_ug_per_L"][each] for node in judged) for each in solutes},
+        "lowest_ug_per_L": {each: round(min(node["solutes_ug_per_L"][each] for node in judged), 9) for each in solutes},
         "target_ug_per_L": {each: targets.get(each) for each in solutes},
     }
     return by_solute(f"Water in {name}", columns, display, brief=True)

@@ -63,7 +63,8 @@ def _outlets(rows: Sequence[ReadRow], keys: Sequence[str], display: Display) -> 
     taps = [key[len("units.") : -len(".drunk")] for key in keys if re.fullmatch(r"units\..*\.drunk", key)]
     columns: Columns = {}
     for tap, solute in [*(place for place, _ in places.most_common()), *((tap, "TTHM") for tap in taps[:2])]:
-        levels = [row.get(f"units.{tap}.outlet.solutes_ug_per_L.{solute}") for row in rows]
+        water = "highest_ug_per_L" if f"units.{tap}.highest_ug_per_L.{solute}" in keys else "outlet.solutes_ug_per_L"
+        levels = [row.get(f"units.{tap}.{water}.{solute}") for row in rows]
         if any(levels):
             measure = display.of_solute(solute).measure("_ug_per_L")
             columns[f"{solute} at {tap} [{measure.unit}]"] = list(map(measure.of, levels))

@@ -18,6 +18,7 @@ from desorb.studies.answer import NOT_APPLIED, asks_reliability
 from desorb.studies.running import JOBS, Execution
 
 _POINTS, _NUDGE = 8, 1e-3
+_NETWORK_NUDGE = 0.02  # a network's design lands only near its limit
 _DISCRETE = ("packing", "columns", "stages")
 
 
@@ -48,7 +49,8 @@ def _marginal(case: Case, keys: Path, limit: float, result: Designed, objective:
         )
         or limit
     )
-    for other in (limit * (1 - _NUDGE), limit * (1 + _NUDGE)):
+    nudge = _NETWORK_NUDGE if product["type"] == "network" else _NUDGE
+    for other in (limit * (1 - nudge), limit * (1 + nudge)):
         nudged = _at(same, keys, other)
         there, here = objective_value(nudged, objective), objective_value(result, objective)
         if nudged["status"] == "optimal" and there is not None and here is not None:

@@ -12,6 +12,7 @@ from desorb.blocks.unit import Context, Report, Swap, largest, one_of
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value, exp, saturation
 from desorb.core.design import Design, Freedom
+from desorb.core.errors import CaseError
 from desorb.core.fields import Number, Settings, Word
 from desorb.core.results.run import UnitKeys
 from desorb.networks.jobs import TankUse
@@ -57,6 +58,8 @@ class DiffusedBasin(Basin):
     @classmethod
     def fitted_to(cls, settings: Settings, tank: TankUse) -> Settings:
         is_left_out = settings["depth"] == cls.fields["depth"].absent
+        if not is_left_out and settings["depth"].reach[0] > 1.001 * tank.highest:
+            raise CaseError(f"the water is at most {tank.highest:.3g} m deep. Lower it, or leave it out.", ("depth",))
         return super().fitted_to(settings, tank) | (
             {"depth": Freedom(fixed=max(tank.level, 0.1))} if is_left_out else {}
         )

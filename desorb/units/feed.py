@@ -26,6 +26,7 @@ class Feed(Unit):
     """Water entering the plant."""
 
     kind = "feed"
+    first_asked = ("flow", "temperature", "solutes")
     has_inlet = False
     fields = {
         "flow": Number(doc="Water flow.", dimension=dim.FLOW, least=1e-7, most=1e3, required=True),

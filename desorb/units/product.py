@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import ClassVar
 
 from desorb.blocks.bounds import Bounds, Limits, index_name
 from desorb.blocks.levels import check_radon
@@ -23,6 +24,7 @@ class Product(Unit):
     """Water leaving the plant."""
 
     kind = "product"
+    first_asked: ClassVar[tuple[str, ...]] = ("limits", "regulation", "safety_margin")
     fields = {
         "limits": Limits(
             doc="Limits by number; `TTHM` is the sum of the four THMs. `pH` and `calcite_saturation_index` take plain "

@@ -35,6 +35,7 @@ class SprayTank(Vented):
     """Water sprayed into the headspace of a tank."""
 
     kind = "spray_tank"
+    first_asked = ("mode", "droplet_diameter", "nozzle_height")
     fields = {
         "mode": Word(
             doc="One pass at the inlet, or a pump on a mixed tank. Left out: `recirculating` if it has a flow.",

@@ -45,6 +45,7 @@ class TrayStripper(Aerator):
     """Low-profile sieve-tray strippers in parallel."""
 
     kind = "tray_stripper"
+    first_asked = ("trays", "count", "air_to_water", "tray_efficiency")
     fields = {
         "trays": Design(doc="Trays in each stripper.", whole=True, least=1, most=100, limits=(1.0, 6.0)),
         "count": Design(doc="Equal strippers in parallel.", whole=True, least=1, most=1e4, limits=(1.0, 500.0)),

@@ -7,11 +7,12 @@ import jsonschema
 import pytest
 
 import desorb
+from benchmarks.network import library
 from desorb.cases.loading import load
 from desorb.cases.schema import json_schema
 from desorb.core.results.schema import result_schema
 from tests.helpers import command, refusal, warned
-from tests.networks.drawn import SPRAY, TOWN, by_msx, thms, town
+from tests.networks.drawn import FORMATION, SPRAY, TOWN, by_msx, thms, town
 
 TOWER = {"type": "packed_column", "packing": "Tri-Packs 2 in", "columns": 1}
 TANKS = ("Tower", "Hill", "East")
@@ -100,3 +101,13 @@ def test_the_example_is_reported_without_its_file(tmp_path):
 )
 def test_settings_that_do_not_fit_the_network_are_refused(settings, words):
     assert words in refusal(desorb.run, town(**settings))
+
+
+@pytest.mark.parametrize("limit", [39, 41])
+def test_a_design_lands_on_its_limit_where_the_linear_model_runs_high(limit):
+    formation, spray = FORMATION | {"potential": "100 ug/L"}, {"type": "spray_tank"}
+    raw = town(
+        library("Net1"), {"flow": "120 L/s"}, formation=formation, tanks={"2": spray}, limits={"TTHM": f"{limit} ug/L"}
+    )
+    result = desorb.run(raw)
+    assert result.limits_met and result["units"]["town"]["highest_ug_per_L"]["TTHM"] == pytest.approx(limit, rel=5e-3)

@@ -35,6 +35,7 @@ def rated(tmp_path, content, **settings):
         (IN_FEET.replace("\n", "\r").lower(), "tap", "ascii"),
         (ONE_TANK.replace("\n", " ;é\r\n"), "Château_d’eau_près_de_l’église_é", "cp1252"),
         (ONE_TANK.replace(" ", "\t"), "蛇口", "utf-16"),
+        (ONE_TANK.replace("Tap", '"Tap"'), "Main Street", "ascii"),
         (ONE_TANK, "Потребитель", "cp1251"),
     ],
 )

@@ -116,3 +116,26 @@ def test_a_network_with_no_formation_does_not_pass_outright(one_tank):
     result = desorb.run(town(one_tank, {"flow": "10 L/s"}, formation=None, limits="US"))
     assert "counts no THMs that form in it" in repr(result)
     assert "`potential` and `rate`" in refusal(desorb.run, town(one_tank, formation=FORMATION | {"rate": None}))
+
+
+def test_water_that_passes_through_a_tank_counts_as_its_flow(one_tank):
+    result = desorb.run(town(one_tank, {"flow": "10 L/s"}, tanks={"T": {"type": "diffused_basin", "air_to_water": 7}}))
+    tank = result["units"]["town"]["tanks"]["T"]
+    assert (tank["inflow_m3_per_s"], tank["air_flow_m3_per_s"]) == pytest.approx((0.01, 0.07), rel=1e-4)
+    assert not warned(result, "turn over")
+
+
+def test_a_fixed_rate_spares_what_hardly_strips(one_tank):
+    solutes = {"1,4-dioxane": "10 ug/L", "ammonia": "1 mg/L", "chloroform": "30 ug/L"}
+    result = desorb.run(
+        town(one_tank, {"flow": "10 L/s", "solutes": solutes}, tanks={"T": {"stripping_rate": "1 1/d"}})
+    )
+    tap = result["units"]["town"]["highest_ug_per_L"]
+    assert (tap["1,4-dioxane"], tap["ammonia"]) == pytest.approx((10, 1000)) and warned(result, "is not applied to")
+
+
+def test_a_short_run_and_a_fit_below_a_failing_sample_do_not_pass_outright(one_tank):
+    assert "too few days" in repr(desorb.run(town(one_tank, {"flow": "10 L/s"}, days=7, limits="US")))
+    formation = {"samples": {"T": "60 ug/L", "Tap": "95 ug/L"}, "rate": "0.5 1/d"}
+    result = desorb.run(town(one_tank, {"flow": "10 L/s"}, formation=formation, limits="US"))
+    assert "may miss the limit at Tap, going by its sample" in repr(result)

@@ -12,7 +12,7 @@ from desorb.core.numerals import significant
 from desorb.core.results.run import UnitKeys
 from desorb.networks.jobs import DAY, HOUR, WEEK
 from desorb.networks.simulation import Simulation
-from desorb.properties.compounds import HAA5, TTHM
+from desorb.properties.compounds import HAA5, THMS, TTHM
 from desorb.units.network import kinetics
 from desorb.units.network.focus import rules_of
 from desorb.units.network.state import State
@@ -28,6 +28,8 @@ _ENGINE_WARNINGS = {
 _GRAVE = (1, 3)
 _NOTABLE, _NEAR = 1.0, 0.01  # ug/L, and a share of a limit; assumed, as below what a laboratory can tell apart
 _UNCHECKED_NEAR = 0.02
+_MOST_POTENTIAL = 1000.0  # ug/L; assumed, as above any treated water's
+_UNSETTLED = "was simulated for too few days to settle"
 
 
 @dataclass(frozen=True)
@@ -106,6 +108,9 @@ def _of_the_kinetics(survey: Survey, report: UnitKeys) -> Iterator[Doubt]:
         )
     elif HAA5 in solutes:
         yield Doubt("HAA5 is carried through unchanged. Only `formation.model` forms it.", "forms no HAA5")
+    if (asked["potential"] or 0) > _MOST_POTENTIAL:
+        warning = f"a potential of {significant(asked['potential'])} ug/L is far above any treated water's. Check it."
+        yield Doubt(warning, "has an implausible potential")
     if fit := survey.fit:
         worst = max(abs(each["fitted_ug_per_L"] - each["measured_ug_per_L"]) for each in fit["samples"])
         is_poor = worst > 0.15 * max(each["measured_ug_per_L"] for each in fit["samples"])
@@ -135,19 +140,48 @@ def _of_the_means(state: State, given: Settings) -> Iterator[Doubt]:
     if survey.simulation.days >= 14:
         advice = " The network does not repeat itself, or needs more `days`."
         others["earlier"] = "from one week to the next, the mean differs", advice, "in other weeks"
+    elif survey.is_short:
+        yield Doubt(
+            "the tanks still hold the water that they started with. Give more `days`, or leave it out.", _UNSETTLED
+        )
     for key, (what, advice, when) in others.items() if precursor else ():
         changes = np.array([run.mean - getattr(run, key) for run in precursor or ()])
         rises = {name: [each.potential[name] for each in state.waters] @ changes for name in state.waters[0].potential}
+        if key == "earlier":  # a later week may differ as much again, either way
+            rises = {name: np.abs(each) for name, each in rises.items()}
         most = float(np.abs(sum(each for name, each in rises.items() if name != HAA5))[survey.judged].max())
         if most > _NOTABLE:
             caveat = f"may miss a limit {when}" * _could_miss(state, given, rises, _NEAR)
+            caveat = _UNSETTLED if key == "earlier" and survey.is_short else caveat
             yield Doubt(f"{what} by up to {significant(most, 2)} ug/L of TTHM.{advice}", caveat)
+
+
+def _of_the_samples(state: State, given: Settings) -> Iterator[Doubt]:
+    """Where the fit runs low, the model can pass a node that its own sample fails."""
+    bound = min(
+        (rule.bound for rule, is_max in rules_of(given) if is_max and rule.unit and rule.weights.keys() == set(THMS)),
+        default=np.inf,
+    )
+    for each in state.survey.fit["samples"] if state.survey.fit else ():
+        level = sum(state.levels[name][state.survey.simulation.places[each["node"]]] for name in THMS)
+        if (
+            level
+            <= bound * (1 + 1e-6)
+            < min(each["measured_ug_per_L"], level + each["measured_ug_per_L"] - each["fitted_ug_per_L"] - _NOTABLE)
+        ):
+            warning = (
+                f"{each['node']} was sampled at {significant(each['measured_ug_per_L'])} ug/L, well above the fit."
+            )
+            yield Doubt(warning, f"may miss the limit at {each['node']}, going by its sample")
 
 
 def _of_the_design(state: State, given: Settings, report: UnitKeys) -> Iterator[Doubt]:
     tanks = state.survey.simulation.tanks
     if unmixed := [name for name in state.aerated if tanks[name].mixing != "mixed"]:
         yield Doubt(f"the file has {_some(unmixed)} as not well mixed. With an aerator, each is taken to be.")
+    spared = [name for name in given["volatile"] if name not in given["at_fixed_rate"] and state.levels[name].any()]
+    if spared and any(given["fixed_rates"].values()):
+        yield Doubt(f"`stripping_rate` is not applied to {_some(spared)}, which strip far more slowly than THMs.")
     if state.aerated and "alkalinity_ug_per_L" in report["outlet"]:
         yield Doubt("the pH is not followed in the network. Aerated tanks raise it, which speeds formation and scale.")
     if count := len({each["node"] for each in report["beyond_reach"]}):
@@ -172,4 +206,5 @@ def of(state: State, given: Settings, report: UnitKeys) -> Iterator[Doubt]:
     yield from _of_the_file(state.survey.simulation)
     yield from _of_the_supply(state.survey, given, report)
     yield from _of_the_kinetics(state.survey, report)
+    yield from _of_the_samples(state, given)
     yield from _of_the_means(state, given)

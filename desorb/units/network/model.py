@@ -11,7 +11,7 @@ from desorb.core.algebra import Value, log, smooth_max
 from desorb.core.errors import CaseError
 from desorb.core.fields import Settings
 from desorb.core.trees import Aside
-from desorb.properties.compounds import CO2, HAA5, THMS
+from desorb.properties.compounds import CO2, HAA5, IONISING, THMS, Compound
 from desorb.properties.regulations import Rule
 from desorb.units.network import doubts, kinetics, tables
 from desorb.units.network.focus import Focus, numbers, rules_of
@@ -22,7 +22,12 @@ from desorb.units.network.survey import survey
 from desorb.units.product import Product
 
 _TRACE = 1e-15  # ug/L; keeps shares of an absent solute defined
+_LEAST_HENRY = 0.005  # assumed: a quarter of bromoform's, below which a rate measured on THMs says nothing
 _NEARLY_ONE = 1 - 2e-5  # two limits on one sum need room between them
+
+
+def _strips_readily(compound: Compound) -> bool:
+    return compound.name not in IONISING and compound.henry_25c >= _LEAST_HENRY
 
 
 @register
@@ -30,6 +35,7 @@ class Network(Product):
     """Pipes and tanks from an EPANET file. It ends a flowsheet, and its limits hold at every tap."""
 
     kind = "network"
+    first_asked = ("formation", "tanks", "other_tanks", "limits", "regulation", "safety_margin")
     fields = dict(FIELDS)
 
     @classmethod
@@ -53,6 +59,7 @@ class Network(Product):
             "survey": Aside(found),
             "inlets": tuple(", ".join(found.simulation.ids[node] for node in each) for each in found.responses.inlets),
             "volatile": tuple(name for name in context.species.compounds if name != CO2),
+            "at_fixed_rate": tuple(name for name, each in context.species.compounds.items() if _strips_readily(each)),
             "fixed_rates": {name: plan.rate for name, plan in plans.items() if plan.rate is not None},
             "must_aerate": tuple(name for name, plan in plans.items() if not plan.may_be_empty),
         }
@@ -124,7 +131,10 @@ class Network(Product):
     def _rates(self, aerators: Mapping[str, Sequence[Unit]]) -> dict[str, dict[str, Value]]:
         """1/s, by tank and solute: the flow that is stripped clean, over the volume."""
         volatile = self.given["volatile"]
-        rates = {tank: dict.fromkeys(volatile, rate) for tank, rate in self.setting["fixed_rates"].items()}
+        rates = {
+            tank: {name: rate if name in self.given["at_fixed_rate"] else 0.0 for name in volatile}
+            for tank, rate in self.setting["fixed_rates"].items()
+        }
         for tank, units in aerators.items():
             turnover = self.setting["in_tanks"][tank]["flow"] / self.setting["in_tanks"][tank]["volume"]
             rates[tank] = {

@@ -32,7 +32,11 @@ FIXED_RATE = Group(
     doc="",
     fields={
         "stripping_rate": Number(
-            doc="First order, for every volatile.", dimension=dim.DAILY_RATE, least=0, most=1000 / DAY, required=True
+            doc="First order, and the same for every solute that strips readily.",
+            dimension=dim.DAILY_RATE,
+            least=0,
+            most=1000 / DAY,
+            required=True,
         )
     },
 )

@@ -30,6 +30,7 @@ class Survey:
     judged: np.ndarray  # the nodes at which the limits hold
     formation: Settings
     fit: Settings | None
+    is_short: bool  # the tanks may not have forgotten their start
 
     @property
     def simulation(self) -> Simulation:
@@ -52,15 +53,18 @@ def _among(name: str, known: Iterable[str], what: str, file: InpFile, place: Pat
     return name
 
 
-def _days(file: InpFile, rate: float, settings: Settings) -> int:
+def _settling_time(file: InpFile, rate: float, settings: Settings) -> float:
     """Long enough for every tank to forget its start. Turnover, formation and stripping all wear that away."""
-    if settings["days"]:
-        return round(settings["days"])
-    turnover = {name: tank.inflow / max(tank.volume, 0.1) for name, tank in simulation(file, _SPANS[0]).tanks.items()}
+    tanks = simulation(file, round(settings["days"] or _SPANS[0])).tanks
+    turnover = {name: tank.inflow / max(tank.volume, 0.1) for name, tank in tanks.items()}
     rates = [rate + each for each in turnover.values() if rate]
     rates += [plan.rate + turnover[name] for name, plan in settings["tanks"].items() if plan and plan.rate]
-    needed = WEEK - math.log(_FORGOTTEN) / min(rates, default=math.inf)
-    return next((days for days in _SPANS if days * DAY >= needed), _SPANS[-1])
+    return WEEK - math.log(_FORGOTTEN) / min(rates, default=math.inf)
+
+
+def _days(file: InpFile, rate: float, settings: Settings) -> int:
+    needed = _settling_time(file, rate, settings)
+    return round(settings["days"] or 0) or next((days for days in _SPANS if days * DAY >= needed), _SPANS[-1])
 
 
 def _inlets(found: Simulation, fed: Mapping[str, int] | None) -> tuple[tuple[int, ...], ...]:
@@ -139,4 +143,5 @@ def survey(settings: Settings, context: Context) -> Survey:
     named = [found.places[_among(name, found.places, "node", file, ("nodes",))] for name in settings["nodes"] or ()]
     responses.prepare()
     judged = np.unique(named) if named else np.flatnonzero(found.flows.demand > 1e-12)
-    return Survey(responses, judged, formation, formation.pop("fit", None))
+    is_short = found.days * DAY < _settling_time(file, formation["rate"], settings)
+    return Survey(responses, judged, formation, formation.pop("fit", None), is_short)

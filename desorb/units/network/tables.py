@@ -114,6 +114,7 @@ def described(state: State, given: Settings, values: UnitKeys, details: bool) ->
         "nodes": _nodes(state, levels, untreated),
         "tanks": _tanks(state, levels, untreated),
         "beyond_reach": _beyond_reach(state, given),
+        "within_reach": len(survey.judged) - max(map(len, state.focus.beyond_reach.values()), default=0),
         "is_checked": state.focus.is_checked,
     }
     if state.focus.is_checked:

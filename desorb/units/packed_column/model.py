@@ -51,6 +51,7 @@ class PackedColumn(Aerator):
     """Countercurrent packed columns in parallel."""
 
     kind = "packed_column"
+    first_asked = ("packing", "columns", "air_to_water", "diameter", "height", "existing")
     fields = FIELDS
 
     @classmethod
