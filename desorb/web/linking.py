@@ -1,0 +1,94 @@
+"""Units added to a flowsheet and taken out of it, with the links that follow. The case need not be valid yet."""
+
+from collections.abc import Iterator, Mapping
+
+from desorb.blocks.registry import UNIT_TYPES, load_plugins
+from desorb.cases import paths
+from desorb.core.errors import CaseError, spelling
+from desorb.core.results.run import ENDS
+from desorb.core.trees import Tree, Written
+from desorb.flowsheet.nodes import CHOICE, NOTHING
+from desorb.web.editing import REMOVED, Change
+
+_FIRST_SETTINGS: dict[str, Tree] = {
+    "splitter": {"outlets": {"main": None, "side": None}},
+    CHOICE: {"alternatives": {"tower": {"type": "packed_column"}, "none": NOTHING}},
+}
+
+
+def kinds() -> list[str]:
+    load_plugins()
+    return [*sorted(UNIT_TYPES), CHOICE, NOTHING]
+
+
+def kind_of(unit: object) -> str:
+    written = paths.entry(unit, "type") if isinstance(unit, Mapping) else unit or NOTHING
+    return next((kind for kind in kinds() if spelling(kind) == spelling(written)), "")
+
+
+def units_of(raw: object) -> Tree:
+    units = paths.entry(raw, "units")
+    return dict(units) if isinstance(units, Mapping) else {}
+
+
+def sources_of(unit: object) -> list[str]:
+    written = paths.entry(unit, "from") or []
+    listed = written.values() if isinstance(written, Mapping) else written if isinstance(written, list) else [written]
+    return list(dict.fromkeys(map(str, listed)))
+
+
+def outlets(units: Written) -> Iterator[str]:
+    for name, unit in units.items():
+        ways = paths.entry(unit, "outlets")
+        if kind_of(unit) == "splitter" and isinstance(ways, Mapping):
+            yield from (f"{name}.{way}" for way in ways)
+        elif kind_of(unit) not in ENDS:
+            yield name
+
+
+def _relinked(raw: Written, old: str, new: str | None) -> Iterator[Change]:
+    """What took water from a unit or an outlet takes it from another, or from none."""
+
+    def renamed(source: object) -> object:
+        return new if old.casefold() in (str(source).casefold(), str(source).casefold().partition(".")[0]) else source
+
+    for name, unit in units_of(raw).items():
+        written = paths.entry(unit, "from")
+        if isinstance(written, Mapping):
+            sources: object = {source: renamed(each) for source, each in written.items() if renamed(each)}
+        else:
+            sources = (
+                list(dict.fromkeys(filter(None, map(renamed, written))))
+                if isinstance(written, list)
+                else renamed(written)
+            )
+        if sources != written:
+            yield (paths.key_in(raw, "units"), name, paths.key_in(unit, "from")), sources or REMOVED
+
+
+def added(raw: Written, kind: str, name: str, after: str) -> tuple[str, list[Change]]:
+    """A unit that treats goes into the line behind `after`."""
+    taken = {each.casefold() for each in units_of(raw)}
+    name = name.strip() or next(each for n in range(1, 1000) if (each := f"{kind}_{n}".removesuffix("_1")) not in taken)
+    if name.casefold() in taken or "." in name or kind not in kinds():
+        raise CaseError("Give the new unit a type, and a name that has no dot and that no other unit has.")
+    has_inlet = kind not in UNIT_TYPES or UNIT_TYPES[kind].has_inlet
+    unit = {"type": kind, **({"from": after} if after and has_inlet else {}), **_FIRST_SETTINGS.get(kind, {})}
+    outlet = next(outlets({name: unit}), None)
+    moved = list(_relinked(raw, after, outlet)) if "from" in unit and outlet else []
+    return name, [*moved, ((paths.key_in(raw, "units"), name), unit)]
+
+
+def removed(raw: Written, name: str) -> list[Change]:
+    source = next(iter(sources_of(units_of(raw).get(name))), None)
+    return [*_relinked(raw, name, source), ((paths.key_in(raw, "units"), name), REMOVED)]
+
+
+def fed_by_samples(raw: Written, samples: Written) -> tuple[str, list[Change]]:
+    """The first feed takes its solutes from a laboratory's table."""
+    name, feed = next(((name, unit) for name, unit in units_of(raw).items() if kind_of(unit) == "feed"), ("", None))
+    if feed is None:
+        raise CaseError("The case has no feed to take these samples. Add one first.")
+    place = (paths.key_in(raw, "units"), name)
+    gone: list[Change] = [((*place, paths.key_in(feed, key)), REMOVED) for key in ("solutes", "speciation")]
+    return name, [*gone, ((*place, paths.key_in(feed, "samples")), dict(samples))]
