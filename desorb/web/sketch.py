@@ -1,0 +1,72 @@
+"""Where the boxes and arrows of a flowsheet go, and which of its numbers a slider can move."""
+
+from collections.abc import Iterator, Mapping
+
+from desorb.cases import paths
+from desorb.core import dimensions as dim
+from desorb.core.errors import CaseError, Path
+from desorb.core.quantities import read_quantity
+from desorb.core.results.run import ENDS
+from desorb.core.trees import Tree, Written
+from desorb.properties.compounds import known_name
+from desorb.report.display import Display
+from desorb.web import linking
+from desorb.web.amounts import amount
+
+BOX, STEP = (150, 44), (170, 72)
+
+
+def diagram(raw: object) -> Tree:
+    """Each unit stands a row below the lowest of its sources, except round a loop."""
+    units, rows = linking.units_of(raw), dict[str, int]()
+    names = {name.casefold(): name for name in units}
+    sources = {
+        name: [names[key] for each in linking.sources_of(unit) if (key := each.partition(".")[0].casefold()) in names]
+        for name, unit in units.items()
+    }
+    while waiting := [name for name in units if name not in rows]:
+        ready = [name for name in waiting if set(sources[name]) <= rows.keys()]
+        name = next(iter(ready or [name for name in waiting if set(sources[name]) & rows.keys()] or waiting))
+        rows[name] = 1 + max((rows[each] for each in sources[name] if each in rows), default=-1)
+    places = {
+        name: (STEP[0] * [key for key in rows if rows[key] == row].index(name), STEP[1] * row)
+        for name, row in rows.items()
+    }
+    boxes = [{"name": name, "kind": linking.kind_of(units[name]), "x": x, "y": y} for name, (x, y) in places.items()]
+    arrows = [_arrow(places[source], places[name]) for name in units for source in sources[name]]
+    size = [max((place[axis] for place in places.values()), default=0) + BOX[axis] + (40, 4)[axis] for axis in (0, 1)]
+    return {"boxes": boxes, "arrows": arrows, "size": size, "box": BOX}
+
+
+def _arrow(start: tuple[int, int], end: tuple[int, int]) -> str:
+    width, height = BOX
+    if end[1] == start[1] + STEP[1]:
+        return f"M{start[0] + width / 2},{start[1] + height} L{end[0] + width / 2},{end[1]}"
+    lane, leave, arrive = max(start[0], end[0]) + width + 14, start[1] + height / 2 + 6, end[1] + height / 2 - 6
+    return f"M{start[0] + width},{leave} H{lane} V{arrive} H{end[0] + width}"
+
+
+def _numbers(raw: Written) -> Iterator[tuple[Path, str, object, dim.Dimension]]:
+    for name, unit in linking.units_of(raw).items():
+        place, limits = (paths.key_in(raw, "units"), name), paths.entry(unit, "limits")
+        if linking.kind_of(unit) == "feed":
+            yield (*place, paths.key_in(unit, "flow")), f"{name}: flow", paths.entry(unit, "flow"), dim.FLOW
+        for solute, limit in limits.items() if linking.kind_of(unit) in ENDS and isinstance(limits, Mapping) else ():
+            end = (paths.key_in(limit, "max"),) if isinstance(limit, Mapping) else ()
+            path = (*place, paths.key_in(unit, "limits"), solute, *end)
+            yield path, f"{name}: limit on {solute}", paths.written_at(raw, path), dim.LEVEL
+        if linking.kind_of(unit) in ENDS and (paths.entry(unit, "regulation") or isinstance(limits, str)):
+            margin = paths.entry(unit, "safety_margin") or 0
+            yield (*place, paths.key_in(unit, "safety_margin")), f"{name}: margin on the legal limits", margin, dim.PURE
+
+
+def slides(raw: Written, display: Display) -> Iterator[Tree]:
+    for path, label, written, dimension in _numbers(raw):
+        try:
+            value = read_quantity(written, dimension)
+        except CaseError:
+            continue
+        shown = amount(written, known_name(label.rpartition(" on ")[2]) or "flow", dimension, display)
+        number, unit = (float(shown.number), shown.unit) if dimension.unit else (round(100 * value), "%")
+        ends = (number / 10, 2 * number) if dimension.unit else (0, 95)
+        yield {"path": path, "label": label, "value": number, "unit": unit, "ends": ends}
