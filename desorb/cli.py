@@ -99,8 +99,8 @@ def _progress() -> Iterator[Callable[[int, int], None]]:
 
 
 @contextmanager
-def _engine_progress() -> Iterator[None]:
-    """One line on the terminal while a network is simulated and designed. Other runs are brief, and tell of nothing."""
+def _status_line() -> Iterator[None]:
+    """One line on the terminal, which goes when the work is done."""
     shown = [""]
 
     def show(text: str) -> None:
@@ -144,7 +144,7 @@ def run(
     from desorb.studies.answer import answer
 
     loaded = _load(case, out, units, solver=solver, minimize=minimize)
-    with _engine_progress():
+    with _status_line():
         result = Result(answer(loaded), loaded.inputs)
     _deliver(result, as_json, out, units)
 
@@ -154,7 +154,7 @@ def check(case: CaseName, as_json: AsJson = False, units: Units = "SI") -> None:
     """Validate a case without solving it, and say what is fixed and what is free."""
     from desorb import api
 
-    with _engine_progress():
+    with _status_line():
         result = api.check(_load(case, None, units))
     _deliver(result, as_json, None, units)
 
@@ -359,6 +359,23 @@ def schema(
     from desorb.core.results.schema import result_schema
 
     print(json.dumps(result_schema() if results else json_schema(), indent=1))
+
+
+@app.command()
+def serve(
+    port: Annotated[int | None, _option("By default 8765, or any that is free.", "N")] = None,
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Do not open the page.")] = False,
+) -> None:
+    """Open a page on this machine for building and running cases."""
+    from importlib.util import find_spec
+
+    if not all(map(find_spec, ("flask", "waitress"))):
+        raise CaseError('the page needs the extra `web`. In desorb\'s folder, run: pip install ".[web]"')
+    if port is not None and not 0 <= port < 2**16:
+        raise CaseError("must be from 0 to 65535. Choose another, or leave it out.", ("--port",))
+    from desorb.web.server import serve as listen
+
+    listen(port, not no_browser)
 
 
 @app.command()

@@ -1,0 +1,159 @@
+"""Starting a case, and changing it."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+
+from flask import Blueprint, Response, render_template, request, send_from_directory
+
+from desorb.cases import paths, yaml_file
+from desorb.cases.loading import EXAMPLES, examples, from_text
+from desorb.core.errors import CaseError
+from desorb.core.files import decode, read_bytes
+from desorb.core.trees import Tree, Written
+from desorb.networks.inp import read_inp
+from desorb.report.catalogues import CATALOGUES
+from desorb.report.display import Display
+from desorb.web import cases, editing, lab, linking, sketch
+from desorb.web.context import sent, workspace, workspaces
+from desorb.web.editing import REMOVED, Change
+from desorb.web.forms import Forms
+from desorb.web.workspaces import LARGEST_UPLOAD, Workspace
+
+routes = Blueprint("editor", __name__)
+QUESTIONS = {
+    "size_a_tower": ("Size a tower", "The cheapest packed tower that meets a limit."),
+    "rate_my_tower": ("Rate my tower", "What a tower that stands already removes."),
+    "compare_technologies": ("Compare technologies", "A tower, trays, a spray or bubbles, each at its best."),
+    "aerate_my_network": ("Aerate my network's tanks", "From an EPANET model: treat at the plant, in tanks, or both."),
+}
+
+
+@routes.get("/")
+def page() -> str:
+    return render_template(
+        "page.html", questions=QUESTIONS, examples=CATALOGUES["examples"]().rows, largest=LARGEST_UPLOAD
+    )
+
+
+@routes.post("/tabs")
+def open_tab() -> Tree:
+    asked = sent("key")
+    earlier = workspaces().find(asked["key"])
+    space = earlier if earlier and not asked.get("is_copy") else workspaces().new(earlier)
+    space.runner.start()
+    return {"key": space.key}
+
+
+@routes.put("/tabs/<key>/files/<path:name>")
+def upload(key: str, name: str) -> Tree:
+    workspace(key).upload(name, request.get_data())
+    return {}
+
+
+@routes.get("/tabs/<key>/files/<name>")
+def download(key: str, name: str) -> Response:
+    return send_from_directory(workspace(key).folder, name, as_attachment=True, mimetype="application/octet-stream")
+
+
+@routes.post("/tabs/<key>/start")
+def start(key: str) -> Tree:
+    """From a question, an example or a case file that was uploaded."""
+    space, name = workspace(key), sent("name")["name"]
+    if name not in QUESTIONS and name not in examples():
+        with cases.inside(space.folder):
+            text = decode(read_bytes(space.folder / name, yaml_file.MOST_BYTES), name)
+        (space.folder / name).unlink()  # from now on the page holds it
+        return {"name": name, "text": text}
+    text = examples().get(name) or (Path(__file__).with_name("questions") / f"{name}.yaml").read_text(encoding="utf-8")
+    for network in (each for each in EXAMPLES.glob("*.inp") if each.name in text and each.name not in space.files):
+        space.upload(network.name, network.read_bytes())
+    return {"name": f"{name}.yaml", "text": text}
+
+
+def _typed(value: object) -> object:
+    """What the same text would be in a file: a number if it is one."""
+    if isinstance(value, dict):
+        return {str(key): _typed(item) for key, item in value.items()}
+    return (
+        list(map(_typed, value))
+        if isinstance(value, list)
+        else yaml_file.plain(value)
+        if isinstance(value, str)
+        else value
+    )
+
+
+def _changes(raw: Written, edit: Written, shown: str) -> tuple[str, list[Change]]:
+    """And the unit to show afterwards."""
+    action, path = edit["action"], tuple(edit.get("path", ()))
+    if action == "add_unit":
+        return linking.added(raw, edit["kind"], edit["name"], edit["after"])
+    if action == "remove_unit":
+        return "", linking.removed(raw, edit["name"])
+    if action == "use_site":
+        samples = {"file": edit["lab"]["file"], "site": edit["site"]} | lab.options_in(edit["lab"])
+        name, changes = linking.fed_by_samples(raw, samples)
+        if regulation := edit["lab"]["options"].get("regulation"):
+            ends = {end: unit for end, unit in linking.units_of(raw).items() if paths.entry(unit, "regulation")}
+            changes += [
+                ((paths.key_in(raw, "units"), end, paths.key_in(unit, "regulation")), regulation)
+                for end, unit in ends.items()
+            ]
+        return name, changes
+    if action == "add_entry":
+        return shown, [(path, paths.written_at(raw, path))]
+    if action == "remove":
+        holder = paths.written_at(raw, path[:-1])
+        is_last = (
+            not edit.get("is_entry") and len(path) == 4 and isinstance(holder, Mapping) and list(holder) == [path[-1]]
+        )
+        return shown, [(path[:-1] if is_last else path, REMOVED)]  # an empty group would count as given
+    return shown, [(path, yaml_file.parse(edit["value"])[0] if action == "set_yaml" else _typed(edit["value"]))]
+
+
+def _tanks(space: Workspace, unit: object) -> list[str]:
+    with suppress(CaseError), cases.inside(space.folder):
+        if linking.kind_of(unit) == "network":
+            return read_inp(str(space.folder / str(paths.entry(unit, "file")))).ids("TANKS")
+    return []
+
+
+def _views(space: Workspace, raw: Written, shown: str, display: Display, with_form: bool) -> Tree:
+    units = linking.units_of(raw)
+    shown = shown if shown in units or shown == "." else next(iter(units), ".")  # no unit has a dot in its name
+    outlets = list(linking.outlets(units))
+    side = render_template(
+        "side.html", diagram=sketch.diagram(raw), shown=shown, kinds=linking.kinds(), outlets=outlets, space=space
+    )
+    views = {"shown": shown, "side": side, "slides": list(sketch.slides(raw, display))}
+    if with_form:
+        forms = Forms(display, space.files, _tanks(space, units.get(shown)))
+        views["form"] = render_template("form.html", form=forms.case(raw) if shown == "." else forms.unit(raw, shown))
+    return views
+
+
+@routes.post("/tabs/<key>/case")
+def change(key: str) -> Tree:
+    """The case after an `edit`, if there is one, with its forms and its first mistake."""
+    space, asked = workspace(key), sent("text", "name", "shown", "system")
+    text, name, shown, answer = asked["text"], asked["name"], asked["shown"], dict[str, object]()
+    try:
+        with cases.inside(space.folder):
+            raw = from_text(text, name, space.folder).raw
+            if asked.get("edit"):
+                shown, changes = _changes(raw, asked["edit"], shown)
+                text = editing.edited(text, changes)
+                raw = from_text(text, name, space.folder).raw
+            answer |= _views(space, raw, shown, Display(asked["system"]), asked.get("with_form", True))
+            cases.check(text, name, space.folder)
+    except CaseError as error:
+        answer["error"] = cases.described(error, name)
+        answer["is_refused"] = bool(asked.get("edit")) and "side" not in answer
+    return answer | {"text": text}
+
+
+@routes.post("/tabs/<key>/lab")
+def read_lab(key: str) -> Tree:
+    asked = sent("system")
+    return {"lab": render_template("lab.html", **lab.reading(workspace(key).folder, asked["lab"], asked["system"]))}

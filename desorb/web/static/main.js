@@ -1,0 +1,176 @@
+// What each click and change does.
+
+import { controlNearest, editOf, pathOf, showMistake, unitOf } from "./form.js";
+import * as runs from "./runs.js";
+import * as slider from "./slider.js";
+import { $, connect, inTurn, post, remember, replace, say, show, state, upload } from "./tab.js";
+
+let mistake = null;
+let lastSide = "";
+
+function note(error) {
+  mistake = error ?? null;
+  return showMistake(mistake);
+}
+
+// The form is drawn again only when its shape changes, so that nothing being typed is lost.
+async function update({ edit, withForm = true, isSliding = false } = {}) {
+  const answer = await post("case", { edit, with_form: withForm });
+  if (answer.is_refused) throw new Error(answer.error.text);
+  const isChanged = answer.text !== state.text;
+  if (edit) remember({ text: answer.text });
+  if ($("text").value !== state.text) $("text").value = state.text;
+  remember({ shown: answer.shown ?? state.shown });
+  if (answer.side !== lastSide) replace($("side"), (lastSide = answer.side) ?? "");
+  if (answer.form || !answer.side) replace($("form"), answer.form ?? "");
+  slider.offer(answer.slides ?? [], isSliding);
+  runs.markStale();
+  if (isChanged && !answer.error && (isSliding || (state.follows && runs.hasRun()))) runs.run(false, note);
+  return note(answer.error);
+}
+
+async function open({ name, text }) {
+  remember({ earlier: state.text ? { name: state.name, text: state.text } : null, name, text, shown: "" });
+  await update();
+  show($("form").childElementCount ? "case" : "yaml");
+  $("form-title")?.focus();
+}
+
+const start = async (name) => open(await post("start", { name }));
+
+async function readLab() {
+  replace($("lab"), (await post("lab", { lab: state.lab })).lab);
+}
+
+async function showUnit(name) {
+  remember({ shown: name });
+  const faulty = await update();
+  $("form-title")?.focus();
+  return faulty;
+}
+
+async function goToMistake() {
+  if (!$("form").childElementCount) return show("yaml");
+  (await showUnit(unitOf(mistake)))?.focus();
+}
+
+async function addEntry(control) {
+  const input = [...control.querySelectorAll("[data-new]")].pop();
+  if (!input.value.trim()) return input.focus();
+  const path = [...pathOf(control), input.value.trim()];
+  await update({ edit: { action: "add_entry", path } });
+  controlNearest(path)?.querySelector("input, select")?.focus();
+}
+
+async function useSite(site) {
+  if (!state.text) await start("size_a_tower");
+  await update({ edit: { action: "use_site", site, lab: state.lab } });
+  show("case");
+  $("form-title").focus();
+}
+
+function saveCase() {
+  const link = document.createElement("a");
+  Object.assign(link, { href: URL.createObjectURL(new Blob([state.text])), download: state.name }).click();
+}
+
+const newUnit = () => ({ kind: $("new-kind").value, name: $("new-name").value, after: $("new-after").value });
+const removal = (control) => ({ action: "remove", path: pathOf(control), is_entry: true });
+
+const clicks = {
+  "[data-view]": async (button) => (show(button.dataset.view), runs.showPair()),
+  "[data-start]": (button) => start(button.dataset.start),
+  "#open-example": () => start($("example").value),
+  "#bring-back": () => open(state.earlier),
+  "[data-site]": (button) => useSite(button.dataset.site),
+  "[data-show]": (box) => showUnit(box.dataset.show),
+  "#add-unit": () => update({ edit: { action: "add_unit", ...newUnit() } }).then(() => $("form-title").focus()),
+  "#remove-unit": (button) => update({ edit: { action: "remove_unit", name: button.dataset.name } }),
+  "[data-add]": (button) => addEntry(button.closest(".control")),
+  "[data-remove]": (button) => update({ edit: removal(button.closest(".control")) }),
+  "#mistake": goToMistake,
+  "#run": async () => void ((await update({ withForm: false }), mistake) ? await goToMistake() : runs.run(true, note)),
+  "#save": async () => saveCase(),
+  "[data-restore]": (button) => open({ name: state.name, text: runs.textOf($(button.dataset.restore).value) }),
+};
+
+const changes = {
+  "#system": async (menu) => {
+    remember({ system: menu.value });
+    await Promise.all([state.text && update(), runs.listRuns()]);
+  },
+  "#lab-file": async (input) => {
+    await upload(input.files);
+    remember({ lab: { file: input.files[0].name, options: {}, roles: {} } });
+    input.value = "";
+    await readLab();
+    show("lab");
+  },
+  "#case-file": async (input) => {
+    const files = [...input.files];
+    input.value = "";
+    await upload(files);
+    await start((files.find((file) => /\.(ya?ml|json)$/i.test(file.name)) ?? files[0]).name);
+  },
+  "#more-files": async (input) => (await upload(input.files), update()),
+  "[data-role]": (input) => ((state.lab.roles[input.dataset.role] = input.value.trim()), remember(), readLab()),
+  "[data-option]": (input) => ((state.lab.options[input.dataset.option] = input.value.trim()), remember(), readLab()),
+  "#text": () => update(),
+  "#follows": async (box) => remember({ follows: box.checked }),
+  "#slide": async () => slider.choose(),
+  "#left, #right": async () => runs.showPair(),
+};
+
+function dispatch(handlers, event) {
+  const selector = Object.keys(handlers).find((each) => event.target.closest(each));
+  if (!selector) return;
+  const element = event.target.closest(selector);
+  event.preventDefault();
+  inTurn(() => handlers[selector](element));
+}
+
+function commit(input) {
+  const control = input.closest(".control");
+  const edit = editOf(control);
+  remember({ draft: edit });
+  return inTurn(async () => {
+    await update({ edit, withForm: control.dataset.kind === "nested" });
+    if (state.draft === edit) remember({ draft: null });
+  });
+}
+
+const isSetting = (element) => element.matches("#form [data-part], #form [data-unit]");
+let sliding = null;
+
+document.addEventListener("click", (event) => dispatch(clicks, event));
+document.addEventListener("change", (event) => (isSetting(event.target) ? commit(event.target) : dispatch(changes, event)));
+document.addEventListener("keydown", ({ key, target }) => {
+  if (key === "Enter" && target.matches("[data-new]")) inTurn(() => addEntry(target.closest(".control")));
+});
+document.addEventListener("input", ({ target }) => {
+  if (target === $("text")) remember({ text: target.value });
+  if (isSetting(target)) remember({ draft: editOf(target.closest(".control")) }); // in case of a reload before `change`
+  if (target !== $("slider")) return;
+  const isWaiting = Boolean(sliding);
+  sliding = slider.slid();
+  if (!isWaiting) {
+    inTurn(() => {
+      const edit = sliding;
+      sliding = null;
+      return update({ edit, isSliding: true });
+    });
+  }
+});
+$("cancel").addEventListener("click", () => runs.cancel().catch((error) => say($("trouble"), error.message)));
+
+inTurn(async () => {
+  $("system").value = state.system;
+  $("follows").checked = state.follows;
+  $("text").value = state.text;
+  await connect();
+  await runs.listRuns();
+  const edit = state.draft;
+  remember({ draft: null });
+  if (state.text) await update({ edit });
+  if (state.lab) await readLab();
+});
