@@ -1,6 +1,6 @@
-"""Many ratings of one compiled plant at once."""
+"""Many scenarios of one compiled plant at once."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -9,7 +9,9 @@ import numpy as np
 
 from desorb.core import many
 from desorb.core.algebra import Value
+from desorb.core.design import Freedom
 from desorb.optimization.program import Program
+from desorb.optimization.search import Found, search
 from desorb.solver.ipopt import Vector
 
 
@@ -30,6 +32,7 @@ class Solved:
 
 
 _solved: ContextVar[Solved] = ContextVar("solved")
+_searches: ContextVar[dict[Hashable, Found] | None] = ContextVar("searches", default=None)
 
 
 @contextmanager
@@ -41,6 +44,25 @@ def remembering(solved: Solved) -> Iterator[None]:
         _solved.reset(token)
 
 
+@contextmanager
+def reusing_searches() -> Iterator[None]:
+    """A scenario that drops out of its batch then need not be searched again."""
+    token = _searches.set({})
+    try:
+        yield
+    finally:
+        _searches.reset(token)
+
+
+def searched(program: Program, solver: str) -> Found:
+    if (searches := _searches.get()) is None:
+        return search(program, solver)
+    key = program, solver, program.numbers()
+    if key not in searches:
+        searches[key] = search(program, solver)
+    return searches[key]
+
+
 def solve_all(program: Program, parameters: Vector) -> tuple[Vector, Vector]:
     """For a plant with nothing free: its outputs for each row of parameters, and whether that row converged."""
     with np.errstate(all="ignore"):
@@ -49,18 +71,53 @@ def solve_all(program: Program, parameters: Vector) -> tuple[Vector, Vector]:
         return program.output_vector(points, parameters), converged
 
 
+def _columns(solve: Callable[[], tuple[Vector, Vector]]) -> list[Value]:
+    """`solve` gives a row of numbers for each scenario in hand, and whether it has an answer."""
+    solved = _solved.get()
+    if solved.asked == len(solved.earlier):
+        found, is_answered = solve()
+        solved.earlier.append((solved.scenarios, np.vstack([is_answered, found.T])))
+    (scenarios, columns), solved.asked = solved.earlier[solved.asked], solved.asked + 1
+    if len(scenarios) > len(solved.scenarios):
+        columns = columns[:, np.searchsorted(scenarios, solved.scenarios)]
+    if not many.of(columns[0] > 0):
+        raise NotTogether
+    varies = (columns != columns[:, :1]).any(axis=1).tolist()
+    return [many.Many(each.copy()) if varied else each[0].item() for each, varied in zip(columns, varies, strict=True)][
+        1:
+    ]
+
+
 def outputs(program: Program, solver: str) -> list[Value]:
     """The `output_vector` of the batch that a program holds."""
     if program.has_freedom or solver != "bundled":
         raise NotTogether
-    solved = _solved.get()
-    if solved.asked == len(solved.earlier):
-        found, converged = solve_all(program, program.parameters)
-        if not many.of(converged):
-            raise NotTogether
-        solved.earlier.append((solved.scenarios, np.ascontiguousarray(found.T)))
-    (scenarios, columns), solved.asked = solved.earlier[solved.asked], solved.asked + 1
-    if len(scenarios) > len(solved.scenarios):
-        columns = columns[:, np.searchsorted(scenarios, solved.scenarios)]
-    varies = (columns != columns[:, :1]).any(axis=1).tolist()
-    return [many.Many(each.copy()) if varied else each[0].item() for each, varied in zip(columns, varies, strict=True)]
+    return _columns(lambda: solve_all(program, program.parameters))
+
+
+def _design_each(program: Program) -> tuple[Vector, Vector]:
+    """For each scenario: the solves that its search took, its best point, and the outputs there."""
+    together, rows, is_answered = program.parameters, [], []
+    try:
+        for parameters in together:
+            program.parameters = parameters.copy()
+            found = searched(program, "bundled")
+            x = found.points[0].x if found.points else np.zeros(len(program.lower))
+            rows.append(np.concatenate([[found.solves], x, program.output_vector(x)]))
+            is_answered.append(bool(found.points) and found.complete and not found.failures)
+    finally:
+        program.parameters = together
+    return np.array(rows), np.array(is_answered)
+
+
+def optima(program: Program, solver: str) -> tuple[int, list[Value], list[Value]]:
+    """Each scenario has a search of its own. Only reading the case and writing the result are shared."""
+    ranges = (
+        each for unit in program.plant.units[0].values() for each in unit.given.values() if isinstance(each, Freedom)
+    )
+    is_bounded_apart = any(isinstance(end, many.Many) for each in ranges for end in (each.low, each.high))
+    is_dividing = any(len(unit.outlets) > 1 for unit, _ in program.settings_by_unit)
+    if solver != "bundled" or program.plant.calendar or is_bounded_apart or is_dividing:
+        raise NotTogether
+    solves, *numbers = _columns(lambda: _design_each(program))
+    return round(solves), numbers[: len(program.lower)], numbers[len(program.lower) :]

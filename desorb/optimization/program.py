@@ -165,6 +165,12 @@ class Program:
         self.goal.update({"weights": weights})
         self.parameters[self._weight_places] = weights
 
+    def numbers(self) -> bytes:
+        """All that tells one scenario's search from another's."""
+        own = self.parameters.copy()
+        own[self._weight_places] = 0
+        return own.tobytes() + self.lower.tobytes() + self.upper.tobytes()
+
     @cached_property
     def _weight_places(self) -> list[int]:
         places = {id(each): index for index, each in enumerate(self.translate.parameters)}

@@ -1,12 +1,13 @@
 """A point of a program as a solution: its numbers, the bounds it rests on, and the period that governs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
 from desorb.blocks.unit import Unit
+from desorb.core.algebra import Value
 from desorb.core.dimensions import PURE
 from desorb.core.many import greatest
 from desorb.core.results.run import RunResult, designed, units_by_period
@@ -44,7 +45,7 @@ def _decisions(program: Program) -> Iterator[tuple[int, int, str, Unit, str]]:
             yield int(index), *owners[id(part)], decision.name
 
 
-def stops(program: Program, x: Vector) -> list[Stop]:
+def stops(program: Program, x: Vector | Sequence[Value]) -> list[Stop]:
     found = {}
     for index, _, name, unit, setting in _decisions(program):
         for is_max, ends in ((False, program.lower), (True, program.upper)):
@@ -100,6 +101,13 @@ def result_of_batch(program: Program, solver: str) -> RunResult:
     values = program.as_outputs(batches.outputs(program, solver))
     shown = _governing(program, values) if program.plant.calendar else 0
     return record.read(program.plant, Solution(values, shown), "solved", details=False)
+
+
+def optimum_of_batch(program: Program, solver: str) -> tuple[RunResult, int]:
+    """With the solves that it took."""
+    solves, x, outputs = batches.optima(program, solver)
+    solution = Solution(program.as_outputs(outputs), stops=[stop.text for stop in stops(program, x)])
+    return record.read(program.plant, solution, "optimal", details=False), solves
 
 
 def checked_result_at(program: Program, x: Vector, status: Literal["solved", "optimal"], details: bool) -> RunResult:

@@ -21,12 +21,11 @@ from desorb.core.results.run import (
 )
 from desorb.flowsheet import Flowsheet, assumptions, taps
 from desorb.flowsheet.variants import Variant
-from desorb.optimization import alternatives, diagnosis, networks, ranges, reading
+from desorb.optimization import alternatives, batches, diagnosis, networks, ranges, reading
 from desorb.optimization.compiled import program_for
 from desorb.optimization.descent import Descent
 from desorb.optimization.program import Program
 from desorb.optimization.ranking import objective_value, rank, summary
-from desorb.optimization.search import search
 from desorb.optimization.selection import selections
 from desorb.properties import former_names
 from desorb.solver import installed
@@ -68,7 +67,7 @@ def _rating(program: Program, solver: str, details: bool, competes: bool, read: 
 
 def _optimum(program: Program, objective: str, solver: str, details: bool, read: Reader) -> RunResult | None:
     """None when the search finds no design."""
-    found = search(program, solver)
+    found = batches.searched(program, solver)
     if not found.points:
         return no_design("failed", diagnosis.NO_CONVERGENCE) if found.failures or not found.complete else None
     result = read(program, found.points[0].x, "optimal", details)
@@ -107,6 +106,11 @@ def _best(
     read = reading.checked_result_at if is_checked else reading.result_at
     if program.has_freedom and not program.is_batch:
         return _optimum(program, objective, solver, details, read)
+    if program.has_freedom and alone:
+        result, solves = reading.optimum_of_batch(program, solver)
+        if result["status"] == "optimal":
+            result.update({"runners_up": [], "search": {"solves": solves, "complete": True, "claim": LOCAL}})
+        return result
     return _rating(program, solver, details, not alone, read)
 
 

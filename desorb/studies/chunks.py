@@ -12,7 +12,7 @@ from desorb.core.many import Many, Parting, Quantities
 from desorb.core.memory import without_collection
 from desorb.core.results.jobs import FlatRow
 from desorb.core.results.rows import Batch
-from desorb.optimization.batches import Solved, remembering
+from desorb.optimization.batches import Solved, remembering, reusing_searches
 from desorb.studies import rows
 
 _FEWEST = 8  # fewer are quicker one at a time
@@ -98,7 +98,7 @@ def run_chunk(case: Case, chunk: Sequence[Changes]) -> list[Batch]:
         places.append(place)
         numbers.append([number for number, _ in parts])
     found = []
-    with without_collection():
+    with without_collection(), reusing_searches():
         for places, numbers, units in groups.values():
             for batch in _Alike(case, [chunk[place] for place in places], numbers, units).batches():
                 batch.places = [places[member] for member in batch.places]

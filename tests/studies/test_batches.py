@@ -1,4 +1,4 @@
-"""Ratings that run together give what each gives alone."""
+"""Scenarios that run together give what each gives alone."""
 
 import copy
 import json
@@ -54,6 +54,17 @@ def test_every_unit_type_rates_alike_in_a_batch(seed, monkeypatch):
         "cost.prices.electricity": spread(dice, 0.05, 0.3, ""),
     }
     assert compared(load(raw), columns, monkeypatch)[1] > 0.5
+
+
+def test_designs_with_their_counts_limits_and_failures_are_each_rows_own(monkeypatch):
+    dice, tower = random.Random(2), {"type": "packed_column", "packing": TOWER["packing"], "air_to_water": 30}
+    columns = {
+        "feed.flow": spread(dice, 0.05, 0.4, "m3/s"),
+        "tap.limits.TTHM": spread(dice, 20, 30, "ug/L", 31) + ["1e-6 ug/L"],
+    }
+    found, share = compared(load(line(tower, limits={"TTHM": "20 ug/L"})), columns, monkeypatch)
+    assert share > 0.2 and len({row.get("units.unit.columns") for row in found}) > 2
+    assert [row["status"] for row in found][-2:] == ["optimal", "infeasible"]
 
 
 def test_misses_floods_warnings_and_bad_rows_are_each_rows_own(monkeypatch):
