@@ -2,7 +2,7 @@
 
 import numbers
 import os
-from collections.abc import Container, Mapping
+from collections.abc import Container, Iterator, Mapping
 from dataclasses import replace
 from functools import cache
 from pathlib import Path as File
@@ -14,9 +14,11 @@ from desorb.cases.schema import CASE, SAMPLES
 from desorb.core.errors import CaseError, Path, quoted, spelling, suggest
 from desorb.core.fields import read_at
 from desorb.core.files import decode, read_bytes
+from desorb.core.numerals import significant
 from desorb.core.trees import Written
 from desorb.networks.inp import read_inp
 from desorb.properties.compounds import THMS, TTHM, known_name
+from desorb.properties.regulations import REGULATIONS, Rule
 from desorb.tables.options import TABLE_FIELDS, TableOptions
 from desorb.units.network.settings import FIELDS as NETWORK
 
@@ -63,6 +65,23 @@ def from_text(text: str, name: str, folder: File, inputs: tuple[File, ...] = ())
     return Case(raw, name, lines, folder, inputs)
 
 
+def _rules_on_each_sample(case: Case) -> list[Rule]:
+    written = {
+        spelling(paths.entry(unit, key)) for unit in case.settings["units"].values() for key in ("regulation", "limits")
+    }
+    laws = (law for name, law in REGULATIONS.items() if spelling(name) in written)
+    return [rule for law in laws for rule in law.rules if not rule.averaged]
+
+
+def _peaks_over(rules: list[Rule], water: Mapping[str, float], peak: Mapping[str, float], file: str) -> Iterator[str]:
+    """A design for the mean can pass a law that the highest sample fails."""
+    for rule in rules:
+        taken, highest = (max(rule.measure(each), each.get(rule.name, 0)) for each in (water, peak))
+        if highest > max(rule.bound, taken * 1.001):
+            level = f"{rule.name} up to {significant(highest)} {rule.unit}".strip()
+            yield f"the law judges each sample and {file} has {level}, which needs `statistic: max`"
+
+
 def _with_samples(case: Case, name: str, feed: Written) -> Case:
     from desorb.monitoring.feed import feed_water  # few cases need it
 
@@ -74,6 +93,9 @@ def _with_samples(case: Case, name: str, feed: Written) -> Case:
         water, notes, caveats = feed_water(
             path, TableOptions.among(asked), asked["site"], asked["statistic"], asked["non_detects"]
         )
+        if asked["statistic"] != "max" and (rules := _rules_on_each_sample(case)):
+            peak = feed_water(path, TableOptions.among(asked), asked["site"], "max", asked["non_detects"])[0]
+            caveats += _peaks_over(rules, water, peak, path.name)
     except CaseError as error:
         raise (error if error.file else error.under(*place)) from None
     own = paths.entry(feed, "solutes") or {}
