@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from desorb.core.dimensions import Dimension
 from desorb.core.errors import CaseError
 from desorb.core.quantities import conversion, number_and_unit, read_quantity
+from desorb.properties.compounds import RADON
 from desorb.report.display import Display
 
 # By the unit that the models work in. Each is offered only where the setting takes it.
@@ -26,6 +27,7 @@ _OFFERED = {
     "s": "min, h, d",
     "1/s": "1/s, 1/h, 1/d",
 }
+_ACTIVITIES = ("pCi/L", "Bq/L")
 _CUSTOMARY = re.compile(r"(?i:gpm|mgd|cfm|ft|feet|gal|psi|\bin\b|inch|hp|lb|pci|(deg|°|^) ?F$)|^MG$")
 
 
@@ -64,6 +66,7 @@ def amount(written: object, name: str, dimension: Dimension, display: Display) -
     """Text that is no quantity is shown whole, for the user to mend."""
     usual = _usual_unit(name, dimension, display)
     units = [each for each in _OFFERED.get(dimension.unit, "").split(", ") if each and _takes(dimension, each)]
+    units = [each for each in units if (each in _ACTIVITIES) == (name == RADON)]
     number, unit = "" if written is None else str(written), usual
     try:
         value, typed = read_quantity(written, dimension), number_and_unit(written, "")
@@ -72,4 +75,6 @@ def amount(written: object, name: str, dimension: Dimension, display: Display) -
     if typed[1] and dimension.unit:
         is_foreign = bool(_CUSTOMARY.search(typed[1])) != (display.system == "US") == bool(_CUSTOMARY.search(usual))
         number, unit = (in_unit(value, usual, dimension), usual) if is_foreign else (f"{typed[0]:.12g}", typed[1])
+    if unit and unit not in units and _takes(dimension, unit):  # the menu's spelling of the same unit
+        unit = next((each for each in units if conversion(each, dimension) == conversion(unit, dimension)), unit)
     return Amount(number, unit, list(dict.fromkeys([unit, *units])) if unit else [])

@@ -9,6 +9,7 @@ from flask import Blueprint, Response, render_template, request, send_from_direc
 from desorb.cases import paths, yaml_file
 from desorb.cases.loading import EXAMPLES, examples, from_text
 from desorb.core.errors import CaseError
+from desorb.core.errors import Path as Place
 from desorb.core.files import decode, read_bytes
 from desorb.core.trees import Tree, Written
 from desorb.networks.inp import read_inp
@@ -92,15 +93,9 @@ def _changes(raw: Written, edit: Written, shown: str) -> tuple[str, list[Change]
     if action == "remove_unit":
         return "", linking.removed(raw, edit["name"])
     if action == "use_site":
-        samples = {"file": edit["lab"]["file"], "site": edit["site"]} | lab.options_in(edit["lab"])
-        name, changes = linking.fed_by_samples(raw, samples)
-        if regulation := edit["lab"]["options"].get("regulation"):
-            ends = {end: unit for end, unit in linking.units_of(raw).items() if paths.entry(unit, "regulation")}
-            changes += [
-                ((paths.key_in(raw, "units"), end, paths.key_in(unit, "regulation")), regulation)
-                for end, unit in ends.items()
-            ]
-        return name, changes
+        return lab.as_feed(raw, edit["lab"], edit["site"])
+    if action == "read_again":
+        return shown, lab.as_corrected(raw, edit["lab"])
     if action == "add_entry":
         return shown, [(path, paths.written_at(raw, path))]
     if action == "remove":
@@ -119,6 +114,16 @@ def _tanks(space: Workspace, unit: object) -> list[str]:
     return []
 
 
+def _seasonal(raw: Written) -> dict[Place, list[str]]:
+    """The settings that periods overrule, with those periods."""
+    periods, found = paths.entry(paths.entry(raw, "seasons"), "periods"), dict[Place, list[str]]()
+    for name, period in periods.items() if isinstance(periods, Mapping) and linking.units_of(raw) else ():
+        for path in period if isinstance(period, Mapping) else ():
+            with suppress(CaseError):
+                found.setdefault(paths.resolve(raw, path).keys, []).append(name)
+    return found
+
+
 def _views(space: Workspace, raw: Written, shown: str, display: Display, with_form: bool) -> Tree:
     units = linking.units_of(raw)
     shown = shown if shown in units or shown == "." else next(iter(units), ".")  # no unit has a dot in its name
@@ -126,10 +131,13 @@ def _views(space: Workspace, raw: Written, shown: str, display: Display, with_fo
     side = render_template(
         "side.html", diagram=sketch.diagram(raw), shown=shown, kinds=linking.kinds(), outlets=outlets, space=space
     )
-    views = {"shown": shown, "side": side, "slides": list(sketch.slides(raw, display))}
+    seasonal = _seasonal(raw)
+    slides = [each for each in sketch.slides(raw, display) if each["path"] not in seasonal]
+    views = {"shown": shown, "side": side, "slides": slides, "regulation": lab.regulation_of(raw)}
     if with_form:
         forms = Forms(display, space.files, _tanks(space, units.get(shown)))
-        views["form"] = render_template("form.html", form=forms.case(raw) if shown == "." else forms.unit(raw, shown))
+        form = forms.case(raw) if shown == "." else forms.unit(raw, shown)
+        views["form"] = render_template("form.html", form=form, seasonal=seasonal)
     return views
 
 
@@ -150,7 +158,7 @@ def change(key: str) -> Tree:
     except CaseError as error:
         answer["error"] = cases.described(error, name)
         answer["is_refused"] = bool(asked.get("edit")) and "side" not in answer
-    return answer | {"text": text}
+    return answer | {"text": text, "files": space.state_of_files(text)}
 
 
 @routes.post("/tabs/<key>/lab")

@@ -113,7 +113,12 @@ class Forms:
             "free" if written == {} and left_out else mode,
             self._amounts(given, name, setting),
         )
-        control.value = "; ".join(map(str, written)) if isinstance(written, list) else ""
+        listed = (
+            (amount(each, name, setting.dimension, self._display) for each in written)
+            if isinstance(written, list)
+            else ()
+        )
+        control.value = "; ".join(map(str, listed))
         return control
 
     def _names_for(self, setting: Named, written: Written) -> list[str]:

@@ -1,10 +1,13 @@
 """How a laboratory's file was read, for the user to see and to correct."""
 
+from collections.abc import Container, Iterator
 from contextlib import suppress
 from pathlib import Path
 
 import desorb
-from desorb.core.errors import CaseError
+from desorb.cases import paths
+from desorb.core.errors import CaseError, spelling
+from desorb.core.results.run import ENDS
 from desorb.core.trees import Tree, Written
 from desorb.monitoring.columns import header_score
 from desorb.properties.compounds import HAA5, THMS, TTHM
@@ -13,7 +16,8 @@ from desorb.properties.regulations import REGULATIONS
 from desorb.report.compose import compose
 from desorb.tables.options import TABLE_FIELDS, TableOptions
 from desorb.tables.table import read_table
-from desorb.web import cases
+from desorb.web import cases, linking
+from desorb.web.editing import REMOVED, Change
 
 _CELLS_SHOWN = 3
 
@@ -57,3 +61,38 @@ def reading(folder: Path, asked: Written, system: str) -> Tree:
     for column, read in zip(shown["columns"], result["columns"], strict=False):
         column["role"] = read["role"]
     return shown | {"result": result.to_dict(), "document": compose(result._record, system)}
+
+
+def _with(raw: Written, kinds: Container[str]) -> Iterator[tuple[tuple[str, str], Written]]:
+    for name, unit in linking.units_of(raw).items():
+        if linking.kind_of(unit) in kinds:
+            yield (paths.key_in(raw, "units"), name), unit
+
+
+def regulation_of(raw: Written) -> str:
+    written = {spelling(paths.entry(unit, key)) for _, unit in _with(raw, ENDS) for key in ("regulation", "limits")}
+    return next((name for name in REGULATIONS if spelling(name) in written), "")
+
+
+def as_feed(raw: Written, asked: Written, site: str) -> tuple[str, list[Change]]:
+    """The first feed takes a site's solutes, and the case takes the regulation by which the site was judged."""
+    place, feed = next(_with(raw, ["feed"]), (None, {}))
+    if place is None:
+        raise CaseError("The case has no feed to take these samples. Add one first.")
+    regulation = asked["options"].get("regulation") or "US"
+    samples = {"file": asked["file"], "site": site, **options_in(asked)}
+    samples |= {} if REGULATIONS[regulation].thm_rule.averaged else {"statistic": "max"}
+    changes: list[Change] = [((*place, paths.key_in(feed, key)), REMOVED) for key in ("solutes", "speciation")]
+    regulated = ((at, unit) for at, unit in _with(raw, ENDS) if paths.entry(unit, "regulation"))
+    changes += [((*at, paths.key_in(unit, "regulation")), regulation) for at, unit in regulated]
+    return place[1], [*changes, ((*place, paths.key_in(feed, "samples")), samples)]
+
+
+def as_corrected(raw: Written, asked: Written) -> list[Change]:
+    """Every feed that reads this file reads it as the user now says."""
+    changes: list[Change] = []
+    for place, feed in _with(raw, ["feed"]):
+        if paths.entry(samples := paths.entry(feed, "samples"), "file") == asked["file"]:
+            kept = {key: item for key, item in samples.items() if spelling(key) not in TABLE_FIELDS}
+            changes.append(((*place, paths.key_in(feed, "samples")), kept | options_in(asked)))
+    return changes

@@ -82,13 +82,3 @@ def added(raw: Written, kind: str, name: str, after: str) -> tuple[str, list[Cha
 def removed(raw: Written, name: str) -> list[Change]:
     source = next(iter(sources_of(units_of(raw).get(name))), None)
     return [*_relinked(raw, name, source), ((paths.key_in(raw, "units"), name), REMOVED)]
-
-
-def fed_by_samples(raw: Written, samples: Written) -> tuple[str, list[Change]]:
-    """The first feed takes its solutes from a laboratory's table."""
-    name, feed = next(((name, unit) for name, unit in units_of(raw).items() if kind_of(unit) == "feed"), ("", None))
-    if feed is None:
-        raise CaseError("The case has no feed to take these samples. Add one first.")
-    place = (paths.key_in(raw, "units"), name)
-    gone: list[Change] = [((*place, paths.key_in(feed, key)), REMOVED) for key in ("solutes", "speciation")]
-    return name, [*gone, ((*place, paths.key_in(feed, "samples")), dict(samples))]

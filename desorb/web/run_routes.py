@@ -26,7 +26,7 @@ def _headline(run: Run, system: str) -> Tree:
         "paragraphs": document.paragraphs,
         "tone": _TONES[document.good],
         "warnings": len(run.result.warnings),
-        "text": run.text,
+        **run.case,
         "is_kept": run.is_kept,
     }
 
@@ -38,14 +38,11 @@ def _found(space: Workspace, number: int) -> Run:
 @routes.post("")
 def run(key: str) -> Tree:
     space, asked = workspace(key), sent("text", "name", "system")
-    answer = space.runner.run({"text": asked["text"], "name": asked["name"], "folder": str(space.folder)})
+    case = {"text": asked["text"], "name": asked["name"], "files": space.state_of_files(asked["text"])}
+    answer = space.runner.run(case | {"folder": str(space.folder)})
     if "result" not in answer:
         return answer
-    return {
-        "run": _headline(
-            space.keep(Result(answer["result"]), asked["text"], asked.get("is_kept", True)), asked["system"]
-        )
-    }
+    return {"run": _headline(space.keep(Result(answer["result"]), case, asked.get("is_kept", True)), asked["system"])}
 
 
 @routes.get("")

@@ -12,6 +12,7 @@ from pathlib import Path
 from desorb.cases import yaml_file
 from desorb.core.errors import CaseError
 from desorb.core.files import replacing
+from desorb.core.trees import Tree
 from desorb.networks import inp
 from desorb.report.result import Result
 from desorb.tables import cells
@@ -28,7 +29,7 @@ _PLAIN_NAME = re.compile(r'(?!\.)[^\x00-\x1f/\\:*?"<>|]{1,120}')
 class Run:
     number: int
     result: Result
-    text: str
+    case: Tree  # its name, its text and the state of its files
     time: str
     is_kept: bool  # one that only followed a slider gives way to the next
 
@@ -46,6 +47,10 @@ class Workspace:
     def files(self) -> list[str]:
         return sorted(each.name for each in self.folder.iterdir() if not each.name.startswith("."))
 
+    def state_of_files(self, text: str) -> str:
+        """Changes when a file that the text names is replaced."""
+        return " ".join(str((self.folder / name).stat().st_mtime_ns) for name in self.files if name in text)
+
     def upload(self, name: str, content: bytes) -> None:
         if not _PLAIN_NAME.fullmatch(name) or len(name.encode(errors="replace")) > 200:
             raise CaseError("cannot name a file here. Give it a short, plain name.", file=name)
@@ -58,8 +63,8 @@ class Workspace:
         with replacing(self.folder / name) as scratch:
             scratch.write_bytes(content)
 
-    def keep(self, result: Result, text: str, is_kept: bool) -> Run:
-        run = Run(next(self._numbers), result, text, time.strftime("%H:%M:%S"), is_kept)
+    def keep(self, result: Result, case: Tree, is_kept: bool) -> Run:
+        run = Run(next(self._numbers), result, case, time.strftime("%H:%M:%S"), is_kept)
         earlier = [each for each in self.runs.values() if each.is_kept][1 - MOST_RUNS :]
         self.runs = {each.number: each for each in (*earlier, run)}
         return run
@@ -85,7 +90,7 @@ class Workspaces:
         if like:
             shutil.copytree(like.folder, space.folder, dirs_exist_ok=True)
             for run in like.runs.values():
-                space.keep(run.result, run.text, run.is_kept)
+                space.keep(run.result, run.case, run.is_kept)
         with self._lock:
             self._open[space.key] = space
             if len(self._open) > MOST_TABS:

@@ -180,7 +180,25 @@ def test_a_reload_loses_nothing_and_tabs_keep_apart(page, tmp_path):
     )
     assert settled(copy).is_visible("#mistake")
     run(page, 2)
-    assert "temperature: 7 degC" in page.input_value("#text") and "# kept   as written" in page.input_value("#text")
+    assert "temperature: 7 °C" in page.input_value("#text") and "# kept   as written" in page.input_value("#text")
+
+
+def test_what_the_page_shows_is_what_it_runs(page):
+    field(page, "A laboratory's file").set_input_files(LAB)
+    press(settled(page), "Use as feed: Hill Road")
+    enter(page, "flow", "1.5 MGD")
+    enter(page, "flow", "2")
+    assert "315 m³/h" in run(page) and page.inner_text("#answer-title") == "The answer"
+    press(page, "Start")
+    field(page, "A laboratory's file").set_input_files(LAB)  # in place of the one that was run
+    enter(settled(page), "Read Bromoform as", "bromoform")
+    page.go_back()
+    press(page, "Case")
+    assert "before your last change" in page.inner_text("#answer-title") and "6=bromoform" in page.input_value("#text")
+    press(page, "tower, packed column", "link")
+    field(page, "height").select_option("fixed")
+    page.get_by_role("button", name="Run", exact=True).click()
+    assert "height has no value" in settled(page).inner_text("#form")
 
 
 def test_users_text_stays_text(page):

@@ -101,6 +101,19 @@ def test_a_run_gives_the_answer_of_its_file(tab, tmp_path):
     assert saved == desorb.run(tmp_path / "case.yaml").to_dict() and saved["status"] == "optimal"
 
 
+def test_a_law_on_each_sample_takes_the_highest(tab):
+    tab.upload("lab.csv", (ROOT / "docs/tutorial/lab.csv").read_bytes())
+    tab.edit(action="use_site", site="Hill Road", lab={"file": "lab.csv", "options": {"regulation": "EU"}, "roles": {}})
+    assert "statistic: max" in tab.case["text"] and "regulation: EU" in tab.case["text"]
+    on_the_mean = tab.post("runs", text=tab.case["text"].replace("statistic: max", "statistic: mean"))["run"]
+    assert on_the_mean["tone"] == "caution" and "judges each sample" in on_the_mean["paragraphs"][1]
+
+
+def test_a_setting_that_the_seasons_overrule_says_so_and_has_no_slider(tab):
+    answer = tab.post("case", text=tab.case["text"] + "seasons: {periods: {dry: {water.flow: 9 L/s}}}\n")
+    assert "another value for dry" in answer["form"] and all("flow" not in each["label"] for each in answer["slides"])
+
+
 def test_a_table_with_unknown_headers_can_be_put_right(tab):
     tab.upload("odd.csv", b"aa,bb,cc\n2025-01-15,Mill,95\n2025-04-15,Mill,99\n")
     lab = {"file": "odd.csv", "options": {}, "roles": {}}

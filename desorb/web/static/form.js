@@ -14,6 +14,15 @@ function typed(control, part) {
   return isBare && input.matches(".amount > *") && unit ? `${text} ${unit.value ?? unit.textContent}` : text;
 }
 
+// A unit that was typed moves into the menu, so that the two never disagree.
+export function adoptUnit(input) {
+  const menu = input.parentElement.querySelector("select[data-unit]");
+  const [, number, unit] = input.value.trim().match(/^([-+]?\d[\d.,]*(?:e[-+]?\d+)?)\s*([\p{L}°µ][^;]*)$/iu) ?? [];
+  if (!menu || !unit || !input.matches(".amount > input") || /^[xe]/i.test(unit)) return;
+  if (![...menu.options].some((option) => option.value === unit)) menu.add(new Option(unit));
+  [input.value, menu.value] = [number, unit];
+}
+
 const listed = (text) => text.split(";").map((each) => each.trim()).filter(Boolean);
 
 function ends(control) {
@@ -62,6 +71,13 @@ export function editOf(control) {
   return "entry" in control.dataset ? { action: "set", path, value: null } : { action: "remove", path };
 }
 
+// A setting that is said to be fixed or held, but has no value yet, would run as if it were free.
+export function unfinished() {
+  const isBlank = (control) => !["absent", "free"].includes(control.dataset.mode) && editOf(control).value == null;
+  const control = [...$("form").querySelectorAll(".design")].find(isBlank);
+  return control && { text: `${pathOf(control).at(-1)} has no value. Give it one, or let desorb choose.`, path: pathOf(control) };
+}
+
 const plain = (key) => String(key).toLowerCase().replace(/[^\p{L}\p{N}]/gu, "");
 
 export function controlNearest(path) {
@@ -71,9 +87,12 @@ export function controlNearest(path) {
 
 export const unitOf = (error) => (plain(error.path[0]) === "units" && error.path.length > 1 ? error.path[1] : ".");
 
-// A missing setting has no place in the file, so its message stands at the unit and names it.
+// A missing setting has no place in the file, but its message names it.
 function placeOf(error) {
   const missing = error.text.match(/'(\w+)' is missing/);
+  const asked = error.text.match(/[Aa]dd `(\w+)`/);
+  const remedy = asked && controlNearest([...error.path.slice(0, 2), asked[1]]);
+  if (remedy && pathOf(remedy).length === 3) return remedy;
   return controlNearest(missing ? [...error.path, missing[1]] : error.path);
 }
 

@@ -1,6 +1,6 @@
 // What each click and change does.
 
-import { controlNearest, editOf, pathOf, showMistake, unitOf } from "./form.js";
+import { adoptUnit, controlNearest, editOf, pathOf, showMistake, unfinished, unitOf } from "./form.js";
 import * as runs from "./runs.js";
 import * as slider from "./slider.js";
 import { $, connect, inTurn, post, remember, replace, say, show, state, upload } from "./tab.js";
@@ -20,7 +20,7 @@ async function update({ edit, withForm = true, isSliding = false } = {}) {
   const isChanged = answer.text !== state.text;
   if (edit) remember({ text: answer.text });
   if ($("text").value !== state.text) $("text").value = state.text;
-  remember({ shown: answer.shown ?? state.shown });
+  remember({ shown: answer.shown ?? state.shown, files: answer.files, regulation: answer.regulation });
   if (answer.side !== lastSide) replace($("side"), (lastSide = answer.side) ?? "");
   if (answer.form || !answer.side) replace($("form"), answer.form ?? "");
   slider.offer(answer.slides ?? [], isSliding);
@@ -34,12 +34,38 @@ async function open({ name, text }) {
   await update();
   show($("form").childElementCount ? "case" : "yaml");
   $("form-title")?.focus();
+  $("status").textContent = state.earlier ? "Start can bring back the case that was open before." : "";
 }
 
 const start = async (name) => open(await post("start", { name }));
 
 async function readLab() {
   replace($("lab"), (await post("lab", { lab: state.lab })).lab);
+}
+
+async function judgeAsTheCaseDoes() {
+  if (!state.regulation || state.regulation === state.lab.options.regulation) return;
+  state.lab.options.regulation = state.regulation;
+  await readLab();
+}
+
+async function correctLab(part, key, value) {
+  state.lab[part][key] = value.trim();
+  remember();
+  await readLab();
+  if (state.text) await update({ edit: { action: "read_again", lab: state.lab } });
+}
+
+async function runCase() {
+  await update({ withForm: false });
+  if (unfinished()) note(unfinished())?.focus();
+  else if (mistake) await goToMistake();
+  else runs.run(true, note);
+}
+
+async function removeEntry(control) {
+  await update({ edit: { action: "remove", path: pathOf(control), is_entry: true } });
+  [...controlNearest(pathOf(control)).querySelectorAll("[data-new]")].pop()?.focus();
 }
 
 async function showUnit(name) {
@@ -75,10 +101,13 @@ function saveCase() {
 }
 
 const newUnit = () => ({ kind: $("new-kind").value, name: $("new-name").value, after: $("new-after").value });
-const removal = (control) => ({ action: "remove", path: pathOf(control), is_entry: true });
 
 const clicks = {
-  "[data-view]": async (button) => (show(button.dataset.view), runs.showPair()),
+  "[data-view]": async (button) => {
+    if (button.dataset.view === "lab") await judgeAsTheCaseDoes();
+    show(button.dataset.view);
+    runs.showPair();
+  },
   "[data-start]": (button) => start(button.dataset.start),
   "#open-example": () => start($("example").value),
   "#bring-back": () => open(state.earlier),
@@ -87,11 +116,11 @@ const clicks = {
   "#add-unit": () => update({ edit: { action: "add_unit", ...newUnit() } }).then(() => $("form-title").focus()),
   "#remove-unit": (button) => update({ edit: { action: "remove_unit", name: button.dataset.name } }),
   "[data-add]": (button) => addEntry(button.closest(".control")),
-  "[data-remove]": (button) => update({ edit: removal(button.closest(".control")) }),
+  "[data-remove]": (button) => removeEntry(button.closest(".control")),
   "#mistake": goToMistake,
-  "#run": async () => void ((await update({ withForm: false }), mistake) ? await goToMistake() : runs.run(true, note)),
+  "#run": runCase,
   "#save": async () => saveCase(),
-  "[data-restore]": (button) => open({ name: state.name, text: runs.textOf($(button.dataset.restore).value) }),
+  "[data-restore]": (button) => open(runs.picked(button.dataset.restore)),
 };
 
 const changes = {
@@ -101,9 +130,10 @@ const changes = {
   },
   "#lab-file": async (input) => {
     await upload(input.files);
-    remember({ lab: { file: input.files[0].name, options: {}, roles: {} } });
+    remember({ lab: { file: input.files[0].name, options: { regulation: state.regulation }, roles: {} } });
     input.value = "";
     await readLab();
+    if (state.text) await update();
     show("lab");
   },
   "#case-file": async (input) => {
@@ -113,8 +143,8 @@ const changes = {
     await start((files.find((file) => /\.(ya?ml|json)$/i.test(file.name)) ?? files[0]).name);
   },
   "#more-files": async (input) => (await upload(input.files), update()),
-  "[data-role]": (input) => ((state.lab.roles[input.dataset.role] = input.value.trim()), remember(), readLab()),
-  "[data-option]": (input) => ((state.lab.options[input.dataset.option] = input.value.trim()), remember(), readLab()),
+  "[data-role]": (input) => correctLab("roles", input.dataset.role, input.value),
+  "[data-option]": (input) => correctLab("options", input.dataset.option, input.value),
   "#text": () => update(),
   "#follows": async (box) => remember({ follows: box.checked }),
   "#slide": async () => slider.choose(),
@@ -130,6 +160,7 @@ function dispatch(handlers, event) {
 }
 
 function commit(input) {
+  adoptUnit(input);
   const control = input.closest(".control");
   const edit = editOf(control);
   remember({ draft: edit });
@@ -161,6 +192,7 @@ document.addEventListener("input", ({ target }) => {
     });
   }
 });
+addEventListener("popstate", (event) => event.state && (show(event.state), runs.showPair()));
 $("cancel").addEventListener("click", () => runs.cancel().catch((error) => say($("trouble"), error.message)));
 
 inTurn(async () => {

@@ -10,22 +10,30 @@ let drawing;
 
 const reportOf = (number) => `${address(`runs/${number}/report`)}?system=${state.system}`;
 export const hasRun = () => runs.length > 0;
-export const textOf = (number) => runs.find((run) => run.number === Number(number)).text;
+export const picked = (side) => runs.find((run) => run.number === Number($(side).value));
 
 function load(frame, source) {
   if (frame.dataset.source !== source) frame.contentWindow.location.replace((frame.dataset.source = source));
 }
 
 export function markStale() {
-  const isStale = hasRun() && runs.at(-1).text !== state.text;
+  const last = runs.at(-1);
+  const isStale = hasRun() && (last.text !== state.text || last.files !== state.files);
+  $("answer").hidden = last?.name !== state.name;
   $("answer").classList.toggle("stale", isStale);
   $("answer-title").textContent = isStale ? "The answer before your last change" : "The answer";
 }
 
+function onlyIn(side, other) {
+  const theirs = new Set(picked(other).text.split("\n"));
+  return picked(side).text.split("\n").filter((line) => !theirs.has(line)).map((line) => `${side}: ${line.trim()}`);
+}
+
 export function showPair() {
-  for (const id of state.view === "runs" && hasRun() ? ["left", "right"] : []) {
-    load(document.querySelector(`[data-side=${id}] iframe`), reportOf($(id).value));
-  }
+  if (state.view !== "runs" || !hasRun()) return;
+  const files = picked("left").files === picked("right").files ? [] : ["Their files differ."];
+  $("differences").textContent = [...onlyIn("left", "right"), ...onlyIn("right", "left"), ...files].join("\n");
+  for (const id of ["left", "right"]) load(document.querySelector(`[data-side=${id}] iframe`), reportOf($(id).value));
 }
 
 function showRuns(delay) {

@@ -83,6 +83,7 @@ export function replace(element, html) {
 }
 
 export function show(view) {
+  if (history.state !== view) history[history.state ? "pushState" : "replaceState"](view, "");
   remember({ view });
   const has = { start: true, lab: state.lab, case: state.text, yaml: state.text, runs: $("left").length };
   for (const button of document.querySelectorAll("[data-view]")) {
