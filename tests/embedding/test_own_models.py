@@ -82,6 +82,7 @@ def test_each_unit_works_in_a_cloned_model_with_no_scaling_or_initialising(entry
 
 
 @pytest.mark.parametrize(("flow", "level"), [(1e-3, 0.1), (1e-3, 1e5), (0.15, 0.1), (0.15, 1e5)])
+@pytest.mark.slow
 def test_a_recycle_in_a_users_model_is_optimised_at_any_scale(flow, level):
     model, names = pyo.ConcreteModel(), ["chloroform"]
     model.feed, model.mix = units.Feed(flow=flow, solutes={"chloroform": level}), units.Mixer(names)

@@ -76,6 +76,7 @@ def test_ordinary_layouts_give_the_same_figures_and_no_doubts(tmp_path):
         assert result["rows"]["used"] + sum(result["rows"]["set_aside"].values()) == count, seed
 
 
+@pytest.mark.slow
 def test_no_layout_of_a_failing_site_passes(tmp_path):
     for seed in range(400):
         write(tmp_path / "lab.csv", seed, is_odd=True)

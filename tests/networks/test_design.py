@@ -33,6 +33,7 @@ def test_the_final_design_agrees_with_msx_and_meets_its_limit_there(tmp_path):
     assert 41 < network["highest_ug_per_L"]["TTHM"] <= 42 * (1 + 1e-6)
 
 
+@pytest.mark.slow
 def test_the_tanks_chosen_are_the_cheapest_of_every_subset():
     limits, costs = {"TTHM": "55 ug/L"}, {}
     for built in (each for count in range(1, 4) for each in combinations(TANKS, count)):

@@ -25,6 +25,7 @@ def cheapest_by_listing(raw):
 
 
 @pytest.mark.parametrize("raw", [series(2, 1), wells(4, 2, "diffused_basin")])
+@pytest.mark.slow
 def test_the_set_that_is_built_is_the_cheapest_of_every_subset(raw):
     result, (left_out, cost) = desorb.run(raw), cheapest_by_listing(raw)
     assert result["cost"]["annual"] == pytest.approx(cost, rel=1e-4) and len(result["left_out"]) == len(left_out) > 0

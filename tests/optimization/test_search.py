@@ -101,6 +101,7 @@ def brute_force(packing):
     return np.where(allowed, capital, np.inf).min(), np.where(allowed, capital / lives, np.inf).min()
 
 
+@pytest.mark.slow
 def test_barcelona_is_no_worse_than_brute_force_over_the_whole_catalogue():
     grids = np.array([brute_force(packing) for packing in packings.catalogue().values()]).min(axis=0)
     for objective, grid in zip(("capital", "capital_per_life_saved"), grids, strict=True):
@@ -131,6 +132,7 @@ def test_each_objective_beats_the_other_designs_on_its_own_measure():
         )
 
 
+@pytest.mark.slow
 def test_branching_equals_listing_every_count_and_pair_of_packings():
     names = ["Tri-Packs 1 in", "Nor-Pac 2 in", "Pall ring 50 mm metal"]
 

@@ -43,6 +43,7 @@ def every_kind():
     yield from ((name, ran(name)) for name in ("small_well", "solvents_under_eu"))
 
 
+@pytest.mark.slow
 def test_every_kind_of_result_saves_in_every_format_and_reports_again(tmp_path):
     for name, result in every_kind():
         for ending in ("json", "xlsx", "csv"):

@@ -47,6 +47,7 @@ def test_with_one_input_the_design_is_that_for_its_percentile():
     )
 
 
+@pytest.mark.slow
 def test_the_printed_design_complies_that_often_on_draws_made_elsewhere():
     inputs = {
         "feed.flow": {"distribution": "uniform", "min": "60 L/s", "max": "100 L/s"},

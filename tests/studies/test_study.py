@@ -94,6 +94,7 @@ def test_a_grid_is_reoptimised_or_rated():
     )
 
 
+@pytest.mark.slow
 def test_a_killed_study_resumes_and_equals_one_run_whole(tmp_path):
     case, table, out, whole = (tmp_path / name for name in ("case.yaml", "rows.csv", "out.csv", "whole.csv"))
     case.write_text(json.dumps(FREE))
@@ -138,6 +139,7 @@ def test_a_row_that_kills_its_worker_costs_only_itself(monkeypatch):
     assert list(table.index[table["status"] != "optimal"]) == [20] and table["message"][20] == workers.DIED
 
 
+@pytest.mark.slow
 def test_a_loopback_cluster_survives_losing_a_worker(tmp_path):
     import distributed
 
