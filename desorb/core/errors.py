@@ -49,3 +49,14 @@ def quoted(raw: object) -> str:
 def spelling(name: object) -> str:
     """A name without case, spaces or punctuation, for matching."""
     return "".join(letter for letter in normalize("NFKC", str(name)).casefold() if letter.isalnum())
+
+
+
+
+def a_few(names: Iterable[str], most: int = 5) -> str:
+    """
+    >>> a_few("abcd", 2)
+    'a, b and 2 more'
+    """
+    listed = list(names)
+    return ", ".join(listed[:most]) + (f" and {len(listed) - most:,} more" if listed[most:] else "")

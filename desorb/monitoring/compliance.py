@@ -2,11 +2,10 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from itertools import islice
 from pathlib import Path
 from statistics import fmean
 
-from desorb.core.errors import CaseError
+from desorb.core.errors import CaseError, a_few
 from desorb.core.memory import without_collection
 from desorb.core.results.heading import RELEASE
 from desorb.core.results.samples import QuarterResult, RuleResult, SamplesResult, SiteResult, ThmHistory
@@ -27,12 +26,6 @@ from desorb.tables.options import TableOptions
 
 _COUNTED_AS = {"zero": "zero", "half": "half the detection limit", "limit": "the detection limit"}
 _IMPLAUSIBLY_HIGH = 5000.0  # ug/L of a disinfection by-product; an assumption
-_MOST_NAMED = 5
-
-
-def _some(names: Collection[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
-    return ", ".join(islice(names, _MOST_NAMED)) + more
 
 
 def _thm_history(quarters: Quarters) -> ThmHistory:
@@ -160,7 +153,7 @@ class _Assessment:
             notes.append(f"The dates may be in the order {orders}. The figures take the first; name it with `--dates`.")
         if not found.layout.of(*SITE_ROLES):
             notes.append("No column names a site, so all rows are taken as one.")
-        return notes + [f"{_some(sites)}: {text}" for text, sites in self.remarks.items()]
+        return notes + [f"{a_few(sites)}: {text}" for text, sites in self.remarks.items()]
 
 
 def _rule_result(rule: Rule) -> RuleResult:

@@ -75,13 +75,6 @@ def possible_orders(cells: Iterable[Cell]) -> list[str]:
     return _distinct_orders(_ordered_cells(cells))
 
 
-def order_of(cells: Iterable[Cell]) -> str | None:
-    """The order that the cells prove. None if several are possible, if none is, or if no cell needs one."""
-    readings = _ordered_cells(cells)
-    orders = _distinct_orders(readings)
-    return orders[0] if readings and len(orders) == 1 else None
-
-
 def _numeric_date(text: str, numbers: tuple[str, ...], order: str | None) -> date | None:
     readings = _readings(numbers)
     if order:

@@ -2,7 +2,7 @@ from datetime import date, datetime
 
 import pytest
 
-from desorb.tables.dates import days_that_may_be_years, order_of, possible_orders, read_date
+from desorb.tables.dates import days_that_may_be_years, possible_orders, read_date
 from tests.helpers import refusal
 
 
@@ -100,7 +100,6 @@ def test_two_digit_years_first():
 )
 def test_possible_orders(cells, orders):
     assert possible_orders(cells) == orders
-    assert order_of(cells) == (orders[0] if len(orders) == 1 else None)
 
 
 def test_an_order_that_leads_far_into_the_future_is_not_possible(monkeypatch):
@@ -110,13 +109,13 @@ def test_an_order_that_leads_far_into_the_future_is_not_possible(monkeypatch):
             return date(2025, 6, 1)
 
     monkeypatch.setattr("desorb.tables.dates.date", Today)
-    assert (order_of(["24-02-14", "24-05-30"]), order_of(["14-02-24", "30-05-24"])) == ("ymd", "dmy")
+    assert (possible_orders(["24-02-14", "24-05-30"]), possible_orders(["14-02-24", "30-05-24"])) == (["ymd"], ["dmy"])
     assert "--year" in refusal(read_date, "Nov-30", None, None)
 
 
 def test_dates_that_need_no_order():
     cells = ["2024-02-14", "14-FEB-24", datetime(2024, 2, 14), 45336.0]
-    assert (possible_orders(cells), order_of(cells)) == (["dmy"], None)
+    assert possible_orders(cells) == ["dmy"]
 
 
 def test_days_that_may_be_years():

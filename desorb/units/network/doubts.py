@@ -1,12 +1,13 @@
 """What a reader must know before relying on a network's figures."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from desorb.blocks.formation import outside_wtp, without_earlier_acids
+from desorb.core.errors import a_few
 from desorb.core.fields import Settings
 from desorb.core.numerals import significant
 from desorb.core.results.run import UnitKeys
@@ -38,11 +39,6 @@ class Doubt:
     caveat: str = ""
 
 
-def _some(names: Iterable[str]) -> str:
-    names = list(names)
-    return ", ".join(names[:5]) + (f" and {len(names) - 5:,} more" if names[5:] else "")
-
-
 def _of_the_file(found: Simulation) -> Iterator[Doubt]:
     flows, file = found.flows, found.file
     yield from map(Doubt, file.notes)
@@ -50,7 +46,7 @@ def _of_the_file(found: Simulation) -> Iterator[Doubt]:
         warning = f"EPANET warns that {_ENGINE_WARNINGS[code]}, first after {flows.warnings[code] / HOUR:,.0f} h."
         yield Doubt(warning, "has hydraulics that EPANET warns of" if code in _GRAVE else "")
     if low := [found.ids[node] for node in np.flatnonzero((flows.least_pressure < -1e-3) & (flows.demand > 0))]:
-        warning = f"the pressure is negative at {_some(low)}. They are served as if it were not; check the model."
+        warning = f"the pressure is negative at {a_few(low)}. They are served as if it were not; check the model."
         yield Doubt(warning, "has negative pressures")
     if flows.control_period:
         yield Doubt(
@@ -64,7 +60,7 @@ def _of_the_file(found: Simulation) -> Iterator[Doubt]:
         yield Doubt("the file's [SOURCES] are ignored. A chlorine booster among them would form more THMs.")
     if stale := [name for name, tank in found.tanks.items() if tank.inflow * STALE < tank.volume]:
         yield Doubt(
-            f"these tanks take over {STALE // DAY} d to turn over, or never do: {_some(stale)}. Check their controls."
+            f"these tanks take over {STALE // DAY} d to turn over, or never do: {a_few(stale)}. Check their controls."
         )
     if flows.supply.sum() < 0.9 * flows.demand.sum():
         yield Doubt(
@@ -178,10 +174,10 @@ def _of_the_samples(state: State, given: Settings) -> Iterator[Doubt]:
 def _of_the_design(state: State, given: Settings, report: UnitKeys) -> Iterator[Doubt]:
     tanks = state.survey.simulation.tanks
     if unmixed := [name for name in state.aerated if tanks[name].mixing != "mixed"]:
-        yield Doubt(f"the file has {_some(unmixed)} as not well mixed. With an aerator, each is taken to be.")
+        yield Doubt(f"the file has {a_few(unmixed)} as not well mixed. With an aerator, each is taken to be.")
     spared = [name for name in given["volatile"] if name not in given["at_fixed_rate"] and state.levels[name].any()]
     if spared and any(given["fixed_rates"].values()):
-        yield Doubt(f"`stripping_rate` is not applied to {_some(spared)}, which strip far more slowly than THMs.")
+        yield Doubt(f"`stripping_rate` is not applied to {a_few(spared)}, which strip far more slowly than THMs.")
     if state.aerated and "alkalinity_ug_per_L" in report["outlet"]:
         yield Doubt("the pH is not followed in the network. Aerated tanks raise it, which speeds formation and scale.")
     if count := len({each["node"] for each in report["beyond_reach"]}):
@@ -190,7 +186,7 @@ def _of_the_design(state: State, given: Settings, report: UnitKeys) -> Iterator[
     for place, nodes in state.focus.barely_reached.items():
         rule = rules_of(given)[place][0]
         binding = [node for node in nodes if abs(state.measure(rule)[node] / rule.bound - 1) < _NEAR]
-        if names := _some(state.survey.simulation.ids[node] for node in binding):
+        if names := a_few(state.survey.simulation.ids[node] for node in binding):
             advice = "Flushing there, and leaving them out of `nodes`, may cost far less."
             yield Doubt(
                 f"these nodes are barely within reach of the {rule.name} limit, and drive the cost: {names}. {advice}"

@@ -1,0 +1,151 @@
+"""The files that a case names: tables are written into it, and a network is found and fingerprinted."""
+
+from collections.abc import Container, Iterator, Mapping
+from dataclasses import replace
+
+from desorb.cases import paths, scenarios
+from desorb.cases.case import Case
+from desorb.cases.schema import SAMPLES
+from desorb.core.errors import CaseError, Path, spelling
+from desorb.core.numerals import significant
+from desorb.core.trees import Written
+from desorb.networks.inp import read_inp
+from desorb.properties.compounds import THMS, TTHM, known_name
+from desorb.properties.regulations import REGULATIONS, Rule
+from desorb.tables.options import TABLE_FIELDS, TableOptions
+from desorb.units.network.settings import FIELDS as NETWORK
+
+
+def _rules_on_each_sample(case: Case) -> list[Rule]:
+    written = {
+        spelling(paths.entry(unit, key)) for unit in case.settings["units"].values() for key in ("regulation", "limits")
+    }
+    laws = (law for name, law in REGULATIONS.items() if spelling(name) in written)
+    return [rule for law in laws for rule in law.rules if not rule.averaged]
+
+
+def _peaks_over(rules: list[Rule], water: Mapping[str, float], peak: Mapping[str, float], file: str) -> Iterator[str]:
+    """A design for the mean can pass a law that the highest sample fails."""
+    for rule in rules:
+        taken, highest = (max(rule.measure(each), each.get(rule.name, 0)) for each in (water, peak))
+        if highest > max(rule.bound, taken * 1.001):
+            level = f"{rule.name} up to {significant(highest)} {rule.unit}".strip()
+            yield f"the law judges each sample and {file} has {level}, which needs `statistic: max`"
+
+
+def _with_samples(case: Case, name: str, feed: Written) -> Case:
+    from desorb.monitoring.feed import feed_water  # few cases need it
+
+    place = ("units", name, "samples")
+    try:
+        written = paths.entry(feed, "samples")
+        asked = SAMPLES.read(written if isinstance(written, Mapping) else {"file": written})
+        path = case.folder / asked["file"]
+        water, notes, caveats = feed_water(
+            path, TableOptions.among(asked), asked["site"], asked["statistic"], asked["non_detects"]
+        )
+        if asked["statistic"] != "max" and (rules := _rules_on_each_sample(case)):
+            peak = feed_water(path, TableOptions.among(asked), asked["site"], "max", asked["non_detects"])[0]
+            caveats += _peaks_over(rules, water, peak, path.name)
+    except CaseError as error:
+        raise (error if error.file else error.under(*place)) from None
+    own = paths.entry(feed, "solutes") or {}
+    named = {known_name(solute) for solute in own} if isinstance(own, Mapping) else set()
+    named |= set(THMS) if TTHM in named else set()
+    solutes = {solute: f"{level!r} ug/L" for solute, level in water.items() if solute not in named}
+    kept = {key: value for key, value in feed.items() if spelling(key) not in ("samples", "solutes")}
+    case = case.changed(
+        [
+            (
+                (paths.key_in(case.raw, "units"), name),
+                kept | {"solutes": solutes | dict(own) if isinstance(own, Mapping) else own},
+            )
+        ]
+    )
+    origin = f"solutes are the {asked['statistic']} of the last four quarters in {path.name}; "
+    origin += f"non-detects count as '{asked['non_detects']}'."
+    return replace(
+        case,
+        inputs=(*case.inputs, path),
+        notes=(*case.notes, *(f"{name}: {note}" for note in (origin, *notes))),
+        caveats=(*case.caveats, *caveats),
+    )
+
+
+def _sampled_nodes(case: Case, place: Path, written: object, nodes: Container[str]) -> Case:
+    from desorb.monitoring.feed import thms_by_site
+
+    path = case.folder / str(written)
+    levels, others = thms_by_site(path, nodes)
+    if not levels:
+        raise CaseError(
+            "has no THMs at a site that is named as a node of the network. Rename its sites.", file=str(path)
+        )
+    notes = [f"{path.name}: these sites are no nodes, and are not used: {', '.join(others[:8])}."] if others else []
+    case = case.changed([(place, {site: f"{level!r} ug/L" for site, level in levels.items()})])
+    return replace(case, inputs=(*case.inputs, path), notes=(*case.notes, *notes))
+
+
+def _with_network(case: Case, name: str, network: Written) -> Case:
+    """Its file by a whole path, and its other tanks and its samples written out."""
+    place, written = (paths.key_in(case.raw, "units"), name), paths.entry(network, "file")
+    if not isinstance(written, str):
+        return case  # the unit's own check says what is wrong
+    path, encoding = (case.folder / written).absolute(), paths.entry(network, "encoding")
+    file = read_inp(str(path), None if encoding is None else str(encoding))
+    kept = {key: item for key, item in network.items() if spelling(key) != "othertanks"}
+    named, rest = paths.entry(network, "tanks") or {}, paths.entry(network, "other_tanks")
+    if rest is not None and isinstance(named, Mapping):
+        try:
+            NETWORK["other_tanks"].read(rest)
+        except CaseError as error:
+            raise error.under(*place, "other_tanks") from None
+        kept[paths.key_in(network, "tanks")] = dict.fromkeys(file.ids("TANKS"), rest) | dict(named)
+    case = case.changed([(place, kept | {paths.key_in(network, "file"): str(path)})])
+    formation = paths.entry(network, "formation")
+    if isinstance(samples := paths.entry(formation, "samples"), str):
+        nodes = {node for section in ("JUNCTIONS", "RESERVOIRS", "TANKS") for node in file.ids(section)}
+        case = _sampled_nodes(
+            case, (*place, paths.key_in(network, "formation"), paths.key_in(formation, "samples")), samples, nodes
+        )
+    return replace(case, inputs=(*case.inputs, path), digests=(*case.digests, file.digest))
+
+
+def _with_periods(case: Case) -> Case:
+    seasons = case.settings["seasons"]
+    if seasons["periods"]:
+        raise CaseError("gives both `periods` and `file`. Keep one.", ("seasons",))
+    path = case.folder / seasons["file"]
+    table = scenarios.table_of(path, TableOptions.among(seasons), case.settings["units"])
+    periods = {}
+    for number, row in enumerate(
+        scenarios.strict(scenarios.from_table(case, table, lambda name: spelling(name) == "days")), 1
+    ):
+        name = str(
+            next((value for key, value in row.shown.items() if spelling(key) in scenarios.LABELS), None) or number
+        )
+        if name in periods:
+            raise CaseError(f"the period '{name}' stands twice. Rename one.", file=str(path), line=row.line)
+        periods[name] = {paths.path_of(keys): value for keys, value in row.changes}
+        for days, _ in row.extras.values():
+            periods[name]["days"] = days
+    written = paths.entry(case.raw, "seasons")
+    kept = {key: value for key, value in written.items() if spelling(key) not in ("file", "periods", *TABLE_FIELDS)}
+    case = case.changed([((paths.key_in(case.raw, "seasons"),), kept | {"periods": periods})])
+    return replace(
+        case, inputs=(*case.inputs, path), notes=(*case.notes, *(f"{path.name}: {note}" for note in table.notes))
+    )
+
+
+def written_in(case: Case) -> Case:
+    with case.located():
+        for name, unit in case.settings["units"].items():
+            if paths.entry(unit, "samples") is not None and spelling(paths.entry(unit, "type")) == "feed":
+                case = _with_samples(case, name, unit)
+            if spelling(paths.entry(unit, "type")) == "network":
+                case = _with_network(case, name, unit)
+        case.without("seasons").flowsheet()  # setting paths can be followed only in sound units
+        if case.settings["seasons"] and case.settings["seasons"]["file"]:
+            case = _with_periods(case)
+    measurements = case.settings["fit"]["file"]
+    return replace(case, inputs=(*case.inputs, case.folder / measurements)) if measurements else case
