@@ -39,7 +39,7 @@ def activity_coefficient(temperature: Value, ionic_strength: Value) -> Value:
     """Of an ion with one charge (Davies 1962), with water's permittivity from Standard Methods 2330."""
     slope = 1.82e6 * magnitude((60954 / (temperature + 116) - 68.937) * temperature) ** -1.5
     molar = magnitude(ionic_strength / 1000)
-    return exp(-LN10 * slope * (molar**0.5 / (1 + molar**0.5) - 0.3 * molar))
+    return magnitude(exp(-LN10 * slope * (molar**0.5 / (1 + molar**0.5) - 0.3 * molar)))
 
 
 @dataclass(frozen=True)
@@ -122,7 +122,7 @@ class Constants:
         """Zero at the water's pH. As the logarithm of a ratio of positive terms, it is never steep."""
         basic = smooth_max(totals.alkalinity, 0, 1e-3)
         bases = self.bases(hydrogen, totals, free_calcium) + basic - totals.alkalinity
-        return log(magnitude(bases / (basic + self.acid(hydrogen))))
+        return log(magnitude(bases / magnitude(basic + self.acid(hydrogen))))
 
     def rough_hydrogen(self, totals: Totals) -> Value:
         """A start: the root for carbonate alone, which holds where neither H+ nor OH- matters."""
@@ -184,4 +184,9 @@ def lime_dose(alkalinity: Value, ammonia: Value, ph: Value, target: Value, tempe
     acids = {name: acid_constant(name, temperature) for name in ("carbonic", "bicarbonate", "ammonium")}
     ideal = Constants(**acids, water=1000 * acid_constant("water", temperature), sulfide=0.0)
     totals = Totals(alkalinity / 50.04e3, 0.0, ammonia=ammonia / NITROGEN / 1000)
-    return 74.1e3 * ideal.lime_for(10**-target, replace(totals, carbon=ideal.carbon(10**-ph, totals)))
+    before, after = 10**-ph, 10**-target
+    _, once, twice = ideal.shares(before, 0.0)
+    carbon = (totals.alkalinity - ideal.other_bases(before, totals) + ideal.acid(before)) / magnitude(once + 2 * twice)
+    return (
+        74.1e3 * (ideal.bases(after, replace(totals, carbon=carbon), 0.0) - ideal.acid(after) - totals.alkalinity) / 2
+    )

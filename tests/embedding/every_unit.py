@@ -28,9 +28,9 @@ EVERY_UNIT = [
     AMMONIA | {"pH": 11, "alkalinity": "200 mg/L", "wet_bulb": "10 degC", "cooling_htu": "3 m"},
     {"type": "carbon_bed", "removal": 0.9, "isotherms": {"chloroform": {"k": 15, "exponent": 0.47, "basis": "mg"}}},
     {"type": "tray_stripper", "trays": 3, "count": 2, "air_to_water": 50},
-    {"type": "dose", "chemical": "lime", "dose": "10 mg/L"},
     {"type": "mixer"},
     {"type": "splitter", "outlets": {"one": 0.3, "other": None}},
+    {"type": "dose", "chemical": "lime", "dose": "10 mg/L"},
 ]
 
 

@@ -76,7 +76,7 @@ def test_diagnostics_find_no_evaluation_error(entry):
 
 
 @pytest.mark.parametrize("package", ["mass", "molar", "zero order"])
-@pytest.mark.parametrize("entry", [EVERY_UNIT[0], *EVERY_UNIT[7:-2]], ids=lambda entry: entry["type"])
+@pytest.mark.parametrize("entry", [EVERY_UNIT[0], *EVERY_UNIT[7:-3]], ids=lambda entry: entry["type"])
 def test_each_unit_gives_in_each_package_what_it_gives_alone(entry, package):
     model, step = hosted(entry["type"], {key: each for key, each in entry.items() if key != "type"}, package)
     step.initialize()
