@@ -214,6 +214,10 @@ class Program:
     def measure(self, x: Vector) -> list[float]:
         return self.measure_all(x[None])[0].tolist()
 
+    def margins(self, x: Vector) -> Vector:
+        """The logarithm of the room to each limit."""
+        return self._measure(x, self.parameters)[1]
+
     def point(self, x: Vector | None) -> Point | None:
         """These decisions settled and measured; None if that fails."""
         x = None if x is None else self.settle(x)

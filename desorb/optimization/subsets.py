@@ -19,7 +19,9 @@ Subset = frozenset[str]
 Held = Mapping[str, bool]  # whether each unit that is decided is built
 _WHOLE, _GAP = 1e-4, 2e-4
 _AT_FIRST, _IN_A_MOVE, _IN_ALL = 40, 5, 600  # the most solves
+_IN_A_NETWORK = 5000  # the most solves, times the optional units
 _MOST_SWAPS = 60
+_NOTICED = 2e-3  # the least easing of a limit that is worth a move
 
 
 class Subsets:
@@ -33,6 +35,9 @@ class Subsets:
         }
         self._settings = {names[id(unit)]: places for unit, places in program.settings_by_unit}
         self._first = self._descent.start(self._descent.whole)
+        # Most of a network's tanks serve no node that binds, and each solve is dear.
+        self._has_network = any(unit.kind == "network" for unit in program.plant.units[0].values())
+        self._most_solves = min(_IN_ALL, _IN_A_NETWORK // len(self._shares)) if self._has_network else _IN_ALL
         self._tried: set[frozenset[tuple[str, bool]]] = set()
         self.found: dict[Subset, Point] = {}
 
@@ -61,7 +66,7 @@ class Subsets:
 
     def _explore(self, held: Held, near: Vector | None, solves: int) -> None:
         waiting, last = [(held, near, -math.inf)], self._descent.solves + solves
-        while waiting and self._descent.solves < (min(last, _IN_ALL) if self.found else _IN_ALL):
+        while waiting and self._descent.solves < (min(last, self._most_solves) if self.found else _IN_ALL):
             held, near, bound = waiting.pop()
             if bound >= self._least - _GAP or frozenset(held.items()) in self._tried:
                 continue
@@ -76,13 +81,25 @@ class Subsets:
             elif (built := frozenset(name for name, share in shares.items() if share > 0.5)) or self._may_be_empty:
                 self.found[built] = min(self.found.get(built, point), point, key=lambda each: each.cost)
 
+    def _could_help(self, name: str, best: Point) -> bool:
+        """An added unit can pay only by easing a limit that binds, or by bettering the objective itself."""
+        program, x = self._descent.program, best.x.copy()
+        x[self._settings[name]] = self._first[self._settings[name]]
+        x[self._shares[name]] = 1
+        if (added := program.point(x)) is None:
+            return True
+        before = program.margins(best.x)
+        eased = (program.margins(added.x) - before)[before < _GAP]
+        return added.cost < best.cost + _GAP or bool((eased > _NOTICED).any())
+
     def _moves(self, built: Subset) -> Iterator[Held]:
         now = {name: name in built for name in self._shares}
         standing, absent = ([name for name in now if now[name] is state] for state in (True, False))
         yield from ({**dict.fromkeys(standing, True), name: False} for name in standing)
         if len(standing) * len(absent) <= _MOST_SWAPS:
             yield from (now | {old: False, new: True} for old, new in product(standing, absent))
-        yield from ({**dict.fromkeys(absent, False), name: True} for name in absent)
+        helpful = (name for name in absent if not self._has_network or self._could_help(name, self.found[built]))
+        yield from ({**dict.fromkeys(absent, False), name: True} for name in helpful)
 
     def search(self) -> bool:
         """Fill `found`, and say whether the search ended because no move was left."""
@@ -94,4 +111,4 @@ class Subsets:
             left.add(best)
             for held in self._moves(best):
                 self._explore(held, self.found[best].x, _IN_A_MOVE)
-        return self._descent.solves < _IN_ALL
+        return self._descent.solves < self._most_solves
