@@ -113,6 +113,7 @@ def mistyped(draw):
 
 @settings(derandomize=True, deadline=None, max_examples=150)
 @given(mistyped())
+@pytest.mark.slow
 def test_a_hint_never_leads_to_a_second_refusal(unit):
     for dimension in DIMENSIONS:
         try:

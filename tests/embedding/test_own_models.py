@@ -142,6 +142,7 @@ def test_the_adapter_on_ports_shaped_like_the_hosts(member, index):
     assert "Did you mean" not in refusal(IdaesAdapter, model.port, names={"TCE": "TCE"}, molar_masses=masses)
 
 
+@pytest.mark.slow
 def test_the_guides_unit_is_found_by_entry_point_and_appears_in_reports(registry, tmp_path, monkeypatch):
     (tmp_path / "steps-1.dist-info").mkdir()
     (tmp_path / "steps-1.dist-info/METADATA").write_text("Name: steps\nVersion: 1\n")

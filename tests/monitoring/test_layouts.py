@@ -67,6 +67,7 @@ def write(path, seed, is_odd):
     return len(rows)
 
 
+@pytest.mark.slow
 def test_ordinary_layouts_give_the_same_figures_and_no_doubts(tmp_path):
     for seed in range(200):
         count = write(tmp_path / "lab.csv", seed, is_odd=False)

@@ -45,6 +45,7 @@ def test_the_tanks_chosen_are_the_cheapest_of_every_subset():
     assert chosen["cost"]["capital"] == pytest.approx(costs[built], rel=2e-3)
 
 
+@pytest.mark.slow
 def test_a_tank_takes_the_cheapest_of_its_alternatives_and_only_one():
     kinds = {"spray": {"type": "spray_tank"}, "air": {"type": "diffused_basin"}, "paddle": {"type": "surface_aerator"}}
     asked = {"nodes": ["Heights", "Hamlet"], "limits": {"TTHM": "55 ug/L"}}
@@ -105,6 +106,7 @@ def test_settings_that_do_not_fit_the_network_are_refused(settings, words):
 
 
 @pytest.mark.parametrize("limit", [39, 41])
+@pytest.mark.slow
 def test_a_design_lands_on_its_limit_where_the_linear_model_runs_high(limit):
     formation, spray = FORMATION | {"potential": "100 ug/L"}, {"type": "spray_tank"}
     raw = town(

@@ -14,6 +14,7 @@ def designed(tower, limit="20 ug/L", **feed):
 
 
 @pytest.mark.parametrize("name", ["barcelona", "san_diego", "cordoba", "dalecarlia", "doubt"])
+@pytest.mark.slow
 def test_the_examples_stay_inside_ondas_range(name):
     result = desorb.run(name)
     for period in result["seasons"]["periods"] if "seasons" in result else [result]:

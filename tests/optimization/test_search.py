@@ -157,6 +157,7 @@ def test_a_list_of_values_is_a_choice():
     assert result["units"]["unit"]["height_m"] == min(height for height, level in rated.items() if level <= 12)
 
 
+@pytest.mark.slow
 def test_too_little_air_is_named_with_the_best_outlet_and_a_ratio_that_works():
     result = desorb.run(example("barcelona", air_to_water=14.7))
     assert (result.status, result["units"], result["cost"]["capital"]) == ("infeasible", {}, None)
@@ -168,6 +169,7 @@ def test_too_little_air_is_named_with_the_best_outlet_and_a_ratio_that_works():
     assert desorb.run(example("barcelona", air_to_water=0.98 * cause["works"])).status == "infeasible"
 
 
+@pytest.mark.slow
 def test_too_few_columns_is_named():
     result = desorb.run(example("barcelona", columns=2))
     assert (
@@ -197,6 +199,7 @@ def test_no_lives_saved(change):
     assert warned(result, "No lives are saved")
 
 
+@pytest.mark.slow
 def test_alternatives_are_each_optimised_and_ranked():
     raw = example("comparison")
     ranked = desorb.run(raw)["alternatives"]
@@ -222,7 +225,9 @@ def test_the_independent_search_tells_feasible_from_infeasible():
     assert least_overstep(load(example("barcelona", air_to_water=14.7))) > 0.5
 
 
-@pytest.mark.parametrize("seed", range(100, 160))
+@pytest.mark.parametrize(
+    "seed", [*range(100, 115), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(115, 160))]
+)
 def test_random_cases_converge_from_a_cold_start(seed):
     status, fault = verdict(seed)
     assert (status != "failed", fault) == (True, "")

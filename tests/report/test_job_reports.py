@@ -40,6 +40,7 @@ def test_a_studys_annual_range_is_that_of_a_run():
     assert [row["annual, low"], row["annual, high"]] == pytest.approx(desorb.run(line())["cost"]["annual_range"])
 
 
+@pytest.mark.slow
 def test_the_short_sheet_holds_the_rows_that_a_page_leaves_out(rated, tmp_path, monkeypatch):
     monkeypatch.setattr(page, "MOST_ON_A_PAGE", 2)
     assert "The first 2 rows are shown" in rated.to_html()

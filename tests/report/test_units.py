@@ -22,11 +22,13 @@ def metric_in(result, folder):
 
 
 @pytest.mark.parametrize("name", ["outfall_only", "unequal_ranking", "athens", "tce_pilot"])
+@pytest.mark.slow
 def test_nothing_for_people_stays_metric_under_us_units(name, tmp_path):
     assert metric_in(ran(name), tmp_path) == []
     assert METRIC.search(Page(ran(name).to_html().partition("What made this")[0]).text)
 
 
+@pytest.mark.slow
 def test_every_unit_type_and_old_results_are_in_us_units_too(tmp_path):
     assert metric_in(desorb.run(ROOT / "tests/data/release_0.1.0/cases/every_unit.yaml"), tmp_path) == []
     for name in ("rating", "procedure", "choice_and_seasons", "infeasible", "check", "tradeoff", "uncertainty"):

@@ -122,6 +122,7 @@ def assert_route_agrees(case, route):
         )
 
 
+@pytest.mark.slow
 def test_the_executable_route_agrees(monkeypatch):
     monkeypatch.setenv("DESORB_IPOPT", POUNCE)
     assert_route_agrees(example("barcelona", packing=["Nor-Pac 2 in", "Tri-Packs 2 in"]), "idaes")

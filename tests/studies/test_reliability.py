@@ -77,6 +77,7 @@ def test_a_reliability_out_of_reach_is_infeasible():
     assert result.status == "infeasible" and "complies in 95% of draws" in result.message and "height" in result.message
 
 
+@pytest.mark.slow
 def test_each_alternative_is_made_reliable_and_later_jobs_hold_that_design():
     choice = {"type": "choice", "alternatives": {"tower": TOWER | {"height": None}, "none": "nothing"}}
     raw = asking(choice, reliability="80 %", limits={"TTHM": "20 ug/L"})

@@ -26,6 +26,7 @@ def rated(raw, result, ratios=None):
     return desorb.study(load(raw).as_built(result["design"], {}).without("seasons").raw, rows, workers=1)
 
 
+@pytest.mark.slow
 def test_the_seasonal_design_complies_every_month_and_the_mean_months_does_not():
     raw = example("dalecarlia")
     result = desorb.run(raw)
@@ -42,6 +43,7 @@ def test_the_seasonal_design_complies_every_month_and_the_mean_months_does_not()
     assert not rated(raw, desorb.run(average))["limits_met"].all()
 
 
+@pytest.mark.slow
 def test_a_running_annual_average_is_cheaper_and_holds_on_average():
     raw = example("dalecarlia", packing="Nor-Pac 2 in")
     strict = desorb.run(raw)
