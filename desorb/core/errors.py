@@ -51,8 +51,6 @@ def spelling(name: object) -> str:
     return "".join(letter for letter in normalize("NFKC", str(name)).casefold() if letter.isalnum())
 
 
-
-
 def a_few(names: Iterable[str], most: int = 5) -> str:
     """
     >>> a_few("abcd", 2)
