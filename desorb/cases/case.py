@@ -8,6 +8,7 @@ from pathlib import Path as File
 
 from desorb.cases import paths, tanks
 from desorb.cases.schema import CASE
+from desorb.cases.written import entry, key_in
 from desorb.core.design import Design
 from desorb.core.errors import CaseError, Path, quoted, spelling
 from desorb.core.fields import Number, Settings, read_at
@@ -64,12 +65,12 @@ class Case:
     def settings(self) -> Settings:
         with self.located():
             # Before the other keys, which a later format may have changed.
-            if read_at("format", CASE.fields["format"], paths.entry(self.raw, "format") or FORMAT) > FORMAT:
+            if read_at("format", CASE.fields["format"], entry(self.raw, "format") or FORMAT) > FORMAT:
                 raise CaseError(
                     f"this desorb reads format {FORMAT}, and the file's is newer. Upgrade desorb.", ("format",)
                 )
             settings = CASE.read(self.raw)
-        if settings["procedure"] and paths.entry(paths.entry(self.raw, "cost"), "model") is None:
+        if settings["procedure"] and entry(entry(self.raw, "cost"), "model") is None:
             settings["cost"] = settings["cost"] | {"model": "six_tenths"}
         return settings
 
@@ -99,7 +100,7 @@ class Case:
         for unit in (
             unit for each, unit in self.settings["units"].items() if each.casefold() == name and each in self.left_out
         ):
-            if paths.entry(unit, setting.partition(".")[0]) is None:
+            if entry(unit, setting.partition(".")[0]) is None:
                 return None
         return standing
 
@@ -113,8 +114,8 @@ class Case:
         flowsheet = Flowsheet()
         flowsheet.settings = {key: self.settings[key] for key in SHARED.fields}
         flowsheet.settings["cost"] = self.settings["cost"] | {"held_sizes": self.held_sizes}
-        for name, entry in self.settings["units"].items():
-            flowsheet.put(name, read_node(entry, ("units", name), plain_is_si=False))
+        for name, unit in self.settings["units"].items():
+            flowsheet.put(name, read_node(unit, ("units", name), plain_is_si=False))
         return flowsheet
 
     def _period(self, name: str, written: Tree) -> tuple[Period, float]:
@@ -178,7 +179,7 @@ class Case:
         for name, written in self.settings["units"].items():
             steps = [written]
             if name in picks:
-                picked = paths.entry(paths.entry(written, "alternatives"), picks[name])
+                picked = entry(entry(written, "alternatives"), picks[name])
                 steps = (
                     picked
                     if isinstance(picked, list) and picked
@@ -186,16 +187,16 @@ class Case:
                 )
                 built_from[name] = {
                     each: train_names(name, len(steps)) if each == picks[name] else []
-                    for each in map(str, paths.entry(written, "alternatives"))
+                    for each in map(str, entry(written, "alternatives"))
                 }
-            source = paths.entry(written, "from")
-            if paths.entry(written, "tanks"):
+            source = entry(written, "from")
+            if entry(written, "tanks"):
                 steps = [_fixed(written, {"tanks": tanks.as_built(name, written, design, left_out or (), _fixed)})]
             for step_name, step in zip(train_names(name, len(steps)), steps, strict=True):
                 if left_out is not None:
                     step = _absent(step) if step_name in left_out else _without(step, "optional")
                 units[step_name], source = (_fixed(step, {**design.get(step_name, {}), "from": source}), step_name)
-        built = replace(self.changed([((paths.key_in(self.raw, "units"),), units)]), built_from=built_from)
+        built = replace(self.changed([((key_in(self.raw, "units"),), units)]), built_from=built_from)
         gone = {name: path for name, path in tanks.aerator_paths(self.settings["units"]) if name in (left_out or ())}
         built = replace(
             built, left_out=(*self.left_out, *(left_out or ())), left_out_aerators=self.left_out_aerators | gone
@@ -214,8 +215,8 @@ class Case:
             }
             for period, written in self.settings["seasons"]["periods"].items()
         }
-        seasons = paths.key_in(self.raw, "seasons")
-        return self.changed([((seasons, paths.key_in(self.raw[seasons], "periods")), periods)])
+        seasons = key_in(self.raw, "seasons")
+        return self.changed([((seasons, key_in(self.raw[seasons], "periods")), periods)])
 
 
 def _without(unit: Written, key: str) -> Tree:
@@ -227,12 +228,12 @@ def _absent(unit: Written) -> Tree:
     node = left_out_node(read_node(unit, (), plain_is_si=False))
     if node.closed:
         return {"type": NOTHING}
-    return {"type": node.kind, "volume": f"{node.settings['volume']!r} m3", "formation": paths.entry(unit, "formation")}
+    return {"type": node.kind, "volume": f"{node.settings['volume']!r} m3", "formation": entry(unit, "formation")}
 
 
 def _fixed(unit: Written, settings: Tree) -> Tree:
     if "packing" in settings:
-        settings["packing"] = _listed_packing(paths.entry(unit, "packing"), settings["packing"])
+        settings["packing"] = _listed_packing(entry(unit, "packing"), settings["packing"])
     # `recirculation_flow` may have been written as `recirculation` with a unit.
     replaced = {spelling(key) for name in settings for key in (name, name.removesuffix("_flow"))}
     return {key: value for key, value in unit.items() if spelling(key) not in replaced} | settings
@@ -241,6 +242,6 @@ def _fixed(unit: Written, settings: Tree) -> Tree:
 def _listed_packing(listed: object, name: str) -> Tree | str:
     """A chosen packing as it was written: its own constants, or its name."""
     for index, each in enumerate(listed if isinstance(listed, list) else ()):
-        if isinstance(each, Mapping) and (paths.entry(each, "name") or f"custom {index + 1}") == name:
-            return {**each, paths.key_in(each, "name"): name}
+        if isinstance(each, Mapping) and (entry(each, "name") or f"custom {index + 1}") == name:
+            return {**each, key_in(each, "name"): name}
     return name

@@ -7,10 +7,11 @@ from functools import cache
 from pathlib import Path as File
 from typing import Any
 
-from desorb.cases import paths, yaml_file
+from desorb.cases import yaml_file
 from desorb.cases.case import Case
 from desorb.cases.named_files import written_in
 from desorb.cases.schema import CASE
+from desorb.cases.written import key_in
 from desorb.core.errors import CaseError, quoted, suggest
 from desorb.core.fields import read_at
 from desorb.core.files import decode, read_bytes
@@ -61,7 +62,7 @@ def from_text(text: str, name: str, folder: File, inputs: tuple[File, ...] = ())
 
 def _overridden(case: Case, overrides: Mapping[str, str | None]) -> Case:
     given = {key: read_at(key, CASE.fields[key], value) for key, value in overrides.items() if value}
-    return case.changed(((paths.key_in(case.raw, key),), value) for key, value in given.items()) if given else case
+    return case.changed(((key_in(case.raw, key),), value) for key, value in given.items()) if given else case
 
 
 def load(source: Source, **overrides: str | None) -> Case:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from desorb.cases import paths, scenarios
 from desorb.cases.case import Case
 from desorb.cases.schema import SAMPLES
+from desorb.cases.written import entry, key_in, regulations_in, type_of
 from desorb.core.errors import CaseError, Path, spelling
 from desorb.core.numerals import significant
 from desorb.core.trees import Written
@@ -17,10 +18,7 @@ from desorb.units.network.settings import FIELDS as NETWORK
 
 
 def _rules_on_each_sample(case: Case) -> list[Rule]:
-    written = {
-        spelling(paths.entry(unit, key)) for unit in case.settings["units"].values() for key in ("regulation", "limits")
-    }
-    laws = (law for name, law in REGULATIONS.items() if spelling(name) in written)
+    laws = (REGULATIONS[name] for name in regulations_in(case.settings["units"]))
     return [rule for law in laws for rule in law.rules if not rule.averaged]
 
 
@@ -38,7 +36,7 @@ def _with_samples(case: Case, name: str, feed: Written) -> Case:
 
     place = ("units", name, "samples")
     try:
-        written = paths.entry(feed, "samples")
+        written = entry(feed, "samples")
         asked = SAMPLES.read(written if isinstance(written, Mapping) else {"file": written})
         path = case.folder / asked["file"]
         water, notes, caveats = feed_water(
@@ -49,7 +47,7 @@ def _with_samples(case: Case, name: str, feed: Written) -> Case:
             caveats += _peaks_over(rules, water, peak, path.name)
     except CaseError as error:
         raise (error if error.file else error.under(*place)) from None
-    own = paths.entry(feed, "solutes") or {}
+    own = entry(feed, "solutes") or {}
     named = {known_name(solute) for solute in own} if isinstance(own, Mapping) else set()
     named |= set(THMS) if TTHM in named else set()
     solutes = {solute: f"{level!r} ug/L" for solute, level in water.items() if solute not in named}
@@ -57,7 +55,7 @@ def _with_samples(case: Case, name: str, feed: Written) -> Case:
     case = case.changed(
         [
             (
-                (paths.key_in(case.raw, "units"), name),
+                (key_in(case.raw, "units"), name),
                 kept | {"solutes": solutes | dict(own) if isinstance(own, Mapping) else own},
             )
         ]
@@ -88,25 +86,25 @@ def _sampled_nodes(case: Case, place: Path, written: object, nodes: Container[st
 
 def _with_network(case: Case, name: str, network: Written) -> Case:
     """Its file by a whole path, and its other tanks and its samples written out."""
-    place, written = (paths.key_in(case.raw, "units"), name), paths.entry(network, "file")
+    place, written = (key_in(case.raw, "units"), name), entry(network, "file")
     if not isinstance(written, str):
         return case  # the unit's own check says what is wrong
-    path, encoding = (case.folder / written).absolute(), paths.entry(network, "encoding")
+    path, encoding = (case.folder / written).absolute(), entry(network, "encoding")
     file = read_inp(str(path), None if encoding is None else str(encoding))
     kept = {key: item for key, item in network.items() if spelling(key) != "othertanks"}
-    named, rest = paths.entry(network, "tanks") or {}, paths.entry(network, "other_tanks")
+    named, rest = entry(network, "tanks") or {}, entry(network, "other_tanks")
     if rest is not None and isinstance(named, Mapping):
         try:
             NETWORK["other_tanks"].read(rest)
         except CaseError as error:
             raise error.under(*place, "other_tanks") from None
-        kept[paths.key_in(network, "tanks")] = dict.fromkeys(file.ids("TANKS"), rest) | dict(named)
-    case = case.changed([(place, kept | {paths.key_in(network, "file"): str(path)})])
-    formation = paths.entry(network, "formation")
-    if isinstance(samples := paths.entry(formation, "samples"), str):
+        kept[key_in(network, "tanks")] = dict.fromkeys(file.ids("TANKS"), rest) | dict(named)
+    case = case.changed([(place, kept | {key_in(network, "file"): str(path)})])
+    formation = entry(network, "formation")
+    if isinstance(samples := entry(formation, "samples"), str):
         nodes = {node for section in ("JUNCTIONS", "RESERVOIRS", "TANKS") for node in file.ids(section)}
         case = _sampled_nodes(
-            case, (*place, paths.key_in(network, "formation"), paths.key_in(formation, "samples")), samples, nodes
+            case, (*place, key_in(network, "formation"), key_in(formation, "samples")), samples, nodes
         )
     return replace(case, inputs=(*case.inputs, path), digests=(*case.digests, file.digest))
 
@@ -129,9 +127,9 @@ def _with_periods(case: Case) -> Case:
         periods[name] = {paths.path_of(keys): value for keys, value in row.changes}
         for days, _ in row.extras.values():
             periods[name]["days"] = days
-    written = paths.entry(case.raw, "seasons")
+    written = entry(case.raw, "seasons")
     kept = {key: value for key, value in written.items() if spelling(key) not in ("file", "periods", *TABLE_FIELDS)}
-    case = case.changed([((paths.key_in(case.raw, "seasons"),), kept | {"periods": periods})])
+    case = case.changed([((key_in(case.raw, "seasons"),), kept | {"periods": periods})])
     return replace(
         case, inputs=(*case.inputs, path), notes=(*case.notes, *(f"{path.name}: {note}" for note in table.notes))
     )
@@ -140,9 +138,9 @@ def _with_periods(case: Case) -> Case:
 def written_in(case: Case) -> Case:
     with case.located():
         for name, unit in case.settings["units"].items():
-            if paths.entry(unit, "samples") is not None and spelling(paths.entry(unit, "type")) == "feed":
+            if entry(unit, "samples") is not None and type_of(unit) == "feed":
                 case = _with_samples(case, name, unit)
-            if spelling(paths.entry(unit, "type")) == "network":
+            if type_of(unit) == "network":
                 case = _with_network(case, name, unit)
         case.without("seasons").flowsheet()  # setting paths can be followed only in sound units
         if case.settings["seasons"] and case.settings["seasons"]["file"]:

@@ -9,6 +9,7 @@ from desorb.blocks.bounds import INDEX, Bounds, Limits, index_name
 from desorb.blocks.registry import UNIT_TYPES
 from desorb.cases.schema import CASE
 from desorb.cases.tanks import aerator_paths
+from desorb.cases.written import entry, key_in, type_of
 from desorb.core.design import Design
 from desorb.core.errors import CaseError, Path, quoted, spelling, suggest
 from desorb.core.fields import Field, Group, Named, Number, Several
@@ -32,22 +33,6 @@ class Target:
     def number(self) -> Number | None:
         setting = self.setting.number if isinstance(self.setting, Bounds) else self.setting
         return setting if isinstance(setting, Number) else None
-
-
-def key_in(raw: object, name: str) -> str:
-    """The key of a mapping that spells a name, or else the name."""
-    return next((key for key in raw if spelling(key) == spelling(name)), name) if isinstance(raw, Mapping) else name
-
-
-def entry(raw: object, name: str) -> Any:
-    return raw.get(key_in(raw, name)) if isinstance(raw, Mapping) else None
-
-
-def written_at(raw: Any, keys: Path) -> Any:
-    """What a case has at the keys of a target; None if it leaves that out."""
-    for key in keys:
-        raw = raw[key] if isinstance(raw, list) and isinstance(key, int) else entry(raw, str(key))
-    return raw
 
 
 def _step(setting: Field, raw: Any, word: str, compounds: Written | None) -> tuple[str, Field]:
@@ -74,7 +59,7 @@ def _step(setting: Field, raw: Any, word: str, compounds: Written | None) -> tup
 
 def _unit(raw: Any, keys: list[str | int], words: list[str]) -> tuple[Field, Any]:
     """Step into a unit, or into one alternative of a choice."""
-    if spelling(entry(raw, "type")) == CHOICE:
+    if type_of(raw) == CHOICE:
         if words and spelling(words[0]) == "alternatives":
             words.pop(0)
         listed, word = entry(raw, "alternatives"), words.pop(0) if words else ""
@@ -86,7 +71,7 @@ def _unit(raw: Any, keys: list[str | int], words: list[str]) -> tuple[Field, Any
             step = int(words.pop(0)) - 1
             keys.append(step)
             raw = raw[step]
-    unit = next((each for kind, each in UNIT_TYPES.items() if spelling(kind) == spelling(entry(raw, "type"))), None)
+    unit = next((each for kind, each in UNIT_TYPES.items() if spelling(kind) == type_of(raw)), None)
     if unit is None:
         raise CaseError(
             "there are no settings there. For a train of units, add the step's number, like `both.1.height`."

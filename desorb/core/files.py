@@ -4,12 +4,13 @@ import codecs
 import os
 import secrets
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
 from desorb.core.code_pages import foreign_text, from_windows_1252
 from desorb.core.errors import CaseError
+from desorb.core.scopes import holding
 
 _only_folder: ContextVar[Path | None] = ContextVar("only_folder", default=None)
 _MARKS = (
@@ -21,14 +22,9 @@ _MARKS = (
 )
 
 
-@contextmanager
-def confined_to(folder: Path) -> Iterator[None]:
+def confined_to(folder: Path) -> AbstractContextManager[None]:
     """Let only the files of one folder be read."""
-    token = _only_folder.set(folder)
-    try:
-        yield
-    finally:
-        _only_folder.reset(token)
+    return holding(_only_folder, folder)
 
 
 def check_reach(path: Path) -> None:

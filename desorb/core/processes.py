@@ -1,7 +1,11 @@
-"""What another Python process needs to import this same desorb."""
+"""How many other processes to start, and what each needs to import this same desorb."""
 
 import os
 from pathlib import Path
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def environment_for_child() -> dict[str, str]:

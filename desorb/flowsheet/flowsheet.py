@@ -11,8 +11,8 @@ from desorb.assessment.risk import RISK
 from desorb.blocks.unit import Unit
 from desorb.core.errors import CaseError, quoted
 from desorb.core.fields import Group, Number, Settings, Text
-from desorb.flowsheet import networks
 from desorb.flowsheet.layout import Layout, lay_out
+from desorb.flowsheet.networks import aerators_of
 from desorb.flowsheet.nodes import Node, read_node
 from desorb.flowsheet.plant import Plant
 from desorb.flowsheet.seasons import Calendar
@@ -79,8 +79,12 @@ class Flowsheet:
         if len(self.nodes) >= MOST_UNITS:
             raise CaseError(f"a flowsheet holds at most {MOST_UNITS} units. Split it.", node.path)
         self.nodes[name] = node
-        for aerator in networks.aerators_of(name, node) if node.kind == "network" else ():
+        for aerator in aerators_of(name, node) if node.kind == "network" else ():
             self.put(*aerator)
+
+    @property
+    def networks(self) -> list[str]:
+        return [name for name, node in self.nodes.items() if node.kind == "network"]
 
     def variants(self) -> list[Variant]:
         return variants(self.nodes)

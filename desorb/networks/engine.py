@@ -15,7 +15,7 @@ from typing import Any
 
 from desorb.core import progress
 from desorb.core.errors import CaseError
-from desorb.core.processes import environment_for_child
+from desorb.core.processes import cores, environment_for_child
 from desorb.networks.inp import InpFile
 from desorb.networks.jobs import INP, TICKS, EngineError, SolveFlows, Transport
 
@@ -25,10 +25,6 @@ _MOST_WORKERS = 8
 def require_engine() -> None:
     if not find_spec("epanet_plus"):
         raise CaseError('a network needs the EPANET engine. In desorb\'s folder, run: pip install ".[network]"')
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Engine:
@@ -47,7 +43,7 @@ class Engine:
         environment = environment_for_child()
         with ExitStack() as stack:
             said, workers = stack.enter_context(log.open("wb")), []
-            for _ in range(min(len(names), _cores(), _MOST_WORKERS)):
+            for _ in range(min(len(names), cores(), _MOST_WORKERS)):
                 worker = subprocess.Popen(command, cwd=self._folder, env=environment, stdout=said, stderr=said)
                 workers.append(stack.enter_context(worker))
                 stack.callback(worker.kill)

@@ -1,7 +1,7 @@
 """Many scenarios of one compiled plant at once."""
 
-from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Hashable
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 
@@ -10,6 +10,7 @@ import numpy as np
 from desorb.core import many
 from desorb.core.algebra import Value
 from desorb.core.design import Freedom
+from desorb.core.scopes import holding
 from desorb.optimization.program import Program
 from desorb.optimization.search import Found, search
 from desorb.solver.ipopt import Vector
@@ -35,23 +36,13 @@ _solved: ContextVar[Solved] = ContextVar("solved")
 _searches: ContextVar[dict[Hashable, Found] | None] = ContextVar("searches", default=None)
 
 
-@contextmanager
-def remembering(solved: Solved) -> Iterator[None]:
-    token = _solved.set(solved)
-    try:
-        yield
-    finally:
-        _solved.reset(token)
+def remembering(solved: Solved) -> AbstractContextManager[None]:
+    return holding(_solved, solved)
 
 
-@contextmanager
-def reusing_searches() -> Iterator[None]:
+def reusing_searches() -> AbstractContextManager[None]:
     """A scenario that drops out of its batch then need not be searched again."""
-    token = _searches.set({})
-    try:
-        yield
-    finally:
-        _searches.reset(token)
+    return holding(_searches, {})
 
 
 def searched(program: Program, solver: str) -> Found:
@@ -80,12 +71,11 @@ def _columns(solve: Callable[[], tuple[Vector, Vector]]) -> list[Value]:
     (scenarios, columns), solved.asked = solved.earlier[solved.asked], solved.asked + 1
     if len(scenarios) > len(solved.scenarios):
         columns = columns[:, np.searchsorted(scenarios, solved.scenarios)]
-    if not many.of(columns[0] > 0):
+    answered, columns = columns[0], columns[1:]
+    if not many.of(answered > 0):
         raise NotTogether
     varies = (columns != columns[:, :1]).any(axis=1).tolist()
-    return [many.Many(each.copy()) if varied else each[0].item() for each, varied in zip(columns, varies, strict=True)][
-        1:
-    ]
+    return [many.Many(each.copy()) if varied else each[0].item() for each, varied in zip(columns, varies, strict=True)]
 
 
 def outputs(program: Program, solver: str) -> list[Value]:

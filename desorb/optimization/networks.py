@@ -64,7 +64,7 @@ class _Focusing:
             raise NotTogether
         self._calendar = flowsheet.calendar
         self._focus: dict[str, list[Focus]] = {}
-        for name in (name for name, node in flowsheet.nodes.items() if node.kind == "network"):
+        for name in flowsheet.networks:
             survey = self._layouts[0].given[name]["survey"].value
             rows = min(12 + 4 * len(survey.responses.tanks), len(survey.judged))
             self._focus[name] = [Focus(rows)] * len(self._layouts)

@@ -65,8 +65,7 @@ def selections(flowsheet: Flowsheet, variant: Variant, objective: str) -> list[V
     optional = [name for name, node in flowsheet.as_variant(variant).nodes.items() if node.is_optional]
     if not optional:
         return [variant]
-    has_network = any(node.kind == "network" for node in flowsheet.nodes.values())  # it is designed in several rounds
-    if len(optional) > MOST_LISTED - has_network:
+    if len(optional) > MOST_LISTED - bool(flowsheet.networks):  # a network is designed in several rounds
         return [_searched(flowsheet, variant, optional, objective)]
     every = (left_out for count in range(len(optional) + 1) for left_out in combinations(optional, count))
     return [

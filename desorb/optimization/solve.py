@@ -163,10 +163,6 @@ def _explained(flowsheet: Flowsheet, variant: Variant, objective: str, solver: s
     return None
 
 
-def _has_network(flowsheet: Flowsheet) -> bool:
-    return any(node.kind == "network" for node in flowsheet.nodes.values())
-
-
 def _compare(flowsheet: Flowsheet, variants: list[Variant], objective: str, solver: str, details: bool) -> RunResult:
     """The best of several structures, with every alternative ranked."""
     for variant in variants:
@@ -177,7 +173,7 @@ def _compare(flowsheet: Flowsheet, variants: list[Variant], objective: str, solv
         results.append(
             (_solve_variant(flowsheet.as_variant(variant), objective, solver, details, False, False), variant)
         )
-    unchecked = list(range(len(results))) if _has_network(flowsheet) else []
+    unchecked = list(range(len(results))) if flowsheet.networks else []
     while (first := min(range(len(results)), key=lambda place: rank(results[place][0], objective))) in unchecked:
         unchecked.remove(first)
         if results[first][0]["status"] == "optimal":
@@ -212,11 +208,7 @@ def _meets_limits_untreated(flowsheet: Flowsheet) -> bool:
     removing = [
         name for name, node in flowsheet.nodes.items() if node.kind in UNIT_TYPES and UNIT_TYPES[node.kind].treats
     ]
-    if (
-        not removing
-        or _has_network(flowsheet)
-        or any(flowsheet.nodes[name].settings.get("formation") for name in removing)
-    ):
+    if not removing or flowsheet.networks or any(flowsheet.nodes[name].settings.get("formation") for name in removing):
         return False
     bypassed = flowsheet.edited(lambda nodes: nodes | {name: replace(nodes[name], closed=True) for name in removing})
     program = program_for(bypassed, "capital")
@@ -258,7 +250,7 @@ def solve(flowsheet: Flowsheet, objective: str = "capital", solver: str = "bundl
     """Without `details`, profiles, runners-up, remedies and assumptions are skipped, as studies want."""
     installed.require(solver)
     check_objective(flowsheet, objective)
-    if _has_network(flowsheet):
+    if flowsheet.networks:
         result = networks.solve(
             flowsheet, objective, partial(_among, objective=objective, solver=solver, details=details)
         )

@@ -11,6 +11,7 @@ from itertools import product
 import numpy as np
 
 from desorb.blocks.presence import PRESENCE
+from desorb.flowsheet import taps
 from desorb.optimization.descent import CHEAPEST, Branch, Descent
 from desorb.optimization.program import Point, Program
 from desorb.solver.ipopt import Vector
@@ -36,7 +37,7 @@ class Subsets:
         self._settings = {names[id(unit)]: places for unit, places in program.settings_by_unit}
         self._first = self._descent.start(self._descent.whole)
         # Most of a network's tanks serve no node that binds, and each solve is dear.
-        self._has_network = any(unit.kind == "network" for unit in program.plant.units[0].values())
+        self._has_network = bool(taps.networks(program.plant))
         self._most_solves = min(_IN_ALL, _IN_A_NETWORK // len(self._shares)) if self._has_network else _IN_ALL
         self._tried: set[frozenset[tuple[str, bool]]] = set()
         self.found: dict[Subset, Point] = {}

@@ -9,6 +9,7 @@ from desorb.blocks.registry import UNIT_TYPES
 from desorb.blocks.unit import Swap
 from desorb.cases import paths
 from desorb.cases.case import Case, Changes
+from desorb.cases.written import entry, key_in
 from desorb.core.dimensions import unit_suffix
 from desorb.core.errors import Path, spelling
 from desorb.core.results.run import Designed, RunResult, UnitKeys, designed, units_by_period
@@ -31,8 +32,8 @@ def _sizes(result: RunResult) -> Tree:
 
 
 def _with_unit(case: Case, name: str, dropped: Iterable[str], added: Written) -> Case:
-    keys, gone = (paths.key_in(case.raw, "units"), name), set(map(spelling, (*dropped, *added)))
-    kept = {key: value for key, value in paths.entry(case.raw, "units")[name].items() if spelling(key) not in gone}
+    keys, gone = (key_in(case.raw, "units"), name), set(map(spelling, (*dropped, *added)))
+    kept = {key: value for key, value in entry(case.raw, "units")[name].items() if spelling(key) not in gone}
     return case.changed([(keys, kept | dict(added))])
 
 
@@ -76,7 +77,7 @@ def _as_designed(case: Case, plant: Designed) -> Case:
     column: UnitKeys = plant["units"][name]
     sizes = {key: column[key] for key in ("packing", "columns", "air_to_water", "kla_factor")}
     sizes |= {key: f"{column[f'{key}_m']!r} m" for key in ("diameter", "height")}
-    model = [((paths.key_in(case.raw, "cost"), "model"), plant["cost"]["model"])]
+    model = [((key_in(case.raw, "cost"), "model"), plant["cost"]["model"])]
     return case.as_built({name: sizes}, {}).changed(model).without("procedure")
 
 
@@ -94,7 +95,7 @@ def _with_doses(case: Case, plant: Designed) -> Case:
     """Each period keeps the dose that was chosen for it, since more of a chemical is not always safer."""
     periods: Sequence[UnitKeys] = plant["seasons"]["periods"] if "seasons" in plant else ()
     dosing = [name for name, settings in plant.get("design", {}).items() if "dose" in settings]
-    seasons = paths.key_in(case.raw, "seasons")
+    seasons = key_in(case.raw, "seasons")
     return case.changed(
         (
             paths.varied(case.raw, f"{seasons}.{period['name']}.{name}.dose").keys,

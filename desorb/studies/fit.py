@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import optimize, stats
 
-from desorb.cases import paths, scenarios
+from desorb.cases import scenarios
 from desorb.cases.case import Case
+from desorb.cases.written import written_at
 from desorb.core.errors import CaseError
 from desorb.core.fields import Number, Settings, read_at
 from desorb.core.results.heading import RELEASE
@@ -43,7 +44,7 @@ def _parameter(case: Case, path: str, ends: Settings, present: Mapping[str, Unit
         raise CaseError("only a continuous number can be fitted. Name another setting.")
     declared = Number(doc="", dimension=declared.dimension, least=declared.least, most=declared.most)
     low, high = (ends[key] and read_at(key, declared, ends[key]) for key in ("min", "max"))
-    written = paths.written_at(case.raw, target.keys)
+    written = written_at(case.raw, target.keys)
     reported = (
         present.get(str(target.keys[1]), {}).get(f"{target.keys[-1]}{declared.suffix}")
         if len(target.keys) == 3

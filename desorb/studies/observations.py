@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from desorb.cases import paths
 from desorb.cases.case import Case
 from desorb.cases.scenarios import Scenario
+from desorb.cases.written import key_in
 from desorb.core.dimensions import CONCENTRATION, LEVEL
 from desorb.core.errors import CaseError, Path, quoted, suggest
 from desorb.core.fields import Number
@@ -65,7 +65,7 @@ def _output_places(program: Program, header: str) -> list[int]:
     wanted = (
         ("chlorine", "bromide")
         if words[-1].lower() == "halogen"
-        else (known_name(words[-1]) or paths.key_in(solutes, words[-1]),)
+        else (known_name(words[-1]) or key_in(solutes, words[-1]),)
     )
     if not solutes.keys() & set(wanted):
         raise CaseError(f"{quoted(header)} names no solute of this water. {suggest_compound(words[-1], solutes)}")

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from desorb.assessment.confidence import OVERLOADED
-from desorb.cases import paths
 from desorb.cases.case import Case
+from desorb.cases.written import written_at
 from desorb.core.alike import grouped
 from desorb.core.design import Design
 from desorb.core.errors import CaseError
@@ -59,7 +59,7 @@ def _check(case: Case) -> None:
     for path in case.settings["uncertainty"]["inputs"]:
         try:
             target = case.target(path)
-            written = paths.written_at(case.raw, target.keys)
+            written = written_at(case.raw, target.keys)
             if isinstance(target.setting, Design) and (written is None or isinstance(written, dict | list)):
                 raise CaseError("is left to the search, so it cannot also be drawn. Fix it, or vary something else.")
         except CaseError as error:

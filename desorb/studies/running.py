@@ -8,6 +8,7 @@ from pathlib import Path
 from desorb.cases.case import Case
 from desorb.cases.scenarios import Scenario
 from desorb.core.errors import CaseError
+from desorb.core.processes import cores
 from desorb.core.results.rows import Batch, Rows
 from desorb.solver import installed
 from desorb.studies import workers
@@ -42,7 +43,7 @@ def _computed(case: Case, listed: Sequence[Scenario], todo: list[int], how: Exec
         is_rating = case.settings["solver"] == "bundled" and any(each.same["status"] == "solved" for each in batches)
         size = max(min(_TRIAL_BATCH, len(todo) // 8), 1) if is_rating else 1
         yield _placed(batches, first)
-    count = how.workers or workers.cores()
+    count = how.workers or cores()
     share = len(todo) // (4 * count) if count > 1 or how.scheduler else len(todo)
     size = max(1, min(round(_CHUNK_SECONDS / seconds), share, _LARGEST_CHUNK))
     groups = [todo[start : start + size] for start in range(0, len(todo), size)]

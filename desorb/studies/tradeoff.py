@@ -6,6 +6,7 @@ from desorb.assessment.risk import CAVEAT
 from desorb.blocks.bounds import BOUND, INDEX, Bounds
 from desorb.cases import paths
 from desorb.cases.case import Case
+from desorb.cases.written import key_in
 from desorb.core.dimensions import BECQUEREL
 from desorb.core.errors import CaseError, Path
 from desorb.core.fields import read_at
@@ -99,7 +100,7 @@ def _governing_limit(case: Case) -> str:
 
 def tradeoff(case: Case, how: Execution) -> TradeoffResult:
     objective = "annual_cost" if case.settings["minimize"].startswith("annual") else "capital"
-    subject = case.changed([((paths.key_in(case.raw, "minimize"),), objective)])
+    subject = case.changed([((key_in(case.raw, "minimize"),), objective)])
     with case.located():
         path = case.settings["tradeoff"]["limit"] or _governing_limit(subject)
         try:

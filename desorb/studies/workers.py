@@ -30,10 +30,6 @@ _MOST_ON_WINDOWS = 61  # Python's pool refuses more
 _LOOK_SECONDS, _WARNING_SECONDS, _ANSWER_SECONDS = 2, 60, 120
 
 
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def _possible(workers: int) -> int:
     if multiprocessing.current_process().daemon:  # it may have no children
         return 1

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from desorb.cases import paths
 from desorb.cases.case import Case
 from desorb.cases.loading import load_text
+from desorb.cases.written import key_in
 from desorb.core.errors import CaseError
 from desorb.core.files import confined_to
 from desorb.core.trees import Tree
@@ -30,7 +30,7 @@ def opened(text: str, name: str, folder: Path) -> Case:
     case = load_text(text, name, folder)
     if case.settings["solver"] != "bundled":
         with case.located():
-            raise CaseError("the page runs only the bundled Ipopt. Remove this.", (paths.key_in(case.raw, "solver"),))
+            raise CaseError("the page runs only the bundled Ipopt. Remove this.", (key_in(case.raw, "solver"),))
     return case
 
 
@@ -43,7 +43,7 @@ def check(text: str, name: str, folder: Path) -> None:
         for variant in flowsheet.variants():
             whole = flowsheet.as_variant(variant)
             graph.link(whole.nodes)
-            if all(node.kind != "network" for node in whole.nodes.values()):
+            if not whole.networks:
                 whole.layouts()
 
 

@@ -12,6 +12,7 @@ from ruamel.yaml.error import YAMLError
 from ruamel.yaml.util import load_yaml_guess_indent
 
 from desorb.cases import paths, yaml_file
+from desorb.cases.written import written_at
 from desorb.core.errors import CaseError, Path
 
 REMOVED = object()
@@ -24,7 +25,7 @@ def _with(raw: Any, path: Path, value: object) -> Any:
     """A copy of plain data with one change."""
     if value is not REMOVED:
         return paths.changed(raw, path, value)
-    holder = paths.written_at(raw, path[:-1])
+    holder = written_at(raw, path[:-1])
     if not isinstance(holder, Mapping):
         return raw
     return paths.changed(raw, path[:-1], {key: item for key, item in holder.items() if key != path[-1]})

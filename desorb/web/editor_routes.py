@@ -8,6 +8,7 @@ from flask import Blueprint, Response, render_template, request, send_from_direc
 
 from desorb.cases import paths, yaml_file
 from desorb.cases.loading import EXAMPLES, examples, from_text
+from desorb.cases.written import entry, written_at
 from desorb.core.errors import CaseError
 from desorb.core.errors import Path as Place
 from desorb.core.files import decode, read_bytes
@@ -97,9 +98,9 @@ def _changes(raw: Written, edit: Written, shown: str) -> tuple[str, list[Change]
     if action == "read_again":
         return shown, lab.as_corrected(raw, edit["lab"])
     if action == "add_entry":
-        return shown, [(path, paths.written_at(raw, path))]
+        return shown, [(path, written_at(raw, path))]
     if action == "remove":
-        holder = paths.written_at(raw, path[:-1])
+        holder = written_at(raw, path[:-1])
         is_last = (
             not edit.get("is_entry") and len(path) == 4 and isinstance(holder, Mapping) and list(holder) == [path[-1]]
         )
@@ -110,13 +111,13 @@ def _changes(raw: Written, edit: Written, shown: str) -> tuple[str, list[Change]
 def _tanks(space: Workspace, unit: object) -> list[str]:
     with suppress(CaseError), cases.inside(space.folder):
         if linking.kind_of(unit) == "network":
-            return read_inp(str(space.folder / str(paths.entry(unit, "file")))).ids("TANKS")
+            return read_inp(str(space.folder / str(entry(unit, "file")))).ids("TANKS")
     return []
 
 
 def _seasonal(raw: Written) -> dict[Place, list[str]]:
     """The settings that periods overrule, with those periods."""
-    periods, found = paths.entry(paths.entry(raw, "seasons"), "periods"), dict[Place, list[str]]()
+    periods, found = entry(entry(raw, "seasons"), "periods"), dict[Place, list[str]]()
     for name, period in periods.items() if isinstance(periods, Mapping) and linking.units_of(raw) else ():
         for path in period if isinstance(period, Mapping) else ():
             with suppress(CaseError):

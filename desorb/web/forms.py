@@ -8,8 +8,8 @@ from desorb.blocks.bounds import INDEX, Bounds, Limits, index_name
 from desorb.blocks.presence import OPTIONAL
 from desorb.blocks.registry import UNIT_TYPES
 from desorb.blocks.tank import Tank
-from desorb.cases import paths
 from desorb.cases.schema import CASE, SAMPLES
+from desorb.cases.written import entry, key_in
 from desorb.core.design import Design
 from desorb.core.errors import Path, spelling
 from desorb.core.fields import Field, Flag, Group, Named, Number, Several, Text, Word
@@ -183,12 +183,10 @@ class Forms:
             {"type", "from"},
         )
         rerouted = {
-            new: old
-            for old, (test, new) in setting.reroute.items()
-            if (item := paths.entry(written, old)) and test(item)
+            new: old for old, (test, new) in setting.reroute.items() if (item := entry(written, old)) and test(item)
         }
         for key, each in setting.fields.items():
-            at = paths.key_in(written, rerouted.get(key, key))
+            at = key_in(written, rerouted.get(key, key))
             if key not in rerouted.values():
                 is_first = key in first or each.required or at in written
                 (control.parts if is_first else control.more).append(
@@ -224,7 +222,7 @@ class Forms:
         return control
 
     def _choice(self, path: Path, written: Written) -> Control:
-        key, listed = paths.key_in(written, "alternatives"), paths.entry(written, "alternatives")
+        key, listed = key_in(written, "alternatives"), entry(written, "alternatives")
         in_line = [kind for kind, unit in UNIT_TYPES.items() if unit.treats or kind in ("thm_reactor", "storage_tank")]
         kinds = self._aerators() if len(path) > 2 else in_line
         named = Control(
@@ -233,9 +231,7 @@ class Forms:
         for label, each in listed.items() if isinstance(listed, Mapping) else ():
             named.parts.append(self._nested((*path, key, label), label, each, kinds))
             named.parts[-1].is_entry = True
-        optional = self.control(
-            (*path, paths.key_in(written, "optional")), "optional", OPTIONAL, paths.entry(written, "optional")
-        )
+        optional = self.control((*path, key_in(written, "optional")), "optional", OPTIONAL, entry(written, "optional"))
         return Control("group", path, CHOICE, parts=[named, optional])
 
     def settings(self, path: Path, kind: str, written: Written) -> Control:
@@ -254,23 +250,21 @@ class Forms:
         return control
 
     def unit(self, raw: Written, name: str) -> Control:
-        units, path = linking.units_of(raw), (paths.key_in(raw, "units"), name)
+        units, path = linking.units_of(raw), (key_in(raw, "units"), name)
         written, kind = units[name] if isinstance(units[name], Mapping) else {}, linking.kind_of(units[name])
         control, sources = self.settings(path, kind, written), linking.sources_of(written)
         control.label, control.value = name, kind.replace("_", " ")
         others = dict.fromkeys([*sources, *linking.outlets({key: each for key, each in units.items() if key != name})])
-        link = Control(
-            "several" if kind == "mixer" else "pick", (*path, paths.key_in(written, "from")), "takes water from"
-        )
+        link = Control("several" if kind == "mixer" else "pick", (*path, key_in(written, "from")), "takes water from")
         link.options, link.picked, link.value = (
             {"": "nowhere yet"} | {each: each for each in others},
             sources,
             "".join(sources[:1]),
         )
-        if isinstance(paths.entry(written, "from"), Mapping):
-            link = _as_yaml(link.path, link.label, paths.entry(written, "from"))
+        if isinstance(entry(written, "from"), Mapping):
+            link = _as_yaml(link.path, link.label, entry(written, "from"))
         control.parts[:0] = [] if kind in UNIT_TYPES and not UNIT_TYPES[kind].has_inlet else [link]
-        control.parts[:0] = [] if kind else [_as_yaml((*path, "type"), "type", paths.entry(written, "type"))]
+        control.parts[:0] = [] if kind else [_as_yaml((*path, "type"), "type", entry(written, "type"))]
         return control
 
     def case(self, raw: Written) -> Control:

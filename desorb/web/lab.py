@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import desorb
-from desorb.cases import paths
+from desorb.cases.written import entry, key_in, regulations_in
 from desorb.core.errors import CaseError, spelling
 from desorb.core.results.run import ENDS
 from desorb.core.trees import Tree, Written
@@ -66,12 +66,11 @@ def reading(folder: Path, asked: Written, system: str) -> Tree:
 def _with(raw: Written, kinds: Container[str]) -> Iterator[tuple[tuple[str, str], Written]]:
     for name, unit in linking.units_of(raw).items():
         if linking.kind_of(unit) in kinds:
-            yield (paths.key_in(raw, "units"), name), unit
+            yield (key_in(raw, "units"), name), unit
 
 
 def regulation_of(raw: Written) -> str:
-    written = {spelling(paths.entry(unit, key)) for _, unit in _with(raw, ENDS) for key in ("regulation", "limits")}
-    return next((name for name in REGULATIONS if spelling(name) in written), "")
+    return next(iter(regulations_in(linking.units_of(raw))), "")
 
 
 def as_feed(raw: Written, asked: Written, site: str) -> tuple[str, list[Change]]:
@@ -82,17 +81,17 @@ def as_feed(raw: Written, asked: Written, site: str) -> tuple[str, list[Change]]
     regulation = asked["options"].get("regulation") or "US"
     samples = {"file": asked["file"], "site": site, **options_in(asked)}
     samples |= {} if REGULATIONS[regulation].thm_rule.averaged else {"statistic": "max"}
-    changes: list[Change] = [((*place, paths.key_in(feed, key)), REMOVED) for key in ("solutes", "speciation")]
-    regulated = ((at, unit) for at, unit in _with(raw, ENDS) if paths.entry(unit, "regulation"))
-    changes += [((*at, paths.key_in(unit, "regulation")), regulation) for at, unit in regulated]
-    return place[1], [*changes, ((*place, paths.key_in(feed, "samples")), samples)]
+    changes: list[Change] = [((*place, key_in(feed, key)), REMOVED) for key in ("solutes", "speciation")]
+    regulated = ((at, unit) for at, unit in _with(raw, ENDS) if entry(unit, "regulation"))
+    changes += [((*at, key_in(unit, "regulation")), regulation) for at, unit in regulated]
+    return place[1], [*changes, ((*place, key_in(feed, "samples")), samples)]
 
 
 def as_corrected(raw: Written, asked: Written) -> list[Change]:
     """Every feed that reads this file reads it as the user now says."""
     changes: list[Change] = []
     for place, feed in _with(raw, ["feed"]):
-        if paths.entry(samples := paths.entry(feed, "samples"), "file") == asked["file"]:
+        if entry(samples := entry(feed, "samples"), "file") == asked["file"]:
             kept = {key: item for key, item in samples.items() if spelling(key) not in TABLE_FIELDS}
-            changes.append(((*place, paths.key_in(feed, "samples")), kept | options_in(asked)))
+            changes.append(((*place, key_in(feed, "samples")), kept | options_in(asked)))
     return changes

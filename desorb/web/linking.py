@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from desorb.blocks.registry import UNIT_TYPES, load_plugins
-from desorb.cases import paths
+from desorb.cases.written import entry, key_in
 from desorb.core.errors import CaseError, spelling
 from desorb.core.results.run import ENDS
 from desorb.core.trees import Tree, Written
@@ -22,24 +22,24 @@ def kinds() -> list[str]:
 
 
 def kind_of(unit: object) -> str:
-    written = paths.entry(unit, "type") if isinstance(unit, Mapping) else unit or NOTHING
+    written = entry(unit, "type") if isinstance(unit, Mapping) else unit or NOTHING
     return next((kind for kind in kinds() if spelling(kind) == spelling(written)), "")
 
 
 def units_of(raw: object) -> Tree:
-    units = paths.entry(raw, "units")
+    units = entry(raw, "units")
     return dict(units) if isinstance(units, Mapping) else {}
 
 
 def sources_of(unit: object) -> list[str]:
-    written = paths.entry(unit, "from") or []
+    written = entry(unit, "from") or []
     listed = written.values() if isinstance(written, Mapping) else written if isinstance(written, list) else [written]
     return list(dict.fromkeys(map(str, listed)))
 
 
 def outlets(units: Written) -> Iterator[str]:
     for name, unit in units.items():
-        ways = paths.entry(unit, "outlets")
+        ways = entry(unit, "outlets")
         if kind_of(unit) == "splitter" and isinstance(ways, Mapping):
             yield from (f"{name}.{way}" for way in ways)
         elif kind_of(unit) not in ENDS:
@@ -53,7 +53,7 @@ def _relinked(raw: Written, old: str, new: str | None) -> Iterator[Change]:
         return new if old.casefold() in (str(source).casefold(), str(source).casefold().partition(".")[0]) else source
 
     for name, unit in units_of(raw).items():
-        written = paths.entry(unit, "from")
+        written = entry(unit, "from")
         if isinstance(written, Mapping):
             sources: object = {source: renamed(each) for source, each in written.items() if renamed(each)}
         else:
@@ -63,7 +63,7 @@ def _relinked(raw: Written, old: str, new: str | None) -> Iterator[Change]:
                 else renamed(written)
             )
         if sources != written:
-            yield (paths.key_in(raw, "units"), name, paths.key_in(unit, "from")), sources or REMOVED
+            yield (key_in(raw, "units"), name, key_in(unit, "from")), sources or REMOVED
 
 
 def added(raw: Written, kind: str, name: str, after: str) -> tuple[str, list[Change]]:
@@ -76,9 +76,9 @@ def added(raw: Written, kind: str, name: str, after: str) -> tuple[str, list[Cha
     unit = {"type": kind, **({"from": after} if after and has_inlet else {}), **_FIRST_SETTINGS.get(kind, {})}
     outlet = next(outlets({name: unit}), None)
     moved = list(_relinked(raw, after, outlet)) if "from" in unit and outlet else []
-    return name, [*moved, ((paths.key_in(raw, "units"), name), unit)]
+    return name, [*moved, ((key_in(raw, "units"), name), unit)]
 
 
 def removed(raw: Written, name: str) -> list[Change]:
     source = next(iter(sources_of(units_of(raw).get(name))), None)
-    return [*_relinked(raw, name, source), ((paths.key_in(raw, "units"), name), REMOVED)]
+    return [*_relinked(raw, name, source), ((key_in(raw, "units"), name), REMOVED)]

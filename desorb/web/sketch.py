@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from desorb.cases import paths
+from desorb.cases.written import entry, key_in, written_at
 from desorb.core import dimensions as dim
 from desorb.core.errors import CaseError, Path
 from desorb.core.quantities import read_quantity
@@ -48,16 +48,16 @@ def _arrow(start: tuple[int, int], end: tuple[int, int]) -> str:
 
 def _numbers(raw: Written) -> Iterator[tuple[Path, str, object, dim.Dimension]]:
     for name, unit in linking.units_of(raw).items():
-        place, limits = (paths.key_in(raw, "units"), name), paths.entry(unit, "limits")
+        place, limits = (key_in(raw, "units"), name), entry(unit, "limits")
         if linking.kind_of(unit) == "feed":
-            yield (*place, paths.key_in(unit, "flow")), f"{name}: flow", paths.entry(unit, "flow"), dim.FLOW
+            yield (*place, key_in(unit, "flow")), f"{name}: flow", entry(unit, "flow"), dim.FLOW
         for solute, limit in limits.items() if linking.kind_of(unit) in ENDS and isinstance(limits, Mapping) else ():
-            end = (paths.key_in(limit, "max"),) if isinstance(limit, Mapping) else ()
-            path = (*place, paths.key_in(unit, "limits"), solute, *end)
-            yield path, f"{name}: limit on {solute}", paths.written_at(raw, path), dim.LEVEL
-        if linking.kind_of(unit) in ENDS and (paths.entry(unit, "regulation") or isinstance(limits, str)):
-            margin = paths.entry(unit, "safety_margin") or 0
-            yield (*place, paths.key_in(unit, "safety_margin")), f"{name}: margin on the legal limits", margin, dim.PURE
+            end = (key_in(limit, "max"),) if isinstance(limit, Mapping) else ()
+            path = (*place, key_in(unit, "limits"), solute, *end)
+            yield path, f"{name}: limit on {solute}", written_at(raw, path), dim.LEVEL
+        if linking.kind_of(unit) in ENDS and (entry(unit, "regulation") or isinstance(limits, str)):
+            margin = entry(unit, "safety_margin") or 0
+            yield (*place, key_in(unit, "safety_margin")), f"{name}: margin on the legal limits", margin, dim.PURE
 
 
 def slides(raw: Written, display: Display) -> Iterator[Tree]:

@@ -7,6 +7,7 @@ import pytest
 
 from desorb.cases import paths, yaml_file
 from desorb.cases.loading import examples
+from desorb.cases.written import written_at
 from desorb.core import dimensions as dim
 from desorb.report.display import Display
 from desorb.web import linking
@@ -41,10 +42,10 @@ def test_any_change_keeps_every_comment_and_every_other_value(name):
         assert all(comment in changed for comment in re.findall(r"# .*", text))
         found = yaml_file.parse(changed)[0]
         if value is REMOVED:
-            assert path[-1] not in paths.written_at(found, path[:-1])
+            assert path[-1] not in written_at(found, path[:-1])
         else:
-            assert paths.written_at(found, path) == value
-        assert paths.changed(found, path, paths.written_at(raw, path)) == raw
+            assert written_at(found, path) == value
+        assert paths.changed(found, path, written_at(raw, path)) == raw
 
 
 def test_one_change_is_one_changed_line():

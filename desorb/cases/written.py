@@ -1,0 +1,33 @@
+"""Reading a case as it is written: keys go by their spelling, and nothing need be valid yet."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from desorb.core.errors import Path, spelling
+from desorb.properties.regulations import REGULATIONS
+
+
+def key_in(raw: object, name: str) -> str:
+    """The key of a mapping that spells a name, or else the name."""
+    return next((key for key in raw if spelling(key) == spelling(name)), name) if isinstance(raw, Mapping) else name
+
+
+def entry(raw: object, name: str) -> Any:
+    return raw.get(key_in(raw, name)) if isinstance(raw, Mapping) else None
+
+
+def written_at(raw: Any, keys: Path) -> Any:
+    """What a case has at the keys of a target; None if it leaves that out."""
+    for key in keys:
+        raw = raw[key] if isinstance(raw, list) and isinstance(key, int) else entry(raw, str(key))
+    return raw
+
+
+def type_of(unit: object) -> str:
+    """As `spelling` gives it."""
+    return spelling(entry(unit, "type") or "")
+
+
+def regulations_in(units: Mapping[str, object]) -> list[str]:
+    named = {spelling(entry(unit, key)) for unit in units.values() for key in ("regulation", "limits")}
+    return [name for name in REGULATIONS if spelling(name) in named]
