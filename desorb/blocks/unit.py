@@ -1,28 +1,25 @@
 """What every unit operation has: declared settings, ports, equipment, and a report."""
 
-import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
 import pyomo.core as pyo
 from pyomo.core.base.units_container import units as pyomo_units
-from pyomo.core.base.var import VarData
 
 from desorb.blocks import scale
+from desorb.blocks.adjustable import TOLERANCE, Adjustable
 from desorb.blocks.buffering import Acidity, at_equilibrium, is_undisturbed, with_minerals_of
-from desorb.blocks.part import HUGE, TINY, Decision, Limit, Part, plain
+from desorb.blocks.part import Decision, plain
 from desorb.blocks.presence import OPTIONAL, PRESENCE, partly_treated
 from desorb.blocks.starting import start
 from desorb.blocks.streams import End, Water, add_port, as_carried
 from desorb.core.algebra import Value, smooth_max
-from desorb.core.design import Design, Freedom
+from desorb.core.design import Design
 from desorb.core.dimensions import Dimension
 from desorb.core.errors import CaseError
 from desorb.core.fields import Field, Group, Settings
-from desorb.core.many import is_close
-from desorb.core.quantities import pyomo_unit
-from desorb.core.results.run import LimitKind, UnitKeys
+from desorb.core.results.run import UnitKeys
 from desorb.core.trees import Tree
 from desorb.properties import hydraulics
 from desorb.properties.packings import Packing, catalogue
@@ -30,7 +27,6 @@ from desorb.properties.species import Species
 
 Report = Tree  # a unit's settings and results, under keys that carry their unit
 IF_NEEDED = "if needed"  # `extrapolate` once the search has found no design inside the range
-TOLERANCE = 1e-6  # relative; a value this near a limit meets it
 
 
 @dataclass(frozen=True)
@@ -76,7 +72,7 @@ def largest(periods: Sequence[UnitKeys], key: str, dimension: Dimension) -> str:
     return f"{max(period[key + dimension.suffix] for period in periods)!r} {dimension.unit}"
 
 
-class Unit(Part):
+class Unit(Adjustable):
     """A unit operation. Subclass it, declare `fields`, write `build`, and `register` it.
 
     In a model of your own, pass the solutes and the settings of a case file; plain numbers are SI:
@@ -100,8 +96,8 @@ class Unit(Part):
 
     def __init__(self, species: Species | Iterable[str] | Resolved | None = None, /, **settings: object) -> None:
         resolved = species if isinstance(species, Resolved) else self._resolve_alone(species, settings)
-        super().__init__(resolved.given)
-        self.solutes, self.minerals, self._with_units = resolved.solutes, resolved.minerals, resolved.with_units
+        super().__init__(resolved.given, resolved.with_units)
+        self.solutes, self.minerals = resolved.solutes, resolved.minerals
         self._acidity: Acidity | None = None
         self.inlets: dict[str, End] = {}
         self.outlets: dict[str, End] = {}
@@ -116,7 +112,6 @@ class Unit(Part):
         if self.given.get("relaxed"):
             self._add_presence()
         self.untouched: Water | None = None  # what would leave if the unit were left out, if not what enters
-        self._designs: dict[str, Design] = {}
         for name, declared in self.fields.items():
             if isinstance(declared, Design) and self.given[name] is not None:
                 self.setting[name] = self.design(name, declared)
@@ -269,53 +264,6 @@ class Unit(Part):
         self.power["pump"] = hydraulics.pump_power(flow, rise, self.setting["pump_efficiency"])
         self.install(label, "pump", count + spares, power=self.power["pump"] / count, flow=flow / count, head=head)
 
-    def design(self, name: str, declared: Design) -> Value:
-        """The variable of a design setting, as a pure number."""
-        freedom: Freedom = self.given[name]
-        low, high = freedom.low or declared.limits[0] or 0.0, freedom.high or declared.limits[1] or 1.0
-        middle = math.sqrt(low * high) or high / 2
-        unit = pyomo_unit(declared.dimension) if self._with_units else None
-        var = pyo.Var(units=unit, initialize=freedom.fixed or middle)
-        self.add_component(name, var)
-        self._designs[name] = declared
-        if freedom.options:
-            options = self.setting[name].options
-            weights = self.choose(name, freedom.options).weights
-            self.define(var, sum(weight * option for weight, option in zip(weights, options, strict=True)))
-        else:
-            ends = self.setting[name]
-            guess = middle if ends.low is None or ends.high is None else _middle_of_range(ends.low, ends.high)
-            self.decisions[name] = Decision(name, var, guess, declared.whole, positive=declared.is_logarithmic)
-        self.setting[f"{name}_range"] = self.setting[name]
-        return plain(var)
-
-    def start_at(self, name: str, expression: Value) -> None:
-        """Start a design setting here, whether the optimiser or an equation settles it."""
-        if name in self.decisions:
-            self.decisions[name].start = expression
-        for unknown in self.unknowns:
-            if unknown.var is self.component(name):
-                unknown.start = expression
-
-    def variables_behind(self, *names: str) -> list[VarData]:
-        """The variables that stand for settings, to say what governs a limit."""
-        found = [self.decisions[name].var for name in names if name in self.decisions]
-        return found + [weight for name in names if name in self.choices for weight in self.choices[name].weights]
-
-    def derive(self, name: str, governed_by: Iterable[str]) -> VarData:
-        """Make a design setting an outcome of others. Its range becomes limits; its equation is yours."""
-        var, freedom = self.decisions.pop(name).var, self.setting[f"{name}_range"]
-        behind, unit = self.variables_behind(*governed_by), self._designs[name].dimension.unit
-        for bound, is_max, given in ((freedom.low, False, freedom.low_given), (freedom.high, True, freedom.high_given)):
-            if bound is not None and (is_max or self.given[name].low):
-                kind: LimitKind = "given" if given else "engineering"
-                self.require(Limit(name, plain(var), bound, is_max, kind, unit, True), () if given else behind)
-        return var
-
-    def express(self, name: str, value: Value, through: str) -> None:
-        """Make a design setting the outcome of another that the case gave in its place."""
-        self.define(self.derive(name, [through]), value)
-
     # What users and flowsheets call.
 
     def initialize(self, **solver_options: object) -> None:
@@ -327,41 +275,11 @@ class Unit(Part):
         """All that the unit draws, with Pyomo's units."""
         return sum(self.power.values()) / 1000 * pyomo_units.kW
 
-    @property
-    def design_fields(self) -> Mapping[str, Design]:
-        """The settings that have a variable."""
-        return self._designs
-
     def enforce_limits(self) -> None:
         """Hold flooding and the like even though the unit's settings are fixed, for when its flow is free."""
         for limit in self.limits:
             if limit.depends_on_flow and limit.applies is not None:
                 limit.applies.governed_by = ()
-
-    def update(self, given: Settings) -> None:
-        is_same = given == self._loaded
-        super().update(given)
-        if not is_same:
-            self._set_bounds()
-
-    def numbers_in(self, given: Settings) -> Iterator[tuple[Value, Value]]:
-        yield from super().numbers_in(given)
-        yield from ((each.var, given[name].fixed) for name, each in self.decisions.items() if each.var.fixed)
-
-    def _set_bounds(self) -> None:
-        for name, declared in self._designs.items():
-            var, freedom = self.component(name), self.given[name]
-            if name not in self.decisions:
-                # What follows from other settings may be absurd, and is then reported; these only keep it finite.
-                low = None if declared.least == 0 else (declared.least or 0) / 10 or TINY
-                var.bounds = (low, 100 * declared.most if declared.most <= 100 else HUGE)
-            elif freedom.fixed is None:
-                var.bounds = (freedom.low, freedom.high)
-            else:
-                low, high = declared.limits
-                least = 0 if declared.least == 0 else TINY
-                var.bounds = (min(low or least, freedom.fixed), max(high or HUGE, freedom.fixed))
-                var.fix(freedom.fixed)
 
     def _add_outputs(self) -> None:
         for name, declared in self._designs.items():
@@ -389,7 +307,7 @@ class Unit(Part):
             both = isinstance(value, dict) and isinstance(report.get(key), dict)
             report[key] = report[key] | value if both else value
         for name, declared in self._designs.items():
-            report[name + declared.suffix] = _cleaned(report[name + declared.suffix], self.given[name], declared)
+            report[name + declared.suffix] = self._as_reported(name, report[name + declared.suffix])
         if "calcium" in self.minerals and "outlet" in report:
             scale.describe(report)
         self.describe(report, details)
@@ -405,19 +323,6 @@ class Unit(Part):
                 usual = declared.span(low, high)
                 found.append(f"{name} is {declared.shown(value)}, outside the engineering limits ({usual}).")
         return [*found, *scale.beyond_the_chemistry(report), *self.review(report)]
-
-
-def _middle_of_range(low: Value, high: Value) -> Value:
-    """The geometric mean, with a fiftieth of the top added to the bottom so that a range from zero has one."""
-    return ((low + high / 50) * high) ** 0.5
-
-
-def _cleaned(value: float, freedom: Freedom, declared: Design) -> float:
-    """A count as an integer, and a value on a bound or from a list without the solver's rounding."""
-    if declared.whole and abs(value - round(value)) < TOLERANCE:
-        return round(value)
-    exact = (each for each in (freedom.low, freedom.high, *freedom.options) if each is not None)
-    return next((each for each in exact if is_close(value, each, 1e-12)), value)
 
 
 def outside(what: str, value: float, low: float, high: float, unit: str, model: str) -> Iterator[str]:

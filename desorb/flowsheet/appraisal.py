@@ -6,8 +6,8 @@ from desorb.assessment.confidence import CAPITAL_RANGE
 from desorb.assessment.cost import SITE_WORK, Cost
 from desorb.assessment.equipment import SIZE_UNITS, as_machines
 from desorb.assessment.risk import CAVEAT, neighbour_risk
+from desorb.blocks.adjustable import TOLERANCE
 from desorb.blocks.off_gas import rise_at_grade
-from desorb.blocks.unit import TOLERANCE
 from desorb.core import trees
 from desorb.core.dimensions import unit_suffix
 from desorb.core.fields import Settings

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from desorb.blocks.unit import TOLERANCE
+from desorb.blocks.adjustable import TOLERANCE
 from desorb.core.numerals import significant
 from desorb.core.results.run import BEYOND_AERATION, Designed, LimitRow, UnitKeys, UnitResults
 from desorb.flowsheet.plant import Plant

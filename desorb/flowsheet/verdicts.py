@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from desorb.blocks.unit import TOLERANCE
+from desorb.blocks.adjustable import TOLERANCE
 from desorb.core.fields import Settings
 from desorb.core.many import writes_numbers
 from desorb.core.numerals import significant

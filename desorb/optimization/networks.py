@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from desorb.blocks.unit import TOLERANCE
+from desorb.blocks.adjustable import TOLERANCE
 from desorb.core import progress
 from desorb.core.results.run import RunResult, UnitKeys, designed, units_by_period
 from desorb.flowsheet import Flowsheet, taps

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterator
 
-from desorb.blocks.unit import TOLERANCE, Report, outside
+from desorb.blocks.adjustable import TOLERANCE
+from desorb.blocks.unit import Report, outside
 from desorb.core.fields import Settings
 from desorb.properties import hydraulics
 from desorb.properties.compounds import CO2, IONISING, RADON

@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator
 from statistics import fmean
 
-from desorb.blocks.unit import TOLERANCE, Report
+from desorb.blocks.adjustable import TOLERANCE
+from desorb.blocks.unit import Report
 from desorb.core import dimensions as dim
 from desorb.core.errors import CaseError
 from desorb.core.fields import Group, Named, Number, Settings
