@@ -203,6 +203,15 @@ class Unit(Adjustable):
         """Why the outlet may be worse than shown, as words to follow the unit's name in the verdict."""
         return iter(())
 
+    def ph_caveats(self, report: Report) -> Iterator[str]:
+        """The same for its pH. The verdict has these only if a limit depends on the pH."""
+        return iter(())
+
+    @property
+    def misses_acids(self) -> bool:
+        """Whether it forms THMs, but not the haloacetic acids that would form beside them."""
+        return False
+
     def through_the_year(self, reports: Sequence[Report], shares: Sequence[float]) -> None:
         """Add to the report of each period what only all of them together can show."""
         if "scale_kg_per_year" in reports[0]:

@@ -21,7 +21,7 @@ from desorb.core.results.run import (
     no_design,
 )
 from desorb.core.trees import Tree
-from desorb.flowsheet import appraisal, balance, taps, verdicts
+from desorb.flowsheet import appraisal, balance, caveats, taps, verdicts
 from desorb.flowsheet.graph import outlet_label
 from desorb.flowsheet.layout import Layout
 from desorb.flowsheet.plant import Plant
@@ -66,16 +66,6 @@ def _warnings(plant: Plant, units: Sequence[UnitResults], costs: Sequence[Tree],
         warnings += [f"{name}{when}: {text}" for name, period, text in alike if period == first]
     priced = plant.blocks[0].cost.warnings(units[shown], appraisal.as_bought(costs))
     return [*warnings, *(f"cost: {text}" for text in priced)]
-
-
-def _caveats(plant: Plant, periods: Sequence[UnitResults]) -> list[str]:
-    found = (
-        f"'{name}' {text}"
-        for units, results in zip(plant.units, periods, strict=True)
-        for name, unit in units.items()
-        for text in unit.caveats(dict(results[name]))
-    )
-    return list(dict.fromkeys(found))
 
 
 def _seasons(calendar: Calendar, periods: Sequence[Tree], units: Sequence[UnitResults], shown: int) -> SeasonsResult:
@@ -144,7 +134,7 @@ def read(plant: Plant, solution: Solution, status: Literal["solved", "optimal"],
         "regulation_met": verdicts.regulation_met(law, units),
         "unjudged": verdicts.unjudged(plant, units),
         "pH_assumed": not layout.species.minerals,
-        "caveats": _caveats(plant, units),
+        "caveats": caveats.of(plant, units),
         "units": units[shown],
         "cost": cost,
         "risk": risk,

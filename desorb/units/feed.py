@@ -14,6 +14,7 @@ from desorb.core.fields import Number, Settings
 from desorb.properties.compounds import AMMONIA, CO2, RADON, THMS, TTHM, known_name
 from desorb.properties.fluids import ATMOSPHERE, FREEZING, standard_pressure
 
+_USUAL_PH = 7.5  # an assumption
 CONCENTRATION = Number(doc="", dimension=dim.LEVEL, least=0, most=1e8, required=True)
 
 
@@ -50,9 +51,7 @@ class Feed(Unit):
             least=-500,
             most=6000,
         ),
-        "pH": Number(
-            doc="Matters to ammonia, sulfide, scale and THM formation.", most=14, default=7.5, source="assumption"
-        ),
+        "pH": Number(doc=f"Matters to ammonia, sulfide, scale and THM formation. Left out: {_USUAL_PH}.", most=14),
         "solutes": Levels(
             doc="Compounds, and `TOC`, `chlorine`, `bromide`, `HAA5`, `ammonia` (as N), "
             "`H2S` (total sulfide), `radon` (in pCi/L or Bq/L), `CO2`, `methane`, or `TTHM` with `speciation`.",
@@ -87,6 +86,8 @@ class Feed(Unit):
             raise CaseError("too many settings are fixed. Give `pressure` or `elevation`, not both.", ("elevation",))
         check_radon(solutes.get(RADON), context.species.compounds, "solutes")
         levels, pressure = {name: solutes.get(name, 0.0) for name in context.species.names}, site_pressure(settings)
+        # A number and not a flag, so that periods and scenarios which differ in it still share one model.
+        settings = settings | {"pH": settings["pH"] or _USUAL_PH, "is_ph_assumed": float(settings["pH"] is None)}
         water = Water(settings["flow"], settings["temperature"], pressure, settings["pH"], levels)
         water = analysed(settings, water, context.species.minerals)
         return settings | {"pressure": pressure, "solutes": water.solutes, "minerals": water.minerals}
@@ -102,12 +103,20 @@ class Feed(Unit):
         for name, concentration in report["solutes_ug_per_L"].items():
             if concentration > 1e5 * (1 + 1e-9) and name not in (AMMONIA, CO2):
                 yield f"{name} is above 100 mg/L; the models assume a dilute solution."
+        if self.minerals and self.given["is_ph_assumed"]:
+            yield f"the free CO2, and every pH downstream, rest on an assumed pH of {_USUAL_PH}. Give its `pH`."
         yield from fouling(self.given)
         yield from implausible(self.given)
         if report["solutes_ug_per_L"].get(RADON):
             yield "radon's cancer risk is in neither the lives saved nor the neighbour's risk."
 
+    def ph_caveats(self, report: Report) -> Iterator[str]:
+        if self.given["is_ph_assumed"]:
+            yield f"gives no `pH`, so {_USUAL_PH} was assumed"
+
     def extra_assumptions(self, report: Report) -> Iterator[tuple[str, str, str]]:
+        if self.given["is_ph_assumed"]:
+            yield "pH", str(_USUAL_PH), "assumption"
         if self.minerals and report["tds_ug_per_L"] is None:
             strength = f"{1000 * report['outlet']['ionic_strength_mol_per_L']:.3g} mmol/L"
             yield "ionic strength", strength, "assumption: 1.5 times that of the ions given; `tds` replaces it"

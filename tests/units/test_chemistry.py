@@ -269,3 +269,45 @@ def test_uncertainty_names_a_missed_limit_on_the_ph():
     inputs = {"feed.pH": {"distribution": "uniform", "min": 7, "max": 8}}
     raw = line({"type": "mixer"}, feed=HARD, limits={"pH": {"max": 7.5}}, uncertainty={"inputs": inputs, "samples": 20})
     assert warned(desorb.uncertainty(raw, workers=1), "pH at most 7.5 is missed in 10 draws")
+
+
+CHLORINATOR = REACTOR | {"chlorine_dose": "2 mg/L", "halogen_loss": "0.5 1/d"}
+AMMONIA_TOWER = {
+    "type": "ammonia_tower",
+    "htu": "3 m",
+    "height": "8 m",
+    "gas_to_liquid": 3,
+    "liquid_loading": "1 kg/m2/s",
+}
+
+
+@pytest.mark.parametrize(
+    ("step", "feed", "words"),
+    [
+        ({"type": "dose", "chemical": "lime", "dose": "120 mg/L"}, HARD, "'unit' has water outside the range"),
+        (TOWER, HARD | {"tds": "5000 mg/L"}, "'feed' has water outside the range"),
+        (TOWER, {"alkalinity": "100 mg/L"}, "'feed' gives no `pH`"),
+        (CHLORINATOR, HARD | FORMING, "adds chlorine with no change of pH"),
+        (AMMONIA_TOWER, HARD | {"solutes": {"ammonia": "20 mg/L"}}, "takes up no CO2"),
+    ],
+)
+def test_a_ph_that_is_in_doubt_earns_no_plain_pass(step, feed, words):
+    judged, unjudged = (desorb.run(line(step, feed=feed, limits=each)) for each in ({"pH": {"min": 6}}, None))
+    assert judged.limits_met and words in " ".join(judged["caveats"]) and words not in " ".join(unjudged["caveats"])
+
+
+@pytest.mark.parametrize(("solute", "name"), [("H2S", "sulfide"), ("ammonia", "ammonia")])
+def test_a_residual_beside_what_would_use_it_up_earns_no_plain_pass(solute, name):
+    def caveats(level):
+        feed = {"solutes": {"TOC": "2 mg/L", solute: level}}
+        return desorb.run(line(CHLORINATOR, feed=feed, limits={"chlorine": {"min": "1 mg/L"}}))["caveats"]
+
+    assert caveats("2 mg/L") == [f"'unit' holds chlorine beside {name}, which would use up the free residual"]
+    assert not caveats("1 ug/L")
+
+
+def test_a_reactor_that_forms_no_acids_says_so_under_a_law_that_limits_them():
+    raw = line({"type": "thm_reactor", "kinetics": "galatsi", "residence_time": "4 h"}, TOWER, feed=FORMING)
+    assert not desorb.run(raw)["caveats"]
+    raw["units"]["tap"]["regulation"] = "US"
+    assert "'unit' forms no HAA5" in repr(desorb.run(raw))

@@ -186,6 +186,9 @@ class AmmoniaTower(Aerator):
                 report["height_m"] * 1.001,
             )
 
+    def ph_caveats(self, report: Report) -> Iterator[str]:
+        yield "takes up no CO2 from its air, which would lower the pH"
+
     def review(self, report: Report) -> Iterator[str]:
         yield from super().review(report)
         given = self.given

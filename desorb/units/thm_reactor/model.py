@@ -169,5 +169,11 @@ class ThmReactor(Unit):
     def caveats(self, report: Report) -> Iterator[str]:
         if self.given["model"] == "epa_wtp":
             yield from without_earlier_acids(report["inlet"], self.given["prior_contact_time"])
-        elif HAA5 in self.solutes:
-            yield "forms no HAA5, as only `epa_wtp` does"
+
+    def ph_caveats(self, report: Report) -> Iterator[str]:
+        if self.given["chlorine_dose"]:
+            yield "adds chlorine with no change of pH, though the gas lowers it and hypochlorite raises it"
+
+    @property
+    def misses_acids(self) -> bool:
+        return self.given["model"] != "epa_wtp"
