@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from desorb.blocks import scale
+from desorb.blocks import hazards, scale
 from desorb.blocks.air_levels import by_mass
 from desorb.blocks.courses import Contact, Course, Transfer, neutral_share
 from desorb.blocks.off_gas import CEILINGS, dilution_at, dilution_curve, on_the_ground
@@ -15,7 +15,6 @@ from desorb.core.algebra import Value
 from desorb.core.design import Design
 from desorb.core.errors import CaseError
 from desorb.core.fields import Flag, Number, Settings
-from desorb.core.numerals import significant
 from desorb.properties import dispersion, hydraulics
 from desorb.properties.chemistry import chlorine_henry
 from desorb.properties.compounds import CO2, H2S, IONISING, RADON, TTHM
@@ -35,23 +34,7 @@ AIR_FLOW = Design(
     operating=True,
 )
 _UNTREATED = (CO2, RADON, "methane")  # taken to pass through carbon and an oxidiser
-# kg/mol, the share by volume that is warned of, and why (the NIOSH Pocket Guide; NFPA 69 for the quarter).
-_HAZARDS = {
-    "methane": (0.016042, 0.0125, "over a quarter of the 5% at which it explodes"),
-    H2S: (0.034081, 1e-4, "over the 0.01% that is at once a danger to life"),
-}
 _AIR_HEAT_CAPACITY = 1005.0  # J/kg/K
-
-
-def _hazards(report: Report) -> Iterator[str]:
-    """In the air as it leaves the water, before any treatment."""
-    inlet = report["inlet"]
-    air = report.get("air_flow_m3_per_s", 0) * inlet["pressure_Pa"] / (GAS_CONSTANT * inlet["temperature_K"])  # mol/s
-    for name, (molar_mass, most, meaning) in _HAZARDS.items():
-        if name in report["off_gas"]["load_kg_per_s"] and air > 0:
-            share = report["off_gas"]["load_kg_per_s"][name] / molar_mass / air
-            if share > most:
-                yield f"the off-gas holds {significant(100 * share, 2)}% of {name} by volume, {meaning}. Use more air."
 
 
 class Aerator(Unit):
@@ -188,6 +171,7 @@ class Aerator(Unit):
         if air_flow is not None:
             self.outputs["air_flow_m3_per_s"] = air_flow
             results["stack_concentration_ug_per_m3"] = {name: 1e9 * rate / air_flow for name, rate in emitted.items()}
+            self._watch_hazards(water, load, air_flow)
         limited = dict(results)
         if self.given["dilution"]:
             dilution = self.let("dilution", dilution_at(height, self.setting["dilution"]))
@@ -197,6 +181,20 @@ class Aerator(Unit):
             for name, bound in off_gas[key].items():
                 actual, label = limited[quantity + dimension.suffix].get(name, 0.0), quantity.replace("_", " ")
                 self.require(Limit(f"{name} {label}", actual, bound, True, "quality", dimension.unit))
+
+    def _richest_over_mean(self, name: str) -> Value:
+        """A gas's level in the air that holds most of it, over its level in all the air."""
+        return 1
+
+    def _watch_hazards(self, water: Water, load: dict[str, Value], air_flow: Value) -> None:
+        """The search keeps methane safe. Sulfide is only warned of, since sour wells have their off-gas scrubbed."""
+        for name in (name for name in hazards.HAZARDS if name in load):
+            share = hazards.share_of_air(name, load[name], air_flow, water) * self._richest_over_mean(name)
+            self.outputs["off_gas"].setdefault("richest_share", {})[name] = share
+            air = self.variables_behind("air_to_water", "air_flow", "ventilation", "ventilation_flow")
+            if name == hazards.METHANE and air:
+                most = hazards.HAZARDS[name].most
+                self.require(Limit("methane in the off-gas", 100 * share, 100 * most, True, "engineering", "%"), air)
 
     def describe(self, report: Report, details: bool) -> None:
         inlet, outlet = report["inlet"]["solutes_ug_per_L"], report["outlet"]["solutes_ug_per_L"]
@@ -218,7 +216,7 @@ class Aerator(Unit):
                 "the pH is taken to stay at the inlet's, but it rises as CO2 and H2S leave, and then far less sulfide "
                 "strips. Give the feed's `alkalinity`."
             )
-        yield from _hazards(report)
+        yield from (warning for _, warning in hazards.exceeded(report["off_gas"].get("richest_share", {})))
         if report.get("chlorine_loss_at_most", 0) > 0.05:
             most = report["chlorine_loss_at_most"]
             yield f"chlorine is carried through unchanged, but this much air could take up to {most:.0%} of it."
@@ -233,6 +231,8 @@ class Aerator(Unit):
     def caveats(self, report: Report) -> Iterator[str]:
         if self._holds_the_ph(report):
             yield "strips sulfide at a pH that is assumed not to rise"
+        for name, _ in hazards.exceeded(report["off_gas"].get("richest_share", {})):
+            yield f"gives off a dangerous level of {name}"
 
     def extra_assumptions(self, report: Report) -> Iterator[tuple[str, str, str]]:
         if not self.minerals:

@@ -10,7 +10,7 @@ from desorb.blocks.registry import register
 from desorb.blocks.streams import Water
 from desorb.blocks.unit import Context, Report, Swap, largest, one_of
 from desorb.core import dimensions as dim
-from desorb.core.algebra import Value, exp, saturation
+from desorb.core.algebra import Value, exp, magnitude, saturation
 from desorb.core.design import Design, Freedom
 from desorb.core.errors import CaseError
 from desorb.core.fields import Number, Settings, Word
@@ -84,7 +84,7 @@ class DiffusedBasin(Basin):
         def course(contact: Contact) -> Course:
             return contact.mixed(clearance, BATCH_STEPS if is_batch else self.stage_shares(), is_batch)
 
-        cleared = {name: clearance(name, constant) for name, constant in henry.items()}
+        cleared = self._cleared = {name: clearance(name, constant) for name, constant in henry.items()}
         if is_batch:
             remaining = {name: exp(-each) for name, each in cleared.items()}  # Brooke & Collins 2011, Eq. 1
         else:
@@ -99,6 +99,13 @@ class DiffusedBasin(Basin):
             self.outputs["bubble_saturation"] = self.let_each("bubble_saturation", filled)
         self._equip(water, air_flow)
         self.start_at("air_to_water", 40.0)
+
+    def _richest_over_mean(self, name: str) -> Value:
+        """That of the first stage, or of the start of a batch."""
+        cleared, stages = self._cleared[name], self.setting["stages"]
+        if self.given["mode"] == "batch":
+            return cleared / saturation(cleared)
+        return cleared / (1 + cleared / stages) / magnitude(1 - mixed_stages(cleared, stages))
 
     def _kla(self, name: str, henry: Value, water: Water) -> Value:
         diffusivity = self.setting["compounds"][name].liquid_diffusivity(water.temperature)

@@ -311,3 +311,25 @@ def test_a_reactor_that_forms_no_acids_says_so_under_a_law_that_limits_them():
     assert not desorb.run(raw)["caveats"]
     raw["units"]["tap"]["regulation"] = "US"
     assert "'unit' forms no HAA5" in repr(desorb.run(raw))
+
+
+GASSY = {"solutes": {"methane": "60 mg/L"}}
+METHANE_PER_M3_OF_AIR = 16_042 * 101_325 / (8.314462 * 293.15)  # mg, if it were pure
+
+
+def test_the_search_uses_enough_air_to_keep_methane_from_exploding():
+    result = desorb.run(
+        line({"type": "packed_column", "packing": "Tri-Packs 2 in"}, feed=GASSY, limits={"methane": "10 mg/L"})
+    )
+    tower = result["units"]["unit"]
+    share = (60_000 - tap(result)["methane"]) / tower["air_to_water"] / METHANE_PER_M3_OF_AIR
+    assert share <= 0.01251 and result.limits_met and not result["caveats"]
+
+
+def test_the_first_stage_of_a_basin_is_judged_for_its_methane():
+    whole, first = (
+        desorb.run(line(BASIN | each, feed=GASSY)) for each in ({"stages": 3, "air_to_water": 9}, {"air_to_water": 3})
+    )
+    share = (60_000 - tap(first)["methane"]) / 3 / METHANE_PER_M3_OF_AIR
+    assert whole["units"]["unit"]["off_gas"]["richest_share"]["methane"] == pytest.approx(share, rel=1e-3)
+    assert "gives off a dangerous level of methane" in repr(whole)
