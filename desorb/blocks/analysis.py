@@ -10,10 +10,12 @@ from desorb.core.fields import Field, Group, Number, Settings
 from desorb.core.many import greatest
 from desorb.core.numerals import significant
 from desorb.properties import carbonate
-from desorb.properties.compounds import CO2
+from desorb.properties.chemistry import free_ammonia
+from desorb.properties.compounds import AMMONIA, CO2
 
 _LANGELIER = 0.025  # mmol/L of ionic strength for each mg/L of dissolved solids (Langelier 1936)
 _BICARBONATE, _SALT = 61.017, 58.44  # mg/mmol
+_PUREST = 0.01  # mmol/L of ionic strength, as in rain
 _FIZZY = 5e5  # ug/L of CO2, which needs about a third of an atmosphere of it
 _UNNAMED_IONS = 1.5  # the ionic strength over that of the known ions; an assumption that `tds` replaces
 
@@ -26,6 +28,7 @@ ANALYSIS: Mapping[str, Field] = {
     "alkalinity": Number(
         doc="As CaCO3, or in meq/L. With it, the pH is computed at every outlet. Left out: the pH does not change.",
         dimension=dim.ALKALINITY,
+        least=0,
         most=1e7,
     ),
     "calcium": Number(
@@ -47,11 +50,11 @@ ANALYSIS: Mapping[str, Field] = {
 }
 
 
-def _ionic_strength(settings: Settings, alkalinity: float, calcium: float) -> float:
-    """In mmol/L: that of the calcium, the bicarbonate and the ions that must balance them, and then of the rest."""
+def _ionic_strength(settings: Settings, alkalinity: float, calcium: float, ammonium: float) -> float:
+    """In mmol/L: that of calcium, ammonium, bicarbonate and the ions that must balance them, and then of the rest."""
     calcium = calcium if settings["calcium"] else alkalinity / 2
-    balancing = abs(2 * calcium - alkalinity)
-    least = (alkalinity + 4 * calcium + balancing) / 2
+    balancing = abs(2 * calcium + ammonium - alkalinity)
+    least = greatest([(alkalinity + 4 * calcium + ammonium + balancing) / 2, _PUREST])
     if settings["tds"] is None:
         return _UNNAMED_IONS * least
     rest = settings["tds"] / 1000 - carbonate.CALCIUM * calcium - _BICARBONATE * alkalinity - _SALT / 2 * balancing
@@ -61,17 +64,20 @@ def _ionic_strength(settings: Settings, alkalinity: float, calcium: float) -> fl
 def analysed(settings: Settings, water: Water, carried: tuple[str, ...]) -> Water:
     """A feed's water with its minerals and its free CO2."""
     for name in ("alkalinity", "calcium"):
-        if name in carried and not settings[name]:
+        if name in carried and settings[name] is None:
             raise CaseError(f"another feed gives its {name}, so this one must. Add `{name}`.")
     if not carried:
-        if settings["alkalinity"]:
+        if settings["alkalinity"] is not None:
             raise CaseError("these ports carry no minerals. Use `Species.of(..., alkalinity=True)`.", ("alkalinity",))
         return water
     if water.solutes[CO2]:
         raise CaseError("free CO2 follows from the pH and the alkalinity. Remove it, or them.", ("solutes", CO2))
     alkalinity, calcium = ((settings[name] or 0.0) / MINERAL_KEYS[name][1] for name in ("alkalinity", "calcium"))
     known = {"alkalinity": alkalinity, "carbon": 0.0, "calcium": calcium}
-    known["ionic_strength"] = _ionic_strength(settings, alkalinity, calcium)
+    ammonium = (
+        water.solutes.get(AMMONIA, 0) / (1000 * carbonate.NITROGEN) * (1 - free_ammonia(water.ph, water.temperature))
+    )
+    known["ionic_strength"] = _ionic_strength(settings, alkalinity, calcium, ammonium)
     water = replace(water, minerals={name: known[name] for name in carried})
     constants, hydrogen = water.constants, water.hydrogen
     if alkalinity <= constants.other_bases(hydrogen, water.totals) - constants.acid(hydrogen):
@@ -93,7 +99,7 @@ def fouling(settings: Settings) -> Iterator[str]:
                 "or trays, which lowers the removal. Take it out first, sequester it, or plan to wash with acid."
             )
     if (hardness := (settings["calcium"] or 0) / dim.CALCIUM.as_carbonate) > above["hardness"]:
-        advice = "See the saturation index." if settings["alkalinity"] else "Give `alkalinity` to see how much."
+        advice = "See the saturation index." if settings["minerals"] else "Give `alkalinity` to see how much."
         yield f"a calcium hardness of {hardness / 1000:.3g} mg/L as CaCO3 can foul an aerator with scale. {advice}"
 
 

@@ -42,18 +42,28 @@ ACTIVITIES = (("bq/l", 1.0), ("kbq/m3", 1.0), ("bq/m3", 1e-3), ("kbq/l", 1e3), (
 LEVEL = Dimension(
     "concentration", "ug/L", "80 ug/L", named=tuple((unit, BECQUEREL * each) for unit, each in ACTIVITIES)
 )
+# ug/L as CaCO3 in the German and French degrees, and in a grain for each US gallon.
+_HARDNESS = {"°dh": 17_848.0, "dh": 17_848.0, "°dkh": 17_848.0, "dkh": 17_848.0, "°fh": 1e4, "gpg": 17_118.0}
+_AS_BICARBONATE = ("mg/l as hco3", "mg/l hco3", "mg hco3/l", "mg/l as hco3-", "mg/l hco3-", "mg hco3-/l")
+_CALCIUM_IN_CALCITE = 0.40043
 ALKALINITY = Dimension(
     "alkalinity",
     "ug/L",
     "150 mg/L as CaCO3",
-    named=(("meq/l", 50_043.5), ("mmol/l", 50_043.5), ("mg/l as hco3", 820.2)),
+    named=(("meq/l", 50_043.5), ("mmol/l", 50_043.5), *((unit, 820.2) for unit in _AS_BICARBONATE), *_HARDNESS.items()),
 )
 CALCIUM = Dimension(
     "concentration",
     "ug/L",
     "60 mg/L",
-    named=(("meq/l", 20_039.0), ("mmol/l", 40_078.0), ("mg/l as ca", 1e3)),
-    as_carbonate=0.40043,
+    named=(
+        ("meq/l", 20_039.0),
+        ("mmol/l", 40_078.0),
+        ("mg/l as ca", 1e3),
+        ("mg ca/l", 1e3),
+        *((unit, _CALCIUM_IN_CALCITE * each) for unit, each in _HARDNESS.items()),
+    ),
+    as_carbonate=_CALCIUM_IN_CALCITE,
 )
 DIFFUSIVITY = Dimension("diffusivity", "m2/s", "9e-10 m2/s")
 FLOW = Dimension("flow", "m3/s", "450 m3/h")

@@ -22,7 +22,10 @@ _PLAIN = {"": 1.0, "-": 1.0, "%": 0.01, "percent": 0.01, ":1": 1.0}
 _CELSIUS, _FAHRENHEIT = (1.0, 273.15), (5 / 9, 459.67 * 5 / 9)
 _DEGREES = {"c": _CELSIUS, "celsius": _CELSIUS, "f": _FAHRENHEIT, "fahrenheit": _FAHRENHEIT, "k": (1.0, 0.0)}
 # What a concentration is counted as: `mg/L as N`, `mg/L (as N)`, `mg CaCO3/L`, `mg(Cl2)/L`.
-_COUNTED_AS = re.compile(r"(?i)(?: \(?as | (?=CaCO3))(?:N|C|Cl2|CaCO3)\)?$|(?<=g)[ (-]+(?:N|C|Cl2|CaCO3)\)?(?=/)")
+_ELEMENTS = "N|C|Cl2|CaCO3|Fe|Mn"
+_COUNTED_AS = re.compile(rf"(?i)(?: \(?as | (?=CaCO3))(?:{_ELEMENTS})\)?$|(?<=g)[ (-]+(?:{_ELEMENTS})\)?(?=/)")
+_OTHERWISE_COUNTED = re.compile(r"(?i)(?:g/\w+ \(?as |g )([A-Z][\w+-]*)\)?(?:/\w+)?$")
+_CONDUCTIVITY = re.compile(r"(?i)[um]?(?:S|mhos?)/c?m")
 _USUAL = (
     "m3/h m3/s m3/d L/min L/s ML/d gpm MGD cfm ug/L mg/L ng/L ppb ppm ug/m3 mg/m3 "
     "m mm ft in degC degF Pa/m kPa atm m3 h min"
@@ -132,7 +135,11 @@ def _scale_and_offset(text: str, dimension: Dimension) -> tuple[float, float] | 
 
 
 def _hint(text: str, dimension: Dimension) -> str:
-    """The nearest usual unit, among those that would be accepted here."""
+    """The nearest usual unit, among those that would be accepted here, unless the number would be wrong in it."""
+    if counted := _OTHERWISE_COUNTED.search(text):
+        return f"desorb cannot count it as {counted[1]}. Convert the number to the basis that the reference gives. "
+    if _CONDUCTIVITY.fullmatch(text):
+        return "That is a conductivity. "
     hint = suggest(text, [unit for unit in _USUAL.split() if _scale_and_offset(unit, dimension)])
     return f"{hint} " if hint.startswith("Did") else ""
 
