@@ -16,6 +16,7 @@ _KEYS = {
     "calcite_precipitation_potential_ug_per_L": "can precipitate",
     "scale_kg_per_year": "scale, at most",
 }
+_OVER_THE_YEAR = "The water is that of {}. Any scale is added up over all periods."
 _ASSUMED = "The pH is assumed not to change in an aerator. Give the feed's `alkalinity` to have it computed."
 
 
@@ -31,6 +32,8 @@ def blocks(plant: Designed, display: Display) -> Iterator[Block]:
     entries = [_entry(name, unit) for name, unit in units.items() if "outlet" in unit and unit.get("built", True)]
     if "alkalinity_ug_per_L" in entries[0]:
         yield listing("pH and scale", entries, _KEYS, display, brief=True)
+        if "seasons" in plant:
+            yield Notes("", [_OVER_THE_YEAR.format(plant["seasons"]["governing"])], brief=True)
     elif plant.get("pH_assumed") and any("off_gas" in unit for unit in units.values()):
         yield Notes("", [_ASSUMED], brief=True)
     if "radon_Bq_per_L" in entries[0]:

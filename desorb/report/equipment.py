@@ -64,7 +64,8 @@ def phrase(unit: UnitKeys, display: Display) -> str | None:
 
 
 def _few(phrases: list[str], rest: str) -> list[str]:
-    return [*phrases[:_MOST_NAMED], *([f"{len(phrases) - _MOST_NAMED} more {rest}"] if phrases[_MOST_NAMED:] else [])]
+    unnamed = len(phrases) - _MOST_NAMED
+    return [*phrases[:_MOST_NAMED], f"{unnamed} more {rest}"] if unnamed > 1 else phrases
 
 
 def _size(item: EquipmentRow, display: Display) -> str:

@@ -11,7 +11,7 @@ from desorb.report.display import Display, Measure
 # A unit that messages use, with the unit of a result key and the scale and offset that lead to it.
 _WRITTEN = {
     **{unit: Measure(unit) for unit in ("kg/m2/s", "Pa/m", "m3/s", "m2/m3", "W/m3", "kg/s", "m/s", "m3", "m2")},
-    **{unit: Measure(unit) for unit in ("Pa", "kW", "kg", "W", "m", "Bq/L")},
+    **{unit: Measure(unit) for unit in ("Pa", "kW", "kg", "W", "m", "s", "Bq/L")},
     "m3/h": Measure("m3/s", 1 / 3600),
     "L/d": Measure("m3/d", 1e-3),
     "kPa": Measure("Pa", 1e3),
@@ -19,7 +19,7 @@ _WRITTEN = {
     "mm": Measure("m", 1e-3),
     "degC": Measure("K", 1, 273.15),
 }
-_AWKWARD_IN_SI = ("m3/s", "W")  # tables give these in m³/h and kW
+_AWKWARD_IN_SI = ("m3/s", "W", "s")  # tables give these in m³/h, kW and h
 # Where one unit serves several quantities: a name for each, and the words that show it is meant.
 _SUBJECTS = {
     "m3/s": {"flow": r"recirculation|(?:the |\.)flow", "air": r"air[_ ]flow|ventilation"},

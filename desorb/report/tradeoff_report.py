@@ -57,6 +57,9 @@ def _costs(record: TradeoffResult, first: FrontPoint, last: FrontPoint, level: M
     start, end = (
         costs.with_range(each["objective"] or 0.0, each.get("objective_range"), currency) for each in (first, last)
     )
+    if first is not last and start == end and shown(first["outlet_ug_per_L"]) == shown(last["outlet_ug_per_L"]):
+        outlet = f"{shown(level.of(last['outlet_ug_per_L']))} {level.unit} of {record['solute']}"
+        return f"None of these limits binds: each design leaves {outlet}, and costs {end}. Try lower `values`."
     words = (
         f"Going from {shown(level.of(first['outlet_ug_per_L']))} to {shown(level.of(last['outlet_ug_per_L']))} "
         f"{level.unit} of {record['solute']} "

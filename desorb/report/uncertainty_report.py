@@ -1,6 +1,6 @@
 """The report of a design rated under random inputs."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from desorb.core.results.jobs import UncertaintyResult
 from desorb.core.results.run import UnitKeys
@@ -63,10 +63,9 @@ def uncertainty(record: UncertaintyResult, display: Display) -> Document:
         True,
     )
     keys = {"on_limit_ratio": "on the outlet", "on_cost": f"on {OUTCOMES[cost]}"}
-    effects = {
-        keys["on_limit_ratio"]: [each["on_limit_ratio"] or 0.0 for each in record["ranking"]],
-        keys["on_cost"]: [each["on_cost"] or 0.0 for each in record["ranking"]],
-    }
+    keys |= {"on_index": f"on the {record['ranked_index']}"} if "ranked_index" in record else {}
+    influences: Sequence[UnitKeys] = record["ranking"]
+    effects = {label: [each[key] or 0.0 for each in influences] for key, label in keys.items()}
     names = [
         each["setting"].removeprefix("compounds.").replace(".", " ").replace("_", " ") for each in record["ranking"]
     ]
@@ -90,7 +89,7 @@ def uncertainty(record: UncertaintyResult, display: Display) -> Document:
     ]
     sections = [
         Section("Outcomes", outcomes),
-        Section("What matters", ranking),
+        Section("What matters", ranking if any(map(any, effects.values())) else []),
         Section("Capital", [costs.capital_table(record["nominal"]["cost"])]),
     ]
     (verdict, tone), whole = _verdict(record), whole_table("Draws", draws, [])

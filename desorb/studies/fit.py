@@ -1,5 +1,6 @@
 """Constants fitted to measurements by multistart least squares on logarithms, with non-detects censored."""
 
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
@@ -121,7 +122,8 @@ def _agreement(measured: np.ndarray, predicted: np.ndarray, below: np.ndarray) -
     ratios = predicted / measured
     found: Agreement = {"points": 0, "share_within_15_percent": None, "ks_statistic": None, "ks_p_value": None}
     if not below.all():
-        test = stats.ks_2samp(measured[~below], predicted[~below])
+        with warnings.catch_warnings(action="ignore"):  # SciPy tells when it falls back on the asymptotic form
+            test = stats.ks_2samp(measured[~below], predicted[~below])
         found = {
             "points": int(np.count_nonzero(~below)),
             "share_within_15_percent": float(np.mean(np.abs(ratios[~below] - 1) <= _NEAR)),

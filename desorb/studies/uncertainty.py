@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import stats
@@ -13,6 +13,7 @@ from desorb.core.results.heading import RELEASE
 from desorb.core.results.jobs import Influence, Unanswered, UncertaintyResult, listed_in, unanswered
 from desorb.studies import doubts
 from desorb.studies.answer import built
+from desorb.studies.doubts import Doubt
 from desorb.studies.running import Execution, run_all
 
 OUTCOMES = (
@@ -23,7 +24,7 @@ OUTCOMES = (
     "capital_per_life_saved",
     "annual_cost_per_life_saved",
 )
-_INDEX_MISSED = re.compile(r"((?:pH|calcite saturation index) at (?:most|least) [^;]+?) is missed")
+_INDEX_MISSED = re.compile(r"(?:^|; )([^;]+?): (pH|calcite saturation index) (at (?:most|least) [^;]+?) is missed")
 
 
 def _effects(inputs: np.ndarray, outcome: np.ndarray) -> list[float | None]:
@@ -35,11 +36,15 @@ def _effects(inputs: np.ndarray, outcome: np.ndarray) -> list[float | None]:
     return np.linalg.lstsq(scores[:, :-1], scores[:, -1], rcond=None)[0].tolist()
 
 
-def _missed_indices(messages: Iterable[object]) -> Iterator[str]:
-    """The outlet over its limit, which the intervals and the ranking show, covers only solutes."""
-    missed = Counter(limit for text in messages for limit in _INDEX_MISSED.findall(str(text)))
-    for limit, count in missed.items():
-        yield f"{limit} is missed in {count:,} draws. The outlet's interval and ranking do not show this limit."
+def _rank(varied: Sequence[Doubt], inputs: np.ndarray, outcomes: Sequence[np.ndarray]) -> list[Influence]:
+    """`outcomes` are the outlet over its limit, a cost, and perhaps an index."""
+    ranking: list[tuple[float, Influence]] = []
+    for doubt, *effects in zip(varied, *(_effects(inputs, each) for each in outcomes), strict=True):
+        influence: Influence = {"setting": doubt.name, "on_limit_ratio": effects[0], "on_cost": effects[1]}
+        if effects[2:]:
+            influence["on_index"] = effects[2]
+        ranking.append((max(abs(each or 0) for each in effects), influence))
+    return [influence for _, influence in sorted(ranking, key=lambda pair: -pair[0])]
 
 
 def uncertainty(case: Case, how: Execution) -> UncertaintyResult | Unanswered:
@@ -72,23 +77,20 @@ def uncertainty(case: Case, how: Execution) -> UncertaintyResult | Unanswered:
     lawful = sum(bool(row["regulation_met"]) for row in rows)
     has_law = any(row["regulation_met"] is not None for row in rows)
     cost_key = "capital_per_life_saved" if np.isfinite(outcomes["capital_per_life_saved"]).any() else "cost.annual"
-    ranking: list[Influence] = [
-        {"setting": path, "on_limit_ratio": on_limit, "on_cost": on_cost}
-        for path, on_limit, on_cost in zip(
-            [each.name for each in varied],
-            _effects(inputs, outcomes["limit_ratio"]),
-            _effects(inputs, outcomes[cost_key]),
-            strict=True,
-        )
-    ]
-    ranking.sort(key=lambda each: -max(abs(each["on_limit_ratio"] or 0), abs(each["on_cost"] or 0)))
+    missed = Counter(each for text in rows.column("message") for each in _INDEX_MISSED.findall(str(text))).most_common()
+    indices = (rows.column(f"units.{name}.outlet.{index.replace(' ', '_')}") for (name, index, _), _ in missed[:1])
+    ranking = _rank(
+        varied,
+        inputs,
+        [outcomes["limit_ratio"], outcomes[cost_key], *(np.array(each, dtype=float) for each in indices)],
+    )
     warnings = list(dict.fromkeys([*nominal["warnings"], *doubts.assumed(varied, nominal["units"])]))
-    warnings += _missed_indices(rows.column("message"))
+    warnings += [f"{name}: {index} {limit} is missed in {count:,} draws." for (name, index, limit), count in missed]
     if failed:
         warnings.insert(
             0, f"{len(failed)} draws could not be rated and count as misses. The first: {failed[0]['message']}"
         )
-    return {
+    result: UncertaintyResult = {
         **RELEASE,
         "kind": "uncertainty",
         "status": "solved",
@@ -119,3 +121,6 @@ def uncertainty(case: Case, how: Execution) -> UncertaintyResult | Unanswered:
             for each, row in zip(listed, rows, strict=True)
         ],
     }
+    for (name, index, _), _ in missed[:1]:
+        result["ranked_index"] = f"{index} at {name}"
+    return result

@@ -333,3 +333,40 @@ def test_the_first_stage_of_a_basin_is_judged_for_its_methane():
     share = (60_000 - tap(first)["methane"]) / 3 / METHANE_PER_M3_OF_AIR
     assert whole["units"]["unit"]["off_gas"]["richest_share"]["methane"] == pytest.approx(share, rel=1e-3)
     assert "gives off a dangerous level of methane" in repr(whole)
+
+
+@pytest.mark.parametrize("written", ["305.1 mg HCO3/L", "305.1 mg/L as HCO3-", "14.02 °dH", "25.02 °fH", "14.62 gpg"])
+def test_five_milliequivalents_as_laboratories_write_them(written):
+    assert outlet(feed=HARD | {"alkalinity": written})["alkalinity_ug_per_L"] == pytest.approx(5 * 50_044, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    "feed", [{"solutes": {"ammonia": "2 mg NH4/L"}}, {"solutes": {"H2S": "2 mg/L as S"}}, {"tds": "800 uS/cm"}]
+)
+def test_no_unit_is_offered_in_which_the_number_would_be_wrong(feed):
+    assert "Did you mean" not in refusal(desorb.run, line(feed=feed))
+
+
+def test_acid_water_may_have_no_alkalinity():
+    feed = desorb.run(line(feed={"pH": 4.5, "alkalinity": "0 mg/L", "temperature": "25 degC"}))["units"]["feed"]
+    # Bicarbonate equals H+, so CO2 is [H+]^2 / K1.
+    assert feed["outlet"]["solutes_ug_per_L"]["carbon dioxide"] == pytest.approx(44e6 * 10 ** (6.352 - 9), rel=0.02)
+
+
+def test_ammonium_counts_in_the_ionic_strength():
+    feed = {"pH": 7, "alkalinity": "2 meq/L", "solutes": {"ammonia": "500 mg/L"}}
+    assert outlet({"type": "nothing"}, feed=feed)["ionic_strength_mol_per_L"] > 0.5 / 14.007
+
+
+def test_inputs_are_ranked_on_the_index_that_misses():
+    inputs = {
+        "feed.solutes.radon": {"distribution": "lognormal", "median": "100 Bq/L", "gsd": 1.01},
+        "feed.calcium": {"distribution": "uniform", "min": "60 mg/L", "max": "160 mg/L"},
+    }
+    feed = HARD | {"solutes": {"radon": "100 Bq/L"}}
+    limits = {"calcite_saturation_index": {"max": outlet(feed=feed)["calcite_saturation_index"]}}
+    result = desorb.uncertainty(
+        line(feed=feed, limits=limits, uncertainty={"samples": 40, "inputs": inputs}), workers=1
+    )
+    assert result["ranking"][0]["setting"] == "feed.calcium" and result["ranking"][0]["on_index"] > 0.99
+    assert "on the calcite saturation index at tap" in result.to_html()

@@ -39,6 +39,7 @@ class Influence(TypedDict):
     setting: str
     on_limit_ratio: float | None
     on_cost: float | None
+    on_index: NotRequired[float | None]
 
 
 class Nominal(TypedDict):
@@ -63,6 +64,7 @@ class UncertaintyResult(Heading):
     intervals: Annotated[dict[str, dict[str, float]], "`p5`, `p50` and `p95` of each outcome"]
     ranking: Annotated[list[Influence], "Each input's effect on the outlet and on the cost named in `ranked_cost`"]
     ranked_cost: str
+    ranked_index: NotRequired[Annotated[str, "The pH or index that misses most often; `on_index` ranks on it"]]
     nominal: Annotated[Nominal, "The design that was tested"]
     draws: Annotated[list[FlatRow], "Each draw's inputs and outcomes"]
 
