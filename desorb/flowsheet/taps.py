@@ -34,12 +34,17 @@ class Judged:
     @property
     def by_period(self) -> np.ndarray:
         """By period and node. A limit on the year's mean has one row."""
-        values = np.array([state.measure(self.rule) for state in self.states])
+        values = np.array([state.measure(self.rule, self.is_max) for state in self.states])
         return (self.calendar.shares @ values)[None] if self.calendar and self.is_averaged else values
 
     @property
     def worst(self) -> np.ndarray:
         return self.by_period.max(axis=0) if self.is_max else self.by_period.min(axis=0)
+
+    def points(self, nodes: np.ndarray) -> list[int]:
+        """Where each of these nodes comes off worst, in every period."""
+        found = (each.survey.at_worst(self.rule, self.is_max, each.at_points)[1][nodes] for each in self.states)
+        return list(dict.fromkeys(point for points in found for point in points.tolist()))
 
     def excess(self, values: np.ndarray) -> np.ndarray:
         return (values / self.rule.bound - 1) * (1 if self.is_max else -1)

@@ -60,6 +60,7 @@ class Transport:
     stripping: dict[int, float] = field(default_factory=dict)  # by tank
     spared: np.ndarray | None = None  # by step and tank: the part of the substance that does not strip
     mixed: tuple[int, ...] = ()  # tanks that are well mixed, whatever the file says
+    is_hourly: bool = False  # keep each reading of the last week
     tolerance: float = 1e-3  # of the highest source; parcels that differ by less are merged
 
 
@@ -69,3 +70,9 @@ class Levels:
     earlier: np.ndarray  # the same for the week before
     continuous: np.ndarray  # of every step in the last week
     in_tanks: np.ndarray  # by step and tank, at the start of the step; kept only for what decays
+    hourly: np.ndarray  # by hour and node; empty unless the job asks for it
+
+    @property
+    def at_points(self) -> np.ndarray:
+        """Every node's mean, then every node's reading at each hour in turn. A place in this is a point."""
+        return np.append(self.mean, self.hourly)

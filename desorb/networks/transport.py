@@ -1,6 +1,7 @@
 """One substance carried through the saved hydraulics by the engine."""
 
 import math
+from collections import deque
 
 import numpy as np
 from epanet_plus import EpanetConstants as EN
@@ -45,6 +46,7 @@ def _strip(project: Project, job: Transport, tanks: list[int], held: list[float]
 def carry(job: Transport) -> Levels:
     scale = 1.0 if job.sources is None else max(job.initial, *job.sources.values()) or 1.0
     duration, time, in_tanks = job.days * DAY, 0, list[list[float]]()
+    hourly = deque[np.ndarray](maxlen=WEEK // HOUR)
     with opened() as project:
         tanks = project.nodes_of_type(EN.EN_TANK)
         _set_up(project, job, tanks, scale)
@@ -60,9 +62,12 @@ def carry(job: Transport) -> Levels:
             if time > duration - WEEK:
                 levels = project("getnodevalues_NPY", EN.EN_QUALITY)
                 mean, continuous = mean + HOUR * readings * levels, continuous + (time - before) * levels
+                if readings and job.is_hourly:
+                    hourly.append((scale * levels).astype(np.float32))
             elif readings and time > duration - 2 * WEEK:
                 earlier = earlier + HOUR * readings * project("getnodevalues_NPY", EN.EN_QUALITY)
             project.tick(time)
         project("closeQ")
     factor = (HOUR if job.sources is None else scale) / WEEK
-    return Levels(factor * mean, factor * earlier, factor * continuous, np.array(in_tanks if job.decay else []))
+    held = np.array(in_tanks if job.decay else [])
+    return Levels(factor * mean, factor * earlier, factor * continuous, held, np.array(hourly))

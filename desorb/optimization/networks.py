@@ -31,12 +31,12 @@ _EFFORTS = (0.0, 0.01, 0.1, 1.0)  # shares of the strongest aeration, at which t
 
 
 def _worst_in_each_zone(limit: Judged, nodes: np.ndarray) -> list[int]:
-    """A zone is what one tank and one inlet serve most."""
+    """As points. A zone is what one tank and one inlet serve most."""
     responses = limit.states[0].survey.responses
-    reach = np.vstack([np.full(len(responses.simulation.ids), 0.05), responses.reach])
-    zones = (reach.argmax(axis=0) * len(responses.inlets) + responses.planned.share.argmax(axis=0))[nodes]
+    reach = np.vstack([np.full(len(nodes), 0.05), responses.reach[:, nodes]])
+    zones = reach.argmax(axis=0) * len(responses.inlets) + responses.planned.share[:, nodes].argmax(axis=0)
     order = np.argsort(-limit.excess(limit.worst)[nodes], kind="stable")
-    return nodes[order[np.unique(zones[order], return_index=True)[1]]].tolist()
+    return limit.points(nodes[order[np.unique(zones[order], return_index=True)[1]]])
 
 
 def _weaker(limit: Judged, effort: float) -> Judged:
@@ -100,12 +100,12 @@ class _Focusing:
                 yield self._limits(name, [each["units"] for each in periods])[place]
 
     def _watch(self, name: str, more: Mapping[int, Sequence[int]]) -> None:
-        focus = self._focus[name][0]
+        focus, count = self._focus[name][0], len(self._layouts[0].given[name]["survey"].value.simulation.ids)
         watched = {
             place: [
-                node
-                for node in dict.fromkeys([*focus.watched.get(place, ()), *more.get(place, ())])
-                if node not in focus.beyond_reach.get(place, ())
+                point
+                for point in dict.fromkeys([*focus.watched.get(place, ()), *more.get(place, ())])
+                if point % count not in focus.beyond_reach.get(place, ())
             ]
             for place in {*focus.watched, *more}
         }

@@ -14,10 +14,12 @@ from desorb.report.document import Block, Chart, Notes, Section, by_solute, list
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_HOURLY = ("highest_hourly_ug_per_L", "lowest_hourly_ug_per_L")
+_MISSED = {"solutes_ug_per_L": "missed_at", "untreated_ug_per_L": "untreated_missed_at"}
 _WORST_SHOWN, _MOST_LABELS, _MOST_VECTORS = 8, 12, 1500
 
 
-def _map(title: str, unit: UnitKeys, key: str, solute: str, limit: float | None, display: Display) -> Chart:
+def _map(title: str, unit: UnitKeys, key: str, solute: str, display: Display) -> Chart:
     drawing, measure = unit["drawing"], display.measure("_ug_per_L")
     places = {name: place for name, place in zip(drawing["ids"], drawing["places"], strict=True) if place}
     levels = {name: unit["nodes"][name][key][solute] for name in unit["judged"] if name in places}
@@ -30,12 +32,7 @@ def _map(title: str, unit: UnitKeys, key: str, solute: str, limit: float | None,
         name: each["built"] and key == "solutes_ug_per_L" for name, each in unit["tanks"].items() if name in places
     }
     marks = {
-        "over the limit": (
-            [name for name in levels if limit and levels[name] > limit * (1 + 1e-6)],
-            "o",
-            "none",
-            LIMIT_COLOUR,
-        ),
+        "over the limit": ([name for name in unit[_MISSED[key]] if name in places], "o", "none", LIMIT_COLOUR),
         "tank": ([name for name in tanks if not tanks[name]], "s", "white", "black"),
         "aerated tank": ([name for name in tanks if tanks[name]], "s", COLOURS[1], "black"),
     }
@@ -85,6 +82,7 @@ def _levels(name: str, unit: UnitKeys, targets: Mapping[str, float | None], disp
         "highest_ug_per_L": {each: unit["highest_ug_per_L"][each] for each in solutes},
         "mean_by_demand_ug_per_L": {each: unit["outlet"]["solutes_ug_per_L"][each] for each in solutes},
         "lowest_ug_per_L": {each: round(min(node["solutes_ug_per_L"][each] for node in judged), 9) for each in solutes},
+        **{key: {each: round(unit[key][each], 9) for each in solutes} for key in _HOURLY if key in unit},
         "target_ug_per_L": {each: targets.get(each) for each in solutes},
     }
     return by_solute(f"Water in {name}", columns, display, brief=True)
@@ -134,6 +132,10 @@ def _blocks(plant: Designed, name: str, display: Display) -> Iterator[Block]:
     yield _levels(name, unit, targets, display)
     when = f" in {plant['seasons']['governing']}" if "seasons" in plant else ""
     notes = [f"Figures{when} are means over the last seven of {unit['days']} days."]
+    if _HOURLY[0] in unit:
+        notes.append("A minimum, and a law on each sample, are judged on each node's worst hour.")
+    if len(unit["judged"]) < sum(node["demand_m3_per_s"] > 0 for node in unit["nodes"].values()):
+        notes.append(f"Only the {len(unit['judged']):,} listed in `nodes` are judged; the mean is over every tap.")
     if unit["is_checked"] and any(each["built"] for each in unit["tanks"].values()):
         most = significant(unit["engine_difference_ug_per_L"][TTHM], 2)
         notes.append(f"They are the EPANET engine's. The linear model differs from them by up to {most} µg/L of TTHM.")
@@ -141,7 +143,7 @@ def _blocks(plant: Designed, name: str, display: Display) -> Iterator[Block]:
     yield Notes("", notes, brief=True)
     of_solute = display.of_solute(solute)
     for title, key in (("before", "untreated_ug_per_L"), ("after", "solutes_ug_per_L")) if unit["drawing"] else ():
-        yield _map(f"{name}: {solute} {title} treatment{when}", unit, key, solute, targets.get(solute), of_solute)
+        yield _map(f"{name}: {solute} {title} treatment{when}", unit, key, solute, of_solute)
     yield _tanks(name, unit, solute, of_solute)
     beyond = [each | {"age": each["age_h"] / 24} for each in unit["beyond_reach"]]
     keys = {

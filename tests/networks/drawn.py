@@ -23,6 +23,30 @@ Out T Tap 1 200 120
 [OPTIONS]
 Units LPS
 """
+# The supply runs half the day, and the tank serves the other half.
+HALF_DAYS = """[JUNCTIONS]
+A 0 0
+B 0 0
+C 0 5
+E 0 5
+[RESERVOIRS]
+R 100
+[TANKS]
+T 40 5 0 10 15 0
+[PIPES]
+p1 R A 100 300 120
+p2 B C 1000 300 120
+p3 C T 100 200 120
+p4 C E 500 300 120
+[VALVES]
+v A B 300 FCV 20 0
+[CONTROLS]
+LINK v 0 AT CLOCKTIME 12 PM
+LINK v 20 AT CLOCKTIME 12 AM
+[OPTIONS]
+Units LPS
+[END]
+"""
 
 
 def town(file=TOWN, feed=None, plant=None, top=None, **network):
@@ -53,7 +77,7 @@ while left:
 """
 
 
-def by_msx(folder, text, days, entering, rates, nodes):
+def by_msx(folder, text, days, entering, rates, nodes, of_hours=np.mean):
     """Hourly means of C, with P at 90 and k at 0.5 a day. `rates` gives each tank's ks by the day."""
     (folder / "n.inp").write_text(text.replace("[END]", f"[TIMES]\nDuration {24 * days}\n[END]"))
     (folder / "n.msx").write_text(
@@ -63,4 +87,4 @@ def by_msx(folder, text, days, entering, rates, nodes):
         + "".join(f"TANK {name} KS {rate}\n" for name, rate in rates.items())
     )
     said = subprocess.run([sys.executable, "-c", _MSX, *nodes], cwd=folder, capture_output=True, text=True, check=True)
-    return dict(zip(nodes, np.loadtxt(said.stdout.splitlines()).mean(axis=0), strict=True))
+    return dict(zip(nodes, of_hours(np.loadtxt(said.stdout.splitlines()), axis=0), strict=True))

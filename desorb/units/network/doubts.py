@@ -184,8 +184,9 @@ def _of_the_design(state: State, given: Settings, report: UnitKeys) -> Iterator[
         words = f"{count:,} node{'s' * (count > 1)} that no aerator can bring within the limits"
         yield Doubt(f"the design leaves {words}. Flush them, or lower their water age.", f"has {words}")
     for place, nodes in state.focus.barely_reached.items():
-        rule = rules_of(given)[place][0]
-        binding = [node for node in nodes if abs(state.measure(rule)[node] / rule.bound - 1) < _NEAR]
+        rule, is_max = rules_of(given)[place]
+        ratios = state.measure(rule, is_max) / rule.bound
+        binding = [node for node in nodes if abs(ratios[node] - 1) < _NEAR]
         if names := a_few(state.survey.simulation.ids[node] for node in binding):
             advice = "Flushing there, and leaving them out of `nodes`, may cost far less."
             yield Doubt(

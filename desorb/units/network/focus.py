@@ -22,7 +22,7 @@ class Focus:
     """Limits go by their place among the ceilings and then the floors."""
 
     rows: int = 0
-    watched: Mapping[int, Sequence[int]] = field(default_factory=dict)
+    watched: Mapping[int, Sequence[int]] = field(default_factory=dict)  # points
     beyond_reach: Mapping[int, Mapping[int, float]] = field(default_factory=dict)  # the best at each such node
     barely_reached: Mapping[int, Sequence[int]] = field(default_factory=dict)
     corrections: ByNode = field(default_factory=dict)  # what the engine last added to the linear model
@@ -53,9 +53,9 @@ def _rows(survey: Survey, focus: Focus, place: int, rule: Rule, is_max: bool) ->
     if focus.straining == place:
         weights = np.full(len(survey.judged), _OUT_OF_REACH**sign / len(survey.judged))
         rows.append(row(survey, survey.judged, weights) | {"offset": 0.0 if is_max else 1e-5 * rule.bound})
-    for node in focus.watched.get(place, ()):
-        correction = rule.measure({name: levels[node] for name, levels in focus.corrections.items()})
-        rows.append(row(survey, [node], one) | {"offset": float(correction + sign * focus.margin * rule.bound)})
+    for point in focus.watched.get(place, ()):
+        correction = rule.measure({name: levels[point] for name, levels in focus.corrections.items()})
+        rows.append(row(survey, [point], one) | {"offset": float(correction + sign * focus.margin * rule.bound)})
     idle = row(survey, [0], 0 * one) | {"offset": rule.bound / 2.0**sign}
     return (*rows, *[idle] * (focus.rows - len(rows)))
 
@@ -71,7 +71,8 @@ def numbers(survey: Survey, focus: Focus, given: Settings, solutes: Sequence[str
         in_tanks[name] = row(survey, [node], np.ones(1)) | {"reach": fed_by, "hold": hold}
         in_tanks[name] |= {"volume": tank.volume, "flow": tank.inflow}
     corrections = {
-        name: float(survey.demand_shares @ focus.corrections[name]) if focus.corrections else 0.0 for name in solutes
+        name: float(survey.demand_shares @ focus.corrections[name][everywhere]) if focus.corrections else 0.0
+        for name in solutes
     }
     return {
         "in_tanks": in_tanks,

@@ -51,9 +51,14 @@ class Network(Product):
     def resolve(cls, settings: Settings, context: Context) -> Settings:
         if "raw_water" not in settings:
             raise CaseError("a network works only in a flowsheet. Pass one to `desorb.run`.")
-        found, plans = survey(settings, context), {name: plan for name, plan in settings["tanks"].items() if plan}
         given = super().resolve(settings | {"flow": None, "drunk": True}, context)
+        # The user's own ceilings hold for each node's mean. A minimum, or a law on each sample, holds at every hour.
+        own = len(given["ceilings"]) - len(given["law"])
+        ceilings = (*(replace(rule, averaged=True) for rule in given["ceilings"][:own]), *given["ceilings"][own:])
+        found = survey(settings, context, is_hourly=not all(rule.averaged for rule in (*ceilings, *given["floors"])))
+        plans = {name: plan for name, plan in settings["tanks"].items() if plan}
         given |= {
+            "ceilings": ceilings,
             **dict.fromkeys(("tanks", "nodes", "raw_water", "fed", "focus")),
             "formation": found.formation | {"samples": {}},
             "survey": Aside(found),

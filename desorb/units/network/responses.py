@@ -2,6 +2,7 @@
 
 With C the THMs and P what is still to form, dP/dt = -k P and dC/dt = k P - ks C, where ks is zero outside aerated
 tanks. Sources add up exactly. A tank's effect is taken to keep its shape at any ks, which `by_engine` checks.
+Arrays go by point: the nodes' means come first, and their hourly readings follow if a limit holds at every hour.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -10,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from desorb.networks.jobs import DAY, Levels, Transport
+from desorb.networks.jobs import DAY, HOUR, WEEK, Levels, Transport
 from desorb.networks.simulation import Simulation
 
 CHLORINE = "chlorine"
@@ -39,7 +40,7 @@ class Pathways:
 
     @cached_property
     def formed(self) -> np.ndarray:
-        return self.share - ([each.mean for each in self.precursor] if self.precursor else self.share)
+        return self.share - ([each.at_points for each in self.precursor] if self.precursor else self.share)
 
     def unaerated(self, waters: Sequence[Entering]) -> ByNode:
         return {
@@ -57,6 +58,14 @@ class Responses:
     rate: float
     chlorine_decay: float
     tanks: tuple[str, ...]  # those that may be aerated
+    is_hourly: bool = False
+
+    @property
+    def points(self) -> int:
+        return len(self.simulation.ids) * (1 + self.is_hourly * WEEK // HOUR)
+
+    def means(self, levels: ByNode) -> ByNode:
+        return {name: each[: len(self.simulation.ids)] for name, each in levels.items()}
 
     @cached_property
     def supply(self) -> np.ndarray:
@@ -69,14 +78,16 @@ class Responses:
         sources = {node: float(level) for nodes, level in zip(self.inlets, levels, strict=True) for node in nodes}
         initial = float(self.supply @ levels)
         mixed = tuple(sorted(tanks[name].node for name in aerated if tanks[name].mixing != "mixed"))
-        return Transport(self.simulation.days, self.step, sources, initial, decay, mixed=mixed)
+        return Transport(
+            self.simulation.days, self.step, sources, initial, decay, mixed=mixed, is_hourly=self.is_hourly
+        )
 
     def _tracers(self, aerated: Iterable[str], decay: float) -> list[Transport]:
         is_uniform = not decay and len(self.inlets) == 1
         return [] if is_uniform else [self._job(only, tuple(aerated), decay) for only in np.eye(len(self.inlets))]
 
     def _age(self, aerated: Iterable[str]) -> Transport:
-        return replace(self._job(self.supply, aerated), sources=None, initial=0.0)
+        return replace(self._job(self.supply, aerated), sources=None, initial=0.0, is_hourly=False)
 
     def _probes(self) -> list[Transport]:
         job = replace(self._job(np.ones(len(self.inlets)), self.tanks), step=max(self.step, _PROBE_STEP))
@@ -94,12 +105,12 @@ class Responses:
     def pathways(self, aerated: Sequence[str]) -> Pathways:
         """An aerator mixes its tank, whatever the file says of it."""
 
-        def means(decay: float) -> np.ndarray:
+        def left(decay: float) -> np.ndarray:
             runs = self._run(self._tracers(aerated, decay))
-            return np.array([each.mean for each in runs]) if runs else np.ones((1, len(self.simulation.ids)))
+            return np.array([each.at_points for each in runs]) if runs else np.ones((1, self.points))
 
         precursor = self._run(self._tracers(aerated, self.rate)) if self.rate else None
-        return Pathways(means(0.0), precursor, means(self.chlorine_decay))
+        return Pathways(left(0.0), precursor, left(self.chlorine_decay))
 
     @cached_property
     def planned(self) -> Pathways:
@@ -119,7 +130,7 @@ class Responses:
     @cached_property
     def _left(self) -> np.ndarray:
         """By tank and node: what is left of a tracer when that tank alone strips it."""
-        return np.array([each.mean for each in self._run(self._probes())]).reshape(-1, len(self.simulation.ids))
+        return np.array([each.at_points for each in self._run(self._probes())]).reshape(-1, self.points)
 
     @cached_property
     def reach(self) -> np.ndarray:
@@ -158,10 +169,10 @@ class Responses:
                 totals = [each.solutes[name] + (each.potential.get(name, 0.0) if left else 0) for each in waters]
                 spared = np.sum([potential * run.in_tanks for potential, run in left], axis=0) if left else None
                 jobs[name] = replace(self._job(totals, aerated), stripping=stripping, spared=spared)
-                unformed[name] = sum(potential * run.mean for potential, run in left)
+                unformed[name] = sum(potential * run.at_points for potential, run in left)
         carried = self.simulation.levels("Checking with the engine", list(jobs.values()))
         return levels | {
-            name: np.maximum(run.mean - unformed[name], 0) for name, run in zip(jobs, carried, strict=True)
+            name: np.maximum(run.at_points - unformed[name], 0) for name, run in zip(jobs, carried, strict=True)
         }
 
     def differences(self, waters: Sequence[Entering], rates: Rates) -> ByNode:

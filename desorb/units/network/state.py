@@ -35,12 +35,17 @@ class State:
         return [name for name, rates in self.rates.items() if any(rates.values())]
 
     @cached_property
-    def levels(self) -> ByNode:
+    def at_points(self) -> ByNode:
         linear = self.survey.responses.linear(self.waters, self.rates)
         return {name: np.maximum(each + self.focus.corrections.get(name, 0), 0) for name, each in linear.items()}
 
-    def measure(self, rule: Rule) -> np.ndarray:
-        return rule.measure(self.levels) + np.zeros(len(self.survey.simulation.ids))
+    @cached_property
+    def levels(self) -> ByNode:
+        """The means."""
+        return self.survey.responses.means(self.at_points)
+
+    def measure(self, rule: Rule, is_max: bool = True) -> np.ndarray:
+        return self.survey.at_worst(rule, is_max, self.at_points)[0]
 
     @cached_property
     def age(self) -> np.ndarray:

@@ -14,13 +14,15 @@ from desorb.networks.inp import InpFile, read_inp
 from desorb.networks.jobs import DAY, WEEK, TankUse
 from desorb.networks.simulation import Simulation, simulation
 from desorb.properties.compounds import THMS
+from desorb.properties.regulations import Rule
 from desorb.units.network import kinetics
-from desorb.units.network.responses import CHLORINE, Responses
+from desorb.units.network.responses import CHLORINE, ByNode, Responses
 from desorb.units.network.settings import MOST_TANKS
 
 _SPANS = (28, 56, 112, 224)  # days
 _FORGOTTEN = 0.005  # of the water with which the tanks started
 STALE = 30 * DAY  # a tank that takes longer than this to turn over is called stagnant; assumed
+_MOST_HOURLY = 300_000  # this many take about 2 GB
 _SMALL, _STEPS = 500, (300, 1800)  # links; s
 
 
@@ -39,6 +41,14 @@ class Survey:
     @cached_property
     def demand_shares(self) -> np.ndarray:
         return self.simulation.flows.demand / self.simulation.flows.demand.sum()
+
+    def at_worst(self, rule: Rule, is_max: bool, levels: ByNode) -> tuple[np.ndarray, np.ndarray]:
+        """What a limit judges at each node, and its point: the mean if the rule takes one, or else the worst hour."""
+        count = len(self.simulation.ids)
+        values = (rule.measure(levels) + np.zeros(self.responses.points)).reshape(-1, count)
+        moments = np.zeros(count, int) if rule.averaged else (values if is_max else -values).argmax(axis=0)
+        points = moments * count + np.arange(count)
+        return values.ravel()[points], points
 
     def tank(self, name: str) -> TankUse:
         """An aerator's ratios need a flow, so a stagnant tank is given a little."""
@@ -129,7 +139,7 @@ def _formation(file: InpFile, settings: Settings, context: Context) -> Settings:
         raise error if error.file or error.path[:1] == ("from",) else error.under("formation") from None
 
 
-def survey(settings: Settings, context: Context) -> Survey:
+def survey(settings: Settings, context: Context, is_hourly: bool) -> Survey:
     if settings["other_tanks"]:
         raise CaseError("works only in a case file or mapping. Name each tank under `tanks`.", ("other_tanks",))
     file = read_inp(settings["file"], settings["encoding"])
@@ -139,7 +149,10 @@ def survey(settings: Settings, context: Context) -> Survey:
         raise CaseError(f"at most {MOST_TANKS} tanks may be aerated. Name fewer.", ("tanks",))
     formation = _formation(file, settings, context)
     responses = _responses(file, settings, formation["rate"], CHLORINE in context.species.names)
-    found = responses.simulation
+    responses, found = replace(responses, is_hourly=is_hourly), responses.simulation
+    if is_hourly and len(found.ids) * (len(responses.tanks) + len(responses.inlets)) > _MOST_HOURLY:
+        problem = f"limits that hold at every hour allow {_MOST_HOURLY:,} nodes times aerated tanks and sources."
+        raise CaseError(f"{problem} Name fewer tanks.", ("tanks",))
     named = [found.places[_among(name, found.places, "node", file, ("nodes",))] for name in settings["nodes"] or ()]
     responses.prepare()
     judged = np.unique(named) if named else np.flatnonzero(found.flows.demand > 1e-12)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from desorb.blocks.adjustable import TOLERANCE
 from desorb.blocks.streams import with_total
 from desorb.core.fields import Settings
 from desorb.core.results.run import UnitKeys
@@ -15,6 +16,7 @@ from desorb.properties.compounds import TTHM
 from desorb.units.network.focus import rules_of
 from desorb.units.network.responses import ByNode
 from desorb.units.network.state import State, entering
+from desorb.units.network.survey import Survey
 
 _MOST_IN_A_STUDY = 100  # nodes in each row
 
@@ -49,7 +51,10 @@ def _nodes(state: State, levels: ByNode, untreated: ByNode | None) -> Tree:
 def _effect(state: State, name: str, levels: ByNode) -> Tree:
     """Of this tank's aerator, by the linear model: what its loss would add, with all else as it is."""
     survey, others = state.survey, {tank: rates for tank, rates in state.rates.items() if tank != name}
-    without, as_it_is = (_totalled(survey.responses.linear(state.waters, each)) for each in (others, state.rates))
+    responses = survey.responses
+    without, as_it_is = (
+        _totalled(responses.means(responses.linear(state.waters, each))) for each in (others, state.rates)
+    )
     rises = {solute: without[solute] - as_it_is[solute] for solute in levels}
     return {
         "lowers_the_mean_ug_per_L": {solute: float(survey.demand_shares @ each) for solute, each in rises.items()},
@@ -73,7 +78,7 @@ def _tanks(state: State, levels: ByNode, untreated: ByNode | None) -> Tree:
             tanks[name] |= _effect(state, name, levels) if name in state.aerated else {}
         if name in responses.tanks:
             tanks[name]["share_of_demand"] = float(
-                responses.reach[responses.tanks.index(name)] @ state.survey.demand_shares
+                responses.reach[responses.tanks.index(name), : len(state.age)] @ state.survey.demand_shares
             )
     return tanks
 
@@ -83,12 +88,31 @@ def _beyond_reach(state: State, given: Settings) -> list[Tree]:
     rules, ids = rules_of(given), state.survey.simulation.ids
     found = [
         {"node": ids[node], "name": rule.name, "best": best, "limit": rule.bound, "measure": rule.unit}
-        | {"value": float(state.measure(rule)[node]), "age_h": float(state.age[node] / HOUR)}
+        | {"value": float(state.measure(rule, is_max)[node]), "age_h": float(state.age[node] / HOUR)}
         for place, nodes in state.focus.beyond_reach.items()
-        for rule in rules[place][:1]
+        for rule, is_max in [rules[place]]
         for node, best in nodes.items()
     ]
     return sorted(found, key=lambda each: -abs(math.log(max(each["best"], 1e-9) / each["limit"])))
+
+
+def _over_a_limit(survey: Survey, given: Settings, levels: ByNode) -> list[str]:
+    is_over = np.zeros(len(survey.simulation.ids), bool)
+    for rule, is_max in rules_of(given):
+        is_over |= (survey.at_worst(rule, is_max, levels)[0] / rule.bound - 1) * (1 if is_max else -1) > TOLERANCE
+    return [survey.simulation.ids[node] for node in survey.judged[is_over[survey.judged]]]
+
+
+def _hourly_extremes(state: State) -> Tree:
+    """Over the judged nodes."""
+    readings = {
+        name: each.reshape(-1, len(state.age))[:, state.survey.judged]
+        for name, each in _totalled(state.at_points).items()
+    }
+    return {
+        "highest_hourly_ug_per_L": {name: float(each.max()) for name, each in readings.items()},
+        "lowest_hourly_ug_per_L": {name: float(each.min()) for name, each in readings.items()},
+    }
 
 
 def _drawing(state: State) -> Tree | None:
@@ -122,7 +146,12 @@ def described(state: State, given: Settings, values: UnitKeys, details: bool) ->
         found["engine_difference_ug_per_L"] = {
             name: float(np.abs(each[survey.judged]).max()) for name, each in differences.items()
         }
-    if details:
+    if responses.is_hourly:
+        found |= _hourly_extremes(state)
+    if before:
+        found["missed_at"], found["untreated_missed_at"] = (
+            _over_a_limit(survey, given, each) for each in (state.at_points, before)
+        )
         found |= {"judged": [survey.simulation.ids[node] for node in survey.judged], "drawing": _drawing(state)}
         found |= {"fit": survey.fit} if survey.fit else {}
     return found
