@@ -87,11 +87,14 @@ def _check_supply(name: str, nodes: Mapping[str, Node], links: graph.Links) -> N
             raise CaseError(f"{problem} Add it to a feed's `solutes`.", node.path)
 
 
-def _resolved(node: Node, nodes: Mapping[str, Node], earlier: Mapping[str, Settings], context: Context) -> Settings:
+def _resolved(
+    name: str, nodes: Mapping[str, Node], links: graph.Links, earlier: Mapping[str, Settings], context: Context
+) -> Settings:
+    node = nodes[name]
     if node.tank is not None:
         return networks.resolve_aerator(node, earlier[node.sources[0]], context)
     counted: Settings = {"streams": len(node.sources)} if node.kind == "mixer" else {}
-    counted |= {"raw_water": networks.raw_water(nodes, earlier)} if node.kind == "network" else {}
+    counted |= networks.raw_waters(name, nodes, links, earlier) if node.kind == "network" else {}
     return UNIT_TYPES[node.kind].resolve(node.settings | counted, context)
 
 
@@ -106,7 +109,7 @@ def lay_out(nodes: dict[str, Node], settings: Settings, base: Mapping[str, Node]
         if node.kind in UNIT_TYPES and not node.closed:
             _check_supply(name, nodes, links)
             try:
-                given[name] = _resolved(node, nodes, given, context)
+                given[name] = _resolved(name, nodes, links, given, context)
             except CaseError as error:
                 raise (error if error.file else error.under(*node.path)) from None
         elif node.kind == "network":

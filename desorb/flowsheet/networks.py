@@ -1,12 +1,13 @@
 """Networks in a flowsheet. Each aerator that a tank may hold is a unit of its own, which the network feeds."""
 
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from desorb.blocks.registry import UNIT_TYPES
 from desorb.blocks.tank import Tank
 from desorb.blocks.unit import Context
 from desorb.core.fields import Settings
+from desorb.flowsheet import graph
 from desorb.flowsheet.nodes import Node
 from desorb.properties.compounds import CO2
 from desorb.properties.species import Species
@@ -33,10 +34,19 @@ def in_tanks(species: Species) -> Species:
     )
 
 
-def raw_water(nodes: Mapping[str, Node], given: Mapping[str, Settings]) -> dict[str, float]:
-    feeds = [given[name] for name, node in nodes.items() if node.kind == "feed"]
+def _blend(feeds: Sequence[Settings]) -> dict[str, float]:
     flow = sum(feed["flow"] for feed in feeds)
     return {name: sum(feed["flow"] * feed["solutes"][name] for feed in feeds) / flow for name in feeds[0]["solutes"]}
+
+
+def raw_waters(name: str, nodes: Mapping[str, Node], links: graph.Links, given: Mapping[str, Settings]) -> Settings:
+    """The blend of all the feeds, and of those behind each of a network's inlets."""
+
+    def among(names: Container[str]) -> dict[str, float]:
+        return _blend([given[each] for each, node in nodes.items() if node.kind == "feed" and each in names])
+
+    by_inlet = [among(graph.upstream(links, [source])) for source, _ in links[name]]
+    return {"raw_water": among(nodes), "raw_inlets": by_inlet}
 
 
 def resolve_aerator(node: Node, network: Settings, context: Context) -> Settings:

@@ -17,6 +17,7 @@ _FLOW_UNITS = (
     *(1e-3, 1e-3 / 60, 1e3 / DAY, 1 / 3600, 1 / DAY, 1.0),
 )
 _MIXING = ("mixed", "two compartments", "first in, first out", "last in, first out")
+_READ = (EN.EN_DEMAND, EN.EN_DEMANDDEFICIT, EN.EN_PRESSURE, EN.EN_HEAD, EN.EN_TANKVOLUME)
 _CLOSED, _OPEN = -1e10, 1e10  # a control's setting
 
 
@@ -40,7 +41,7 @@ def _repeat_timed_controls(project: Project, duration: int) -> int:
 
 
 def _last_week(project: Project, duration: int, warnings: dict[int, int]) -> Iterator[tuple[float, list[np.ndarray]]]:
-    """Each step's share of the week, with the nodes' demands, pressures, heads and volumes, and the links' flows."""
+    """Each step's share of the week, with the nodes' values of `_READ` and the links' flows."""
     project("openH")
     project("initH", EN.EN_SAVE)
     step = 1
@@ -48,7 +49,7 @@ def _last_week(project: Project, duration: int, warnings: dict[int, int]) -> Ite
         time = project("runH")
         if project.warning:
             warnings.setdefault(project.warning, time)
-        codes = (EN.EN_DEMAND, EN.EN_PRESSURE, EN.EN_HEAD, EN.EN_TANKVOLUME) if time > duration - WEEK - DAY else ()
+        codes = _READ if time > duration - WEEK - DAY else ()
         values = [project("getnodevalues_NPY", code) for code in codes]
         values += [project("getlinkvalues_NPY", EN.EN_FLOW)] if codes else []
         step = project("nextH")
@@ -80,12 +81,12 @@ def solve_flows(job: SolveFlows) -> Flows:
             np.array([project("getlinknodes", link + 1) for link in range(project("getcount", EN.EN_LINKCOUNT))]) - 1
         )
         forward, back = np.zeros((2, len(links)))
-        drawn, given, peak, head, volume = np.zeros((5, count))
+        drawn, unserved, given, peak, head, volume = np.zeros((6, count))
         pressure, lowest, highest = np.full(count, np.inf), np.full(count, np.inf), np.full(count, -np.inf)
-        for share, (demands, pressures, heads, volumes, flows) in _last_week(project, duration, warnings):
+        for share, (demands, deficits, pressures, heads, volumes, flows) in _last_week(project, duration, warnings):
             forward, back = forward + share * np.maximum(flows, 0), back + share * np.maximum(-flows, 0)
             drawn, given = drawn + share * np.maximum(demands, 0), given + share * np.maximum(-demands, 0)
-            head, volume = head + share * heads, volume + share * volumes
+            head, volume, unserved = head + share * heads, volume + share * volumes, unserved + share * deficits
             peak, pressure = np.maximum(peak, -demands), np.minimum(pressure, pressures)
             lowest, highest = np.minimum(lowest, heads), np.maximum(highest, heads)
         entering, leaving = (
@@ -99,6 +100,7 @@ def solve_flows(job: SolveFlows) -> Flows:
             tanks.append(TankUse(node, held, turned, low, mean, high, mixing))
             given[node] = 0
         junctions = count - project("getcount", EN.EN_TANKCOUNT)
+        returned = np.where(given > 0, drawn, 0)
         drawn[junctions:] = 0
         return Flows(
             ids=[project("getnodeid", node + 1) for node in range(count)],
@@ -106,7 +108,9 @@ def solve_flows(job: SolveFlows) -> Flows:
             places=_places(project, count),
             links=links,
             demand=flow * drawn,
+            unserved=flow * unserved,
             supply=flow * given,
+            returned=flow * returned,
             peak_supply=flow * peak,
             least_pressure=pressure,
             tanks=tanks,

@@ -39,7 +39,9 @@ class Flows:
     places: np.ndarray  # x and y; NaN where the file gives none
     links: np.ndarray  # the nodes at the ends of each
     demand: np.ndarray  # the mean
+    unserved: np.ndarray  # the mean demand that too little pressure holds back
     supply: np.ndarray  # the mean that enters the network
+    returned: np.ndarray  # the mean that leaves it at a source
     peak_supply: np.ndarray
     least_pressure: np.ndarray
     tanks: list[TankUse]

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import desorb
-from tests.networks.drawn import HALF_DAYS, by_msx, town
+from tests.helpers import refusal, warned
+from tests.networks.drawn import FORMATION, HALF_DAYS, ONE_TANK, by_msx, thms, town
 
 
 def drawn(folder, text, feed=None, **settings):
@@ -35,3 +36,67 @@ def test_a_least_residual_holds_at_every_hour(tmp_path):
     result = desorb.run(drawn(tmp_path, HALF_DAYS, feed, limits={"chlorine": {"min": "0.45 mg/L"}}))
     nodes = result["units"]["town"]["nodes"]
     assert not result.limits_met and min(nodes[name]["solutes_ug_per_L"]["chlorine"] for name in "CE") > 450
+
+
+TWO_ZONES = """[JUNCTIONS]
+A 0 10
+B 0 1
+[RESERVOIRS]
+R 50
+S 50
+[PIPES]
+p R A 100 300 120
+q S B 2000 300 120
+[OPTIONS]
+Units LPS
+"""
+
+
+def test_each_source_forms_thms_like_its_own(tmp_path):
+    raw = drawn(
+        tmp_path, TWO_ZONES, formation=FORMATION | {"speciation": None}, **{"from": {"R": "works", "S": "well"}}
+    )
+    raw["units"]["well"] = {"type": "feed", "flow": "1 L/s", "solutes": {"BDCM": "30 ug/L"}}
+    water = desorb.run(raw)["units"]["town"]["nodes"]["B"]["solutes_ug_per_L"]
+    days = 2000 * np.pi * 0.15**2 / 86.4
+    assert water["bromodichloromethane"] == pytest.approx(30 - 90 * np.expm1(-0.5 * days), abs=0.1)
+    assert water["chloroform"] == pytest.approx(0, abs=1e-6)
+
+
+def test_a_slow_dead_end_is_followed_until_it_settles(tmp_path):
+    text, slow = TWO_ZONES.replace("B 0 1", "B 0 0.005"), FORMATION | {"potential": "53 ug/L", "rate": "0.05 1/d"}
+    settled, short = (
+        desorb.run(drawn(tmp_path, text, formation=slow, regulation="US", days=days)) for days in (None, 28)
+    )
+    assert thms(settled)["B"] == pytest.approx(30 + 53, abs=0.3) and settled.regulation_met is False
+    assert warned(settled, "at B may be far older") and "too few days to settle" in repr(short)
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"T 40 5 0 10 15 0": "T 40 5 0 10 0 0"}, "takes stored water for fresh"),
+        ({"[TANKS]\nT 40 5 0 10 15 0": "T 45"}, "takes stored water for fresh"),
+        (
+            {"E 0 5": "E 80 5", "Units LPS": "Units LPS\nDemand Model PDA\nRequired Pressure 20"},
+            "taps that it cannot serve",
+        ),
+    ],
+)
+def test_hydraulics_that_flatter_the_water_are_named_in_the_verdict(tmp_path, changes, words):
+    text = HALF_DAYS
+    assert not desorb.run(drawn(tmp_path, text))["caveats"]
+    for old, new in changes.items():
+        text = text.replace(old, new)
+    result = desorb.run(drawn(tmp_path, text, limits={"TTHM": "200 ug/L"}))
+    assert words in repr(result) and result["units"]["town"]["judged"] == ["C", "E"]
+
+
+def test_a_tap_that_is_not_listed_and_misses_is_named(tmp_path):
+    result = desorb.run(drawn(tmp_path, TWO_ZONES, nodes="A", limits={"TTHM": "50 ug/L"}))
+    assert result.limits_met and "taps that `nodes` leaves out" in repr(result) and warned(result, "miss a limit: B")
+
+
+def test_a_tank_is_no_source(tmp_path):
+    text = ONE_TANK.replace("Well 0 -10", "Well 0 0")
+    assert "draw a clearwell as a reservoir" in refusal(desorb.run, drawn(tmp_path, text))

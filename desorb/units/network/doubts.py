@@ -29,6 +29,7 @@ _ENGINE_WARNINGS = {
 _GRAVE = (1, 3)
 _NOTABLE, _NEAR = 1.0, 0.01  # ug/L, and a share of a limit; assumed, as below what a laboratory can tell apart
 _UNCHECKED_NEAR = 0.02
+_SOME = 0.05  # of a flow; assumed
 _MOST_POTENTIAL = 1000.0  # ug/L; assumed, as above any treated water's
 _UNSETTLED = "was simulated for too few days to settle"
 
@@ -37,6 +38,12 @@ _UNSETTLED = "was simulated for too few days to settle"
 class Doubt:
     warning: str
     caveat: str = ""
+
+
+def _is_storage(found: Simulation, source: int) -> bool:
+    """EPANET takes a tank with no diameter for a reservoir."""
+    is_refilled = found.flows.returned[source] > _SOME * found.flows.supply[source]
+    return bool(is_refilled) or found.ids[source] in found.file.ids("TANKS")
 
 
 def _of_the_file(found: Simulation) -> Iterator[Doubt]:
@@ -48,6 +55,15 @@ def _of_the_file(found: Simulation) -> Iterator[Doubt]:
     if low := [found.ids[node] for node in np.flatnonzero((flows.least_pressure < -1e-3) & (flows.demand > 0))]:
         warning = f"the pressure is negative at {a_few(low)}. They are served as if it were not; check the model."
         yield Doubt(warning, "has negative pressures")
+    if short := [found.ids[node] for node in np.flatnonzero(flows.unserved > _SOME * (flows.demand + flows.unserved))]:
+        warning = f"too little pressure holds back the demand at {a_few(short)}, which ages the water. Check the model."
+        yield Doubt(warning, "has taps that it cannot serve")
+    if stores := [found.ids[node] for node in found.supply_nodes if _is_storage(found, node)]:
+        warning = (
+            f"the water from {a_few(stores)} counts as fresh from the plant, though it looks like storage. Draw each "
+            "as a tank, with a diameter above zero."
+        )
+        yield Doubt(warning, "takes stored water for fresh")
     if flows.control_period:
         yield Doubt(
             f"the file's timed controls end within {flows.control_period // DAY} d, and are repeated from then on."
@@ -129,6 +145,29 @@ def _could_miss(state: State, given: Settings, rises: dict[str, np.ndarray], lee
     return False
 
 
+def _of_the_oldest_water(state: State) -> Iterator[Doubt]:
+    survey, found = state.survey, state.survey.simulation
+    potential = max(sum(water.potential.get(name, 0) for name in THMS) for water in state.waters)
+    if (most := potential * float(survey.unsettled[survey.judged].max())) > _NOTABLE:
+        warning = (
+            f"some taps still draw the water of the first day, and may rise by {significant(most, 2)} ug/L of TTHM."
+        )
+        yield Doubt(f"{warning} Give more `days`, or flush them.", _UNSETTLED)
+    if old := [found.ids[node] for node in survey.judged if state.age[node] > found.days * DAY / 2]:
+        yield Doubt(
+            f"the water at {a_few(old)} may be far older than shown, as no age can exceed the {found.days} d simulated."
+        )
+
+
+def _of_the_unlisted(state: State, given: Settings) -> Iterator[Doubt]:
+    survey = state.survey
+    if missed := survey.missing(rules_of(given), state.at_points, survey.unlisted):
+        yield Doubt(
+            f"these taps are not in `nodes`, and miss a limit: {a_few(missed)}.",
+            "misses a limit at taps that `nodes` leaves out",
+        )
+
+
 def _of_the_means(state: State, given: Settings) -> Iterator[Doubt]:
     """Judged on the precursor's run, and so with no aerator: a bound."""
     precursor, survey = state.survey.responses.planned.precursor, state.survey
@@ -205,3 +244,5 @@ def of(state: State, given: Settings, report: UnitKeys) -> Iterator[Doubt]:
     yield from _of_the_kinetics(state.survey, report)
     yield from _of_the_samples(state, given)
     yield from _of_the_means(state, given)
+    yield from _of_the_oldest_water(state)
+    yield from _of_the_unlisted(state, given)

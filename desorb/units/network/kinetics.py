@@ -1,6 +1,6 @@
 """The potential and the rate of formation: as given, from EPA's equations, or fitted to samples."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -23,8 +23,15 @@ _OF_EPA = ("prior_contact_time", "first_dose", "uv254")
 NONE: Settings = FORMATION.read({"potential": 0, "rate": 0})
 
 
-def checked(asked: Settings, context: Context, raw_water: Mapping[str, float]) -> Settings:
-    """With `speciation` settled, unless the model gives it."""
+def _proportions(water: Mapping[str, float]) -> dict[str, float]:
+    total = sum(water[name] for name in THMS)
+    return {name: water[name] / total for name in THMS} if total else {}
+
+
+def checked(
+    asked: Settings, context: Context, raw_water: Mapping[str, float], inlets: Sequence[Mapping[str, float]]
+) -> Settings:
+    """With `speciation` settled, unless the model gives it. Left out, each inlet forms THMs like those of its feeds."""
     if asked["model"]:
         for key in (key for key in ("potential", "rate", "samples") if asked[key]):
             raise CaseError("follows from `model`. Remove one of the two.", (key,))
@@ -39,9 +46,9 @@ def checked(asked: Settings, context: Context, raw_water: Mapping[str, float]) -
             raise CaseError("needs `potential` and `rate`, or `samples` to fit them to, or `model: epa_wtp`.")
     if asked["speciation"] or asked["model"]:
         return asked | {"speciation": asked["speciation"] and thm_shares(asked["speciation"], context)}
-    if not (total := sum(raw_water[name] for name in THMS)):
+    if not (blended := _proportions(raw_water)):
         raise CaseError("the feeds hold no THMs to show which will form. Add `speciation`, like {chloroform: 1}.")
-    return asked | {"speciation": {name: raw_water[name] / total for name in THMS}}
+    return asked | {"speciation": blended, "by_inlet": tuple(_proportions(each) or blended for each in inlets)}
 
 
 def _best_scale(shapes: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -64,10 +71,11 @@ def like_epa(water: str, age: float) -> tuple[float, dict[str, float]]:
     return float(rates[best]), {name: float(_best_scale(shapes[best], curve(name))[0]) for name in (TTHM, HAA5)}
 
 
-def potentials(given: Settings, setting: Settings, water: Water) -> dict[str, Value]:
+def potentials(given: Settings, setting: Settings, water: Water, inlet: int) -> dict[str, Value]:
     """ug/L of each solute that is still to form in this water. `setting` holds `given` as parameters."""
     if not given["model"]:
-        return {name: setting["potential"] * share for name, share in setting["speciation"].items()}
+        shares = setting["by_inlet"][inlet] if "by_inlet" in given else setting["speciation"]
+        return {name: setting["potential"] * share for name, share in shares.items()}
     reactants = {name: water.solutes.get(name, 0) for name in ("TOC", "chlorine", "bromide")}
     reactants |= {"chlorine": setting["first_dose"]} if given["first_dose"] else {}
     age, kind = smooth_max(setting["prior_contact_time"], 0, 1e-12), given["water"]
@@ -84,9 +92,8 @@ def fitted(asked: Settings, rises: np.ndarray, formed_at: Callable[[np.ndarray],
     """Least squares. `formed_at` gives, for each rate, the share of the potential that has formed at each sample."""
     unknown = [key for key in ("potential", "rate") if asked[key] is None]
     if len(rises) < len(unknown):
-        raise CaseError(
-            f"fitting {' and '.join(unknown)} needs as many nodes, besides sources. Add some.", ("samples",)
-        )
+        needed = "two nodes" if unknown[1:] else "a node"
+        raise CaseError(f"fitting {' and '.join(unknown)} needs {needed} besides the sources. Add some.", ("samples",))
     if asked["rate"] is None:
         from scipy.interpolate import PchipInterpolator
 

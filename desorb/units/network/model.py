@@ -59,7 +59,7 @@ class Network(Product):
         plans = {name: plan for name, plan in settings["tanks"].items() if plan}
         given |= {
             "ceilings": ceilings,
-            **dict.fromkeys(("tanks", "nodes", "raw_water", "fed", "focus")),
+            **dict.fromkeys(("tanks", "nodes", "raw_water", "raw_inlets", "fed", "focus")),
             "formation": found.formation | {"samples": {}},
             "survey": Aside(found),
             "inlets": tuple(", ".join(found.simulation.ids[node] for node in each) for each in found.responses.inlets),
@@ -78,7 +78,7 @@ class Network(Product):
         count, asked = len(self.given["inlets"]), (self.given["formation"], self.setting["formation"])
         self._waters = [self.receive(f"inlet_{number + 1}" if count > 1 else "inlet") for number in range(count)]
         self._potentials = [
-            self.let_each(f"potential_{number}", kinetics.potentials(*asked, water))
+            self.let_each(f"potential_{number}", kinetics.potentials(*asked, water, number))
             for number, water in enumerate(self._waters)
         ]
         self.outputs["sources"] = {

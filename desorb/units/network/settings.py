@@ -129,7 +129,7 @@ FORMATION = Group(
         ),
         "rate": Number(doc="First order, toward the potential.", dimension=dim.DAILY_RATE, least=0, most=100 / DAY),
         "speciation": replace(
-            SPECIATION, doc="Mass fractions of the THMs formed. Left out: the feeds', or the model's."
+            SPECIATION, doc="Mass fractions of the THMs formed. Left out: those of each source's feeds, or the model's."
         ),
         "samples": Named(
             doc="TTHM at named nodes with no aeration, or a laboratory file, to fit `potential` and `rate` to.",

@@ -7,11 +7,12 @@ from functools import cached_property
 
 import numpy as np
 
+from desorb.blocks.adjustable import TOLERANCE
 from desorb.blocks.unit import Context
 from desorb.core.errors import CaseError, Path, quoted, suggest
 from desorb.core.fields import Settings
 from desorb.networks.inp import InpFile, read_inp
-from desorb.networks.jobs import DAY, WEEK, TankUse
+from desorb.networks.jobs import DAY, WEEK, TankUse, Transport
 from desorb.networks.simulation import Simulation, simulation
 from desorb.properties.compounds import THMS
 from desorb.properties.regulations import Rule
@@ -33,6 +34,7 @@ class Survey:
     formation: Settings
     fit: Settings | None
     is_short: bool  # the tanks may not have forgotten their start
+    unsettled: np.ndarray  # by node: the most of the potential that a longer run could add
 
     @property
     def simulation(self) -> Simulation:
@@ -42,6 +44,11 @@ class Survey:
     def demand_shares(self) -> np.ndarray:
         return self.simulation.flows.demand / self.simulation.flows.demand.sum()
 
+    @property
+    def unlisted(self) -> np.ndarray:
+        """The taps that `nodes` leaves out."""
+        return np.setdiff1d(_taps(self.simulation), self.judged)
+
     def at_worst(self, rule: Rule, is_max: bool, levels: ByNode) -> tuple[np.ndarray, np.ndarray]:
         """What a limit judges at each node, and its point: the mean if the rule takes one, or else the worst hour."""
         count = len(self.simulation.ids)
@@ -49,6 +56,13 @@ class Survey:
         moments = np.zeros(count, int) if rule.averaged else (values if is_max else -values).argmax(axis=0)
         points = moments * count + np.arange(count)
         return values.ravel()[points], points
+
+    def missing(self, rules: Iterable[tuple[Rule, bool]], levels: ByNode, nodes: np.ndarray) -> list[str]:
+        """The names of those of the nodes that miss any limit."""
+        misses = np.zeros(len(self.simulation.ids), bool)
+        for rule, is_max in rules:
+            misses |= (self.at_worst(rule, is_max, levels)[0] / rule.bound - 1) * (1 if is_max else -1) > TOLERANCE
+        return [self.simulation.ids[node] for node in nodes[misses[nodes]]]
 
     def tank(self, name: str) -> TankUse:
         """An aerator's ratios need a flow, so a stagnant tank is given a little."""
@@ -72,15 +86,33 @@ def _settling_time(file: InpFile, rate: float, settings: Settings) -> float:
     return WEEK - math.log(_FORGOTTEN) / min(rates, default=math.inf)
 
 
+def _unsettled(found: Simulation, rate: float) -> np.ndarray:
+    """What is left, at each node, of the precursor with which the network started. A slow dead end holds it long."""
+    if not rate or rate * (found.days * DAY - WEEK) > -math.log(_FORGOTTEN):
+        return np.zeros(len(found.ids))
+    job = Transport(found.days, min(_STEPS[-1], found.flows.step), dict.fromkeys(found.supply_nodes, 0.0), 1.0, rate)
+    return found.levels("Following the water", [job])[0].mean
+
+
+def _taps(found: Simulation) -> np.ndarray:
+    return np.flatnonzero(found.flows.demand + found.flows.unserved > 1e-12)
+
+
 def _days(file: InpFile, rate: float, settings: Settings) -> int:
+    if settings["days"]:
+        return round(settings["days"])
     needed = _settling_time(file, rate, settings)
-    return round(settings["days"] or 0) or next((days for days in _SPANS if days * DAY >= needed), _SPANS[-1])
+    for found in (simulation(file, days) for days in _SPANS[:-1] if days * DAY >= needed):
+        if _unsettled(found, rate)[_taps(found)].max(initial=0) <= _FORGOTTEN:
+            return found.days
+    return _SPANS[-1]
 
 
 def _inlets(found: Simulation, fed: Mapping[str, int] | None) -> tuple[tuple[int, ...], ...]:
     if not found.supply_nodes or not found.flows.demand.any():
         problem = "no water enters it, or no one draws any, in the last week. Check its reservoirs, pumps and demands."
-        raise CaseError(problem, file=found.file.name)
+        advice = "" if found.file.ids("RESERVOIRS") else " A tank is no source; draw a clearwell as a reservoir."
+        raise CaseError(problem + advice, file=found.file.name)
     if not fed:
         return (tuple(found.supply_nodes),)
     sources = {*found.file.ids("RESERVOIRS"), *(found.ids[node] for node in found.supply_nodes)}
@@ -130,7 +162,7 @@ def _formation(file: InpFile, settings: Settings, context: Context) -> Settings:
     if not settings["formation"]:
         return dict(kinetics.NONE)
     try:
-        asked = kinetics.checked(settings["formation"], context, settings["raw_water"])
+        asked = kinetics.checked(settings["formation"], context, settings["raw_water"], settings["raw_inlets"])
         if asked["model"]:
             rate, scales = kinetics.like_epa(asked["water"], asked["prior_contact_time"])
             return asked | {"rate": rate, "scales": scales}
@@ -155,6 +187,8 @@ def survey(settings: Settings, context: Context, is_hourly: bool) -> Survey:
         raise CaseError(f"{problem} Name fewer tanks.", ("tanks",))
     named = [found.places[_among(name, found.places, "node", file, ("nodes",))] for name in settings["nodes"] or ()]
     responses.prepare()
-    judged = np.unique(named) if named else np.flatnonzero(found.flows.demand > 1e-12)
+    judged = np.unique(named) if named else _taps(found)
     is_short = found.days * DAY < _settling_time(file, formation["rate"], settings)
-    return Survey(responses, judged, formation, formation.pop("fit", None), is_short)
+    return Survey(
+        responses, judged, formation, formation.pop("fit", None), is_short, _unsettled(found, formation["rate"])
+    )

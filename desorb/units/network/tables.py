@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from desorb.blocks.adjustable import TOLERANCE
 from desorb.blocks.streams import with_total
 from desorb.core.fields import Settings
 from desorb.core.results.run import UnitKeys
@@ -16,7 +15,6 @@ from desorb.properties.compounds import TTHM
 from desorb.units.network.focus import rules_of
 from desorb.units.network.responses import ByNode
 from desorb.units.network.state import State, entering
-from desorb.units.network.survey import Survey
 
 _MOST_IN_A_STUDY = 100  # nodes in each row
 
@@ -96,13 +94,6 @@ def _beyond_reach(state: State, given: Settings) -> list[Tree]:
     return sorted(found, key=lambda each: -abs(math.log(max(each["best"], 1e-9) / each["limit"])))
 
 
-def _over_a_limit(survey: Survey, given: Settings, levels: ByNode) -> list[str]:
-    is_over = np.zeros(len(survey.simulation.ids), bool)
-    for rule, is_max in rules_of(given):
-        is_over |= (survey.at_worst(rule, is_max, levels)[0] / rule.bound - 1) * (1 if is_max else -1) > TOLERANCE
-    return [survey.simulation.ids[node] for node in survey.judged[is_over[survey.judged]]]
-
-
 def _hourly_extremes(state: State) -> Tree:
     """Over the judged nodes."""
     readings = {
@@ -150,7 +141,7 @@ def described(state: State, given: Settings, values: UnitKeys, details: bool) ->
         found |= _hourly_extremes(state)
     if before:
         found["missed_at"], found["untreated_missed_at"] = (
-            _over_a_limit(survey, given, each) for each in (state.at_points, before)
+            survey.missing(rules_of(given), each, survey.judged) for each in (state.at_points, before)
         )
         found |= {"judged": [survey.simulation.ids[node] for node in survey.judged], "drawing": _drawing(state)}
         found |= {"fit": survey.fit} if survey.fit else {}
