@@ -159,7 +159,17 @@ class Case:
         return flowsheet
 
     def solve(self, details: bool = True) -> RunResult:
-        flowsheet, method = self.flowsheet(), canosa_marti.design if self.settings["procedure"] else solve
+        return self._solved(self.flowsheet(), details)
+
+    def solve_for_all(self, scenarios: Mapping[str, Changes], details: bool) -> RunResult:
+        """One plant, run at one setting, that meets its limits in each named scenario. The case has no seasons."""
+        flowsheet, others = self.flowsheet(), (self.changed(each).flowsheet() for each in scenarios.values())
+        flowsheet.periods = tuple(Period(each.nodes, each.settings) for each in others)
+        flowsheet.calendar = Calendar(tuple(scenarios), (1 / len(scenarios),) * len(scenarios), adjustable=False)
+        return self._solved(flowsheet, details)
+
+    def _solved(self, flowsheet: Flowsheet, details: bool) -> RunResult:
+        method = canosa_marti.design if self.settings["procedure"] else solve
         with self.located():
             result = method(flowsheet, self.settings["minimize"], self.settings["solver"], details)
         if plant := designed(result):

@@ -1,6 +1,6 @@
 """The designs of several structures, ranked."""
 
-from desorb.core.results.run import Alternative, RunResult, designed
+from desorb.core.results.run import Alternative, Designed, RunResult, designed
 from desorb.flowsheet import Flowsheet
 from desorb.flowsheet.variants import Variant, dropped_tanks
 from desorb.optimization.ranking import mark_close_calls, rank, summary
@@ -28,6 +28,12 @@ def _note_dropped_tanks(result: RunResult, variant: Variant, flowsheet: Flowshee
             f"{name}: the tank of '{other}' stands already and THMs form in it, but '{pick}' is judged without it. "
             f"If the water would still pass through it, add a `thm_reactor` for it to '{pick}'."
         )
+
+
+def note_closed(result: Designed, variant: Variant) -> None:
+    for name, way in variant.closed:
+        result["design"][name] = {"outlets": dict(result["units"][name]["fractions"])}
+        result["warnings"].append(f"{name}: the branch '{way}' is closed, and nothing on it is built.")
 
 
 def ranked(

@@ -61,12 +61,27 @@ def _searched(flowsheet: Flowsheet, variant: Variant, optional: list[str], objec
     return replace(variant, left_out=spare)  # the plant that comes nearest, for the diagnosis
 
 
+def _optional(flowsheet: Flowsheet, variant: Variant) -> list[str]:
+    return [name for name, node in flowsheet.as_variant(variant).nodes.items() if node.is_optional]
+
+
 def selections(flowsheet: Flowsheet, variant: Variant, objective: str) -> list[Variant]:
-    optional = [name for name, node in flowsheet.as_variant(variant).nodes.items() if node.is_optional]
+    optional = _optional(flowsheet, variant)
     if not optional:
         return [variant]
     if len(optional) > MOST_LISTED - bool(flowsheet.networks):  # a network is designed in several rounds
         return [_searched(flowsheet, variant, optional, objective)]
+    return _every_subset(flowsheet, variant, optional)
+
+
+def listed_selections(flowsheet: Flowsheet, variant: Variant) -> list[Variant]:
+    """Every subset if they are few and quick to design; otherwise the units stay optional."""
+    optional = _optional(flowsheet, variant)
+    is_listed = 0 < len(optional) <= MOST_LISTED and not flowsheet.networks
+    return _every_subset(flowsheet, variant, optional) if is_listed else [variant]
+
+
+def _every_subset(flowsheet: Flowsheet, variant: Variant, optional: list[str]) -> list[Variant]:
     every = (left_out for count in range(len(optional) + 1) for left_out in combinations(optional, count))
     return [
         replace(variant, left_out=left_out) for left_out in every if networks.can_be_built(flowsheet.nodes, left_out)

@@ -187,9 +187,7 @@ def _compare(flowsheet: Flowsheet, variants: list[Variant], objective: str, solv
         result = _explained(flowsheet, winner, objective, solver, details) or result
     elif result["status"] == "optimal":
         result["chosen"] = winner.picks
-        for name, way in winner.closed:
-            result["design"][name] = {"outlets": dict(result["units"][name]["fractions"])}
-            result["warnings"].append(f"{name}: the branch '{way}' is closed, and nothing on it is built.")
+        alternatives.note_closed(result, winner)
         if any(each["status"] == "failed" for each, _ in results):
             result["warnings"].append("Ipopt failed on another structure of the flowsheet, which may be better.")
         free = [

@@ -19,9 +19,10 @@ def how_often(share: float, interval: Sequence[float], draws: str) -> str:
 
 def sentence(plant: Designed) -> Iterator[str]:
     if found := plant.get("reliability"):
-        often = how_often(found["share"], found["interval"], f" of {found['draws']:,} fresh draws")
-        untested = "Nothing that was varied moves its outlet, so that was not tested. Give `uncertainty.inputs` that do"
-        answer = f"It complies {often}" if found["is_tested"] or not found["share"] else untested
+        answer = "Nothing that was varied moves its outlet, so that was not tested. Give `uncertainty.inputs` that do"
+        if (share := found["share"]) is not None and (interval := found["interval"]):
+            draws = f" of {found['draws']:,} fresh draws"
+            answer = f"It complies {how_often(share, interval, draws)}"
         yield f"You asked for a reliability of {100 * found['asked']:g}%. {answer}."
 
 
@@ -34,8 +35,10 @@ def blocks(plant: Designed, display: Display) -> Iterator[Block]:
     found, currency = plant["reliability"], plant["cost"]["currency"]
     if not found["curve"]:
         return
-    inputs = [prose(_input(header, value), display) for header, value in found["design_point"].items()]
-    yield Notes("The design point: the adverse inputs that the plant is designed for", inputs, brief=True)
+    inputs = [[prose(_input(*each), display) for each in point.items()] for point in found["design_points"]]
+    for number, point in enumerate(inputs, 1):
+        name = f"Design point {number}" if inputs[1:] else "The design point"
+        yield Notes(f"{name}: the adverse inputs that the plant is designed for", point, brief=True)
     yield Notes(
         "",
         ["The plant is sized and priced for those. Its water and its running costs are for the case as written."]

@@ -93,7 +93,7 @@ def _at_full_air(case: Case, swapped: Mapping[str, Sequence[Swap]]) -> Case:
 
 def _with_doses(case: Case, plant: Designed) -> Case:
     """Each period keeps the dose that was chosen for it, since more of a chemical is not always safer."""
-    periods: Sequence[UnitKeys] = plant["seasons"]["periods"] if "seasons" in plant else ()
+    periods: Sequence[UnitKeys] = plant["seasons"]["periods"] if case.settings["seasons"] else ()
     dosing = [name for name, settings in plant.get("design", {}).items() if "dose" in settings]
     seasons = key_in(case.raw, "seasons")
     return case.changed(

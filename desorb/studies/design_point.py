@@ -1,40 +1,57 @@
 """The adverse inputs for which a design must just meet its limits, if it is to comply a given share of the time.
 
 The case is designed in full at one scenario, and that design is rated on many draws. The draws that fail show in which
-direction the inputs do harm, and their share shows how far to go. Inputs are measured as normal scores.
+direction the inputs do harm, and their share shows how far to go. Inputs are measured as normal scores. A design can
+dodge one scenario, as by sending its water to another unit; it must then also meet one in the new direction.
 """
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from desorb.cases.case import Case
+from desorb.core import progress
+from desorb.core.errors import CaseError
 from desorb.core.results.rows import Rows
 from desorb.core.results.run import RunResult, designed
 from desorb.optimization.ranking import rank
-from desorb.studies import doubts
+from desorb.studies import directions, doubts
 from desorb.studies.as_built import held
 from desorb.studies.doubts import Doubt
 from desorb.studies.running import JOBS, Execution, run_all
 
-_MOST_TRIALS, _FEWEST_MISSES, _FARTHEST = 10, 10, 6.0
+_MOST_TRIALS, _MOST_POINTS, _FARTHEST = 14, 5, 6.0
+_FIRST_LOOK = 500  # draws of a network, which is rated one draw at a time; they tell a share that is far from the aim
+_LEARNING = 3  # trials, after which a direction that serves is kept, so that its distance can settle
+_SHORT = 0.6  # as a normal score
 _MISSES_DRAWN = 200  # about so many draws should fail, which tells their share to 7%
 _NOT_THE_WATER = ("cost", "risk", "population")
 
 
 @dataclass(frozen=True)
 class Trial:
-    scores: np.ndarray
+    points: np.ndarray  # the scores of each scenario that it was designed for
     result: RunResult
     share: float | None = None  # of the draws in which its design complies; None with no design
+    nominal: RunResult | None = None  # its design, rated on the case's own inputs
     is_as_written: bool = False  # it is the design for the case's own inputs
 
     @property
     def distance(self) -> float:
-        return float(np.linalg.norm(self.scores))
+        return float(np.linalg.norm(self.points[0]))
+
+    def lies_along(self, directions: Sequence[np.ndarray]) -> bool:
+        is_as_many = len(directions) == len(self.points)
+        return not self.distance or (is_as_many and np.allclose(self.points / self.distance, directions, atol=0.02))
+
+    def cost(self, objective: str) -> tuple[int, float]:
+        """For the case's own water, so that designs for different points compare."""
+        doubt, value = rank(self.nominal or self.result, objective)
+        return max(doubt, rank(self.result, objective)[0]), value
 
 
 def complying(rows: Rows) -> np.ndarray:
@@ -59,7 +76,8 @@ class DesignPoint:
         doubts.scenarios(
             case, self.doubts, np.array([self._values.min(axis=0), self._values.max(axis=0)])
         )  # checks them
-        self._direction = np.zeros(len(self.doubts))
+        self._directions: list[np.ndarray] = []
+        self._most_points = 1 if case.settings["seasons"] else _MOST_POINTS
         self.trials: list[Trial] = []
 
     def values_at(self, scores: np.ndarray) -> np.ndarray:
@@ -67,52 +85,75 @@ class DesignPoint:
         values = doubts.values_at(self.doubts, ndtr(scores)[None])[0]
         return np.clip(values, self._values.min(axis=0), self._values.max(axis=0))
 
-    def design_at(self, scores: np.ndarray, details: bool) -> RunResult:
-        (scenario,) = doubts.scenarios(self.case, self.doubts, self.values_at(scores)[None])
-        return self.case.without(*JOBS).changed(scenario.changes).solve(details)
+    def design_at(self, points: np.ndarray, details: bool) -> RunResult:
+        case = self.case.without(*JOBS)
+        scenarios = doubts.scenarios(self.case, self.doubts, np.array(list(map(self.values_at, points))))
+        if len(points) == 1:
+            return case.changed(scenarios[0].changes).solve(details)
+        return case.solve_for_all({f"design point {n}": each.changes for n, each in enumerate(scenarios, 1)}, details)
 
     def _rated(self, plant: Case, values: np.ndarray) -> Rows:
-        return run_all(plant, doubts.scenarios(plant, self.doubts, values), Execution(workers=1))
+        return run_all(
+            plant,
+            doubts.scenarios(plant, self.doubts, values),
+            Execution(workers=1, progress=partial(progress.tell, "Rating draws")),
+        )
 
     def on_fresh_draws(self, plant: Case) -> Rows:
         return self._rated(plant, doubts.values_at(self.doubts, doubts.quantiles(self.doubts, self.draws, self._seed)))
 
-    def _learn(self, plant: Case, complies: np.ndarray) -> None:
-        """An input whose mean among the misses is within chance of zero does no harm."""
-        misses = self._scores[~complies]
-        if _FEWEST_MISSES <= len(misses) < len(complies):
-            mean = misses.mean(axis=0)
-            mean = np.where(np.abs(mean) > 3 / math.sqrt(len(misses)), mean, 0)
-            is_rated = np.array([any(plant.is_rated(path) for path, _, _ in doubt.paths) for doubt in self.doubts])
-            if mean.any():
-                self._direction = np.where(is_rated, mean / np.linalg.norm(mean), self._direction)
-                self._direction /= np.linalg.norm(self._direction)
+    def _learn(self, complies: np.ndarray, messages: Sequence[str], distance: float) -> None:
+        """A design that does about as well as its distance promises has dodged nothing, and needs no further point."""
+        scores, has_dodged = self._scores[: len(complies)], self._score(complies.mean()) < distance - _SHORT
+        found = directions.of_misses(scores[~complies])
+        if self._most_points > 1 and (has_dodged or not found):
+            for new in directions.by_limit(scores, messages) or found:
+                self._directions = directions.merged(self._directions, new, self._most_points)
+        elif found and len(self._directions) <= 1 and (has_dodged or len(self.trials) < _LEARNING):
+            self._directions = directions.merged(self._directions, found[0], 1)
 
-    def trial(self, distance: float, learning: bool = True) -> Trial:
-        scores = distance * self._direction
-        return self._tested(scores, self.design_at(scores, details=False), learning)
+    def trial(self, distance: float, aim: float) -> Trial:
+        points = distance * np.array(self._directions or [np.zeros(len(self.doubts))])
+        try:
+            return self._tested(points, self.design_at(points, details=False), aim)
+        except CaseError:
+            if len(points) == 1:
+                raise
+        self._directions, self._most_points = self._directions[-1:], 1  # as where a fixed gradient sets the diameter
+        return self.trial(distance, aim)
 
-    def _tested(self, scores: np.ndarray, result: RunResult, learning: bool) -> Trial:
+    def _verdicts(self, plant: Case, aim: float) -> tuple[np.ndarray, list[str]]:
+        """Whether each draw complies, and why not."""
+        first = _FIRST_LOOK if plant.flowsheet().networks else self.draws
+        parts = [self._rated(plant, self._values[:first])]
+        is_near = abs(complying(parts[0]).mean() - self.aim) < 3 * self._error * math.sqrt(self.draws / first)
+        if first < self.draws and is_near and aim == self.aim:
+            parts.append(self._rated(plant, self._values[first:]))
+        return np.concatenate(list(map(complying, parts))), [text for rows in parts for text in rows.column("message")]
+
+    def _tested(self, points: np.ndarray, result: RunResult, aim: float) -> Trial:
         if not (plant := designed(result)):
-            return Trial(scores, result)
+            return Trial(points, result)
         subject = held(self.case, plant)
-        complies = complying(self._rated(subject, self._values))
-        if learning:
-            self._learn(subject, complies)
-        return Trial(scores, result, float(complies.mean()))
+        complies, messages = self._verdicts(subject, aim)
+        self._learn(complies, messages, float(np.linalg.norm(points[0])))
+        return Trial(points, result, float(complies.mean()), subject.solve(details=False))
 
     def _score(self, share: float) -> float:
         return float(ndtri(np.clip(share, 0.5 / self.draws, 1 - 0.5 / self.draws)))
 
     def _next_distance(self, aim: float) -> float:
         """A step on normal scores, which go nearly in proportion with the distance, kept between what is known."""
-        last, rated = self.trials[-1], [each for each in self.trials if each.share is not None]
+        last, trials = self.trials[-1], [each for each in self.trials if each.lies_along(self._directions)]
+        if last.distance and len(last.points) != len(self._directions):
+            return self._score(aim)
+        rated = [each for each in trials if each.share is not None]
         short = max((each.distance for each in rated if (each.share or 0) < aim), default=0.0)
-        enough = (each.distance for each in self.trials if each.share is None or each.share >= aim)
+        enough = (each.distance for each in trials if each.share is None or each.share >= aim)
         beyond = min((each for each in enough if each > short), default=_FARTHEST)
         if last.share is not None:
             slope = 1.0
-            if rated[1:] and abs(run := last.distance - rated[-2].distance) > 1e-6:
+            if rated[1:] and rated[-1] is last and abs(run := last.distance - rated[-2].distance) > 1e-6:
                 slope = min(max((self._score(last.share) - self._score(rated[-2].share or 0)) / run, 0.3), 3.0)
             if short < (step := last.distance + (self._score(aim) - self._score(last.share)) / slope) < beyond:
                 return step
@@ -120,16 +161,16 @@ class DesignPoint:
 
     def search(self) -> Trial | None:
         """The cheapest trial that is reliable enough."""
-        self.trials, aim = [self.trial(0.0)], self.aim + self._error / 4
-        while len(self.trials) < _MOST_TRIALS and self._direction.any() and not self._is_settled():
-            self.trials.append(self.trial(self._next_distance(aim)))
+        self.trials, aim = [self.trial(0.0, self.aim)], self.aim + self._error / 4
+        while len(self.trials) < _MOST_TRIALS and self._directions and not self._is_settled():
+            self.trials.append(self.trial(self._next_distance(aim), self.aim))
         enough = (each for each in self.trials if each.share is not None and each.share >= self.aim - self._error)
         objective = self.case.settings["minimize"]
-        return min(enough, key=lambda each: ((each.share or 0) < self.aim, rank(each.result, objective)), default=None)
+        return min(enough, key=lambda each: ((each.share or 0) < self.aim, each.cost(objective)), default=None)
 
     def as_written(self) -> Trial:
         result = self.case.without(*JOBS).solve(details=False)
-        return replace(self._tested(np.zeros(len(self.doubts)), result, learning=False), is_as_written=True)
+        return replace(self._tested(np.zeros((1, len(self.doubts))), result, self.aim), is_as_written=True)
 
     def _is_settled(self) -> bool:
         last = self.trials[-1]
@@ -139,10 +180,17 @@ class DesignPoint:
         return last.share is not None and self.aim <= last.share <= most
 
     def around(self, best: Trial, levels: Sequence[float]) -> list[Trial]:
-        """Designs for other reliabilities."""
-        start = best.distance - self._score(best.share or 0)
-        distances = (start + self._score(level) for level in levels)
-        found = [
-            self.trial(distance, learning=False) for distance in distances if distance > 0.1 and self._direction.any()
-        ]
-        return [each for each in (self.trials[0], *found) if each.share is not None]
+        """Designs for other reliabilities, but none that a cheaper one beats."""
+        start, found = best.distance - self._score(best.share or 0), [self.trials[0]]
+        self._directions = list(best.points / best.distance) if best.distance else self._directions
+        for level in (each for each in levels if start + self._score(each) > 0.1 and self._directions):
+            found.append(self.trial(start + self._score(level), level))
+            if len(found[-1].points) < len(self._directions):
+                found.append(self.trial(start + self._score(level), level))
+        objective, rated = self.case.settings["minimize"], [each for each in found if each.share is not None]
+
+        def is_beaten(trial: Trial) -> bool:
+            others = (each for each in (*rated, best) if (each.share or 0) > (trial.share or 0))
+            return any(each.cost(objective) <= trial.cost(objective) for each in others)
+
+        return [each for each in rated if not is_beaten(each)]

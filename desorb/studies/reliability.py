@@ -4,6 +4,9 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
 
 from desorb.assessment.confidence import OVERLOADED
 from desorb.cases.case import Case
@@ -14,15 +17,26 @@ from desorb.core.errors import CaseError
 from desorb.core.numerals import significant
 from desorb.core.results.jobs import listed_in
 from desorb.core.results.rows import Rows
-from desorb.core.results.run import Designed, Diagnosis, NoDesign, ReliabilityPoint, RunResult, designed
+from desorb.core.results.run import (
+    Designed,
+    Diagnosis,
+    NoDesign,
+    ReliabilityPoint,
+    RunResult,
+    designed,
+    units_by_period,
+)
+from desorb.flowsheet import Flowsheet
 from desorb.flowsheet.variants import Variant
 from desorb.optimization import alternatives
 from desorb.optimization.diagnosis import infeasible
 from desorb.optimization.ranking import objective_value
+from desorb.optimization.selection import listed_selections
 from desorb.studies import doubts
 from desorb.studies.as_built import BuiltCase, held
 from desorb.studies.design_point import DesignPoint, Trial, complying
 
+_MOST_BRANCHINGS = 4  # of one alternative; with more, its branches are left to each trial's search
 _LEVELS = (0.8, 0.9, 0.95, 0.99)
 _WORTH_A_WORD = 0.01  # of the draws
 _WRITTEN_GOVERNS = (
@@ -43,8 +57,11 @@ def _percent(share: float) -> str:
 
 
 def _in_words(search: DesignPoint, trial: Trial) -> str:
-    values = zip(search.doubts, search.values_at(trial.scores), strict=True)
-    return ", ".join(f"{doubt.name} {significant(value)} {doubt.unit}".strip() for doubt, value in values)
+    def point(scores: np.ndarray) -> str:
+        values = zip(search.doubts, search.values_at(scores), strict=True)
+        return ", ".join(f"{doubt.name} {significant(value)} {doubt.unit}".strip() for doubt, value in values)
+
+    return ", and with ".join(map(point, trial.points))
 
 
 def _no_facts(overstep: float) -> Diagnosis:
@@ -73,13 +90,13 @@ def _out_of_reach(search: DesignPoint, asked: float) -> RunResult:
     opening += f" The most reliable one found complies in {_percent(rated.share or 0)}." if rated else ""
     if lacking:
         nearest = lacking[0]  # the first guess at what it would take
-        result = search.design_at(nearest.scores, details=True)
+        result = search.design_at(nearest.points, details=True)
         result["message"] = f"{opening} With {_in_words(search, nearest)}: {result['message']}"
         if not designed(result):
             return result
     plant = designed(rated.result) if rated else None
     facts = _no_facts(asked - (rated.share or 0 if rated else 0))
-    advice = " The misses have opposite causes, or none that the design can answer. Widen a limit, or narrow an input."
+    advice = " Fix a splitter's fractions or which units are built, and try again, or check the inputs' spread."
     return infeasible(opening + advice, plant, facts) if plant else search.trials[0].result
 
 
@@ -91,7 +108,9 @@ def _as_rated(subject: BuiltCase, adverse: Designed) -> Designed | NoDesign:
         if "search" in adverse:
             result["search"] = adverse["search"]
         result["design"] = {name: dict(settings) for name, settings in adverse.get("design", {}).items()}
-        result["binding"] = [f"{text}, at the design point" for text in adverse.get("binding", [])]
+        result["binding"] = [
+            text + ", at the design point" * (" in design point " not in text) for text in adverse.get("binding", [])
+        ]
         result["warnings"] += _only_at_the_design_point(result, adverse)
         if "extrapolated" in adverse:
             result["extrapolated"] = True
@@ -112,8 +131,9 @@ def _only_at_the_design_point(result: Designed, adverse: Designed) -> list[str]:
 def _hold_air(result: Designed, subject: BuiltCase, adverse: Designed) -> None:
     """Where the design point has another flow, it is the machines that are the design, and not their ratios."""
     for name, swaps in subject.swapped.items():
-        flows = (each["units"][name]["inlet"]["flow_m3_per_s"] for each in (result, adverse)) if swaps else (1.0, 1.0)
-        if not math.isclose(*flows, rel_tol=1e-9):
+        periods = (units_by_period(each) for each in (result, adverse))
+        flows = (max(units[name]["inlet"]["flow_m3_per_s"] for units in each) for each in periods)
+        if swaps and not math.isclose(*flows, rel_tol=1e-9):
             settings = result["design"].setdefault(name, {})
             for swap in swaps:
                 settings.pop(swap.old, None)
@@ -140,19 +160,21 @@ def _confirm(result: Designed, subject: Case, search: DesignPoint, best: Trial, 
     rows = search.on_fresh_draws(subject)
     passes, ratios = int(complying(rows).sum()), set(rows.column("limit_ratio"))
     share, interval = passes / len(rows), doubts.wilson(passes, len(rows))
-    inputs = zip((each.header for each in search.doubts), search.values_at(best.scores).tolist(), strict=True)
+    headers = [each.header for each in search.doubts]
+    points = [dict(zip(headers, search.values_at(each).tolist(), strict=True)) for each in best.points]
+    is_tested = len(ratios) > 1 or 0 < share < 1
     result["reliability"] = {
         "asked": asked,
-        "share": share,
-        "interval": interval,
+        "share": share if is_tested or not share else None,
+        "interval": interval if is_tested or not share else None,
         "draws": len(rows),
-        "is_tested": len(ratios) > 1 or 0 < share < 1,
-        "design_point": {} if best.is_as_written else dict(inputs),
+        "is_tested": is_tested,
+        "design_points": [] if best.is_as_written else points,
         "curve": [],
     }
     result["warnings"] += doubts.assumed(search.doubts, result["units"])
     result["caveats"] += doubts.taken_as_certain(search.doubts, result["units"])
-    if not result["reliability"]["is_tested"] and share:
+    if not is_tested and share:
         result["caveats"].append("its reliability is not known")
     _in_some_draws(rows, result)
     if interval[1] < asked or (result["status"] == "solved" and share < asked):
@@ -195,7 +217,7 @@ def _curve(outcome: _Outcome, plant: Designed, objective: str) -> Iterator[Relia
         outcome.search.around(best, [each for each in _LEVELS if abs(each - found["asked"]) > 0.005]) if best else []
     )
     pairs = [(trial.share or 0, trial.result) for trial in others if trial is not best]
-    for share, result in sorted([*pairs, (found["share"], plant)], key=lambda pair: pair[0]):
+    for share, result in sorted([*pairs, (found["share"] or 0, plant)], key=lambda pair: pair[0]):
         if design := designed(result):
             nominal = plant if design is plant else _as_rated(held(outcome.search.case, design), design)
             yield {
@@ -213,32 +235,63 @@ def _competing(result: RunResult) -> RunResult:
         return result
     if result["limits_met"]:
         return {**result, "status": "optimal", "binding": [], "design": {}}
-    return infeasible(result["message"], result, _no_facts(1 - result["reliability"]["share"]))
+    return infeasible(result["message"], result, _no_facts(1 - (result["reliability"]["share"] or 0)))
+
+
+def _structures(flowsheet: Flowsheet) -> list[Variant]:
+    """A design that may change its structure can dodge a design point, so each is searched apart where they are few."""
+    found: list[Variant] = []
+    for _, alike in groupby(flowsheet.variants(), lambda each: each.picks):
+        first, *closing = alike
+        for variant in (first, *closing) if len(closing) < _MOST_BRANCHINGS else (first,):
+            closed = tuple(way for way in variant.closed if way not in first.closed)
+            found += listed_selections(flowsheet, Variant(first.picks, closed))
+    return found
+
+
+def _with_structure(case: Case, variant: Variant) -> Case:
+    case = case.as_built({}, variant.picks, variant.left_out) if variant.picks or variant.left_out is not None else case
+    return case.changed((case.target(f"{name}.outlets.{way}").keys, 0) for name, way in variant.closed)
+
+
+def _note_structure(result: RunResult, flowsheet: Flowsheet, variant: Variant) -> None:
+    if result["status"] != "optimal":
+        return
+    alternatives.note_closed(result, variant)
+    if variant.left_out is not None:
+        result["left_out"], nodes = list(variant.left_out), flowsheet.as_variant(variant).nodes
+        for units in units_by_period(result):
+            for name in variant.left_out:
+                units[name] |= {"type": nodes[name].kind, "built": False}
 
 
 def reliable_design(case: Case) -> tuple[Case, RunResult]:
-    """The case with that design held, and its result. Each alternative is made as reliable before they are ranked."""
+    """The case with that design held, and its result. Each structure is made as reliable before they are ranked."""
     objective, flowsheet = case.settings["minimize"], case.flowsheet()
     with case.located():
         _check(case)
-        variants = list({each.label: Variant(each.picks) for each in flowsheet.variants()}.values())
-        subjects = [case.as_built({}, variant.picks) if variant.picks else case for variant in variants]
+        variants = _structures(flowsheet)
+        subjects = [_with_structure(case, each) for each in variants]
         if not any(doubts.doubts(subject)[0].paths for subject in subjects):
             raise CaseError(doubts.NOTHING_UNCERTAIN, ("uncertainty", "inputs"))
-        outcomes = {each.label: _one_structure(subject) for each, subject in zip(variants, subjects, strict=True)}
-        result, winner = outcomes[variants[0].label].result, variants[0]
+        outcomes = list(map(_one_structure, subjects))
+        result, winner = outcomes[0].result, variants[0]
         if variants[1:]:
-            results = [(_competing(outcomes[each.label].result), each) for each in variants]
+            results = [(_competing(each.result), variant) for each, variant in zip(outcomes, variants, strict=True)]
+            for each, variant in results:
+                _note_structure(each, flowsheet, variant)
             ((result, winner), *_), listed = alternatives.ranked(flowsheet, results, objective)
-            alternatives.attach(result, listed)
+            if len(listed) > 1:
+                alternatives.attach(result, listed)
+        outcome = outcomes[variants.index(winner)]
         if winner.picks and designed(result):
             result["chosen"] = winner.picks
         if result["status"] == "optimal" and result["reliability"]["is_tested"]:
-            result["reliability"]["curve"] = list(_curve(outcomes[winner.label], result, objective))
+            result["reliability"]["curve"] = list(_curve(outcome, result, objective))
         if (plant := designed(result)) and not any(row["kind"] == "quality" for row in plant["limits"]):
             raise CaseError(
                 "there is no limit to comply with. Give a product `limits`.", ("uncertainty", "reliability")
             )
     result.update({"minimize": objective, "solver": case.settings["solver"]})
     result.update(case.stamp())
-    return outcomes[winner.label].case, result
+    return outcome.case, result

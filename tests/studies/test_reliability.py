@@ -110,3 +110,55 @@ def test_the_design_also_serves_a_written_water_that_is_worse_than_the_draws():
     inputs = {"feed.solutes.bromoform": {"distribution": "uniform", "min": "2 ug/L", "max": "5 ug/L"}}
     result = desorb.run(asking(COLUMN, reliability=0.8, inputs=inputs))
     assert result.limits_met and warned(result, "as written are harder") and result["reliability"]["share"] == 1
+
+
+def test_misses_with_opposite_causes_get_a_design_point_each():
+    raw = asking(
+        {"type": "splitter", "outlets": {"on": None, "off": None}},
+        TOWER | {"height": None},
+        reliability=0.9,
+        inputs={"feed.flow": {"distribution": "normal", "mean": "80 L/s", "sd": "8 L/s"}},
+    )
+    raw["units"]["unit2"]["from"], raw["units"]["tap"]["flow"] = "unit.on", "40 L/s"
+    raw["units"]["drain"] = {"type": "product", "from": "unit.off", "drunk": False}
+    result = desorb.run(raw)
+    low, high = sorted(point["feed.flow [L/s]"] for point in result["reliability"]["design_points"])
+    assert result.limits_met and NormalDist(80, 8).cdf(high) - NormalDist(80, 8).cdf(low) == pytest.approx(
+        0.9, abs=0.015
+    )
+    assert result["design"]["unit"]["outlets"]["on"] == pytest.approx(40 / low, rel=1e-4)
+    assert "Design point 2" in repr(result) + result.to_html()
+
+
+@pytest.mark.slow
+def test_a_free_split_cannot_dodge_the_design_point():
+    tank = {"type": "surface_aerator", "existing": True, "volume": "400 m3", "stages": 1}
+    inputs = {
+        f"{name}.kla_factor": {"distribution": "lognormal", "median": 1, "gsd": gsd}
+        for name, gsd in (("a", 1.6), ("b", 1.3))
+    }
+
+    def design(fraction):
+        raw = asking(
+            {"type": "splitter", "outlets": {"a": fraction, "b": None}}, inputs=inputs, limits={"TTHM": "40 ug/L"}
+        )
+        raw["units"] |= {name: tank | {"from": f"unit.{name}"} for name in "ab"} | {
+            "mix": {"type": "mixer", "from": ["a", "b"]}
+        }
+        raw["units"]["tap"]["from"] = "mix"
+        return desorb.run(raw | {"minimize": "annual_cost"})
+
+    free, *fixed = map(design, (None, 0, 0.5, 1))
+    assert free.limits_met and free["cost"]["annual"] <= 1.005 * min(each["cost"]["annual"] for each in fixed)
+    costs = [point["annual"] for point in free["reliability"]["curve"]]
+    assert costs == sorted(costs)
+
+
+def test_an_optional_unit_that_no_input_moves_is_no_way_round_the_reliability():
+    basin = {"type": "diffused_basin", "stages": 1, "optional": True}
+    result = desorb.run(asking(basin, COLUMN | {"optional": True}, reliability=0.8, limits={"TTHM": "70 ug/L"}))
+    assert result["reliability"]["is_tested"] and "unit2" not in result["left_out"]
+    untested = desorb.run(
+        asking(basin, reliability=0.8, inputs={"population": {"distribution": "uniform", "min": 1, "max": 9}})
+    )
+    assert untested["reliability"]["share"] is None and untested["left_out"] == []

@@ -221,12 +221,12 @@ class ReliabilityPoint(TypedDict):
 
 class Reliability(TypedDict):
     asked: Annotated[float, "The share of draws in which the design was to comply"]
-    share: Annotated[float, "The share in which it does, of `draws` that the search did not see"]
-    interval: Annotated[list[float], "Its 95% Wilson interval"]
+    share: Annotated[float | None, "The share in which it does, of `draws` that the search did not see"]
+    interval: Annotated[list[float] | None, "Its 95% Wilson interval"]
     draws: int
-    is_tested: Annotated[bool, "False if nothing that was varied moves the outlet, so that `share` says nothing"]
-    design_point: Annotated[dict[str, float], "The adverse inputs at which the design just meets its limits"]
-    curve: Annotated[list[ReliabilityPoint], "The cheapest design at other reliabilities: `share`, costs and `design`"]
+    is_tested: Annotated[bool, "False if nothing that was varied moves the outlet; a pass then has a null `share`"]
+    design_points: Annotated[list[dict[str, float]], "Each set of adverse inputs that the design must meet"]
+    curve: Annotated[list[ReliabilityPoint], "Designs for other reliabilities: `share`, costs and `design`"]
 
 
 class Run(Heading, total=False):

@@ -1,0 +1,42 @@
+"""The directions in which uncertain inputs do harm, as unit vectors of normal scores."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+_FEWEST_MISSES = 10
+_ALIKE = 0.9  # the cosine between two directions that count as one
+_MISSED = re.compile(r"(?:^|; )([^;]+? at (?:most|least)) [^;]+? is missed")
+
+
+def _unit(vector: np.ndarray) -> np.ndarray:
+    return vector / (np.linalg.norm(vector) or 1)
+
+
+def of_misses(scores: np.ndarray) -> list[np.ndarray]:
+    """Their mean, if they have one. An input whose mean is within chance of zero does no harm."""
+    if len(scores) < _FEWEST_MISSES:
+        return []
+    mean = scores.mean(axis=0)
+    mean = np.where(np.abs(mean) > 3 / math.sqrt(len(scores)), mean, 0)
+    return [_unit(mean)] if mean.any() else []
+
+
+def by_limit(scores: np.ndarray, messages: Iterable[str]) -> list[np.ndarray]:
+    """One for each limit that is missed."""
+    draws: dict[str, list[int]] = {}
+    for draw, message in enumerate(messages):
+        for limit in _MISSED.findall(message):
+            draws.setdefault(limit, []).append(draw)
+    return [each for missing in draws.values() for each in of_misses(scores[missing])]
+
+
+def merged(known: Sequence[np.ndarray], new: np.ndarray, most: int) -> list[np.ndarray]:
+    """A new direction is averaged with one that is like it or, with no room left, with the nearest."""
+    cosines = [each @ new for each in known]
+    if len(known) < most and max(cosines, default=-1) < _ALIKE:
+        return [*known, new]
+    nearest = int(np.argmax(cosines))
+    return [_unit(each + new) if place == nearest else each for place, each in enumerate(known)]
