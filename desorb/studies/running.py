@@ -1,5 +1,6 @@
 """Scenarios run in chunks, here or on workers, with finished rows kept on disk."""
 
+import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -17,7 +18,7 @@ from desorb.studies.journal import Journal
 from desorb.studies.rows import failure
 
 JOBS = ("study", "uncertainty", "tradeoff", "fit")
-_TRIAL_BATCH, _LARGEST_CHUNK = 100, 5000
+_TRIAL_BATCH, _BATCHED_CHUNK, _LARGEST_CHUNK = 100, 2000, 5000
 _CHUNK_SECONDS = 0.5  # long enough to repay sending a chunk, short enough to lose little at a kill
 
 
@@ -46,6 +47,9 @@ def _computed(case: Case, listed: Sequence[Scenario], todo: list[int], how: Exec
     count = how.workers or cores()
     share = len(todo) // (4 * count) if count > 1 or how.scheduler else len(todo)
     size = max(1, min(round(_CHUNK_SECONDS / seconds), share, _LARGEST_CHUNK))
+    if is_rating and any(each.places[1:] for each in batches):
+        # A batch parts wherever its rows' warnings differ, and only a large one leaves parts that are worth batching.
+        size = max(size, min(_BATCHED_CHUNK, math.ceil(len(todo) / count)))
     groups = [todo[start : start + size] for start in range(0, len(todo), size)]
     chunks = [[listed[index].changes for index in group] for group in groups]
     done = workers.cluster(case, chunks, how.scheduler) if how.scheduler else workers.local(case, chunks, count)

@@ -18,7 +18,7 @@ FLOWS = pd.DataFrame({"feed.flow [L/s]": range(20, 90)})
 def test_windows_gets_no_more_workers_than_it_allows(monkeypatch):
     sizes = []
     monkeypatch.setattr(workers, "sys", SimpleNamespace(platform="win32"))
-    monkeypatch.setattr(workers, "cores", lambda: 128)
+    monkeypatch.setattr("desorb.studies.running.cores", lambda: 128)
     monkeypatch.setattr(workers, "ProcessPoolExecutor", lambda size, *_: sizes.append(size) or ThreadPoolExecutor(1))
     assert set(desorb.study(line(), FLOWS)["status"]) == {"solved"}
     assert sizes == [61]
