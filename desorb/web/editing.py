@@ -4,6 +4,7 @@ import io
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 from ruamel.yaml import YAML
@@ -15,6 +16,14 @@ from desorb.cases import paths, yaml_file
 from desorb.cases.written import written_at
 from desorb.core.errors import CaseError, Path
 
+
+@dataclass(frozen=True)
+class Renamed:
+    """As the value of a change: the key takes this name, and keeps its place and its comments."""
+
+    name: str
+
+
 REMOVED = object()
 Change = tuple[Path, object]
 _COMMENT = re.compile(r"(?m)(?:^|(?<=\s))#.*")
@@ -23,6 +32,9 @@ _BY_HAND = "This part of the file cannot be changed safely from a form. Change i
 
 def _with(raw: Any, path: Path, value: object) -> Any:
     """A copy of plain data with one change."""
+    if isinstance(value, Renamed):
+        renamed = {value.name if key == path[-1] else key: item for key, item in written_at(raw, path[:-1]).items()}
+        return paths.changed(raw, path[:-1], renamed)
     if value is not REMOVED:
         return paths.changed(raw, path, value)
     holder = written_at(raw, path[:-1])
@@ -45,32 +57,52 @@ def _styled(value: object, depth: int) -> object:
     return styled
 
 
-def _update(document: Any, old: Any, new: Any, depth: int) -> Any:
-    """The document, which reads as `old`, made to read as `new`. What an anchor shares is copied, not changed."""
+def _anchors(document: Any, path: Path, found: dict[int, Path]) -> dict[int, Path]:
+    """Where each mapping and list is first written, by its id."""
+    if isinstance(document, CommentedMap | CommentedSeq) and found.setdefault(id(document), path) == path:
+        entries = document.non_merged_items() if isinstance(document, CommentedMap) else enumerate(document)
+        for key, item in entries:
+            _anchors(item, (*path, str(key)), found)
+    return found
+
+
+def _rename(document: CommentedMap, old: object, new: str) -> None:
+    comments = document.ca.items.pop(old, None)
+    document.insert(list(document).index(old), new, document[old])
+    del document[old]
+    if comments:
+        document.ca.items[new] = comments
+
+
+def _update(document: Any, old: Any, new: Any, path: Path, homes: Mapping[int, Path]) -> Any:
+    """The document, which reads as `old`, made to read as `new`. What an alias shares is copied, not changed."""
     if old == new and type(old) is type(new):
         return document
-    if (
-        isinstance(document, CommentedSeq)
-        and isinstance(new, list)
-        and len(old) == len(new)
-        and not document.anchor.value
-    ):
+    is_own = homes.get(id(document)) == path
+    if is_own and isinstance(document, CommentedSeq) and isinstance(new, list) and len(old) == len(new):
         for index, pair in enumerate(zip(old, new, strict=True)):
-            document[index] = _update(document[index], *pair, depth + 1)
+            document[index] = _update(document[index], *pair, (*path, str(index)), homes)
         return document
-    if not isinstance(document, CommentedMap) or not isinstance(new, dict) or document.anchor.value:
-        return _styled(new, depth)
+    if not is_own or not isinstance(document, CommentedMap) or not isinstance(new, dict):
+        return _styled(new, len(path))
     keys = dict(zip(old, document, strict=False)) if not document.merge else {str(key): key for key in document}
-    if document.merge and old.keys() - new.keys():
-        return _styled(new, depth)
-    for key in old.keys() - new.keys():
+    inherited = {key for key in old if keys[key] not in dict(document.non_merged_items())}
+    if inherited - new.keys():
+        return _styled(new, len(path))
+    gone = [key for key in old if key not in new]
+    for before, after in zip(old, new, strict=False):
+        if before in gone and after not in old and len(old) == len(new):
+            _rename(document, keys[before], after)
+            document[after] = _update(document[after], old[before], new[after], (*path, str(keys[before])), homes)
+            gone.remove(before)
+    for key in gone:
         del document[keys[key]]
     for key, item in new.items():
-        if key not in old:
-            document[key] = _styled(item, depth + 1)
-        elif item != old[key] or type(item) is not type(old[key]):
-            is_shared = document.merge and keys[key] not in dict(document.non_merged_items())
-            document[keys[key]] = _update(None if is_shared else document[keys[key]], old[key], item, depth + 1)
+        if key not in old and key not in document:
+            document[key] = _styled(item, len(path) + 1)
+        elif key in old and (item != old[key] or type(item) is not type(old[key])):
+            own = None if key in inherited else document[keys[key]]
+            document[keys[key]] = _update(own, old[key], item, (*path, str(keys[key])), homes)
     return document
 
 
@@ -81,7 +113,8 @@ def _rewritten(text: str, old: object, new: object) -> str:
         _, indent, offset = load_yaml_guess_indent(text)
         if indent and offset is not None:
             writer.indent(sequence=indent, offset=offset)
-    writer.dump(_update(writer.load(text), old, new, 0), stream)
+    document = writer.load(text)
+    writer.dump(_update(document, old, new, (), _anchors(document, (), {})), stream)
     return stream.getvalue()
 
 
@@ -93,6 +126,8 @@ def edited(text: str, changes: Sequence[Change]) -> str:
         return text
     try:
         written = _rewritten(yaml_file.tidied(text), old, new)
+        if (found := yaml_file.parse(written)[0]) != new:  # an anchor changed, and its aliases must be set back
+            written = _rewritten(written, found, new)
     except (YAMLError, ValueError, KeyError):
         raise CaseError(_BY_HAND) from None
     # A comment outlives the key that it stood by.
