@@ -36,6 +36,7 @@ class Amount:
     number: str
     unit: str
     units: list[str]
+    written: str = ""  # as the case has it
 
     def __str__(self) -> str:
         return f"{self.number} {self.unit}".strip()
@@ -77,4 +78,6 @@ def amount(written: object, name: str, dimension: Dimension, display: Display) -
         number, unit = (in_unit(value, usual, dimension), usual) if is_foreign else (f"{typed[0]:.12g}", typed[1])
     if unit and unit not in units and _takes(dimension, unit):  # the menu's spelling of the same unit
         unit = next((each for each in units if conversion(each, dimension) == conversion(unit, dimension)), unit)
-    return Amount(number, unit, list(dict.fromkeys([unit, *units])) if unit else [])
+    return Amount(
+        number, unit, list(dict.fromkeys([unit, *units])) if unit else [], "" if written is None else str(written)
+    )

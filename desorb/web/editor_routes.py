@@ -2,12 +2,11 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from pathlib import Path
 
 from flask import Blueprint, Response, render_template, request, send_from_directory
 
 from desorb.cases import paths, yaml_file
-from desorb.cases.loading import EXAMPLES, examples, from_text
+from desorb.cases.loading import EXAMPLES, from_text
 from desorb.cases.written import entry, written_at
 from desorb.core.errors import CaseError
 from desorb.core.errors import Path as Place
@@ -16,25 +15,19 @@ from desorb.core.trees import Tree, Written
 from desorb.networks.inp import read_inp
 from desorb.report.catalogues import CATALOGUES
 from desorb.report.display import Display
-from desorb.web import cases, editing, lab, linking, sketch
+from desorb.web import cases, editing, lab, linking, sketch, starts
 from desorb.web.context import sent, workspace, workspaces
 from desorb.web.editing import REMOVED, Change
 from desorb.web.forms import Forms
 from desorb.web.workspaces import LARGEST_UPLOAD, Workspace
 
 routes = Blueprint("editor", __name__)
-QUESTIONS = {
-    "size_a_tower": ("Size a tower", "The cheapest packed tower that meets a limit."),
-    "rate_my_tower": ("Rate my tower", "What a tower that stands already removes."),
-    "compare_technologies": ("Compare technologies", "A tower, trays, a spray or bubbles, each at its best."),
-    "aerate_my_network": ("Aerate my network's tanks", "From an EPANET model: treat at the plant, in tanks, or both."),
-}
 
 
 @routes.get("/")
 def page() -> str:
     return render_template(
-        "page.html", questions=QUESTIONS, examples=CATALOGUES["examples"]().rows, largest=LARGEST_UPLOAD
+        "page.html", questions=starts.QUESTIONS, examples=CATALOGUES["examples"]().rows, largest=LARGEST_UPLOAD
     )
 
 
@@ -62,12 +55,12 @@ def download(key: str, name: str) -> Response:
 def start(key: str) -> Tree:
     """From a question, an example or a case file that was uploaded."""
     space, name = workspace(key), sent("name")["name"]
-    if name not in QUESTIONS and name not in examples():
+    if (text := starts.text_of(name)) is None:
         with cases.inside(space.folder):
-            text = decode(read_bytes(space.folder / name, yaml_file.MOST_BYTES), name)
+            content = read_bytes(space.folder / name, yaml_file.MOST_BYTES)
+            text = decode(content, name)
         (space.folder / name).unlink()  # from now on the page holds it
-        return {"name": name, "text": text}
-    text = examples().get(name) or (Path(__file__).with_name("questions") / f"{name}.yaml").read_text(encoding="utf-8")
+        return {"name": name, "text": text, "lineEnd": "\r\n" if b"\r" in content else "\n"}
     for network in (each for each in EXAMPLES.glob("*.inp") if each.name in text and each.name not in space.files):
         space.upload(network.name, network.read_bytes())
     return {"name": f"{name}.yaml", "text": text}
@@ -77,24 +70,25 @@ def _typed(value: object) -> object:
     """What the same text would be in a file: a number if it is one."""
     if isinstance(value, dict):
         return {str(key): _typed(item) for key, item in value.items()}
-    return (
-        list(map(_typed, value))
-        if isinstance(value, list)
-        else yaml_file.plain(value)
-        if isinstance(value, str)
-        else value
-    )
+    if isinstance(value, list):
+        return list(map(_typed, value))
+    return yaml_file.plain(value) if isinstance(value, str) else value
 
 
-def _changes(raw: Written, edit: Written, shown: str) -> tuple[str, list[Change]]:
+def _changes(space: Workspace, raw: Written, asked: Written) -> tuple[str, list[Change]]:
     """And the unit to show afterwards."""
+    edit, shown = asked["edit"], asked["shown"]
     action, path = edit["action"], tuple(edit.get("path", ()))
     if action == "add_unit":
         return linking.added(raw, edit["kind"], edit["name"], edit["after"])
     if action == "remove_unit":
         return "", linking.removed(raw, edit["name"])
+    if action == "rename_unit":
+        return edit["name"].strip(), linking.renamed(raw, shown, edit["name"].strip())
+    if action == "use_files":
+        return shown, [change for name in edit["names"] for change in starts.with_own_network(space, raw, name)]
     if action == "use_site":
-        return lab.as_feed(raw, edit["lab"], edit["site"])
+        return lab.as_feed(space.folder, raw, asked["name"], edit["lab"], edit["site"])
     if action == "read_again":
         return shown, lab.as_corrected(raw, edit["lab"])
     if action == "add_entry":
@@ -130,7 +124,13 @@ def _views(space: Workspace, raw: Written, shown: str, display: Display, with_fo
     shown = shown if shown in units or shown == "." else next(iter(units), ".")  # no unit has a dot in its name
     outlets = list(linking.outlets(units))
     side = render_template(
-        "side.html", diagram=sketch.diagram(raw), shown=shown, kinds=linking.kinds(), outlets=outlets, space=space
+        "side.html",
+        diagram=sketch.diagram(raw),
+        shown=shown,
+        kinds=linking.kinds(),
+        outlets=outlets,
+        space=space,
+        written=str(raw),
     )
     seasonal = _seasonal(raw)
     slides = [each for each in sketch.slides(raw, display) if each["path"] not in seasonal]
@@ -151,10 +151,11 @@ def change(key: str) -> Tree:
         with cases.inside(space.folder):
             raw = from_text(text, name, space.folder).raw
             if asked.get("edit"):
-                shown, changes = _changes(raw, asked["edit"], shown)
+                shown, changes = _changes(space, raw, asked)
                 text = editing.edited(text, changes)
                 raw = from_text(text, name, space.folder).raw
             answer |= _views(space, raw, shown, Display(asked["system"]), asked.get("with_form", True))
+            answer["caution"] = starts.caution(space, raw, name)
             cases.check(text, name, space.folder)
     except CaseError as error:
         answer["error"] = cases.described(error, name)

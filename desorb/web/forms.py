@@ -90,6 +90,13 @@ class Forms:
             unit = self._amounts({"": None}, name, setting)[""].unit
             low, high = (in_unit(end or 0, unit, setting.dimension) for end in setting.limits)
             hints.append(f"desorb chooses from {low} to {f'{high} {unit}'.strip()}.")
+        if (
+            isinstance(setting, Number)
+            and not setting.dimension.unit
+            and setting.most is not None
+            and setting.most <= 1
+        ):
+            hints.append("A share, like 0.2 or 20 %.")
         return " ".join([*hints, *([f"Source: {setting.source}."] if setting.source else [])])
 
     def _design(self, path: Path, name: str, setting: Design, written: object) -> Control:

@@ -1,22 +1,24 @@
 """How a laboratory's file was read, for the user to see and to correct."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 
 import desorb
 from desorb.cases.written import entry, key_in, regulations_in
 from desorb.core.errors import CaseError, spelling
+from desorb.core.errors import Path as Place
 from desorb.core.results.run import ENDS
 from desorb.core.trees import Tree, Written
 from desorb.monitoring.columns import header_score
-from desorb.properties.compounds import HAA5, THMS, TTHM
+from desorb.monitoring.feed import feed_water
+from desorb.properties.compounds import HAA5, THMS, TTHM, known_name
 from desorb.properties.data_files import table
 from desorb.properties.regulations import REGULATIONS
 from desorb.report.compose import compose
 from desorb.tables.options import TABLE_FIELDS, TableOptions
 from desorb.tables.table import read_table
-from desorb.web import cases, linking
+from desorb.web import cases, linking, starts
 from desorb.web.editing import REMOVED, Change
 
 _CELLS_SHOWN = 3
@@ -63,26 +65,43 @@ def reading(folder: Path, asked: Written, system: str) -> Tree:
     return shown | {"result": result.to_dict(), "document": compose(result._record, system)}
 
 
-def _with(raw: Written, kinds: Container[str]) -> Iterator[tuple[tuple[str, str], Written]]:
-    for name, unit in linking.units_of(raw).items():
-        if linking.kind_of(unit) in kinds:
-            yield (key_in(raw, "units"), name), unit
-
-
 def regulation_of(raw: Written) -> str:
     return next(iter(regulations_in(linking.units_of(raw))), "")
 
 
-def as_feed(raw: Written, asked: Written, site: str) -> tuple[str, list[Change]]:
+def _tested_for(path: Path, options: Tree, site: str) -> set[str] | None:
+    """The solutes that a site's samples give; None if they cannot be read as they stand."""
+    with suppress(CaseError):
+        water = set(feed_water(path, TableOptions.read(options), site, "mean", "zero")[0])
+        return water | set(THMS) if TTHM in water else water
+    return None
+
+
+def _without_replaced(place: Place, feed: Written, tested: set[str] | None, first: Written) -> Iterator[Change]:
+    """What the user typed stays, unless the samples give it. What the starting case had is no one's water."""
+    key, own = key_in(feed, "solutes"), entry(feed, "solutes")
+    own = own if isinstance(own, Mapping) and tested is not None else {}
+    given = (tested or set()) | ({TTHM} if (tested or set()) & set(THMS) else set())
+    gone = [name for name, level in own.items() if known_name(name) in given or first.get(name) == level]
+    yield from (
+        [((*place, key), REMOVED)] if len(gone) == len(own) else (((*place, key, each), REMOVED) for each in gone)
+    )
+    if TTHM not in {*(tested or ()), *(known_name(name) for name in own if name not in gone)}:
+        yield (*place, key_in(feed, "speciation")), REMOVED
+
+
+def as_feed(folder: Path, raw: Written, case_name: str, asked: Written, site: str) -> tuple[str, list[Change]]:
     """The first feed takes a site's solutes, and the case takes the regulation by which the site was judged."""
-    place, feed = next(_with(raw, ["feed"]), (None, {}))
+    place, feed = next(linking.of_kinds(raw, ["feed"]), (None, {}))
     if place is None:
         raise CaseError("The case has no feed to take these samples. Add one first.")
-    regulation = asked["options"].get("regulation") or "US"
-    samples = {"file": asked["file"], "site": site, **options_in(asked)}
+    regulation, options = asked["options"].get("regulation") or "US", options_in(asked)
+    chosen = {key: each for key in ("statistic", "non_detects") if (each := entry(entry(feed, "samples"), key))}
+    samples = {"file": asked["file"], "site": site, **options, **chosen}
     samples |= {} if REGULATIONS[regulation].thm_rule.averaged else {"statistic": "max"}
-    changes: list[Change] = [((*place, key_in(feed, key)), REMOVED) for key in ("solutes", "speciation")]
-    regulated = ((at, unit) for at, unit in _with(raw, ENDS) if entry(unit, "regulation"))
+    tested = _tested_for(folder / asked["file"], options, site)
+    changes = list(_without_replaced(place, feed, tested, starts.placeholders(case_name, place[1])))
+    regulated = ((at, unit) for at, unit in linking.of_kinds(raw, ENDS) if entry(unit, "regulation"))
     changes += [((*at, key_in(unit, "regulation")), regulation) for at, unit in regulated]
     return place[1], [*changes, ((*place, key_in(feed, "samples")), samples)]
 
@@ -90,7 +109,7 @@ def as_feed(raw: Written, asked: Written, site: str) -> tuple[str, list[Change]]
 def as_corrected(raw: Written, asked: Written) -> list[Change]:
     """Every feed that reads this file reads it as the user now says."""
     changes: list[Change] = []
-    for place, feed in _with(raw, ["feed"]):
+    for place, feed in linking.of_kinds(raw, ["feed"]):
         if entry(samples := entry(feed, "samples"), "file") == asked["file"]:
             kept = {key: item for key, item in samples.items() if spelling(key) not in TABLE_FIELDS}
             changes.append(((*place, key_in(feed, "samples")), kept | options_in(asked)))

@@ -1,15 +1,17 @@
 """Units added to a flowsheet and taken out of it, with the links that follow. The case need not be valid yet."""
 
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Callable, Container, Iterator, Mapping
 
 from desorb.blocks.registry import UNIT_TYPES, load_plugins
 from desorb.cases.written import entry, key_in
-from desorb.core.errors import CaseError, spelling
+from desorb.core.errors import CaseError, Path, spelling
 from desorb.core.results.run import ENDS
 from desorb.core.trees import Tree, Written
 from desorb.flowsheet.nodes import CHOICE, NOTHING
-from desorb.web.editing import REMOVED, Change
+from desorb.web.editing import REMOVED, Change, Renamed
 
+_NAMING_PATHS = ("seasons", "study", "uncertainty", "tradeoff", "fit")
 _FIRST_SETTINGS: dict[str, Tree] = {
     "splitter": {"outlets": {"main": None, "side": None}},
     CHOICE: {"alternatives": {"tower": {"type": "packed_column"}, "none": NOTHING}},
@@ -37,6 +39,13 @@ def sources_of(unit: object) -> list[str]:
     return list(dict.fromkeys(map(str, listed)))
 
 
+def of_kinds(raw: Written, wanted: Container[str]) -> Iterator[tuple[tuple[str, str], Written]]:
+    """Each such unit, with its place."""
+    for name, unit in units_of(raw).items():
+        if kind_of(unit) in wanted:
+            yield (key_in(raw, "units"), name), unit
+
+
 def outlets(units: Written) -> Iterator[str]:
     for name, unit in units.items():
         ways = entry(unit, "outlets")
@@ -46,12 +55,7 @@ def outlets(units: Written) -> Iterator[str]:
             yield name
 
 
-def _relinked(raw: Written, old: str, new: str | None) -> Iterator[Change]:
-    """What took water from a unit or an outlet takes it from another, or from none."""
-
-    def renamed(source: object) -> object:
-        return new if old.casefold() in (str(source).casefold(), str(source).casefold().partition(".")[0]) else source
-
+def _with_sources(raw: Written, renamed: Callable[[object], object]) -> Iterator[Change]:
     for name, unit in units_of(raw).items():
         written = entry(unit, "from")
         if isinstance(written, Mapping):
@@ -64,6 +68,15 @@ def _relinked(raw: Written, old: str, new: str | None) -> Iterator[Change]:
             )
         if sources != written:
             yield (key_in(raw, "units"), name, key_in(unit, "from")), sources or REMOVED
+
+
+def _relinked(raw: Written, old: str, new: str | None) -> Iterator[Change]:
+    """What took water from a unit or an outlet takes it from another, or from none."""
+
+    def moved(source: object) -> object:
+        return new if old.casefold() in (str(source).casefold(), str(source).casefold().partition(".")[0]) else source
+
+    return _with_sources(raw, moved)
 
 
 def added(raw: Written, kind: str, name: str, after: str) -> tuple[str, list[Change]]:
@@ -82,3 +95,30 @@ def added(raw: Written, kind: str, name: str, after: str) -> tuple[str, list[Cha
 def removed(raw: Written, name: str) -> list[Change]:
     source = next(iter(sources_of(units_of(raw).get(name))), None)
     return [*_relinked(raw, name, source), ((key_in(raw, "units"), name), REMOVED)]
+
+
+def _in_paths(written: object, old: str, new: str, place: Path) -> Iterator[Change]:
+    """Setting paths that lead into a unit, as keys or as values. A key is renamed after what it holds."""
+    start = re.compile(rf"(?i)^((?:units\.|seasons\.(?:periods\.)?[^.]+\.)?){re.escape(old)}(?=\.)")
+    if isinstance(written, str) and start.match(written):
+        yield place, start.sub(lambda found: found[1] + new, written)
+    for key, item in (
+        written.items() if isinstance(written, Mapping) else enumerate(written) if isinstance(written, list) else ()
+    ):
+        yield from _in_paths(item, old, new, (*place, key)) if spelling(key) != "file" else ()
+        if start.match(str(key)):
+            yield (*place, key), Renamed(start.sub(lambda found: found[1] + new, str(key)))
+
+
+def renamed(raw: Written, old: str, new: str) -> list[Change]:
+    """With every link and every setting path that names it."""
+    if not new or "." in new or new.casefold() in (each.casefold() for each in units_of(raw) if each != old):
+        raise CaseError("Give the unit a name that has no dot and that no other unit has.")
+
+    def source(written: object) -> object:
+        name, dot, way = str(written).partition(".")
+        return new + dot + way if name.casefold() == old.casefold() else written
+
+    jobs = (key for key in raw if spelling(key) in _NAMING_PATHS)
+    in_paths = [change for key in jobs for change in _in_paths(raw[key], old, new, (key,))]
+    return [*_with_sources(raw, source), *in_paths, ((key_in(raw, "units"), old), Renamed(new))]

@@ -6,7 +6,7 @@ import re
 import pytest
 
 from desorb.cases import paths, yaml_file
-from desorb.cases.loading import examples
+from desorb.cases.loading import examples, load
 from desorb.cases.written import written_at
 from desorb.core import dimensions as dim
 from desorb.report.display import Display
@@ -78,3 +78,21 @@ def test_a_unit_goes_into_the_line_and_comes_out_again():
 )
 def test_amounts_are_shown_in_the_readers_units(written, name, dimension, system, shown):
     assert str(amount(written, name, dimension, Display(system))) == shown
+
+
+def test_a_change_to_an_anchor_leaves_its_aliases_and_its_comments_where_they_are():
+    text = "units:\n  a: &well\n    flow: 5 L/s  # metered\n    pH: 7\n  b:\n    <<: *well\n    pH: 8\n"
+    expected = text.replace("5 L/s", "6 L/s") + "    flow: 5 L/s\n"
+    assert edited(text, [(("units", "a", "flow"), "6 L/s")]) == expected
+
+
+@pytest.mark.parametrize(("example", "unit"), [("doubt", "towers"), ("dalecarlia", "plant"), ("comparison", "split")])
+def test_a_unit_is_renamed_in_every_link_and_path_and_back_again(example, unit):
+    text = examples()[example]
+    raw = yaml_file.parse(text)[0]
+    changed = edited(text, linking.renamed(raw, unit, "Ōld works"))
+    found = yaml_file.parse(changed)[0]
+    assert not re.search(rf"[ '\"]{unit}\.\w|from: {unit}\b", re.sub("#.*", "", changed))
+    assert list(found["units"]).index("Ōld works") == list(raw["units"]).index(unit)
+    assert changed.count("\n") == edited(text, [(("format",), 2)]).count("\n") and load(found).flowsheet()
+    assert yaml_file.parse(edited(changed, linking.renamed(found, "Ōld works", unit)))[0] == raw

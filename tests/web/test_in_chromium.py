@@ -201,6 +201,42 @@ def test_what_the_page_shows_is_what_it_runs(page):
     assert "height has no value" in settled(page).inner_text("#form")
 
 
+def test_a_regulation_picked_for_a_lab_file_stays(page):
+    field(page, "A laboratory's file").set_input_files(LAB)
+    field(settled(page), "regulation").select_option("EU")
+    for name in ("Start", "Size a tower", "Lab file"):
+        press(settled(page), name)
+    assert field(page, "regulation").first.input_value() == "EU"
+    press(page, "Use as feed: Hill Road")
+    assert "regulation: EU" in page.input_value("#text")
+
+
+def test_changes_and_cases_can_be_brought_back(page):
+    press(page, "Size a tower")
+    enter(page, "flow", "987")
+    press(page, "tower, packed column", "link")
+    page.get_by_text("Rename this unit").click()
+    field(page, "New name").fill("North")
+    page.keyboard.press("Enter")
+    press(settled(page), "Remove this unit")
+    press(page, "Undo")
+    edited = page.input_value("#text")
+    assert "from: North" in edited and "987" in edited
+    for name in ("Start", "Rate my tower", "Start", "Compare technologies", "Start", "size_a_tower.yaml"):
+        press(page, name)
+    assert page.input_value("#text") == edited
+
+
+def test_a_windows_file_keeps_its_line_ends_and_the_end_of_a_range_that_was_not_touched(page, tmp_path):
+    text = "units:\r\n  t:\r\n    type: packed_column\r\n    height: {min: 4 ft, max: 30 ft}\r\n"
+    open_text(page, text)
+    enter(page, "height to", "8")
+    press(page, "YAML")
+    assert (
+        downloaded(page, "Download the case", tmp_path, "button").read_bytes() == text.replace("30 ft", "8 m").encode()
+    )
+
+
 def test_users_text_stays_text(page):
     units = {MARKUP: {"type": "feed", "flow": "5 L/s", "solutes": {"chloroform": "9 ug/L"}}}
     open_text(page, json.dumps({"title": MARKUP, "units": units | {"tap": {"type": "product", "from": MARKUP}}}))

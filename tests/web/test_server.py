@@ -9,8 +9,8 @@ import pytest
 import desorb
 from desorb.cases.loading import examples
 from desorb.web import linking
-from desorb.web.editor_routes import QUESTIONS
 from desorb.web.server import application
+from desorb.web.starts import QUESTIONS
 from tests.helpers import ROOT, refusal
 
 OWN = {"X-Desorb": "1"}
@@ -107,6 +107,24 @@ def test_a_law_on_each_sample_takes_the_highest(tab):
     assert "statistic: max" in tab.case["text"] and "regulation: EU" in tab.case["text"]
     on_the_mean = tab.post("runs", text=tab.case["text"].replace("statistic: max", "statistic: mean"))["run"]
     assert on_the_mean["tone"] == "caution" and "judges each sample" in on_the_mean["paragraphs"][1]
+
+
+def test_a_site_replaces_what_it_was_tested_for_and_the_starting_figures_only(tab):
+    tab.upload("lab.csv", (ROOT / "docs/tutorial/lab.csv").read_bytes())
+    tab.case |= tab.post("start", name="rate_my_tower")
+    for solute in ("PCE", "BDCM"):
+        tab.edit(action="set", path=["units", "water", "solutes", solute], value="9 ug/L")
+    tab.edit(action="use_site", site="Hill Road", lab={"file": "lab.csv", "options": {}, "roles": {}})
+    assert "solutes: {PCE: 9 ug/L}" in tab.case["text"]
+
+
+def test_an_added_network_takes_the_place_of_the_examples_but_not_of_the_users(tab):
+    tab.case |= tab.post("start", name="aerate_my_network")
+    assert "still the example's" in tab.post("case")["caution"]
+    for name in ("mine.inp", "other.inp"):
+        tab.upload(name, b"[JUNCTIONS]\nA 0 1\n[RESERVOIRS]\nR 9\n[PIPES]\np R A 9 9 99\n")
+        answer = tab.edit(action="use_files", names=[name])
+    assert "file: mine.inp" in answer["text"] and not answer["caution"] and "other.inp</a> (not used)" in answer["side"]
 
 
 def test_a_setting_that_the_seasons_overrule_says_so_and_has_no_slider(tab):

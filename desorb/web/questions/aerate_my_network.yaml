@@ -1,4 +1,4 @@
-# Add your own EPANET file, and name it in place of the example's. Then replace the flow, the water and the kinetics.
+# Use your own EPANET file in place of the example's, and replace the flow, the water and the kinetics.
 format: 1
 title: Which tanks to aerate?
 units:

@@ -11,7 +11,8 @@ function typed(control, part) {
   const text = input.value.trim();
   const unit = input.parentElement.querySelector("[data-unit]");
   const isBare = /^[-+]?[\d.,\s]+(e[-+]?\d+)?$/i.test(text); // a unit that was typed wins over the menu's
-  return isBare && input.matches(".amount > *") && unit ? `${text} ${unit.value ?? unit.textContent}` : text;
+  const amount = isBare && input.matches(".amount > *") && unit ? `${text} ${unit.value ?? unit.textContent}` : text;
+  return amount === input.dataset.shown ? input.dataset.written : amount; // the other end of a range stays as written
 }
 
 // A unit that was typed moves into the menu, so that the two never disagree.

@@ -1,6 +1,7 @@
 // What each click and change does.
 
 import { adoptUnit, controlNearest, editOf, pathOf, showMistake, unfinished, unitOf } from "./form.js";
+import * as past from "./history.js";
 import * as runs from "./runs.js";
 import * as slider from "./slider.js";
 import { $, connect, inTurn, post, remember, replace, say, show, state, upload } from "./tab.js";
@@ -18,23 +19,24 @@ async function update({ edit, withForm = true, isSliding = false } = {}) {
   const answer = await post("case", { edit, with_form: withForm });
   if (answer.is_refused) throw new Error(answer.error.text);
   const isChanged = answer.text !== state.text;
-  if (edit) remember({ text: answer.text });
+  if (edit) past.change(answer.text);
   if ($("text").value !== state.text) $("text").value = state.text;
   remember({ shown: answer.shown ?? state.shown, files: answer.files, regulation: answer.regulation });
   if (answer.side !== lastSide) replace($("side"), (lastSide = answer.side) ?? "");
   if (answer.form || !answer.side) replace($("form"), answer.form ?? "");
   slider.offer(answer.slides ?? [], isSliding);
+  say($("caution"), answer.caution);
   runs.markStale();
   if (isChanged && !answer.error && (isSliding || (state.follows && runs.hasRun()))) runs.run(false, note);
   return note(answer.error);
 }
 
-async function open({ name, text }) {
-  remember({ earlier: state.text ? { name: state.name, text: state.text } : null, name, text, shown: "" });
+async function open(opened) {
+  past.open(opened);
   await update();
   show($("form").childElementCount ? "case" : "yaml");
   $("form-title")?.focus();
-  $("status").textContent = state.earlier ? "Start can bring back the case that was open before." : "";
+  $("status").textContent = state.earlier.length ? "Start can bring back the case that was open before." : "";
 }
 
 const start = async (name) => open(await post("start", { name }));
@@ -43,14 +45,16 @@ async function readLab() {
   replace($("lab"), (await post("lab", { lab: state.lab })).lab);
 }
 
+// Unless the user has picked a regulation for this file.
 async function judgeAsTheCaseDoes() {
-  if (!state.regulation || state.regulation === state.lab.options.regulation) return;
+  if (state.lab.isPicked || !state.regulation || state.regulation === state.lab.options.regulation) return;
   state.lab.options.regulation = state.regulation;
   await readLab();
 }
 
 async function correctLab(part, key, value) {
   state.lab[part][key] = value.trim();
+  state.lab.isPicked ||= key === "regulation";
   remember();
   await readLab();
   if (state.text) await update({ edit: { action: "read_again", lab: state.lab } });
@@ -91,13 +95,26 @@ async function addEntry(control) {
 async function useSite(site) {
   if (!state.text) await start("size_a_tower");
   await update({ edit: { action: "use_site", site, lab: state.lab } });
+  if (state.regulation) remember({ lab: { ...state.lab, isPicked: false } }); // the case has it now
   show("case");
   $("form-title").focus();
 }
 
 function saveCase() {
   const link = document.createElement("a");
-  Object.assign(link, { href: URL.createObjectURL(new Blob([state.text])), download: state.name }).click();
+  Object.assign(link, { href: URL.createObjectURL(new Blob([state.text.replaceAll("\n", state.lineEnd)])), download: state.name }).click();
+}
+
+async function renameUnit() {
+  await update({ edit: { action: "rename_unit", name: $("unit-name").value } });
+  $("form-title").focus();
+}
+
+async function addFiles(input) {
+  const files = [...input.files];
+  input.value = "";
+  await upload(files);
+  await update({ edit: { action: "use_files", names: files.map((file) => file.name) } });
 }
 
 const newUnit = () => ({ kind: $("new-kind").value, name: $("new-name").value, after: $("new-after").value });
@@ -110,7 +127,9 @@ const clicks = {
   },
   "[data-start]": (button) => start(button.dataset.start),
   "#open-example": () => start($("example").value),
-  "#bring-back": () => open(state.earlier),
+  "[data-earlier]": (button) => open(state.earlier[button.dataset.earlier]),
+  "#undo": () => (past.undo(), update()),
+  "#rename-unit": renameUnit,
   "[data-site]": (button) => useSite(button.dataset.site),
   "[data-show]": (box) => showUnit(box.dataset.show),
   "#add-unit": () => update({ edit: { action: "add_unit", ...newUnit() } }).then(() => $("form-title").focus()),
@@ -142,10 +161,10 @@ const changes = {
     await upload(files);
     await start((files.find((file) => /\.(ya?ml|json)$/i.test(file.name)) ?? files[0]).name);
   },
-  "#more-files": async (input) => (await upload(input.files), update()),
+  "#more-files": addFiles,
   "[data-role]": (input) => correctLab("roles", input.dataset.role, input.value),
   "[data-option]": (input) => correctLab("options", input.dataset.option, input.value),
-  "#text": () => update(),
+  "#text": () => (past.offer(), update()),
   "#follows": async (box) => remember({ follows: box.checked }),
   "#slide": async () => slider.choose(),
   "#left, #right": async () => runs.showPair(),
@@ -177,9 +196,10 @@ document.addEventListener("click", (event) => dispatch(clicks, event));
 document.addEventListener("change", (event) => (isSetting(event.target) ? commit(event.target) : dispatch(changes, event)));
 document.addEventListener("keydown", ({ key, target }) => {
   if (key === "Enter" && target.matches("[data-new]")) inTurn(() => addEntry(target.closest(".control")));
+  if (key === "Enter" && target === $("unit-name")) inTurn(renameUnit);
 });
 document.addEventListener("input", ({ target }) => {
-  if (target === $("text")) remember({ text: target.value });
+  if (target === $("text")) remember({ text: target.value, undo: [] }); // the text box has an undo of its own
   if (isSetting(target)) remember({ draft: editOf(target.closest(".control")) }); // in case of a reload before `change`
   if (target !== $("slider")) return;
   const isWaiting = Boolean(sliding);
@@ -199,6 +219,7 @@ inTurn(async () => {
   $("system").value = state.system;
   $("follows").checked = state.follows;
   $("text").value = state.text;
+  past.offer();
   await connect();
   await runs.listRuns();
   const edit = state.draft;

@@ -3,7 +3,7 @@
 export const $ = (id) => document.getElementById(id);
 
 const blank = { key: "", view: "start", system: "SI", name: "", text: "", shown: "", lab: null, follows: false };
-export const state = { ...blank, ...JSON.parse(sessionStorage.getItem("desorb")) };
+export const state = { ...blank, undo: [], earlier: [], ...JSON.parse(sessionStorage.getItem("desorb")) };
 
 export function remember(changes = {}) {
   sessionStorage.setItem("desorb", JSON.stringify(Object.assign(state, changes)));
@@ -91,5 +91,4 @@ export function show(view) {
     button.disabled = !has[button.dataset.view];
     button.ariaCurrent = button.dataset.view === view ? "page" : null;
   }
-  $("earlier").hidden = !state.earlier;
 }

@@ -1,0 +1,52 @@
+"""The cases that the page starts from, and what is still theirs in a user's case."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from desorb.cases import yaml_file
+from desorb.cases.loading import EXAMPLES, examples
+from desorb.cases.written import entry, key_in
+from desorb.core.trees import Written
+from desorb.web import linking
+from desorb.web.editing import Change
+from desorb.web.workspaces import Workspace
+
+QUESTIONS = {
+    "size_a_tower": ("Size a tower", "The cheapest packed tower that meets a limit."),
+    "rate_my_tower": ("Rate my tower", "What a tower that stands already removes."),
+    "compare_technologies": ("Compare technologies", "A tower, trays, a spray or bubbles, each at its best."),
+    "aerate_my_network": ("Aerate my network's tanks", "From an EPANET model: treat at the plant, in tanks, or both."),
+}
+
+
+def text_of(name: str) -> str | None:
+    """A question's or an example's."""
+    if name in QUESTIONS:
+        return (Path(__file__).with_name("questions") / f"{name}.yaml").read_text(encoding="utf-8")
+    return examples().get(name)
+
+
+def placeholders(file: str, feed: str) -> Written:
+    """The solutes with which a feed started, if the case began as a question or an example."""
+    text = text_of(file.removesuffix(".yaml"))
+    return entry(linking.units_of(yaml_file.parse(text)[0]).get(feed), "solutes") or {} if text else {}
+
+
+def _is_the_examples(space: Workspace, file: object) -> bool:
+    known = (each for each in EXAMPLES.glob("*.inp") if each.name == file and each.name in space.files)
+    return any(each.read_bytes() == (space.folder / each.name).read_bytes() for each in known)
+
+
+def with_own_network(space: Workspace, raw: Written, added: str) -> Iterator[Change]:
+    """A network that has no file of the user's takes the one that was just added."""
+    for place, unit in linking.of_kinds(raw, ["network"]):
+        file = entry(unit, "file")
+        if added.lower().endswith(".inp") and (file not in space.files or _is_the_examples(space, file)):
+            yield (*place, key_in(unit, "file")), added
+
+
+def caution(space: Workspace, raw: Written, file: str) -> str:
+    files = (entry(unit, "file") for _, unit in linking.of_kinds(raw, ["network"]))
+    if file.removesuffix(".yaml") in QUESTIONS and any(_is_the_examples(space, each) for each in files):
+        return "This is still the example's network. Add your own EPANET file under Files."
+    return ""
