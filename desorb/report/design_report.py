@@ -2,7 +2,7 @@
 
 from desorb.core.results.run import Designed, Diagnosis, NoDesign, RunResult
 from desorb.report import costs, datasheets, equipment, limits, network, reliability, seasons, verdicts, water
-from desorb.report.display import Display
+from desorb.report.display import Display, shown
 from desorb.report.document import Block, Document, Notes, Section, facts
 from desorb.report.prose import prose
 from desorb.report.rankings import close_calls, rankings
@@ -43,6 +43,18 @@ def _sections(plant: Designed, display: Display) -> list[Section]:
     ]
 
 
+def _outlet(plant: Designed, display: Display) -> str:
+    """What a rating was asked. A miss has its level in the verdict."""
+    found = plant.get("governing")
+    if plant["status"] != "solved" or not plant["limits_met"] or not found or not found["outlet_ug_per_L"]:
+        return ""
+    level = display.of_solute(found["solute"]).measure("_ug_per_L")
+    place = "The worst tap of" if plant["units"][found["unit"]]["type"] == "network" else "The water at"
+    when = f" in {plant['seasons']['governing']}" if "seasons" in plant else ""
+    outlet = f"{shown(level.of(found['outlet_ug_per_L']))} {level.unit} of {found['solute']}"
+    return f" {place} '{found['unit']}' has {outlet}{when}."
+
+
 def build(record: RunResult, display: Display) -> Document:
     if record["status"] == "infeasible" or record["status"] == "failed":
         return _without_design(record, display)
@@ -50,7 +62,7 @@ def build(record: RunResult, display: Display) -> Document:
     price = " ".join([costs.sentences(record["cost"], record["capital_per_life_saved"]), *close_calls(record)])
     return Document(
         "",
-        [equipment.opening(record, display), verdict, *reliability.sentence(record), price],
+        [equipment.opening(record, display) + _outlet(record, display), verdict, *reliability.sentence(record), price],
         tone,
         _sections(record, display),
     )

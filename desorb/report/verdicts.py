@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import cast
 
 from desorb.core.numerals import significant
 from desorb.core.results.run import (
@@ -152,7 +153,9 @@ def of_plant(plant: Designed, display: Display) -> tuple[str, Tone]:
         remark = message.replace("every limit", "these limits") if gaps.clauses() else message
         text = f"{_pass(plant, gaps)}{gaps.ending()} {remark}"
     else:
-        text = f"It was given no limit to meet{gaps.ending(is_pass=False)} {message}"
+        is_regulated = any(cast(UnitKeys, unit).get("regulation") for unit in plant["units"].values())
+        opening = "Its regulation covers none of its solutes" if is_regulated else "It was given no limit to meet"
+        text = f"{opening}{gaps.ending(is_pass=False)} {message}"
     return prose(text.strip(), display), gaps.tone(law is False, not plant["limits_met"], bool(law), has_limits)
 
 

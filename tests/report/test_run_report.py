@@ -66,7 +66,7 @@ def test_costs_come_with_their_range_and_main_items():
         ({"TCE": 4}, {"limits": {"TCE": "5 ug/L"}}, "meets every limit that you set (no regulation", True),
         ({"TCE": 4, "MTBE": 900}, {"regulation": "US"}, "your target, but no limit covers MTBE.", "caution"),
         ({"TCE": 6, "MTBE": 900}, {"regulation": "US"}, "limit of 5 µg/L; also, no limit covers MTBE.", False),
-        ({"MTBE": 900}, {"regulation": "US"}, "no limit to meet; also, no limit covers MTBE.", "caution"),
+        ({"MTBE": 900}, {"regulation": "US"}, "covers none of its solutes; also, no limit covers MTBE.", "caution"),
     ],
 )
 def test_the_headline_keeps_the_law_apart_from_the_target(solutes, tap, words, tone):
@@ -180,3 +180,8 @@ def test_a_narrow_terminal_never_cuts_a_number_in_two(capsys):
     wide = Table("Costs", [f"cost {n}" for n in range(9)], [[1_230_000.0] * 9])
     terminal.print_table(wide, Console(width=60))
     assert capsys.readouterr().out.count("1,230,000") >= 9
+
+
+def test_a_rating_that_passes_gives_its_outlet():
+    raw = line({"type": "nothing"}, limits={"TTHM": "90 ug/L"})
+    assert "The water at 'tap' has 80 µg/L of TTHM." in repr(desorb.run(raw))
