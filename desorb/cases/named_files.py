@@ -1,13 +1,14 @@
 """The files that a case names: tables are written into it, and a network is found and fingerprinted."""
 
 from collections.abc import Container, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 from desorb.cases import paths, scenarios
 from desorb.cases.case import Case
 from desorb.cases.schema import SAMPLES
 from desorb.cases.written import entry, key_in, regulations_in, type_of
-from desorb.core.errors import CaseError, Path, spelling
+from desorb.core.errors import CaseError, Path, a_few, spelling
 from desorb.core.numerals import significant
 from desorb.core.trees import Written
 from desorb.networks.inp import read_inp
@@ -31,7 +32,8 @@ def _peaks_over(rules: list[Rule], water: Mapping[str, float], peak: Mapping[str
             yield f"the law judges each sample and {file} has {level}, which needs `statistic: max`"
 
 
-def _with_samples(case: Case, name: str, feed: Written) -> Case:
+def _with_samples(case: Case, name: str, feed: Written) -> tuple[Case, list[str]]:
+    """With the solutes that the table gives."""
     from desorb.monitoring.feed import feed_water  # few cases need it
 
     place = ("units", name, "samples")
@@ -40,7 +42,12 @@ def _with_samples(case: Case, name: str, feed: Written) -> Case:
         asked = SAMPLES.read(written if isinstance(written, Mapping) else {"file": written})
         path = case.folder / asked["file"]
         water, notes, caveats = feed_water(
-            path, TableOptions.among(asked), asked["site"], asked["statistic"], asked["non_detects"]
+            path,
+            TableOptions.among(asked),
+            asked["site"],
+            asked["statistic"],
+            asked["non_detects"],
+            regulations_in(case.settings["units"]),
         )
         if asked["statistic"] != "max" and (rules := _rules_on_each_sample(case)):
             peak = feed_water(path, TableOptions.among(asked), asked["site"], "max", asked["non_detects"])[0]
@@ -62,12 +69,9 @@ def _with_samples(case: Case, name: str, feed: Written) -> Case:
     )
     origin = f"solutes are the {asked['statistic']} of the last four quarters in {path.name}; "
     origin += f"non-detects count as '{asked['non_detects']}'."
-    return replace(
-        case,
-        inputs=(*case.inputs, path),
-        notes=(*case.notes, *(f"{name}: {note}" for note in (origin, *notes))),
-        caveats=(*case.caveats, *caveats),
-    )
+    notes = [*case.notes, *(f"{name}: {note}" for note in (origin, *notes))]
+    case = replace(case, inputs=(*case.inputs, path), notes=tuple(notes), caveats=(*case.caveats, *caveats))
+    return case, list(solutes)
 
 
 def _sampled_nodes(case: Case, place: Path, written: object, nodes: Container[str]) -> Case:
@@ -135,15 +139,27 @@ def _with_periods(case: Case) -> Case:
     )
 
 
+def _overruled(case: Case, sampled: Mapping[str, str]) -> Iterator[str]:
+    """`sampled` holds each solute that a table gave, by its path."""
+    with suppress(CaseError):  # a period's own mistakes are named when it is read
+        if unused := [
+            solute for path, solute in sampled.items() if paths.is_overruled(case.raw, paths.resolve(case.raw, path))
+        ]:
+            yield f"every season replaces the laboratory's {a_few(unused)}"
+
+
 def written_in(case: Case) -> Case:
+    sampled: dict[str, str] = {}
     with case.located():
         for name, unit in case.settings["units"].items():
             if entry(unit, "samples") is not None and type_of(unit) == "feed":
-                case = _with_samples(case, name, unit)
+                case, solutes = _with_samples(case, name, unit)
+                sampled |= {f"{name}.solutes.{solute}": solute for solute in solutes}
             if type_of(unit) == "network":
                 case = _with_network(case, name, unit)
         case.without("seasons").flowsheet()  # setting paths can be followed only in sound units
         if case.settings["seasons"] and case.settings["seasons"]["file"]:
             case = _with_periods(case)
+        case = replace(case, caveats=(*case.caveats, *_overruled(case, sampled)))
     measurements = case.settings["fit"]["file"]
     return replace(case, inputs=(*case.inputs, case.folder / measurements)) if measurements else case

@@ -169,12 +169,17 @@ def _in_period(case: Written, path: str) -> Target:
     return Target((seasons, key_in(case[seasons], "periods"), name, key), target.setting)
 
 
+def is_overruled(case: Written, target: Target) -> bool:
+    """Whether every period sets it for itself."""
+    return bool(periods := _periods(case)) and all(_set_as(case, period, target) for period in periods.values())
+
+
 def varied(case: Written, path: str) -> Target:
     """A path that a scenario may change: also one period's, and not one that every period would overrule."""
     if path.split(".")[0].strip().lower() == "seasons" and entry(entry(case, "units"), "seasons") is None:
         return _in_period(case, path)
     target, periods = resolve(case, path), _periods(case)
-    if periods and all(_set_as(case, period, target) for period in periods.values()):
+    if is_overruled(case, target):
         raise CaseError(
             f"every period of `seasons` sets {quoted(path)} for itself, so changing it here would change nothing. "
             f"Name a period, like seasons.{next(iter(periods))}.{path}."

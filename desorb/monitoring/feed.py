@@ -1,7 +1,7 @@
 """A feed's water, taken from a site's samples."""
 
 import math
-from collections.abc import Callable, Container, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from datetime import date
 from pathlib import Path
 from statistics import fmean
@@ -103,13 +103,13 @@ def _cautions(found: Measurements, name: str, results: Results) -> Iterator[str]
         yield "rows set aside: " + ", ".join(f"{count} ({reason})" for reason, count in found.set_aside.items()) + "."
 
 
-def _caveats(path: Path, measured: Results, water: Levels) -> Iterator[str]:
+def _caveats(path: Path, measured: Results, water: Levels, laws: Iterable[str]) -> Iterator[str]:
     """What a regulation limits and the feed may understate."""
     held = {*water, *(total for total, parts in TOTALS.items() if total == TTHM or not water.keys().isdisjoint(parts))}
     held |= {*THMS, *(part for total in water for part in TOTALS.get(total, ()))}
     if lacking := sorted({each.solute for each in measured if each.level and each.sense != BELOW} - held):
         yield f"the feed leaves out the {', '.join(lacking)} found in {path.name}"
-    rules = [rule for law in REGULATIONS.values() for rule in law.rules if rule.unit]
+    rules = [rule for law in laws for rule in REGULATIONS[law].rules if rule.unit]
     least = {name: rule.bound for rule in sorted(rules, key=lambda rule: -rule.bound) for name in analytes_of(rule)}
     if hidden := sorted(
         {each.solute for each in measured if each.sense == BELOW and each.level > least.get(each.solute, math.inf)}
@@ -118,7 +118,7 @@ def _caveats(path: Path, measured: Results, water: Levels) -> Iterator[str]:
 
 
 def feed_water(
-    path: Path, options: TableOptions, site: str | None, statistic: str, non_detects: str
+    path: Path, options: TableOptions, site: str | None, statistic: str, non_detects: str, laws: Sequence[str] = ()
 ) -> tuple[Levels, list[str], list[str]]:
     """ug/L of each solute over a site's last four quarters, notes on the reading, and what a verdict must add."""
     modelled = {*catalogue(), *NON_VOLATILE, *ACIDS, TTHM}
@@ -142,7 +142,11 @@ def feed_water(
         water |= {solute: total and total * value / sum(species.values()) for solute, value in species.items()}
     if XYLENES in water:
         water = {solute: level for solute, level in water.items() if solute not in TOTALS[XYLENES]}
-    return water, [*found.notes, *_cautions(found, name, results)], list(_caveats(path, measured, water))
+    return (
+        water,
+        [*found.notes, *_cautions(found, name, results)],
+        list(_caveats(path, measured, water, laws or REGULATIONS)),
+    )
 
 
 def thms_by_site(path: Path, wanted: Container[str]) -> tuple[Levels, list[str]]:
