@@ -57,12 +57,13 @@ def _styled(value: object, depth: int) -> object:
     return styled
 
 
-def _anchors(document: Any, path: Path, found: dict[int, Path]) -> dict[int, Path]:
-    """Where each mapping and list is first written, by its id."""
-    if isinstance(document, CommentedMap | CommentedSeq) and found.setdefault(id(document), path) == path:
+def _homes(document: Any, path: Path, found: dict[int, Path], with_anchors: bool) -> dict[int, Path]:
+    """Where each mapping and list that may be changed in place is first written, by its id."""
+    is_changeable = isinstance(document, CommentedMap | CommentedSeq) and (with_anchors or not document.anchor.value)
+    if is_changeable and found.setdefault(id(document), path) == path:
         entries = document.non_merged_items() if isinstance(document, CommentedMap) else enumerate(document)
         for key, item in entries:
-            _anchors(item, (*path, str(key)), found)
+            _homes(item, (*path, str(key)), found, with_anchors)
     return found
 
 
@@ -106,7 +107,7 @@ def _update(document: Any, old: Any, new: Any, path: Path, homes: Mapping[int, P
     return document
 
 
-def _rewritten(text: str, old: object, new: object) -> str:
+def _rewritten(text: str, old: object, new: object, with_anchors: bool) -> str:
     writer, stream = YAML(), io.StringIO()
     writer.preserve_quotes, writer.width = True, 4096
     with suppress(YAMLError, ValueError, IndexError):
@@ -114,8 +115,15 @@ def _rewritten(text: str, old: object, new: object) -> str:
         if indent and offset is not None:
             writer.indent(sequence=indent, offset=offset)
     document = writer.load(text)
-    writer.dump(_update(document, old, new, (), _anchors(document, (), {})), stream)
+    writer.dump(_update(document, old, new, (), _homes(document, (), {}, with_anchors)), stream)
     return stream.getvalue()
+
+
+def _with_aliases_set_back(text: str, old: object, new: object) -> str:
+    """An anchor is changed in place, which keeps its comments, unless that takes a key from under a merge."""
+    with suppress(KeyError):
+        text, old = (written := _rewritten(text, old, new, with_anchors=True)), yaml_file.parse(written)[0]
+    return text if old == new else _rewritten(text, old, new, with_anchors=False)
 
 
 def edited(text: str, changes: Sequence[Change]) -> str:
@@ -125,9 +133,7 @@ def edited(text: str, changes: Sequence[Change]) -> str:
     if new == old:
         return text
     try:
-        written = _rewritten(yaml_file.tidied(text), old, new)
-        if (found := yaml_file.parse(written)[0]) != new:  # an anchor changed, and its aliases must be set back
-            written = _rewritten(written, found, new)
+        written = _with_aliases_set_back(yaml_file.tidied(text), old, new)
     except (YAMLError, ValueError, KeyError):
         raise CaseError(_BY_HAND) from None
     # A comment outlives the key that it stood by.

@@ -6,9 +6,9 @@ from contextlib import suppress
 from flask import Blueprint, Response, render_template, request, send_from_directory
 
 from desorb.cases import paths, yaml_file
-from desorb.cases.loading import EXAMPLES, from_text
+from desorb.cases.loading import from_text
 from desorb.cases.written import entry, written_at
-from desorb.core.errors import CaseError
+from desorb.core.errors import CaseError, spelling
 from desorb.core.errors import Path as Place
 from desorb.core.files import decode, read_bytes
 from desorb.core.trees import Tree, Written
@@ -61,9 +61,7 @@ def start(key: str) -> Tree:
             text = decode(content, name)
         (space.folder / name).unlink()  # from now on the page holds it
         return {"name": name, "text": text, "lineEnd": "\r\n" if b"\r" in content else "\n"}
-    for network in (each for each in EXAMPLES.glob("*.inp") if each.name in text and each.name not in space.files):
-        space.upload(network.name, network.read_bytes())
-    return {"name": f"{name}.yaml", "text": text}
+    return {"name": f"{name}.yaml", "text": starts.with_its_files(space, text)}
 
 
 def _typed(value: object) -> object:
@@ -91,6 +89,10 @@ def _changes(space: Workspace, raw: Written, asked: Written) -> tuple[str, list[
         return lab.as_feed(space.folder, raw, asked["name"], edit["lab"], edit["site"])
     if action == "read_again":
         return shown, lab.as_corrected(raw, edit["lab"])
+    if len(path) == 4 and spelling(path[2]) == "from":
+        sources = _in_network(space, written_at(raw, path[:2]), "RESERVOIRS")
+        fed = linking.by_source(written_at(raw, path[:3]), sources) | {path[3]: edit.get("value")}
+        return shown, [(path[:3], {source: unit for source, unit in fed.items() if unit} or REMOVED)]
     if action == "add_entry":
         return shown, [(path, written_at(raw, path))]
     if action == "remove":
@@ -102,10 +104,10 @@ def _changes(space: Workspace, raw: Written, asked: Written) -> tuple[str, list[
     return shown, [(path, yaml_file.parse(edit["value"])[0] if action == "set_yaml" else _typed(edit["value"]))]
 
 
-def _tanks(space: Workspace, unit: object) -> list[str]:
+def _in_network(space: Workspace, unit: object, section: str) -> list[str]:
     with suppress(CaseError), cases.inside(space.folder):
         if linking.kind_of(unit) == "network":
-            return read_inp(str(space.folder / str(entry(unit, "file")))).ids("TANKS")
+            return read_inp(str(space.folder / str(entry(unit, "file")))).ids(section)
     return []
 
 
@@ -136,7 +138,9 @@ def _views(space: Workspace, raw: Written, shown: str, display: Display, with_fo
     slides = [each for each in sketch.slides(raw, display) if each["path"] not in seasonal]
     views = {"shown": shown, "side": side, "slides": slides, "regulation": lab.regulation_of(raw)}
     if with_form:
-        forms = Forms(display, space.files, _tanks(space, units.get(shown)))
+        forms = Forms(
+            display, space.files, *(_in_network(space, units.get(shown), each) for each in ("TANKS", "RESERVOIRS"))
+        )
         form = forms.case(raw) if shown == "." else forms.unit(raw, shown)
         views["form"] = render_template("form.html", form=form, seasonal=seasonal)
     return views

@@ -70,8 +70,8 @@ def _is_range(written: object) -> bool:
 
 
 class Forms:
-    def __init__(self, display: Display, files: Sequence[str], tanks: Sequence[str]) -> None:
-        self._display, self._files, self._tanks = display, files, tanks
+    def __init__(self, display: Display, files: Sequence[str], tanks: Sequence[str], reservoirs: Sequence[str]) -> None:
+        self._display, self._files, self._tanks, self._reservoirs = display, files, tanks, reservoirs
 
     def _amounts(self, written: Mapping[str, object], name: str, setting: Number) -> dict[str, Amount]:
         return {part: amount(each, name, setting.dimension, self._display) for part, each in written.items()}
@@ -256,20 +256,24 @@ class Forms:
         control.doc = schema.doc
         return control
 
+    def _link(self, units: Written, name: str, path: Path, written: Written) -> Control:
+        sources, path = linking.sources_of(written), (*path, key_in(written, "from"))
+        others = linking.outlets({key: each for key, each in units.items() if key != name})
+        options = {"": "nowhere yet"} | {each: each for each in (*sources, *others)}
+        if self._reservoirs[1:] or isinstance(entry(written, "from"), Mapping):
+            fed = linking.by_source(entry(written, "from"), self._reservoirs)
+            picks = [
+                Control("pick", (*path, key), key, value=str(unit or ""), options=options) for key, unit in fed.items()
+            ]
+            return Control("group", path, "each source takes water from", mode="open", parts=picks)
+        kind = "several" if linking.kind_of(written) == "mixer" else "pick"
+        return Control(kind, path, "takes water from", value="".join(sources[:1]), options=options, picked=sources)
+
     def unit(self, raw: Written, name: str) -> Control:
         units, path = linking.units_of(raw), (key_in(raw, "units"), name)
         written, kind = units[name] if isinstance(units[name], Mapping) else {}, linking.kind_of(units[name])
-        control, sources = self.settings(path, kind, written), linking.sources_of(written)
+        control, link = self.settings(path, kind, written), self._link(units, name, path, written)
         control.label, control.value = name, kind.replace("_", " ")
-        others = dict.fromkeys([*sources, *linking.outlets({key: each for key, each in units.items() if key != name})])
-        link = Control("several" if kind == "mixer" else "pick", (*path, key_in(written, "from")), "takes water from")
-        link.options, link.picked, link.value = (
-            {"": "nowhere yet"} | {each: each for each in others},
-            sources,
-            "".join(sources[:1]),
-        )
-        if isinstance(entry(written, "from"), Mapping):
-            link = _as_yaml(link.path, link.label, entry(written, "from"))
         control.parts[:0] = [] if kind in UNIT_TYPES and not UNIT_TYPES[kind].has_inlet else [link]
         control.parts[:0] = [] if kind else [_as_yaml((*path, "type"), "type", entry(written, "type"))]
         return control

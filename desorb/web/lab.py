@@ -57,7 +57,12 @@ def reading(folder: Path, asked: Written, system: str) -> Tree:
     try:
         with cases.inside(folder):
             shown["columns"] = _columns(path, options)
-            result = desorb.samples(path, regulation=asked["options"].get("regulation") or "US", **options)
+            result = desorb.samples(
+                path,
+                regulation=asked["options"].get("regulation") or "US",
+                partial=bool(asked["options"].get("partial")),
+                **options,
+            )
     except CaseError as error:
         return shown | {"error": str(error)}
     for column, read in zip(shown["columns"], result["columns"], strict=False):
@@ -97,6 +102,8 @@ def as_feed(folder: Path, raw: Written, case_name: str, asked: Written, site: st
         raise CaseError("The case has no feed to take these samples. Add one first.")
     regulation, options = asked["options"].get("regulation") or "US", options_in(asked)
     chosen = {key: each for key in ("statistic", "non_detects") if (each := entry(entry(feed, "samples"), key))}
+    if not all(REGULATIONS[name].thm_rule.averaged for name in regulations_in(linking.units_of(raw))):
+        chosen.pop("statistic", None)  # that law chose it, and not the user
     samples = {"file": asked["file"], "site": site, **options, **chosen}
     samples |= {} if REGULATIONS[regulation].thm_rule.averaged else {"statistic": "max"}
     tested = _tested_for(folder / asked["file"], options, site)

@@ -1,7 +1,7 @@
 """Units added to a flowsheet and taken out of it, with the links that follow. The case need not be valid yet."""
 
 import re
-from collections.abc import Callable, Container, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 
 from desorb.blocks.registry import UNIT_TYPES, load_plugins
 from desorb.cases.written import entry, key_in
@@ -37,6 +37,11 @@ def sources_of(unit: object) -> list[str]:
     written = entry(unit, "from") or []
     listed = written.values() if isinstance(written, Mapping) else written if isinstance(written, list) else [written]
     return list(dict.fromkeys(map(str, listed)))
+
+
+def by_source(written: object, sources: Iterable[str]) -> Tree:
+    """A network's `from`, with a unit or None for each of its sources."""
+    return dict.fromkeys(sources) | dict(written) if isinstance(written, Mapping) else dict.fromkeys(sources, written)
 
 
 def of_kinds(raw: Written, wanted: Container[str]) -> Iterator[tuple[tuple[str, str], Written]]:

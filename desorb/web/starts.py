@@ -33,8 +33,19 @@ def placeholders(file: str, feed: str) -> Written:
 
 
 def _is_the_examples(space: Workspace, file: object) -> bool:
-    known = (each for each in EXAMPLES.glob("*.inp") if each.name == file and each.name in space.files)
-    return any(each.read_bytes() == (space.folder / each.name).read_bytes() for each in known)
+    known = (each.read_bytes() for each in EXAMPLES.glob("*.inp"))
+    return file in space.files and (space.folder / str(file)).read_bytes() in known
+
+
+def with_its_files(space: Workspace, text: str) -> str:
+    """Add the network that a start names, under another name if the user has a file called that."""
+    for network in [each for each in EXAMPLES.glob("*.inp") if each.name in text]:
+        is_taken = network.name in space.files and not _is_the_examples(space, network.name)
+        name = f"example_{network.name}" if is_taken else network.name
+        if name not in space.files:
+            space.upload(name, network.read_bytes())
+        text = text.replace(network.name, name)
+    return text
 
 
 def with_own_network(space: Workspace, raw: Written, added: str) -> Iterator[Change]:

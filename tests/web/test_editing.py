@@ -96,3 +96,9 @@ def test_a_unit_is_renamed_in_every_link_and_path_and_back_again(example, unit):
     assert list(found["units"]).index("Ōld works") == list(raw["units"]).index(unit)
     assert changed.count("\n") == edited(text, [(("format",), 2)]).count("\n") and load(found).flowsheet()
     assert yaml_file.parse(edited(changed, linking.renamed(found, "Ōld works", unit)))[0] == raw
+
+
+def test_a_unit_is_renamed_in_a_period_that_another_merges():
+    text = "units: {a: {type: feed}}\nseasons:\n  periods:\n    wet: &w {a.flow: 4 L/s}\n    dry: {<<: *w}\n"
+    found = yaml_file.parse(edited(text, linking.renamed(yaml_file.parse(text)[0], "a", "b")))[0]
+    assert found["seasons"]["periods"] == {"wet": {"b.flow": "4 L/s"}, "dry": {"b.flow": "4 L/s"}}

@@ -105,6 +105,10 @@ def test_a_law_on_each_sample_takes_the_highest(tab):
     tab.upload("lab.csv", (ROOT / "docs/tutorial/lab.csv").read_bytes())
     tab.edit(action="use_site", site="Hill Road", lab={"file": "lab.csv", "options": {"regulation": "EU"}, "roles": {}})
     assert "statistic: max" in tab.case["text"] and "regulation: EU" in tab.case["text"]
+    back = tab.post(
+        "case", edit={"action": "use_site", "site": "Hill Road", "lab": {"file": "lab.csv", "options": {}, "roles": {}}}
+    )
+    assert "statistic" not in back["text"]
     on_the_mean = tab.post("runs", text=tab.case["text"].replace("statistic: max", "statistic: mean"))["run"]
     assert on_the_mean["tone"] == "caution" and "judges each sample" in on_the_mean["paragraphs"][1]
 
@@ -125,6 +129,17 @@ def test_an_added_network_takes_the_place_of_the_examples_but_not_of_the_users(t
         tab.upload(name, b"[JUNCTIONS]\nA 0 1\n[RESERVOIRS]\nR 9\n[PIPES]\np R A 9 9 99\n")
         answer = tab.edit(action="use_files", names=[name])
     assert "file: mine.inp" in answer["text"] and not answer["caution"] and "other.inp</a> (not used)" in answer["side"]
+
+
+def test_each_source_of_a_network_has_its_own_link(tab):
+    text = "[JUNCTIONS]\nA 0 1\n[RESERVOIRS]\nRiver 9\nLake 9\n[PIPES]\np River A 9 9 99\nq Lake A 9 9 99\n"
+    tab.upload("town.inp", text.encode())
+    tab.case |= tab.post("start", name="aerate_my_network") | {"shown": "network"}
+    assert "file: example_town.inp" in tab.case["text"]
+    tab.edit(action="use_files", names=["town.inp"])
+    answer = tab.edit(action="set", path=["units", "network", "from", "Lake"], value="works")
+    assert "from: {River: tower, Lake: works}" in answer["text"] and "Written as YAML" not in answer["form"]
+    assert ">Lake</label>" in answer["form"] and not Fields(answer["form"]).unlabelled()
 
 
 def test_a_setting_that_the_seasons_overrule_says_so_and_has_no_slider(tab):

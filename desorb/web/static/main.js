@@ -15,10 +15,10 @@ function note(error) {
 }
 
 // The form is drawn again only when its shape changes, so that nothing being typed is lost.
-async function update({ edit, withForm = true, isSliding = false } = {}) {
+async function update({ edit, withForm = true, isSliding = false, isUndone = false } = {}) {
   const answer = await post("case", { edit, with_form: withForm });
   if (answer.is_refused) throw new Error(answer.error.text);
-  const isChanged = answer.text !== state.text;
+  const isChanged = isUndone || answer.text !== state.text;
   if (edit) past.change(answer.text);
   if ($("text").value !== state.text) $("text").value = state.text;
   remember({ shown: answer.shown ?? state.shown, files: answer.files, regulation: answer.regulation });
@@ -128,7 +128,7 @@ const clicks = {
   "[data-start]": (button) => start(button.dataset.start),
   "#open-example": () => start($("example").value),
   "[data-earlier]": (button) => open(state.earlier[button.dataset.earlier]),
-  "#undo": () => (past.undo(), update()),
+  "#undo": () => (past.undo(), update({ isUndone: true })),
   "#rename-unit": renameUnit,
   "[data-site]": (button) => useSite(button.dataset.site),
   "[data-show]": (box) => showUnit(box.dataset.show),
