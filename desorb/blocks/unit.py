@@ -67,6 +67,11 @@ class Swap:
     value: str
 
 
+def to_rate_as_built(swaps: Sequence[Swap]) -> str:
+    new, old = (" and ".join(dict.fromkeys(f"`{getattr(swap, end)}`" for swap in swaps)) for end in ("new", "old"))
+    return f"To rate it as built, give {new} in place of {old}."
+
+
 def largest(periods: Sequence[UnitKeys], key: str, dimension: Dimension) -> str:
     """The most that a result reaches in any period, as a case file would hold it."""
     return f"{max(period[key + dimension.suffix] for period in periods)!r} {dimension.unit}"

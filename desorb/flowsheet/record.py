@@ -1,10 +1,11 @@
 """A solved plant as plain data: the content of a result."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, cast
 
 from desorb.assessment.cost import HOURS_A_YEAR
+from desorb.blocks.unit import to_rate_as_built
 from desorb.core import trees
 from desorb.core.alike import grouped
 from desorb.core.many import greatest, is_finite
@@ -96,6 +97,17 @@ def _chosen(plant: Plant, units: Mapping[str, UnitKeys]) -> Chosen:
     return chosen
 
 
+def _ratios_of_one_period(plant: Plant, periods: Sequence[UnitResults], shown: str, design: Chosen) -> Iterator[str]:
+    """One period's ratio, typed into a case whose flow varies, would make another plant."""
+    for name, settings in design.items():
+        unit, each = plant.units[0][name], [cast(UnitKeys, units[name]) for units in periods]
+        swaps = [swap for swap in unit.swaps(unit.given, each) if swap.old in settings]
+        flows = [period["inlet"]["flow_m3_per_s"] for period in each if swaps]
+        if swaps and max(flows) > 1.01 * min(flows):
+            problem = f"the design gives the ratios of {shown}, and other periods have other flows."
+            yield f"{name}: {problem} {to_rate_as_built(swaps)}"
+
+
 def read(plant: Plant, solution: Solution, status: Literal["solved", "optimal"], details: bool) -> RunResult:
     if not all(map(is_finite, trees.leaves(solution.values))):
         return no_design("failed", "The solution holds a number that is not finite. Check the inputs for extremes.")
@@ -154,4 +166,6 @@ def read(plant: Plant, solution: Solution, status: Literal["solved", "optimal"],
     if status == "optimal":
         result["binding"] = [*(verdicts.limit_text(row) for row in limits if row["binding"]), *solution.stops]
         result["design"] = _chosen(plant, result["units"])
+        if plant.calendar:
+            result["warnings"] += _ratios_of_one_period(plant, units, plant.calendar.names[shown], result["design"])
     return result

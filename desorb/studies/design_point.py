@@ -180,17 +180,11 @@ class DesignPoint:
         return last.share is not None and self.aim <= last.share <= most
 
     def around(self, best: Trial, levels: Sequence[float]) -> list[Trial]:
-        """Designs for other reliabilities, but none that a cheaper one beats."""
+        """Designs for other reliabilities."""
         start, found = best.distance - self._score(best.share or 0), [self.trials[0]]
         self._directions = list(best.points / best.distance) if best.distance else self._directions
         for level in (each for each in levels if start + self._score(each) > 0.1 and self._directions):
             found.append(self.trial(start + self._score(level), level))
             if len(found[-1].points) < len(self._directions):
                 found.append(self.trial(start + self._score(level), level))
-        objective, rated = self.case.settings["minimize"], [each for each in found if each.share is not None]
-
-        def is_beaten(trial: Trial) -> bool:
-            others = (each for each in (*rated, best) if (each.share or 0) > (trial.share or 0))
-            return any(each.cost(objective) <= trial.cost(objective) for each in others)
-
-        return [each for each in rated if not is_beaten(each)]
+        return [each for each in found if each.share is not None]

@@ -2,13 +2,14 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import groupby
 
 import numpy as np
 
 from desorb.assessment.confidence import OVERLOADED
+from desorb.blocks.unit import to_rate_as_built
 from desorb.cases.case import Case
 from desorb.cases.written import written_at
 from desorb.core.alike import grouped
@@ -18,6 +19,7 @@ from desorb.core.numerals import significant
 from desorb.core.results.jobs import listed_in
 from desorb.core.results.rows import Rows
 from desorb.core.results.run import (
+    ENDS,
     Designed,
     Diagnosis,
     NoDesign,
@@ -125,7 +127,8 @@ def _as_rated(subject: BuiltCase, adverse: Designed) -> Designed | NoDesign:
 def _only_at_the_design_point(result: Designed, adverse: Designed) -> list[str]:
     """The kinds of warning that the search or the adverse inputs gave rise to."""
     kinds = grouped([*result["warnings"], *adverse["warnings"]], str)
-    return [f"At the design point: {alike[0]}" for alike in kinds if alike[0] not in result["warnings"]]
+    new = (alike[0] for alike in kinds if alike[0] not in result["warnings"])
+    return [f"At the design point: {text}" for text in new if "the ratios of design point" not in text]
 
 
 def _hold_air(result: Designed, subject: BuiltCase, adverse: Designed) -> None:
@@ -139,7 +142,8 @@ def _hold_air(result: Designed, subject: BuiltCase, adverse: Designed) -> None:
                 settings.pop(swap.old, None)
                 settings[swap.new] = swap.value
             result["warnings"].append(
-                f"{name}: it is sized and priced for the design point's flow, where any fixed ratio holds."
+                f"{name}: it is sized and priced for the design point's flow, where any fixed ratio holds. "
+                + to_rate_as_built(swaps)
             )
 
 
@@ -156,13 +160,20 @@ def _in_some_draws(rows: Rows, result: Designed) -> None:
     result["unjudged"] = list(dict.fromkeys([*result["unjudged"], *listed_in(rows, "unjudged")]))
 
 
+def _moves_the_water(rows: Rows, result: Designed) -> bool:
+    keys = ["limit_ratio"]
+    for name, unit in ((name, unit) for name, unit in result["units"].items() if unit["type"] in ENDS):
+        keys += [f"units.{name}.outlet.solutes_ug_per_L.{solute}" for solute in unit["outlet"]["solutes_ug_per_L"]]
+    return any(len(set(rows.column(key))) > 1 for key in keys)
+
+
 def _confirm(result: Designed, subject: Case, search: DesignPoint, best: Trial, asked: float) -> None:
     rows = search.on_fresh_draws(subject)
-    passes, ratios = int(complying(rows).sum()), set(rows.column("limit_ratio"))
+    passes = int(complying(rows).sum())
     share, interval = passes / len(rows), doubts.wilson(passes, len(rows))
     headers = [each.header for each in search.doubts]
     points = [dict(zip(headers, search.values_at(each).tolist(), strict=True)) for each in best.points]
-    is_tested = len(ratios) > 1 or 0 < share < 1
+    is_tested = 0 < share < 1 or _moves_the_water(rows, result)
     result["reliability"] = {
         "asked": asked,
         "share": share if is_tested or not share else None,
@@ -217,7 +228,7 @@ def _curve(outcome: _Outcome, plant: Designed, objective: str) -> Iterator[Relia
         outcome.search.around(best, [each for each in _LEVELS if abs(each - found["asked"]) > 0.005]) if best else []
     )
     pairs = [(trial.share or 0, trial.result) for trial in others if trial is not best]
-    for share, result in sorted([*pairs, (found["share"] or 0, plant)], key=lambda pair: pair[0]):
+    for share, result in [(found["share"] or 0, plant), *pairs]:
         if design := designed(result):
             nominal = plant if design is plant else _as_rated(held(outcome.search.case, design), design)
             yield {
@@ -227,6 +238,15 @@ def _curve(outcome: _Outcome, plant: Designed, objective: str) -> Iterator[Relia
                 "objective": objective_value(nominal, objective),
                 "design": (designed(nominal) or design).get("design", {}),
             }
+
+
+def _front(points: Iterable[ReliabilityPoint]) -> list[ReliabilityPoint]:
+    """By rising share, without those that a design as reliable and as cheap makes pointless."""
+    kept: list[ReliabilityPoint] = []
+    for point in sorted(points, key=lambda each: (-each["share"], each["objective"] or 0)):
+        if not kept or (point["objective"] or 0) < (kept[-1]["objective"] or 0):
+            kept.append(point)
+    return kept[::-1]
 
 
 def _competing(result: RunResult) -> RunResult:
@@ -287,7 +307,7 @@ def reliable_design(case: Case) -> tuple[Case, RunResult]:
         if winner.picks and designed(result):
             result["chosen"] = winner.picks
         if result["status"] == "optimal" and result["reliability"]["is_tested"]:
-            result["reliability"]["curve"] = list(_curve(outcome, result, objective))
+            result["reliability"]["curve"] = _front(_curve(outcome, result, objective))
         if (plant := designed(result)) and not any(row["kind"] == "quality" for row in plant["limits"]):
             raise CaseError(
                 "there is no limit to comply with. Give a product `limits`.", ("uncertainty", "reliability")

@@ -162,3 +162,11 @@ def test_an_optional_unit_that_no_input_moves_is_no_way_round_the_reliability():
         asking(basin, reliability=0.8, inputs={"population": {"distribution": "uniform", "min": 1, "max": 9}})
     )
     assert untested["reliability"]["share"] is None and untested["left_out"] == []
+
+
+def test_an_input_that_moves_a_solute_which_does_not_govern_counts_as_tested():
+    inputs = {"feed.solutes.chloroform": {"distribution": "uniform", "min": "50 ug/L", "max": "70 ug/L"}}
+    found = desorb.run(
+        asking(TOWER, reliability=0.8, inputs=inputs, limits={"chloroform": "60 ug/L", "bromoform": "15 ug/L"})
+    )
+    assert found["reliability"]["is_tested"] and found["reliability"]["share"] == 1

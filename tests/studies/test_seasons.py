@@ -3,7 +3,7 @@ import pytest
 
 import desorb
 from desorb.cases.loading import load
-from tests.helpers import TOWER, example, line, refusal, tap
+from tests.helpers import TOWER, example, line, refusal, tap, warned
 
 OUTLET = "units.tap.outlet.solutes_ug_per_L.TTHM"
 
@@ -76,3 +76,12 @@ def test_a_seasonal_rating_and_an_infeasible_year_name_the_period():
     design = desorb.run(line(TOWER | {"height": {"max": "5 m"}}, limits=limit, seasons=seasons))
     assert design.status == "infeasible" and "in cold" in design.message
     assert "same in every period" in refusal(desorb.run, line(seasons={"periods": {"a": {"unit.height": "3 m"}}}))
+
+
+def test_a_ratio_that_holds_in_one_period_only_says_how_to_rate_the_plant():
+    def design(flow):
+        seasons = {"periods": {"low": {"feed.flow": "40 L/s"}, "high": {"feed.flow": flow}}}
+        return desorb.run(line(TOWER | {"air_to_water": None}, limits={"TTHM": "20 ug/L"}, seasons=seasons))
+
+    assert warned(design("80 L/s"), "give `air_flow` in place of `air_to_water`")
+    assert not warned(design("40 L/s"), "in place of")
