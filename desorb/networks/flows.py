@@ -83,21 +83,25 @@ def solve_flows(job: SolveFlows) -> Flows:
         forward, back = np.zeros((2, len(links)))
         drawn, unserved, given, peak, head, volume = np.zeros((6, count))
         pressure, lowest, highest = np.full(count, np.inf), np.full(count, np.inf), np.full(count, -np.inf)
+        first = last = None
         for share, (demands, deficits, pressures, heads, volumes, flows) in _last_week(project, duration, warnings):
             forward, back = forward + share * np.maximum(flows, 0), back + share * np.maximum(-flows, 0)
             drawn, given = drawn + share * np.maximum(demands, 0), given + share * np.maximum(-demands, 0)
             head, volume, unserved = head + share * heads, volume + share * volumes, unserved + share * deficits
+            first, last = volumes if first is None else first, volumes
             peak, pressure = np.maximum(peak, -demands), np.minimum(pressure, pressures)
             lowest, highest = np.minimum(lowest, heads), np.maximum(highest, heads)
         entering, leaving = (
             np.bincount(ends.ravel(), np.append(forward, back), count) for ends in (links.T[::-1], links.T)
         )
+        assert first is not None and last is not None
+        lost = flow * (entering - leaving) - length**3 * (last - first) / WEEK
         floor, tanks = project("getnodevalues_NPY", EN.EN_ELEVATION), []
         for node in project.nodes_of_type(EN.EN_TANK):
             low, mean, high = (float(length * (each[node] - floor[node])) for each in (lowest, head, highest))
             mixing = _MIXING[round(project("getnodevalue", node + 1, EN.EN_MIXMODEL))]
             held, turned = float(length**3 * volume[node]), float(flow * min(entering[node], leaving[node]))
-            tanks.append(TankUse(node, held, turned, low, mean, high, mixing))
+            tanks.append(TankUse(node, held, turned, low, mean, high, mixing, float(lost[node])))
             given[node] = 0
         junctions = count - project("getcount", EN.EN_TANKCOUNT)
         returned = np.where(given > 0, drawn, 0)

@@ -28,6 +28,7 @@ class TankUse:
     level: float
     highest: float
     mixing: str
+    lost: float = 0.0  # the mean flow that enters and neither leaves nor stays
 
 
 @dataclass(frozen=True, eq=False)

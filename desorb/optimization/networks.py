@@ -24,6 +24,7 @@ from desorb.units.network.state import State
 Attempt = Callable[[Flowsheet, list[Variant]], RunResult]
 _MOST_ROUNDS, _MOST_SOUND = 12, 4
 _SLACK = 2e-3  # of a limit; more room than this is worth another round
+_SLACK_AT_A_NODE = 0.01  # the same at one node, while another is on the limit
 _FIRST_MARGIN = 3e-4  # of a limit; it doubles with each correction, so that the rounds end
 _DOUBTS_OF_REACH = (0.0, 0.005, 0.02)  # how near to its limit a node's best may be, for it to count as beyond reach
 _BARELY = 0.05  # a node whose best is this near to its limit is dear to bring within it
@@ -151,10 +152,11 @@ class _Focusing:
                     replace(each, focus=replace(each.focus, corrections=each.differences())) for each in limit.states
                 ]
                 planned, found = (
-                    each.excess(each.worst)[self._within_reach(name, place)].max(initial=-1) + margin
+                    each.excess(each.worst)[self._within_reach(name, place)] + margin
                     for each in (limit, replace(limit, states=exact))
                 )
-                if planned > -_FIRST_MARGIN and found < -_SLACK:
+                sat_on = planned > -_FIRST_MARGIN
+                if sat_on.any() and (found.max() < -_SLACK or found[sat_on].min() < -_SLACK_AT_A_NODE):
                     return True
         return False
 

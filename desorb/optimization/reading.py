@@ -1,6 +1,6 @@
 """A point of a program as a solution: its numbers, the bounds it rests on, and the period that governs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -10,14 +10,16 @@ from desorb.blocks.unit import Unit
 from desorb.core.algebra import Value
 from desorb.core.dimensions import PURE
 from desorb.core.many import greatest
-from desorb.core.results.run import RunResult, designed, units_by_period
+from desorb.core.results.run import Designed, RunResult, designed, units_by_period
 from desorb.core.trees import Tree
 from desorb.flowsheet import record, taps
 from desorb.flowsheet.record import Solution
 from desorb.optimization import batches
 from desorb.optimization.program import Program
 from desorb.solver.ipopt import Vector
+from desorb.units.network.focus import Focus
 from desorb.units.network.model import Network
+from desorb.units.network.state import State
 
 _AT_BOUND = 1e-5
 
@@ -110,6 +112,15 @@ def optimum_of_batch(program: Program, solver: str) -> tuple[RunResult, int]:
     return record.read(program.plant, solution, "optimal", details=False), solves
 
 
+def _refocus(program: Program, result: Designed, names: Sequence[str], corrected: Callable[[State], Focus]) -> None:
+    layouts = list(program.plant.layouts)
+    for name in names:
+        for period, state in enumerate(taps.states(program.plant, name, units_by_period(result))):
+            given = Network.focused(layouts[period].given[name], corrected(state), layouts[period].species.names)
+            layouts[period] = replace(layouts[period], given=layouts[period].given | {name: given})
+    program.update(layouts)
+
+
 def checked_result_at(program: Program, x: Vector, status: Literal["solved", "optimal"], details: bool) -> RunResult:
     """With the engine's figures for each network, unless the linear model already shows that a design falls short."""
     plant = program.plant
@@ -118,11 +129,17 @@ def checked_result_at(program: Program, x: Vector, status: Literal["solved", "op
     first = designed(result_at(program, x, status, details=False))
     if not first or (status == "optimal" and taps.misses_within_reach(first)):
         return result_at(program, x, status, details)
-    layouts = list(plant.layouts)
-    for name in names:
-        for period, state in enumerate(taps.states(plant, name, units_by_period(first))):
-            layout, focus = layouts[period], replace(state.focus, corrections=state.differences(), is_checked=True)
-            given = Network.focused(layout.given[name], focus, layout.species.names)
-            layouts[period] = replace(layout, given=layout.given | {name: given})
-    program.update(layouts)
+    _refocus(
+        program, first, names, lambda state: replace(state.focus, corrections=state.differences(), is_checked=True)
+    )
+    return result_at(program, x, status, details)
+
+
+def estimated_result_at(program: Program, x: Vector, status: Literal["solved", "optimal"], details: bool) -> RunResult:
+    """For a study's ratings. The linear model serves for a node's mean, but is far off at its worst hour."""
+    result, units = result_at(program, x, status, details), program.plant.units[0]
+    names = [name for name in taps.networks(program.plant) if units[name].given["survey"].value.responses.is_hourly]
+    if not names or not (first := designed(result)):
+        return result
+    _refocus(program, first, names, lambda state: replace(state.focus, corrections=state.rough_differences()))
     return result_at(program, x, status, details)

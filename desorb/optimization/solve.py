@@ -102,8 +102,9 @@ def _best(
     program: Program, objective: str, solver: str, details: bool, alone: bool, is_final: bool
 ) -> RunResult | None:
     """The engine checks a network's final answer, but not each of a study's ratings."""
-    is_checked = is_final and (details or program.has_freedom or not alone)
-    read = reading.checked_result_at if is_checked else reading.result_at
+    read: Reader = reading.result_at
+    if is_final:
+        read = reading.checked_result_at if details or program.has_freedom or not alone else reading.estimated_result_at
     if program.has_freedom and not program.is_batch:
         return _optimum(program, objective, solver, details, read)
     if program.has_freedom and alone:

@@ -14,6 +14,7 @@ from desorb.report.document import Block, Chart, Notes, Section, by_solute, list
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_PEAKS = {"solutes_ug_per_L": "peak_ug_per_L", "untreated_ug_per_L": "untreated_peak_ug_per_L"}
 _HOURLY = ("highest_hourly_ug_per_L", "lowest_hourly_ug_per_L")
 _MISSED = {"solutes_ug_per_L": "missed_at", "untreated_ug_per_L": "untreated_missed_at"}
 _WORST_SHOWN, _MOST_LABELS, _MOST_VECTORS = 8, 12, 1500
@@ -22,12 +23,9 @@ _WORST_SHOWN, _MOST_LABELS, _MOST_VECTORS = 8, 12, 1500
 def _map(title: str, unit: UnitKeys, key: str, solute: str, display: Display) -> Chart:
     drawing, measure = unit["drawing"], display.measure("_ug_per_L")
     places = {name: place for name, place in zip(drawing["ids"], drawing["places"], strict=True) if place}
-    levels = {name: unit["nodes"][name][key][solute] for name in unit["judged"] if name in places}
-    top = max(
-        each[solute]
-        for node in unit["nodes"].values()
-        for each in (node["untreated_ug_per_L"], node["solutes_ug_per_L"])
-    )
+    judged_on = _PEAKS if unit["on_each_sample"] else {each: each for each in _PEAKS}
+    levels = {name: unit["nodes"][name][judged_on[key]][solute] for name in unit["judged"] if name in places}
+    top = max(node[each][solute] for node in unit["nodes"].values() for each in judged_on.values())
     tanks = {
         name: each["built"] and key == "solutes_ug_per_L" for name, each in unit["tanks"].items() if name in places
     }
@@ -113,13 +111,14 @@ def _nodes(name: str, unit: UnitKeys, solute: str, display: Display) -> Iterator
             "node": node,
             "before_ug_per_L": each["untreated_ug_per_L"][solute],
             "after_ug_per_L": each["solutes_ug_per_L"][solute],
+            "worst_hour_ug_per_L": each.get("peak_ug_per_L", {}).get(solute),
             "age": each["age_h"] / 24,
             "chlorine": each["solutes_ug_per_L"]["chlorine"] / 1000 if "chlorine" in each["solutes_ug_per_L"] else None,
             "demand_m3_per_s": each["demand_m3_per_s"],
         }
         for node, each in ((node, unit["nodes"][node]) for node in unit["judged"])
     ]
-    entries.sort(key=lambda entry: -entry["after_ug_per_L"])
+    entries.sort(key=lambda entry: -(entry["worst_hour_ug_per_L"] or entry["after_ug_per_L"]))
     keys = dict.fromkeys(entries[0], "") | {"age": "age [d]", "chlorine": "chlorine [mg/L]"}
     yield listing(f"Worst nodes of {name}: {solute}", entries[:_WORST_SHOWN], keys, display, brief=True)
     if entries[_WORST_SHOWN:]:
@@ -138,12 +137,12 @@ def _blocks(plant: Designed, name: str, display: Display) -> Iterator[Block]:
         notes.append(f"Only the {len(unit['judged']):,} listed in `nodes` are judged; the mean is over every tap.")
     if unit["is_checked"] and any(each["built"] for each in unit["tanks"].values()):
         most = significant(unit["engine_difference_ug_per_L"][TTHM], 2)
-        notes.append(f"They are the EPANET engine's. The linear model differs from them by up to {most} µg/L of TTHM.")
+        notes.append(f"They are the EPANET engine's. The linear model's means differ by up to {most} µg/L of TTHM.")
     notes += [] if unit["drawing"] else ["The file has no coordinates, so there is no map."]
     yield Notes("", notes, brief=True)
-    of_solute = display.of_solute(solute)
+    of_solute, hour = display.of_solute(solute), ", at the worst hour" * unit["on_each_sample"]
     for title, key in (("before", "untreated_ug_per_L"), ("after", "solutes_ug_per_L")) if unit["drawing"] else ():
-        yield _map(f"{name}: {solute} {title} treatment{when}", unit, key, solute, of_solute)
+        yield _map(f"{name}: {solute} {title} treatment{when}{hour}", unit, key, solute, of_solute)
     yield _tanks(name, unit, solute, of_solute)
     beyond = [each | {"age": each["age_h"] / 24} for each in unit["beyond_reach"]]
     keys = {

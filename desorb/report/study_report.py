@@ -64,6 +64,8 @@ def _outlets(rows: Sequence[ReadRow], keys: Sequence[str], display: Display) -> 
     columns: Columns = {}
     for tap, solute in [*(place for place, _ in places.most_common()), *((tap, "TTHM") for tap in taps[:2])]:
         water = "highest_ug_per_L" if f"units.{tap}.highest_ug_per_L.{solute}" in keys else "outlet.solutes_ug_per_L"
+        if any(row.get(f"units.{tap}.on_each_sample") for row in rows):
+            water = "highest_hourly_ug_per_L"
         levels = [row.get(f"units.{tap}.{water}.{solute}") for row in rows]
         if any(levels):
             measure = display.of_solute(solute).measure("_ug_per_L")

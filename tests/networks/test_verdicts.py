@@ -21,6 +21,9 @@ def test_a_law_on_each_sample_is_judged_on_the_worst_hour(tmp_path):
     assert law["value"] == pytest.approx(max(theirs.values()), abs=1) and result.regulation_met is False
     assert {row["name"]: row["met"] for row in result["limits"]} == {"TTHM": True, "TTHM (EU)": False}
     assert result["units"]["town"]["missed_at"] == ["C", "E"] and "worst hour" in result.to_html()
+    assert {name: result["units"]["town"]["nodes"][name]["peak_ug_per_L"]["TTHM"] for name in "CE"} == pytest.approx(
+        theirs, abs=1
+    )
 
 
 def test_a_design_meets_such_a_law_at_every_hour_and_no_more(tmp_path):
@@ -100,3 +103,25 @@ def test_a_tap_that_is_not_listed_and_misses_is_named(tmp_path):
 def test_a_tank_is_no_source(tmp_path):
     text = ONE_TANK.replace("Well 0 -10", "Well 0 0")
     assert "draw a clearwell as a reservoir" in refusal(desorb.run, drawn(tmp_path, text))
+
+
+def test_a_study_gives_the_worst_hour_that_the_engine_does(tmp_path):
+    raw = drawn(tmp_path, HALF_DAYS, regulation="EU", tanks={"T": {"stripping_rate": "7 1/d"}})
+    (row,) = desorb.study(raw, {"town.formation.potential [ug/L]": [90]}, workers=1).to_dict("records")
+    theirs = by_msx(tmp_path, HALF_DAYS, 28, 30, {"T": 7}, ["C", "E"], np.max)
+    assert row["units.town.highest_hourly_ug_per_L.TTHM"] == pytest.approx(max(theirs.values()), abs=0.7)
+
+
+def test_a_tank_that_overflows_is_named(tmp_path):
+    text = ONE_TANK.replace("Tap 0 10", "Tap 0 4").replace("22.56758 0", "22.56758 0 * YES")
+    assert "loses or gains water in a tank" in repr(desorb.run(drawn(tmp_path, text)))
+
+
+def test_a_faint_aerator_leaves_a_tap_with_no_pressure_as_it_was(tmp_path):
+    text = HALF_DAYS.replace("E 0 5", "E 80 5").replace(
+        "Units LPS", "Units LPS\nDemand Model PDA\nRequired Pressure 20"
+    )
+    plain, aerated = (
+        desorb.run(drawn(tmp_path, text, tanks=each)) for each in (None, {"T": {"stripping_rate": "1e-4 1/d"}})
+    )
+    assert thms(aerated)["E"] == pytest.approx(thms(plain)["E"], abs=0.5) and thms(plain)["E"] > thms(plain)["C"]

@@ -11,7 +11,7 @@ from desorb.core.errors import a_few
 from desorb.core.fields import Settings
 from desorb.core.numerals import significant
 from desorb.core.results.run import UnitKeys
-from desorb.networks.jobs import DAY, HOUR, WEEK
+from desorb.networks.jobs import DAY, HOUR, WEEK, TankUse
 from desorb.networks.simulation import Simulation
 from desorb.properties.compounds import HAA5, THMS, TTHM
 from desorb.units.network import kinetics
@@ -40,6 +40,11 @@ class Doubt:
     caveat: str = ""
 
 
+def _spills(tank: TankUse) -> bool:
+    """The engine drops what enters a full tank. The level is read a step before the end, so small gaps are normal."""
+    return abs(tank.lost) > 2 * _SOME * max(tank.inflow, 4 * tank.volume / WEEK)
+
+
 def _is_storage(found: Simulation, source: int) -> bool:
     """EPANET takes a tank with no diameter for a reservoir."""
     is_refilled = found.flows.returned[source] > _SOME * found.flows.supply[source]
@@ -64,6 +69,11 @@ def _of_the_file(found: Simulation) -> Iterator[Doubt]:
             "as a tank, with a diameter above zero."
         )
         yield Doubt(warning, "takes stored water for fresh")
+    if spilling := [name for name, tank in found.tanks.items() if _spills(tank)]:
+        warning = f"in {a_few(spilling)}, what flows in and out does not match the level, which freshens the water."
+        yield Doubt(
+            f"{warning} Give each a control that keeps it from filling or emptying.", "loses or gains water in a tank"
+        )
     if flows.control_period:
         yield Doubt(
             f"the file's timed controls end within {flows.control_period // DAY} d, and are repeated from then on."
@@ -221,7 +231,9 @@ def _of_the_design(state: State, given: Settings, report: UnitKeys) -> Iterator[
         yield Doubt("the pH is not followed in the network. Aerated tanks raise it, which speeds formation and scale.")
     if count := len({each["node"] for each in report["beyond_reach"]}):
         words = f"{count:,} node{'s' * (count > 1)} that no aerator can bring within the limits"
-        yield Doubt(f"the design leaves {words}. Flush them, or lower their water age.", f"has {words}")
+        idle = a_few(name for name in tanks if name not in state.survey.responses.tanks)
+        advice = f"Allow an aerator in {idle}, flush them," if idle else "Flush them,"
+        yield Doubt(f"the design leaves {words}. {advice} or lower their water age.", f"has {words}")
     for place, nodes in state.focus.barely_reached.items():
         rule, is_max = rules_of(given)[place]
         ratios = state.measure(rule, is_max) / rule.bound

@@ -5,6 +5,7 @@ tanks. Sources add up exactly. A tank's effect is taken to keep its shape at any
 Arrays go by point: the nodes' means come first, and their hourly readings follow if a limit holds at every hour.
 """
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,8 +16,10 @@ from desorb.networks.jobs import DAY, HOUR, WEEK, Levels, Transport
 from desorb.networks.simulation import Simulation
 
 CHLORINE = "chlorine"
+_FOLLOWING = "Following the water"
 _PROBE_RATE = 2 / DAY
 _PROBE_STEP = 1800  # at most; a tank's reach changes little with the step, and the check makes up for the rest
+_RATE_GRID = 1.1  # between neighbouring rates that share their engine runs
 _LONGEST_HOLD = 4  # times the span; in a tank that never turns over, the probe leaves nothing to measure
 ByNode = dict[str, np.ndarray]  # ug/L of each solute
 Rates = Mapping[str, Mapping[str, float]]  # 1/s, by tank and solute
@@ -95,7 +98,20 @@ class Responses:
         return [replace(job, stripping={self.simulation.tanks[name].node: _PROBE_RATE}) for name in self.tanks]
 
     def _run(self, jobs: Sequence[Transport]) -> list[Levels]:
-        return self.simulation.levels("Following the water", jobs)
+        return self.simulation.levels(_FOLLOWING, jobs)
+
+    @cached_property
+    def _diluted(self) -> np.ndarray | float:
+        """The share of empty water that the engine lets in where a tap with no pressure draws a hair below zero."""
+        found = self.simulation
+        if set(np.flatnonzero(found.flows.supply[: found.flows.junctions])) <= set(found.supply_nodes):
+            return 0.0
+        return 1 - self._run([self._job(np.ones(len(self.inlets)), ())])[0].at_points
+
+    def _carried(self, jobs: Sequence[Transport], task: str = _FOLLOWING) -> list[np.ndarray]:
+        """At every point. Empty water counts as the oldest that there can be."""
+        runs = zip(jobs, self.simulation.levels(task, jobs), strict=True)
+        return [run.at_points + (0 if job.decay else job.initial * self._diluted) for job, run in runs]
 
     def prepare(self) -> None:
         """Make the runs that every answer needs, side by side."""
@@ -106,8 +122,7 @@ class Responses:
         """An aerator mixes its tank, whatever the file says of it."""
 
         def left(decay: float) -> np.ndarray:
-            runs = self._run(self._tracers(aerated, decay))
-            return np.array([each.at_points for each in runs]) if runs else np.ones((1, self.points))
+            return np.array(self._carried(self._tracers(aerated, decay)) or [np.ones(self.points)])
 
         precursor = self._run(self._tracers(aerated, self.rate)) if self.rate else None
         return Pathways(left(0.0), precursor, left(self.chlorine_decay))
@@ -130,7 +145,7 @@ class Responses:
     @cached_property
     def _left(self) -> np.ndarray:
         """By tank and node: what is left of a tracer when that tank alone strips it."""
-        return np.array([each.at_points for each in self._run(self._probes())]).reshape(-1, self.points)
+        return np.array(self._carried(self._probes())).reshape(-1, self.points)
 
     @cached_property
     def reach(self) -> np.ndarray:
@@ -170,12 +185,31 @@ class Responses:
                 spared = np.sum([potential * run.in_tanks for potential, run in left], axis=0) if left else None
                 jobs[name] = replace(self._job(totals, aerated), stripping=stripping, spared=spared)
                 unformed[name] = sum(potential * run.at_points for potential, run in left)
-        carried = self.simulation.levels("Checking with the engine", list(jobs.values()))
-        return levels | {
-            name: np.maximum(run.at_points - unformed[name], 0) for name, run in zip(jobs, carried, strict=True)
-        }
+        carried = self._carried(list(jobs.values()), "Checking with the engine")
+        return levels | {name: np.maximum(run - unformed[name], 0) for name, run in zip(jobs, carried, strict=True)}
 
     def differences(self, waters: Sequence[Entering], rates: Rates) -> ByNode:
         """What the engine finds, less what the linear model does."""
         linear = self.linear(waters, rates)
         return {name: levels - linear[name] for name, levels in self.by_engine(waters, rates).items()}
+
+    def rough_differences(self, waters: Sequence[Entering], rates: Rates) -> ByNode:
+        """The same from runs that many scenarios share. They are linear in the water, and change slowly with a rate."""
+
+        def on_the_grid(rate: float) -> float:
+            return rate and _RATE_GRID ** round(math.log(rate, _RATE_GRID))
+
+        def only(amounts: Mapping[str, float], is_there: bool) -> dict[str, float]:
+            return {name: float(is_there and amount > 0) for name, amount in amounts.items()}
+
+        coarse = {tank: {name: on_the_grid(rate) for name, rate in each.items()} for tank, each in rates.items()}
+        found = {name: np.zeros(self.points) for name in waters[0].solutes}
+        for water in waters:
+            for amounts in (water.solutes, water.potential):
+                parts = [
+                    Entering(*(only(part, part is amounts) for part in (each.solutes, each.potential)))
+                    for each in waters
+                ]
+                for name, difference in self.differences(parts, coarse).items():
+                    found[name] += amounts.get(name, 0) * difference
+        return found

@@ -54,3 +54,6 @@ class State:
 
     def differences(self) -> ByNode:
         return self.survey.responses.differences(self.waters, self.rates)
+
+    def rough_differences(self) -> ByNode:
+        return self.survey.responses.rough_differences(self.waters, self.rates)

@@ -94,16 +94,25 @@ def _beyond_reach(state: State, given: Settings) -> list[Tree]:
     return sorted(found, key=lambda each: -abs(math.log(max(each["best"], 1e-9) / each["limit"])))
 
 
+def _by_hour(state: State, at_points: ByNode) -> ByNode:
+    return {name: each.reshape(-1, len(state.age)) for name, each in _totalled(at_points).items()}
+
+
 def _hourly_extremes(state: State) -> Tree:
     """Over the judged nodes."""
-    readings = {
-        name: each.reshape(-1, len(state.age))[:, state.survey.judged]
-        for name, each in _totalled(state.at_points).items()
-    }
+    readings = {name: each[:, state.survey.judged] for name, each in _by_hour(state, state.at_points).items()}
     return {
         "highest_hourly_ug_per_L": {name: float(each.max()) for name, each in readings.items()},
         "lowest_hourly_ug_per_L": {name: float(each.min()) for name, each in readings.items()},
     }
+
+
+def _add_peaks(nodes: Tree, state: State, before: ByNode) -> None:
+    places = [state.survey.simulation.places[name] for name in nodes]
+    for key, at_points in (("peak_ug_per_L", state.at_points), ("untreated_peak_ug_per_L", before)):
+        peaks = {name: each.max(axis=0) for name, each in _by_hour(state, at_points).items()}
+        for node, peak in zip(nodes.values(), _at(peaks, places), strict=True):
+            node[key] = peak
 
 
 def _drawing(state: State) -> Tree | None:
@@ -119,7 +128,7 @@ def described(state: State, given: Settings, values: UnitKeys, details: bool) ->
     survey, responses, levels = state.survey, state.survey.responses, _totalled(state.levels)
     before = responses.pathways(()).unaerated(entering(values["untreated_sources"])) if details else None
     untreated = before and _totalled(before)
-    found = {
+    found: Tree = {
         "file": Path(given["file"]).name,
         "drunk": True,
         "flow_m3_per_s": None,
@@ -139,6 +148,9 @@ def described(state: State, given: Settings, values: UnitKeys, details: bool) ->
         }
     if responses.is_hourly:
         found |= _hourly_extremes(state)
+    found["on_each_sample"] = not all(rule.averaged for rule in given["ceilings"])
+    if before and found["on_each_sample"]:
+        _add_peaks(found["nodes"], state, before)
     if before:
         found["missed_at"], found["untreated_missed_at"] = (
             survey.missing(rules_of(given), each, survey.judged) for each in (state.at_points, before)
