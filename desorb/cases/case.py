@@ -165,7 +165,8 @@ class Case:
         """One plant, run at one setting, that meets its limits in each named scenario. The case has no seasons."""
         flowsheet, others = self.flowsheet(), (self.changed(each).flowsheet() for each in scenarios.values())
         flowsheet.periods = tuple(Period(each.nodes, each.settings) for each in others)
-        flowsheet.calendar = Calendar(tuple(scenarios), (1 / len(scenarios),) * len(scenarios), adjustable=False)
+        shares = (1 / len(scenarios),) * len(scenarios)
+        flowsheet.calendar = Calendar(tuple(scenarios), shares, adjustable=False, is_a_year=False)
         return self._solved(flowsheet, details)
 
     def _solved(self, flowsheet: Flowsheet, details: bool) -> RunResult:

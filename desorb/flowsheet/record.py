@@ -166,6 +166,6 @@ def read(plant: Plant, solution: Solution, status: Literal["solved", "optimal"],
     if status == "optimal":
         result["binding"] = [*(verdicts.limit_text(row) for row in limits if row["binding"]), *solution.stops]
         result["design"] = _chosen(plant, result["units"])
-        if plant.calendar:
+        if plant.calendar and plant.calendar.is_a_year:
             result["warnings"] += _ratios_of_one_period(plant, units, plant.calendar.names[shown], result["design"])
     return result

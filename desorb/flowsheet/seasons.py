@@ -20,6 +20,7 @@ class Calendar:
     shares: tuple[float, ...]  # of the year; they add up to 1
     averaged: bool = False  # upper limits on the water hold for the year's mean, not for each period
     adjustable: bool = True  # air flows may differ between periods
+    is_a_year: bool = True  # or else its periods are the design points of a reliability
 
 
 def check_same_shape(layouts: Sequence[Layout], calendar: Calendar) -> None:

@@ -27,7 +27,7 @@ from desorb.studies.running import JOBS, Execution, run_all
 _MOST_TRIALS, _MOST_POINTS, _FARTHEST = 14, 5, 6.0
 _FIRST_LOOK = 500  # draws of a network, which is rated one draw at a time; they tell a share that is far from the aim
 _LEARNING = 3  # trials, after which a direction that serves is kept, so that its distance can settle
-_SHORT = 0.6  # as a normal score
+_SHORT = 0.6  # a share whose normal score is this far under its design point's distance shows a dodge
 _MISSES_DRAWN = 200  # about so many draws should fail, which tells their share to 7%
 _NOT_THE_WATER = ("cost", "risk", "population")
 
@@ -73,9 +73,8 @@ class DesignPoint:
         self.aim = reliability + self._error
         shares = doubts.quantiles(self.doubts, self.draws, self._seed + 1)
         self._scores, self._values = ndtri(shares), doubts.values_at(self.doubts, shares)
-        doubts.scenarios(
-            case, self.doubts, np.array([self._values.min(axis=0), self._values.max(axis=0)])
-        )  # checks them
+        self._extremes = np.array([self._values.min(axis=0), self._values.max(axis=0)])
+        doubts.scenarios(case, self.doubts, self._extremes)  # refuses a draw that is no valid setting
         self._directions: list[np.ndarray] = []
         self._most_points = 1 if case.settings["seasons"] else _MOST_POINTS
         self.trials: list[Trial] = []
@@ -83,7 +82,7 @@ class DesignPoint:
     def values_at(self, scores: np.ndarray) -> np.ndarray:
         """No input goes beyond its farthest draw, which is known to be a valid setting."""
         values = doubts.values_at(self.doubts, ndtr(scores)[None])[0]
-        return np.clip(values, self._values.min(axis=0), self._values.max(axis=0))
+        return np.clip(values, *self._extremes)
 
     def design_at(self, points: np.ndarray, details: bool) -> RunResult:
         case = self.case.without(*JOBS)

@@ -4,7 +4,6 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import groupby
 
 import numpy as np
 
@@ -28,17 +27,13 @@ from desorb.core.results.run import (
     designed,
     units_by_period,
 )
-from desorb.flowsheet import Flowsheet
-from desorb.flowsheet.variants import Variant
 from desorb.optimization import alternatives
 from desorb.optimization.diagnosis import infeasible
 from desorb.optimization.ranking import objective_value
-from desorb.optimization.selection import listed_selections
-from desorb.studies import doubts
+from desorb.studies import doubts, structures
 from desorb.studies.as_built import BuiltCase, held
 from desorb.studies.design_point import DesignPoint, Trial, complying
 
-_MOST_BRANCHINGS = 4  # of one alternative; with more, its branches are left to each trial's search
 _LEVELS = (0.8, 0.9, 0.95, 0.99)
 _WORTH_A_WORD = 0.01  # of the draws
 _WRITTEN_GOVERNS = (
@@ -127,8 +122,7 @@ def _as_rated(subject: BuiltCase, adverse: Designed) -> Designed | NoDesign:
 def _only_at_the_design_point(result: Designed, adverse: Designed) -> list[str]:
     """The kinds of warning that the search or the adverse inputs gave rise to."""
     kinds = grouped([*result["warnings"], *adverse["warnings"]], str)
-    new = (alike[0] for alike in kinds if alike[0] not in result["warnings"])
-    return [f"At the design point: {text}" for text in new if "the ratios of design point" not in text]
+    return [f"At the design point: {alike[0]}" for alike in kinds if alike[0] not in result["warnings"]]
 
 
 def _hold_air(result: Designed, subject: BuiltCase, adverse: Designed) -> None:
@@ -258,40 +252,13 @@ def _competing(result: RunResult) -> RunResult:
     return infeasible(result["message"], result, _no_facts(1 - (result["reliability"]["share"] or 0)))
 
 
-def _structures(flowsheet: Flowsheet) -> list[Variant]:
-    """A design that may change its structure can dodge a design point, so each is searched apart where they are few."""
-    found: list[Variant] = []
-    for _, alike in groupby(flowsheet.variants(), lambda each: each.picks):
-        first, *closing = alike
-        for variant in (first, *closing) if len(closing) < _MOST_BRANCHINGS else (first,):
-            closed = tuple(way for way in variant.closed if way not in first.closed)
-            found += listed_selections(flowsheet, Variant(first.picks, closed))
-    return found
-
-
-def _with_structure(case: Case, variant: Variant) -> Case:
-    case = case.as_built({}, variant.picks, variant.left_out) if variant.picks or variant.left_out is not None else case
-    return case.changed((case.target(f"{name}.outlets.{way}").keys, 0) for name, way in variant.closed)
-
-
-def _note_structure(result: RunResult, flowsheet: Flowsheet, variant: Variant) -> None:
-    if result["status"] != "optimal":
-        return
-    alternatives.note_closed(result, variant)
-    if variant.left_out is not None:
-        result["left_out"], nodes = list(variant.left_out), flowsheet.as_variant(variant).nodes
-        for units in units_by_period(result):
-            for name in variant.left_out:
-                units[name] |= {"type": nodes[name].kind, "built": False}
-
-
 def reliable_design(case: Case) -> tuple[Case, RunResult]:
     """The case with that design held, and its result. Each structure is made as reliable before they are ranked."""
     objective, flowsheet = case.settings["minimize"], case.flowsheet()
     with case.located():
         _check(case)
-        variants = _structures(flowsheet)
-        subjects = [_with_structure(case, each) for each in variants]
+        variants = structures.listed(flowsheet)
+        subjects = [structures.case_with(case, each) for each in variants]
         if not any(doubts.doubts(subject)[0].paths for subject in subjects):
             raise CaseError(doubts.NOTHING_UNCERTAIN, ("uncertainty", "inputs"))
         outcomes = list(map(_one_structure, subjects))
@@ -299,7 +266,7 @@ def reliable_design(case: Case) -> tuple[Case, RunResult]:
         if variants[1:]:
             results = [(_competing(each.result), variant) for each, variant in zip(outcomes, variants, strict=True)]
             for each, variant in results:
-                _note_structure(each, flowsheet, variant)
+                structures.note(each, flowsheet, variant)
             ((result, winner), *_), listed = alternatives.ranked(flowsheet, results, objective)
             if len(listed) > 1:
                 alternatives.attach(result, listed)

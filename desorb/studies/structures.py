@@ -1,0 +1,39 @@
+"""The structures of a case that are made reliable one by one: alternatives, closed branches and optional units."""
+
+from itertools import groupby
+
+from desorb.cases.case import Case
+from desorb.core.results.run import RunResult, units_by_period
+from desorb.flowsheet import Flowsheet
+from desorb.flowsheet.variants import Variant
+from desorb.optimization import alternatives
+from desorb.optimization.selection import listed_selections
+
+_MOST_BRANCHINGS = 4  # of one alternative; with more, its branches are left to each trial's search
+
+
+def listed(flowsheet: Flowsheet) -> list[Variant]:
+    """A design that may change its structure can dodge a design point, so each is searched apart where they are few."""
+    found: list[Variant] = []
+    for _, alike in groupby(flowsheet.variants(), lambda each: each.picks):
+        first, *closing = alike
+        for variant in (first, *closing) if len(closing) < _MOST_BRANCHINGS else (first,):
+            closed = tuple(way for way in variant.closed if way not in first.closed)
+            found += listed_selections(flowsheet, Variant(first.picks, closed))
+    return found
+
+
+def case_with(case: Case, variant: Variant) -> Case:
+    case = case.as_built({}, variant.picks, variant.left_out) if variant.picks or variant.left_out is not None else case
+    return case.changed((case.target(f"{name}.outlets.{way}").keys, 0) for name, way in variant.closed)
+
+
+def note(result: RunResult, flowsheet: Flowsheet, variant: Variant) -> None:
+    if result["status"] != "optimal":
+        return
+    alternatives.note_closed(result, variant)
+    if variant.left_out is not None:
+        result["left_out"], nodes = list(variant.left_out), flowsheet.as_variant(variant).nodes
+        for units in units_by_period(result):
+            for name in variant.left_out:
+                units[name] |= {"type": nodes[name].kind, "built": False}
