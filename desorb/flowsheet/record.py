@@ -29,6 +29,8 @@ from desorb.flowsheet.plant import Plant
 from desorb.flowsheet.seasons import Calendar
 from desorb.flowsheet.wiring import Units
 
+_NOT_THE_LAWS_BASIS = "seasons: the law judges each sample, and not the year's mean. Use `basis: every_period`."
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -163,6 +165,8 @@ def read(plant: Plant, solution: Solution, status: Literal["solved", "optimal"],
     }
     if plant.calendar:
         result["seasons"] = _seasons(plant.calendar, periods, units, shown)
+        if plant.calendar.averaged and any(row["basis"] == "highest" and not row["met"] for row in law):
+            result["warnings"].append(_NOT_THE_LAWS_BASIS)
     if status == "optimal":
         result["binding"] = [*(verdicts.limit_text(row) for row in limits if row["binding"]), *solution.stops]
         result["design"] = _chosen(plant, result["units"])

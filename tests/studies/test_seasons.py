@@ -85,3 +85,10 @@ def test_a_ratio_that_holds_in_one_period_only_says_how_to_rate_the_plant():
 
     assert warned(design("80 L/s"), "give `air_flow` in place of `air_to_water`")
     assert not warned(design("40 L/s"), "in place of")
+
+
+def test_a_basis_that_is_not_the_laws_is_named_where_it_breaks_the_law():
+    periods = {"winter": {"feed.solutes.chloroform": "20 ug/L"}, "summer": {"feed.solutes.chloroform": "110 ug/L"}}
+    seasons = {"basis": "running_annual_average", "periods": periods}
+    result = desorb.run(line({"type": "nothing"}, limits="EU", seasons=seasons))
+    assert result.limits_met and result.regulation_met is False and warned(result, "Use `basis: every_period`")
