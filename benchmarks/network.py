@@ -82,7 +82,8 @@ def measure(name: str) -> Iterator[Figure]:
         town = result["units"]["town"]
         plain = plain_run(name, town["days"], town["quality_step_s"])
     built, beyond = sum(tank["built"] for tank in town["tanks"].values()), len(town["beyond_reach"])
-    print(f"  ({name}: {seconds:.3g} s against {plain:.3g} s; {built} tanks aerated, {beyond} nodes beyond reach)")
+    design = f"{built} tanks aerated for {result['cost']['capital']:,.0f} USD, {beyond} nodes beyond reach"
+    print(f"  ({name}: {seconds:.3g} s against {plain:.3g} s; {design})")
     yield f"designing {name} over a plain run", seconds / plain, "<=", _MOST_RUNS[name]
     yield f"designing {name}, MB", peak, "<=", 2000
 
