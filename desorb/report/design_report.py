@@ -49,7 +49,8 @@ def _outlet(plant: Designed, display: Display) -> str:
     if plant["status"] != "solved" or not plant["limits_met"] or not found or not found["outlet_ug_per_L"]:
         return ""
     level = display.of_solute(found["solute"]).measure("_ug_per_L")
-    place = "The worst tap of" if plant["units"][found["unit"]]["type"] == "network" else "The water at"
+    is_network = plant["units"][found["unit"]]["type"] == "network"
+    place = "On average, the worst tap of" if is_network else "The water at"
     when = f" in {plant['seasons']['governing']}" if "seasons" in plant else ""
     outlet = f"{shown(level.of(found['outlet_ug_per_L']))} {level.unit} of {found['solute']}"
     return f" {place} '{found['unit']}' has {outlet}{when}."
