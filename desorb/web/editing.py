@@ -122,7 +122,8 @@ def _rewritten(text: str, old: object, new: object, with_anchors: bool) -> str:
 def _with_aliases_set_back(text: str, old: object, new: object) -> str:
     """An anchor is changed in place, which keeps its comments, unless that takes a key from under a merge."""
     with suppress(KeyError):
-        text, old = (written := _rewritten(text, old, new, with_anchors=True)), yaml_file.parse(written)[0]
+        text = _rewritten(text, old, new, with_anchors=True)
+        old = yaml_file.parse(text)[0]
     return text if old == new else _rewritten(text, old, new, with_anchors=False)
 
 

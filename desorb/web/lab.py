@@ -88,9 +88,10 @@ def _without_replaced(place: Place, feed: Written, tested: set[str] | None, firs
     own = own if isinstance(own, Mapping) and tested is not None else {}
     given = (tested or set()) | ({TTHM} if (tested or set()) & set(THMS) else set())
     gone = [name for name, level in own.items() if known_name(name) in given or first.get(name) == level]
-    yield from (
-        [((*place, key), REMOVED)] if len(gone) == len(own) else (((*place, key, each), REMOVED) for each in gone)
-    )
+    if len(gone) == len(own):
+        yield (*place, key), REMOVED
+    else:
+        yield from (((*place, key, name), REMOVED) for name in gone)
     if TTHM not in {*(tested or ()), *(known_name(name) for name in own if name not in gone)}:
         yield (*place, key_in(feed, "speciation")), REMOVED
 

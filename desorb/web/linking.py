@@ -107,9 +107,8 @@ def _in_paths(written: object, old: str, new: str, place: Path) -> Iterator[Chan
     start = re.compile(rf"(?i)^((?:units\.|seasons\.(?:periods\.)?[^.]+\.)?){re.escape(old)}(?=\.)")
     if isinstance(written, str) and start.match(written):
         yield place, start.sub(lambda found: found[1] + new, written)
-    for key, item in (
-        written.items() if isinstance(written, Mapping) else enumerate(written) if isinstance(written, list) else ()
-    ):
+    entries = dict(enumerate(written)) if isinstance(written, list) else written
+    for key, item in entries.items() if isinstance(entries, Mapping) else ():
         yield from _in_paths(item, old, new, (*place, key)) if spelling(key) != "file" else ()
         if start.match(str(key)):
             yield (*place, key), Renamed(start.sub(lambda found: found[1] + new, str(key)))
