@@ -4,6 +4,7 @@ import operator
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from desorb.blocks.adjustable import TOLERANCE
 from desorb.core.fields import Settings
@@ -18,6 +19,7 @@ from desorb.properties.compounds import CO2, HAA5, NON_VOLATILE, THMS, TTHM
 from desorb.properties.regulations import Rule
 
 _BINDS = 1e-5
+_MISSED = re.compile(r"(?:^|; )([^;]+?): ([^;:]+?) at (most|least) ([^;]+?) is missed")
 
 
 def limit_rows(plant: Plant, values: Tree) -> list[LimitRow]:
@@ -76,6 +78,18 @@ def shortfall(limits: Sequence[LimitRow], units: Sequence[Mapping[str, UnitKeys]
         # The outlet of a flooded column is a number that no plant would deliver.
         return f"A column floods, so its removal cannot be relied on. {message}".strip()
     return message
+
+
+class Miss(NamedTuple):
+    unit: str
+    name: str
+    sense: str  # most or least
+    bound: str  # with its unit, and any node or period
+
+
+def misses_in(message: str) -> list[Miss]:
+    """What `shortfall` wrote, read back from a study's row."""
+    return [Miss(*found) for found in _MISSED.findall(message)]
 
 
 def is_not_volatile(row: LimitRow) -> bool:

@@ -1,14 +1,14 @@
 """The directions in which uncertain inputs do harm, as unit vectors of normal scores."""
 
 import math
-import re
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from desorb.flowsheet.verdicts import misses_in
+
 _FEWEST_MISSES = 10
 _ALIKE = 0.9  # the cosine between two directions that count as one
-_MISSED = re.compile(r"(?:^|; )([^;]+? at (?:most|least)) [^;]+? is missed")
 
 
 def _unit(vector: np.ndarray) -> np.ndarray:
@@ -26,10 +26,10 @@ def of_misses(scores: np.ndarray) -> list[np.ndarray]:
 
 def by_limit(scores: np.ndarray, messages: Iterable[str]) -> list[np.ndarray]:
     """One for each limit that is missed."""
-    draws: dict[str, list[int]] = {}
+    draws: dict[tuple[str, str, str], list[int]] = {}
     for draw, message in enumerate(messages):
-        for limit in _MISSED.findall(message):
-            draws.setdefault(limit, []).append(draw)
+        for miss in misses_in(message):
+            draws.setdefault((miss.unit, miss.name, miss.sense), []).append(draw)
     return [each for missing in draws.values() for each in of_misses(scores[missing])]
 
 

@@ -1,6 +1,5 @@
 """How sure a design is: it is fixed at its nominal optimum, then rated under random inputs."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -11,6 +10,7 @@ from desorb.cases.case import Case
 from desorb.core.errors import CaseError
 from desorb.core.results.heading import RELEASE
 from desorb.core.results.jobs import Influence, Unanswered, UncertaintyResult, listed_in, unanswered
+from desorb.flowsheet.verdicts import misses_in
 from desorb.studies import doubts
 from desorb.studies.answer import built
 from desorb.studies.doubts import Doubt
@@ -24,7 +24,7 @@ OUTCOMES = (
     "capital_per_life_saved",
     "annual_cost_per_life_saved",
 )
-_INDEX_MISSED = re.compile(r"(?:^|; )([^;]+?): (pH|calcite saturation index) (at (?:most|least) [^;]+?) is missed")
+_INDICES = {"pH": "pH", "calcite saturation index": "calcite_saturation_index"}  # each limit, with its key
 
 
 def _effects(inputs: np.ndarray, outcome: np.ndarray) -> list[float | None]:
@@ -77,15 +77,16 @@ def uncertainty(case: Case, how: Execution) -> UncertaintyResult | Unanswered:
     lawful = sum(bool(row["regulation_met"]) for row in rows)
     has_law = any(row["regulation_met"] is not None for row in rows)
     cost_key = "capital_per_life_saved" if np.isfinite(outcomes["capital_per_life_saved"]).any() else "cost.annual"
-    missed = Counter(each for text in rows.column("message") for each in _INDEX_MISSED.findall(str(text))).most_common()
-    indices = (rows.column(f"units.{name}.outlet.{index.replace(' ', '_')}") for (name, index, _), _ in missed[:1])
-    ranking = _rank(
-        varied,
-        inputs,
-        [outcomes["limit_ratio"], outcomes[cost_key], *(np.array(each, dtype=float) for each in indices)],
-    )
+    misses = (miss for text in rows.column("message") for miss in misses_in(str(text)))
+    missed = Counter(miss for miss in misses if miss.name in _INDICES).most_common()
+    ranked_on, commonest = [outcomes["limit_ratio"], outcomes[cost_key]], missed[0][0] if missed else None
+    if commonest:
+        index = rows.column(f"units.{commonest.unit}.outlet.{_INDICES[commonest.name]}")
+        ranked_on.append(np.array(index, dtype=float))
     warnings = list(dict.fromkeys([*nominal["warnings"], *doubts.assumed(varied, nominal["units"])]))
-    warnings += [f"{name}: {index} {limit} is missed in {count:,} draws." for (name, index, limit), count in missed]
+    warnings += [
+        f"{miss.unit}: {miss.name} at {miss.sense} {miss.bound} is missed in {count:,} draws." for miss, count in missed
+    ]
     if failed:
         warnings.insert(
             0, f"{len(failed)} draws could not be rated and count as misses. The first: {failed[0]['message']}"
@@ -113,7 +114,7 @@ def uncertainty(case: Case, how: Execution) -> UncertaintyResult | Unanswered:
             for key, values in outcomes.items()
             if np.isfinite(values).any()
         },
-        "ranking": ranking,
+        "ranking": _rank(varied, inputs, ranked_on),
         "ranked_cost": cost_key,
         "nominal": {"status": nominal["status"], "units": nominal["units"], "cost": nominal["cost"]},
         "draws": [
@@ -121,6 +122,6 @@ def uncertainty(case: Case, how: Execution) -> UncertaintyResult | Unanswered:
             for each, row in zip(listed, rows, strict=True)
         ],
     }
-    for (name, index, _), _ in missed[:1]:
-        result["ranked_index"] = f"{index} at {name}"
+    if commonest:
+        result["ranked_index"] = f"{commonest.name} at {commonest.unit}"
     return result
