@@ -47,7 +47,7 @@ class Judged:
         return list(dict.fromkeys(point for points in found for point in points.tolist()))
 
     def excess(self, values: np.ndarray) -> np.ndarray:
-        return (values / self.rule.bound - 1) * (1 if self.is_max else -1)
+        return self.rule.excess(values, self.is_max)
 
 
 def networks(plant: Plant) -> list[str]:

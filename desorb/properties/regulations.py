@@ -27,6 +27,10 @@ class Rule:
     def measure(self, solutes: Mapping[str, Value]) -> Value:
         return sum(weight * solutes[name] for name, weight in self.weights.items() if name in solutes)
 
+    def excess(self, values: Value, is_max: bool) -> Value:
+        """As a share of the bound; negative where it is met."""
+        return (values / self.bound - 1) * (1 if is_max else -1)
+
     def covers(self, solutes: Iterable[str]) -> bool:
         return not self.weights.keys().isdisjoint(solutes)
 

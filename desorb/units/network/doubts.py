@@ -165,8 +165,8 @@ def _of_the_design(state: State, given: Settings, report: UnitKeys) -> Iterator[
         yield Doubt(f"the design leaves {words}. {advice} or lower their water age.", f"has {words}")
     for place, nodes in state.focus.barely_reached.items():
         rule, is_max = rules_of(given)[place]
-        ratios = state.measure(rule, is_max) / rule.bound
-        binding = [node for node in nodes if abs(ratios[node] - 1) < _NEAR]
+        excess = rule.excess(state.measure(rule, is_max), is_max)
+        binding = [node for node in nodes if abs(excess[node]) < _NEAR]
         if names := a_few(state.survey.simulation.ids[node] for node in binding):
             advice = "Flushing there, and leaving them out of `nodes`, may cost far less."
             yield Doubt(

@@ -61,7 +61,7 @@ class Survey:
         """The names of those of the nodes that miss any limit."""
         misses = np.zeros(len(self.simulation.ids), bool)
         for rule, is_max in rules:
-            misses |= (self.at_worst(rule, is_max, levels)[0] / rule.bound - 1) * (1 if is_max else -1) > TOLERANCE
+            misses |= rule.excess(self.at_worst(rule, is_max, levels)[0], is_max) > TOLERANCE
         return [self.simulation.ids[node] for node in nodes[misses[nodes]]]
 
     def tank(self, name: str) -> TankUse:

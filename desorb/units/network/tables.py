@@ -76,7 +76,8 @@ def _tanks(state: State, levels: ByNode, untreated: ByNode | None) -> Tree:
             tanks[name] |= _effect(state, name, levels) if name in state.aerated else {}
         if name in responses.tanks:
             tanks[name]["share_of_demand"] = float(
-                responses.reach[responses.tanks.index(name), : len(state.age)] @ state.survey.demand_shares
+                responses.reach[responses.tanks.index(name), : len(state.survey.simulation.ids)]
+                @ state.survey.demand_shares
             )
     return tanks
 
@@ -95,7 +96,7 @@ def _beyond_reach(state: State, given: Settings) -> list[Tree]:
 
 
 def _by_hour(state: State, at_points: ByNode) -> ByNode:
-    return {name: each.reshape(-1, len(state.age)) for name, each in _totalled(at_points).items()}
+    return {name: each.reshape(-1, len(state.survey.simulation.ids)) for name, each in _totalled(at_points).items()}
 
 
 def _hourly_extremes(state: State) -> Tree:
