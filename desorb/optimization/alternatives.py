@@ -1,6 +1,8 @@
 """The designs of several structures, ranked."""
 
-from desorb.core.results.run import Alternative, Designed, RunResult, designed
+from collections.abc import Mapping
+
+from desorb.core.results.run import Alternative, Designed, RunResult, designed, units_by_period
 from desorb.flowsheet import Flowsheet
 from desorb.flowsheet.variants import Variant, dropped_tanks
 from desorb.optimization.ranking import mark_close_calls, rank, summary
@@ -34,6 +36,14 @@ def note_closed(result: Designed, variant: Variant) -> None:
     for name, way in variant.closed:
         result["design"][name] = {"outlets": dict(result["units"][name]["fractions"])}
         result["warnings"].append(f"{name}: the branch '{way}' is closed, and nothing on it is built.")
+
+
+def note_left_out(result: Designed, types: Mapping[str, str]) -> None:
+    """`types` holds what each would have been, since a held design has `nothing` in its place."""
+    result["left_out"] = list(types)
+    for units in units_by_period(result):
+        for name, kind in types.items():
+            units[name] |= {"type": kind, "built": False}
 
 
 def ranked(

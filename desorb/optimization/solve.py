@@ -9,16 +9,7 @@ from desorb.blocks.registry import UNIT_TYPES
 from desorb.core import progress
 from desorb.core.errors import CaseError
 from desorb.core.numerals import significant
-from desorb.core.results.run import (
-    Designed,
-    Diagnosis,
-    NoDesign,
-    RunResult,
-    UnitKeys,
-    designed,
-    no_design,
-    units_by_period,
-)
+from desorb.core.results.run import Designed, Diagnosis, NoDesign, RunResult, UnitKeys, designed, no_design
 from desorb.flowsheet import Flowsheet, assumptions, taps
 from desorb.flowsheet.variants import Variant
 from desorb.optimization import alternatives, batches, diagnosis, networks, ranges, reading
@@ -136,10 +127,7 @@ def _solve_variant(
 def _note_left_out(result: RunResult, variant: Variant) -> None:
     if variant.left_out is None or result["status"] != "optimal":
         return
-    result["left_out"] = list(variant.left_out)
-    for units in units_by_period(result):
-        for name in variant.left_out:
-            units[name]["built"] = False
+    alternatives.note_left_out(result, {name: result["units"][name]["type"] for name in variant.left_out})
     if variant.is_cut_short:
         result["warnings"].append("The search among the optional units ran out of solves; a better set may exist.")
 

@@ -112,9 +112,7 @@ def _as_rated(subject: BuiltCase, adverse: Designed) -> Designed | NoDesign:
         if "extrapolated" in adverse:
             result["extrapolated"] = True
         if "left_out" in adverse:
-            result["left_out"] = adverse["left_out"]
-            for name in adverse["left_out"]:
-                result["units"][name] |= {"type": adverse["units"][name]["type"], "built": False}
+            alternatives.note_left_out(result, {name: adverse["units"][name]["type"] for name in adverse["left_out"]})
         _hold_air(result, subject, adverse)
     return result
 

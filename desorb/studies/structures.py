@@ -3,7 +3,7 @@
 from itertools import groupby
 
 from desorb.cases.case import Case
-from desorb.core.results.run import RunResult, units_by_period
+from desorb.core.results.run import RunResult
 from desorb.flowsheet import Flowsheet
 from desorb.flowsheet.variants import Variant
 from desorb.optimization import alternatives
@@ -33,7 +33,5 @@ def note(result: RunResult, flowsheet: Flowsheet, variant: Variant) -> None:
         return
     alternatives.note_closed(result, variant)
     if variant.left_out is not None:
-        result["left_out"], nodes = list(variant.left_out), flowsheet.as_variant(variant).nodes
-        for units in units_by_period(result):
-            for name in variant.left_out:
-                units[name] |= {"type": nodes[name].kind, "built": False}
+        nodes = flowsheet.as_variant(variant).nodes
+        alternatives.note_left_out(result, {name: nodes[name].kind for name in variant.left_out})
