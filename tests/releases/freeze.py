@@ -21,7 +21,8 @@ def freeze(folder):
     (folder / "case_keys.txt").write_text("\n".join(surface.case_keys()) + "\n")
     with contextlib.chdir(folder / "cases"):
         for name, job in json.loads((folder / "jobs.json").read_text()).items():
-            (folder / f"results/{name}.json").write_text(command(*shlex.split(job), "--json").stdout)
+            result = command(*shlex.split(job), "--json").stdout
+            (folder / f"results/{name}.json").write_text(result.replace(f"{folder / 'cases'}/", ""))
 
     # As .txt, so that no formatter changes them.
     programs = {path.stem: path.read_text(encoding="utf-8") for path in (ROOT / "examples").glob("*.py")}

@@ -67,6 +67,8 @@ def test_case_keys_and_their_words_remain(path):
 
 @files("cases/*.yaml")
 def test_case_files_open(path):
+    if "type: network" in path.read_text(encoding="utf-8"):
+        pytest.importorskip("epanet_plus")
     assert desorb.check(path).status == "solved"
 
 
@@ -79,9 +81,12 @@ def test_saved_results_open_whole(path, tmp_path):
     assert saved["title"] in (tmp_path / "again.html").read_text(encoding="utf-8").replace("&#39;", "'")
 
 
+@pytest.mark.slow
 @files("results/*.json")
 def test_a_job_still_gives_every_key(path, monkeypatch):
     release, saved = path.parent.parent, json.loads(path.read_text())
+    if path.stem == "network":
+        pytest.importorskip("epanet_plus")
     monkeypatch.chdir(release / "cases")
     job = json.loads((release / "jobs.json").read_text())[path.stem]
     fresh = json.loads(command(*shlex.split(job), "--json").stdout)
@@ -91,7 +96,9 @@ def test_a_job_still_gives_every_key(path, monkeypatch):
 
 @files("programs/embedding.txt")
 def test_the_embedding_guides_program_runs(path):
-    tap = runpy.run_path(path)["model"].tap
+    program = path.read_text(encoding="utf-8").partition("from idaes")[0]  # the rest is a fragment for WaterTAP
+    exec(program, names := {})
+    tap = names["model"].tap
     assert tap.inlet.conc_mass_comp["chloroform"].value == pytest.approx(10, rel=1e-5)
 
 
@@ -112,3 +119,25 @@ def test_a_users_unit_still_works(path, registry):
 def test_the_watertap_program_runs(path, capsys):
     runpy.run_path(path, run_name="__main__")
     assert "TTHM: 25 ug/L" in capsys.readouterr().out
+
+
+@files("programs/solver.txt")
+def test_the_solver_guides_program_runs(path):
+    assert runpy.run_path(path)["model"].x.value == pytest.approx(math.sqrt(2))
+
+
+@files("programs/hooks.txt")
+def test_a_users_warnings_and_caveats_still_reach_the_result(path, registry):
+    runpy.run_path(path)
+    case = line(
+        {"type": "weir", "drop": "3 m", "forms_acids": True},
+        feed={"pH": 7.5, "alkalinity": "100 mg/L"},
+        limits={"TTHM": "50 ug/L", "pH": {"max": 9}},
+    )
+    case["units"]["tap"]["regulation"] = "US"
+    result = desorb.run(case)
+    assert "unit: the drop is 3 m, outside the range of the weir's tests (1 to 2 m)." in result.warnings
+    assert {"'unit' was never tested", "'unit' loses CO2 that is not counted"} <= set(result["caveats"])
+    assert any("HAA5" in text for text in result["caveats"])
+    rated = desorb.study(case, {"feed.flow [L/s]": [50, 60]}, rate=True, workers=1)
+    assert list(rated["units.tap.outlet.solutes_ug_per_L.TTHM"]) == pytest.approx([40, 40])
