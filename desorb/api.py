@@ -63,7 +63,8 @@ def run_study(
     """With `out`, the study is saved there, and its rows are kept beside it until then."""
     if out is None:
         return scenario_studies.study(case, scenarios, rate, options, how)
-    inputs, kept = (*case.inputs, *files_among(scenarios)), journal.beside(Path(out))
+    inputs = (*case.inputs, *files_among(scenarios))
+    kept = journal.beside(Path(out))
     check_output(Path(out), inputs, ENDINGS)
     check_output(kept, inputs)
     record = scenario_studies.study(case, scenarios, rate, options, replace(how, journal=kept))
@@ -114,6 +115,7 @@ def fit(case: Source, data: object = None, parameters: Sequence[str] | str = (),
     """Fit settings, named by their paths, to measurements. Left out, both come from the case's `fit`."""
     from desorb.studies.fit import fit as calibrate
 
-    loaded, named = load(case), [parameters] if isinstance(parameters, str) else parameters
+    loaded = load(case)
+    named = [parameters] if isinstance(parameters, str) else parameters
     options = TableOptions.read(table_options) if any(table_options.values()) else None
     return Result(calibrate(loaded, data, named, options), (*loaded.inputs, *files_among(data)))

@@ -25,7 +25,8 @@ class Cascade(Aerator):
         return False
 
     def build(self):
-        water, drop = self.receive(), self.setting["drop"]
+        water = self.receive()
+        drop = self.setting["drop"]
         henry = self.henry_constants(water)
         units = {name: self.setting["efficiency"] * drop * (each / 0.1) ** 0.2 for name, each in henry.items()}
         self.strip(water, {name: exp(-each) for name, each in units.items()})

@@ -82,7 +82,8 @@ def rate(model: pyo.ConcreteModel) -> None:
 
 
 def optimise(model: pyo.ConcreteModel) -> None:
-    plant, column = model.fs, model.fs.tower.unit
+    plant = model.fs
+    column = model.fs.tower.unit
     for var in (column.height, column.diameter, column.air_to_water):
         var.unfix()
     at_tap = plant.tap.properties[0].conc_mass_phase_comp["Liq", "MTBE"]

@@ -18,7 +18,8 @@ _MUCH_ASSUMED = 0.25  # of the capital
 
 def _outside_curve(name: str, item: Equipment, sizes: Mapping[str, float]) -> Iterator[str]:
     for covered in KINDS[item.kind].covers:
-        size, (low, high) = covered.size(sizes), covered.ends
+        size = covered.size(sizes)
+        low, high = covered.ends
         if size is not None and not low * (1 - 1e-4) <= size <= high * (1 + 1e-4):
             end = (
                 f"{'starts' if size < low else 'ends'} at {significant(low if size < low else high, 4)} {covered.unit}"
@@ -35,7 +36,8 @@ def _overloaded(name: str, now: Mapping[str, float], held: Mapping[str, float]) 
 
 
 def price_warnings(items: Mapping[str, Equipment], values: Tree, settings: Settings) -> Iterator[str]:
-    prices, assumed = values["capital_items"], dict[str, float]()
+    prices = values["capital_items"]
+    assumed = dict[str, float]()
     for name, item in items.items():
         if not prices.get(name):
             continue

@@ -78,7 +78,8 @@ def _price(name: str, given: float | None, index: float) -> float | None:
 def resolve(settings: Settings, total_flow: float) -> Settings:
     """Checked cost settings, with every price in the case's money."""
     paper = settings["model"] == "six_tenths"
-    native, index = "EUR" if paper else "USD", cost_index()
+    native = "EUR" if paper else "USD"
+    index = cost_index()
     year = round(settings["year"] or (SIX_TENTHS_YEAR if paper else PRICE_YEAR))
     currency = settings["currency"] or native
     if currency.upper() == native and settings["exchange_rate"] not in (None, 1):
@@ -88,7 +89,8 @@ def resolve(settings: Settings, total_flow: float) -> Settings:
     if year not in index and not settings["index"]:
         raise CaseError(f"the cost index covers 1990 to {max(index)}. Add `index` for {year}.", ("year",))
     level = (settings["index"] or index[year]) * (settings["exchange_rate"] or 1)
-    interest, years = settings["interest"], settings["lifetime"]
+    interest = settings["interest"]
+    years = settings["lifetime"]
     euros, reference_flow = six_tenths_reference(total_flow)
     return settings | {
         "year": year,
@@ -190,7 +192,8 @@ class Cost(Part):
         for number, (name, item) in enumerate(self.items.items()):
             if item.existing:
                 continue
-            kind, size = KINDS[item.kind], _sizes(item) | setting.get("held_sizes", {}).get(name, {})
+            kind = KINDS[item.kind]
+            size = _sizes(item) | setting.get("held_sizes", {}).get(name, {})
             if item.kind == "packing":
                 prices = [packing_price(setting["prices"], option) for option in item.size["options"]]
                 size["price"] = self.blend(f"packing_price_{number}", item.size["choice"], prices)
@@ -205,7 +208,8 @@ class Cost(Part):
                 problem = f"six_tenths prices plain packed columns only, not '{name}'. Use `model: equipment`."
                 raise CaseError(problem, ("cost", "model"))
             if unit.equipment and not unit.equipment["shells"].existing:
-                duty, built = unit.setting["columns"], unit.equipment["shells"].count
+                duty = unit.setting["columns"]
+                built = unit.equipment["shells"].count
                 held = self.setting.get("held_sizes", {}).get(f"{name}: pumps")
                 flow = held["flow"] * duty if held else unit.working_flow
                 yield f"{name}: columns", built / duty * six_tenths(flow, duty, self.setting["reference"])

@@ -11,9 +11,14 @@ from desorb.assessment.prices import cost_index
 from desorb.core.algebra import Value, exp, log, magnitude, polynomial, smooth_clip, smooth_max, smooth_min
 from desorb.core.dimensions import FOOT, INCH, POUND
 
-CFM, GPM, HORSEPOWER, INCH_OF_WATER = FOOT**3 / 60, 3.785411784e-3 / 60, 745.7, 249.089
-FAN_FLOWS, FAN_PRESSURES = (1e3 * CFM, 1e5 * CFM), (0.0, 40 * INCH_OF_WATER)
-BLOWER_POWERS, AGITATOR_POWERS = (5 * HORSEPOWER, 1000 * HORSEPOWER), (2 * HORSEPOWER, 60 * HORSEPOWER)
+CFM = FOOT**3 / 60
+GPM = 3.785411784e-3 / 60
+HORSEPOWER = 745.7
+INCH_OF_WATER = 249.089
+FAN_FLOWS = (1e3 * CFM, 1e5 * CFM)
+FAN_PRESSURES = (0.0, 40 * INCH_OF_WATER)
+BLOWER_POWERS = (5 * HORSEPOWER, 1000 * HORSEPOWER)
+AGITATOR_POWERS = (2 * HORSEPOWER, 60 * HORSEPOWER)
 PUMP_DUTIES = (400.0, 1e5)  # gpm times the root of the head in ft
 WIDEST_SHELL = 130 * INCH  # the source gives no range, and its fit turns down past 5.8 m
 LARGEST_VESSEL = 40.0  # m3 of carbon; assumed, as the largest that goes by road
@@ -31,7 +36,8 @@ FEEDERS = {
 
 
 def _within(curve: Callable[[Value], Value], size: Value, ends: tuple[float, float]) -> Value:
-    (low, high), size = map(math.log, ends), magnitude(size)
+    low, high = map(math.log, ends)
+    size = magnitude(size)
     return curve(magnitude(exp(smooth_clip(log(size), low, high, 0.02)))) * exp(smooth_max(log(size) - high, 0, 0.02))
 
 
@@ -44,7 +50,10 @@ def shell(diameter: Value, height: Value) -> Value:
 
 def internals(diameter: Value) -> Value:
     """Distributor, support, demister, pipe stubs and access port, 1991 (Dzombak et al. 1993)."""
-    rings, tray, support, demister = ((70.4, 4.45, 0.0173), (658.1, -6.5, 0.22), (20.6, 1.1, 0.097), (46.4, 9.3, 0.14))
+    rings = (70.4, 4.45, 0.0173)
+    tray = (658.1, -6.5, 0.22)
+    support = (20.6, 1.1, 0.097)
+    demister = (46.4, 9.3, 0.14)
     across = sum(polynomial(diameter / INCH, curve) for curve in (rings, tray, support, demister))
     water_pipes = 2 * polynomial(6, (133.8, 42.0, 4.8))
     return across + (1 + 1.05) * water_pipes + polynomial(6, (-31.6, 72.8, -2.8, 0.11))
@@ -57,7 +66,8 @@ def fan(air_flow: Value, pressure: Value = 250.0, power: Value = None) -> Value:
     8, 15, 30 and 40 in. This logarithm passes within 0.01 of each step's middle.
     """
     steel = _within(lambda flow: exp(polynomial(log(flow / CFM), (11.0757, -1.12906, 0.0886))), air_flow, FAN_FLOWS)
-    knee, fibreglass = 3.3 * INCH_OF_WATER, 1.8
+    knee = 3.3 * INCH_OF_WATER
+    fibreglass = 1.8
     return fibreglass * steel * _within(lambda rise: 1 + 0.23 * log(rise / knee), pressure, (knee, FAN_PRESSURES[1]))
 
 

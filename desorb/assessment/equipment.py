@@ -11,8 +11,14 @@ from desorb.core.algebra import Value
 from desorb.core.fields import Settings
 
 # Installed over purchased cost, for direct costs only (Silla 2003, Table 2.8).
-_FAN, _PUMP, _ALLOY_COLUMN, _STEEL_VESSEL, _AGITATOR, _OTHER = 1.4, 2.8, 2.1, 3.0, 1.3, 2.0
-_DZOMBAK, _SEIDER = "Dzombak et al. 1993", "Seider et al. 2016"
+_FAN = 1.4
+_PUMP = 2.8
+_ALLOY_COLUMN = 2.1
+_STEEL_VESSEL = 3.0
+_AGITATOR = 1.3
+_OTHER = 2.0
+_DZOMBAK = "Dzombak et al. 1993"
+_SEIDER = "Seider et al. 2016"
 # The unit that a result gives each size in.
 SIZE_UNITS = {
     "air_flow": "m3/s", "flow": "m3/s", "pressure": "Pa", "head": "m", "power": "W",

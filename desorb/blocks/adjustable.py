@@ -31,7 +31,8 @@ class Adjustable(Part):
     def design(self, name: str, declared: Design) -> Value:
         """The variable of a design setting, as a pure number."""
         freedom: Freedom = self.given[name]
-        low, high = freedom.low or declared.limits[0] or 0.0, freedom.high or declared.limits[1] or 1.0
+        low = freedom.low or declared.limits[0] or 0.0
+        high = freedom.high or declared.limits[1] or 1.0
         middle = math.sqrt(low * high) or high / 2
         unit = pyomo_unit(declared.dimension) if self._with_units else None
         var = pyo.Var(units=unit, initialize=freedom.fixed or middle)
@@ -63,8 +64,10 @@ class Adjustable(Part):
 
     def derive(self, name: str, governed_by: Iterable[str]) -> VarData:
         """Make a design setting an outcome of others. Its range becomes limits; its equation is yours."""
-        var, freedom = self.decisions.pop(name).var, self.setting[f"{name}_range"]
-        behind, unit = self.variables_behind(*governed_by), self._designs[name].dimension.unit
+        var = self.decisions.pop(name).var
+        freedom = self.setting[f"{name}_range"]
+        behind = self.variables_behind(*governed_by)
+        unit = self._designs[name].dimension.unit
         for bound, is_max, given in ((freedom.low, False, freedom.low_given), (freedom.high, True, freedom.high_given)):
             if bound is not None and (is_max or self.given[name].low):
                 kind: LimitKind = "given" if given else "engineering"
@@ -87,7 +90,8 @@ class Adjustable(Part):
 
     def _set_bounds(self) -> None:
         for name, declared in self._designs.items():
-            var, freedom = self.component(name), self.given[name]
+            var = self.component(name)
+            freedom = self.given[name]
             if name not in self.decisions:
                 # What follows from other settings may be absurd, and is then reported; these only keep it finite.
                 low = None if declared.least == 0 else (declared.least or 0) / 10 or TINY

@@ -132,15 +132,18 @@ class Aerator(Unit):
             if name in self.given["compounds"] and self.given["compounds"][name].in_air is not None
         )
         inlet_air = {name: self._in_clean_air(name, water) for name in in_air} | (inlet_air or {})
-        solutes, lost = dict(water.solutes), {}
+        solutes = dict(water.solutes)
+        lost = {}
         for name, share in remaining.items():
             floor = inlet_air[name][1] if name in inlet_air else 0
             solutes[name] = floor + (water.solutes[name] - floor) * share
             lost[name] = (water.solutes[name] - floor) * (1 - share)
         if course and course.dioxide_lost is not None:
-            solutes[CO2], lost[CO2] = water.solutes[CO2] - course.dioxide_lost, course.dioxide_lost
+            solutes[CO2] = water.solutes[CO2] - course.dioxide_lost
+            lost[CO2] = course.dioxide_lost
         for name, (amount, share) in (forming or {}).items():
-            solutes[name], lost[name] = solutes[name] + amount * share, lost[name] + amount * (1 - share)
+            solutes[name] = solutes[name] + amount * share
+            lost[name] = lost[name] + amount * (1 - share)
         self._emit(water, lost, air_flow, {name: pair[0] for name, pair in inlet_air.items()})
         self.discharge(replace(water, solutes=solutes))
 
@@ -149,8 +152,9 @@ class Aerator(Unit):
         off_gas = self.setting["off_gas"]
         self.removed = {name: water.flow * concentration for name, concentration in lost.items()}
         load = {name: 1e-6 * rate for name, rate in self.removed.items()}
-        for name, concentration in air_brings.items() if air_flow is not None else ():
-            load[name] = load[name] + 1e-9 * concentration * air_flow
+        if air_flow is not None:
+            for name, concentration in air_brings.items():
+                load[name] = load[name] + 1e-9 * concentration * air_flow
         treated = [name for name in load if name not in _UNTREATED and off_gas["treatment"] != "none"]
         if off_gas["treatment"] == "carbon":
             self.install("off-gas carbon", "vapour_carbon", air_flow=air_flow)
@@ -179,7 +183,8 @@ class Aerator(Unit):
         for key, dimension in CEILINGS.items():
             quantity = key.removeprefix("max_")
             for name, bound in off_gas[key].items():
-                actual, label = limited[quantity + dimension.suffix].get(name, 0.0), quantity.replace("_", " ")
+                actual = limited[quantity + dimension.suffix].get(name, 0.0)
+                label = quantity.replace("_", " ")
                 self.require(Limit(f"{name} {label}", actual, bound, True, "quality", dimension.unit))
 
     def _richest_over_mean(self, name: str) -> Value:
@@ -197,7 +202,8 @@ class Aerator(Unit):
                 self.require(Limit("methane in the off-gas", 100 * share, 100 * most, True, "engineering", "%"), air)
 
     def describe(self, report: Report, details: bool) -> None:
-        inlet, outlet = report["inlet"]["solutes_ug_per_L"], report["outlet"]["solutes_ug_per_L"]
+        inlet = report["inlet"]["solutes_ug_per_L"]
+        outlet = report["outlet"]["solutes_ug_per_L"]
         volatile = (*self.given["compounds"], TTHM)
         report["removal"] = {
             name: round(1 - outlet[name] / inlet[name], 14) if inlet[name] > 0 else None for name in volatile
@@ -221,7 +227,8 @@ class Aerator(Unit):
             most = report["chlorine_loss_at_most"]
             yield f"chlorine is carried through unchanged, but this much air could take up to {most:.0%} of it."
         if self.given["off_gas"]["max_ground_concentration"]:
-            (low, high), distance = dispersion.BRIGGS_DISTANCES, report["off_gas"]["worst_distance_m"]
+            low, high = dispersion.BRIGGS_DISTANCES
+            distance = report["off_gas"]["worst_distance_m"]
             if not low <= distance <= high:
                 yield f"the plume is worst {distance:.0f} m away, outside Briggs's curves ({low:g} to {high:g} m)."
 

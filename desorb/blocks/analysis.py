@@ -14,7 +14,9 @@ from desorb.properties.chemistry import free_ammonia
 from desorb.properties.compounds import AMMONIA, CO2
 
 _LANGELIER = 0.025  # mmol/L of ionic strength for each mg/L of dissolved solids (Langelier 1936)
-_BICARBONATE, _SALT = 61.017, 58.44  # mg/mmol
+# mg/mmol
+_BICARBONATE = 61.017
+_SALT = 58.44
 _PUREST = 0.01  # mmol/L of ionic strength, as in rain
 _FIZZY = 5e5  # ug/L of CO2, which needs about a third of an atmosphere of it
 _UNNAMED_IONS = 1.5  # the ionic strength over that of the known ions; an assumption that `tds` replaces
@@ -79,13 +81,15 @@ def analysed(settings: Settings, water: Water, carried: tuple[str, ...]) -> Wate
     )
     known["ionic_strength"] = _ionic_strength(settings, alkalinity, calcium, ammonium)
     water = replace(water, minerals={name: known[name] for name in carried})
-    constants, hydrogen = water.constants, water.hydrogen
+    constants = water.constants
+    hydrogen = water.hydrogen
     if alkalinity <= constants.other_bases(hydrogen, water.totals) - constants.acid(hydrogen):
         problem = "is less than the hydroxide, sulfide and ammonia give at this pH. Check both, and the unit."
         raise CaseError(problem, ("alkalinity",))
     totals = replace(water.totals, carbon=constants.carbon(hydrogen, water.totals))
     free = totals.carbon * constants.shares(hydrogen, constants.free_calcium(hydrogen, totals))[0]
-    solutes, minerals = {CO2: 1000 * carbonate.DIOXIDE * free}, {"carbon": totals.carbon}
+    solutes = {CO2: 1000 * carbonate.DIOXIDE * free}
+    minerals = {"carbon": totals.carbon}
     return replace(water, solutes=water.solutes | solutes, minerals=water.minerals | minerals)
 
 

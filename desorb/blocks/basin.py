@@ -54,7 +54,8 @@ class Basin(Tank):
 
     def stage_shares(self) -> list[Value]:
         """Each stage's share of the whole; zero for those that a choice of fewer leaves empty."""
-        steps, counts = self.given["steps"], self.setting["stages_range"].options
+        steps = self.given["steps"]
+        counts = self.setting["stages_range"].options
         if not counts:
             return [1 / steps] * steps
         options = list(zip(self.choices["stages"].weights, counts, strict=True))
@@ -66,7 +67,8 @@ class Basin(Tank):
     def hold(self, flow: Value) -> Value:
         """Size and price the tank, and give its residence time."""
         setting = self.setting
-        volume, least = setting["volume"], setting["least_residence_time"]
+        volume = setting["volume"]
+        least = setting["least_residence_time"]
         time = self.outputs["residence_time_s"] = volume / flow
         self.require(
             Limit("residence time", time, least, False, "engineering", "s", True), self.variables_behind("volume")

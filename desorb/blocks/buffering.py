@@ -16,7 +16,8 @@ class Acidity:
     """The pH at one place in a unit. Equations may use it before `settle` says what it follows from."""
 
     def __init__(self, part: Part, name: str) -> None:
-        self._part, self._var = part, part.positive(f"{name}_hydrogen")  # the activity of H+ over that at pH 7
+        self._part = part
+        self._var = part.positive(f"{name}_hydrogen")  # the activity of H+ over that at pH 7
         self.hydrogen = _NEUTRAL * self._var
         self.ph = 7 - log(self._var) / carbonate.LN10
 
@@ -49,7 +50,8 @@ def is_undisturbed(inlet: Water, water: Water) -> bool:
 def at_equilibrium(part: Part, water: Water, acidity: Acidity) -> Water:
     """With the pH and the free CO2 that its totals give."""
     minerals = part.let_each("leaving_minerals", water.minerals)
-    constants, totals = held_constants(part, "leaving", water), replace(water, minerals=minerals).totals
+    constants = held_constants(part, "leaving", water)
+    totals = replace(water, minerals=minerals).totals
     calcium = part.let("free_calcium", constants.free_calcium(acidity.hydrogen, totals))
     acidity.settle(constants, totals, calcium, constants.rough_hydrogen(totals))
     dioxide = 1000 * carbonate.DIOXIDE * totals.carbon * constants.shares(acidity.hydrogen, calcium)[0]

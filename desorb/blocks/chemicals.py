@@ -34,7 +34,8 @@ def dosed(unit: Unit, water: Water, name: str, dose: Value) -> Water:
     if name == "carbon_dioxide":
         unit.formed[CO2] = water.flow * dose
         return water.with_added({CO2: dose})
-    moles, chemical = dose / (1000 * CHEMICALS[name].molar_mass), vars(CHEMICALS[name])
+    moles = dose / (1000 * CHEMICALS[name].molar_mass)
+    chemical = vars(CHEMICALS[name])
     added = {mineral: chemical[mineral] * moles for mineral in water.minerals if chemical.get(mineral)}
     unit.added = {each: water.flow * MINERAL_KEYS[each][1] * added[each] for each in added if each != "ionic_strength"}
     return replace(water, minerals=water.minerals | {each: water.minerals[each] + added[each] for each in added})

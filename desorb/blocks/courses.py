@@ -33,8 +33,11 @@ class Contact:
     """Buffered water on its way through one unit. `floor` is the ug/L of CO2 in equilibrium with the air."""
 
     def __init__(self, part: Part, water: Water, compounds: Mapping[str, Compound], floor: Value) -> None:
-        self._part, self._water, self._floor = part, water, floor
-        self._constants, self._inlet = held_constants(part, "entering", water), water.totals
+        self._part = part
+        self._water = water
+        self._floor = floor
+        self._constants = held_constants(part, "entering", water)
+        self._inlet = water.totals
         self._calcium = part.let("entering_calcium", self._constants.free_calcium(water.hydrogen, self._inlet))
         self._gases = [name for name in IONISING_MASSES if name in compounds]
         neutral = {name: compounds[name].neutral_henry(water.temperature) for name in (*self._gases, CO2)}
@@ -75,7 +78,8 @@ class Contact:
         shares: list[Value] = []
         reaching_bottom: Value = 1.0
         for number in reversed(range(_SECTIONS)):
-            label, henry = f"{name}_{number}", self._henry(name, acidities[number].hydrogen)
+            label = f"{name}_{number}"
+            henry = self._henry(name, acidities[number].hydrogen)
             factor = self._part.let_positive(f"factor_{label}", henry * air_to_water, (1e-20, 1e12))
             units = self._part.let_positive(f"units_{label}", transfer_units(name, henry) / _SECTIONS, (1e-25, 1e12))
             clean = self._part.let(f"in_clean_air_{label}", countercurrent(factor, units))
@@ -86,8 +90,11 @@ class Contact:
 
     def mixed(self, clearance: Transfer, steps: Sequence[Value], is_batch: bool = False) -> Course:
         """At equilibrium throughout. Each step has its share of the clearance, as a mixed stage or a span of time."""
-        part, carbon, before = self._part, self._inlet.carbon, self._water.hydrogen
-        whole, floor = part.let("dioxide_clearance", clearance(CO2, self._neutral[CO2])), self._floor / _MILLIMOLE
+        part = self._part
+        carbon = self._inlet.carbon
+        before = self._water.hydrogen
+        whole = part.let("dioxide_clearance", clearance(CO2, self._neutral[CO2]))
+        floor = self._floor / _MILLIMOLE
         left: dict[str, Value] = dict.fromkeys(self._gases, 1.0)
         for number, step in enumerate(steps):
             acidity = Acidity(part, f"step_{number}")

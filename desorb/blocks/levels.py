@@ -24,11 +24,14 @@ class Levels(Named):
 
     def read(self, raw: object, plain_is_si: bool = False) -> Settings:
         levels = super().read(raw, plain_is_si)
-        for written, item in raw.items() if isinstance(raw, Mapping) else ():
-            if known_name(str(written)) != RADON and not dict(LEVEL.named).keys().isdisjoint(_units(item)):
-                raise CaseError(f"only radon is measured as an activity. Write it like {LEVEL.example}.", (written,))
-            if known_name(str(written)) == CO2 and any("caco3" in unit for unit in _units(item)):
-                raise CaseError("CO2 as CaCO3 has two conventions. Give it in mg/L of CO2.", (written,))
+        if isinstance(raw, Mapping):
+            for written, item in raw.items():
+                if known_name(str(written)) != RADON and not dict(LEVEL.named).keys().isdisjoint(_units(item)):
+                    raise CaseError(
+                        f"only radon is measured as an activity. Write it like {LEVEL.example}.", (written,)
+                    )
+                if known_name(str(written)) == CO2 and any("caco3" in unit for unit in _units(item)):
+                    raise CaseError("CO2 as CaCO3 has two conventions. Give it in mg/L of CO2.", (written,))
         return levels
 
 

@@ -21,7 +21,8 @@ from desorb.core.trees import Tree
 
 # The bounds of a positive variable that has no others. HUGE is finite for interval arithmetic, but Ipopt takes it
 # for no bound; a far bound that it heeded would spoil its barrier.
-TINY, HUGE = 1e-12, 1e20
+TINY = 1e-12
+HUGE = 1e20
 
 
 def plain(var: VarData) -> Value:
@@ -129,7 +130,8 @@ class Part(ScalarBlock):
         for index, (old, new) in enumerate(zip(self._numbers, numbers, strict=True)):
             if old != new:
                 self.parameter[index].set_value(new)
-        self._loaded, self._numbers = given, numbers
+        self._loaded = given
+        self._numbers = numbers
         self._bound_blends()
 
     def numbers_in(self, given: Settings) -> Iterator[tuple[Value, Value]]:
@@ -184,9 +186,11 @@ class Part(ScalarBlock):
 
     def require(self, limit: Limit, governed_by: Iterable[VarData] = ()) -> None:
         """A limit that names what governs it holds only while some of that is free, so fixed values are honoured."""
-        ratio, governed_by = limit.ratio, tuple(governed_by)
+        ratio = limit.ratio
+        governed_by = tuple(governed_by)
         self.limits.append(limit)
-        name, inequality = f"limit_{len(self.limits)}", ratio <= 1 if limit.is_max else ratio >= 1
+        name = f"limit_{len(self.limits)}"
+        inequality = ratio <= 1 if limit.is_max else ratio >= 1
         if governed_by:
             applies = limit.applies = Applies(governed_by)
             self.add_component(f"{name}_applies", applies)

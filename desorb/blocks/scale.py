@@ -49,10 +49,9 @@ def review(report: Tree) -> Iterator[str]:
 
 def beyond_the_chemistry(report: Tree) -> Iterator[str]:
     """Warnings at the unit where the water first leaves the range in which its pH has been checked."""
-    outlet, inlets = (
-        report.get("outlet", {}),
-        [report["inlet"]] if "inlet" in report else report.get("inlets", {}).values(),
-    )
-    for key, most, what in _CHECKED if "alkalinity_ug_per_L" in outlet else ():
-        if outlet.get(key, 0) > most and all(inlet[key] <= most for inlet in inlets):
-            yield what.format(outlet[key], most)
+    outlet = report.get("outlet", {})
+    inlets = [report["inlet"]] if "inlet" in report else report.get("inlets", {}).values()
+    if "alkalinity_ug_per_L" in outlet:
+        for key, most, what in _CHECKED:
+            if outlet.get(key, 0) > most and all(inlet[key] <= most for inlet in inlets):
+                yield what.format(outlet[key], most)

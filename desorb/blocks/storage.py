@@ -71,7 +71,8 @@ class Storing(Unit):
 
     def age(self, water: Water, time: Value) -> tuple[Water, dict[str, Value]]:
         """The water with its chlorine decayed, and the ug/L of each THM, and of HAA5, that forms meanwhile."""
-        formed, chlorine = self._formed(water, time), water.solutes["chlorine"]
+        formed = self._formed(water, time)
+        chlorine = water.solutes["chlorine"]
         left = exp(-self.setting["formation"]["halogen_loss"] * time) if self.given["formation"]["halogen_loss"] else 1
         self.formed = {name: water.flow * amount for name, amount in formed.items()}
         self.formed["chlorine"] = water.flow * chlorine * (left - 1)
@@ -81,7 +82,8 @@ class Storing(Unit):
         """ug/L of each THM, and of HAA5, that forms between the inlet's age and the outlet's."""
         asked = self.setting["formation"]
         reactants = {name: water.solutes.get(name, 0) for name in ("TOC", "chlorine", "bromide")}
-        reactants |= {"chlorine": asked["first_dose"]} if self.given["formation"]["first_dose"] else {}
+        if self.given["formation"]["first_dose"]:
+            reactants |= {"chlorine": asked["first_dose"]}
         age = smooth_max(asked["prior_contact_time"], 0, 1e-12)
         water = replace(water, ph=self.leaving_ph(water))
         entering, leaving = (wtp_conditions(water, reactants, then, asked["uv254"]) for then in (age, age + time))
@@ -98,14 +100,16 @@ class Storing(Unit):
 
     def describe(self, report: Report, details: bool) -> None:
         super().describe(report, details)
-        solutes, time = report["inlet"]["solutes_ug_per_L"], report.get("residence_time_s", math.inf)
+        solutes = report["inlet"]["solutes_ug_per_L"]
+        time = report.get("residence_time_s", math.inf)
         is_chlorinated = solutes.get("chlorine", 0) > 0 or solutes[TTHM] > 0
         is_counted = self.given["formation"] or self.given.get("in_network")
         report["formation_ignored"] = is_chlorinated and time > _BRIEF_STAY and not is_counted
 
     def review(self, report: Report) -> Iterator[str]:
         yield from super().review(report)
-        asked, inlet = self.given["formation"], report["inlet"]
+        asked = self.given["formation"]
+        inlet = report["inlet"]
         if report["formation_ignored"]:
             stay = f"its {significant(report['residence_time_s'] / HOUR)} h in " if "residence_time_s" in report else ""
             yield (

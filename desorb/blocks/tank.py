@@ -65,8 +65,14 @@ class Tank(Storing, Aerator):
 
         `course` is given by a tank whose water has the time to stay at equilibrium as its gases leave.
         """
-        if self.given.get("unaerated"):
-            remaining, surviving, course = dict.fromkeys(remaining, 1.0), lambda name: 1.0, None
+        is_off = self.given.get("unaerated")
+
+        def kept(name: str) -> Value:
+            return 1.0 if is_off else surviving(name)
+
+        if is_off:
+            remaining = dict.fromkeys(remaining, 1.0)
+            course = None
         followed = course(self.contact(water)) if course and self.minerals else None
         if not self.given["formation"]:
             self.strip(water, remaining, air_flow, course=followed)
@@ -75,7 +81,7 @@ class Tank(Storing, Aerator):
         if self.reacts_unaerated:
             self.untouched = aged.with_added(formed)
         lasting = {name: formed.pop(name) for name in formed.keys() - remaining.keys()}
-        forming = {name: (amount, surviving(name)) for name, amount in formed.items()}
+        forming = {name: (amount, kept(name)) for name, amount in formed.items()}
         self.strip(aged.with_added(lasting), remaining, air_flow, forming=forming, course=followed)
 
 
@@ -108,7 +114,8 @@ class Vented(Tank):
 
     def ratio_to_flow(self, name: str, flow: Value) -> Value:
         """A setting over the flow through the tank, whether it was given so or as `NAME_flow`; None if neither."""
-        ratio, as_flow = self.setting[name], self.setting[f"{name}_flow"]
+        ratio = self.setting[name]
+        as_flow = self.setting[f"{name}_flow"]
         if ratio is None and as_flow is None:
             return None
         ratio = as_flow / flow if ratio is None else ratio
@@ -120,7 +127,8 @@ class Vented(Tank):
         ratio = self.ratio_to_flow("ventilation", flow)
         if ratio is None:
             return None, None
-        air_flow, rise = ratio * flow, self.setting["fan_pressure"]
+        air_flow = ratio * flow
+        rise = self.setting["fan_pressure"]
         self.install("fan", "fan", air_flow=air_flow, pressure=rise, power=self.drive_air("fan", air_flow * rise))
         self.start_at("ventilation_flow", 100 * flow)
         return ratio, air_flow

@@ -102,7 +102,8 @@ class Unit(Adjustable):
     def __init__(self, species: Species | Iterable[str] | Resolved | None = None, /, **settings: object) -> None:
         resolved = species if isinstance(species, Resolved) else self._resolve_alone(species, settings)
         super().__init__(resolved.given, resolved.with_units)
-        self.solutes, self.minerals = resolved.solutes, resolved.minerals
+        self.solutes = resolved.solutes
+        self.minerals = resolved.minerals
         self._acidity: Acidity | None = None
         self.inlets: dict[str, End] = {}
         self.outlets: dict[str, End] = {}
@@ -331,7 +332,8 @@ class Unit(Adjustable):
         """What lies outside an engineering limit or a correlation's range."""
         found = []
         for name, declared in ((key, each) for key, each in self._designs.items() if key in self.fields):
-            value, (low, high) = report[name + declared.suffix], declared.limits
+            value = report[name + declared.suffix]
+            low, high = declared.limits
             low = None if self.given[name].is_open and self.given[name].low is None else low  # the unit lifted it
             if (low and value and value < low * (1 - TOLERANCE)) or (high and value > high * (1 + TOLERANCE)):
                 usual = declared.span(low, high)

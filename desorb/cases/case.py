@@ -119,7 +119,8 @@ class Case:
         return flowsheet
 
     def _period(self, name: str, written: Tree) -> tuple[Period, float]:
-        changes, days = [], _DAYS.absent
+        changes = []
+        days = _DAYS.absent
         for path, value in written.items():
             try:
                 if spelling(path) == "days":
@@ -186,7 +187,8 @@ class Case:
 
     def as_built(self, design: Chosen, picks: Mapping[str, str], left_out: Sequence[str] | None = None) -> "Case":
         """The case with these settings fixed and these alternatives taken. With `left_out`, no unit stays optional."""
-        units, built_from = {}, dict(self.built_from)
+        units = {}
+        built_from = dict(self.built_from)
         for name, written in self.settings["units"].items():
             steps = [written]
             if name in picks:
@@ -206,7 +208,8 @@ class Case:
             for step_name, step in zip(train_names(name, len(steps)), steps, strict=True):
                 if left_out is not None:
                     step = _absent(step) if step_name in left_out else _without(step, "optional")
-                units[step_name], source = (_fixed(step, {**design.get(step_name, {}), "from": source}), step_name)
+                units[step_name] = _fixed(step, {**design.get(step_name, {}), "from": source})
+                source = step_name
         built = replace(self.changed([((key_in(self.raw, "units"),), units)]), built_from=built_from)
         gone = {name: path for name, path in tanks.aerator_paths(self.settings["units"]) if name in (left_out or ())}
         built = replace(

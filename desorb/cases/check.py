@@ -36,7 +36,8 @@ def _settings(unit: Unit) -> Iterator[tuple[str, str, str]]:
 
 
 def check(case: Case) -> CheckResult:
-    flowsheet, settings = case.flowsheet(), case.settings
+    flowsheet = case.flowsheet()
+    settings = case.settings
     rows: dict[tuple[str, str], tuple[str, str]] = {}
     with case.located():
         solve.check_objective(flowsheet, settings["minimize"])
@@ -57,11 +58,12 @@ def check(case: Case) -> CheckResult:
         if settings["study"]:
             scenarios.from_grid(case, settings["study"]["grid"])
         for section, key in (("uncertainty", "inputs"), ("fit", "parameters")):
-            for path in settings[section][key] if settings[section] else ():
-                try:
-                    case.target(path)
-                except CaseError as error:
-                    raise error.under(section, key, path) from None
+            if settings[section]:
+                for path in settings[section][key]:
+                    try:
+                        case.target(path)
+                    except CaseError as error:
+                        raise error.under(section, key, path) from None
     listed: list[SettingState] = [
         {"unit": unit, "setting": key, "state": state, "value": value} for (unit, key), (state, value) in rows.items()
     ]

@@ -56,7 +56,8 @@ def _with_samples(case: Case, name: str, feed: Written) -> tuple[Case, list[str]
         raise (error if error.file else error.under(*place)) from None
     own = entry(feed, "solutes") or {}
     named = {known_name(solute) for solute in own} if isinstance(own, Mapping) else set()
-    named |= set(THMS) if TTHM in named else set()
+    if TTHM in named:
+        named |= set(THMS)
     solutes = {solute: f"{level!r} ug/L" for solute, level in water.items() if solute not in named}
     kept = {key: value for key, value in feed.items() if spelling(key) not in ("samples", "solutes")}
     case = case.changed(
@@ -90,13 +91,16 @@ def _sampled_nodes(case: Case, place: Path, written: object, nodes: Container[st
 
 def _with_network(case: Case, name: str, network: Written) -> Case:
     """Its file by a whole path, and its other tanks and its samples written out."""
-    place, written = (key_in(case.raw, "units"), name), entry(network, "file")
+    place = (key_in(case.raw, "units"), name)
+    written = entry(network, "file")
     if not isinstance(written, str):
         return case  # the unit's own check says what is wrong
-    path, encoding = (case.folder / written).absolute(), entry(network, "encoding")
+    path = (case.folder / written).absolute()
+    encoding = entry(network, "encoding")
     file = read_inp(str(path), None if encoding is None else str(encoding))
     kept = {key: item for key, item in network.items() if spelling(key) != "othertanks"}
-    named, rest = entry(network, "tanks") or {}, entry(network, "other_tanks")
+    named = entry(network, "tanks") or {}
+    rest = entry(network, "other_tanks")
     if rest is not None and isinstance(named, Mapping):
         try:
             NETWORK["other_tanks"].read(rest)

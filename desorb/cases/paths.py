@@ -62,7 +62,8 @@ def _unit(raw: Any, keys: list[str | int], words: list[str]) -> tuple[Field, Any
     if type_of(raw) == CHOICE:
         if words and spelling(words[0]) == "alternatives":
             words.pop(0)
-        listed, word = entry(raw, "alternatives"), words.pop(0) if words else ""
+        listed = entry(raw, "alternatives")
+        word = words.pop(0) if words else ""
         if key_in(listed, word) not in listed:
             raise CaseError(f"name one of the choice's alternatives next. {suggest(word, listed)}")
         keys += [key_in(raw, "alternatives"), key_in(listed, word)]
@@ -81,7 +82,8 @@ def _unit(raw: Any, keys: list[str | int], words: list[str]) -> tuple[Field, Any
 
 def _tank(raw: Any, keys: list[str | int], words: list[str]) -> tuple[Field, Any]:
     """Step into one of a network's tanks."""
-    listed, word = entry(raw, "tanks") or {}, words[1]
+    listed = entry(raw, "tanks") or {}
+    word = words[1]
     if (key := word if word in listed else key_in(listed, word)) not in listed:
         raise CaseError(f"the case lists no tank {quoted(word)}. {suggest(word, listed)}")
     keys += [key_in(raw, "tanks"), key]
@@ -97,7 +99,8 @@ def aerator_at(aerators: Mapping[str, Sequence[str]], path: str) -> str | None:
 
 
 def resolve(case: Written, path: str) -> Target:
-    words, units = [word.strip() for word in path.split(".")], entry(case, "units")
+    words = [word.strip() for word in path.split(".")]
+    units = entry(case, "units")
     names = {str(name).casefold(): name for name in units}
     if words[0].casefold() not in names:
         words[:1] = dict(aerator_paths(units)).get(words[0], words[:1])
@@ -158,12 +161,14 @@ def _set_as(case: Written, period: Written, target: Target) -> str | None:
 
 
 def _in_period(case: Written, path: str) -> Target:
-    periods, rest = _periods(case), re.sub(r"(?i)^\s*seasons\.(periods\.)?", "", path)
+    periods = _periods(case)
+    rest = re.sub(r"(?i)^\s*seasons\.(periods\.)?", "", path)
     name = next((name for name in periods if rest.casefold().startswith(f"{name}.".casefold())), None)
     if name is None:
         known = f"The periods are {', '.join(map(str, periods))}." if periods else "The case has no periods."
         raise CaseError(f"{quoted(path)} is no setting path: write it like seasons.summer.plant.flow. {known}")
-    inner, seasons = rest[len(f"{name}.") :], key_in(case, "seasons")
+    inner = rest[len(f"{name}.") :]
+    seasons = key_in(case, "seasons")
     target = resolve(case, inner)
     key = _set_as(case, periods[name], target) or inner
     return Target((seasons, key_in(case[seasons], "periods"), name, key), target.setting)
@@ -178,7 +183,8 @@ def varied(case: Written, path: str) -> Target:
     """A path that a scenario may change: also one period's, and not one that every period would overrule."""
     if path.split(".")[0].strip().lower() == "seasons" and entry(entry(case, "units"), "seasons") is None:
         return _in_period(case, path)
-    target, periods = resolve(case, path), _periods(case)
+    target = resolve(case, path)
+    periods = _periods(case)
     if is_overruled(case, target):
         raise CaseError(
             f"every period of `seasons` sets {quoted(path)} for itself, so changing it here would change nothing. "

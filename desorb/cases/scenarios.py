@@ -21,7 +21,7 @@ from desorb.core.quantities import conversion, number_and_unit, share_of_air
 from desorb.core.results.jobs import FlatRow
 from desorb.core.trees import Written
 from desorb.properties.compounds import known_name
-from desorb.tables.grids import Cell
+from desorb.tables.cells import Cell
 from desorb.tables.options import TableOptions
 from desorb.tables.table import Column, Table, name_and_unit, read_table
 
@@ -202,12 +202,15 @@ def from_table(
     }
     scenarios = [Scenario(line=line) for line, _ in table.rows]
     for column, header in headers.items():
-        target, is_extra_column, is_number = targets.get(column), column in extras, column in numeric
+        target = targets.get(column)
+        is_extra_column = column in extras
+        is_number = column in numeric
         for scenario, (line, cells) in zip(scenarios, table.rows, strict=True):
             cell = cells[column.index]
             if cell == "" or not (target or is_extra_column):
                 scenario.shown[header] = _echo(cell)
-                scenario.blanks += [column.name] if target else []
+                if target:
+                    scenario.blanks += [column.name]
                 continue
             try:
                 table.check_width(cells)
@@ -247,16 +250,19 @@ def from_grid(case: Case, grid: Written) -> list[Scenario]:
     axes = []
     for path, written in grid.items():
         try:
-            target, values = case.target(path), _axis(written)
+            target = case.target(path)
+            values = _axis(written)
             if not values:
                 raise CaseError("the list is empty. Give at least one value.")
         except CaseError as error:
             raise error.under("study", "grid", path) from None
         try:
             numbers, unit = same_unit({str(index): value for index, value in enumerate(values)})
-            header, shown = f"{path} [{unit}]" if unit else path, list[object](numbers.values())
+            header = f"{path} [{unit}]" if unit else path
+            shown = list[object](numbers.values())
         except CaseError:
-            header, shown = path, [str(value) for value in values]
+            header = path
+            shown = [str(value) for value in values]
         axes.append([(header, each, target.keys, value) for each, value in zip(shown, values, strict=True)])
     if math.prod(map(len, axes)) > MOST_SCENARIOS:
         raise CaseError(f"makes over {MOST_SCENARIOS:,} scenarios. Use fewer values.", ("study", "grid"))

@@ -140,7 +140,8 @@ def _unit_schema(kind: str, body: Schema) -> Schema:
         "from": Several(doc="", each=Text(doc="")).schema(),
         **body.get("properties", {}),
     }
-    properties |= {"samples": SAMPLES.schema()} if kind == "feed" else {}
+    if kind == "feed":
+        properties |= {"samples": SAMPLES.schema()}
     if kind == "network":
         properties["from"] = {"anyOf": [{"type": "string"}, {"type": "object"}]}
         properties["formation"]["anyOf"][0]["properties"]["samples"]["anyOf"].append({"type": "string"})

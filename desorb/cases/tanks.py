@@ -23,9 +23,10 @@ def _aerators(plan: object) -> Tree:
 def aerator_paths(units: Written) -> Iterator[tuple[str, list[str]]]:
     """Each aerator's name as a unit, and the words of the path to it."""
     for name, unit in units.items():
-        for tank, plan in _group(unit, "tanks").items() if type_of(unit) == "network" else ():
-            for label in _aerators(plan):
-                yield aerator_name(name, tank, label), [name, "tanks", tank, *filter(None, [label])]
+        if type_of(unit) == "network":
+            for tank, plan in _group(unit, "tanks").items():
+                for label in _aerators(plan):
+                    yield aerator_name(name, tank, label), [name, "tanks", tank, *filter(None, [label])]
 
 
 def as_built(name: str, network: Written, design: Chosen, left_out: Container[str], fixed: Callable[..., Tree]) -> Tree:

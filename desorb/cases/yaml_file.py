@@ -9,7 +9,9 @@ from ruamel.yaml.error import YAMLError
 from desorb.core.errors import CaseError, Path, quoted
 from desorb.core.trees import Tree
 
-MOST_BYTES, MOST_VALUES, DEEPEST = 256 * 1024, 50_000, 20
+MOST_BYTES = 256 * 1024
+MOST_VALUES = 50_000
+DEEPEST = 20
 _NULLS = ("", "~", "null", "Null", "NULL")
 _CURLY = {"“": "”", "‘": "’", "„": "“"}
 
@@ -34,20 +36,25 @@ def plain(text: str) -> str | float | None:
 
 class _Builder:
     def __init__(self, stream: Iterator[events.Event]) -> None:
-        self.stream, self.lines, self.values = stream, dict[Path, int](), 0
+        self.stream = stream
+        self.lines = dict[Path, int]()
+        self.values = 0
         self.anchors: dict[str, tuple[object, int, int]] = {}  # value, how many values it holds, how deep
         self.deepest = 0
 
     def node(self, event: events.NodeEvent, path: Path) -> object:
         line = event.start_mark.line + 1
         self.lines.setdefault(path, line)
-        before, outer, self.deepest = self.values, self.deepest, len(path)
+        before = self.values
+        outer = self.deepest
+        self.deepest = len(path)
         self.values += 1
         if isinstance(event, events.AliasEvent):
             if event.anchor not in self.anchors:
                 raise CaseError(f"the alias *{event.anchor} has no anchor before it. Define it first.", line=line)
             value, size, depth = self.anchors[event.anchor]
-            self.values, self.deepest = self.values + size, len(path) + depth
+            self.values = self.values + size
+            self.deepest = len(path) + depth
         if self.values > MOST_VALUES:
             raise CaseError(f"holds over {MOST_VALUES:,} values, aliases counted in full. Shorten it.", line=line)
         if self.deepest > DEEPEST:
@@ -109,7 +116,8 @@ def parse(text: str) -> tuple[object, dict[Path, int]]:
     text = tidied(text)
     try:
         stream = iter(YAML(typ="safe", pure=True).parse(text))
-        builder, documents = _Builder(stream), []
+        builder = _Builder(stream)
+        documents = []
         for event in stream:
             if isinstance(event, events.NodeEvent) and (document := builder.node(event, ())) is not None:
                 documents.append(document)

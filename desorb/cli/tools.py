@@ -23,7 +23,8 @@ def new(
 
     if file in examples() and not example:
         file, example = None, file
-    example, target = example or "barcelona", out or (Path(file) if file else None)
+    example = example or "barcelona"
+    target = out or (Path(file) if file else None)
     if example not in examples():
         raise CaseError(f"there is no example '{example}'. {suggest(example, examples())}")
     text = examples()[example]
@@ -33,7 +34,8 @@ def new(
     check_output(target, ())
     if target.exists():
         raise CaseError("exists already. Choose another name, or remove it first.", file=str(target))
-    network, copy = EXAMPLES / f"{example}.inp", target.with_name(f"{example}.inp")
+    network = EXAMPLES / f"{example}.inp"
+    copy = target.with_name(f"{example}.inp")
     if network.exists() and copy.exists() and copy.read_bytes() != network.read_bytes():
         raise CaseError("exists already, and is not the example's. Choose another folder.", file=str(copy))
     if network.exists():

@@ -73,5 +73,6 @@ def bisect(rising: Callable[[float], float], low: float, high: float, steps: int
     for _ in range(steps):
         middle = (low * high) ** 0.5
         is_below = rising(middle) < 0  # used as a weight, since a branch would part a batch
-        low, high = is_below * middle + (1 - is_below) * low, is_below * high + (1 - is_below) * middle
+        low = is_below * middle + (1 - is_below) * low
+        high = is_below * high + (1 - is_below) * middle
     return (low * high) ** 0.5

@@ -68,7 +68,8 @@ class Design(Number):
         if raw.get("min") in (0, "0") and self.least is None:
             raw = {key: item for key, item in raw.items() if key != "min"}  # no floor of the user's own
         ends = self._range.read(raw, plain_is_si)
-        given_low, given_high = ends["min"], ends["max"]
+        given_low = ends["min"]
+        given_high = ends["max"]
         if self.least == 0 and self.is_logarithmic and given_low == 0:
             given_low = None
         low = self.limits[0] if given_low is None else given_low

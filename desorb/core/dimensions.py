@@ -5,7 +5,9 @@ That unit is SI, except for concentrations: ug/L (mg/m3) keeps them near 1 for a
 
 from dataclasses import dataclass
 
-INCH, FOOT, POUND = 0.0254, 0.3048, 0.45359237
+INCH = 0.0254
+FOOT = 0.3048
+POUND = 0.45359237
 
 
 def unit_suffix(unit: str) -> str:

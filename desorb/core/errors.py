@@ -12,7 +12,10 @@ class CaseError(ValueError):
 
     def __init__(self, problem: str, path: Path = (), file: str = "", line: int | None = None) -> None:
         super().__init__(problem, path, file, line)
-        self.problem, self.path, self.file, self.line = problem, path, file, line
+        self.problem = problem
+        self.path = path
+        self.file = file
+        self.line = line
 
     def __str__(self) -> str:
         where = [self.file, f"line {self.line}" if self.line else "", ".".join(map(str, self.path))]

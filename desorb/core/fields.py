@@ -12,7 +12,9 @@ from desorb.core.trees import Tree
 
 Schema = Tree
 Settings = dict[str, Any]  # checked values, each of the type that its declaration gives
-LARGEST, SMALLEST = 1e15, 1e-30  # beyond these no setting is physical, and powers of it would overflow
+# beyond these no setting is physical, and powers of it would overflow
+LARGEST = 1e15
+SMALLEST = 1e-30
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -208,7 +210,8 @@ class Group(Field):
     def schema(self) -> Schema:
         def described(key: str, setting: Field) -> Schema:
             forms = [setting.schema()]
-            forms += [self.fields[self.reroute[key][1]].schema()] if key in self.reroute else []
+            if key in self.reroute:
+                forms += [self.fields[self.reroute[key][1]].schema()]
             forms += [] if setting.required else [{"type": "null"}]
             default = {} if setting.default is None else {"default": setting.default}
             return {"description": setting.doc, "anyOf": forms, **default}

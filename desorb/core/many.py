@@ -18,7 +18,8 @@ from typing import Any, ParamSpec
 _Arguments = ParamSpec("_Arguments")
 # A number in a text is held as a numeral in rare digits, so that code which looks for numbers in texts finds it.
 _RARE_DIGITS = "".join(map(chr, range(0x1D7F6, 0x1D800)))
-_TO_RARE, _STAND_IN = str.maketrans("0123456789", _RARE_DIGITS), re.compile(f"([{_RARE_DIGITS}]{{6}})")
+_TO_RARE = str.maketrans("0123456789", _RARE_DIGITS)
+_STAND_IN = re.compile(f"([{_RARE_DIGITS}]{{6}})")
 _texts: ContextVar[dict[str, Callable[[], list[str]]]] = ContextVar("texts")
 
 
@@ -54,10 +55,13 @@ class Many:
 
     __add__ = __radd__ = _operation(operator.add)
     __mul__ = __rmul__ = _operation(operator.mul)
-    __sub__, __rsub__ = _operation(operator.sub), _operation(operator.sub, reflected=True)
-    __truediv__, __rtruediv__ = _operation(operator.truediv), _operation(operator.truediv, reflected=True)
+    __sub__ = _operation(operator.sub)
+    __rsub__ = _operation(operator.sub, reflected=True)
+    __truediv__ = _operation(operator.truediv)
+    __rtruediv__ = _operation(operator.truediv, reflected=True)
     __lt__, __le__, __gt__, __ge__ = map(_operation, (operator.lt, operator.le, operator.gt, operator.ge))
-    __eq__, __ne__ = _operation(operator.eq), _operation(operator.ne)
+    __eq__ = _operation(operator.eq)
+    __ne__ = _operation(operator.ne)
 
     def __neg__(self) -> "Many":
         return Many(-self.values)

@@ -8,7 +8,8 @@ from desorb.core.errors import CaseError, quoted
 from desorb.core.many import writes_numbers
 
 _DIGITS = r"(?:\d{1,3}(?:[ ']\d{3})+(?!\d)|\d|(?=[.,]\d))[\d_.,]*"
-_TIMES, _TEN_TO = r" ?[xX×*·⋅] ?", r"10(?:\^|\*\*)"
+_TIMES = r" ?[xX×*·⋅] ?"
+_TEN_TO = r"10(?:\^|\*\*)"
 _POWER = rf"{_TEN_TO}[+-]?\d{{1,4}}(?![.,]?\d)"
 NUMERAL = re.compile(rf"[+-]?(?:{_POWER}|{_DIGITS}(?:[eE][+-]?\d{{1,4}}|{_TIMES}{_POWER})?)", re.ASCII)
 _RAISED = re.compile(r"(?<=[0-9])(?=[⁺⁻]?[⁰¹²³⁴-⁹])")

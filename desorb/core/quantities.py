@@ -19,7 +19,8 @@ _MU = str.maketrans("\u03bc\u039c", "uu")  # a header in capitals has Greek Mu, 
 _IN_WATER = {"ppb": 1.0, "ppm": 1e3, "ppbw": 1.0, "ppmw": 1e3, "parts per trillion": 1e-3}  # ug/L
 _IN_AIR = {"ppm": 1e-6, "ppb": 1e-9, "ppmv": 1e-6, "ppbv": 1e-9, "pptv": 1e-12}  # shares of the volume
 _PLAIN = {"": 1.0, "-": 1.0, "%": 0.01, "percent": 0.01, ":1": 1.0}
-_CELSIUS, _FAHRENHEIT = (1.0, 273.15), (5 / 9, 459.67 * 5 / 9)
+_CELSIUS = (1.0, 273.15)
+_FAHRENHEIT = (5 / 9, 459.67 * 5 / 9)
 _DEGREES = {"c": _CELSIUS, "celsius": _CELSIUS, "f": _FAHRENHEIT, "fahrenheit": _FAHRENHEIT, "k": (1.0, 0.0)}
 # What a concentration is counted as: `mg/L as N`, `mg/L (as N)`, `mg CaCO3/L`, `mg(Cl2)/L`.
 _ELEMENTS = "N|C|Cl2|CaCO3|Fe|Mn"
@@ -31,7 +32,8 @@ _USUAL = (
     "m mm ft in degC degF Pa/m kPa atm m3 h min"
 )
 _MEGA_VOLUMES = {"megaliter", "megagallon"}
-MOST_CHARACTERS, _MOST_WORDS = 80, 8
+MOST_CHARACTERS = 80
+_MOST_WORDS = 8
 
 
 def _plain(written: str) -> str:
@@ -122,7 +124,8 @@ def _scale_and_offset(text: str, dimension: Dimension) -> tuple[float, float] | 
     elif named := dict(dimension.named).get(re.sub(r"[()]", "", text.lower())):
         scale = named
     elif dimension.unit == CONCENTRATION.unit:
-        counted, text = dimension.as_carbonate if "caco3" in text.lower() else 1.0, _COUNTED_AS.sub("", text)
+        counted = dimension.as_carbonate if "caco3" in text.lower() else 1.0
+        text = _COUNTED_AS.sub("", text)
         if not counted:
             raise CaseError(f"cannot be counted as CaCO3. Give the chemical's own mass, like {dimension.example}.")
         if text.lower() == "ppt":  # per trillion to a chemist, per thousand to one who measures salt
@@ -147,7 +150,8 @@ def _hint(text: str, dimension: Dimension) -> str:
 @lru_cache(maxsize=1024)
 def conversion(written: str, dimension: Dimension) -> tuple[float, float]:
     """The scale and offset that take a number in a written unit to the dimension's own."""
-    text, example = _plain(written), f"Write it like {dimension.example}."
+    text = _plain(written)
+    example = f"Write it like {dimension.example}."
     if found := _scale_and_offset(text, dimension):
         return found
     if dimension is AIR_CONCENTRATION and share_of_air(text):

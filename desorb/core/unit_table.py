@@ -32,11 +32,17 @@ class Size:
 ONE = Size(Fraction(1), (0,) * 5)
 _M, _KG, _S, _MOL, _RAD = (Size(Fraction(1), tuple(int(at == base) for at in range(5))) for base in range(5))
 _MILLI = Fraction(1, 1000)
-_INCH, _FOOT, _POUND = Fraction("0.0254") * _M, Fraction("0.3048") * _M, Fraction("0.45359237") * _KG
-_LITRE, _GALLON = _MILLI * _M**3, 231 * _INCH**3
-_MINUTE, _DAY = 60 * _S, 86_400 * _S
-_NEWTON, _GRAVITY = _KG * _M / _S**2, Fraction("9.80665") * _M / _S**2
-_PASCAL, _WATT = _NEWTON / _M**2, _NEWTON * _M / _S
+_INCH = Fraction("0.0254") * _M
+_FOOT = Fraction("0.3048") * _M
+_POUND = Fraction("0.45359237") * _KG
+_LITRE = _MILLI * _M**3
+_GALLON = 231 * _INCH**3
+_MINUTE = 60 * _S
+_DAY = 86_400 * _S
+_NEWTON = _KG * _M / _S**2
+_GRAVITY = Fraction("9.80665") * _M / _S**2
+_PASCAL = _NEWTON / _M**2
+_WATT = _NEWTON * _M / _S
 _WATER_HEAD = _KG / _LITRE * _GRAVITY
 
 # Under Pint's name for each unit: its size, and its spellings. One that ends in + may take a plural s.

@@ -21,7 +21,8 @@ def cost_desorb_unit(block: BlockData, **settings: Any) -> None:
     package = block.costing_package
     cost = block.desorb = Cost({"unit": block.unit_model.unit}, **settings)
     start(cost)
-    money, period = package.base_currency, package.base_period
+    money = package.base_currency
+    period = package.base_period
     supplies = sum(amount for name, amount in cost.outputs["operating_items"].items() if name != "electricity")
     _define(block, "capital_cost", cost.capital * _rate(cost.currency, money), money)
     if block.unit_model.unit.consumption:

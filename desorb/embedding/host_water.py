@@ -74,7 +74,8 @@ class HostWater:
     def _kilograms(self, like: Port, molar_masses: Mapping[str, float] | None) -> dict[str, float]:
         """kg/s for one unit of each component's flow variable."""
         flows = like.vars[self.member]
-        first, molar = next(iter(flows.values())), "mol" in self.member
+        first = next(iter(flows.values()))
+        molar = "mol" in self.member
         unit = first.get_units()
         scale = 1.0 if unit is None else units.convert_value(1, unit, (units.mol if molar else units.kg) / units.s)
         if not molar:
@@ -101,8 +102,10 @@ class HostWater:
 
     def lend(self, part: Part, port: Port, end: End) -> None:
         """Define the water at one of desorb's ends from the host's port. `part` has the `conditions`."""
-        setting, mass = part.setting, self._mass(port)
-        flow, own = self.volume_flow(port, setting), port.vars.get("temperature")
+        setting = part.setting
+        mass = self._mass(port)
+        flow = self.volume_flow(port, setting)
+        own = port.vars.get("temperature")
         temperature = setting["temperature"] if own is None else plain(next(iter(own.values())))
         solutes = dict.fromkeys(self.species.names, 0.0) | {
             name: 1e6 * mass[component] / magnitude(flow) for component, name in self.names.items()

@@ -44,7 +44,8 @@ class IdaesAdapter(Part):
         """
         super().__init__(conditions(temperature, pressure, pH, density))
         host = HostWater(like, names or {}, species, molar_masses)
-        self.names, self.species = host.names, host.species
+        self.names = host.names
+        self.species = host.species
         for port in ("inlet", "outlet"):
             self._mirror(port, like)
         self.let("flow", host.volume_flow(self.inlet, self.setting))

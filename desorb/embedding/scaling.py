@@ -43,7 +43,8 @@ def _scale_arcs(port: Port, factors: dict[int, float]) -> None:
 
 def _scale_port(host: HostWater, port: Port, end: End, flow: float) -> None:
     set_scaling_factor(end.variables.flow, 1 / flow)
-    flows, factors = host.flows(port), {}
+    flows = host.flows(port)
+    factors = {}
     for component, name in host.names.items():
         level = max(end.variables.solutes[name].value, _LEAST_LEVEL)
         set_scaling_factor(end.variables.solutes[name], 1 / level)

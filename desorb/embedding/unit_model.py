@@ -64,14 +64,16 @@ class DesorbUnitData(UnitModelBlockData):
         super().build()
         config = self.config
         self._get_property_package()
-        make, self._states = _unit_type(config.unit), dict[str, Any]()
+        make = _unit_type(config.unit)
+        self._states = dict[str, Any]()
         first = self._add_state("inlet_1" if make.kind == "mixer" else "inlet", is_inlet=True)
         self.host = HostWater(first, config.names or {}, config.species, None)
         if config.temperature is not None and "temperature" in first.vars:
             raise CaseError("this property package has a temperature of its own. Set that instead.", ("temperature",))
         self.unit = make(self.host.species, **(config.settings or {}))
         given = conditions(config.temperature, config.pressure, config.pH, config.density)
-        self.entering, self.leaving = Part(given), Part({})
+        self.entering = Part(given)
+        self.leaving = Part({})
         self._inlets = [end.port.local_name for end in self.unit.inlets.values()]
         inlets = [first, *(self._add_state(name, is_inlet=True) for name in self._inlets[1:])]
         for port, end in zip(inlets, self.unit.inlets.values(), strict=True):

@@ -30,7 +30,8 @@ def mean(shares: Sequence[float], each: Sequence[Tree]) -> Tree:
 def cost_of(settings: Settings, shares: Sequence[float], costs: Sequence[Tree]) -> CostResult:
     items = as_bought(costs)["capital_items"]
     running = mean(shares, costs)["operating_items"]
-    capital, operating = sum(items.values(), 0.0), sum(running.values())
+    capital = sum(items.values(), 0.0)
+    operating = sum(running.values())
     ends = [capital * ratio for ratio in CAPITAL_RANGE[settings["model"]]]
     return {
         "model": settings["model"],
@@ -75,7 +76,8 @@ def neighbours_risk(plant: Plant, periods: Sequence[Mapping[str, UnitKeys]], ven
 
 def moved_risk(risk: RiskResult, at_grade: float) -> Iterator[str]:
     """A warning if the air puts more risk on a neighbour than the water takes off a drinker."""
-    neighbour, spared = risk["neighbour"], risk["before"] - risk["after"]
+    neighbour = risk["neighbour"]
+    spared = risk["before"] - risk["after"]
     bearable = max(spared, 0) if risk["before"] else _OF_CONCERN
     compared = f", more than the {spared:.2g} that a drinker is spared" if risk["before"] else ""
     if neighbour > bearable:
@@ -115,7 +117,8 @@ def _keyed(sizes: Mapping[str, float]) -> dict[str, float]:
 
 def equipment_of(cost: Cost, costs: Sequence[Tree]) -> list[EquipmentRow]:
     """With seasons, an item has the largest of each size that any period asks for."""
-    bought, rows = as_bought(costs), list[EquipmentRow]()
+    bought = as_bought(costs)
+    rows = list[EquipmentRow]()
     for name, item in cost.items.items():
         held = cost.given.get("held_sizes", {}).get(name, {})
         priced = bought["sizes"][name] | held

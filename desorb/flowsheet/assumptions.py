@@ -34,7 +34,8 @@ def _defaults(group: Group, given: Settings, prefix: str) -> Iterator[Row]:
 
 
 def _prices(plant: Plant, units: Mapping[str, UnitKeys], written: Settings) -> Iterator[Row]:
-    cost, used = plant.layouts[0].cost, {"electricity"}
+    cost = plant.layouts[0].cost
+    used = {"electricity"}
     bought = {item.kind for item in plant.blocks[0].cost.items.values() if not item.existing}
     if cost["model"] == "equipment":
         used |= bought | {supply for unit in plant.units[0].values() for supply in unit.consumption}
@@ -51,7 +52,8 @@ def _prices(plant: Plant, units: Mapping[str, UnitKeys], written: Settings) -> I
 
 
 def listed(plant: Plant, units: Mapping[str, UnitKeys], written_cost: Settings) -> list[Assumption]:
-    layout, rows = plant.layouts[0], list[Row]()
+    layout = plant.layouts[0]
+    rows = list[Row]()
     for name, unit in plant.units[0].items():
         rows += _defaults(unit.schema, unit.given, f"{name}.")
         rows += [(f"{name}.{key}", value, source) for key, value, source in unit.extra_assumptions(dict(units[name]))]

@@ -9,7 +9,8 @@ from desorb.properties.compounds import AMMONIA, CO2, RADON
 from desorb.properties.species import Species
 
 WORST_ALLOWED = 1e-7
-_WATER, _CARBON = "water", "inorganic carbon"
+_WATER = "water"
+_CARBON = "inorganic carbon"
 # Each with its key in a stream, and the solute that takes some of it along, with how much.
 _MINERALS = {
     "alkalinity": ("alkalinity_ug_per_L", AMMONIA, carbonate.CALCITE / 2 / carbonate.NITROGEN),

@@ -38,13 +38,15 @@ def _in_period(units: Mapping[str, Unit], results: UnitResults) -> Iterator[str]
     follows_ph = any(end.given["indices"] for end in ends) or not _limited(ends, "ceilings").isdisjoint(
         (CO2, *IONISING)
     )
-    needs_chlorine, doubted = "chlorine" in _limited(ends, "floors"), set[str]()
+    needs_chlorine = "chlorine" in _limited(ends, "floors")
+    doubted = set[str]()
     for name, unit in units.items():
         report = dict(results[name])
         found = [*unit.caveats(report), *(_of_the_ph(unit, report) if follows_ph and unit.minerals else ())]
         if unit.misses_acids and (limits_acids or HAA5 in unit.solutes):
             found.append("forms no HAA5, as only `epa_wtp` does")
-        found += [text for text in _of_the_chlorine(report) if text not in doubted] if needs_chlorine else []
+        if needs_chlorine:
+            found += [text for text in _of_the_chlorine(report) if text not in doubted]
         doubted.update(found)
         yield from (f"'{name}' {text}" for text in found)
 

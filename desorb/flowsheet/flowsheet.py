@@ -79,8 +79,9 @@ class Flowsheet:
         if len(self.nodes) >= MOST_UNITS:
             raise CaseError(f"a flowsheet holds at most {MOST_UNITS} units. Split it.", node.path)
         self.nodes[name] = node
-        for aerator in aerators_of(name, node) if node.kind == "network" else ():
-            self.put(*aerator)
+        if node.kind == "network":
+            for aerator in aerators_of(name, node):
+                self.put(*aerator)
 
     @property
     def networks(self) -> list[str]:

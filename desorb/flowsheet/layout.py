@@ -60,13 +60,15 @@ def _feed_conditions(nodes: Mapping[str, Node]) -> list[tuple[float, float]]:
 
 
 def _species(nodes: Mapping[str, Node], settings: Settings, temperatures: Mapping[str, Node]) -> Species:
-    changes, names = by_name(settings["compounds"]), []
+    changes = by_name(settings["compounds"])
+    names = []
     for node in nodes.values():
-        for written in UNIT_TYPES[node.kind].brings(node.settings) if node.kind in UNIT_TYPES else ():
-            try:
-                names.append(solute_name(written, changes))
-            except CaseError as error:
-                raise error.under(*node.path, "solutes") from None
+        if node.kind in UNIT_TYPES:
+            for written in UNIT_TYPES[node.kind].brings(node.settings):
+                try:
+                    names.append(solute_name(written, changes))
+                except CaseError as error:
+                    raise error.under(*node.path, "solutes") from None
     known = [UNIT_TYPES[node.kind].known_minerals(node.settings) for node in nodes.values() if node.kind in UNIT_TYPES]
     minerals = minerals_for(*(any(each.get(name) for each in known) for name in ("alkalinity", "calcium")))
     feeds = _feed_conditions(temperatures) or [(293.15, ATMOSPHERE)]
@@ -94,13 +96,15 @@ def _resolved(
     if node.tank is not None:
         return networks.resolve_aerator(node, earlier[node.sources[0]], context)
     counted: Settings = {"streams": len(node.sources)} if node.kind == "mixer" else {}
-    counted |= networks.raw_waters(name, nodes, links, earlier) if node.kind == "network" else {}
+    if node.kind == "network":
+        counted |= networks.raw_waters(name, nodes, links, earlier)
     return UNIT_TYPES[node.kind].resolve(node.settings | counted, context)
 
 
 def lay_out(nodes: dict[str, Node], settings: Settings, base: Mapping[str, Node]) -> Layout:
     """`base` holds the feeds at whose temperature the case's own compound properties are stated."""
-    links, species = graph.link(nodes), _species(nodes, settings, base)
+    links = graph.link(nodes)
+    species = _species(nodes, settings, base)
     if not any(node.kind in ENDS for node in nodes.values()):
         raise CaseError("no water leaves the plant. Add a unit with `type: product`.", ("units",))
     context = Context(species, packings.with_changes(settings["packings"]), tuple(_feed_conditions(nodes)))

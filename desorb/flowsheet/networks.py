@@ -19,11 +19,12 @@ def aerator_name(network: str, tank: str, label: str = "") -> str:
 
 def aerators_of(name: str, network: Node) -> Iterator[tuple[str, Node]]:
     for tank, plan in network.settings["tanks"].items():
-        for label, (kind, settings) in plan.aerators.items() if plan else ():
-            path = (*network.path, "tanks", tank, *(("alternatives", label) if label else ()))
-            is_optional = plan.may_be_empty or len(plan.aerators) > 1
-            node = Node(kind, (name,), settings | {"optional": is_optional}, path=path, tank=tank)
-            yield aerator_name(name, tank, label), node
+        if plan:
+            for label, (kind, settings) in plan.aerators.items():
+                path = (*network.path, "tanks", tank, *(("alternatives", label) if label else ()))
+                is_optional = plan.may_be_empty or len(plan.aerators) > 1
+                node = Node(kind, (name,), settings | {"optional": is_optional}, path=path, tank=tank)
+                yield aerator_name(name, tank, label), node
 
 
 def in_tanks(species: Species) -> Species:
@@ -59,9 +60,10 @@ def resolve_aerator(node: Node, network: Settings, context: Context) -> Settings
 def rivals(nodes: Mapping[str, Node]) -> Iterator[tuple[list[str], bool]]:
     """The aerators of each tank that can hold only one of them, and whether it may hold none."""
     for name, node in nodes.items():
-        for tank, plan in node.settings["tanks"].items() if node.kind == "network" else ():
-            if plan and len(plan.aerators) > 1:
-                yield [aerator_name(name, tank, label) for label in plan.aerators], plan.may_be_empty
+        if node.kind == "network":
+            for tank, plan in node.settings["tanks"].items():
+                if plan and len(plan.aerators) > 1:
+                    yield [aerator_name(name, tank, label) for label in plan.aerators], plan.may_be_empty
 
 
 def can_be_built(nodes: Mapping[str, Node], left_out: Container[str]) -> bool:

@@ -9,7 +9,8 @@ from desorb.core.errors import CaseError, Path, quoted, spelling, suggest
 from desorb.core.fields import Named, Settings, Several, Text, read_at, require_mapping
 from desorb.core.trees import Tree, Written
 
-NOTHING, CHOICE = "nothing", "choice"
+NOTHING = "nothing"
+CHOICE = "choice"
 _NAMES = Several(doc="", each=Text(doc=""))
 _BY_SOURCE = Named(doc="", each=Text(doc="", required=True), by="source")
 
@@ -81,13 +82,15 @@ def read_node(raw: object, path: Path, plain_is_si: bool, nested: bool = False) 
     """A unit's entry. Errors carry their whole path."""
     try:
         entries = dict(require_mapping(raw, "{type: packed_column, from: plant}"))
-        kind, written_sources = _kind(take(entries, "type"), entries), take(entries, "from")
+        kind = _kind(take(entries, "type"), entries)
+        written_sources = take(entries, "from")
         if kind == "network" and isinstance(written_sources, Mapping):
             return _fed_by_source(entries, read_at("from", _BY_SOURCE, written_sources), path, plain_is_si)
         sources = () if written_sources is None else read_at("from", _NAMES, written_sources)
-        for key in entries if not sources else ():
-            if spelling(key) in ("form", "fom", "frm", "source"):
-                raise CaseError(f"unknown key {quoted(key)}. Did you mean 'from'?", (key,))
+        if not sources:
+            for key in entries:
+                if spelling(key) in ("form", "fom", "frm", "source"):
+                    raise CaseError(f"unknown key {quoted(key)}. Did you mean 'from'?", (key,))
         if kind in UNIT_TYPES:
             return Node(kind, sources, UNIT_TYPES[kind].schema.read(entries, plain_is_si), path=path)
         listed = take(entries, "alternatives") if kind == CHOICE else None

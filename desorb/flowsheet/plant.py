@@ -30,8 +30,11 @@ class Plant:
     """`layouts`, `blocks` and `units` hold one entry for each period; a case without seasons has one."""
 
     def __init__(self, layouts: Sequence[Layout], calendar: Calendar | None = None) -> None:
-        self.model, self.layouts, self.calendar = pyo.ConcreteModel(), layouts, calendar
-        self.blocks, self.shares = [self.model], calendar.shares if calendar else (1.0,)
+        self.model = pyo.ConcreteModel()
+        self.layouts = layouts
+        self.calendar = calendar
+        self.blocks = [self.model]
+        self.shares = calendar.shares if calendar else (1.0,)
         if calendar:
             check_same_shape(layouts, calendar)
             self.model.period = pyo.Block(range(len(layouts)))
@@ -54,7 +57,8 @@ class Plant:
         taps = wiring.taps(layout, units)
         before = [wiring.end_behind(layout, wiring.untreated(units, twins), tap).port for tap in taps]
         after = [wiring.end_behind(layout, units, tap).port for tap in taps]
-        first, shares = wiring.first_structures(layout, units), wiring.site_shares(layout, units)
+        first = wiring.first_structures(layout, units)
+        shares = wiring.site_shares(layout, units)
         block.cost = Cost(units, layout.cost, first_in_line=first, site_shares=shares)
         block.risk = Risk(layout.species, before, after, layout.risk)
         self.units.append(units)
@@ -120,7 +124,8 @@ class Plant:
 
     def stand_for(self, layouts: Sequence[Layout]) -> dict[int, Many]:
         """Report on a batch until the next `update`. Gives what varies in it, by the id of its Pyomo component."""
-        self.layouts, varying = layouts, dict[int, Many]()
+        self.layouts = layouts
+        varying = dict[int, Many]()
         for part, given in self._settings_in(layouts):
             part.given = given
             varying |= {id(holder): each for holder, each in part.numbers_in(given) if isinstance(each, Many)}

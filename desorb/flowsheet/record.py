@@ -88,7 +88,8 @@ def _chosen(plant: Plant, units: Mapping[str, UnitKeys]) -> Chosen:
     for name, unit in plant.units[0].items():
         free = [key for key, each in unit.decisions.items() if not each.var.fixed] + list(unit.choices)
         for key in free:
-            settings, declared = chosen.setdefault(name, {}), unit.design_fields.get(key)
+            settings = chosen.setdefault(name, {})
+            declared = unit.design_fields.get(key)
             if unit.kind == "splitter":
                 settings["outlets"] = dict(units[name]["fractions"])
             elif declared:
@@ -102,7 +103,8 @@ def _chosen(plant: Plant, units: Mapping[str, UnitKeys]) -> Chosen:
 def _ratios_of_one_period(plant: Plant, periods: Sequence[UnitResults], shown: str, design: Chosen) -> Iterator[str]:
     """One period's ratio, typed into a case whose flow varies, would make another plant."""
     for name, settings in design.items():
-        unit, each = plant.units[0][name], [cast(UnitKeys, units[name]) for units in periods]
+        unit = plant.units[0][name]
+        each = [cast(UnitKeys, units[name]) for units in periods]
         swaps = [swap for swap in unit.swaps(unit.given, each) if swap.old in settings]
         flows = [period["inlet"]["flow_m3_per_s"] for period in each if swaps]
         if swaps and max(flows) > 1.01 * min(flows):
@@ -113,7 +115,9 @@ def _ratios_of_one_period(plant: Plant, periods: Sequence[UnitResults], shown: s
 def read(plant: Plant, solution: Solution, status: Literal["solved", "optimal"], details: bool) -> RunResult:
     if not all(map(is_finite, trees.leaves(solution.values))):
         return no_design("failed", "The solution holds a number that is not finite. Check the inputs for extremes.")
-    layout, periods, shown = plant.layouts[0], list(solution.values["periods"].values()), solution.shown
+    layout = plant.layouts[0]
+    periods = list(solution.values["periods"].values())
+    shown = solution.shown
     units = [_units(*period, details) for period in zip(plant.layouts, plant.units, periods, strict=True)]
     for period, each in enumerate(units if taps.networks(plant) else ()):
         taps.join_aerators(plant, each, period)
@@ -123,18 +127,22 @@ def read(plant: Plant, solution: Solution, status: Literal["solved", "optimal"],
             return no_design("failed", leak)
 
     shares = plant.shares
-    for name, unit in plant.units[0].items() if plant.calendar else ():
-        unit.through_the_year([cast(Tree, each[name]) for each in units], shares)
-    costs, risks = [period["cost"] for period in periods], [period["risk"] for period in periods]
+    if plant.calendar:
+        for name, unit in plant.units[0].items():
+            unit.through_the_year([cast(Tree, each[name]) for each in units], shares)
+    costs = [period["cost"] for period in periods]
+    risks = [period["risk"] for period in periods]
     cost = appraisal.cost_of(layout.cost, shares, costs)
     risk = appraisal.risk_of(
         layout.risk["population"], appraisal.mean(shares, risks), appraisal.neighbours_risk(plant, units)
     )
-    power, limits = appraisal.mean(shares, costs)["power_kW"], verdicts.limit_rows(plant, solution.values)
+    power = appraisal.mean(shares, costs)["power_kW"]
+    limits = verdicts.limit_rows(plant, solution.values)
     limits += taps.limit_rows(plant, units)
     ceilings = (row for row in limits if row["kind"] == "quality" and row["sense"] == "max" and "is_index" not in row)
     ratios = [row["value"] / row["limit"] for row in ceilings]
-    shortfall, law = verdicts.shortfall(limits, units), verdicts.law_rows(plant, units)
+    shortfall = verdicts.shortfall(limits, units)
+    law = verdicts.law_rows(plant, units)
     result: Designed = {
         **RELEASE,
         "kind": "run",

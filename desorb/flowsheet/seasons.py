@@ -47,7 +47,8 @@ class Totals(Part):
 
     def __init__(self, blocks: Sequence[BlockData], periods: Sequence[Units], calendar: Calendar | None) -> None:
         super().__init__({"shares": calendar.shares if calendar else (1.0,)})
-        costs, risks = [block.cost for block in blocks], [block.risk for block in blocks]
+        costs = [block.cost for block in blocks]
+        risks = [block.risk for block in blocks]
         designing = any(has_freedom(unit) for units in periods for unit in units.values())
         capital = costs[0].capital
         if len(periods) > 1 and designing:

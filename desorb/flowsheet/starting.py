@@ -13,7 +13,8 @@ def _pass_on(arc: Arc) -> float:
     change = 0.0
     for name, member in arc.destination.vars.items():
         for index in member:
-            var, value = member[index], pyo.value(arc.source.vars[name][index], exception=False)
+            var = member[index]
+            value = pyo.value(arc.source.vars[name][index], exception=False)
             if value is not None and var.is_variable_type() and not var.fixed:
                 change = max(change, abs(value - (var.value or 0)) / (abs(value) + 1e-9))
                 var.set_value(value, skip_validation=True)

@@ -15,7 +15,8 @@ from desorb.units.network.focus import rules_of
 from desorb.units.network.model import Network
 from desorb.units.network.state import State
 
-_BINDS, _MOST_NAMED = 0.01, 4  # the engine's figure lies a little off the limit that the linear model sat on
+_BINDS = 0.01  # the engine's figure lies a little off the limit that the linear model sat on
+_MOST_NAMED = 4
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,8 @@ def judged(plant: Plant, name: str, units: Sequence[Mapping[str, UnitKeys]]) -> 
 def _row(name: str, limit: Judged, period: int, nodes: np.ndarray) -> LimitRow:
     values = limit.by_period[period]
     excess = limit.excess(values)[nodes]
-    node, most = nodes[np.argmax(excess)], float(excess.max())
+    node = nodes[np.argmax(excess)]
+    most = float(excess.max())
     return {
         "unit": name,
         "name": limit.rule.name + ", annual average" * limit.is_averaged,

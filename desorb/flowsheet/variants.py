@@ -35,11 +35,13 @@ class Variant:
 def _picked(nodes: Mapping[str, Node], picks: Mapping[str, str]) -> dict[str, Node]:
     plain: dict[str, Node] = {}
     for name, node in nodes.items():
-        train, sources = node.alternatives[picks[name]] if name in picks else (node,), node.sources
+        train = node.alternatives[picks[name]] if name in picks else (node,)
+        sources = node.sources
         for step_name, step in zip(train_names(name, len(train)), train, strict=True):
             if step_name != name and step_name in nodes:
                 raise CaseError(f"the name is needed for a step of '{name}'. Rename this unit.", nodes[step_name].path)
-            plain[step_name], sources = (replace(step, sources=sources) if name in picks else step, (step_name,))
+            plain[step_name] = replace(step, sources=sources) if name in picks else step
+            sources = (step_name,)
     return plain
 
 
@@ -131,12 +133,13 @@ def apply(nodes: Mapping[str, Node], variant: Variant) -> dict[str, Node]:
         fractions = dict(plain[name].settings["outlets"])
         fractions[way] = Freedom(fixed=0.0) if outlet in variant.closed else _opened(fractions[way])
         plain[name] = replace(plain[name], settings={"outlets": fractions})
-    for name in graph.dry(plain, graph.link(plain), variant.closed) if variant.closed else ():
-        node = plain[name]
-        if node.kind == "product":
-            plain[name] = replace(node, settings=node.settings | {"limits": {}, "regulation": None})
-        elif node.kind not in _PIPEWORK:
-            plain[name] = replace(node, closed=True)
+    if variant.closed:
+        for name in graph.dry(plain, graph.link(plain), variant.closed):
+            node = plain[name]
+            if node.kind == "product":
+                plain[name] = replace(node, settings=node.settings | {"limits": {}, "regulation": None})
+            elif node.kind not in _PIPEWORK:
+                plain[name] = replace(node, closed=True)
     return plain | {name: left_out_node(plain[name]) for name in variant.left_out or ()}
 
 

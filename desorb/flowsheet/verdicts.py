@@ -144,7 +144,8 @@ def unjudged(plant: Plant, units: Sequence[UnitResults]) -> list[str]:
     found: set[str] = set()
     for period, results in enumerate(units):
         for name, product in _products(plant, period).items():
-            rules, outlet = (*product["ceilings"], *product["floors"]), results[name]["outlet"]
+            rules = (*product["ceilings"], *product["floors"])
+            outlet = results[name]["outlet"]
             if outlet["flow_m3_per_s"] > 0 and (rules or product["drunk"] or product["regulation"]):
                 present = (solute for solute, level in outlet["solutes_ug_per_L"].items() if level > 0)
                 present = (solute for solute in present if solute != CO2 or "alkalinity_ug_per_L" not in outlet)
@@ -160,7 +161,8 @@ def _main_member(rule: Rule, levels: BySolute) -> str:
 
 def governing(plant: Plant, units: UnitResults, period: int) -> Governing:
     """The solute nearest to its limit. With no limit it is TTHM, or else the most plentiful volatile."""
-    species, products = plant.layouts[0].species, _products(plant, period)
+    species = plant.layouts[0].species
+    products = _products(plant, period)
     levels = {name: at_worst(units[name]) for name in products}
     strains = [
         (

@@ -9,7 +9,8 @@ from desorb.properties.data_files import table
 from desorb.properties.regulations import REGULATIONS, Rule
 from desorb.tables.table import name_and_unit
 
-XYLENES, SOLVENTS = "xylenes (total)", "trichloroethylene plus tetrachloroethylene"
+XYLENES = "xylenes (total)"
+SOLVENTS = "trichloroethylene plus tetrachloroethylene"
 ACIDS = tuple(f"{name}acetic acid" for name in ("monochloro", "dichloro", "trichloro", "monobromo", "dibromo"))
 # What a laboratory may report as one figure, and its parts.
 TOTALS = {
@@ -62,7 +63,8 @@ def _with_brackets(name: str) -> str | None:
     """A name whose brackets, if it has any, say nothing against it."""
     if found := _known(name):
         return found
-    outer, inner = _known(_BRACKETS.sub("", name)), _BRACKETS.findall(name)
+    outer = _known(_BRACKETS.sub("", name))
+    inner = _BRACKETS.findall(name)
     agrees = (_known(each) == outer or _says_nothing(each) for each in inner)
     return outer if all(agrees) else None
 

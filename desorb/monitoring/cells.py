@@ -10,11 +10,13 @@ from desorb.core.errors import CaseError, quoted
 from desorb.core.numerals import tidy
 from desorb.core.quantities import conversion, converted
 from desorb.monitoring.vocabulary import QUALITY_CONTROL, REJECTED, meaning, plain
-from desorb.tables.grids import Cell
+from desorb.tables.cells import Cell
 from desorb.tables.options import option
 from desorb.tables.table import Table
 
-EXACT, BELOW, ABOVE = "exact", "below", "above"
+EXACT = "exact"
+BELOW = "below"
+ABOVE = "above"
 _TRAILING_FLAG = re.compile(r"(?i)(.*\d) ?\(?(U|UJ|J|B|E|D|R|\*)\)?")
 _BOUND = re.compile(r"[\d.,]*\d[^)]*")
 
@@ -45,7 +47,8 @@ def amount(table: Table, cell: Cell, stated: Sequence[str], implied: str = "") -
     number, own = found
     if number < 0:
         raise CaseError(f"{quoted(cell)} is negative. Write a non-detect as ND or like <0.5.")
-    units, chosen = [unit for unit in (own, *stated) if unit], table.options.unit
+    units = [unit for unit in (own, *stated) if unit]
+    chosen = table.options.unit
     if not (units or implied or chosen):
         likelier, other = ("mg/L", "ug/L") if 0 < number < 0.5 else ("ug/L", "mg/L")
         raise CaseError(
@@ -65,8 +68,10 @@ def read_result(table: Table, cell: Cell, stated: Sequence[str], implied: str, f
     if text and not text.replace(".", "").isdigit():
         text = tidy(text).removeprefix("=").strip()
         if trailing := _TRAILING_FLAG.fullmatch(text):
-            text, flagged = trailing[1], meaning(trailing[2], "qualifier") or flagged
-        cell, words = text, re.split(r"[\d(]", text)[0]
+            text = trailing[1]
+            flagged = meaning(trailing[2], "qualifier") or flagged
+        cell = text
+        words = re.split(r"[\d(]", text)[0]
         said = meaning(words, "qualifier") if words else None
         flagged = said if said in (BELOW, ABOVE, REJECTED) and flagged != REJECTED else flagged
     if flagged == REJECTED:

@@ -62,7 +62,9 @@ def combined(verdicts: Collection[bool | None]) -> bool | None:
 
 class _Assessment:
     def __init__(self, found: Measurements, regulation: str, counting: Counting) -> None:
-        self.found, self.regulation, self.judge = found, regulation, SiteJudge(found, regulation, counting)
+        self.found = found
+        self.regulation = regulation
+        self.judge = SiteJudge(found, regulation, counting)
         self.totals = Sampler(on_solute(TTHM, 80.0), counting, found.sample_of)
         self.remarks: dict[str, dict[str, None]] = {}  # each warning, with the sites that it is about
 
@@ -70,7 +72,8 @@ class _Assessment:
         self.remarks.setdefault(text, {})[site] = None
 
     def _review(self, site: str, name: str, results: Results, samples: Sequence[Sample], judgement: Judgement) -> None:
-        rule, sampler = self.judge.bases[name].rule, self.judge.samplers[name]
+        rule = self.judge.bases[name].rule
+        sampler = self.judge.samplers[name]
         covered = sum(quarter > judgement.last - 4 for quarter in judgement.quarters)
         if rule.averaged and 0 < covered < 4 and (name in (TTHM, HAA5) or not judgement.complies):
             self.remark(site, f"the average of {name} covers {covered} of four quarters.")
@@ -99,14 +102,16 @@ class _Assessment:
             judge.samplers[name].disagreements.clear()
             samples, judgement = judge.judged(name, results)
             self._review(site_name, name, results, samples, judgement)
-            for quarter, figure in (
-                earlier_violations(samples, basis, judgement.last) if judgement.could_be_over else ()
-            ):
-                into["earlier_violations"].append({"analyte": name, "quarter": quarter_name(quarter), "value": figure})
+            if judgement.could_be_over:
+                for quarter, figure in earlier_violations(samples, basis, judgement.last):
+                    into["earlier_violations"].append(
+                        {"analyte": name, "quarter": quarter_name(quarter), "value": figure}
+                    )
         doubts = judge.doubts(site, name, results, judgement)
         into["doubts"] += doubts
         if judgement or doubts:
-            level, bound = judgement.figure if judgement else None, basis.rule.bound
+            level = judgement.figure if judgement else None
+            bound = basis.rule.bound
             into["analytes"][name] = {
                 "quarter": quarter_name(judgement.last) if judgement else None,
                 "judged_on": level,
@@ -163,7 +168,8 @@ def _rule_result(rule: Rule) -> RuleResult:
 
 @without_collection()
 def assess(path: Path, options: TableOptions, regulation: str, non_detects: str, sum_partial: bool) -> SamplesResult:
-    law, floors = REGULATIONS[regulation], US_REPORTING_LEVELS if regulation == "US" and non_detects == "zero" else {}
+    law = REGULATIONS[regulation]
+    floors = US_REPORTING_LEVELS if regulation == "US" and non_detects == "zero" else {}
     found = read_samples(path, options, {name for rule in law.rules for name in analytes_of(rule)})
     assessment = _Assessment(found, regulation, Counting(non_detects, floors, sum_partial))
     sites: dict[str, SiteResult] = {}
@@ -173,14 +179,10 @@ def assess(path: Path, options: TableOptions, regulation: str, non_detects: str,
                 sites[name] = judged
         except CaseError as error:
             raise CaseError(f"at {name}, {error.problem}", file=str(path)) from None
-    met, judged_rules = (
-        combined([site["complies"] for site in sites.values()]),
-        {name for site in sites.values() for name in site["analytes"]},
-    )
-    columns, under_floor = (
-        found.layout.listed(found.table),
-        ", and so does a THM or haloacetic acid under its reporting level",
-    )
+    met = combined([site["complies"] for site in sites.values()])
+    judged_rules = {name for site in sites.values() for name in site["analytes"]}
+    columns = found.layout.listed(found.table)
+    under_floor = ", and so does a THM or haloacetic acid under its reporting level"
     return {
         **RELEASE,
         "kind": "samples",

@@ -9,7 +9,7 @@ from desorb.core.errors import CaseError
 from desorb.monitoring.columns import Layout
 from desorb.monitoring.vocabulary import plain
 from desorb.tables import dates
-from desorb.tables.grids import Cell
+from desorb.tables.cells import Cell
 from desorb.tables.table import Table
 
 
@@ -31,7 +31,8 @@ def join_year(table: Table, layout: Layout) -> None:
     is_quarter = plain(column.name) in ("quarter", "trimestre", "quartal")
     for year_column in layout.roles["year"]:
         for _, cells in table.rows:
-            period, year = _whole(cells[column.index]), _whole(cells[year_column.index])
+            period = _whole(cells[column.index])
+            year = _whole(cells[year_column.index])
             if re.fullmatch(r"(?i)q?\d\d?", period) and plain(column.name) != "day":
                 cells[column.index] = f"{year}-{'Q' if is_quarter and period.isdigit() else ''}{period}"
             elif period.rstrip(".").isalpha():

@@ -56,9 +56,11 @@ def _water(found: Measurements, results: Results, statistic: str, counting: Coun
 
 def _check_readings(found: Measurements, name: str, results: Results, water_of: Callable[[Results], Levels]) -> None:
     """Refuse a table whose other plausible readings give another water."""
-    site, water = found.sites[name], water_of(results)
+    site = found.sites[name]
+    water = water_of(results)
     others = [*readings.as_dated_otherwise(found, results), *readings.in_the_other_unit(site, results)]
-    groupings, alike = Groupings(found), [each for some in site.resembling.values() for each in some]
+    groupings = Groupings(found)
+    alike = [each for some in site.resembling.values() for each in some]
     for family in dict.fromkeys(
         next((family for family in _FAMILIES if each.solute in family), (each.solute,)) for each in (*results, *alike)
     ):
@@ -122,7 +124,8 @@ def feed_water(
 ) -> tuple[Levels, list[str], list[str]]:
     """ug/L of each solute over a site's last four quarters, notes on the reading, and what a verdict must add."""
     modelled = {*catalogue(), *NON_VOLATILE, *ACIDS, TTHM}
-    found, counting = read_samples(path, options, {*modelled, *regulated_anywhere()}), Counting(non_detects)
+    found = read_samples(path, options, {*modelled, *regulated_anywhere()})
+    counting = Counting(non_detects)
     name = _site_named(found, site)
     measured = found.sites[name].used or found.sites[name].spare[RAW]
     results = [each for each in measured if each.solute in modelled]
@@ -152,7 +155,8 @@ def feed_water(
 def thms_by_site(path: Path, wanted: Container[str]) -> tuple[Levels, list[str]]:
     """The mean TTHM of each wanted site's last four quarters, and the other sites."""
     options = TableOptions.read({})
-    found, counting = read_samples(path, options, {*THMS, TTHM}), Counting("zero")
+    found = read_samples(path, options, {*THMS, TTHM})
+    counting = Counting("zero")
     levels = {}
     for name in (name for name in found.sites if name in wanted):
         results = [each for each in found.sites[name].used if each.solute in (*THMS, TTHM)]

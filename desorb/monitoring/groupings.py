@@ -14,15 +14,17 @@ from desorb.monitoring.measurements import Measurements, Observation
 from desorb.monitoring.readings import OtherReading, Results
 from desorb.monitoring.site_names import text_of
 from desorb.monitoring.vocabulary import hints_at_setting_aside, is_aside, is_comment, meaning, plain
-from desorb.tables.grids import Cell
+from desorb.tables.cells import Cell
 from desorb.tables.options import option
 from desorb.tables.table import Column
 
 
 class Groupings:
     def __init__(self, found: Measurements) -> None:
-        layout, table = found.layout, found.table
-        self.found, self.has_sites = found, bool(layout.of("site", "site code"))
+        layout = found.layout
+        table = found.table
+        self.found = found
+        self.has_sites = bool(layout.of("site", "site code"))
         roles = dict.fromkeys(layout.ignored, "any") | {
             column: role for role in KIND_ROLES for column in layout.roles[role]
         }
@@ -45,7 +47,8 @@ class Groupings:
     def _could_stand_alone(self, label: str, part: Results, others: set[int], days: int) -> bool:
         """Whether a group of rows looks like a site's record, or like the real samples among others."""
         quarters = {quarter_of(each.day) for each in part}
-        is_parallel, recurs = not quarters.isdisjoint(others), len(quarters) > 1
+        is_parallel = not quarters.isdisjoint(others)
+        recurs = len(quarters) > 1
         if 2 * len({each.row for each in part}) > days or (recurs and (is_parallel or not self.has_sites)):
             return True
         # A label that never comes back is a sample's own number, unless nothing else could name the site.
@@ -63,13 +66,14 @@ class Groupings:
             sampled = Counter(
                 quarter for part in groups.values() for quarter in {quarter_of(each.day) for each in part}
             )
-            for label, part in groups.items() if len(groups) > 1 else ():
-                own = {quarter_of(each.day) for each in part}
-                is_ordinary = meaning(label) == "routine" or (not label and column in self.kinds)
-                if is_ordinary or self._could_stand_alone(
-                    label, part, {each for each, count in sampled.items() if count > (each in own)}, rows
-                ):
-                    yield _column_reading(column, label, part)
+            if len(groups) > 1:
+                for label, part in groups.items():
+                    own = {quarter_of(each.day) for each in part}
+                    is_ordinary = meaning(label) == "routine" or (not label and column in self.kinds)
+                    if is_ordinary or self._could_stand_alone(
+                        label, part, {each for each, count in sampled.items() if count > (each in own)}, rows
+                    ):
+                        yield _column_reading(column, label, part)
             if flagged := [label for label in groups if label and len(groups) > 1 and hints_at_setting_aside(label)]:
                 kept = [each for label, part in groups.items() if label not in flagged for each in part]
                 yield replace(

@@ -20,7 +20,11 @@ US_REPORTING_LEVELS = dict.fromkeys((*THMS, *ACIDS), 1.0) | {"monochloroacetic a
 _COARSE = 0.05  # of the limit; an assumption. A detection limit above this could hide a level that matters
 _UNSEEN = 2.0  # an assumption: a member missing from a sample is at most this times the site's highest
 # Why a sample may be higher than it counts for.
-PARTIAL, COARSE, OVER_RANGE, TOTAL_ONLY, TOTAL_HIGHER = "partial", "coarse", "over range", "total only", "total higher"
+PARTIAL = "partial"
+COARSE = "coarse"
+OVER_RANGE = "over range"
+TOTAL_ONLY = "total only"
+TOTAL_HIGHER = "total higher"
 
 
 @dataclass(frozen=True)
@@ -50,8 +54,12 @@ class Sampler:
     """Makes the samples of one rule."""
 
     def __init__(self, rule: Rule, counting: Counting, sample_of: Callable[[Observation], object]) -> None:
-        self.rule, self.counting, self.sample_of = rule, counting, sample_of
-        self.total, self.weights, self.analytes = total_for(rule), members_of(rule), analytes_of(rule)
+        self.rule = rule
+        self.counting = counting
+        self.sample_of = sample_of
+        self.total = total_for(rule)
+        self.weights = members_of(rule)
+        self.analytes = analytes_of(rule)
         # Laboratories report m- and p-xylene as one, and isomers outside the catalogue are seldom sought.
         self.required = [] if self.total == XYLENES else [name for name in self.weights if analyte(name)[0]]
         self.disagreements: list[tuple[date, float, float]] = []  # a day, its stated total, and the sum of its parts
@@ -75,11 +83,15 @@ class Sampler:
         return Sample(result.day, None, mildest.low, worst.high, TOTAL_ONLY)
 
     def _of_parts(self, results: Mapping[str, Observation], unseen: Mapping[str, float]) -> Sample:
-        low, high, gap = 0.0, 0.0, ""
+        low = 0.0
+        high = 0.0
+        gap = ""
         for name, weight in self.weights.items():
             if name in results:
                 day, _, least, most, why = self._single(results[name], weight)
-                low, high, gap = low + least, high + most, gap or why
+                low = low + least
+                high = high + most
+                gap = gap or why
         missing = [name for name in self.required if name not in results]
         if missing and not self.counting.sum_partial:
             return Sample(day, None, low, high + sum(unseen.get(name, math.inf) for name in missing), PARTIAL)
@@ -91,7 +103,8 @@ class Sampler:
         stated = self._of_total(results[self.total])
         if len(results) == 1:
             return stated
-        parts, is_whole = self._of_parts(results, unseen), self.weights.keys() <= results.keys()
+        parts = self._of_parts(results, unseen)
+        is_whole = self.weights.keys() <= results.keys()
         if stated.level is None:
             return (
                 parts

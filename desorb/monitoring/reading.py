@@ -19,11 +19,13 @@ from desorb.monitoring.row_meaning import said_by, telling_columns
 from desorb.monitoring.site_names import Key, site_names, text_of
 from desorb.monitoring.vocabulary import QUALITY_CONTROL, REJECTED, plain
 from desorb.tables import dates
-from desorb.tables.grids import Cell
+from desorb.tables.cells import Cell
 from desorb.tables.options import TableOptions
 from desorb.tables.table import Column, Table, read_table, renames_in
 
-NOT_JUDGED, UNKNOWN, NO_RESULT = "no limit on the analyte", "unknown analyte", "no result"
+NOT_JUDGED = "no limit on the analyte"
+UNKNOWN = "unknown analyte"
+NO_RESULT = "no result"
 Cells = list[Cell]
 
 
@@ -62,28 +64,31 @@ class _Reader:
     """Tables repeat their cells, so each different one is worked out once."""
 
     def __init__(self, table: Table, wanted: Container[str]) -> None:
-        self.table, self.wanted, layout = table, wanted, layout_of(table)
+        self.table = table
+        self.wanted = wanted
+        layout = layout_of(table)
         for line, cells in (row for row in table.rows if len(row[1]) > len(table.columns)):
             with table.at(line):
                 table.check_width(cells)
         self.needs_site = bool(layout.of("site", "site code")) and not layout.roles["system"]
         if headings := _add_headings(table):
             (layout.ignored if layout.of(*SITE_ROLES) else layout.roles["site"]).append(headings)
-        self.layout, self.found = layout, Measurements(table, layout, set_aside=table.not_data.copy())
+        self.layout = layout
+        self.found = Measurements(table, layout, set_aside=table.not_data.copy())
         table.find_decimal_mark([*layout.wide, *layout.of("result", "limit")])
         days.join_year(table, layout)
         (self.found.date_order, self.days), *others = days.readings(table, layout).items()
         self.found.other_dates = {str(order): each for order, each in others}
 
         telling = telling_columns(table, layout)
-        self.telling, roles = _picker([column for column, _ in telling]), [role for _, role in telling]
+        self.telling = _picker([column for column, _ in telling])
+        roles = [role for _, role in telling]
         self.said_by = cache(lambda cells: said_by(cells, roles))
-        self.site_cells, self.analyte_cells = (
-            _picker(layout.of(*SITE_ROLES)),
-            _picker(layout.of("analyte", "CAS number")),
-        )
+        self.site_cells = _picker(layout.of(*SITE_ROLES))
+        self.analyte_cells = _picker(layout.of("analyte", "CAS number"))
         self.sites: dict[Key, tuple[Key, Site]] = {}
-        self.site, self.long_sources = cache(self._site), cache(self._long_sources)
+        self.site = cache(self._site)
+        self.long_sources = cache(self._long_sources)
         self.result = cache(lambda cell, *rest: read_result(table, cell, *rest))
         self.renamed = renames_in(table.options.analytes)
         self.wide_sources = self._wide_sources()
@@ -108,14 +113,16 @@ class _Reader:
         return [_Source(text_of(cells[0]), solute, is_sure, tuple(self.layout.roles["result"]), unit)]
 
     def _wide_sources(self) -> list[_Source]:
-        layout, sources = self.layout, []
+        layout = self.layout
+        sources = []
         for column, solute in layout.wide.items():
             beside = (layout.beside.get((column, role)) for role in ("unit", "qualifier"))
             sources.append(_Source(column.header, solute, True, (column,), analyte(column.name)[1], *beside))
-        for column in layout.ignored if layout.wide else ():
-            if is_concentration(column.unit) or resembled(column.name):
-                self.found.unknown.append(column.name or f"column {column.index + 1}")
-                sources.append(_Source(column.header, resembled(column.name), False, (column,)))
+        if layout.wide:
+            for column in layout.ignored:
+                if is_concentration(column.unit) or resembled(column.name):
+                    self.found.unknown.append(column.name or f"column {column.index + 1}")
+                    sources.append(_Source(column.header, resembled(column.name), False, (column,)))
         return sources
 
     def _site(self, cells: tuple[Cell, ...]) -> Site:
@@ -125,7 +132,8 @@ class _Reader:
         return self.sites.setdefault(tuple(map(str.casefold, key)), (key, Site()))[1]
 
     def _day(self, cells: Cells) -> date:
-        cell, year = cells[self.layout.roles["date"][0].index], self.table.options.year
+        cell = cells[self.layout.roles["date"][0].index]
+        year = self.table.options.year
         return self.days.get(cell) or dates.read_date(cell, self.found.date_order, round(year) if year else None)
 
     def _limit(self, cells: Cells, cell: Cell, units: tuple[str, ...], implied: str) -> float:
@@ -146,7 +154,8 @@ class _Reader:
                 break
         if source.qualifier:
             own_aside, own_flag = said_by([cells[source.qualifier.index]], ["qualifier"])
-            aside, flagged = aside or own_aside, own_flag or flagged
+            aside = aside or own_aside
+            flagged = own_flag or flagged
         unit_column = source.unit or self.unit_column
         row_unit = text_of(cells[unit_column.index]) if unit_column else ""
         # In a wide table, one column of units cannot overrule the headers of several analytes.
@@ -164,10 +173,8 @@ class _Reader:
                 self.site(self.site_cells(cells)).lost.add(solute)
             return aside or reading
         level = self._limit(cells, cell, units, source.implied_unit) if reading.level is None else reading.level
-        site, observation = (
-            self.site(self.site_cells(cells)),
-            Observation(self._day(cells), solute, level, reading.sense, row, column.index),
-        )
+        site = self.site(self.site_cells(cells))
+        observation = Observation(self._day(cells), solute, level, reading.sense, row, column.index)
         if not source.is_sure:
             site.resembling[source.written] += [] if aside else [observation]
             return aside or UNKNOWN

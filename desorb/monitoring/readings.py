@@ -13,7 +13,8 @@ from desorb.tables.options import option
 
 Results = Sequence[Observation]
 # ug/L under which a detection is more likely to be in mg/L, since methods seldom report less. Assumptions.
-_LEAST_SUM, _LEAST_VOLATILE = 0.5, 0.05
+_LEAST_SUM = 0.5
+_LEAST_VOLATILE = 0.05
 _SOUGHT_IN_TRACES = ("DBCP", "EDB")
 _DISINFECTION = {*TOTALS[TTHM], *TOTALS[HAA5]}
 

@@ -7,7 +7,7 @@ from desorb.monitoring.cells import ABOVE, BELOW
 from desorb.monitoring.columns import KIND_ROLES, SITE_ROLES, Layout
 from desorb.monitoring.site_names import text_of
 from desorb.monitoring.vocabulary import RAW, SET_ASIDE, meaning, words
-from desorb.tables.grids import Cell
+from desorb.tables.cells import Cell
 from desorb.tables.table import Column, Table
 
 

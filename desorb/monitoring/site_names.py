@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from desorb.tables.grids import Cell
+from desorb.tables.cells import Cell
 
 Key = tuple[str, ...]  # a site's cell in each column that identifies it
 
@@ -16,7 +16,8 @@ def site_names(keys: Sequence[Key], systems: int) -> list[str]:
     several_systems = len({tuple(map(str.casefold, key[:systems])) for key in keys}) > 1
     names = []
     for key in keys:
-        system, point = next(filter(None, key[:systems]), ""), next(filter(None, key[systems:]), "")
+        system = next(filter(None, key[:systems]), "")
+        point = next(filter(None, key[systems:]), "")
         names.append(f"{system}: {point}" if several_systems and system and point else point or system or "all")
     namesakes: dict[str, list[int]] = {}
     for place, name in enumerate(names):

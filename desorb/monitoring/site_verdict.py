@@ -29,7 +29,9 @@ class SiteJudge:
     """Judges any site of one table."""
 
     def __init__(self, found: Measurements, regulation: str, counting: Counting) -> None:
-        self.found, self.groupings, rules = found, Groupings(found), REGULATIONS[regulation].rules
+        self.found = found
+        self.groupings = Groupings(found)
+        rules = REGULATIONS[regulation].rules
         self.samplers = {rule.name: Sampler(rule, counting, found.sample_of) for rule in rules}
         self.bases = {rule.name: Basis(rule, regulation == "US" and rule.name in (TTHM, HAA5)) for rule in rules}
         self.rules_on: dict[str, list[str]] = {}
@@ -81,7 +83,8 @@ class SiteJudge:
         found = [_GAPS[gap].format(name=name) for gap in taken.gaps] if taken else []
         if not taken and not site.lost.isdisjoint(self.samplers[name].analytes):
             found.append(f"Every result of {name} is rejected or blank.")
-        passes, raised = not taken or taken.complies, set()
+        passes = not taken or taken.complies
+        raised = set()
         for reading in self._other_readings(site, name, results, taken):
             if reading.remedy in raised or not reading.results:
                 continue

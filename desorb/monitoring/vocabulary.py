@@ -6,7 +6,10 @@ from functools import cache
 
 from desorb.properties.data_files import table
 
-QUALITY_CONTROL, DUPLICATE, RAW, REJECTED = "quality control", "duplicate", "raw water", "rejected"
+QUALITY_CONTROL = "quality control"
+DUPLICATE = "duplicate"
+RAW = "raw water"
+REJECTED = "rejected"
 SPECIAL = "special sample"
 EXTRA = (DUPLICATE, SPECIAL)  # true samples of the water, which do not count toward compliance
 SET_ASIDE = (QUALITY_CONTROL, REJECTED, RAW, *EXTRA)

@@ -30,19 +30,24 @@ def require_engine() -> None:
 class Engine:
     def __init__(self, file: InpFile) -> None:
         require_engine()
-        self.file, self.runs, self._folder = file, 0, Path(tempfile.mkdtemp(prefix="desorb-"))
+        self.file = file
+        self.runs = 0
+        self._folder = Path(tempfile.mkdtemp(prefix="desorb-"))
         # Unlike `atexit`, this also runs in a study's worker, and only in the process that made the folder.
         Finalize(self, shutil.rmtree, (self._folder, True), exitpriority=0)
         (self._folder / INP).write_text("\n".join([*file.lines, "[END]\n"]), encoding="ascii")
 
     def _work(self, task: str, names: list[str], days: int) -> str:
         """Wait for the workers, and give whatever they said."""
-        ticks, log = self._folder / f"{TICKS}{os.getpid()}", Path(f"{names[0]}.log")  # a forked copy shares the folder
+        # a forked copy shares the folder
+        ticks = self._folder / f"{TICKS}{os.getpid()}"
+        log = Path(f"{names[0]}.log")
         ticks.write_bytes(b"")
         command = [sys.executable, "-m", "desorb.networks.worker", *names]
         environment = environment_for_child()
         with ExitStack() as stack:
-            said, workers = stack.enter_context(log.open("wb")), []
+            said = stack.enter_context(log.open("wb"))
+            workers = []
             for _ in range(min(len(names), cores(), _MOST_WORKERS)):
                 worker = subprocess.Popen(command, cwd=self._folder, env=environment, stdout=said, stderr=said)
                 workers.append(stack.enter_context(worker))

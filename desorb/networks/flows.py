@@ -10,7 +10,8 @@ from epanet_plus import EpanetConstants as EN
 from desorb.networks.jobs import DAY, HYDRAULICS, WEEK, EngineError, Flows, SolveFlows, TankUse
 from desorb.networks.project import Project, opened
 
-_FOOT, _GALLON = 0.3048, 3.785411784e-3
+_FOOT = 0.3048
+_GALLON = 3.785411784e-3
 # m3/s in each of the engine's flow units. With the first five, lengths are in feet.
 _FLOW_UNITS = (
     *(_FOOT**3, _GALLON / 60, 1e6 * _GALLON / DAY, 4546.09 / DAY, 43_560 * _FOOT**3 / DAY),
@@ -18,7 +19,9 @@ _FLOW_UNITS = (
 )
 _MIXING = ("mixed", "two compartments", "first in, first out", "last in, first out")
 _READ = (EN.EN_DEMAND, EN.EN_DEMANDDEFICIT, EN.EN_PRESSURE, EN.EN_HEAD, EN.EN_TANKVOLUME)
-_CLOSED, _OPEN = -1e10, 1e10  # a control's setting
+# a control's setting
+_CLOSED = -1e10
+_OPEN = 1e10
 
 
 def _repeat_timed_controls(project: Project, duration: int) -> int:
@@ -26,7 +29,8 @@ def _repeat_timed_controls(project: Project, duration: int) -> int:
     numbers = range(1, project("getcount", EN.EN_CONTROLCOUNT) + 1)
     controls = [project("getcontrol", number) for number in numbers if project("getcontrolenabled", number)]
     timed = [(link, setting, round(time)) for kind, link, setting, _, time in controls if kind == EN.EN_TIMER]
-    last, planned = max((time for _, _, time in timed), default=0), project("gettimeparam", EN.EN_DURATION)
+    last = max((time for _, _, time in timed), default=0)
+    planned = project("gettimeparam", EN.EN_DURATION)
     period = DAY * math.ceil(max(last, planned if planned <= WEEK else 0) / DAY)
     if not last or period >= duration:
         return 0
@@ -51,7 +55,8 @@ def _last_week(project: Project, duration: int, warnings: dict[int, int]) -> Ite
             warnings.setdefault(project.warning, time)
         codes = _READ if time > duration - WEEK - DAY else ()
         values = [project("getnodevalues_NPY", code) for code in codes]
-        values += [project("getlinkvalues_NPY", EN.EN_FLOW)] if codes else []
+        if codes:
+            values += [project("getlinkvalues_NPY", EN.EN_FLOW)]
         step = project("nextH")
         project.tick(time)
         if values and (within := min(time + step, duration) - max(time, duration - WEEK)) > 0:
@@ -71,36 +76,50 @@ def _places(project: Project, count: int) -> np.ndarray:
 
 
 def solve_flows(job: SolveFlows) -> Flows:
-    duration, warnings = job.days * DAY, dict[int, int]()
+    duration = job.days * DAY
+    warnings = dict[int, int]()
     with opened() as project:
         period = _repeat_timed_controls(project, duration)
         project("settimeparam", EN.EN_DURATION, duration)
-        units, count = project("getflowunits"), project("getcount", EN.EN_NODECOUNT)
-        flow, length = _FLOW_UNITS[units], _FOOT if units <= EN.EN_AFD else 1.0
+        units = project("getflowunits")
+        count = project("getcount", EN.EN_NODECOUNT)
+        flow = _FLOW_UNITS[units]
+        length = _FOOT if units <= EN.EN_AFD else 1.0
         links = (
             np.array([project("getlinknodes", link + 1) for link in range(project("getcount", EN.EN_LINKCOUNT))]) - 1
         )
         forward, back = np.zeros((2, len(links)))
         drawn, unserved, given, peak, head, volume = np.zeros((6, count))
-        pressure, lowest, highest = np.full(count, np.inf), np.full(count, np.inf), np.full(count, -np.inf)
+        pressure = np.full(count, np.inf)
+        lowest = np.full(count, np.inf)
+        highest = np.full(count, -np.inf)
         first = last = None
         for share, (demands, deficits, pressures, heads, volumes, flows) in _last_week(project, duration, warnings):
-            forward, back = forward + share * np.maximum(flows, 0), back + share * np.maximum(-flows, 0)
-            drawn, given = drawn + share * np.maximum(demands, 0), given + share * np.maximum(-demands, 0)
-            head, volume, unserved = head + share * heads, volume + share * volumes, unserved + share * deficits
-            first, last = volumes if first is None else first, volumes
-            peak, pressure = np.maximum(peak, -demands), np.minimum(pressure, pressures)
-            lowest, highest = np.minimum(lowest, heads), np.maximum(highest, heads)
+            forward = forward + share * np.maximum(flows, 0)
+            back = back + share * np.maximum(-flows, 0)
+            drawn = drawn + share * np.maximum(demands, 0)
+            given = given + share * np.maximum(-demands, 0)
+            head = head + share * heads
+            volume = volume + share * volumes
+            unserved = unserved + share * deficits
+            first = volumes if first is None else first
+            last = volumes
+            peak = np.maximum(peak, -demands)
+            pressure = np.minimum(pressure, pressures)
+            lowest = np.minimum(lowest, heads)
+            highest = np.maximum(highest, heads)
         entering, leaving = (
             np.bincount(ends.ravel(), np.append(forward, back), count) for ends in (links.T[::-1], links.T)
         )
         assert first is not None and last is not None
         lost = flow * (entering - leaving) - length**3 * (last - first) / WEEK
-        floor, tanks = project("getnodevalues_NPY", EN.EN_ELEVATION), []
+        floor = project("getnodevalues_NPY", EN.EN_ELEVATION)
+        tanks = []
         for node in project.nodes_of_type(EN.EN_TANK):
             low, mean, high = (float(length * (each[node] - floor[node])) for each in (lowest, head, highest))
             mixing = _MIXING[round(project("getnodevalue", node + 1, EN.EN_MIXMODEL))]
-            held, turned = float(length**3 * volume[node]), float(flow * min(entering[node], leaving[node]))
+            held = float(length**3 * volume[node])
+            turned = float(flow * min(entering[node], leaving[node]))
             tanks.append(TankUse(node, held, turned, low, mean, high, mixing, float(lost[node])))
             given[node] = 0
         junctions = count - project("getcount", EN.EN_TANKCOUNT)

@@ -11,8 +11,11 @@ from desorb.core.code_pages import foreign_text, from_windows_1252
 from desorb.core.errors import CaseError, quoted, suggest
 from desorb.core.files import check_reach, decode, read_bytes
 
-MOST_BYTES, MOST_NODES = 64 * 1024**2, 50_000
-_LONGEST_LINE, _LONGEST_WORD = 1000, 200  # the engine's buffers are a little longer
+MOST_BYTES = 64 * 1024**2
+MOST_NODES = 50_000
+# the engine's buffers are a little longer
+_LONGEST_LINE = 1000
+_LONGEST_WORD = 200
 _KEPT = (
     *("JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "PUMPS", "VALVES", "CONTROLS", "RULES", "DEMANDS", "EMITTERS"),
     *("LEAKAGE", "PATTERNS", "CURVES", "STATUS", "ROUGHNESS", "MIXING", "TIMES", "OPTIONS", "COORDINATES"),
@@ -117,7 +120,8 @@ def _cleaned(content: bytes, name: str, encoding: str | None) -> InpFile:
         (line if line.isascii() and '"' not in line else " ".join(map(for_the_engine, _WORD.finditer(line))), part)
         for line, part in _kept_lines(text, name)
     ]
-    lines, sections = tuple(line for line, _ in kept), tuple(section for _, section in kept)
+    lines = tuple(line for line, _ in kept)
+    sections = tuple(section for _, section in kept)
     if not 0 < sections.count("JUNCTIONS") <= MOST_NODES:
         problem = f"must have 1 to {MOST_NODES:,} junctions, and has {sections.count('JUNCTIONS'):,}."
         raise CaseError(f"{problem} Name an EPANET .inp file, or skeletonise the model.", file=name)

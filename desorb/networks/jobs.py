@@ -4,8 +4,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-HOUR, DAY, WEEK = 3600, 86_400, 7 * 86_400
-INP, HYDRAULICS, TICKS = "network.inp", "network.hyd", "ticks"
+HOUR = 3600
+DAY = 86_400
+WEEK = 7 * 86_400
+INP = "network.inp"
+HYDRAULICS = "network.hyd"
+TICKS = "ticks"
 
 
 class EngineError(Exception):

@@ -20,7 +20,9 @@ class Project:
     """`project("getcount", code)` calls the toolkit's function of that name."""
 
     def __init__(self) -> None:
-        self.handle, self.warning, self._days_told = epanet.EN_createproject()[1], 0, 0
+        self.handle = epanet.EN_createproject()[1]
+        self.warning = 0
+        self._days_told = 0
 
     def __call__(self, function: str, *arguments: object) -> Any:
         self.warning, *values = getattr(epanet, f"EN_{function}")(self.handle, *arguments)
@@ -43,7 +45,8 @@ class Project:
 
 @contextmanager
 def opened() -> Iterator[Project]:
-    project, report = Project(), Path(f"{os.getpid()}.rpt")
+    project = Project()
+    report = Path(f"{os.getpid()}.rpt")
     try:
         try:
             project("open", INP, str(report), "")

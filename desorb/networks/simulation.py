@@ -11,7 +11,8 @@ from desorb.networks.engine import Engine
 from desorb.networks.inp import InpFile
 from desorb.networks.jobs import Flows, Levels, SolveFlows, Transport
 
-_KEPT_NETWORKS, _KEPT_RUNS = 6, 300
+_KEPT_NETWORKS = 6
+_KEPT_RUNS = 300
 _local = threading.local()  # an engine has one working folder, so threads cannot share it
 
 
@@ -22,7 +23,9 @@ def _key(job: Transport) -> Hashable:
 
 class Simulation:
     def __init__(self, file: InpFile, days: int) -> None:
-        self.file, self.days, self.engine = file, days, Engine(file)
+        self.file = file
+        self.days = days
+        self.engine = Engine(file)
         flows: Flows = self.engine.run("Solving the hydraulics", [SolveFlows(days)])[0]
         self.flows = flows
         self.ids = [file.in_own_words(each) for each in flows.ids]

@@ -45,7 +45,9 @@ def _strip(project: Project, job: Transport, tanks: list[int], held: list[float]
 
 def carry(job: Transport) -> Levels:
     scale = 1.0 if job.sources is None else max(job.initial, *job.sources.values()) or 1.0
-    duration, time, in_tanks = job.days * DAY, 0, list[list[float]]()
+    duration = job.days * DAY
+    time = 0
+    in_tanks = list[list[float]]()
     hourly = deque[np.ndarray](maxlen=WEEK // HOUR)
     with opened() as project:
         tanks = project.nodes_of_type(EN.EN_TANK)
@@ -57,11 +59,13 @@ def carry(job: Transport) -> Levels:
             project("runQ")
             in_tanks.append([scale * project("getnodevalue", tank + 1, EN.EN_QUALITY) for tank in tanks])
             _strip(project, job, tanks, in_tanks[-1], len(in_tanks) - 1)
-            before, time = time, duration - project("stepQ")
+            before = time
+            time = duration - project("stepQ")
             readings = time // HOUR - before // HOUR
             if time > duration - WEEK:
                 levels = project("getnodevalues_NPY", EN.EN_QUALITY)
-                mean, continuous = mean + HOUR * readings * levels, continuous + (time - before) * levels
+                mean = mean + HOUR * readings * levels
+                continuous = continuous + (time - before) * levels
                 if readings and job.is_hourly:
                     hourly.append((scale * levels).astype(np.float32))
             elif readings and time > duration - 2 * WEEK:

@@ -38,7 +38,8 @@ class Basins:
         return self._descent.solve(self._descent.start(self._descent.whole), self._descent.whole, IDLE)
 
     def _held(self, best: Point | None) -> Iterator[Branch]:
-        whole, units = self._descent.whole, self._treating
+        whole = self._descent.whole
+        units = self._treating
         sizes = range(1, len(units)) if len(units) <= _EVERY_SUBSET else (1,)
         for idling in [each for size in sizes for each in combinations(units, size)][:_MOST_IDLED]:
             if self._idle:

@@ -68,10 +68,12 @@ def _columns(solve: Callable[[], tuple[Vector, Vector]]) -> list[Value]:
     if solved.asked == len(solved.earlier):
         found, is_answered = solve()
         solved.earlier.append((solved.scenarios, np.vstack([is_answered, found.T])))
-    (scenarios, columns), solved.asked = solved.earlier[solved.asked], solved.asked + 1
+    scenarios, columns = solved.earlier[solved.asked]
+    solved.asked = solved.asked + 1
     if len(scenarios) > len(solved.scenarios):
         columns = columns[:, np.searchsorted(scenarios, solved.scenarios)]
-    answered, columns = columns[0], columns[1:]
+    answered = columns[0]
+    columns = columns[1:]
     if not many.of(answered > 0):
         raise NotTogether
     varies = (columns != columns[:, :1]).any(axis=1).tolist()
@@ -87,7 +89,9 @@ def outputs(program: Program, solver: str) -> list[Value]:
 
 def _design_each(program: Program) -> tuple[Vector, Vector]:
     """For each scenario: the solves that its search took, its best point, and the outputs there."""
-    together, rows, is_answered = program.parameters, [], []
+    together = program.parameters
+    rows = []
+    is_answered = []
     try:
         for parameters in together:
             program.parameters = parameters.copy()

@@ -21,7 +21,9 @@ from desorb.properties.mass_transfer import Bed, Solute, onda, onda_wetted_area
 from desorb.properties.packings import Packing
 from desorb.properties.species import COMPOUND
 
-STRIPPING_FACTOR, FLOODING, WIDEST = 0.9, 0.7, 3.0
+STRIPPING_FACTOR = 0.9
+FLOODING = 0.7
+WIDEST = 3.0
 # atm m3/mol; the values that reproduce the lumped constants of their Table 4.
 HENRY = dict(zip(THMS, (3.67e-3, 2.12e-3, 7.83e-4, 5.35e-4), strict=True))
 _DECIDED = ("air_to_water", "diameter", "height", "pressure_gradient", "flooding", "liquid_loading")
@@ -64,7 +66,8 @@ def roles(flowsheet: Flowsheet) -> tuple[str, str, str]:
 
 def _lumped(layout: Layout, feed: Settings) -> Solute:
     """One solute with the molar mean of each property (their Eq. A1)."""
-    compounds, temperature = layout.species.compounds, feed["temperature"]
+    compounds = layout.species.compounds
+    temperature = feed["temperature"]
     moles = {name: feed["solutes"][name] / compounds[name].molar_mass for name in THMS if name in compounds}
 
     def mean(values: Mapping[str, float]) -> float:
@@ -78,8 +81,11 @@ def _lumped(layout: Layout, feed: Settings) -> Solute:
 
 
 def _size(feed: Settings, column: Settings, packing: Packing, lumped: Solute, gas_units: float) -> LumpedColumn:
-    temperature, pressure, ratio = feed["temperature"], feed["pressure"], STRIPPING_FACTOR / lumped.henry
-    water, air = water_at(temperature), air_at(temperature, pressure)
+    temperature = feed["temperature"]
+    pressure = feed["pressure"]
+    ratio = STRIPPING_FACTOR / lumped.henry
+    water = water_at(temperature)
+    air = air_at(temperature, pressure)
     gas_loading = FLOODING * hydraulics.flooding_gas_loading(ratio, packing.packing_factor, water, air)
     section = feed["flow"] * ratio * air.density / gas_loading
     columns = round(column["columns"].fixed or math.ceil(section / (math.pi / 4 * WIDEST**2)))
@@ -118,7 +124,8 @@ def design(flowsheet: Flowsheet, objective: str, solver: str, details: bool) -> 
     node = replace(node, settings=node.settings | {"kla_factor": node.settings["kla_factor"] or 1.0})
     flowsheet = _with_their_henry(flowsheet).edited(lambda nodes: nodes | {name: node})
     (layout,) = flowsheet.layouts()
-    feed, column = layout.given[feed_name], layout.given[name]
+    feed = layout.given[feed_name]
+    column = layout.given[name]
     entering = sum(feed["solutes"].get(each, 0) for each in THMS)
     targets = [rule.bound for rule in layout.given[tap]["ceilings"] if rule.name.startswith(TTHM)]
     target = min(targets, default=math.inf) * (1 - layout.given[tap]["safety_margin"])

@@ -32,7 +32,8 @@ def _lightened(layout: Layout) -> Layout:
 
 def program_for(flowsheet: Flowsheet, objective: str | Nearest) -> Program:
     """The program of a flowsheet with no alternatives left, holding this flowsheet's numbers."""
-    layouts, programs = flowsheet.layouts(), _programs()
+    layouts = flowsheet.layouts()
+    programs = _programs()
     key = (tuple(layout.shape() for layout in layouts), flowsheet.calendar, objective)
     is_batch = any(layout.is_batch for layout in layouts)
     single = [layout.first_of_batch() for layout in layouts] if is_batch else layouts

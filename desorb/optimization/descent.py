@@ -12,8 +12,10 @@ from desorb.solver import interrupts
 from desorb.solver.ipopt import Vector
 
 Weights = tuple[float, float, float]  # on the objective, on overstepped quality, and on overstepped design limits
-CHEAPEST, IDLE = (1.0, 100.0, 100.0), (1.0, 1e-6, 100.0)
-_STRICT, _CLOSEST = (1.0, 1e4, 1e4), (0.0, 1.0, DESIGN_OVER_QUALITY)
+CHEAPEST = (1.0, 100.0, 100.0)
+IDLE = (1.0, 1e-6, 100.0)
+_STRICT = (1.0, 1e4, 1e4)
+_CLOSEST = (0.0, 1.0, DESIGN_OVER_QUALITY)
 # With no price on anything else, a setting that the worst limit does not feel can wander without end.
 _NEARLY_CLOSEST = (1e-3, 1.0, DESIGN_OVER_QUALITY)
 _SEEDS = range(4)
@@ -28,8 +30,10 @@ class Branch:
     start: Vector | None = None
 
     def within(self, index: int | Vector, low: float | Vector, high: float | Vector) -> "Branch":
-        lower, upper = self.lower.copy(), self.upper.copy()
-        lower[index], upper[index] = np.maximum(lower[index], low), np.minimum(upper[index], high)
+        lower = self.lower.copy()
+        upper = self.upper.copy()
+        lower[index] = np.maximum(lower[index], low)
+        upper[index] = np.minimum(upper[index], high)
         return Branch(lower, upper, self.start)
 
     def holding(self, indices: int | Vector, values: float | Vector) -> "Branch":
@@ -41,11 +45,15 @@ class Branch:
 
 class Descent:
     def __init__(self, program: Program, solver: str) -> None:
-        self.program, self.solver, self.solves = program, solver, 0
+        self.program = program
+        self.solver = solver
+        self.solves = 0
         self.whole = Branch(program.lower, program.upper)
 
     def solve(self, x: Vector, branch: Branch, weights: Weights, nearby: bool = False) -> Point | None:
-        program, lower, upper = self.program, branch.lower, branch.upper
+        program = self.program
+        lower = branch.lower
+        upper = branch.upper
         x = np.clip(x, lower, upper)
         if settled := program.point(x):
             x = settled.x
@@ -58,7 +66,9 @@ class Descent:
 
     def start(self, branch: Branch, seed: int = 0) -> Vector:
         """The branch's own start, or else the closed form; with a seed, a point scattered around that."""
-        program, lower, upper = self.program, branch.lower.copy(), branch.upper.copy()
+        program = self.program
+        lower = branch.lower.copy()
+        upper = branch.upper.copy()
         own = None if branch.start is None or seed else np.clip(branch.start, lower, upper)
         for indices in program.weights:
             shares = (upper[indices] > 0) * (1.0 if own is None else own[indices] + 1e-9)
@@ -67,7 +77,8 @@ class Descent:
             return np.clip(own, lower, upper)
         x = program.start(lower, upper)
         if seed:
-            free, draws = program.decided, np.random.default_rng(seed).uniform(-1, 1, len(program.decided))
+            free = program.decided
+            draws = np.random.default_rng(seed).uniform(-1, 1, len(program.decided))
             reach = np.minimum((upper[free] - lower[free]) / 2, 1.0)
             lower[free] = upper[free] = np.clip(x[free] + draws * reach, lower[free], upper[free])
             x = program.start(lower, upper)

@@ -127,7 +127,9 @@ def _rounded_away(value: float, start: float) -> float:
 
 
 def _remedy(flowsheet: Flowsheet, suspect: Suspect, solver: str) -> Cause | None:
-    name, key, declared = suspect.unit, suspect.setting, suspect.declared
+    name = suspect.unit
+    key = suspect.setting
+    declared = suspect.declared
     objective = "capital" if suspect.value is None else Nearest(name, key, suspect.value)
     result = _trial(flowsheet.edited(suspect.applied), objective, solver)
     if result is None:
@@ -140,9 +142,11 @@ def _remedy(flowsheet: Flowsheet, suspect: Suspect, solver: str) -> Cause | None
         value = _rounded_away(max(values, key=lambda each: abs(each - suspect.value)), suspect.value)
         works = f"{declared.shown(value)} would work"
     elif key == "off_gas":
-        value, works = "carbon", "`treatment: carbon` would work"
+        value = "carbon"
+        works = "`treatment: carbon` would work"
     elif key == "practice":
-        value, works = "none", "leaving it out would work"
+        value = "none"
+        works = "leaving it out would work"
     else:
         value = unit["packing" if key == "packing" else "fractions"]
         shown = (
@@ -154,7 +158,8 @@ def _remedy(flowsheet: Flowsheet, suspect: Suspect, solver: str) -> Cause | None
 
 def _pinches(units: Mapping[str, UnitKeys]) -> Iterator[str]:
     for name, unit in units.items():
-        factors, present = unit.get("stripping_factor"), unit.get("inlet", {}).get("solutes_ug_per_L", {})
+        factors = unit.get("stripping_factor")
+        present = unit.get("inlet", {}).get("solutes_ug_per_L", {})
         if isinstance(factors, dict):
             low = [
                 f"{solute} ({factor:.2g})" for solute, factor in factors.items() if factor < 1 and present[solute] > 0

@@ -16,7 +16,8 @@ def examine(route: str) -> tuple[str, str]:
     plant.add("well", "feed", flow=0.01, solutes={"chloroform": 100})
     plant.add("basin", "diffused_basin", source="well", mode="batch", volume=50, depth=2, stages=1)
     plant.add("tap", "product", source="basin", limits={"TTHM": 10})
-    result, exact = solve(plant, solver=route, details=False), math.log(10) / 0.1
+    result = solve(plant, solver=route, details=False)
+    exact = math.log(10) / 0.1
     basin: UnitKeys = result["units"].get("basin") or {}
     found = basin.get("air_to_water", math.nan)
     where = f" with {installed.executable()}" if route == "idaes" else ""

@@ -35,7 +35,8 @@ def margin(limit: Limit) -> Value:
 def _logarithm(plant: Plant, objective: str | Nearest) -> Value:
     """Logarithms put every case on one scale, and make power-law costs nearly linear."""
     totals = plant.model.totals
-    capital, power = log(totals.capital + 1), log(totals.power + 1e-6)
+    capital = log(totals.capital + 1)
+    power = log(totals.power + 1e-6)
     if isinstance(objective, Nearest):
         settings = [plain(units[objective.unit].component(objective.setting)) for units in plant.units]
         distances = [log((each + 1e-9) / (objective.value + 1e-9)) ** 2 for each in settings]
@@ -67,7 +68,8 @@ class Goal(Part):
         is_soft = any(unit.given.get("extrapolate") == IF_NEEDED for unit in plant.units[0].values())
         soft = [limit for limit in limits if is_soft and limit.kind == "range"]
         hard = [limit for limit in limits if not (is_soft and limit.kind == "range")]
-        self.margins, self.kinds = [margin(limit) for limit in hard], [limit.kind for limit in hard]
+        self.margins = [margin(limit) for limit in hard]
+        self.kinds = [limit.kind for limit in hard]
         allowance = {"quality": self.quality_overstep - _BACK_OFF, "internal": 0}
         self.rows = [
             each + allowance.get(kind, self.design_overstep - _BACK_OFF)

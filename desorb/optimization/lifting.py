@@ -24,7 +24,8 @@ class _Cut:
 
 
 def _cuts(program: Program) -> Iterator[_Cut]:
-    plant, torn = program.plant, {id(var) for var in program.variables}
+    plant = program.plant
+    torn = {id(var) for var in program.variables}
     for unit in (unit for units in plant.units for unit in units.values()):
         if unit.kind == "network":
             yield from (_Cut(joint, 1e-3, False) for joint in unit.joints)
@@ -44,7 +45,9 @@ class Lifted:
         moves = ca.which_depends(column(whole), program.x, 1, True) if cuts else []
         cuts, whole = ([each for each, moving in zip(listed, moves, strict=True) if moving] for listed in (cuts, whole))
         self.z = ca.SX.sym("z", len(cuts))
-        self.objective, self.residuals, self.rows = program.objective, program.residuals, program.rows
+        self.objective = program.objective
+        self.residuals = program.residuals
+        self.rows = program.rows
         self.links = column([])
         if cuts:
             self._cut(program, cuts)

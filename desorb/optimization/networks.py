@@ -22,7 +22,8 @@ from desorb.units.network.focus import Focus, rules_of
 from desorb.units.network.state import State
 
 Attempt = Callable[[Flowsheet, list[Variant]], RunResult]
-_MOST_ROUNDS, _MOST_SOUND = 12, 4
+_MOST_ROUNDS = 12
+_MOST_SOUND = 4
 _SLACK = 2e-3  # of a limit; more room than this is worth another round
 _SLACK_AT_A_NODE = 0.01  # the same at one node, while another is on the limit
 _FIRST_MARGIN = 3e-4  # of a limit; it doubles with each correction, so that the rounds end
@@ -59,7 +60,8 @@ class _Focusing:
     """Each network's focus in every period. Only the corrections differ between periods."""
 
     def __init__(self, flowsheet: Flowsheet, objective: str) -> None:
-        self._flowsheet, self._objective = flowsheet, objective
+        self._flowsheet = flowsheet
+        self._objective = objective
         self._layouts = flowsheet.as_variant(flowsheet.variants()[0]).layouts()
         if any(layout.is_batch for layout in self._layouts):
             raise NotTogether
@@ -92,7 +94,8 @@ class _Focusing:
         kept = dict(self._focus)
         for other in kept:
             self._change(other, watched={}, straining=place if other == name else None)
-        straining, self._focus = self.applied(), kept
+        straining = self.applied()
+        self._focus = kept
         for variant in straining.variants():
             program = program_for(ranges.inside(straining.as_variant(variant)).edited(relaxed), self._objective)
             descent = Descent(program, "bundled")
@@ -101,7 +104,8 @@ class _Focusing:
                 yield self._limits(name, [each["units"] for each in periods])[place]
 
     def _watch(self, name: str, more: Mapping[int, Sequence[int]]) -> None:
-        focus, count = self._focus[name][0], len(self._layouts[0].given[name]["survey"].value.simulation.ids)
+        focus = self._focus[name][0]
+        count = len(self._layouts[0].given[name]["survey"].value.simulation.ids)
         watched = {
             place: [
                 point
@@ -125,12 +129,16 @@ class _Focusing:
 
     def find_reach(self, doubt: float) -> None:
         for name in list(self._focus):
-            beyond, barely, watched = {}, {}, dict[int, list[int]]()
+            beyond = {}
+            barely = {}
+            watched = dict[int, list[int]]()
             for place in range(len(rules_of(self._layouts[0].given[name]))):
                 if not (designs := [self._checked(name, each) for each in self._strongest(name, place)]):
                     continue
-                limit, worst = designs[0], np.array([each.worst for each in designs])
-                best, nodes = worst.min(axis=0) if limit.is_max else worst.max(axis=0), limit.states[0].survey.judged
+                limit = designs[0]
+                worst = np.array([each.worst for each in designs])
+                best = worst.min(axis=0) if limit.is_max else worst.max(axis=0)
+                nodes = limit.states[0].survey.judged
                 is_beyond = limit.excess(best)[nodes] > -doubt
                 beyond[place] = {int(node): float(best[node]) for node in nodes[is_beyond]}
                 barely[place] = nodes[~is_beyond & (limit.excess(best)[nodes] > -_BARELY)].tolist()
@@ -176,14 +184,16 @@ class _Focusing:
 
 
 def solve(flowsheet: Flowsheet, objective: str, attempt: Attempt) -> RunResult:
-    focusing, doubts = _Focusing(flowsheet, objective), iter(_DOUBTS_OF_REACH)
+    focusing = _Focusing(flowsheet, objective)
+    doubts = iter(_DOUBTS_OF_REACH)
     if _may_be_free(focusing.applied(), objective):
         focusing.find_reach(next(doubts))
     variants: list[Variant] = []
     sound: list[RunResult] = []  # designs that the engine has passed
     for count in range(_MOST_ROUNDS):
         progress.tell(f"Designing, round {count + 1}", 0, 0)
-        focused, is_fresh = focusing.applied(), not variants
+        focused = focusing.applied()
+        is_fresh = not variants
         variants = variants or [each for whole in focused.variants() for each in selections(focused, whole, objective)]
         result = attempt(focused, variants)
         plant = designed(result)

@@ -49,7 +49,8 @@ class Point:
 
 class Program:
     def __init__(self, plant: Plant, objective: str | Nearest) -> None:
-        self.plant, parts = plant, list(plant.parts())
+        self.plant = plant
+        parts = list(plant.parts())
         self.goal = plant.model.goal = Goal(plant, objective)
         self.translate = translate = Translator(plant.definitions())
         self._unknowns = unknowns = [unknown for part in parts for unknown in part.unknowns]
@@ -67,7 +68,8 @@ class Program:
         self._output_tree = plant.outputs()
         outputs = column(map(translate, trees.leaves(self._output_tree)))
         starts = [translate(each.start) for each in starting]
-        cost, margins = ca.SX(translate(self.goal.cost)), column(map(translate, self.goal.margins))
+        cost = ca.SX(translate(self.goal.cost))
+        margins = column(map(translate, self.goal.margins))
         self._defined = [var for var, _ in plant.definitions()]
         self._defined_values = column(map(translate, self._defined))
 
@@ -88,7 +90,8 @@ class Program:
         self.weights = [np.array([place[id(weight)] for weight in choice.weights]) for _, choice in self.choices]
         self.oversteps = np.array([len(logarithmic) - 2, len(logarithmic) - 1])
 
-        self.x, self.p = column(translate.variable_symbols), column(translate.parameter_symbols)
+        self.x = column(translate.variable_symbols)
+        self.p = column(translate.parameter_symbols)
         guesses = list(translate.variable_symbols)
         guesses[: len(starts)] = [ca.log(each) if log else each for each, log in zip(starts, logarithmic, strict=False)]
         for index, (_, expression) in zip(self.tears, translate.tears, strict=True):
@@ -106,7 +109,8 @@ class Program:
 
     def equations(self, translate: Translator) -> tuple[ca.SX, ca.SX, ca.SX]:
         """The objective, the residuals of what is settled, and the rows that must not be negative."""
-        objective, rows = ca.SX(translate(self.goal.objective.expr)), column(map(translate, self.goal.rows))
+        objective = ca.SX(translate(self.goal.objective.expr))
+        rows = column(map(translate, self.goal.rows))
         residuals = [translate(unknown.residual) for unknown in self._unknowns]
         residuals += [translate(var) - translate.behind(var) for var, _ in self.translate.tears]
         return objective, column(residuals), rows
@@ -152,7 +156,8 @@ class Program:
 
     def _read_numbers(self) -> None:
         self.parameters = np.array([each.value for each in self.translate.parameters], dtype=float)
-        self.lower, self.upper = np.full(len(self.variables), -np.inf), np.full(len(self.variables), np.inf)
+        self.lower = np.full(len(self.variables), -np.inf)
+        self.upper = np.full(len(self.variables), np.inf)
         for index, (_, decision) in zip(self.decided, self.decisions, strict=True):
             low, high = decision.var.bounds
             ends = np.array([low, np.inf if high is None else high], dtype=float)
@@ -208,7 +213,8 @@ class Program:
     def measure_all(self, points: Vector, parameters: Vector | None = None) -> Vector:
         """For each point: the objective's logarithm, and by how much quality and design limits are overstepped."""
         cost, margins = self._measure(points, self.parameters if parameters is None else parameters)
-        broken, quality = np.where(np.isnan(margins), np.inf, -margins), self._is_quality
+        broken = np.where(np.isnan(margins), np.inf, -margins)
+        quality = self._is_quality
         return np.column_stack([cost, *(broken[:, kind].max(axis=1, initial=0) for kind in (quality, ~quality))])
 
     def measure(self, x: Vector) -> list[float]:

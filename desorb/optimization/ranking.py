@@ -21,7 +21,8 @@ def objective_value(result: RunResult, objective: str) -> float | None:
 
 
 def _objective_range(plant: Designed, objective: str) -> list[float] | None:
-    cost, value = plant["cost"], objective_value(plant, objective)
+    cost = plant["cost"]
+    value = objective_value(plant, objective)
     if value is None or objective == "energy":
         return None
     amount, ends = (
@@ -32,7 +33,8 @@ def _objective_range(plant: Designed, objective: str) -> list[float] | None:
 
 def summary(result: RunResult, objective: str) -> Summary:
     """A design in a few numbers."""
-    plant, taps = designed(result), [at_worst(unit) for unit in result["units"].values() if unit["type"] in ENDS]
+    plant = designed(result)
+    taps = [at_worst(unit) for unit in result["units"].values() if unit["type"] in ENDS]
     found: Summary = {
         "objective": objective_value(result, objective),
         "capital": result["cost"]["capital"],
@@ -76,12 +78,10 @@ def mark_close_calls(alternatives: Sequence[Alternative]) -> Iterator[str]:
     """Flag those whose cost the best one's range reaches, or whose range reaches the best, and warn of them."""
     best, *others = alternatives
     for other in (other for other in others if other.get("extrapolated") == best.get("extrapolated")):
-        ours, theirs, first, second = (
-            best["objective_range"],
-            other["objective_range"],
-            best["objective"],
-            other["objective"],
-        )
+        ours = best["objective_range"]
+        theirs = other["objective_range"]
+        first = best["objective"]
+        second = other["objective"]
         if ours and theirs and first is not None and second is not None:
             other["too_close_to_call"] = second <= ours[1] or theirs[0] <= first
     if close := [f"'{other['name']}'" for other in others if other.get("too_close_to_call")]:

@@ -92,7 +92,8 @@ def _governing(program: Program, values: Tree) -> int:
 
 
 def result_at(program: Program, x: Vector, status: Literal["solved", "optimal"], details: bool) -> RunResult:
-    values, shown = program.as_outputs(program.output_vector(x).tolist()), 0
+    values = program.as_outputs(program.output_vector(x).tolist())
+    shown = 0
     if program.plant.calendar:
         shown = _governing(program, program.as_outputs(program.output_vector(_at_full_air(program, x))))
     solution = Solution(values, shown, [stop.text for stop in stops(program, x)])
@@ -137,7 +138,8 @@ def checked_result_at(program: Program, x: Vector, status: Literal["solved", "op
 
 def estimated_result_at(program: Program, x: Vector, status: Literal["solved", "optimal"], details: bool) -> RunResult:
     """For a study's ratings. The linear model serves for a node's mean, but is far off at its worst hour."""
-    result, units = result_at(program, x, status, details), program.plant.units[0]
+    result = result_at(program, x, status, details)
+    units = program.plant.units[0]
     names = [name for name in taps.networks(program.plant) if units[name].given["survey"].value.responses.is_hourly]
     if not names or not (first := designed(result)):
         return result

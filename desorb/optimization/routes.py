@@ -27,7 +27,8 @@ class InProcess:
     """The compiled functions, handed to Ipopt's library."""
 
     def __init__(self, program: Program, library: type[Bundled | Cyipopt]) -> None:
-        self._program, self._lifted = program, (lifted := Lifted(program))
+        self._program = program
+        self._lifted = (lifted := Lifted(program))
         # A tear's equation is relative to its starting value, which comes in as one more parameter.
         scales = ca.SX.sym("scale", len(program.settled))
         sums = column(ca.sum1(program.x[indices.tolist()]) - 1 for indices in program.weights)
@@ -35,7 +36,8 @@ class InProcess:
         upper = np.zeros(rows.numel())
         upper[rows.numel() - lifted.rows.numel() :] = np.inf
         self._rows = np.zeros(rows.numel()), upper
-        x, p = ca.vertcat(program.x, lifted.z), ca.vertcat(program.p, scales)
+        x = ca.vertcat(program.x, lifted.z)
+        p = ca.vertcat(program.p, scales)
         options = _OPTIONS | _BRISK | QUIET | NO_OPTIONS_FILE
         self._solve = library({"x": x, "p": p, "f": lifted.objective, "g": rows}, options)
 
@@ -44,7 +46,8 @@ class InProcess:
         return self._solve.with_options(_NEARBY)
 
     def __call__(self, x: Vector, lower: Vector, upper: Vector, nearby: bool) -> Vector | None:
-        program, solve = self._program, self._solve_nearby if nearby else self._solve
+        program = self._program
+        solve = self._solve_nearby if nearby else self._solve
         scales = np.where(program.logarithmic, 1, np.abs(x) + 1e-6)[program.settled]
         z = self._lifted.start(x, program.parameters)
         bounds = np.append(lower, z - np.inf), np.append(upper, z + np.inf)
@@ -58,7 +61,8 @@ class Executable:
     def __init__(self, program: Program) -> None:
         import pyomo.environ  # loads the NL writer and the solvers
 
-        self._program, self._solver = program, pyomo.environ.SolverFactory("ipopt", executable=executable())
+        self._program = program
+        self._solver = pyomo.environ.SolverFactory("ipopt", executable=executable())
         program.plant.expand_arcs()
         # Their equations keep these in range. A dry branch or an absent solute would sit on the bound, and stall Ipopt.
         for var, _ in program.plant.definitions():
@@ -69,7 +73,8 @@ class Executable:
     def __call__(self, x: Vector, lower: Vector, upper: Vector, nearby: bool) -> Vector | None:
         program = self._program
         program.load(x)
-        low, high = program.natural(lower), program.natural(upper)
+        low = program.natural(lower)
+        high = program.natural(upper)
         before = [(program.variables[index], program.variables[index].bounds) for index in self._fixable]
         for index in self._fixable:
             var = program.variables[index]
@@ -79,7 +84,8 @@ class Executable:
             converged = self._solve(program.plant.model, _NEARBY if nearby else {})
         finally:
             for var, bounds in before:
-                var.bounds, var.fixed = bounds, False
+                var.bounds = bounds
+                var.fixed = False
         found = np.array([var.value for var in program.variables], dtype=float)
         found[program.logarithmic] = np.log(np.maximum(found[program.logarithmic], 1e-300))
         return np.clip(found, lower, upper) if converged else None

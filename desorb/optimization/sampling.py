@@ -9,7 +9,8 @@ from desorb.optimization.descent import Branch
 from desorb.optimization.program import FEASIBLE, Point, Program
 from desorb.solver.ipopt import Vector
 
-_PER_DECISION, _MOST = 16, 256
+_PER_DECISION = 16
+_MOST = 256
 _ON_OVERSTEP = 3.0  # a limit missed by 1% weighs as 3% on the cost, which is more than it costs to meet most
 _TRIED = 5  # of the best samples, or one for each decision if that is fewer
 _ON_THE_WAY = np.array([0.25, 0.5, 0.75])
@@ -18,7 +19,8 @@ _ON_THE_WAY = np.array([0.25, 0.5, 0.75])
 @lru_cache(maxsize=64)
 def _cube(sides: int) -> Vector:
     """A Latin hypercube with a fixed seed, and distinct corners."""
-    dice, count = random.Random(sides), min(_PER_DECISION * sides, 8 * sides**2, _MOST)
+    dice = random.Random(sides)
+    count = min(_PER_DECISION * sides, 8 * sides**2, _MOST)
     corners = {tuple(float(dice.getrandbits(1)) for _ in range(sides)) for _ in range(count // 2)}
     inside = count - len(corners)
     spread = [[(step + 0.5) / inside for step in dice.sample(range(inside), inside)] for _ in range(sides)]
@@ -27,7 +29,8 @@ def _cube(sides: int) -> Vector:
 
 def designs(program: Program, cube: Vector) -> Vector:
     """Points from numbers between 0 and 1: one for each setting, and then one for each choice."""
-    free, rows = program.settings, np.arange(len(cube))
+    free = program.settings
+    rows = np.arange(len(cube))
     lower, upper = (np.tile(ends, (len(cube), 1)) for ends in (program.lower, program.upper))
     lower[:, free] += cube[:, : len(free)] * (program.upper - program.lower)[free]
     lower[:, program.whole] = np.log(np.round(np.exp(lower[:, program.whole])))
@@ -54,7 +57,9 @@ class Sample:
     def __init__(self, program: Program) -> None:
         points, measures = rated(program, designs(program, _cube(len(program.settings) + len(program.weights))))
         order = np.argsort(_merit(measures), kind="stable")[: np.isfinite(measures[:, 0]).sum()]
-        self._program, self._points, self._measures = program, points[order], measures[order]
+        self._program = program
+        self._points = points[order]
+        self._measures = measures[order]
 
     def beating(self, cost: float, branch: Branch) -> Vector | None:
         """A design in the branch that meets the limits for less than this."""
@@ -64,7 +69,8 @@ class Sample:
     def apart_from(self, optimum: Point | None) -> list[Vector]:
         """Those of the best samples from which the way to an optimum leads uphill, as it never does in one basin."""
         tried = min(_TRIED, len(self._program.settings) + len(self._program.weights))
-        points, merits = self._points[:tried], _merit(self._measures[:tried])
+        points = self._points[:tried]
+        merits = _merit(self._measures[:tried])
         if optimum is None or not len(points):
             return list(points)
         ways = optimum.x + _ON_THE_WAY[:, None, None] * (points - optimum.x)

@@ -15,7 +15,8 @@ from desorb.optimization.basins import Basins
 from desorb.optimization.descent import Branch, Descent
 from desorb.optimization.program import Point, Program
 
-_MOST_SOLVES, _MOST_SOLVES_IF_LARGE = 4000, 200
+_MOST_SOLVES = 4000
+_MOST_SOLVES_IF_LARGE = 200
 _WHOLE = 1e-6
 _SAME_BASIN = 1e-6  # in the logarithm of the cost
 
@@ -37,8 +38,12 @@ class Search:
     def __init__(
         self, program: Program, solver: str, keep: int = 1, closest: bool = False, gap: float = 1e-6, wide: bool = True
     ) -> None:
-        self.program, self.keep, self.closest, self.gap = program, keep, closest, gap
-        self._descent, self._found = Descent(program, solver), Found()
+        self.program = program
+        self.keep = keep
+        self.closest = closest
+        self.gap = gap
+        self._descent = Descent(program, solver)
+        self._found = Found()
         self._basins = Basins(self._descent) if wide and not closest else None
         self._ceiling = math.inf
         self._best: dict[tuple[int, ...], Point] = {}
@@ -53,7 +58,8 @@ class Search:
         return tuple(int(each[0]) for each in allowed) if all(len(each) == 1 for each in allowed) else None
 
     def _cutoff(self, branch: Branch) -> float:
-        scores, picks = sorted(map(self._score, self._best.values())), self._picks(branch)
+        scores = sorted(map(self._score, self._best.values()))
+        picks = self._picks(branch)
         cutoff = scores[self.keep - 1] if len(scores) >= self.keep else self._ceiling
         if picks in self._best:
             cutoff = min(cutoff, self._score(self._best[picks]))
@@ -88,8 +94,10 @@ class Search:
 
     def _exact(self, point: Point) -> tuple[Point, Branch]:
         """A point with its bounds, counts and choices made exact, and the branch that holds them there."""
-        program, x = self.program, point.x.copy()
-        lower, upper = program.lower.copy(), program.upper.copy()
+        program = self.program
+        x = point.x.copy()
+        lower = program.lower.copy()
+        upper = program.upper.copy()
         for ends in (lower, upper):  # an interior-point method stops just short of a bound
             resting = program.decided[np.abs(x - ends)[program.decided] < 3e-9]
             x[resting] = ends[resting]
@@ -154,16 +162,19 @@ class Search:
     def _promising(self, basins: Basins) -> Iterator[Point]:
         """The other basins that may hold a better design, the cheapest first."""
         for point in sorted(basins.others(self._leader()), key=self._score):
-            leader, is_new = self._leader(), all(abs(point.cost - cost) > _SAME_BASIN for cost in self._relaxed)
+            leader = self._leader()
+            is_new = all(abs(point.cost - cost) > _SAME_BASIN for cost in self._relaxed)
             if is_new and (leader is None or point.cost < leader.cost - self.gap):
                 yield point
 
     def run(self, ceiling: float = math.inf) -> Found:
         """Only designs whose cost has a logarithm under `ceiling` are sought."""
-        found, self._ceiling = self._found, ceiling
+        found = self._found
+        self._ceiling = ceiling
         self._explore(self._roots())
-        for point in self._promising(self._basins) if self._basins else ():
-            self._explore([self._descent.whole.at(point.x)])
+        if self._basins:
+            for point in self._promising(self._basins):
+                self._explore([self._descent.whole.at(point.x)])
         ranked = sorted(self._best.values(), key=self._score)[: self.keep]
         if self.closest:
             found.points = [self._exact(point)[0] for point in ranked]

@@ -48,13 +48,16 @@ def _searched(flowsheet: Flowsheet, variant: Variant, optional: list[str], objec
         program = program_for(ranged(flowsheet.as_variant(variant)).edited(relaxed), objective)
         # With no treatment there is no cost per life saved.
         subsets = Subsets(program, may_be_empty=treats_anyway or not objective.endswith("per_life_saved"))
-        is_complete, best, least = subsets.search(), None, math.inf
+        is_complete = subsets.search()
+        best = None
+        least = math.inf
         for built in sorted(subsets.found, key=lambda each: subsets.found[each].cost)[:_MOST_DESIGNED]:
             if subsets.found[built].cost < least - _GAP:
                 left_out = tuple(name for name in optional if name not in built)
                 candidate = replace(variant, left_out=left_out, is_cut_short=not is_complete)
                 if (cost := _cost(ranged(flowsheet.as_variant(candidate)), objective, least)) < least:
-                    best, least = candidate, cost
+                    best = candidate
+                    least = cost
         if best:
             return best
     spare = tuple(name for names, _ in networks.rivals(nodes) for name in names[1:])

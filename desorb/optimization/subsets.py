@@ -18,8 +18,12 @@ from desorb.solver.ipopt import Vector
 
 Subset = frozenset[str]
 Held = Mapping[str, bool]  # whether each unit that is decided is built
-_WHOLE, _GAP = 1e-4, 2e-4
-_AT_FIRST, _IN_A_MOVE, _IN_ALL = 40, 5, 600  # the most solves
+_WHOLE = 1e-4
+_GAP = 2e-4
+# the most solves
+_AT_FIRST = 40
+_IN_A_MOVE = 5
+_IN_ALL = 600
 _IN_A_NETWORK = 5000  # the most solves, times the optional units
 _MOST_SWAPS = 60
 _NOTICED = 2e-3  # the least easing of a limit that is worth a move
@@ -27,7 +31,8 @@ _NOTICED = 2e-3  # the least easing of a limit that is worth a move
 
 class Subsets:
     def __init__(self, program: Program, may_be_empty: bool) -> None:
-        self._descent, self._may_be_empty = Descent(program, "bundled"), may_be_empty
+        self._descent = Descent(program, "bundled")
+        self._may_be_empty = may_be_empty
         names = {id(unit): name for name, unit in program.plant.units[0].items()}
         self._shares = {
             names[id(part)]: int(place)
@@ -47,7 +52,8 @@ class Subsets:
         return min((point.cost for point in self.found.values()), default=math.inf)
 
     def _solve(self, held: Held, near: Vector | None) -> Point | None:
-        branch, start = self._descent.whole, self._first.copy() if near is None else near.copy()
+        branch = self._descent.whole
+        start = self._first.copy() if near is None else near.copy()
         for name, share in self._shares.items():
             places = self._settings[name]
             if near is not None and near[share] < _WHOLE:  # nothing held its design, so that has drifted
@@ -62,11 +68,13 @@ class Subsets:
         """With the closed form in place of what was settled for other settings."""
         program = self._descent.program
         lower, upper = (np.clip(start, branch.lower, branch.upper) for _ in range(2))
-        lower[program.settled], upper[program.settled] = -np.inf, np.inf
+        lower[program.settled] = -np.inf
+        upper[program.settled] = np.inf
         return program.start(lower, upper)
 
     def _explore(self, held: Held, near: Vector | None, solves: int) -> None:
-        waiting, last = [(held, near, -math.inf)], self._descent.solves + solves
+        waiting = [(held, near, -math.inf)]
+        last = self._descent.solves + solves
         while waiting and self._descent.solves < (min(last, self._most_solves) if self.found else _IN_ALL):
             held, near, bound = waiting.pop()
             if bound >= self._least - _GAP or frozenset(held.items()) in self._tried:
@@ -84,7 +92,8 @@ class Subsets:
 
     def _could_help(self, name: str, best: Point) -> bool:
         """An added unit can pay only by easing a limit that binds, or by bettering the objective itself."""
-        program, x = self._descent.program, best.x.copy()
+        program = self._descent.program
+        x = best.x.copy()
         x[self._settings[name]] = self._first[self._settings[name]]
         x[self._shares[name]] = 1
         if (added := program.point(x)) is None:
@@ -105,8 +114,9 @@ class Subsets:
     def search(self) -> bool:
         """Fill `found`, and say whether the search ended because no move was left."""
         self._explore({}, None, _AT_FIRST)
-        for name in self._shares if not self.found else ():
-            self._explore({name: True}, None, _IN_A_MOVE)
+        if not self.found:
+            for name in self._shares:
+                self._explore({name: True}, None, _IN_A_MOVE)
         left: set[Subset] = set()
         while self.found and (best := min(self.found, key=lambda built: self.found[built].cost)) not in left:
             left.add(best)

@@ -11,7 +11,12 @@ from desorb.core.algebra import Value, bisect, exp, log, magnitude, smooth_clip,
 from desorb.properties.chemistry import acid_constant
 
 # Milligrams in a mmol; alkalinity as CaCO3 has half of that salt's.
-CARBON, DIOXIDE, CALCIUM, CALCITE, SULFIDE, NITROGEN = 12.011, 44.009, 40.078, 100.087, 34.081, 14.007
+CARBON = 12.011
+DIOXIDE = 44.009
+CALCIUM = 40.078
+CALCITE = 100.087
+SULFIDE = 34.081
+NITROGEN = 14.007
 SALTIEST = 50.0  # mmol/L of ionic strength; docs/validation.md shows how it fares up to that
 LN10 = math.log(10)
 # log K = a + b T + c / T + d log T + e / T^2 (Plummer & Busenberg 1982; water and sulfide as in PHREEQC).
@@ -134,7 +139,8 @@ class Constants:
         """The inorganic carbon of water with this pH and these other totals; negative if there can be no such water."""
         of_carbon = totals.alkalinity - self.other_bases(hydrogen, totals) + self.acid(hydrogen)
         bicarbonate, carbonate = self._ions(hydrogen)
-        once, twice = self.bicarbonate_pair * bicarbonate, self.carbonate_pair * carbonate
+        once = self.bicarbonate_pair * bicarbonate
+        twice = self.carbonate_pair * carbonate
         charge = bicarbonate + 2 * carbonate
         slope = charge + totals.calcium * (once + 2 * twice) - of_carbon * (once + twice)
         dioxide = _positive_root(charge * (once + twice), slope, of_carbon)
@@ -152,7 +158,8 @@ class Constants:
             """Calcite takes or gives carbon and calcium alike, so their difference stays."""
             bicarbonate, carbonate = self._ions(hydrogen)
             pairs = self.calcite * (self.carbonate_pair + self.bicarbonate_pair * bicarbonate / carbonate)
-            product, excess = self.calcite * (1 + bicarbonate + carbonate) / carbonate, totals.carbon - totals.calcium
+            product = self.calcite * (1 + bicarbonate + carbonate) / carbonate
+            excess = totals.carbon - totals.calcium
             calcium = ((excess * excess + 4 * product) ** 0.5 - excess) / 2
             carbon = calcium + excess + pairs
             alkalinity = self.bases(hydrogen, replace(totals, carbon=carbon), calcium) - self.acid(hydrogen)
@@ -184,7 +191,8 @@ def lime_dose(alkalinity: Value, ammonia: Value, ph: Value, target: Value, tempe
     acids = {name: acid_constant(name, temperature) for name in ("carbonic", "bicarbonate", "ammonium")}
     ideal = Constants(**acids, water=1000 * acid_constant("water", temperature), sulfide=0.0)
     totals = Totals(alkalinity / 50.04e3, 0.0, ammonia=ammonia / NITROGEN / 1000)
-    before, after = 10**-ph, 10**-target
+    before = 10**-ph
+    after = 10**-target
     _, once, twice = ideal.shares(before, 0.0)
     carbon = (totals.alkalinity - ideal.other_bases(before, totals) + ideal.acid(before)) / magnitude(once + 2 * twice)
     return (

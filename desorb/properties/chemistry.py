@@ -11,7 +11,9 @@ _ACIDS = {
     "bicarbonate": (10.33, 14900),
     "water": (14.0, 55810),
 }
-_CHLORINE, _CHLORIDE = 70.906, 35.453  # g/mol
+# g/mol
+_CHLORINE = 70.906
+_CHLORIDE = 35.453
 
 
 def _warming(enthalpy: float, temperature: Value) -> Value:

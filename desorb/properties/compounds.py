@@ -14,7 +14,11 @@ from desorb.properties.data_files import number, table
 
 THMS = ("chloroform", "bromodichloromethane", "dibromochloromethane", "bromoform")
 TTHM = "TTHM"
-HAA5, CO2, H2S, RADON, AMMONIA = "HAA5", "carbon dioxide", "hydrogen sulfide", "radon", "ammonia"
+HAA5 = "HAA5"
+CO2 = "carbon dioxide"
+H2S = "hydrogen sulfide"
+RADON = "radon"
+AMMONIA = "ammonia"
 NON_VOLATILE = ("TOC", "chlorine", "bromide", HAA5)
 IONISING = (H2S, AMMONIA)  # only their neutral form strips
 _OTHER_NAMES = {
@@ -134,7 +138,8 @@ def known_name(written: str) -> str | None:
 def _one_slip_apart(first: str, second: str) -> bool:
     """Whether one letter is added, dropped, changed, or swapped with the next."""
     same = len(commonprefix([first, second]))
-    first, second = first[same:], second[same:]
+    first = first[same:]
+    second = second[same:]
     swapped = first[:2][::-1] + first[2:]
     return second in (first[1:], swapped) or second[1:] in (first, first[1:])
 

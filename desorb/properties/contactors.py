@@ -35,7 +35,8 @@ def transfer_units_needed(stripping_factor: float, remaining: float) -> float:
 
 def _poisson_tails(mean: Value) -> list[Value]:
     """The regularised incomplete gamma function P(k, mean) for k = 1, 2, ..."""
-    log_mean, tails = log(mean), [1 - exp(-mean)]
+    log_mean = log(mean)
+    tails = [1 - exp(-mean)]
     for k in range(1, CROSSFLOW_TERMS):
         tails.append(tails[-1] - exp(k * log_mean - mean - math.lgamma(k + 1)))
     return tails

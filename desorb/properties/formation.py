@@ -38,7 +38,8 @@ def mixed_flow_terms(
     state: Mapping[str, Value], inlet: Mapping[str, Value], constants: Mapping[str, Value], hours: Value
 ) -> dict[str, dict[str, Value]]:
     """Sources (+) and sinks (-) in mg/L/h in a mixed reactor (Golfinopoulos & Arhonditsis 2002)."""
-    toc_order, halogen_order = constants["toc_order"], constants["halogen_order"]
+    toc_order = constants["toc_order"]
+    halogen_order = constants["halogen_order"]
     rate = constants["rate_constant"] * state["TOC"] ** toc_order * state["halogen"] ** halogen_order
     flows = {name: {"inflow": inlet[name] / hours, "outflow": -state[name] / hours} for name in state}
     flows["TOC"] |= {"reaction": -toc_order * rate, "settling": -constants["settling"] * state["TOC"]}

@@ -43,7 +43,8 @@ def eckert_log_capacity(gradient: Value, flow: Value) -> Value:
     Outside the fit, the gradient goes with the square of the air flow, as in a dry bed, and each
     curve runs parallel to the flooding line.
     """
-    level, abscissa = log(gradient) / _LN10, log(flow) / _LN10
+    level = log(gradient) / _LN10
+    abscissa = log(flow) / _LN10
     level_in = smooth_clip(level, math.log10(ECKERT_GRADIENTS[0]), math.log10(ECKERT_GRADIENTS[1]), 0.02)
     abscissa_in = smooth_clip(abscissa, *ECKERT_FLOWS, 0.02)
     fitted = polynomial(abscissa_in, [polynomial(level_in, row) for row in _ECKERT])

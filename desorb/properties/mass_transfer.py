@@ -40,7 +40,9 @@ def two_films(liquid_film: Value, gas_film: Value, henry: Value) -> Value:
 
 def onda_wetted_area(bed: Bed) -> Value:
     """Wetted area in m2/m3 (Onda et al. 1968)."""
-    area, water, loading = bed.packing.specific_area, bed.water, bed.liquid_loading
+    area = bed.packing.specific_area
+    water = bed.water
+    loading = bed.liquid_loading
     reynolds = loading / (area * water.viscosity)
     froude = area * (loading / water.density) ** 2 / GRAVITY
     weber = loading**2 / (water.density * area * water.surface_tension)
@@ -50,7 +52,9 @@ def onda_wetted_area(bed: Bed) -> Value:
 
 def onda(bed: Bed, solute: Solute, area: Value) -> Value:
     """Onda et al. 1968, with the gas film on the gas Reynolds number."""
-    packing, water, air = bed.packing, bed.water, bed.air
+    packing = bed.packing
+    water = bed.water
+    air = bed.air
     shape = packing.specific_area * packing.size
     liquid_film = (
         0.0051
@@ -75,7 +79,9 @@ def sherwood_holloway(bed: Bed, solute: Solute, area: Value) -> Value:
 
 def shulman(bed: Bed, solute: Solute, area: Value) -> Value:
     """The films of Shulman et al. 1955. His areas are charts for five packings, so Onda's stands in."""
-    sphere, water, air = bed.packing.sphere_diameter, bed.water, bed.air
+    sphere = bed.packing.sphere_diameter
+    water = bed.water
+    air = bed.air
     liquid = 25.1 * (sphere * bed.liquid_loading / water.viscosity) ** 0.45
     liquid = liquid * schmidt(water, solute.liquid_diffusivity) ** 0.5 * solute.liquid_diffusivity / sphere
     gas = 1.195 * (1 - bed.packing.void_fraction) ** 0.36 * (sphere * bed.gas_loading / air.viscosity) ** 0.64
@@ -89,7 +95,9 @@ def _channel(packing: Packing) -> Value:
 
 def billet_area(bed: Bed) -> Value:
     """Interfacial area in m2/m3 below the loading point (Billet & Schultes 1999)."""
-    water, channel, area = bed.water, _channel(bed.packing), bed.packing.specific_area
+    water = bed.water
+    channel = _channel(bed.packing)
+    area = bed.packing.specific_area
     speed = bed.liquid_loading / water.density
     reynolds = bed.liquid_loading * channel / water.viscosity
     weber = speed**2 * water.density * channel / water.surface_tension

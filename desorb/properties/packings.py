@@ -42,7 +42,8 @@ class Packing:
 
 
 def _from_row(row: dict[str, str]) -> Packing:
-    area, pieces = float(row["specific_area"]), number(row["pieces_per_m3"])
+    area = float(row["specific_area"])
+    pieces = number(row["pieces_per_m3"])
     constants = ("void_fraction", "billet_liquid", "billet_gas", "sherwood_alpha", "sherwood_n")
     return Packing(
         name=row["name"],

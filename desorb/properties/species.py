@@ -172,7 +172,8 @@ def by_name(changes: Mapping[str, Settings]) -> dict[str, Settings]:
 
 
 def _changed(compound: Compound, change: Settings, feeds: list[tuple[float, float]]) -> Compound:
-    temperature, pressure = change["temperature"] or feeds[0][0], feeds[0][1]
+    temperature = change["temperature"] or feeds[0][0]
+    pressure = feeds[0][1]
     at_temperature = any(change[key] for key in ("henry", "liquid_diffusivity", "gas_diffusivity"))
     if at_temperature and not change["temperature"] and any(abs(t - temperature) > 0.01 for t, _ in feeds):
         problem = "the feeds differ in temperature. Add `temperature` to say where these values hold."

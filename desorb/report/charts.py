@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 WIDTH = 4.7  # inches; text stays legible when a phone shrinks this to its width
 # Okabe & Ito's palette, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#555555")
-LIMIT_COLOUR, LEGAL_COLOUR = "#B00020", "#000000"
+LIMIT_COLOUR = "#B00020"
+LEGAL_COLOUR = "#000000"
 # The second is thinner, so that both show where they coincide.
 _MARKS = ({"color": LIMIT_COLOUR, "linewidth": 3}, {"color": LEGAL_COLOUR, "linewidth": 1})
 Series = Mapping[str, tuple[Sequence[float | str], Sequence[float | None]]]
@@ -93,7 +94,8 @@ def lines(
     """`dashed` pairs a second line with each of `series`, in the same colour. Beside `legal`, `limit` is the target."""
 
     def draw(drawn: "Figure") -> None:
-        axes, named = drawn.subplots(), {}
+        axes = drawn.subplots()
+        named = {}
         for index, (name, (x, y)) in enumerate(series.items()):
             colour = COLOURS[index % len(COLOURS)]
             (named[name],) = axes.plot(
@@ -140,7 +142,9 @@ def bars(
     """Horizontal bars, a group or a stack for each name. `limits` holds up to two kinds of mark, by name."""
 
     def draw(drawn: "Figure") -> None:
-        axes, named, left = drawn.subplots(), {}, [0.0] * len(names)
+        axes = drawn.subplots()
+        named = {}
+        left = [0.0] * len(names)
         thickness = 0.75 if stacked else 0.75 / len(series)
         for index, (label, values) in enumerate(series.items()):
             places = [
@@ -164,7 +168,8 @@ def bars(
 
 def histogram(title: str, x_label: str, values: Sequence[float], limit: float | None = None) -> Chart:
     def draw(drawn: "Figure") -> None:
-        axes, middle = drawn.subplots(), sorted(values)[len(values) // 2]
+        axes = drawn.subplots()
+        middle = sorted(values)[len(values) // 2]
         spread = max(values) - min(values) > 1e-9 * abs(middle)
         axes.hist(
             values,
@@ -183,7 +188,8 @@ def parity(title: str, unit: str, series: Mapping[str, tuple[Sequence[float], Se
     """Predicted against measured, with the band of 15% either way."""
 
     def draw(drawn: "Figure") -> None:
-        axes, named = drawn.subplots(), {}
+        axes = drawn.subplots()
+        named = {}
         values = [value for pair in series.values() for side in pair for value in side if value > 0]
         ends = [min(values) / 1.2, max(values) * 1.2]
         for index, (name, (x, y)) in enumerate(series.items()):

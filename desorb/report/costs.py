@@ -9,7 +9,8 @@ from desorb.report.display import joined, money
 from desorb.report.document import Block, Notes, Table
 from desorb.report.prose import item_name
 
-_MAIN_ITEMS, _MOST_DRAWN = 3, 12
+_MAIN_ITEMS = 3
+_MOST_DRAWN = 12
 RANGE_NOTE = "Low and high span the errors found when desorb priced whole plants of known cost."
 
 
@@ -70,9 +71,13 @@ def capital_table(cost: CostResult, brief: bool = False) -> Table:
 
 
 def _totals(plant: Designed) -> Table:
-    cost, risk, currency = plant["cost"], plant["risk"], plant["cost"]["currency"]
-    capital_ends, annual_ends = cost.get("capital_range"), cost.get("annual_range")
-    per_life, yearly_per_life = plant["capital_per_life_saved"], plant["annual_cost_per_life_saved"]
+    cost = plant["cost"]
+    risk = plant["risk"]
+    currency = plant["cost"]["currency"]
+    capital_ends = cost.get("capital_range")
+    annual_ends = cost.get("annual_range")
+    per_life = plant["capital_per_life_saved"]
+    yearly_per_life = plant["annual_cost_per_life_saved"]
     has_risk = bool(risk["before"] or risk["after"])
     totals = [
         (f"capital ({cost['year']})", cost["capital"], currency, capital_ends),
@@ -116,7 +121,8 @@ def _risk(plant: Designed) -> Iterator[Block]:
 
 
 def cost_and_risk(plant: Designed) -> Iterator[Block]:
-    cost, risk = plant["cost"], plant["risk"]
+    cost = plant["cost"]
+    risk = plant["risk"]
     notes = {
         RANGE_NOTE: cost["capital"] and "capital_range" in cost and cost["model"] == "equipment",
         risk["note"]: risk["before"] or risk["after"],

@@ -61,7 +61,9 @@ def _profiles(name: str, profile: UnitKeys, display: Display) -> Iterator[Block]
 
 
 def _time_course(name: str, course: UnitKeys, unit: UnitKeys, display: Display) -> Iterator[Block]:
-    hours, levels, solutes = course["time_h"], course["level_ug_per_L"], unit["outlet"]["solutes_ug_per_L"]
+    hours = course["time_h"]
+    levels = course["level_ug_per_L"]
+    solutes = unit["outlet"]["solutes_ug_per_L"]
     steady = {
         "TOC": solutes["TOC"],
         "halogen": solutes.get("chlorine", 0) + solutes.get("bromide", 0),
@@ -100,7 +102,8 @@ def _setting_keys(kind: str) -> set[str]:
 def _facts(name: str, unit: UnitKeys, display: Display) -> Iterator[Block]:
     """The design, the other results, and last the settings that were given or assumed."""
     values = {key: value for key, value in unit.items() if key not in _NOT_A_FACT and (value or key != "power_kW")}
-    is_known, echoed = unit["type"] in BUILT_IN, _setting_keys(unit["type"])
+    is_known = unit["type"] in BUILT_IN
+    echoed = _setting_keys(unit["type"])
     design = {key: values.pop(key) for key in _HEADLINE if is_known and key in values}
     settings = {key: values.pop(key) for key in list(values) if key in echoed}
     if "inlet" in unit and unit["type"] != "splitter":

@@ -11,7 +11,10 @@ from desorb.report.document import Chart
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_ROW, _BOX, _LANE = 0.95, 0.44, 0.22  # inches
+# inches
+_ROW = 0.95
+_BOX = 0.44
+_LANE = 0.22
 _BOX_WIDTH = 2.0
 MOST_DRAWN = 40
 
@@ -62,9 +65,11 @@ def flowsheet(units: Mapping[str, UnitResult], solute: str, display: Display) ->
         drawn.set_layout_engine("none")
         axes = drawn.add_axes((0, 0, 1, 1), xlim=(0, WIDTH), ylim=(height - 0.1 - _BOX / 2, -0.1 - _BOX / 2))
         axes.axis("off")
-        left, head = 0.15, {"arrowstyle": "-|>", "color": "#444444", "shrinkA": 0, "shrinkB": 0}
+        left = 0.15
+        head = {"arrowstyle": "-|>", "color": "#444444", "shrinkA": 0, "shrinkB": 0}
         for row, name in enumerate(order):
-            unit, y = units[name], row * _ROW
+            unit = units[name]
+            y = row * _ROW
             works = "removed_mg_per_s" in unit or "formed_mg_per_s" in unit
             box = FancyBboxPatch(
                 (left, y - _BOX / 2),
@@ -82,7 +87,8 @@ def flowsheet(units: Mapping[str, UnitResult], solute: str, display: Display) ->
             axes.text(left + _BOX_WIDTH / 2, y + 0.11, literal(kind, 28, 1), ha="center", va="center", fontsize=8)
         right = left + _BOX_WIDTH
         for source, start, end in arrows:
-            top, bottom = start * _ROW, end * _ROW
+            top = start * _ROW
+            bottom = end * _ROW
             if end == start + 1:
                 axes.annotate("", (left + 0.3, bottom - _BOX / 2), (left + 0.3, top + _BOX / 2), arrowprops=head)
                 axes.text(
@@ -91,7 +97,8 @@ def flowsheet(units: Mapping[str, UnitResult], solute: str, display: Display) ->
                 continue
             number = detours.index((source, start, end))
             lane = right + 0.3 + min(_LANE, 0.7 / len(detours)) * number
-            leave, arrive = top + 0.06 + 0.05 * (number % 3), bottom - 0.06 - 0.05 * (number % 3)
+            leave = top + 0.06 + 0.05 * (number % 3)
+            arrive = bottom - 0.06 - 0.05 * (number % 3)
             axes.plot([right, lane, lane], [leave, leave, arrive], color="#444444", linewidth=1)
             axes.annotate("", (right, arrive), (lane, arrive), arrowprops=head)
             earlier = sum(other[1] == start for other in detours[:number])

@@ -13,7 +13,9 @@ from desorb.core.numerals import significant
 from desorb.properties.compounds import RADON
 
 SYSTEM = Word(doc="", words=("SI", "US"))
-_GALLON, _INCH_OF_WATER, _HORSEPOWER = 3.785411784e-3, 249.089, 0.7457
+_GALLON = 3.785411784e-3
+_INCH_OF_WATER = 249.089
+_HORSEPOWER = 0.7457
 _PICOCURIE = dict(ACTIVITIES)["pci/l"]
 _Cell = TypeVar("_Cell")
 _USUAL_DENSITY = 998.2  # kg/m3 of water at 20 degC
@@ -115,7 +117,8 @@ _WORDS = {
 
 class Display:
     def __init__(self, system: str = "SI", water_density: float = _USUAL_DENSITY) -> None:
-        self.system, self.water_density = SYSTEM.read(system), water_density
+        self.system = SYSTEM.read(system)
+        self.water_density = water_density
         self._is_of_radon = False
 
     def of_solute(self, solute: object) -> "Display":
@@ -126,10 +129,12 @@ class Display:
 
     def split(self, key: str) -> tuple[str, Measure]:
         """A key's label and its measure."""
-        name, measure = key, Measure()
+        name = key
+        measure = Measure()
         for ending, pattern, metric, customary in _MEASURES:
             if key.endswith(ending) and re.search(pattern, key):
-                name, measure = (key.removesuffix(ending), customary if customary and self.system == "US" else metric)
+                name = key.removesuffix(ending)
+                measure = customary if customary and self.system == "US" else metric
                 break
         if self._is_of_radon and key.endswith("_ug_per_L") and measure.scale == 1:
             activity = self.measure("_Bq_per_L")

@@ -47,7 +47,8 @@ def phrase(unit: UnitKeys, display: Display) -> str | None:
     if unit["type"] not in _PHRASES:
         return f"a {unit['type'].replace('_', ' ')}"
     values = {key: display.text(key, value) for key, value in unit.items() if not isinstance(value, dict | list)}
-    values |= {"chemical": unit["chemical"].replace("_", " ")} if "chemical" in unit else {}
+    if "chemical" in unit:
+        values |= {"chemical": unit["chemical"].replace("_", " ")}
     if "largest_dose_ug_per_L" in unit:
         values["dose_ug_per_L"] = f"up to {values['largest_dose_ug_per_L']}"
     size = f" of {values['volume_m3']}" if unit.get("volume_m3") else ""

@@ -34,10 +34,8 @@ def _series(record: FitResult) -> dict[str, tuple[list[float], list[float]]]:
 
 
 def fit(record: FitResult, display: Display) -> Document:
-    estimates, unknown = (
-        record["parameters"],
-        [each["setting"] for each in record["parameters"] if not each["identified"]],
-    )
+    estimates = record["parameters"]
+    unknown = [each["setting"] for each in record["parameters"] if not each["identified"]]
     lead = _lead(record)
     lead += f"The data do not identify {', '.join(unknown)}." if unknown else "The data identify every parameter."
     keys = {"setting": "", "value": "", "low": "95% from", "high": "to", "unit": "", "reason": "not identified, as"}

@@ -49,7 +49,8 @@ def law(plant: Designed, display: Display) -> Table:
 def us_practice(plant: Designed, display: Display) -> Iterator[Block]:
     """Each rule in the period that comes off worst."""
     periods: Sequence[Mapping[str, UnitKeys]] = units_by_period(plant)
-    rows, sources = [], dict[str, None]()
+    rows = []
+    sources = dict[str, None]()
     for name in (name for name, unit in periods[0].items() if "us_practice" in unit):
         for by_period in zip(*(units[name]["us_practice"]["rules"] for units in periods), strict=True):
             worst = max if by_period[0]["sense"] == "max" else min

@@ -17,11 +17,14 @@ if TYPE_CHECKING:
 _PEAKS = {"solutes_ug_per_L": "peak_ug_per_L", "untreated_ug_per_L": "untreated_peak_ug_per_L"}
 _HOURLY = ("highest_hourly_ug_per_L", "lowest_hourly_ug_per_L")
 _MISSED = {"solutes_ug_per_L": "missed_at", "untreated_ug_per_L": "untreated_missed_at"}
-_WORST_SHOWN, _MOST_LABELS, _MOST_VECTORS = 8, 12, 1500
+_WORST_SHOWN = 8
+_MOST_LABELS = 12
+_MOST_VECTORS = 1500
 
 
 def _map(title: str, unit: UnitKeys, key: str, solute: str, display: Display) -> Chart:
-    drawing, measure = unit["drawing"], display.measure("_ug_per_L")
+    drawing = unit["drawing"]
+    measure = display.measure("_ug_per_L")
     places = {name: place for name, place in zip(drawing["ids"], drawing["places"], strict=True) if place}
     judged_on = _PEAKS if unit["on_each_sample"] else {each: each for each in _PEAKS}
     levels = {name: unit["nodes"][name][judged_on[key]][solute] for name in unit["judged"] if name in places}
@@ -38,7 +41,8 @@ def _map(title: str, unit: UnitKeys, key: str, solute: str, display: Display) ->
     def draw(drawn: "Figure") -> None:
         from matplotlib.collections import LineCollection
 
-        axes, size = drawn.subplots(), min(max(3000 / len(places), 3), 36)
+        axes = drawn.subplots()
+        size = min(max(3000 / len(places), 3), 36)
         pipes = ([drawing["places"][end] for end in link] for link in drawing["links"])
         is_dense = len(places) > _MOST_VECTORS
         axes.add_collection(
@@ -127,7 +131,8 @@ def _nodes(name: str, unit: UnitKeys, solute: str, display: Display) -> Iterator
 
 def _blocks(plant: Designed, name: str, display: Display) -> Iterator[Block]:
     unit: UnitKeys = plant["units"][name]
-    solute, targets = water.main_solutes(plant)[0], {each.name: each.target for each in water.levels_at(plant, name)}
+    solute = water.main_solutes(plant)[0]
+    targets = {each.name: each.target for each in water.levels_at(plant, name)}
     yield _levels(name, unit, targets, display)
     when = f" in {plant['seasons']['governing']}" if "seasons" in plant else ""
     notes = [f"Figures{when} are means over the last seven of {unit['days']} days."]
@@ -140,9 +145,11 @@ def _blocks(plant: Designed, name: str, display: Display) -> Iterator[Block]:
         notes.append(f"They are the EPANET engine's. The linear model's means differ by up to {most} µg/L of TTHM.")
     notes += [] if unit["drawing"] else ["The file has no coordinates, so there is no map."]
     yield Notes("", notes, brief=True)
-    of_solute, hour = display.of_solute(solute), ", at the worst hour" * unit["on_each_sample"]
-    for title, key in (("before", "untreated_ug_per_L"), ("after", "solutes_ug_per_L")) if unit["drawing"] else ():
-        yield _map(f"{name}: {solute} {title} treatment{when}{hour}", unit, key, solute, of_solute)
+    of_solute = display.of_solute(solute)
+    hour = ", at the worst hour" * unit["on_each_sample"]
+    if unit["drawing"]:
+        for title, key in (("before", "untreated_ug_per_L"), ("after", "solutes_ug_per_L")):
+            yield _map(f"{name}: {solute} {title} treatment{when}{hour}", unit, key, solute, of_solute)
     yield _tanks(name, unit, solute, of_solute)
     beyond = [each | {"age": each["age_h"] / 24} for each in unit["beyond_reach"]]
     keys = {
@@ -158,7 +165,8 @@ def _blocks(plant: Designed, name: str, display: Display) -> Iterator[Block]:
     yield from _nodes(name, unit, solute, of_solute)
     if fit := unit.get("fit"):
         asked = unit["formation"]
-        potential, rate = significant(asked["potential_ug_per_L"]), significant(86_400 * asked["rate_per_s"])
+        potential = significant(asked["potential_ug_per_L"])
+        rate = significant(86_400 * asked["rate_per_s"])
         found = f"a potential of {potential} µg/L at {rate} 1/d"
         yield listing(
             f"Samples of {name}: {found}",

@@ -15,8 +15,10 @@ def case_text(case: Written | None) -> str:
         return ""
     from ruamel.yaml import YAML
 
-    writer, stream = YAML(typ="safe", pure=True), io.StringIO()
-    writer.default_flow_style, writer.sort_base_mapping_type_on_output = None, False
+    writer = YAML(typ="safe", pure=True)
+    stream = io.StringIO()
+    writer.default_flow_style = None
+    writer.sort_base_mapping_type_on_output = False
     writer.dump(dict(case), stream)
     return stream.getvalue()
 

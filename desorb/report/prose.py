@@ -61,7 +61,9 @@ def _measure(unit: str, before: str, after: str, display: Display) -> Measure:
 
 
 def _converted(found: re.Match[str], about: str, display: Display) -> str:
-    unit, before, after = found["unit"], found.string[: found.start()], found.string[found.end() :]
+    unit = found["unit"]
+    before = found.string[: found.start()]
+    after = found.string[found.end() :]
     is_packing_name = unit == "mm" and not before.endswith((" is ", "(to "))
     if is_packing_name or (display.system == "SI" and unit not in _AWKWARD_IN_SI):
         return found[0]

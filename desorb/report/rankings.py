@@ -66,7 +66,8 @@ def ranking(
     table = listing(title, entries, {**keys, **asides}, display, brief=True)
     outlet = display.header("outlet_ug_per_L", keys["outlet_ug_per_L"])
     table.answers = [table.headers[0], "law", "target", outlet, keys["objective"]] if entries else []
-    table.asides, table.minor = list(asides.values()), ["capital, low", "capital, high", "status"]
+    table.asides = list(asides.values())
+    table.minor = ["capital, low", "capital, high", "status"]
     return table
 
 
@@ -89,9 +90,11 @@ def close_calls(record: RunResult) -> Iterator[str]:
 
 
 def _alternative(each: Alternative, periods: Sequence[str], display: Display) -> dict[str, object]:
-    cells, has_design = summary_cells(each, periods, display), each["status"] in ("solved", "optimal")
+    cells = summary_cells(each, periods, display)
+    has_design = each["status"] in ("solved", "optimal")
     doubts = verdicts.gaps_of(each, each["warnings"]).clauses() if has_design and "unjudged" in each else []
-    doubts += ["too close to call against the first"] if each.get("too_close_to_call") else []
+    if each.get("too_close_to_call"):
+        doubts += ["too close to call against the first"]
     return cells | {
         "name": each["name"],
         "status": each["status"],
@@ -105,7 +108,8 @@ def _alternative(each: Alternative, periods: Sequence[str], display: Display) ->
 
 
 def _alternatives(record: RunResult, costs: Mapping[str, str], display: Display) -> Iterator[Block]:
-    alternatives, periods = record["alternatives"], limits.period_names(designed(record))
+    alternatives = record["alternatives"]
+    periods = limits.period_names(designed(record))
     entries = [_alternative(each, periods, display) for each in alternatives]
     keys = {"name": "", "law": "", "target": "", **_outlet_keys(entries), **costs, "status": ""}
     yield ranking("Alternatives, best first", entries, keys, _of_their_solute(entries, display))
@@ -120,12 +124,14 @@ def _alternatives(record: RunResult, costs: Mapping[str, str], display: Display)
 
 
 def rankings(record: RunResult, display: Display) -> Iterator[Block]:
-    costs, plant = cost_keys(record["minimize"], record["cost"]["currency"] or ""), designed(record)
+    costs = cost_keys(record["minimize"], record["cost"]["currency"] or "")
+    plant = designed(record)
     if record.get("alternatives"):
         yield from _alternatives(record, costs, display)
     if plant is None:
         return
-    periods, runners_up = limits.period_names(plant), plant.get("runners_up", [])
+    periods = limits.period_names(plant)
+    runners_up = plant.get("runners_up", [])
     entries = [
         summary_cells(each, periods, display)
         | {"rank": rank, "law": verdicts.law_cell(each.get("regulation_met"), "optimal")}
@@ -133,7 +139,8 @@ def rankings(record: RunResult, display: Display) -> Iterator[Block]:
     ]
     keys = {"rank": "", "law": "", **_outlet_keys(entries), **costs}
     yield ranking("Runners-up", entries, keys, _of_their_solute(entries, display), design="design")
-    capital, notes = plant["cost"]["capital"], []
+    capital = plant["cost"]["capital"]
+    notes = []
     if close := sum(ends[0] <= capital <= ends[1] for each in runners_up if (ends := each.get("capital_range"))):
         notes.append(f"The best design is within the range of capital of {close} of these: too close to call.")
     if periods and (entries or "alternatives" in plant):

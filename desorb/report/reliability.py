@@ -32,7 +32,8 @@ def _input(header: str, value: float) -> str:
 
 
 def blocks(plant: Designed, display: Display) -> Iterator[Block]:
-    found, currency = plant["reliability"], plant["cost"]["currency"]
+    found = plant["reliability"]
+    currency = plant["cost"]["currency"]
     if not found["curve"]:
         return
     inputs = [[prose(_input(*each), display) for each in point.items()] for point in found["design_points"]]
@@ -57,7 +58,8 @@ def blocks(plant: Designed, display: Display) -> Iterator[Block]:
         for each in found["curve"]
     ]
     yield Table("Cost against reliability", headers, rows, brief=True, asides=["design"])
-    shares, column = [100 * each["share"] for each in found["curve"]], 1 if "capital" in plant["minimize"] else 2
+    shares = [100 * each["share"] for each in found["curve"]]
+    column = 1 if "capital" in plant["minimize"] else 2
     costs = [(each["capital"] if column == 1 else each["annual"]) for each in found["curve"]]
     yield charts.lines(
         "Cost against reliability", "complies [% of draws]", headers[column], {"": (shares, costs)}, "o-"

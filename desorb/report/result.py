@@ -43,7 +43,8 @@ class Result:
     """Index it as its `to_dict()`: `result["cost"]["capital"]`. `units` arguments take "SI" or "US"."""
 
     def __init__(self, record: Record, inputs: tuple[Path, ...] = ()) -> None:
-        self._record, self._inputs = record.copy(), tuple(path.absolute() for path in inputs)
+        self._record = record.copy()
+        self._inputs = tuple(path.absolute() for path in inputs)
 
     @property
     def status(self) -> str:

@@ -9,7 +9,9 @@ from desorb.report import charts
 from desorb.report.display import Display, shown
 from desorb.report.document import Block, Document, Notes, Section, Table, Tone, listing
 
-_MOST_NAMED, _MOST_CHARTS, _MOST_IN_TERMINAL = 4, 12, 40
+_MOST_NAMED = 4
+_MOST_CHARTS = 12
+_MOST_IN_TERMINAL = 40
 _WORDS = {True: "complies", False: "OVER", None: "cannot be judged"}
 _HEADERS = [
     "site",
@@ -58,7 +60,8 @@ def _breach(record: SamplesResult, site: str, name: str, result: AnalyteResult) 
 
 
 def _lead(record: SamplesResult) -> list[str]:
-    sites, law = record["sites"], f"the {record['regulation']} limits"
+    sites = record["sites"]
+    law = f"the {record['regulation']} limits"
     breaches = [
         (site, name, each)
         for site in sites
@@ -100,7 +103,8 @@ def _sites(record: SamplesResult, display: Display) -> Table:
     rows = []
     for name, site in record["sites"].items():
         worst = _nearest(record, site)
-        result, rule = _analytes(site)[worst], _rule(record, worst)
+        result = _analytes(site)[worst]
+        rule = _rule(record, worst)
         rows.append(
             {"site": name, **site, "removal_needed": result["removal_needed"], "analyte": worst}
             | {"figure": result["judged_on"], "limit": rule["limit"], "unit": rule["limit_unit"]}
@@ -120,13 +124,15 @@ def _verdicts(record: SamplesResult) -> Table:
 
 
 def _row(record: SamplesResult, site: str, name: str, result: AnalyteResult) -> list[object]:
-    rule, removal = _rule(record, name), result["removal_needed"]
+    rule = _rule(record, name)
+    removal = result["removal_needed"]
     figures = [result["judged_on"], rule["limit"], rule["limit_unit"].replace("u", "µ"), removal and 100 * removal]
     return [site, _WORDS[result["complies"]], name, *figures, result["quarter"], rule["basis"]]
 
 
 def _findings(record: SamplesResult) -> Iterator[Block]:
-    sites, verdicts = record["sites"], _verdicts(record)
+    sites = record["sites"]
+    verdicts = _verdicts(record)
     yield replace(verdicts, rows=verdicts.rows[:_MOST_IN_TERMINAL], brief=True)
     if verdicts.rows[_MOST_IN_TERMINAL:]:
         yield Notes(
@@ -165,12 +171,14 @@ def _thms(record: SamplesResult, main: Table, display: Display) -> Iterator[Bloc
 def _account(record: SamplesResult) -> Iterator[Block]:
     if "rows" not in record:
         return
-    rows, roles = record["rows"], [column for column in record["columns"] if column["role"] != "ignored"]
+    rows = record["rows"]
+    roles = [column for column in record["columns"] if column["role"] != "ignored"]
     aside = ", ".join(f"{count:,} ({reason})" for reason, count in rows["set_aside"].items())
     lines = [f"Rows read: {rows['read']:,}. Used: {rows['used']:,}." + (f" Set aside: {aside}." if aside else "")]
     lines.append("Columns used: " + "; ".join(f"'{column['header']}' as {column['role']}" for column in roles) + ".")
     for what, names in (("Columns ignored", record["ignored_columns"]), ("Analytes not judged", record["unjudged"])):
-        lines += [f"{what}: {'; '.join(names[:30])}{'; and more' if names[30:] else ''}."] if names else []
+        if names:
+            lines += [f"{what}: {'; '.join(names[:30])}{'; and more' if names[30:] else ''}."]
     yield Notes("How the table was read", lines, brief=True)
     yield Table("Columns", ["header", "role"], [[column["header"], column["role"]] for column in record["columns"]])
     yield Table("Analytes not judged", ["analyte"], [[name] for name in record["unjudged"]])

@@ -32,7 +32,9 @@ def data_frame(record: StudyResult) -> "pd.DataFrame":
     """The whole table of a study. It takes the numbers out of the record, so that they are held only once."""
     import pandas as pd
 
-    rows, columns, constants = Rows.of(record["rows"]), {}, dict[object, pd.Series]()
+    rows = Rows.of(record["rows"])
+    columns = {}
+    constants = dict[object, pd.Series]()
     is_large = len(rows) > _LARGE
     may_share = is_large and int(pd.__version__.partition(".")[0]) >= 3  # which copies a column before it changes one
     for key in dict.fromkeys([*record["inputs"], "status", "message", *rows.headers()]):
@@ -40,6 +42,7 @@ def data_frame(record: StudyResult) -> "pd.DataFrame":
         column = pd.Series(cells if cells.dtype == float else cells.tolist(), copy=False)
         is_constant = may_share and (cells == cells[0]).all()
         columns[key] = constants.setdefault((column.dtype, repr(cells[0])), column) if is_constant else column
-        for batch in rows.batches if is_large else ():
-            batch.varying.pop(key, None)
+        if is_large:
+            for batch in rows.batches:
+                batch.varying.pop(key, None)
     return pd.DataFrame(columns, copy=not is_large)

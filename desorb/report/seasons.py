@@ -59,8 +59,10 @@ def _chart(plant: Designed, product: str, level: Level, display: Display) -> Cha
 
 
 def through_the_year(plant: Designed, display: Display) -> Iterator[Block]:
-    seasons, solutes = plant["seasons"], water.main_solutes(plant)
-    main, product = solutes[0], _product(plant, solutes[0])
+    seasons = plant["seasons"]
+    solutes = water.main_solutes(plant)
+    main = solutes[0]
+    product = _product(plant, solutes[0])
     lines = [f"{seasons['governing']} governs: with the most air the equipment gives, it comes nearest the limit."]
     lines += [] if seasons["basis"] == "every_period" else ["Your target holds for the annual average."]
     yield Notes("", lines, brief=True)

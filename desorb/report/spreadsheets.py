@@ -17,7 +17,9 @@ from desorb.report.display import printable
 from desorb.report.document import Document, Notes, Section, Table
 from desorb.report.page import case_text
 
-_LONGEST_CELL, _LONGEST_NAME = 32_767, 31  # Excel's limits
+# Excel's limits
+_LONGEST_CELL = 32_767
+_LONGEST_NAME = 31
 _PARAGRAPH_WIDTH = 120  # characters
 
 
@@ -81,7 +83,9 @@ def write_xlsx(document: Document, record: Record, path: Path) -> None:
     from openpyxl.utils import get_column_letter
     from openpyxl.worksheet.worksheet import Worksheet
 
-    book, taken, bold = Workbook(write_only=True), {"history"}, Font(bold=True)
+    book = Workbook(write_only=True)
+    taken = {"history"}
+    bold = Font(bold=True)
 
     def cell(sheet: Worksheet, value: object, heading: bool = False, wrap: bool = False) -> object:
         if not isinstance(value, str):
@@ -97,10 +101,8 @@ def write_xlsx(document: Document, record: Record, path: Path) -> None:
         return made
 
     for title, blocks in _sheets(document, record):
-        sheet, tables = (
-            book.create_sheet(_sheet_name(title, taken)),
-            [each for each in blocks if isinstance(each, Table)],
-        )
+        sheet = book.create_sheet(_sheet_name(title, taken))
+        tables = [each for each in blocks if isinstance(each, Table)]
         widths: dict[int, int] = {}
         for row in (row for table in tables for row in (table.headers, *table.rows[:100])):
             for index, value in enumerate(row, 1):

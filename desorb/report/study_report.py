@@ -15,7 +15,8 @@ from desorb.report.prose import item_name, prose
 from desorb.report.scenarios import OUTCOMES, whole_table
 
 _IN_BRIEF = "Scenarios in brief"
-_MOST_IN_TERMINAL, _MOST_TROUBLES = 40, 20
+_MOST_IN_TERMINAL = 40
+_MOST_TROUBLES = 20
 _HEADER = re.compile(r"(?P<path>.*?)\s*[\[(](?P<unit>[^\[\]]+)[\])]")
 _CUSTOMARY = re.compile(r"(?i)gp[md]|mgd|gal|cf[ms]|ft|feet|lb|psi|\b(?:MG|in|inwc|hp)\b|F$")
 _CONVERTED = (
@@ -164,10 +165,12 @@ def _numbers(cells: Sequence[object], rows: Sequence[int]) -> dict[int, float]:
 
 
 def _verdict(rows: Sequence[ReadRow], keys: Sequence[str]) -> tuple[str, Tone]:
-    gaps, on_target = _gaps(rows, keys), sum(row["limits_met"] for row in rows)
+    gaps = _gaps(rows, keys)
+    on_target = sum(row["limits_met"] for row in rows)
     laws = Counter(verdicts.law_cell(row.get("regulation_met"), row["status"]) for row in rows)
     has_limits = any(row.get(key) for key in keys if key == "limit_ratio" or key.endswith(".min") for row in rows)
-    has_law, is_missed = laws[None] < len(rows), on_target < len(rows)
+    has_law = laws[None] < len(rows)
+    is_missed = on_target < len(rows)
     if not has_limits and not is_missed:
         words = "No scenario was given a limit to meet"
     elif has_law:
@@ -201,13 +204,18 @@ def _price(priced: Sequence[ReadRow], items: Mapping[str, Sequence[float]]) -> s
 
 
 def study(record: StudyResult, display: Display) -> Document:
-    rows, whole = record["rows"], scenario_table(record)
+    rows = record["rows"]
+    whole = scenario_table(record)
     if not rows:
         return Document("", record["message"], False, [], whole, whole)
-    keys, solved = whole.headers, [index for index, row in enumerate(rows) if row.get("cost.capital") is not None]
+    keys = whole.headers
+    solved = [index for index, row in enumerate(rows) if row.get("cost.capital") is not None]
     priced = [rows[index] for index in solved]
-    currency, items = priced[0]["cost.currency"] if priced else "", _item_prices(priced, keys)
-    inputs, outlets, amounts = _inputs(record, display), _outlets(rows, keys, display), _cost_columns(rows, currency)
+    currency = priced[0]["cost.currency"] if priced else ""
+    items = _item_prices(priced, keys)
+    inputs = _inputs(record, display)
+    outlets = _outlets(rows, keys, display)
+    amounts = _cost_columns(rows, currency)
     drawn = outlets | {header: cells for header, cells in amounts.items() if header.endswith("]")}
     drawn = {header: cells for header, cells in drawn.items() if any(cell is not None for cell in cells)}
     troubles = [(number, row) for number, row in enumerate(rows, 1) if row["status"] in ("failed", "infeasible")]

@@ -9,7 +9,9 @@ from rich.text import Text
 from desorb.report.display import printable, shown
 from desorb.report.document import Chart, Document, Notes, Table
 
-_MOST_LINES, _LONGEST_WORD, _GAP = 15, 24, 3
+_MOST_LINES = 15
+_LONGEST_WORD = 24
+_GAP = 3
 _COLOURS = {True: "green", False: "red", "caution": "yellow", None: ""}
 
 

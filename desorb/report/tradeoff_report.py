@@ -35,7 +35,8 @@ def _entry(point: FrontPoint, display: Display) -> dict[str, object]:
 
 def _tables(record: TradeoffResult, display: Display) -> tuple[Table, Table]:
     """The table for people, and that of a CSV file, whose columns programs rely on."""
-    currency, entries = record["currency"] or "", [_entry(point, display) for point in record["points"]]
+    currency = record["currency"] or ""
+    entries = [_entry(point, display) for point in record["points"]]
     level = display.measure("_ug_per_L")
     priced = rankings.cost_keys(record["minimize"], currency)
     keys = {"limit_ug_per_L": "", "law": "", "target": "", "outlet_ug_per_L": "", **priced, "lives_saved": ""}
@@ -94,12 +95,12 @@ def _verdict(record: TradeoffResult, front: list[FrontPoint]) -> tuple[str, Tone
 
 
 def _charts(record: TradeoffResult, front: list[FrontPoint], level: Measure) -> Iterator[Block]:
-    currency, name = record["currency"] or "", record["minimize"].replace("_", " ")
-    outlets, amounts = (
-        [level.of(each["outlet_ug_per_L"] or 0.0) for each in front],
-        [each["objective"] or 0.0 for each in front],
-    )
-    x_label, y_label = f"{record['solute']} at the outlet [{level.unit}]", f"{name} [{currency}]"
+    currency = record["currency"] or ""
+    name = record["minimize"].replace("_", " ")
+    outlets = [level.of(each["outlet_ug_per_L"] or 0.0) for each in front]
+    amounts = [each["objective"] or 0.0 for each in front]
+    x_label = f"{record['solute']} at the outlet [{level.unit}]"
+    y_label = f"{name} [{currency}]"
     series = {name: (outlets, amounts)}
     if ranges := [ends for each in front if (ends := each.get("objective_range"))]:
         series |= {"high": (outlets, [high for _, high in ranges]), "low": (outlets, [low for low, _ in ranges])}
@@ -118,6 +119,7 @@ def tradeoff(record: TradeoffResult, display: Display) -> Document:
     front = [each for each in record["points"] if each["status"] == "optimal"]
     display = display.of_solute(record["solute"])
     level = display.measure("_ug_per_L")
-    (table, plain), (verdict, tone) = _tables(record, display), _verdict(record, front)
+    table, plain = _tables(record, display)
+    verdict, tone = _verdict(record, front)
     sections = [Section("The front", [table, *_charts(record, front, level)])]
     return Document("", [_costs(record, front[0], front[-1], level), verdict], tone, sections, plain)

@@ -23,8 +23,10 @@ def _verdict(record: UncertaintyResult) -> tuple[str, Tone]:
         EXTRAPOLATED in record["warnings"],
         record.get("caveats", ()),
     )
-    on_target, lawful = record["probability_of_compliance"], record.get("probability_of_regulation_met")
-    draws, interval = f" of {record['samples']:,} draws", record.get("regulation_interval")
+    on_target = record["probability_of_compliance"]
+    lawful = record.get("probability_of_regulation_met")
+    draws = f" of {record['samples']:,} draws"
+    interval = record.get("regulation_interval")
     has_limits = "limit_ratio" in record["intervals"] or any(unit.get("limits_ug_per_L") for unit in units.values())
     target = "every limit" if on_target == 1 and lawful in (None, 1) and not gaps.clauses() else "your target"
     if lawful is not None and interval:
@@ -43,14 +45,17 @@ def _verdict(record: UncertaintyResult) -> tuple[str, Tone]:
 
 
 def _price(record: UncertaintyResult) -> str:
-    cost, ranked = record["nominal"]["cost"], record["ranked_cost"]
+    cost = record["nominal"]["cost"]
+    ranked = record["ranked_cost"]
     low, high = (money(record["intervals"][ranked][end], cost["currency"]) for end in ("p5", "p95"))
     spread = f" In nine draws of ten, its {OUTCOMES[ranked]} lies between {low} and {high}."
     return costs.sentences(cost) + (spread if low != high else "")
 
 
 def uncertainty(record: UncertaintyResult, display: Display) -> Document:
-    currency, draws, cost = record["nominal"]["cost"]["currency"], record["draws"], record["ranked_cost"]
+    currency = record["nominal"]["cost"]["currency"]
+    draws = record["draws"]
+    cost = record["ranked_cost"]
     labels = {
         key: f"{label} [{currency}]" if key not in ("limit_ratio", "risk.lives_saved") else label
         for key, label in OUTCOMES.items()
@@ -63,7 +68,8 @@ def uncertainty(record: UncertaintyResult, display: Display) -> Document:
         True,
     )
     keys = {"on_limit_ratio": "on the outlet", "on_cost": f"on {OUTCOMES[cost]}"}
-    keys |= {"on_index": f"on the {record['ranked_index']}"} if "ranked_index" in record else {}
+    if "ranked_index" in record:
+        keys |= {"on_index": f"on the {record['ranked_index']}"}
     influences: Sequence[UnitKeys] = record["ranking"]
     effects = {label: [each[key] or 0.0 for each in influences] for key, label in keys.items()}
     names = [
@@ -92,5 +98,6 @@ def uncertainty(record: UncertaintyResult, display: Display) -> Document:
         Section("What matters", ranking if any(map(any, effects.values())) else []),
         Section("Capital", [costs.capital_table(record["nominal"]["cost"])]),
     ]
-    (verdict, tone), whole = _verdict(record), whole_table("Draws", draws, [])
+    verdict, tone = _verdict(record)
+    whole = whole_table("Draws", draws, [])
     return Document("", [verdict, _price(record)], tone, sections, whole, whole)

@@ -139,7 +139,8 @@ def of_plant(plant: Designed, display: Display) -> tuple[str, Tone]:
         plant.get("extrapolated", False),
         plant.get("caveats", ()),
     )
-    law, message = plant.get("regulation_met"), plant["message"]
+    law = plant.get("regulation_met")
+    message = plant["message"]
     has_limits = any(row["kind"] == "quality" for row in plant["limits"])
     if law is False:
         opening = "It meets your target but" if plant["limits_met"] else "It misses your target and"

@@ -60,7 +60,8 @@ def _level(plant: Designed, product: str, label: str, rule: Rule | None, limited
 
 def levels_at(plant: Designed, product: str) -> list[Level]:
     unit: UnitKeys = plant["units"][product]
-    solutes, regulation = unit["outlet"]["solutes_ug_per_L"], unit.get("regulation")
+    solutes = unit["outlet"]["solutes_ug_per_L"]
+    regulation = unit.get("regulation")
     rules = REGULATIONS[regulation].rules if regulation in REGULATIONS else ()
     sums = {rule.name: rule for rule in rules if len(rule.weights) > 1 and rule.name != TTHM and rule.covers(solutes)}
     levels = [
@@ -109,7 +110,8 @@ def _unaerated(unit: UnitKeys) -> BySolute:
     """A unit's inlet, with the THMs that form in it."""
     inlet = unit["inlet"]
     rates = {name: rate for name, rate in unit.get("formed_mg_per_s", {}).items() if name in THMS}
-    rates[TTHM], flow = sum(rates.values()), inlet["flow_m3_per_s"] or 1.0
+    rates[TTHM] = sum(rates.values())
+    flow = inlet["flow_m3_per_s"] or 1.0
     return {name: level + rates.get(name, 0) / flow for name, level in inlet["solutes_ug_per_L"].items()}
 
 
@@ -123,7 +125,8 @@ def _before(units: UnitResults) -> tuple[str, BySolute]:
 
 def _at_product(plant: Designed, product: str, display: Display) -> Iterator[Block]:
     unit: UnitKeys = plant["units"][product]
-    levels, (start, entering) = levels_at(plant, product), _before(plant["units"])
+    levels = levels_at(plant, product)
+    start, entering = _before(plant["units"])
     before = {each.name: each.of(entering) for each in levels}
     leaving = {each.name: each.of(unit["outlet"]["solutes_ug_per_L"]) for each in levels}
     targets = {each.name: each.target for each in levels if each.target is not None}
@@ -155,7 +158,8 @@ def _at_product(plant: Designed, product: str, display: Display) -> Iterator[Blo
 
 
 def along_the_plant(plant: Designed, display: Display) -> Iterator[Block]:
-    units, solutes = {name: unit for name, unit in plant["units"].items() if "tank" not in unit}, main_solutes(plant)
+    units = {name: unit for name, unit in plant["units"].items() if "tank" not in unit}
+    solutes = main_solutes(plant)
     if len(units) <= diagram.MOST_DRAWN:
         yield diagram.flowsheet(units, solutes[0], display)
     for name, unit in units.items():

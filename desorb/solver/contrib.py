@@ -21,7 +21,9 @@ from desorb.solver.options import declared_config
 from desorb.solver.outcome import Outcome
 from desorb.solver.verdict import NOT_MET
 
-NAME, WRAPPED_NAME = "desorb.ipopt", "desorb.ipopt_v2"  # the second is this interface inside the older factory
+# the second is this interface inside the older factory
+NAME = "desorb.ipopt"
+WRAPPED_NAME = "desorb.ipopt_v2"
 _STOPS = {
     INFEASIBLE: TerminationCondition.locallyInfeasible,
     NOT_MET: TerminationCondition.locallyInfeasible,
@@ -97,18 +99,25 @@ class Ipopt(SolverBase):
         return casadi_version()
 
     def solve(self, model: BlockData, **settings: object) -> Results:
-        results, began = Results(), time.perf_counter()
+        results = Results()
+        began = time.perf_counter()
         results.timing_info.start_timestamp = datetime.now(UTC)
         config = self.config(value=settings, preserve_implicit=True)
         options = self.config.solver_options.value() | config.solver_options.value()
         outcome = Outcome(model, config, options, keep_log=True)
-        answer, loader = outcome.answer, Loader(outcome)
-        results.solution_loader, results.solver_config, results.solver_log = loader, config, outcome.log
-        results.solver_name, results.solver_version = self.name, self.version()
-        results.extra_info.iteration_count, results.extra_info.message = answer.iterations, outcome.message
+        answer = outcome.answer
+        loader = Loader(outcome)
+        results.solution_loader = loader
+        results.solver_config = config
+        results.solver_log = outcome.log
+        results.solver_name = self.name
+        results.solver_version = self.version()
+        results.extra_info.iteration_count = answer.iterations
+        results.extra_info.message = outcome.message
         if answer.converged:
             results.termination_condition = TerminationCondition.convergenceCriteriaSatisfied
-            results.solution_status, results.incumbent_objective = SolutionStatus.optimal, outcome.objective
+            results.solution_status = SolutionStatus.optimal
+            results.incumbent_objective = outcome.objective
         else:
             results.termination_condition = _STOPS.get(answer.status, TerminationCondition.error)
             if loader.get_number_of_solutions():
@@ -118,5 +127,6 @@ class Ipopt(SolverBase):
         if config.load_solutions:
             loader.load_vars()
             loader.load_import_suffixes()
-        results.timing_info.timer, results.timing_info.wall_time = outcome.timer, time.perf_counter() - began
+        results.timing_info.timer = outcome.timer
+        results.timing_info.wall_time = time.perf_counter() - began
         return results

@@ -47,6 +47,7 @@ class Evaluator:
         if points not in self._blocks:
             self._blocks[points] = _Block(self._function, points)
         block = self._blocks[points]
-        block.inputs[0][:], block.inputs[1][:] = x, p
+        block.inputs[0][:] = x
+        block.inputs[1][:] = p
         block.run()
         return block.results

@@ -38,4 +38,5 @@ def make_default(name: str, newer_name: str) -> None:
         def solve(self: Any, model: object, *arguments: object, **keywords: object) -> SolverResults:
             return watertap.get_solver(name, self.options).solve(model, *arguments, **keywords)
 
-        watertap.IpoptWaterTAP.base_solver, watertap.IpoptWaterTAP.solve = name, solve
+        watertap.IpoptWaterTAP.base_solver = name
+        watertap.IpoptWaterTAP.solve = solve

@@ -61,8 +61,10 @@ class _Callbacks:
 
     def __init__(self, problem: Mapping[str, ca.SX]) -> None:
         x, p, f, g = (problem[key] for key in "xpfg")
-        on_cost, on_rows = ca.SX.sym("on_cost"), ca.SX.sym("on_rows", g.numel())
-        jacobian, hessian = ca.jacobian(g, x), ca.tril(ca.hessian(on_cost * f + ca.dot(on_rows, g), x)[0])
+        on_cost = ca.SX.sym("on_cost")
+        on_rows = ca.SX.sym("on_rows", g.numel())
+        jacobian = ca.jacobian(g, x)
+        hessian = ca.tril(ca.hessian(on_cost * f + ca.dot(on_rows, g), x)[0])
         self._patterns = [tuple(map(np.array, each.sparsity().get_triplet())) for each in (jacobian, hessian)]
         self._first = [ca.Function("first", [x, p], [each]) for each in (f, ca.densify(ca.gradient(f, x)), g, jacobian)]
         self._second = ca.Function("second", [x, p, on_rows, on_cost], [hessian])
@@ -99,7 +101,8 @@ class Cyipopt:
     _STATUS = {0: "Solve_Succeeded", 1: "Solved_To_Acceptable_Level", 6: "Feasible_Point_Found"}
 
     def __init__(self, problem: Mapping[str, ca.SX], options: Mapping[str, object]) -> None:
-        self._callbacks, self._options = _Callbacks(problem), options
+        self._callbacks = _Callbacks(problem)
+        self._options = options
 
     def with_options(self, more: Mapping[str, object]) -> "Cyipopt":
         other = copy(self)

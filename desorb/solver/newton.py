@@ -28,7 +28,8 @@ class Newton:
     def __init__(self, x: ca.SX, p: ca.SX, residuals: ca.SX, settled: Vector, in_logs: Vector) -> None:
         slopes = ca.jacobian(residuals, column(x[int(index)] for index in settled))
         self._equations = Evaluator(x, p, ca.vertcat(residuals, ca.vec(slopes.T)))
-        self._settled, self._in_logs = settled, in_logs
+        self._settled = settled
+        self._in_logs = in_logs
         self._reach = np.where(in_logs, _LONGEST_STEP, np.inf)
 
     def __call__(self, points: Vector, p: Vector) -> tuple[Vector, Vector]:
@@ -42,7 +43,9 @@ class Newton:
         return points, converged
 
     def _settle(self, points: Vector, p: Vector, converged: Vector) -> None:
-        count, moving, x = len(self._settled), np.arange(len(points)), points.copy()
+        count = len(self._settled)
+        moving = np.arange(len(points))
+        x = points.copy()
         steps = np.zeros((len(points), count))
         for _ in range(_MOST_STEPS):
             (found,) = self._equations(x, p)
@@ -58,10 +61,14 @@ class Newton:
             arrived = defined & (np.abs(steps) <= 1e-10 * sizes).all(axis=1)
             ended = arrived | np.isnan(steps[:, 0]) | ~(defined | steps.any(axis=1))
             if ended.any():
-                points[moving[arrived]], converged[moving[arrived]] = x[arrived], True
+                points[moving[arrived]] = x[arrived]
+                converged[moving[arrived]] = True
                 if ended.all():
                     return
-                moving, x, steps, p = moving[~ended], x[~ended], steps[~ended], p[~ended] if p.ndim > 1 else p
+                moving = moving[~ended]
+                x = x[~ended]
+                steps = steps[~ended]
+                p = p[~ended] if p.ndim > 1 else p
 
     def _bounded(self, found: Vector) -> Vector:
         count = len(self._settled)

@@ -24,7 +24,8 @@ class Undefined(ArithmeticError):
     """Ipopt met a NaN or an infinity: in a `row`, in the `objective`, or in the `curvature` along a variable."""
 
     def __init__(self, kind: str, index: int = 0) -> None:
-        self.kind, self.index = kind, index
+        self.kind = kind
+        self.index = index
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,8 @@ class Reduced:
     """Without the rows that nothing moves and the variables that move nothing. Either makes Ipopt's matrix singular."""
 
     def __init__(self, nlp: Nlp) -> None:
-        self.nlp, everything = nlp, column([nlp.bodies, nlp.cost])
+        self.nlp = nlp
+        everything = column([nlp.bodies, nlp.cost])
         self.slopes = ca.sparsify(ca.jacobian(everything, nlp.x))  # the rows', then the cost's
         pattern = ca.jacobian_sparsity(everything, nlp.x) if nlp.stepwise else self.slopes.sparsity()
         rows, variables = pattern.get_triplet()
@@ -75,7 +77,8 @@ class Reduced:
 
     def flattened(self, steepest: float) -> Vector:
         """The rows' scales, with each that is 1 lowered until no slope at the start is above `steepest`."""
-        nlp, slopes = self.nlp, self.slopes[:-1, :]
+        nlp = self.nlp
+        slopes = self.slopes[:-1, :]
         rows, variables = (np.array(each, dtype=int) for each in slopes.sparsity().get_triplet())
         values = np.abs(ca.Function("slopes", [nlp.x], [slopes])(nlp.start).nonzeros()) / nlp.x_scale[variables]
         largest = np.full(len(self.live), steepest)
@@ -90,8 +93,10 @@ class Reduced:
             return replace(whole, status=INFEASIBLE)
         if not self.used.any():
             return whole
-        used, live = np.flatnonzero(self.used), np.flatnonzero(self.live)
-        x_scale, row_scale = nlp.x_scale[used], row_scale[live]
+        used = np.flatnonzero(self.used)
+        live = np.flatnonzero(self.live)
+        x_scale = nlp.x_scale[used]
+        row_scale = row_scale[live]
         seen = ca.SX(nlp.start)
         x = ca.SX.sym("x", len(used))
         seen[used.tolist()] = x / x_scale
@@ -111,7 +116,8 @@ class Reduced:
         except RuntimeError as error:
             raise ValueError(f"Ipopt refused its options: {str(error).splitlines()[-1].split(': ', 1)[-1]}") from None
         if halt and (warning := _UNDEFINED.search(warnings.getvalue())):
-            function, place = warning[1], int(warning[3])
+            function = warning[1]
+            place = int(warning[3])
             if function in ("g", "jac_g"):
                 raise Undefined("row", live[place])
             raise Undefined("curvature", used[place]) if function == "hess_l" else Undefined("objective")

@@ -29,7 +29,10 @@ def parsed(text: str) -> dict[str, object]:
     {'tol': '1e-6', 'output_file': 'my log'}
     """
     words = shlex.shlex(text, posix=True)
-    words.whitespace_split, words.escape, words.commenters = True, "", ""  # a Windows path keeps its backslashes
+    # a Windows path keeps its backslashes
+    words.whitespace_split = True
+    words.escape = ""
+    words.commenters = ""
     pairs = [word.partition("=") for word in words]
     for name, equals, _ in pairs:
         if not equals:
@@ -79,7 +82,8 @@ def read(config: ConfigDict, given: Mapping[str, object]) -> Options:
         log.warning("desorb.ipopt writes no files, so working_dir has no effect.")
     if (config.threads or 1) > 1:
         log.warning("desorb.ipopt runs in one thread, so threads has no effect.")
-    method, scale_model = ipopt.get("nlp_scaling_method"), config.writer_config.scale_model
+    method = ipopt.get("nlp_scaling_method")
+    scale_model = config.writer_config.scale_model
     if method == "user-scaling":
         ipopt["nlp_scaling_method"] = "none"  # CasADi cannot pass factors on, so the program is scaled beforehand
     scaled = method == "user-scaling" or (method is None if scale_model is None else scale_model)

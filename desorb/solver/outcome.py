@@ -51,7 +51,8 @@ class Outcome:
     def __init__(
         self, model: BlockData, config: ConfigDict, given: Mapping[str, object], keep_log: bool = False
     ) -> None:
-        self._options, writer = options.read(config, given), config.writer_config
+        self._options = options.read(config, given)
+        writer = config.writer_config
         self.timer = config.timer or HierarchicalTimer()
         with self._timed("translate"):
             self.problem = Problem(model, self._options.scaled, writer.export_nonlinear_variables or ())
@@ -66,7 +67,8 @@ class Outcome:
         if not (config.tee or keep_log):
             self._options.ipopt.update(QUIET)
         # An options file can set Ipopt talking again.
-        log, listen = _Log(config.tee), config.tee or keep_log or self._options.reads_a_file
+        log = _Log(config.tee)
+        listen = config.tee or keep_log or self._options.reads_a_file
         with self._timed("solve"), _listening(log) if listen else nullcontext():
             self.answer = self._solve(self.program)
             if writer.linear_presolve and not self.answer.converged and not self.answer.status.endswith("Exceeded"):
@@ -101,7 +103,8 @@ class Outcome:
         if smaller := presolved(self.problem.nlp):
             nlp, whole = smaller
             if (answer := self._solve(Reduced(nlp))).converged:
-                self.answer, self.has_multipliers = replace(answer, x=nlp.at(answer.x, whole)), False
+                self.answer = replace(answer, x=nlp.at(answer.x, whole))
+                self.has_multipliers = False
 
     @property
     def message(self) -> str:
@@ -121,7 +124,8 @@ class Outcome:
         """The multipliers, by the name of Pyomo's suffix. Each is the objective's change per unit of a limit."""
         if not self.has_multipliers:
             return {}
-        sign, pulls = self.problem.sign, -self.answer.bound_multipliers[self.program.used]
+        sign = self.problem.sign
+        pulls = -self.answer.bound_multipliers[self.program.used]
         on_bounds = {"rc": pulls, "ipopt_zL_out": np.maximum(pulls, 0), "ipopt_zU_out": np.minimum(pulls, 0)}
         found = {name: zip(self.variables, (sign * each).tolist(), strict=True) for name, each in on_bounds.items()}
         found["dual"] = zip(self.problem.constraints, (-sign * self.answer.row_multipliers).tolist(), strict=True)

@@ -34,7 +34,8 @@ _KEYS = {"dual": "Dual", "rc": "Rc", "ipopt_zL_out": "ipopt_zL_out", "ipopt_zU_o
 
 def _solution(outcome: Outcome) -> tuple[pyo.SymbolMap, Solution]:
     """The answer as Pyomo loads one."""
-    names, solution = pyo.SymbolMap(), Solution()
+    names = pyo.SymbolMap()
+    solution = Solution()
     solution.status = SolutionStatus.optimal if outcome.answer.converged else SolutionStatus.other
     solution._cuid = False  # the keys below are symbols of `names`
     entries = ComponentMap()
@@ -48,20 +49,24 @@ def _solution(outcome: Outcome) -> tuple[pyo.SymbolMap, Solution]:
 
 
 def _results(outcome: Outcome) -> SolverResults:
-    results, answer = SolverResults(), outcome.answer
+    results = SolverResults()
+    answer = outcome.answer
     failed = _STOPS.get(answer.status, (SolverStatus.error, TerminationCondition.internalSolverError))
     solver = results.solver
     solver.status, solver.termination_condition = (
         (SolverStatus.ok, TerminationCondition.optimal) if answer.converged else failed
     )
-    solver.name, solver.message, solver.iterations = NAME, outcome.message, answer.iterations
+    solver.name = NAME
+    solver.message = outcome.message
+    solver.iterations = answer.iterations
     results.problem.number_of_variables = len(outcome.variables)
     results.problem.number_of_constraints = int(outcome.program.live.sum())
     results.problem.sense = pyo.maximize if outcome.problem.sign < 0 else pyo.minimize
     if solver.status != SolverStatus.error:
         results._smap, solution = _solution(outcome)
         if isinstance(outcome.problem.model, IBlock):
-            solution.symbol_map, solution.default_variable_value = results._smap, None
+            solution.symbol_map = results._smap
+            solution.default_variable_value = None
         results.solution.insert(solution)
     return results
 
@@ -100,7 +105,8 @@ class BundledIpopt:
 
     def __init__(self, options: Mapping[str, object] | None = None, **ignored: object) -> None:
         """Other keywords set `config`; one that it does not have is ignored with a warning."""
-        self.options, self.config = Bunch(), declared_config()
+        self.options = Bunch()
+        self.config = declared_config()
         self.set_options(options or {})
         self.config.raise_exception_on_nonoptimal_result = False
         self.config.writer_config.linear_presolve = False
@@ -151,7 +157,8 @@ class BundledIpopt:
         **settings: Any,
     ) -> SolverResults:
         """`settings` are keys of `config` or its `writer_config`, for this solve. Messages always use full names."""
-        began, config = time.perf_counter(), self.config(preserve_implicit=True)
+        began = time.perf_counter()
+        config = self.config(preserve_implicit=True)
         settings |= {name: value for name, value in (("tee", tee), ("time_limit", timelimit)) if value}
         if unknown := _configure(config, settings):
             raise TypeError(f"{NAME} has no setting '{unknown[0]}'")

@@ -24,8 +24,11 @@ def _short_equations(nlp: Nlp) -> dict[int, dict[int, float]]:
 
 def _eliminate_some(nlp: Nlp) -> tuple[Nlp, ca.SX] | None:
     """One pass, over equations that share no variable."""
-    x, bodies, (lower, upper) = ca.SX(nlp.x), ca.SX(nlp.bodies), (each.copy() for each in nlp.bounds)
-    values, taken = nlp.at(nlp.start, nlp.bodies), set[int]()
+    x = ca.SX(nlp.x)
+    bodies = ca.SX(nlp.bodies)
+    lower, upper = (each.copy() for each in nlp.bounds)
+    values = nlp.at(nlp.start, nlp.bodies)
+    taken = set[int]()
     for row, terms in _short_equations(nlp).items():
         # The larger coefficient is the safer divisor.
         gone, *others = sorted(terms, key=lambda index: (nlp.exported[index], -abs(terms[index])))
@@ -34,12 +37,14 @@ def _eliminate_some(nlp: Nlp) -> tuple[Nlp, ca.SX] | None:
         if taken & terms.keys() or nlp.exported[gone] or not (others or lower[gone] <= offset <= upper[gone]):
             continue
         taken |= terms.keys()
-        x[gone], bodies[row] = offset, nlp.limits[0][row]
+        x[gone] = offset
+        bodies[row] = nlp.limits[0][row]
         for kept in others:
             ratio = -terms[kept] / terms[gone]
             x[gone] = offset + ratio * nlp.x[kept]
             low, high = sorted((end - offset) / ratio for end in (lower[gone], upper[gone]))
-            lower[kept], upper[kept] = max(lower[kept], low), min(upper[kept], high)
+            lower[kept] = max(lower[kept], low)
+            upper[kept] = min(upper[kept], high)
     if not taken:
         return None
     cost, bodies = ca.substitute([nlp.cost, bodies], [nlp.x], [x])

@@ -45,7 +45,8 @@ class Problem:
 
     def __init__(self, model: BlockData, scaled: bool, exported: Iterable[pyo.Var] = ()) -> None:
         _refuse_foreign(model)
-        self.model, self._translate = model, FoldingTranslator()
+        self.model = model
+        self._translate = FoldingTranslator()
         objectives = list(model.component_data_objects(pyo.Objective, active=True))
         if len(objectives) > 1:
             names = ", ".join(each.name for each in objectives)

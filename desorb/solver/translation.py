@@ -124,7 +124,8 @@ class Translator:
         return rule(node, *values)
 
     def __call__(self, root: Value) -> ca.SX:
-        done, opened = self._done, set()
+        done = self._done
+        opened = set()
         stack: list[tuple[Value, tuple[Value, ...] | None]] = [(root, None)]
         self._alive.append(root)
         while stack:

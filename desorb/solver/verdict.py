@@ -14,7 +14,8 @@ from desorb.solver.nlp import ROUNDING, Reduced
 
 NOT_MET = "Constraints_Not_Met"
 # Misses as shares of a row's size: one that no tolerance excuses, and one that only `constr_viol_tol` does.
-_GROSS, _SLIGHT = 1e-3, 1e-7
+_GROSS = 1e-3
+_SLIGHT = 1e-7
 
 
 def _sizes(program: Reduced, x: Vector) -> Vector:
@@ -27,7 +28,8 @@ def _sizes(program: Reduced, x: Vector) -> Vector:
 def solve_and_check(program: Reduced, scale: Vector, options: Mapping[str, object], halt: bool) -> Answer:
     """Solves again with each missed row scaled to its own size, so that Ipopt either meets it or says it cannot."""
     tolerance = float(str(options.get("constr_viol_tol", 1e-4)))
-    raised, iterations = ~program.live, 0
+    raised = ~program.live
+    iterations = 0
     while True:
         answer = program.solve(scale, options, halt)
         iterations += answer.iterations
@@ -36,9 +38,11 @@ def solve_and_check(program: Reduced, scale: Vector, options: Mapping[str, objec
             return answer
         misses = program.nlp.misses(answer.x)
         sizes = np.maximum(_sizes(program, answer.x), np.maximum(misses, ROUNDING))
-        gross, excessive = (misses > ROUNDING) & (misses > _GROSS * sizes), misses > tolerance
+        gross = (misses > ROUNDING) & (misses > _GROSS * sizes)
+        excessive = misses > tolerance
         hidden = (gross | (excessive & (misses > _SLIGHT * sizes))) & ~raised & (scale * sizes < 1)
         if not hidden.any():
             strict = answer.status == "Solve_Succeeded"  # an acceptable point has a looser tolerance of its own
             return replace(answer, status=NOT_MET) if strict and (gross & excessive).any() else answer
-        scale, raised = np.where(hidden, 1 / sizes, scale), raised | hidden
+        scale = np.where(hidden, 1 / sizes, scale)
+        raised = raised | hidden

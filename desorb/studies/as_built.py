@@ -32,7 +32,8 @@ def _sizes(result: RunResult) -> Tree:
 
 
 def _with_unit(case: Case, name: str, dropped: Iterable[str], added: Written) -> Case:
-    keys, gone = (key_in(case.raw, "units"), name), set(map(spelling, (*dropped, *added)))
+    keys = (key_in(case.raw, "units"), name)
+    gone = set(map(spelling, (*dropped, *added)))
     kept = {key: value for key, value in entry(case.raw, "units")[name].items() if spelling(key) not in gone}
     return case.changed([(keys, kept | dict(added))])
 

@@ -8,7 +8,8 @@ A measured value adds its density to the likelihood, and a non-detect the chance
 import numpy as np
 from scipy import optimize, special, stats
 
-_LEAST_SPREAD, _MOST_SPREAD = 1e-9, 1e4
+_LEAST_SPREAD = 1e-9
+_MOST_SPREAD = 1e4
 
 
 def _hazard(scores: np.ndarray) -> np.ndarray:
@@ -35,7 +36,8 @@ def residuals(errors: np.ndarray, below: np.ndarray) -> np.ndarray:
     """
     if not below.any():
         return errors
-    spread, count = likeliest_spread(errors, below), np.count_nonzero(~below)
+    spread = likeliest_spread(errors, below)
+    count = np.count_nonzero(~below)
     scores = errors / spread
     scores[below] = np.sqrt(-2 * stats.norm.logsf(scores[below]))
     squares = max(scores @ scores, 1e-300)
@@ -47,8 +49,10 @@ def information(errors: np.ndarray, slopes: np.ndarray, below: np.ndarray) -> tu
 
     A non-detect weighs nearly as much as a measurement if it is predicted above its limit, and nothing if far below.
     """
-    spread, count = likeliest_spread(errors, below), np.count_nonzero(~below)
-    scores, weights = errors / spread, np.ones(len(errors))
+    spread = likeliest_spread(errors, below)
+    count = np.count_nonzero(~below)
+    scores = errors / spread
+    weights = np.ones(len(errors))
     hazard = _hazard(scores[below])
     weights[below] = np.sqrt(np.clip(hazard * (hazard - scores[below]), 0, 1))
     weighted = np.vstack([weights[:, None] * slopes, np.zeros(slopes.shape[1])])

@@ -32,7 +32,10 @@ class _Alike:
     """Scenarios that set the same things in the same units."""
 
     def __init__(self, case: Case, listed: Sequence[Changes], numbers: list[list[float]], units: Sequence[object]):
-        self._case, self._listed, self._numbers, self._units = case, listed, np.array(numbers, dtype=float), units
+        self._case = case
+        self._listed = listed
+        self._numbers = np.array(numbers, dtype=float)
+        self._units = units
 
     def _changes(self, members: np.ndarray) -> Changes:
         columns = zip(self._listed[members[0]], map(many.of, self._numbers[members].T), self._units, strict=True)

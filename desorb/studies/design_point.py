@@ -24,7 +24,9 @@ from desorb.studies.as_built import held
 from desorb.studies.doubts import Doubt
 from desorb.studies.running import JOBS, Execution, run_all
 
-_MOST_TRIALS, _MOST_POINTS, _FARTHEST = 14, 5, 6.0
+_MOST_TRIALS = 14
+_MOST_POINTS = 5
+_FARTHEST = 6.0
 _FIRST_LOOK = 500  # draws of a network, which is rated one draw at a time; they tell a share that is far from the aim
 _LEARNING = 3  # trials, after which a direction that serves is kept, so that its distance can settle
 _SHORT = 0.6  # a share whose normal score is this far under its design point's distance shows a dodge
@@ -63,7 +65,9 @@ def complying(rows: Rows) -> np.ndarray:
 class DesignPoint:
     def __init__(self, case: Case, listed: Sequence[Doubt]) -> None:
         asked = case.settings["uncertainty"]
-        self.case, self._seed, reliability = case, round(asked["seed"]), asked["reliability"]
+        self.case = case
+        self._seed = round(asked["seed"])
+        reliability = asked["reliability"]
         self.doubts = [
             doubt for doubt in listed if doubt.name.partition(".")[0].lower() not in _NOT_THE_WATER
         ] or listed
@@ -72,7 +76,8 @@ class DesignPoint:
         self._error = math.sqrt(reliability * (1 - reliability) / self.draws)
         self.aim = reliability + self._error
         shares = doubts.quantiles(self.doubts, self.draws, self._seed + 1)
-        self._scores, self._values = ndtri(shares), doubts.values_at(self.doubts, shares)
+        self._scores = ndtri(shares)
+        self._values = doubts.values_at(self.doubts, shares)
         self._extremes = np.array([self._values.min(axis=0), self._values.max(axis=0)])
         doubts.scenarios(case, self.doubts, self._extremes)  # refuses a draw that is no valid setting
         self._directions: list[np.ndarray] = []
@@ -103,7 +108,8 @@ class DesignPoint:
 
     def _learn(self, complies: np.ndarray, messages: Sequence[str], distance: float) -> None:
         """A design that does about as well as its distance promises has dodged nothing, and needs no further point."""
-        scores, has_dodged = self._scores[: len(complies)], self._score(complies.mean()) < distance - _SHORT
+        scores = self._scores[: len(complies)]
+        has_dodged = self._score(complies.mean()) < distance - _SHORT
         found = directions.of_misses(scores[~complies])
         if self._most_points > 1 and (has_dodged or not found):
             for new in directions.by_limit(scores, messages) or found:
@@ -118,7 +124,9 @@ class DesignPoint:
         except CaseError:
             if len(points) == 1:
                 raise
-        self._directions, self._most_points = self._directions[-1:], 1  # as where a fixed gradient sets the diameter
+        # as where a fixed gradient sets the diameter
+        self._directions = self._directions[-1:]
+        self._most_points = 1
         return self.trial(distance, aim)
 
     def _verdicts(self, plant: Case, aim: float) -> tuple[np.ndarray, list[str]]:
@@ -143,7 +151,8 @@ class DesignPoint:
 
     def _next_distance(self, aim: float) -> float:
         """A step on normal scores, which go nearly in proportion with the distance, kept between what is known."""
-        last, trials = self.trials[-1], [each for each in self.trials if each.lies_along(self._directions)]
+        last = self.trials[-1]
+        trials = [each for each in self.trials if each.lies_along(self._directions)]
         if last.distance and len(last.points) != len(self._directions):
             return self._score(aim)
         rated = [each for each in trials if each.share is not None]
@@ -160,7 +169,8 @@ class DesignPoint:
 
     def search(self) -> Trial | None:
         """The cheapest trial that is reliable enough."""
-        self.trials, aim = [self.trial(0.0, self.aim)], self.aim + self._error / 4
+        self.trials = [self.trial(0.0, self.aim)]
+        aim = self.aim + self._error / 4
         while len(self.trials) < _MOST_TRIALS and self._directions and not self._is_settled():
             self.trials.append(self.trial(self._next_distance(aim), self.aim))
         enough = (each for each in self.trials if each.share is not None and each.share >= self.aim - self._error)
@@ -180,7 +190,8 @@ class DesignPoint:
 
     def around(self, best: Trial, levels: Sequence[float]) -> list[Trial]:
         """Designs for other reliabilities."""
-        start, found = best.distance - self._score(best.share or 0), [self.trials[0]]
+        start = best.distance - self._score(best.share or 0)
+        found = [self.trials[0]]
         self._directions = list(best.points / best.distance) if best.distance else self._directions
         for level in (each for each in levels if start + self._score(each) > 0.1 and self._directions):
             found.append(self.trial(start + self._score(level), level))

@@ -38,7 +38,8 @@ def distribution(written: Settings) -> tuple[rv_frozen, str]:
         raise CaseError(f"a {shape} distribution takes {', '.join(_NEEDS[shape])}. Give just those.")
     spread = given.pop("gsd", None)
     number, unit = same_unit(given)
-    low, high = number.get("min", -np.inf), number.get("max", np.inf)
+    low = number.get("min", -np.inf)
+    high = number.get("max", np.inf)
     if not (
         low < high
         and low <= number.get("mode", low) <= high
@@ -54,7 +55,8 @@ def distribution(written: Settings) -> tuple[rv_frozen, str]:
         return stats.triang((number["mode"] - low) / (high - low), low, high - low), unit
     if shape == "lognormal":
         return stats.lognorm(np.log(spread), scale=number["median"]), unit
-    mean, sd = number["mean"], number["sd"]
+    mean = number["mean"]
+    sd = number["sd"]
     return stats.truncnorm((low - mean) / sd, (high - mean) / sd, mean, sd), unit
 
 

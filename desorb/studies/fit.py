@@ -76,7 +76,8 @@ def _estimates(
     parameters: Sequence[Parameter], observations: Observations, best: optimize.OptimizeResult
 ) -> Iterator[Estimate]:
     """95% intervals from the curvature of the likelihood, which assume small, independent errors."""
-    points, count = np.count_nonzero(~observations.below), len(parameters)
+    points = np.count_nonzero(~observations.below)
+    count = len(parameters)
     slopes, squares = _curvature(observations, best)
     slopes = np.vstack([slopes, np.zeros((max(count - len(slopes), 0), count))])
     _, strengths, directions = np.linalg.svd(slopes, full_matrices=False)
@@ -141,7 +142,8 @@ def _comparison(observations: Observations, predicted: np.ndarray) -> Iterator[C
     for (line, name), seen, modelled, below in zip(*columns, strict=True):
         row: Comparison = {"line": line, "quantity": name, "measured_ug_per_L": seen, "predicted_ug_per_L": modelled}
         if below:
-            row["measured_ug_per_L"], row["detection_limit_ug_per_L"] = None, seen
+            row["measured_ug_per_L"] = None
+            row["detection_limit_ug_per_L"] = seen
         yield row
 
 
@@ -180,7 +182,8 @@ def fit(case: Case, data: object, named: Sequence[str], options: TableOptions | 
         if not any(row.extras for row in rows):
             raise CaseError("holds no measurements. Add a column like `measured.tap.TTHM [ug/L]`.", file=table.file)
         subject = case.without(*JOBS)
-        present, parameters = _first_run(subject, rows[0], table.file), []
+        present = _first_run(subject, rows[0], table.file)
+        parameters = []
         for path, ends in wanted.items():
             try:
                 parameters.append(_parameter(subject, path, ends, present))

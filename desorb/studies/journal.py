@@ -31,7 +31,8 @@ class Journal:
     """A row is filed under a digest of all that decides it, so a changed case or row is never mistaken for it."""
 
     def __init__(self, path: Path, case: Case, listed: Iterable[Changes]) -> None:
-        self._path, self._keys = path, []
+        self._path = path
+        self._keys = []
         of_case = hashlib.sha256(
             json.dumps([__version__, case.raw, *case.digests], sort_keys=True, default=str).encode()
         )
@@ -56,9 +57,10 @@ class Journal:
         places: dict[str, list[int]] = {}
         for place in wanted:
             places.setdefault(self._keys[place], []).append(place)
-        for keys, batch in self._entries() if self._path.is_file() else ():
-            if found := [(index, place) for index, key in enumerate(keys) for place in places.pop(key, ())]:
-                yield batch.taken([index for index, _ in found], [place for _, place in found])
+        if self._path.is_file():
+            for keys, batch in self._entries():
+                if found := [(index, place) for index, key in enumerate(keys) for place in places.pop(key, ())]:
+                    yield batch.taken([index for index, _ in found], [place for _, place in found])
 
     def add(self, batches: Iterable[Batch]) -> None:
         try:

@@ -81,7 +81,8 @@ class Observations:
         self._scaled: dict[int, list[Vector]] = {}
         self._alike: dict[Program, list[int]] = {}
         self._starts = np.array([each.start for each in parameters])
-        measured, below = [], []
+        measured = []
+        below = []
         for row in (row for row in rows if row.extras):
             try:
                 if row.blanks:

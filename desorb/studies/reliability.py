@@ -162,7 +162,8 @@ def _moves_the_water(rows: Rows, result: Designed) -> bool:
 def _confirm(result: Designed, subject: Case, search: DesignPoint, best: Trial, asked: float) -> None:
     rows = search.on_fresh_draws(subject)
     passes = int(complying(rows).sum())
-    share, interval = passes / len(rows), doubts.wilson(passes, len(rows))
+    share = passes / len(rows)
+    interval = doubts.wilson(passes, len(rows))
     headers = [each.header for each in search.doubts]
     points = [dict(zip(headers, search.values_at(each).tolist(), strict=True)) for each in best.points]
     is_tested = 0 < share < 1 or _moves_the_water(rows, result)
@@ -197,7 +198,8 @@ def _from_trial(search: DesignPoint, best: Trial | None, asked: float) -> _Outco
 
 
 def _one_structure(case: Case) -> _Outcome:
-    search, asked = DesignPoint(case, doubts.doubts(case)), case.settings["uncertainty"]["reliability"]
+    search = DesignPoint(case, doubts.doubts(case))
+    asked = case.settings["uncertainty"]["reliability"]
     best = search.search() or next((trial for trial in search.trials if trial.result["status"] == "solved"), None)
     outcome = _from_trial(search, best, asked)
     plant = designed(outcome.result)
@@ -215,7 +217,8 @@ def _one_structure(case: Case) -> _Outcome:
 
 
 def _curve(outcome: _Outcome, plant: Designed, objective: str) -> Iterator[ReliabilityPoint]:
-    found, best = plant["reliability"], outcome.best
+    found = plant["reliability"]
+    best = outcome.best
     others = (
         outcome.search.around(best, [each for each in _LEVELS if abs(each - found["asked"]) > 0.005]) if best else []
     )
@@ -252,7 +255,8 @@ def _competing(result: RunResult) -> RunResult:
 
 def reliable_design(case: Case) -> tuple[Case, RunResult]:
     """The case with that design held, and its result. Each structure is made as reliable before they are ranked."""
-    objective, flowsheet = case.settings["minimize"], case.flowsheet()
+    objective = case.settings["minimize"]
+    flowsheet = case.flowsheet()
     with case.located():
         _check(case)
         variants = structures.listed(flowsheet)
@@ -260,7 +264,8 @@ def reliable_design(case: Case) -> tuple[Case, RunResult]:
         if not any(doubts.doubts(subject)[0].paths for subject in subjects):
             raise CaseError(doubts.NOTHING_UNCERTAIN, ("uncertainty", "inputs"))
         outcomes = list(map(_one_structure, subjects))
-        result, winner = outcomes[0].result, variants[0]
+        result = outcomes[0].result
+        winner = variants[0]
         if variants[1:]:
             results = [(_competing(each.result), variant) for each, variant in zip(outcomes, variants, strict=True)]
             for each, variant in results:

@@ -18,7 +18,9 @@ from desorb.studies.journal import Journal
 from desorb.studies.rows import failure
 
 JOBS = ("study", "uncertainty", "tradeoff", "fit")
-_TRIAL_BATCH, _BATCHED_CHUNK, _LARGEST_CHUNK = 100, 2000, 5000
+_TRIAL_BATCH = 100
+_BATCHED_CHUNK = 2000
+_LARGEST_CHUNK = 5000
 _CHUNK_SECONDS = 0.5  # long enough to repay sending a chunk, short enough to lose little at a kill
 
 
@@ -36,9 +38,12 @@ def _placed(batches: list[Batch], places: Sequence[int]) -> list[Batch]:
 
 def _computed(case: Case, listed: Sequence[Scenario], todo: list[int], how: Execution) -> Iterator[list[Batch]]:
     # Two chunks run here first: one compiles the model for forked workers, and the next shows a row's cost.
-    size, seconds = 1, _CHUNK_SECONDS
+    size = 1
+    seconds = _CHUNK_SECONDS
     for _ in range(2):
-        first, todo, began = todo[:size], todo[size:], time.perf_counter()
+        first = todo[:size]
+        todo = todo[size:]
+        began = time.perf_counter()
         batches = run_chunk(case, [listed[index].changes for index in first])
         seconds = (time.perf_counter() - began) / size
         is_rating = case.settings["solver"] == "bundled" and any(each.same["status"] == "solved" for each in batches)
@@ -66,7 +71,8 @@ def run_all(case: Case, listed: Sequence[Scenario], how: Execution) -> Rows:
     case = case.without(*JOBS)
     journal = Journal(how.journal, case, (each.changes for each in listed)) if how.journal else None
     found = [Batch([index], failure(f"Bad input: {each.problem}")) for index, each in enumerate(listed) if each.problem]
-    found += journal.finished(index for index, each in enumerate(listed) if not each.problem) if journal else ()
+    if journal:
+        found += journal.finished(index for index, each in enumerate(listed) if not each.problem)
     known = {place for batch in found for place in batch.places}
     done = len(known)
     for batches in _computed(case, listed, [index for index in range(len(listed)) if index not in known], how):

@@ -55,7 +55,8 @@ def _add_inputs(rows: Rows, listed: Sequence[Scenario]) -> None:
 def study(case: Case, source: object, rate: bool, options: TableOptions, how: Execution) -> StudyResult:
     with case.located():
         graph.link(case.flowsheet().nodes)  # no scenario can mend a broken link
-    subject, design = case, None
+    subject = case
+    design = None
     if rate or (case.settings["study"] and case.settings["study"]["rate"]):
         subject, design = built(case)
     listed, notes = _listed(subject, source, options)

@@ -18,7 +18,8 @@ from desorb.properties.compounds import RADON, known_name
 from desorb.studies.answer import NOT_APPLIED, asks_reliability
 from desorb.studies.running import JOBS, Execution
 
-_POINTS, _NUDGE = 8, 1e-3
+_POINTS = 8
+_NUDGE = 1e-3
 _NETWORK_NUDGE = 0.02  # a network's design lands only near its limit
 _DISCRETE = ("packing", "columns", "stages")
 
@@ -53,7 +54,8 @@ def _marginal(case: Case, keys: Path, limit: float, result: Designed, objective:
     nudge = _NETWORK_NUDGE if product["type"] == "network" else _NUDGE
     for other in (limit * (1 - nudge), limit * (1 + nudge)):
         nudged = _at(same, keys, other)
-        there, here = objective_value(nudged, objective), objective_value(result, objective)
+        there = objective_value(nudged, objective)
+        here = objective_value(result, objective)
         if nudged["status"] == "optimal" and there is not None and here is not None:
             return max((there - here) / ((limit - other) * kept), 0.0)
     return None
@@ -115,8 +117,11 @@ def tradeoff(case: Case, how: Execution) -> TradeoffResult:
             raise error.under("tradeoff", "limit") from None
         solute = known_name(str(target.keys[-1])) or str(target.keys[-1])
         limits = _limits(subject, target.keys, solute)
-    subject, currency, warnings = subject.without(*JOBS), None, list(case.notes)
-    warnings += [NOT_APPLIED] if asks_reliability(case) else []
+    subject = subject.without(*JOBS)
+    currency = None
+    warnings = list(case.notes)
+    if asks_reliability(case):
+        warnings += [NOT_APPLIED]
     points: list[FrontPoint] = []
     for limit in limits:
         result = _at(subject, target.keys, limit)

@@ -58,11 +58,12 @@ def uncertainty(case: Case, how: Execution) -> UncertaintyResult | Unanswered:
         if nominal["status"] == "infeasible" or nominal["status"] == "failed":
             message = f"There is no design to test. {nominal['message']}"
             return unanswered("uncertainty", nominal["status"], message, case.stamp())
-        for path in asked["inputs"] if not asked["reliability"] else ():
-            try:
-                subject.target(path)
-            except CaseError as error:
-                raise error.under("uncertainty", "inputs", path) from None
+        if not asked["reliability"]:
+            for path in asked["inputs"]:
+                try:
+                    subject.target(path)
+                except CaseError as error:
+                    raise error.under("uncertainty", "inputs", path) from None
         varied = doubts.doubts(subject)
         if not varied[0].paths:
             raise CaseError(doubts.NOTHING_UNCERTAIN, ("uncertainty", "inputs"))
@@ -79,7 +80,8 @@ def uncertainty(case: Case, how: Execution) -> UncertaintyResult | Unanswered:
     cost_key = "capital_per_life_saved" if np.isfinite(outcomes["capital_per_life_saved"]).any() else "cost.annual"
     misses = (miss for text in rows.column("message") for miss in misses_in(str(text)))
     missed = Counter(miss for miss in misses if miss.name in _INDICES).most_common()
-    ranked_on, commonest = [outcomes["limit_ratio"], outcomes[cost_key]], missed[0][0] if missed else None
+    ranked_on = [outcomes["limit_ratio"], outcomes[cost_key]]
+    commonest = missed[0][0] if missed else None
     if commonest:
         index = rows.column(f"units.{commonest.unit}.outlet.{_INDICES[commonest.name]}")
         ranked_on.append(np.array(index, dtype=float))

@@ -27,7 +27,9 @@ Chunks = Sequence[Sequence[Changes]]
 Done = Iterator[tuple[int, list[Batch]]]  # a chunk's place, and its rows
 DIED = "The process that ran this scenario died."
 _MOST_ON_WINDOWS = 61  # Python's pool refuses more
-_LOOK_SECONDS, _WARNING_SECONDS, _ANSWER_SECONDS = 2, 60, 120
+_LOOK_SECONDS = 2
+_WARNING_SECONDS = 60
+_ANSWER_SECONDS = 120
 
 
 def _possible(workers: int) -> int:
@@ -76,7 +78,8 @@ def _by_halves(case: Case, chunk: Sequence[Changes]) -> list[Batch]:
 
 
 def local(case: Case, chunks: Chunks, workers: int) -> Done:
-    waiting, workers = dict.fromkeys(range(len(chunks))), _possible(workers)
+    waiting = dict.fromkeys(range(len(chunks)))
+    workers = _possible(workers)
     while waiting and workers > 1:
         for place, rows in _pool(case, chunks, list(waiting), workers):
             del waiting[place]
@@ -92,7 +95,8 @@ class _Watch:
     """Looks now and then whether the scheduler still answers, and whether it has any workers."""
 
     def __init__(self, client: "distributed.Client", address: str) -> None:
-        self._client, self._address = client, address
+        self._client = client
+        self._address = address
         self._next_look = self._next_warning = 0.0
 
     def look(self) -> None:

@@ -6,7 +6,10 @@ from datetime import date
 
 from desorb.core.errors import CaseError
 
-MOST_BYTES, MOST_UNPACKED, MOST_ROWS, MOST_COLUMNS = 50 * 2**20, 300 * 2**20, 500_000, 1000
+MOST_BYTES = 50 * 2**20
+MOST_UNPACKED = 300 * 2**20
+MOST_ROWS = 500_000
+MOST_COLUMNS = 1000
 MOST_LINES = 2 * MOST_ROWS  # empty ones included
 HEADER_WITHIN = 60  # rows
 NEVER_CALCULATED = "(never calculated; open and save the workbook)"

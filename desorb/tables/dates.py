@@ -96,7 +96,8 @@ def _month_and_number(text: str, month: int, digits: str, order: str | None, yea
     """`Nov-23`, `Nov 23` and `23-Nov`, whose number may be a day or a year."""
     if len(digits) > 2 or f"'{digits}" in text or (int(digits) > 31 and _could_be_a_year(digits)):
         return _full_year(digits), month, 1
-    may_be_year, name_it = _could_be_a_year(digits), f"with {option('year', 'YYYY')}"
+    may_be_year = _could_be_a_year(digits)
+    name_it = f"with {option('year', 'YYYY')}"
     is_month_and_year = may_be_year and _MONTH_AND_YEAR.fullmatch(text)
     if is_month_and_year and not year:
         return _full_year(digits), month, 1

@@ -30,7 +30,8 @@ def _records(lines: list[str], delimiter: str) -> Iterator[tuple[int, int, list[
     last = 0
     try:
         for cells in reader:
-            first, last = last + 1, reader.line_num
+            first = last + 1
+            last = reader.line_num
             yield first, last, cells
     except csv.Error as error:
         raise CaseError(f"cannot be read as a table ({error}). Check its quotation marks.", line=last + 1) from None
@@ -49,7 +50,8 @@ def _usual_width(lines: list[str], delimiter: str) -> int:
 
 
 def _rows(lines: list[str], delimiter: str, until: int) -> Iterator[Row]:
-    clean, width = _Cleaned().__getitem__, _usual_width(lines, delimiter)
+    clean = _Cleaned().__getitem__
+    width = _usual_width(lines, delimiter)
     for first, last, cells in _records(lines, delimiter):
         if first > until:
             return

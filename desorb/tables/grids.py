@@ -11,7 +11,8 @@ from desorb.tables.options import TableOptions, option
 
 __all__ = ["HEADER_WITHIN", "MOST_BYTES", "MOST_COLUMNS", "MOST_ROWS", "Cell", "Grid", "Row", "readings", "split_text"]
 
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ZIP = b"PK\x03\x04"
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _MARKUP = re.compile(r"(?i)\s*<(\?xml|!doctype|html|table)\b")
 
 

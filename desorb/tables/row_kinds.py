@@ -6,7 +6,7 @@ from functools import lru_cache
 from desorb.core.errors import spelling
 from desorb.core.numerals import NUMERAL, tidy
 from desorb.core.quantities import is_unit
-from desorb.tables.grids import Cell
+from desorb.tables.cells import Cell
 
 _REMARK = re.compile(r"(?i)[*†]|#(?!N/A|VALUE|DIV|REF|NAME|NUM)|(notes?|sources?|comments?)\b")
 _TOTALS = ("total", "totals", "grandtotal", "sum")

@@ -35,7 +35,8 @@ def _could_be_a_row(line: str, delimiter: str, width: int) -> bool:
 
 def _repeats_the_start(line: str, before: list[str], delimiter: str) -> bool:
     """Whether a line inside a cell begins as the cell's own row does, as in a table with ragged rows."""
-    fields, shape = line.split(delimiter), list(map(_is_figure, before))
+    fields = line.split(delimiter)
+    shape = list(map(_is_figure, before))
     same_shape = len(fields) > len(before) and list(map(_is_figure, fields[: len(before)])) == shape
     return same_shape and any(shape) and not _is_prose(line, delimiter)
 

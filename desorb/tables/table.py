@@ -12,8 +12,8 @@ from desorb.core.errors import CaseError, quoted, spelling
 from desorb.core.numerals import NUMERAL, decimal_mark, read_numeral, tidy
 from desorb.core.quantities import is_unit
 from desorb.tables import grids, row_kinds
-from desorb.tables.cells import NEVER_CALCULATED
-from desorb.tables.grids import Cell, Grid, Row
+from desorb.tables.cells import NEVER_CALCULATED, Cell, Grid
+from desorb.tables.grids import Row
 from desorb.tables.options import TableOptions, option
 
 _MOST_NOTES = 50
@@ -61,7 +61,8 @@ class Table:
         pointed = set(filter(_POINTED.fullmatch, texts))
         numerals = (NUMERAL.match(tidy(text).lstrip("<>=≤≥ ")) for text in texts - pointed if not text.isdigit())
         marks = {decimal_mark(found[0]) for found in numerals if found} - {None}
-        marks |= {"."} if pointed else set()
+        if pointed:
+            marks |= {"."}
         self._mark = marks.pop() if len(marks) == 1 else None
         self.semicolons = self.semicolons or bool(marks)
 
@@ -76,7 +77,8 @@ class Table:
         found = NUMERAL.match(tidy(cell)) if isinstance(cell, str) else None
         if not found:
             return None
-        numeral, proven = found[0], decimal_mark(found[0])
+        numeral = found[0]
+        proven = decimal_mark(found[0])
         if self.options.decimal and proven not in (None, self._mark):
             raise CaseError(
                 f"{quoted(numeral)} does not have the decimal {self.options.decimal} that was named. Correct one."
@@ -187,7 +189,8 @@ def _columns(header: list[Cell], units: list[Cell], width: int, renames: dict[st
 
 
 def _keep_data(table: Table, body: Grid, header: list[Cell], labelled: bool) -> None:
-    heading, width = "", len(table.columns)
+    heading = ""
+    width = len(table.columns)
     for row in body:
         line, cells = row
         kind = "repeated header" if cells == header else row_kinds.kind_of(cells, labelled)

@@ -58,14 +58,17 @@ class CarbonBed(Unit):
         return settings | {"isotherms": isotherms}
 
     def build(self) -> None:
-        removal, water = self.setting["removal"], self.receive()
-        flow, solutes = self.throughput(water), dict(water.solutes)
+        removal = self.setting["removal"]
+        water = self.receive()
+        flow = self.throughput(water)
+        solutes = dict(water.solutes)
         usage = {name: self._usage(water.solutes[name], each) for name, each in self.setting["isotherms"].items()}
         for name in usage:
             solutes[name] = water.solutes[name] * (1 - removal)
             self.removed[name] = water.flow * water.solutes[name] * removal
         if "chlorine" in solutes and "chlorine" not in usage:
-            self.removed["chlorine"], solutes["chlorine"] = water.flow * solutes["chlorine"], 0.0
+            self.removed["chlorine"] = water.flow * solutes["chlorine"]
+            solutes["chlorine"] = 0.0
         self.discharge(replace(water, solutes=solutes))
         self._equip(flow, usage, water_density(water.temperature))
 
@@ -79,7 +82,8 @@ class CarbonBed(Unit):
     def _equip(self, flow: Value, usage: dict[str, Value], density: Value) -> None:
         setting = self.setting
         # Solutes compete for the carbon, which adding their separate usage rates allows for.
-        rate, volume = sum(usage.values()), flow * setting["contact_time"]
+        rate = sum(usage.values())
+        volume = flow * setting["contact_time"]
         self.consumption["carbon"] = rate * flow
         self.install("contactors", "contactor", volume=volume)
         self.install("first carbon", "carbon", mass=volume * setting["bed_density"])

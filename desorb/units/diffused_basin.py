@@ -73,9 +73,12 @@ class DiffusedBasin(Basin):
         return ("oxygen_kla", settings["oxygen_kla"], dim.RATE.unit) if settings["oxygen_kla"] else None
 
     def build(self) -> None:
-        setting, water = self.setting, self.receive()
-        flow, henry = self.throughput(water), self.henry_constants(water)
-        time, air_flow = self.hold(flow), self.air_supply(flow)
+        setting = self.setting
+        water = self.receive()
+        flow = self.throughput(water)
+        henry = self.henry_constants(water)
+        time = self.hold(flow)
+        air_flow = self.air_supply(flow)
         is_batch = self.given["mode"] == "batch"
 
         def clearance(name: str, constant: Value) -> Value:
@@ -102,7 +105,8 @@ class DiffusedBasin(Basin):
 
     def _richest_over_mean(self, name: str) -> Value:
         """That of the first stage, or of the start of a batch."""
-        cleared, stages = self._cleared[name], self.setting["stages"]
+        cleared = self._cleared[name]
+        stages = self.setting["stages"]
         if self.given["mode"] == "batch":
             return cleared / saturation(cleared)
         return cleared / (1 + cleared / stages) / magnitude(1 - mixed_stages(cleared, stages))

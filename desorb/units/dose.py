@@ -61,7 +61,9 @@ class Dose(Unit):
         return settings
 
     def build(self) -> None:
-        water, name, dose = self.receive(), self.given["chemical"], self.setting["dose"]
+        water = self.receive()
+        name = self.given["chemical"]
+        dose = self.setting["dose"]
         self.discharge(dosed(self, water, name, dose))
 
         rate = self.consumption[name] = self.outputs["chemical_kg_per_s"] = 1e-6 * dose * water.flow

@@ -85,7 +85,8 @@ class Feed(Unit):
         if settings["pressure"] and settings["elevation"] is not None:
             raise CaseError("too many settings are fixed. Give `pressure` or `elevation`, not both.", ("elevation",))
         check_radon(solutes.get(RADON), context.species.compounds, "solutes")
-        levels, pressure = {name: solutes.get(name, 0.0) for name in context.species.names}, site_pressure(settings)
+        levels = {name: solutes.get(name, 0.0) for name in context.species.names}
+        pressure = site_pressure(settings)
         # A number and not a flag, so that periods and scenarios which differ in it still share one model.
         settings = settings | {"pH": settings["pH"] or _USUAL_PH, "is_ph_assumed": float(settings["pH"] is None)}
         water = Water(settings["flow"], settings["temperature"], pressure, settings["pH"], levels)

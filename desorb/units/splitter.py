@@ -53,7 +53,8 @@ class Splitter(Unit):
         return {"outlets": outlets, "rest": rest, **fractions}
 
     def build(self) -> None:
-        water, rest = self.receive(), self.given["rest"]
+        water = self.receive()
+        rest = self.given["rest"]
         chosen = {name: self.design(f"fraction_{name}", FRACTION) for name in self.given["outlets"] if name != rest}
         taken = sum(chosen.values())
         fractions = {name: chosen.get(name, 1 - taken) for name in self.given["outlets"]}
@@ -67,7 +68,8 @@ class Splitter(Unit):
 
     def _keep_rest_in_range(self, taken: Value, settings: list[str]) -> None:
         rest = self.given["rest"]
-        allowed, behind = self.setting["outlets"][rest], self.variables_behind(*settings)
+        allowed = self.setting["outlets"][rest]
+        behind = self.variables_behind(*settings)
         # Beside a single free fraction, that fraction's bounds already keep the rest in range.
         if allowed.is_open and (self.choices or sum(self.given[name].is_open for name in settings) > 1):
             # Shifted by one, so that the limits stay ratios of positive numbers at a fraction of zero.

@@ -133,7 +133,8 @@ class SprayTank(Vented):
 
     @classmethod
     def fitted_to(cls, settings: Settings, tank: TankUse) -> Settings:
-        swing, height = settings["level_swing"] or tank.highest - tank.lowest, settings["nozzle_height"]
+        swing = settings["level_swing"] or tank.highest - tank.lowest
+        height = settings["nozzle_height"]
         if height.is_open and not height.high_given:  # keep the fall at low water inside the calibration
             room = height.high - swing
             height = replace(height, high=room) if room > height.low else Freedom(fixed=height.low)
@@ -146,8 +147,10 @@ class SprayTank(Vented):
 
     def build(self) -> None:
         water = self.receive()
-        flow, henry = self.throughput(water), self.henry_constants(water)
-        recirculation, (ventilation, air_flow) = self.ratio_to_flow("recirculation", flow), self.vent(flow)
+        flow = self.throughput(water)
+        henry = self.henry_constants(water)
+        recirculation = self.ratio_to_flow("recirculation", flow)
+        ventilation, air_flow = self.vent(flow)
         time = self._residence_time(flow)
 
         def remaining(name: str, constant: Value, levels: Sequence[tuple[float, float]] = _LEVELS) -> Value:
@@ -197,7 +200,8 @@ class SprayTank(Vented):
         return spray_pass(self._air_ratio(level), henry / _REFERENCE_HENRY, constants)
 
     def _equip(self, flow: Value, recirculation: Value, density: Value) -> None:
-        setting, sprayed = self.setting, flow if recirculation is None else flow * recirculation
+        setting = self.setting
+        sprayed = flow if recirculation is None else flow * recirculation
         fineness = _REFERENCE_DROPLET / setting["droplet_diameter"]
         nozzle = self.outputs["nozzle_pressure_Pa"] = (
             setting["reference_pressure"] * fineness ** setting["pressure_exponent"]

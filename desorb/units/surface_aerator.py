@@ -61,11 +61,14 @@ class SurfaceAerator(Basin, Vented):
         return "kla_factor", settings["kla_factor"], ""
 
     def build(self) -> None:
-        setting, water = self.setting, self.receive()
-        flow, henry = self.throughput(water), self.henry_constants(water)
+        setting = self.setting
+        water = self.receive()
+        flow = self.throughput(water)
+        henry = self.henry_constants(water)
         if self.given["shaft_power"]:
             self.express("power_density", setting["shaft_power"] / setting["volume"], through="shaft_power")
-        time, (ventilation, air_flow) = self.hold(flow), self.vent(flow)
+        time = self.hold(flow)
+        ventilation, air_flow = self.vent(flow)
         oxygen = setting["kla_factor"] * surface_oxygen_kla(setting["power_density"])
 
         def kla(name: str, constant: Value) -> Value:

@@ -20,7 +20,8 @@ from desorb.properties.contactors import countercurrent
 from desorb.properties.fluids import water_density
 
 _GUIDE = "the US Army Corps of Engineers' guide of 2001, as recalled and not checked"
-_EFFICIENCY, _RECALLED = 0.5, f"the middle of 0.4 to 0.6, from {_GUIDE}"
+_EFFICIENCY = 0.5
+_RECALLED = f"the middle of 0.4 to 0.6, from {_GUIDE}"
 _LEAST_TURNDOWN = 0.8  # assumed
 _LEAST_HENRY = 0.1  # below this the gas film slows transfer, which one efficiency for all solutes cannot show
 
@@ -105,9 +106,12 @@ class TrayStripper(Aerator):
         return self.setting["end_space"] + self.setting["trays"] * self.setting["tray_spacing"]
 
     def build(self) -> None:
-        setting, water = self.setting, self.receive()
-        flow, henry = self.throughput(water), self.henry_constants(water)
-        air_flow, ratio = self.air_supply(flow), setting["air_to_water"]
+        setting = self.setting
+        water = self.receive()
+        flow = self.throughput(water)
+        henry = self.henry_constants(water)
+        air_flow = self.air_supply(flow)
+        ratio = setting["air_to_water"]
         stages = setting["trays"] * setting["tray_efficiency"]
         factor = self.let_each("stripping_factor", {name: constant * ratio for name, constant in henry.items()})
         units = self.let_each_positive(
@@ -124,11 +128,10 @@ class TrayStripper(Aerator):
 
     def _trays(self, flow: Value, air_flow: Value) -> Value:
         """The area of one tray, held to what is made and to the water that a tray can take."""
-        setting, air = self.setting, ("air_to_water", "air_flow")
-        area, loading = (
-            air_flow / setting["air_loading"] / setting["count"],
-            setting["air_loading"] / setting["air_to_water"],
-        )
+        setting = self.setting
+        air = ("air_to_water", "air_flow")
+        area = air_flow / setting["air_loading"] / setting["count"]
+        loading = setting["air_loading"] / setting["air_to_water"]
         largest_made = Limit("tray area", area, setting["largest_tray"], True, "engineering", "m2", True)
         self.require(largest_made, self.variables_behind("count", *air))
         for end, is_max in (("least", False), ("most", True)):
@@ -142,7 +145,8 @@ class TrayStripper(Aerator):
         setting, count = self.setting, self.setting["count"]
         drop = self.outputs["pressure_drop_Pa"] = setting["trays"] * setting["tray_pressure_drop"]
         drawn = self.drive_air("blower", hydraulics.blower_power(air_flow, water.pressure, drop, 1), count)
-        built, self.stands_already = count + setting["standby"], self.given["existing"]
+        built = count + setting["standby"]
+        self.stands_already = self.given["existing"]
         self.install(
             "strippers", "tray_stripper", built, area=area * (setting["trays"] + 1)
         )  # the sump counts as a tray

@@ -68,9 +68,11 @@ def amount(written: object, name: str, dimension: Dimension, display: Display) -
     usual = _usual_unit(name, dimension, display)
     units = [each for each in _OFFERED.get(dimension.unit, "").split(", ") if each and _takes(dimension, each)]
     units = [each for each in units if (each in _ACTIVITIES) == (name == RADON)]
-    number, unit = "" if written is None else str(written), usual
+    number = "" if written is None else str(written)
+    unit = usual
     try:
-        value, typed = read_quantity(written, dimension), number_and_unit(written, "")
+        value = read_quantity(written, dimension)
+        typed = number_and_unit(written, "")
     except CaseError:
         typed = 0, ""
     if typed[1] and dimension.unit:

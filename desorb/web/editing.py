@@ -108,8 +108,10 @@ def _update(document: Any, old: Any, new: Any, path: Path, homes: Mapping[int, P
 
 
 def _rewritten(text: str, old: object, new: object, with_anchors: bool) -> str:
-    writer, stream = YAML(), io.StringIO()
-    writer.preserve_quotes, writer.width = True, 4096
+    writer = YAML()
+    stream = io.StringIO()
+    writer.preserve_quotes = True
+    writer.width = 4096
     with suppress(YAMLError, ValueError, IndexError):
         _, indent, offset = load_yaml_guess_indent(text)
         if indent and offset is not None:

@@ -54,7 +54,8 @@ def download(key: str, name: str) -> Response:
 @routes.post("/tabs/<key>/start")
 def start(key: str) -> Tree:
     """From a question, an example or a case file that was uploaded."""
-    space, name = workspace(key), sent("name")["name"]
+    space = workspace(key)
+    name = sent("name")["name"]
     if (text := starts.text_of(name)) is None:
         with cases.inside(space.folder):
             content = read_bytes(space.folder / name, yaml_file.MOST_BYTES)
@@ -75,8 +76,10 @@ def _typed(value: object) -> object:
 
 def _changes(space: Workspace, raw: Written, asked: Written) -> tuple[str, list[Change]]:
     """And the unit to show afterwards."""
-    edit, shown = asked["edit"], asked["shown"]
-    action, path = edit["action"], tuple(edit.get("path", ()))
+    edit = asked["edit"]
+    shown = asked["shown"]
+    action = edit["action"]
+    path = tuple(edit.get("path", ()))
     if action == "add_unit":
         return linking.added(raw, edit["kind"], edit["name"], edit["after"])
     if action == "remove_unit":
@@ -113,11 +116,14 @@ def _in_network(space: Workspace, unit: object, section: str) -> list[str]:
 
 def _seasonal(raw: Written) -> dict[Place, list[str]]:
     """The settings that periods overrule, with those periods."""
-    periods, found = entry(entry(raw, "seasons"), "periods"), dict[Place, list[str]]()
-    for name, period in periods.items() if isinstance(periods, Mapping) and linking.units_of(raw) else ():
-        for path in period if isinstance(period, Mapping) else ():
-            with suppress(CaseError):
-                found.setdefault(paths.resolve(raw, path).keys, []).append(name)
+    periods = entry(entry(raw, "seasons"), "periods")
+    found = dict[Place, list[str]]()
+    if isinstance(periods, Mapping) and linking.units_of(raw):
+        for name, period in periods.items():
+            if isinstance(period, Mapping):
+                for path in period:
+                    with suppress(CaseError):
+                        found.setdefault(paths.resolve(raw, path).keys, []).append(name)
     return found
 
 
@@ -149,8 +155,12 @@ def _views(space: Workspace, raw: Written, shown: str, display: Display, with_fo
 @routes.post("/tabs/<key>/case")
 def change(key: str) -> Tree:
     """The case after an `edit`, if there is one, with its forms and its first mistake."""
-    space, asked = workspace(key), sent("text", "name", "shown", "system")
-    text, name, shown, answer = asked["text"], asked["name"], asked["shown"], dict[str, object]()
+    space = workspace(key)
+    asked = sent("text", "name", "shown", "system")
+    text = asked["text"]
+    name = asked["name"]
+    shown = asked["shown"]
+    answer = dict[str, object]()
     try:
         with cases.inside(space.folder):
             raw = from_text(text, name, space.folder).raw

@@ -71,7 +71,10 @@ def _is_range(written: object) -> bool:
 
 class Forms:
     def __init__(self, display: Display, files: Sequence[str], tanks: Sequence[str], reservoirs: Sequence[str]) -> None:
-        self._display, self._files, self._tanks, self._reservoirs = display, files, tanks, reservoirs
+        self._display = display
+        self._files = files
+        self._tanks = tanks
+        self._reservoirs = reservoirs
 
     def _amounts(self, written: Mapping[str, object], name: str, setting: Number) -> dict[str, Amount]:
         return {part: amount(each, name, setting.dimension, self._display) for part, each in written.items()}
@@ -116,10 +119,8 @@ class Forms:
         control = Control(
             "design", path, name, options=modes | {"fixed": "fixed", "range": "a range", "list": "one of a list"}
         )
-        control.mode, control.amounts = (
-            "free" if written == {} and left_out else mode,
-            self._amounts(given, name, setting),
-        )
+        control.mode = "free" if written == {} and left_out else mode
+        control.amounts = self._amounts(given, name, setting)
         listed = (
             (amount(each, name, setting.dimension, self._display) for each in written)
             if isinstance(written, list)
@@ -139,14 +140,17 @@ class Forms:
         for key, item in written.items():
             each = INDEX if isinstance(setting, Limits) and index_name(key) else setting.each
             control.parts.append(self.control((*path, key), compounds.known_name(key) or key, each, item))
-            control.parts[-1].label, control.parts[-1].is_entry = key, True
+            control.parts[-1].label = key
+            control.parts[-1].is_entry = True
         return control
 
     def _by_type(self, path: Path, name: str, setting: Field, written: object) -> Control:
         """What has no control of its own, or is written in a form that its control cannot hold, is shown as YAML."""
-        is_simple, is_mapping = _is_simple(written), written is None or isinstance(written, Mapping)
+        is_simple = _is_simple(written)
+        is_mapping = written is None or isinstance(written, Mapping)
         is_list = is_simple or (isinstance(written, list) and all(map(_is_simple, written)))
-        entries, text = written if isinstance(written, Mapping) else {}, "" if written is None else str(written)
+        entries = written if isinstance(written, Mapping) else {}
+        text = "" if written is None else str(written)
         if isinstance(setting, Design) and (is_list or _is_range(written)):
             return self._design(path, name, setting, written)
         if isinstance(setting, Number) and is_simple:
@@ -181,14 +185,14 @@ class Forms:
 
     def control(self, path: Path, name: str, setting: Field, written: object) -> Control:
         control = self._by_type(path, name, setting, written)
-        control.label, control.doc, control.hint = self._display.split(name)[0], setting.doc, self._hint(name, setting)
+        control.label = self._display.split(name)[0]
+        control.doc = setting.doc
+        control.hint = self._hint(name, setting)
         return control
 
     def group(self, path: Path, name: str, setting: Group, written: Written, first: Sequence[str]) -> Control:
-        control, used = (
-            Control("group", path, name, mode="open" if written or setting.required else ""),
-            {"type", "from"},
-        )
+        control = Control("group", path, name, mode="open" if written or setting.required else "")
+        used = {"type", "from"}
         rerouted = {
             new: old for old, (test, new) in setting.reroute.items() if (item := entry(written, old)) and test(item)
         }
@@ -220,24 +224,24 @@ class Forms:
             else linking.kind_of(written)
         )
         control = self.settings(path, kind, written if isinstance(written, Mapping) else {})
-        control.kind, control.label, control.value, control.options = (
-            "nested",
-            label,
-            kind,
-            _in_words([NOTHING, *kinds, kind]),
-        )
+        control.kind = "nested"
+        control.label = label
+        control.value = kind
+        control.options = _in_words([NOTHING, *kinds, kind])
         return control
 
     def _choice(self, path: Path, written: Written) -> Control:
-        key, listed = key_in(written, "alternatives"), entry(written, "alternatives")
+        key = key_in(written, "alternatives")
+        listed = entry(written, "alternatives")
         in_line = [kind for kind, unit in UNIT_TYPES.items() if unit.treats or kind in ("thm_reactor", "storage_tank")]
         kinds = self._aerators() if len(path) > 2 else in_line
         named = Control(
             "named", (*path, key), "alternatives", "Each is designed, and all are ranked.", value="alternative"
         )
-        for label, each in listed.items() if isinstance(listed, Mapping) else ():
-            named.parts.append(self._nested((*path, key, label), label, each, kinds))
-            named.parts[-1].is_entry = True
+        if isinstance(listed, Mapping):
+            for label, each in listed.items():
+                named.parts.append(self._nested((*path, key, label), label, each, kinds))
+                named.parts[-1].is_entry = True
         optional = self.control((*path, key_in(written, "optional")), "optional", OPTIONAL, entry(written, "optional"))
         return Control("group", path, CHOICE, parts=[named, optional])
 
@@ -246,7 +250,8 @@ class Forms:
             return self._choice(path, written)
         if kind not in UNIT_TYPES:
             return self.group(path, kind, FIXED_RATE if kind == FIXED else Group(doc="", fields={}), written, ())
-        unit, schema = UNIT_TYPES[kind], UNIT_TYPES[kind].schema
+        unit = UNIT_TYPES[kind]
+        schema = UNIT_TYPES[kind].schema
         if kind == "feed":
             schema = Group(doc=schema.doc, fields={**schema.fields, "samples": SAMPLES})
         first = unit.first_asked or [
@@ -257,7 +262,8 @@ class Forms:
         return control
 
     def _link(self, units: Written, name: str, path: Path, written: Written) -> Control:
-        sources, path = linking.sources_of(written), (*path, key_in(written, "from"))
+        sources = linking.sources_of(written)
+        path = (*path, key_in(written, "from"))
         others = linking.outlets({key: each for key, each in units.items() if key != name})
         options = {"": "nowhere yet"} | {each: each for each in (*sources, *others)}
         if self._reservoirs[1:] or isinstance(entry(written, "from"), Mapping):
@@ -270,10 +276,14 @@ class Forms:
         return Control(kind, path, "takes water from", value="".join(sources[:1]), options=options, picked=sources)
 
     def unit(self, raw: Written, name: str) -> Control:
-        units, path = linking.units_of(raw), (key_in(raw, "units"), name)
-        written, kind = units[name] if isinstance(units[name], Mapping) else {}, linking.kind_of(units[name])
-        control, link = self.settings(path, kind, written), self._link(units, name, path, written)
-        control.label, control.value = name, kind.replace("_", " ")
+        units = linking.units_of(raw)
+        path = (key_in(raw, "units"), name)
+        written = units[name] if isinstance(units[name], Mapping) else {}
+        kind = linking.kind_of(units[name])
+        control = self.settings(path, kind, written)
+        link = self._link(units, name, path, written)
+        control.label = name
+        control.value = kind.replace("_", " ")
         control.parts[:0] = [] if kind in UNIT_TYPES and not UNIT_TYPES[kind].has_inlet else [link]
         control.parts[:0] = [] if kind else [_as_yaml((*path, "type"), "type", entry(written, "type"))]
         return control

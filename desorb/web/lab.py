@@ -45,7 +45,8 @@ def _columns(path: Path, options: Tree) -> list[Tree]:
 
 
 def reading(folder: Path, asked: Written, system: str) -> Tree:
-    path, options = folder / asked["file"], options_in(asked)
+    path = folder / asked["file"]
+    options = options_in(asked)
     roles = dict.fromkeys(row["role"] for row in table("headers", "desorb.monitoring"))
     shown: Tree = {
         "asked": asked,
@@ -84,7 +85,8 @@ def _tested_for(path: Path, options: Tree, site: str) -> set[str] | None:
 
 def _without_replaced(place: Place, feed: Written, tested: set[str] | None, first: Written) -> Iterator[Change]:
     """What the user typed stays, unless the samples give it. What the starting case had is no one's water."""
-    key, own = key_in(feed, "solutes"), entry(feed, "solutes")
+    key = key_in(feed, "solutes")
+    own = entry(feed, "solutes")
     own = own if isinstance(own, Mapping) and tested is not None else {}
     given = (tested or set()) | ({TTHM} if (tested or set()) & set(THMS) else set())
     gone = [name for name, level in own.items() if known_name(name) in given or first.get(name) == level]
@@ -101,7 +103,8 @@ def as_feed(folder: Path, raw: Written, case_name: str, asked: Written, site: st
     place, feed = next(linking.of_kinds(raw, ["feed"]), (None, {}))
     if place is None:
         raise CaseError("The case has no feed to take these samples. Add one first.")
-    regulation, options = asked["options"].get("regulation") or "US", options_in(asked)
+    regulation = asked["options"].get("regulation") or "US"
+    options = options_in(asked)
     chosen = {key: each for key in ("statistic", "non_detects") if (each := entry(entry(feed, "samples"), key))}
     if not all(REGULATIONS[name].thm_rule.averaged for name in regulations_in(linking.units_of(raw))):
         chosen.pop("statistic", None)  # that law chose it, and not the user

@@ -108,10 +108,11 @@ def _in_paths(written: object, old: str, new: str, place: Path) -> Iterator[Chan
     if isinstance(written, str) and start.match(written):
         yield place, start.sub(lambda found: found[1] + new, written)
     entries = dict(enumerate(written)) if isinstance(written, list) else written
-    for key, item in entries.items() if isinstance(entries, Mapping) else ():
-        yield from _in_paths(item, old, new, (*place, key)) if spelling(key) != "file" else ()
-        if start.match(str(key)):
-            yield (*place, key), Renamed(start.sub(lambda found: found[1] + new, str(key)))
+    if isinstance(entries, Mapping):
+        for key, item in entries.items():
+            yield from _in_paths(item, old, new, (*place, key)) if spelling(key) != "file" else ()
+            if start.match(str(key)):
+                yield (*place, key), Renamed(start.sub(lambda found: found[1] + new, str(key)))
 
 
 def renamed(raw: Written, old: str, new: str) -> list[Change]:

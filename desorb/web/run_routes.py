@@ -37,7 +37,8 @@ def _found(space: Workspace, number: int) -> Run:
 
 @routes.post("")
 def run(key: str) -> Tree:
-    space, asked = workspace(key), sent("text", "name", "system")
+    space = workspace(key)
+    asked = sent("text", "name", "system")
     case = {"text": asked["text"], "name": asked["name"], "files": space.state_of_files(asked["text"])}
     answer = space.runner.run(case | {"folder": str(space.folder)})
     if "result" not in answer:

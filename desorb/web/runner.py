@@ -18,7 +18,8 @@ _LOST = "The run stopped without an answer. The terminal in which `desorb serve`
 
 class Runner:
     def __init__(self, scratch: Path) -> None:
-        self._scratch, self._lock = scratch, threading.Lock()
+        self._scratch = scratch
+        self._lock = threading.Lock()
         self._process: subprocess.Popen[str] | None = None
         self.progress: list[object] | None = None
         self._turn = threading.Lock()  # held for the length of a run
@@ -45,7 +46,8 @@ class Runner:
     def stop(self) -> None:
         """With any process that it started, and its scratch files."""
         with self._lock:
-            process, self._process = self._process, None
+            process = self._process
+            self._process = None
             if process:
                 with suppress(ProcessLookupError):
                     os.killpg(process.pid, signal.SIGKILL) if hasattr(os, "killpg") else process.kill()
@@ -57,7 +59,8 @@ class Runner:
         if self.is_busy:
             self.stop()
         with self._turn, suppress(OSError, ValueError):
-            process, self.progress = self.start(), None
+            process = self.start()
+            self.progress = None
             assert process.stdin and process.stdout
             print(json.dumps(job), file=process.stdin, flush=True)
             for message in map(json.loads, process.stdout):

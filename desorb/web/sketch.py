@@ -13,12 +13,14 @@ from desorb.report.display import Display
 from desorb.web import linking
 from desorb.web.amounts import amount
 
-BOX, STEP = (150, 44), (170, 72)
+BOX = (150, 44)
+STEP = (170, 72)
 
 
 def diagram(raw: object) -> Tree:
     """Each unit stands a row below the lowest of its sources, except round a loop."""
-    units, rows = linking.units_of(raw), dict[str, int]()
+    units = linking.units_of(raw)
+    rows = dict[str, int]()
     names = {name.casefold(): name for name in units}
     sources = {
         name: [names[key] for each in linking.sources_of(unit) if (key := each.partition(".")[0].casefold()) in names]
@@ -42,19 +44,23 @@ def _arrow(start: tuple[int, int], end: tuple[int, int]) -> str:
     width, height = BOX
     if end[1] == start[1] + STEP[1]:
         return f"M{start[0] + width / 2},{start[1] + height} L{end[0] + width / 2},{end[1]}"
-    lane, leave, arrive = max(start[0], end[0]) + width + 14, start[1] + height / 2 + 6, end[1] + height / 2 - 6
+    lane = max(start[0], end[0]) + width + 14
+    leave = start[1] + height / 2 + 6
+    arrive = end[1] + height / 2 - 6
     return f"M{start[0] + width},{leave} H{lane} V{arrive} H{end[0] + width}"
 
 
 def _numbers(raw: Written) -> Iterator[tuple[Path, str, object, dim.Dimension]]:
     for name, unit in linking.units_of(raw).items():
-        place, limits = (key_in(raw, "units"), name), entry(unit, "limits")
+        place = (key_in(raw, "units"), name)
+        limits = entry(unit, "limits")
         if linking.kind_of(unit) == "feed":
             yield (*place, key_in(unit, "flow")), f"{name}: flow", entry(unit, "flow"), dim.FLOW
-        for solute, limit in limits.items() if linking.kind_of(unit) in ENDS and isinstance(limits, Mapping) else ():
-            end = (key_in(limit, "max"),) if isinstance(limit, Mapping) else ()
-            path = (*place, key_in(unit, "limits"), solute, *end)
-            yield path, f"{name}: limit on {solute}", written_at(raw, path), dim.LEVEL
+        if linking.kind_of(unit) in ENDS and isinstance(limits, Mapping):
+            for solute, limit in limits.items():
+                end = (key_in(limit, "max"),) if isinstance(limit, Mapping) else ()
+                path = (*place, key_in(unit, "limits"), solute, *end)
+                yield path, f"{name}: limit on {solute}", written_at(raw, path), dim.LEVEL
         if linking.kind_of(unit) in ENDS and (entry(unit, "regulation") or isinstance(limits, str)):
             margin = entry(unit, "safety_margin") or 0
             yield (*place, key_in(unit, "safety_margin")), f"{name}: margin on the legal limits", margin, dim.PURE

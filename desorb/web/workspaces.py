@@ -18,7 +18,9 @@ from desorb.report.result import Result
 from desorb.tables import cells
 from desorb.web.runner import Runner
 
-MOST_FILES, MOST_RUNS, MOST_TABS = 40, 30, 40
+MOST_FILES = 40
+MOST_RUNS = 30
+MOST_TABS = 40
 _MOST_IDLE_WORKERS = 4
 _MOST_BYTES = {".yaml": yaml_file.MOST_BYTES, ".yml": yaml_file.MOST_BYTES, ".inp": inp.MOST_BYTES}
 LARGEST_UPLOAD = max(cells.MOST_BYTES, *_MOST_BYTES.values())
@@ -38,7 +40,8 @@ class Workspace:
     def __init__(self, root: Path) -> None:
         self.key = secrets.token_urlsafe(16)
         self.home = root / self.key
-        self.folder, self.runner = self.home / "files", Runner(self.home / "scratch")
+        self.folder = self.home / "files"
+        self.runner = Runner(self.home / "scratch")
         self.folder.mkdir(parents=True)
         self.runs: dict[int, Run] = {}
         self._numbers = count(1)
@@ -78,7 +81,9 @@ class Workspaces:
     """The one used longest ago makes room for a new one."""
 
     def __init__(self, root: Path) -> None:
-        self._root, self._lock, self._open = root, threading.Lock(), dict[str, Workspace]()
+        self._root = root
+        self._lock = threading.Lock()
+        self._open = dict[str, Workspace]()
 
     def find(self, key: str) -> Workspace | None:
         with self._lock:

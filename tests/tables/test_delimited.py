@@ -7,7 +7,8 @@ import pytest
 
 from desorb import CaseError
 from desorb.tables import cells
-from desorb.tables.grids import readings, split_text
+from desorb.tables.delimited import split_text
+from desorb.tables.grids import readings
 from desorb.tables.options import TableOptions
 from tests.helpers import refusal
 

@@ -26,7 +26,10 @@ class Row(Mapping[str, Any]):
     __slots__ = ("_batch", "_index", "_place", "_rows")
 
     def __init__(self, rows: "Rows", place: int, batch: Batch, index: int) -> None:
-        self._rows, self._place, self._batch, self._index = rows, place, batch, index
+        self._rows = rows
+        self._place = place
+        self._batch = batch
+        self._index = index
 
     def get(self, key: str, default: Any = None) -> Any:
         if key in self._rows.whole:
@@ -112,12 +115,14 @@ class Cells(Sequence[Sequence[object]]):
     """Rows as lists under the same headers, made only as they are read."""
 
     def __init__(self, rows: Rows, headers: Sequence[str]) -> None:
-        self._rows, self._headers = rows, headers
+        self._rows = rows
+        self._headers = headers
         self._places = {key: place for place, key in enumerate(headers)}
         self._templates: dict[int, tuple[list[object], list[tuple[int, np.ndarray]]]] = {}
 
     def _cells(self, row: Row) -> list[object]:
-        batch, places = row._batch, self._places
+        batch = row._batch
+        places = self._places
         found = self._templates.get(id(batch))
         if found is None:
             found = (

@@ -51,7 +51,8 @@ def keys_of(declared: object) -> Iterator[Key]:
 
 
 def _schema(form: object, definitions: Tree) -> Tree:
-    origin, arguments = get_origin(form), get_args(form)
+    origin = get_origin(form)
+    arguments = get_args(form)
     if origin in (Union, UnionType):
         return {"anyOf": [_schema(each, definitions) for each in arguments]}
     if origin is Literal:
@@ -76,7 +77,8 @@ def _schema(form: object, definitions: Tree) -> Tree:
 def result_schema() -> Tree:
     """Other keys are allowed, since a unit has those of its own type and a later release may add more."""
     definitions: Tree = {}
-    cases, words = [], dict[str, list[str]](kind=[], status=[])
+    cases = []
+    words = dict[str, list[str]](kind=[], status=[])
     for declared in get_args(Record):
         then = _schema(declared, definitions)
         tags = {tag: definitions[declared.__name__]["properties"][tag] for tag in words}

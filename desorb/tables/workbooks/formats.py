@@ -66,7 +66,9 @@ def _section(tokens: list[str]) -> _Section:
     digits = [place for place, token in enumerate(tokens) if _DIGITS.fullmatch(token)]
     if not digits:
         return _Section(condition, _literal(tokens), "", False, 1.0)
-    before, after, scale = tokens[: digits[0]], tokens[digits[-1] + 1 :], 100.0 if "%" in tokens else 1.0
+    before = tokens[: digits[0]]
+    after = tokens[digits[-1] + 1 :]
+    scale = 100.0 if "%" in tokens else 1.0
     while after and after[0] in ",.":
         scale /= 1000 if after.pop(0) == "," else 1  # a trailing comma shows thousands
     return _Section(condition, _literal(before), "%" if "%" in tokens else _literal(after), True, scale)

@@ -63,7 +63,8 @@ def _number(value: float, shown: str) -> Cell:
 
 
 def _cell(element: Element, number: type[float]) -> Cell:
-    kind, formula = element.get(f"{_OFFICE}value-type"), element.get(f"{_TABLE}formula")
+    kind = element.get(f"{_OFFICE}value-type")
+    formula = element.get(f"{_TABLE}formula")
     paragraphs = element.findall(f"{_TEXT}p")  # those of a comment lie deeper
     shown = text_cell(" ".join("".join(_texts(paragraph)) for paragraph in paragraphs))
     stored = element.get(f"{_OFFICE}value")
@@ -79,10 +80,12 @@ def _cell(element: Element, number: type[float]) -> Cell:
 
 
 def _add_row(sheet: _Sheet, row: Element, number: type[float]) -> None:
-    line, column = sheet.lines + 1, 0
+    line = sheet.lines + 1
+    column = 0
     cells: list[Cell] = []
     for element in row:
-        cell, repeats = _cell(element, number), int(element.get(f"{_TABLE}number-columns-repeated", 1))
+        cell = _cell(element, number)
+        repeats = int(element.get(f"{_TABLE}number-columns-repeated", 1))
         if cell != "":
             if column + repeats > limits.MOST_COLUMNS:
                 raise too_large(line)
@@ -91,7 +94,8 @@ def _add_row(sheet: _Sheet, row: Element, number: type[float]) -> None:
                 sheet.merges.append(Merge(line, line + spanned - 1, column))
         column += repeats
     repeats = int(row.get(f"{_TABLE}number-rows-repeated", 1))
-    sheet.lines, sheet.cells = sheet.lines + repeats, sheet.cells + repeats * len(cells)
+    sheet.lines = sheet.lines + repeats
+    sheet.cells = sheet.cells + repeats * len(cells)
     if cells:
         if len(sheet.rows) + repeats > limits.MOST_ROWS or sheet.cells > _MOST_CELLS:
             raise too_large(line)
@@ -102,7 +106,8 @@ def grids(archive: zipfile.ZipFile, wanted: str | None) -> dict[str, Grid]:
     sheets: dict[str, _Sheet] = {}
     hidden_styles: set[str | None] = set()
     number: type[float] = float
-    sheet, is_read = _Sheet(False), False
+    sheet = _Sheet(False)
+    is_read = False
     for event, element in iterparse(archive.open(CONTENT), ("start", "end")):
         if event == "start":
             if element.tag == f"{_TABLE}table":

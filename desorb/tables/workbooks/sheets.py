@@ -36,7 +36,8 @@ def filled_down(grid: Grid, merges: Iterable[Merge]) -> Grid:
     It is not spread sideways, where it would turn one result into several or a title into a header.
     A header that is merged into the row of units leaves that row alone.
     """
-    line_of, changes = itemgetter(0), []
+    line_of = itemgetter(0)
+    changes = []
     for first_line, last_line, column in merges:
         top = bisect_left(grid, first_line, key=line_of)
         if top < len(grid) and grid[top][0] == first_line and column < len(grid[top][1]):

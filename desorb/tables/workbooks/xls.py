@@ -15,7 +15,8 @@ _BY_XLWT = b"\x5c\x00\x70\x00None  "
 def _cell(stored: Any, book: Any, by_xlwt: bool) -> Cell:
     import xlrd
 
-    kind, value = stored.ctype, stored.value
+    kind = stored.ctype
+    value = stored.value
     if kind == xlrd.XL_CELL_ERROR:
         return xlrd.error_text_from_code.get(value, "#VALUE!")
     if kind == xlrd.XL_CELL_BOOLEAN:
@@ -35,7 +36,8 @@ def grids(content: bytes, wanted: str | None) -> dict[str, Grid]:
     import xlrd
 
     book = xlrd.open_workbook(file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
-    found, by_xlwt = {}, _BY_XLWT in content
+    found = {}
+    by_xlwt = _BY_XLWT in content
     for name in chosen({sheet.name: not sheet.visibility for sheet in book.sheets()}, wanted):
         sheet = book.sheet_by_name(name)
         rows = (

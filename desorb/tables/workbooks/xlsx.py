@@ -64,11 +64,14 @@ def _merges(xml: bytes) -> list[Merge]:
 def grids(content: bytes, archive: zipfile.ZipFile, wanted: str | None) -> dict[str, Grid]:
     import openpyxl
 
-    values, formulas = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True), None
+    values = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+    formulas = None
     number = Number1904 if values.epoch.year == 1904 else float
-    awaits_calculation, found = _awaits_calculation(archive), {}
+    awaits_calculation = _awaits_calculation(archive)
+    found = {}
     for name in chosen({sheet.title: sheet.sheet_state == "visible" for sheet in values.worksheets}, wanted):
-        xml, written = archive.read(values[name]._worksheet_path), None
+        xml = archive.read(values[name]._worksheet_path)
+        written = None
         values[name].reset_dimensions()  # some programs state a wrong size
         if _FORMULA.search(xml):  # openpyxl gives results or formulas, so these take a second pass
             formulas = formulas or openpyxl.load_workbook(io.BytesIO(content), read_only=True)

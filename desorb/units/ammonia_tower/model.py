@@ -83,8 +83,10 @@ class AmmoniaTower(Aerator):
         return coldest + (warm - coldest) * saturation(units) / units, coldest + (warm - coldest) * exp(-units)
 
     def build(self) -> None:
-        setting, water = self.setting, self.receive()
-        flow, ratio = self.throughput(water), setting["gas_to_liquid"]
+        setting = self.setting
+        water = self.receive()
+        flow = self.throughput(water)
+        ratio = setting["gas_to_liquid"]
         limed = self._lime(water, flow)
         ph = self.leaving_ph(limed) if self.minerals else limed.ph
         cooled, leaving = self._cooled(water.temperature)
@@ -113,7 +115,8 @@ class AmmoniaTower(Aerator):
 
     def _transfer_units(self, factor: Value, htu: Value) -> tuple[Value, Value]:
         """Across a section and down it, as variables, so that the long crosscurrent series refers to nothing deeper."""
-        across, down = self.positive("units_across"), self.positive("units_down")
+        across = self.positive("units_across")
+        down = self.positive("units_down")
         self.define(across, self.setting["width"] / 2 / htu)
         self.define(down, factor * self.setting["height"] / htu)
         return across, down
@@ -160,7 +163,8 @@ class AmmoniaTower(Aerator):
 
     def _lime_needed(self, water: Water) -> Value:
         """ug/L, found again at the ionic strength that a first estimate of it gives."""
-        lime, hydrogen = CHEMICALS["lime"], 10 ** -self.setting["pH"]
+        lime = CHEMICALS["lime"]
+        hydrogen = 10 ** -self.setting["pH"]
         first = self.let_positive(
             "rough_lime", smooth_max(water.constants.lime_for(hydrogen, water.totals), 0, 1e-3), (1e-12, 1e6)
         )
@@ -173,13 +177,16 @@ class AmmoniaTower(Aerator):
 
     def describe(self, report: Report, details: bool) -> None:
         super().describe(report, details)
-        removal, inlet = report["removal"]["ammonia"], report["inlet"]
+        removal = report["removal"]["ammonia"]
+        inlet = report["inlet"]
         # With the least air, an endless countercurrent tower's off-gas is in equilibrium with its feed.
         report["least_gas_to_liquid"] = removal and removal * report["gas_to_liquid"] / report["stripping_factor"]
         if self.given["wet_bulb"] and removal and removal < 1:
-            ammonia, htu = self.given["compounds"]["ammonia"], report["working_htu_m"]
+            ammonia = self.given["compounds"]["ammonia"]
+            htu = report["working_htu_m"]
             warm = self._mass_henry(ammonia, inlet["temperature_K"], inlet["pressure_Pa"], report["pH"])
-            factor, across = warm * report["gas_to_liquid"], report["width_m"] / 2 / htu
+            factor = warm * report["gas_to_liquid"]
+            across = report["width_m"] / 2 / htu
             report["height_without_cooling_m"] = bisect(
                 lambda height: 1 - self._remaining(factor, across, factor * height / htu) - removal,
                 1e-3,

@@ -17,7 +17,9 @@ from desorb.units.network.focus import rules_of
 from desorb.units.network.state import State
 from desorb.units.network.survey import Survey
 
-_NOTABLE, _NEAR = 1.0, 0.01  # ug/L, and a share of a limit; assumed, as below what a laboratory can tell apart
+# Both are assumed, as below what a laboratory can tell apart.
+_NOTABLE = 1.0  # ug/L
+_NEAR = 0.01  # of a limit
 _UNCHECKED_NEAR = 0.02
 _MOST_POTENTIAL = 1000.0  # ug/L; assumed, as above any treated water's
 _UNSETTLED = "was simulated for too few days to settle"
@@ -38,14 +40,16 @@ def _of_the_supply(survey: Survey, given: Settings, report: UnitKeys) -> Iterato
                 warning, "draws more water than the plant is sized for" if inlet["flow_m3_per_s"] < mean else ""
             )
         if (asked := given["formation"])["model"]:
-            chlorine, age = asked["first_dose"] or inlet["solutes_ug_per_L"]["chlorine"], asked["prior_contact_time"]
+            chlorine = asked["first_dose"] or inlet["solutes_ug_per_L"]["chlorine"]
+            age = asked["prior_contact_time"]
             yield from map(Doubt, outside_wtp(inlet, asked["water"], chlorine, min(age + DAY, WEEK)))
             for caveat in without_earlier_acids(inlet, age):
                 yield Doubt("the water that enters is given no HAA5, though it is chlorinated.", caveat)
 
 
 def _of_the_kinetics(survey: Survey, report: UnitKeys) -> Iterator[Doubt]:
-    asked, solutes = survey.formation, report["outlet"]["solutes_ug_per_L"]
+    asked = survey.formation
+    solutes = report["outlet"]["solutes_ug_per_L"]
     if not asked["speciation"] and not asked["model"]:
         if solutes[TTHM] or solutes.get("chlorine"):
             yield Doubt(
@@ -109,7 +113,8 @@ def _of_the_unlisted(state: State, given: Settings) -> Iterator[Doubt]:
 
 def _of_the_means(state: State, given: Settings) -> Iterator[Doubt]:
     """Judged on the precursor's run, and so with no aerator: a bound."""
-    precursor, survey = state.survey.responses.planned.precursor, state.survey
+    precursor = state.survey.responses.planned.precursor
+    survey = state.survey
     others = {"continuous": ("between the hourly readings, the mean differs", "", "between its hourly readings")}
     if survey.simulation.days >= 14:
         advice = " The network does not repeat itself, or needs more `days`."
@@ -118,16 +123,19 @@ def _of_the_means(state: State, given: Settings) -> Iterator[Doubt]:
         yield Doubt(
             "the tanks still hold the water that they started with. Give more `days`, or leave it out.", _UNSETTLED
         )
-    for key, (what, advice, when) in others.items() if precursor else ():
-        changes = np.array([run.mean - getattr(run, key) for run in precursor or ()])
-        rises = {name: [each.potential[name] for each in state.waters] @ changes for name in state.waters[0].potential}
-        if key == "earlier":  # a later week may differ as much again, either way
-            rises = {name: np.abs(each) for name, each in rises.items()}
-        most = float(np.abs(sum(each for name, each in rises.items() if name != HAA5))[survey.judged].max())
-        if most > _NOTABLE:
-            caveat = f"may miss a limit {when}" * _could_miss(state, given, rises, _NEAR)
-            caveat = _UNSETTLED if key == "earlier" and survey.is_short else caveat
-            yield Doubt(f"{what} by up to {significant(most, 2)} ug/L of TTHM.{advice}", caveat)
+    if precursor:
+        for key, (what, advice, when) in others.items():
+            changes = np.array([run.mean - getattr(run, key) for run in precursor or ()])
+            rises = {
+                name: [each.potential[name] for each in state.waters] @ changes for name in state.waters[0].potential
+            }
+            if key == "earlier":  # a later week may differ as much again, either way
+                rises = {name: np.abs(each) for name, each in rises.items()}
+            most = float(np.abs(sum(each for name, each in rises.items() if name != HAA5))[survey.judged].max())
+            if most > _NOTABLE:
+                caveat = f"may miss a limit {when}" * _could_miss(state, given, rises, _NEAR)
+                caveat = _UNSETTLED if key == "earlier" and survey.is_short else caveat
+                yield Doubt(f"{what} by up to {significant(most, 2)} ug/L of TTHM.{advice}", caveat)
 
 
 def _of_the_samples(state: State, given: Settings) -> Iterator[Doubt]:
@@ -136,17 +144,18 @@ def _of_the_samples(state: State, given: Settings) -> Iterator[Doubt]:
         (rule.bound for rule, is_max in rules_of(given) if is_max and rule.unit and rule.weights.keys() == set(THMS)),
         default=np.inf,
     )
-    for each in state.survey.fit["samples"] if state.survey.fit else ():
-        level = sum(state.levels[name][state.survey.simulation.places[each["node"]]] for name in THMS)
-        if (
-            level
-            <= bound * (1 + 1e-6)
-            < min(each["measured_ug_per_L"], level + each["measured_ug_per_L"] - each["fitted_ug_per_L"] - _NOTABLE)
-        ):
-            warning = (
-                f"{each['node']} was sampled at {significant(each['measured_ug_per_L'])} ug/L, well above the fit."
-            )
-            yield Doubt(warning, f"may miss the limit at {each['node']}, going by its sample")
+    if state.survey.fit:
+        for each in state.survey.fit["samples"]:
+            level = sum(state.levels[name][state.survey.simulation.places[each["node"]]] for name in THMS)
+            if (
+                level
+                <= bound * (1 + 1e-6)
+                < min(each["measured_ug_per_L"], level + each["measured_ug_per_L"] - each["fitted_ug_per_L"] - _NOTABLE)
+            ):
+                warning = (
+                    f"{each['node']} was sampled at {significant(each['measured_ug_per_L'])} ug/L, well above the fit."
+                )
+                yield Doubt(warning, f"may miss the limit at {each['node']}, going by its sample")
 
 
 def _of_the_design(state: State, given: Settings, report: UnitKeys) -> Iterator[Doubt]:

@@ -40,7 +40,8 @@ def _is_storage(found: Simulation, source: int) -> bool:
 
 
 def of_the_file(found: Simulation) -> Iterator[Doubt]:
-    flows, file = found.flows, found.file
+    flows = found.flows
+    file = found.file
     yield from map(Doubt, file.notes)
     for code in flows.warnings.keys() & _ENGINE_WARNINGS:
         warning = f"EPANET warns that {_ENGINE_WARNINGS[code]}, first after {flows.warnings[code] / HOUR:,.0f} h."

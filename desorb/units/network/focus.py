@@ -49,7 +49,9 @@ def row(survey: Survey, nodes: Sequence[int] | np.ndarray, weights: np.ndarray) 
 
 
 def _rows(survey: Survey, focus: Focus, place: int, rule: Rule, is_max: bool) -> tuple[Settings, ...]:
-    rows, sign, one = [], 1 if is_max else -1, np.ones(1)
+    rows = []
+    sign = 1 if is_max else -1
+    one = np.ones(1)
     if focus.straining == place:
         weights = np.full(len(survey.judged), _OUT_OF_REACH**sign / len(survey.judged))
         rows.append(row(survey, survey.judged, weights) | {"offset": 0.0 if is_max else 1e-5 * rule.bound})
@@ -62,7 +64,8 @@ def _rows(survey: Survey, focus: Focus, place: int, rule: Rule, is_max: bool) ->
 
 def numbers(survey: Survey, focus: Focus, given: Settings, solutes: Sequence[str]) -> Settings:
     """All that the model takes from the survey and the focus."""
-    responses, everywhere = survey.responses, np.arange(len(survey.demand_shares))
+    responses = survey.responses
+    everywhere = np.arange(len(survey.demand_shares))
     in_tanks = {}
     for name, node, hold in zip(responses.tanks, responses.tank_nodes, responses.hold.tolist(), strict=True):
         others = zip(responses.tanks, responses.reach[:, node].tolist(), strict=True)

@@ -77,8 +77,10 @@ def potentials(given: Settings, setting: Settings, water: Water, inlet: int) -> 
         shares = setting["by_inlet"][inlet] if "by_inlet" in given else setting["speciation"]
         return {name: setting["potential"] * share for name, share in shares.items()}
     reactants = {name: water.solutes.get(name, 0) for name in ("TOC", "chlorine", "bromide")}
-    reactants |= {"chlorine": setting["first_dose"]} if given["first_dose"] else {}
-    age, kind = smooth_max(setting["prior_contact_time"], 0, 1e-12), given["water"]
+    if given["first_dose"]:
+        reactants |= {"chlorine": setting["first_dose"]}
+    age = smooth_max(setting["prior_contact_time"], 0, 1e-12)
+    kind = given["water"]
     now, later = (wtp_conditions(water, reactants, then, setting["uv254"]) for then in (age, age + WEEK))
     to_form = {
         name: scale * (formation.wtp_formed(name, kind, later) - formation.wtp_formed(name, kind, now))

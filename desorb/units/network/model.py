@@ -75,7 +75,8 @@ class Network(Product):
         return given | numbers(given["survey"].value, focus, given, solutes) | {"focus": Aside(focus)}
 
     def build(self) -> None:
-        count, asked = len(self.given["inlets"]), (self.given["formation"], self.setting["formation"])
+        count = len(self.given["inlets"])
+        asked = (self.given["formation"], self.setting["formation"])
         self._waters = [self.receive(f"inlet_{number + 1}" if count > 1 else "inlet") for number in range(count)]
         self._potentials = [
             self.let_each(f"potential_{number}", kinetics.potentials(*asked, water, number))
@@ -95,7 +96,8 @@ class Network(Product):
         """Write the equations, once the aerators in each tank are built. Gives the port that feeds each, by its id."""
         rates = {} if self.given.get("unaerated") else self._rates(aerators)
         levels, falls = self._in_tanks(rates)
-        blend, at_taps = self._blend(), self.setting["at_taps"]
+        blend = self._blend()
+        at_taps = self.setting["at_taps"]
         drawn = {
             name: self._level(at_taps, {name: 1}, {tank: each.get(name, 0) for tank, each in falls.items()})
             + (0 if self.given.get("unaerated") else at_taps["corrections"][name])
@@ -178,7 +180,8 @@ class Network(Product):
             terms = {}
             for number, tank in enumerate(rates):
                 row = self.setting["in_tanks"][tank]
-                left, unaerated = self.positive(f"left_{number}_{name}"), self._unaerated(row, {name: 1}) + _TRACE
+                left = self.positive(f"left_{number}_{name}")
+                unaerated = self._unaerated(row, {name: 1}) + _TRACE
                 strength = self._joint(row["hold"] * rates[tank][name])
                 levels[tank][name] = left * unaerated
                 falls[tank][name] = self._joint(strength * left) * unaerated

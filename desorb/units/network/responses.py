@@ -174,7 +174,9 @@ class Responses:
     def by_engine(self, waters: Sequence[Entering], rates: Rates) -> ByNode:
         """Pipes conserve C + P, so the engine carries that sum, and tanks strip only the C in it."""
         aerated = [name for name in self.tanks if any(rates.get(name, {}).values())]
-        paths, jobs, unformed = self.pathways(aerated), {}, {}
+        paths = self.pathways(aerated)
+        jobs = {}
+        unformed = {}
         levels = paths.unaerated(waters)
         for name in (name for name in levels if levels[name].any()):
             stripping = {self.simulation.tanks[each].node: rates[each].get(name, 0.0) for each in aerated}

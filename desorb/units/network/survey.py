@@ -24,7 +24,8 @@ _SPANS = (28, 56, 112, 224)  # days
 _FORGOTTEN = 0.005  # of the water with which the tanks started
 STALE = 30 * DAY  # a tank that takes longer than this to turn over is called stagnant; assumed
 _MOST_HOURLY = 300_000  # this many take about 2 GB
-_SMALL, _STEPS = 500, (300, 1800)  # links; s
+_SMALL = 500  # links
+_STEPS = (300, 1800)  # s, for a small network and a large one
 
 
 @dataclass(frozen=True, eq=False)

@@ -31,7 +31,8 @@ def _totalled(levels: ByNode) -> ByNode:
 
 
 def _nodes(state: State, levels: ByNode, untreated: ByNode | None) -> Tree:
-    found, judged = state.survey.simulation, state.survey.judged.tolist()
+    found = state.survey.simulation
+    judged = state.survey.judged.tolist()
     shown = (
         sorted({*range(found.flows.junctions), *judged})
         if untreated
@@ -48,7 +49,8 @@ def _nodes(state: State, levels: ByNode, untreated: ByNode | None) -> Tree:
 
 def _effect(state: State, name: str, levels: ByNode) -> Tree:
     """Of this tank's aerator, by the linear model: what its loss would add, with all else as it is."""
-    survey, others = state.survey, {tank: rates for tank, rates in state.rates.items() if tank != name}
+    survey = state.survey
+    others = {tank: rates for tank, rates in state.rates.items() if tank != name}
     responses = survey.responses
     without, as_it_is = (
         _totalled(responses.means(responses.linear(state.waters, each))) for each in (others, state.rates)
@@ -61,7 +63,8 @@ def _effect(state: State, name: str, levels: ByNode) -> Tree:
 
 
 def _tanks(state: State, levels: ByNode, untreated: ByNode | None) -> Tree:
-    responses, tanks = state.survey.responses, {}
+    responses = state.survey.responses
+    tanks = {}
     for name, tank in responses.simulation.tanks.items():
         tanks[name] = {
             "built": name in state.aerated,
@@ -73,7 +76,8 @@ def _tanks(state: State, levels: ByNode, untreated: ByNode | None) -> Tree:
         }
         if untreated:
             tanks[name] |= {"untreated_ug_per_L": _at(untreated, [tank.node])[0], "mixing": tank.mixing}
-            tanks[name] |= _effect(state, name, levels) if name in state.aerated else {}
+            if name in state.aerated:
+                tanks[name] |= _effect(state, name, levels)
         if name in responses.tanks:
             tanks[name]["share_of_demand"] = float(
                 responses.reach[responses.tanks.index(name), : len(state.survey.simulation.ids)]
@@ -84,7 +88,8 @@ def _tanks(state: State, levels: ByNode, untreated: ByNode | None) -> Tree:
 
 def _beyond_reach(state: State, given: Settings) -> list[Tree]:
     """The furthest first."""
-    rules, ids = rules_of(given), state.survey.simulation.ids
+    rules = rules_of(given)
+    ids = state.survey.simulation.ids
     found = [
         {"node": ids[node], "name": rule.name, "best": best, "limit": rule.bound, "measure": rule.unit}
         | {"value": float(state.measure(rule, is_max)[node]), "age_h": float(state.age[node] / HOUR)}
@@ -157,5 +162,6 @@ def described(state: State, given: Settings, values: UnitKeys, details: bool) ->
             survey.missing(rules_of(given), each, survey.judged) for each in (state.at_points, before)
         )
         found |= {"judged": [survey.simulation.ids[node] for node in survey.judged], "drawing": _drawing(state)}
-        found |= {"fit": survey.fit} if survey.fit else {}
+        if survey.fit:
+            found |= {"fit": survey.fit}
     return found

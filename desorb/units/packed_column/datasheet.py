@@ -32,7 +32,8 @@ def packing_facts(packing: Packing) -> Report:
 
 def mechanical(report: Report) -> Report:
     """Redistributors, and the wall that holds its shape and a shell full of water."""
-    diameter, height = report["diameter_m"], report["height_m"]
+    diameter = report["diameter_m"]
+    height = report["height_m"]
     beds = math.ceil(height / min(report["bed_height_m"], 10 * diameter) - TOLERANCE)
     flooded = hydraulics.static_pressure(report["overall_height_m"], water_density(report["inlet"]["temperature_K"]))
     hoop = flooded * diameter / (2 * report["wall_stress_Pa"]) + _CORROSION
@@ -46,12 +47,16 @@ def profiles(report: Report) -> Report:
     Air against water is the operating line; equilibrium against water is the equilibrium line.
     """
     shares = [point / (_POINTS - 1) for point in range(_POINTS)]
-    water, air, equilibrium = {}, {}, {}
+    water = {}
+    air = {}
+    equilibrium = {}
     reacting = (CO2, *(IONISING if "alkalinity_ug_per_L" in report["inlet"] else ()))
     for name, henry in ((name, each) for name, each in report["henry"].items() if name not in (RADON, *reacting)):
-        factor, units = report["stripping_factor"][name], report["ntu"][name]
+        factor = report["stripping_factor"][name]
+        units = report["ntu"][name]
         supplied = report["inlet_air_ug_per_m3"].get(name, 0.0) / 1000
-        floor, top = supplied / henry, report["inlet"]["solutes_ug_per_L"][name]
+        floor = supplied / henry
+        top = report["inlet"]["solutes_ug_per_L"][name]
         whole = countercurrent(factor, units)
         # Where the whole column's share underflows, the profile is its exponential limit.
         left = [
@@ -77,7 +82,8 @@ def _hydraulic_warnings(report: Report) -> Iterator[str]:
     if report["diameter_m"] < report["least_diameter_ratio"] * report["packing_size_m"] * (1 - TOLERANCE):
         sizes = report["diameter_m"] / report["packing_size_m"]
         yield f"the diameter is only {sizes:.3g} packing sizes, so water will run down the wall."
-    gradient, temperature = report["pressure_gradient_Pa_per_m"], report["inlet"]["temperature_K"]
+    gradient = report["pressure_gradient_Pa_per_m"]
+    temperature = report["inlet"]["temperature_K"]
     yield from outside("the pressure gradient", gradient, *hydraulics.ECKERT_GRADIENTS, "Pa/m", "the Eckert fit")
     air = air_at(temperature, report["inlet"]["pressure_Pa"])
     flow = hydraulics.flow_parameter(report["air_to_water"], water_at(temperature), air)

@@ -42,8 +42,12 @@ from desorb.units.packed_column.settings import (
 _SHAPING = ("packing", "columns", "air_to_water", "air_flow", "diameter", *HYDRAULIC)
 # The bounds of variables, in SI units. They lie far outside any real column, and only keep a solver's trials finite.
 _WATER = {"density": (800.0, 1100.0), "viscosity": (1e-4, 1e-2), "surface_tension": (0.04, 0.1)}
-_AIR_DENSITY, _SECTION, _LOADING = (0.05, 50.0), (1e-7, 1e10), (1e-15, 1e10)
-_AREA, _KLA, _TRANSFER_UNITS = (1e-6, 1e6), (1e-25, 1e6), (1e-20, 1e12)
+_AIR_DENSITY = (0.05, 50.0)
+_SECTION = (1e-7, 1e10)
+_LOADING = (1e-15, 1e10)
+_AREA = (1e-6, 1e6)
+_KLA = (1e-25, 1e6)
+_TRANSFER_UNITS = (1e-20, 1e12)
 
 
 @register
@@ -100,8 +104,10 @@ class PackedColumn(Aerator):
         return shell_height(self.setting["height"], self.setting)
 
     def build(self) -> None:
-        setting, water = self.setting, self.receive()
-        flow, ratio = self.throughput(water), setting["air_to_water"]
+        setting = self.setting
+        water = self.receive()
+        flow = self.throughput(water)
+        ratio = setting["air_to_water"]
         section = self.let_positive("section", setting["columns"] * math.pi / 4 * setting["diameter"] ** 2, _SECTION)
         air_flow = self.air_supply(flow)
         bed = self._bed(water, flow, air_flow, section)
@@ -128,7 +134,8 @@ class PackedColumn(Aerator):
         self._start_air(water, henry)
 
     def _bed(self, water: Water, flow: Value, air_flow: Value, section: Value) -> Bed:
-        liquid, air = water_at(water.temperature), air_at(water.temperature, water.pressure)
+        liquid = water_at(water.temperature)
+        air = air_at(water.temperature, water.pressure)
         held = {name: self.let_positive(f"water_{name}", getattr(liquid, name), ends) for name, ends in _WATER.items()}
         liquid = replace(liquid, **self.let_each("water_property", held))
         air = replace(air, density=self.let_positive("air_density", air.density, _AIR_DENSITY))
@@ -170,7 +177,8 @@ class PackedColumn(Aerator):
         for outcome, residual in zip(outcomes, residuals.values(), strict=True):
             self.solve_for(self.derive(outcome, causes), residual, start=1.0)
 
-        sizes_across, least = setting["diameter"] / bed.packing.size, setting["least_diameter_ratio"]
+        sizes_across = setting["diameter"] / bed.packing.size
+        least = setting["least_diameter_ratio"]
         by_hydraulics = "diameter" in outcomes
         behind = self.variables_behind(*(causes if by_hydraulics else ("diameter", "packing")))
         self.require(
@@ -180,8 +188,10 @@ class PackedColumn(Aerator):
 
     def _keep_in_range(self, bed: Bed) -> None:
         """Limits from the correlation's range, where the settings that decide a loading are free, and from practice."""
-        setting, model = self.setting, MODELS.get(self.given["mass_transfer"])
-        size, air = ("columns", "diameter"), ("air_to_water", "air_flow")
+        setting = self.setting
+        model = MODELS.get(self.given["mass_transfer"])
+        size = ("columns", "diameter")
+        air = ("air_to_water", "air_flow")
         deciding = (
             dict.fromkeys(("liquid", "gas"), _SHAPING) if self.given["settles"] else {"liquid": size, "gas": size + air}
         )
@@ -210,11 +220,10 @@ class PackedColumn(Aerator):
         measured = {name: speed / htu for name, htu in setting["pilot_htu"].items()}
 
         def correlated(name: str, constant: Value) -> Value:
-            compound, temperature = setting["compounds"][name], water.temperature
-            in_water, in_air = (
-                compound.liquid_diffusivity(temperature),
-                compound.gas_diffusivity(temperature, water.pressure),
-            )
+            compound = setting["compounds"][name]
+            temperature = water.temperature
+            in_water = compound.liquid_diffusivity(temperature)
+            in_air = compound.gas_diffusivity(temperature, water.pressure)
             return model.kla(bed, Solute(constant, in_water, in_air), area)
 
         def unscaled(name: str, constant: Value) -> Value:
@@ -230,12 +239,16 @@ class PackedColumn(Aerator):
 
     def _equip(self, water: Water, bed: Bed, air_flow: Value, section: Value) -> None:
         setting = self.setting
-        columns, diameter, height = setting["columns"], setting["diameter"], setting["height"]
+        columns = setting["columns"]
+        diameter = setting["diameter"]
+        height = setting["height"]
         drop = setting["pressure_gradient"] * height + setting["fittings_loss"] * (air_flow / section) ** 2
         drawn = self.drive_air("blower", hydraulics.blower_power(air_flow, water.pressure, drop, 1), columns)
-        overall, volume = self.overall_height(), section * height
+        overall = self.overall_height()
+        volume = section * height
         head = overall if self.given["extra_head"] is None else height + setting["extra_head"]
-        built, self.stands_already = columns + setting["standby"], self.given["existing"]
+        built = columns + setting["standby"]
+        self.stands_already = self.given["existing"]
         self.install("shells", "shell", built, diameter=diameter, height=overall)
         self.install("internals", "internals", built, diameter=diameter)
         options = {"options": setting["packings"], "choice": self.choices.get("packing")}

@@ -40,7 +40,8 @@ def _analyse(run: Settings, species: Species) -> Iterator[Report]:
         raise CaseError("the air is unknown. Give `air_to_water`, or `air_flow` and `flow`.")
     if run["air_to_water"] and run["air_flow"]:
         raise CaseError("too many settings are fixed. Give `air_to_water` or `air_flow`, not both.", ("air_flow",))
-    inlet, outlet = species.named(run["inlet"], "inlet"), species.named(run["outlet"], "outlet")
+    inlet = species.named(run["inlet"], "inlet")
+    outlet = species.named(run["outlet"], "outlet")
     if inlet.keys() != outlet.keys() or not inlet:
         raise CaseError("inlet and outlet must name the same solutes. Add the missing ones.", ("outlet",))
     temperature = run["temperature"] or species.temperature

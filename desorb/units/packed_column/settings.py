@@ -18,7 +18,8 @@ from desorb.units.packed_column.pilot import PILOT_REACH, PILOT_RUN
 
 HYDRAULIC = ("liquid_loading", "flooding", "pressure_gradient")
 MEASURED = ("htu", "kla", "pilot")
-SHELL_TO_PACKING, END_SPACE = 1.2, 1.5
+SHELL_TO_PACKING = 1.2
+END_SPACE = 1.5
 
 FIELDS: Mapping[str, Field] = {
     "packing": Several(doc="Left out: the whole catalogue is searched.", each=packings.PackingEntry(doc="")),
@@ -107,7 +108,8 @@ def settled_by_hydraulics(settings: Settings) -> dict[str, str]:
         if not settings[name].is_open:
             if not spare or (name == "liquid_loading" and spare[0] != "diameter"):
                 fixed = [key for key in ("air_to_water", "diameter", *HYDRAULIC) if not settings[key].is_open]
-                fixed += ["air_flow"] if settings["air_flow"] else []
+                if settings["air_flow"]:
+                    fixed += ["air_flow"]
                 problem = f"too many settings are fixed: {', '.join(fixed)} depend on each other."
                 raise CaseError(f"{problem} Leave one out, or give it a range.", (name,))
             settled[name] = spare.pop(0)
@@ -116,7 +118,8 @@ def settled_by_hydraulics(settings: Settings) -> dict[str, str]:
 
 def shell_room(settings: Settings) -> Settings:
     """Even a short bed needs a distributor and a demister above it, and an air inlet below."""
-    ratio, space = settings["shell_to_packing"], settings["end_space"]
+    ratio = settings["shell_to_packing"]
+    space = settings["end_space"]
     if space is None:
         space = 0.0 if ratio else END_SPACE
     return {"shell_to_packing": ratio or SHELL_TO_PACKING, "end_space": space}
@@ -170,7 +173,8 @@ def usable_packings(
 
 def check_existing(settings: Settings, usable: tuple[packings.Packing, ...]) -> None:
     unknown = [key for key in ("columns", "diameter", "height") if settings[key].fixed is None]
-    unknown += ["packing"] if len(usable) > 1 else []
+    if len(usable) > 1:
+        unknown += ["packing"]
     if settings["existing"] and unknown:
         problem = f"an existing column has one size and packing. Give one value for {', '.join(unknown)}."
         raise CaseError(problem, ("existing",))
@@ -195,7 +199,8 @@ def loading_ranges(
         ranges = {"liquid": MODELS[model].liquid_range, "gas": MODELS[model].gas_range}
     elif tested and None not in tested:
         ranges = {"liquid": (None, PILOT_REACH * max(tested))}
-    own, (low, high) = settings["liquid_loading"], ranges.pop("liquid", (None, None))
+    own = settings["liquid_loading"]
+    low, high = ranges.pop("liquid", (None, None))
     if own.is_open:
         low = None if own.low_given or (low and own.high and own.high <= low) else low
         high = None if own.high_given or (high and own.low and own.low >= high) else high

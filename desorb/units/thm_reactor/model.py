@@ -49,7 +49,8 @@ class ThmReactor(Unit):
             yield Swap("residence_time", "volume", largest(periods, "volume", dim.VOLUME))
 
     def build(self) -> None:
-        setting, water = self.setting, self.receive()
+        setting = self.setting
+        water = self.receive()
         flow = self.throughput(water)
         time = setting["volume"] / flow if self.given["volume"] else setting["residence_time"]
         self.outputs |= {"residence_time_s": time, "volume_m3": time * flow}
@@ -122,10 +123,12 @@ class ThmReactor(Unit):
         )
 
     def _wtp(self, water: Water, conditions: dict[str, Value]) -> tuple[Value, dict[str, Value], dict[str, Value]]:
-        setting, kind = self.setting, self.given["water"]
+        setting = self.setting
+        kind = self.given["water"]
         if self.given["first_dose"]:
             conditions["chlorine"] = setting["first_dose"] / 1000
-        hours, moments = conditions["hours"], {"outlet": (1, conditions)}
+        hours = conditions["hours"]
+        moments = {"outlet": (1, conditions)}
         if self.given["prior_contact_time"]:
             moments["inlet"] = (-1, conditions | {"hours": setting["prior_contact_time"] / HOUR})
             conditions["hours"] = hours + setting["prior_contact_time"] / HOUR
@@ -148,8 +151,10 @@ class ThmReactor(Unit):
         return total / setting["divisor"], {"chlorine": 1 - exp(-decay)}, {"chlorine": exp(-decay)}
 
     def review(self, report: Report) -> Iterator[str]:
-        inlet, given = report["inlet"], self.given
-        celsius, solutes = inlet["temperature_K"] - FREEZING, inlet["solutes_ug_per_L"]
+        inlet = report["inlet"]
+        given = self.given
+        celsius = inlet["temperature_K"] - FREEZING
+        solutes = inlet["solutes_ug_per_L"]
         if not given["speciation"] and not solutes.get("bromide"):
             yield ALL_CHLOROFORM
         if given["kinetics"]:

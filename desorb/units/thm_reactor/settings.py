@@ -63,9 +63,10 @@ def check(settings: Settings) -> None:
     if not settings["residence_time"] and not settings["volume"]:
         raise CaseError("the reactor has no size. Add `residence_time` or `volume`.")
     for model, keys in _ONLY.items():
-        for key in keys if model != settings["model"] else ():
-            if settings[key] != FIELDS[key].absent:
-                raise CaseError(f"belongs to `model: {model}`. Use that model, or remove the key.", (key,))
+        if model != settings["model"]:
+            for key in keys:
+                if settings[key] != FIELDS[key].absent:
+                    raise CaseError(f"belongs to `model: {model}`. Use that model, or remove the key.", (key,))
     if settings["model"] == "mixed_flow" and not settings["kinetics"] and settings["rate_constant"] is None:
         raise CaseError("the rate is unknown. Add `rate_constant`, or `kinetics: galatsi` or `menidi`.")
     if settings["water"] == "coagulated" and not settings["uv254"]:
