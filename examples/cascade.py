@@ -26,9 +26,9 @@ class Cascade(Aerator):
 
     def build(self):
         water = self.receive()
-        drop = self.setting["drop"]
+        drop = self.symbols["drop"]
         henry = self.henry_constants(water)
-        units = {name: self.setting["efficiency"] * drop * (each / 0.1) ** 0.2 for name, each in henry.items()}
+        units = {name: self.symbols["efficiency"] * drop * (each / 0.1) ** 0.2 for name, each in henry.items()}
         self.strip(water, {name: exp(-each) for name, each in units.items()})
         self.power["pump"] = water.flow * 9800 * drop / 0.8
         self.install("steps", "purchase", dollars=8000 * drop)

@@ -9,7 +9,7 @@ from desorb.assessment.equipment import CURVE_YEARS, KINDS, purchase_price
 from desorb.assessment.money import currency_unit
 from desorb.assessment.prices import PRICE_YEAR, PRICES, cost_index, packing_price
 from desorb.assessment.six_tenths import SIX_TENTHS_YEAR, six_tenths, six_tenths_reference, six_tenths_warnings
-from desorb.blocks.part import Part
+from desorb.blocks.equations import EquationBlock
 from desorb.blocks.unit import Equipment, Unit
 from desorb.core.algebra import Value, smooth_max
 from desorb.core.errors import CaseError
@@ -110,7 +110,7 @@ def _sizes(item: Equipment) -> dict[str, Value]:
     return {key: value for key, value in item.size.items() if key not in ("options", "choice")}
 
 
-class Cost(Part):
+class Cost(EquationBlock):
     """Gives the expressions `capital`, `operating` and `annual`, and `power` in kW, as pure numbers.
 
     `capital_cost`, `operating_cost`, `annual_cost` and `electric_power` are the same with Pyomo's units.
@@ -139,7 +139,7 @@ class Cost(Part):
             f"{name}: {label}": item for name, unit in named.items() for label, item in unit.equipment.items()
         }
         self._add_site(named, first_in_line, site_shares or {})
-        prices = self.setting["prices"]
+        prices = self.symbols["prices"]
         price = self._six_tenths if given["model"] == "six_tenths" else self._equipment
         self.capital_items = self.let_each("capital_item", dict(price(named)))
         power = self.let("power", sum(watts for unit in named.values() for watts in unit.power.values()) / 1000)
@@ -150,13 +150,13 @@ class Cost(Part):
                 running[supply] = running.get(supply, 0) + prices[supply] * amount
         self.let("capital", sum(self.capital_items.values()))
         self.let("operating", sum(running.values()))
-        self.let("annual", self.setting["yearly_share"] * self.capital + self.operating)
+        self.let("annual", self.symbols["yearly_share"] * self.capital + self.operating)
         self.outputs |= {"capital_items": self.capital_items, "operating_items": running, "power_kW": power}
         self.outputs["sizes"] = {name: _sizes(item) | {"count": item.count} for name, item in self.items.items()}
 
     @property
     def currency(self) -> Value:
-        return currency_unit(self.given["currency"], self.given["year"])
+        return currency_unit(self.settings["currency"], self.settings["year"])
 
     @property
     def capital_cost(self) -> Value:
@@ -181,26 +181,26 @@ class Cost(Part):
             for name, unit in units.items()
             if unit.needs_site
         }
-        if flows and self.given["model"] == "equipment":
+        if flows and self.settings["model"] == "equipment":
             treated = sum(flows.pop(name) for name in first_in_line)
             for flow in flows.values():
                 treated = smooth_max(treated, flow, 1e-7)
             self.items[SITE_WORK] = Equipment("site", {"flow": self.let("treated_flow", treated)})
 
     def _equipment(self, units: Mapping[str, Unit]) -> Iterator[tuple[str, Value]]:
-        setting = self.setting
+        symbols = self.symbols
         for number, (name, item) in enumerate(self.items.items()):
             if item.existing:
                 continue
             kind = KINDS[item.kind]
-            size = _sizes(item) | setting.get("held_sizes", {}).get(name, {})
+            size = _sizes(item) | symbols.get("held_sizes", {}).get(name, {})
             if item.kind == "packing":
-                prices = [packing_price(setting["prices"], option) for option in item.size["options"]]
+                prices = [packing_price(symbols["prices"], option) for option in item.size["options"]]
                 size["price"] = self.blend(f"packing_price_{number}", item.size["choice"], prices)
-            own_factor = self.given["installation_factor"] is not None and kind.installation
-            installed = setting["installation_factor"] if own_factor else kind.installation or 1
-            factor = setting["factors"][kind.factor or item.kind]
-            yield name, installed * factor * item.count * purchase_price(item.kind, size, setting)
+            own_factor = self.settings["installation_factor"] is not None and kind.installation
+            installed = symbols["installation_factor"] if own_factor else kind.installation or 1
+            factor = symbols["factors"][kind.factor or item.kind]
+            yield name, installed * factor * item.count * purchase_price(item.kind, size, symbols)
 
     def _six_tenths(self, units: Mapping[str, Unit]) -> Iterator[tuple[str, Value]]:
         for name, unit in units.items():
@@ -208,15 +208,15 @@ class Cost(Part):
                 problem = f"six_tenths prices plain packed columns only, not '{name}'. Use `model: equipment`."
                 raise CaseError(problem, ("cost", "model"))
             if unit.equipment and not unit.equipment["shells"].existing:
-                duty = unit.setting["columns"]
+                duty = unit.symbols["columns"]
                 built = unit.equipment["shells"].count
-                held = self.setting.get("held_sizes", {}).get(f"{name}: pumps")
+                held = self.symbols.get("held_sizes", {}).get(f"{name}: pumps")
                 flow = held["flow"] * duty if held else unit.working_flow
-                yield f"{name}: columns", built / duty * six_tenths(flow, duty, self.setting["reference"])
+                yield f"{name}: columns", built / duty * six_tenths(flow, duty, self.symbols["reference"])
 
     def warnings(self, units: Mapping[str, UnitKeys], values: Tree | None = None) -> Iterator[str]:
         """What is priced outside its curve or by assumption. `values` are the block's outputs, as numbers."""
-        if self.given["model"] == "six_tenths":
-            yield from six_tenths_warnings(units, self.given["total_flow"])
+        if self.settings["model"] == "six_tenths":
+            yield from six_tenths_warnings(units, self.settings["total_flow"])
         else:
-            yield from price_warnings(self.items, self.evaluated() if values is None else values, self.given)
+            yield from price_warnings(self.items, self.evaluated() if values is None else values, self.settings)

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from pyomo.network import Port
 
-from desorb.blocks.part import Part
-from desorb.blocks.streams import Water, water_on
+from desorb.blocks.equations import EquationBlock
+from desorb.blocks.streams import StreamState, water_on
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value
 from desorb.core.fields import Group, Number, Settings, Word
@@ -73,14 +73,14 @@ def unit_risks(compound: Compound, exposure: Settings) -> dict[str, Value]:
     }
 
 
-def _mean(waters: Sequence[Water], name: str) -> Value:
+def _mean(waters: Sequence[StreamState], name: str) -> Value:
     """People are taken to be shared among the products as the water is."""
     if len(waters) == 1:
         return waters[0].solutes[name]
     return sum(water.flow * water.solutes[name] for water in waters) / (sum(water.flow for water in waters) + 1e-18)
 
 
-class Risk(Part):
+class Risk(EquationBlock):
     """Gives the expressions `before`, `after` and `lives_saved`.
 
     `Risk(["chloroform"], [model.feed.outlet], [model.tower.outlet], population=1e5)` compares the water
@@ -104,7 +104,7 @@ class Risk(Part):
                 compounds = {name: with_toxicity(each, exposure["toxicity"]) for name, each in compounds.items()}
             given = exposure | {"compounds": compounds, "population": float(population)}
         super().__init__(given)
-        per_concentration = {name: unit_risks(each, self.setting) for name, each in self.setting["compounds"].items()}
+        per_concentration = {name: unit_risks(each, self.symbols) for name, each in self.symbols["compounds"].items()}
         for moment, ports in (("before", before), ("after", after)):
             waters = [water_on(port) for port in ports]
             parts = {
@@ -115,11 +115,11 @@ class Risk(Part):
             self.outputs[f"{moment}_by_solute"] = parts
         self.let(
             "lives_saved",
-            (self.before - self.after) * (1 if given["population"] is None else self.setting["population"]),
+            (self.before - self.after) * (1 if given["population"] is None else self.symbols["population"]),
         )
 
 
-def neighbour_risk(yearly_means: Mapping[str, float], given: Settings) -> float:
+def neighbour_risk(yearly_means: Mapping[str, float], settings: Settings) -> float:
     """The lifetime risk of breathing these ug/m3 day and night, for as many years as a drinker is exposed."""
-    per_level = {name: each.inhalation_slope / UNIT_RISK_TO_SLOPE for name, each in given["compounds"].items()}
-    return _lifetime_share(given) * sum(risk * yearly_means.get(name, 0) for name, risk in per_level.items())
+    per_level = {name: each.inhalation_slope / UNIT_RISK_TO_SLOPE for name, each in settings["compounds"].items()}
+    return _lifetime_share(settings) * sum(risk * yearly_means.get(name, 0) for name, risk in per_level.items())

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 import pyomo.core as pyo
 from pyomo.core.base.var import VarData
 
-from desorb.blocks.part import HUGE, TINY, Decision, Limit, Part, plain
+from desorb.blocks.equations import HUGE, TINY, Decision, EquationBlock, Limit, plain
 from desorb.core.algebra import Value
 from desorb.core.design import Design, Freedom
 from desorb.core.fields import Settings
@@ -17,7 +17,7 @@ from desorb.core.results.run import LimitKind
 TOLERANCE = 1e-6  # relative; a value this near a limit meets it
 
 
-class Adjustable(Part):
+class Adjustable(EquationBlock):
     def __init__(self, given: Settings, with_units: bool) -> None:
         super().__init__(given)
         self._with_units = with_units
@@ -30,7 +30,7 @@ class Adjustable(Part):
 
     def design(self, name: str, declared: Design) -> Value:
         """The variable of a design setting, as a pure number."""
-        freedom: Freedom = self.given[name]
+        freedom: Freedom = self.settings[name]
         low = freedom.low or declared.limits[0] or 0.0
         high = freedom.high or declared.limits[1] or 1.0
         middle = math.sqrt(low * high) or high / 2
@@ -39,14 +39,14 @@ class Adjustable(Part):
         self.add_component(name, var)
         self._designs[name] = declared
         if freedom.options:
-            options = self.setting[name].options
+            options = self.symbols[name].options
             weights = self.choose(name, freedom.options).weights
             self.define(var, sum(weight * option for weight, option in zip(weights, options, strict=True)))
         else:
-            ends = self.setting[name]
+            ends = self.symbols[name]
             guess = middle if ends.low is None or ends.high is None else _middle_of_range(ends.low, ends.high)
             self.decisions[name] = Decision(name, var, guess, declared.whole, positive=declared.is_logarithmic)
-        self.setting[f"{name}_range"] = self.setting[name]
+        self.symbols[f"{name}_range"] = self.symbols[name]
         return plain(var)
 
     def start_at(self, name: str, expression: Value) -> None:
@@ -65,11 +65,11 @@ class Adjustable(Part):
     def derive(self, name: str, governed_by: Iterable[str]) -> VarData:
         """Make a design setting an outcome of others. Its range becomes limits; its equation is yours."""
         var = self.decisions.pop(name).var
-        freedom = self.setting[f"{name}_range"]
+        freedom = self.symbols[f"{name}_range"]
         behind = self.variables_behind(*governed_by)
         unit = self._designs[name].dimension.unit
         for bound, is_max, given in ((freedom.low, False, freedom.low_given), (freedom.high, True, freedom.high_given)):
-            if bound is not None and (is_max or self.given[name].low):
+            if bound is not None and (is_max or self.settings[name].low):
                 kind: LimitKind = "given" if given else "engineering"
                 self.require(Limit(name, plain(var), bound, is_max, kind, unit, True), () if given else behind)
         return var
@@ -91,7 +91,7 @@ class Adjustable(Part):
     def _set_bounds(self) -> None:
         for name, declared in self._designs.items():
             var = self.component(name)
-            freedom = self.given[name]
+            freedom = self.settings[name]
             if name not in self.decisions:
                 # What follows from other settings may be absurd, and is then reported; these only keep it finite.
                 low = None if declared.least == 0 else (declared.least or 0) / 10 or TINY
@@ -108,7 +108,7 @@ class Adjustable(Part):
         """A count as an integer, and a value on a bound or from a list without the solver's rounding."""
         if self._designs[name].whole and abs(value - round(value)) < TOLERANCE:
             return round(value)
-        freedom = self.given[name]
+        freedom = self.settings[name]
         exact = (each for each in (freedom.low, freedom.high, *freedom.options) if each is not None)
         return next((each for each in exact if is_close(value, each, 1e-12)), value)
 

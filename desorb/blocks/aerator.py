@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from desorb.blocks import hazards, scale
 from desorb.blocks.air_levels import by_mass
-from desorb.blocks.courses import Contact, Course, Transfer, neutral_share
+from desorb.blocks.equations import Limit
 from desorb.blocks.off_gas import CEILINGS, dilution_at, dilution_curve, on_the_ground
-from desorb.blocks.part import Limit
-from desorb.blocks.streams import Water, with_total
+from desorb.blocks.ph_profile import Contact, PhProfile, Transfer, neutral_share
+from desorb.blocks.streams import StreamState, with_total
 from desorb.blocks.unit import Context, Report, Unit
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value
@@ -72,53 +72,53 @@ class Aerator(Unit):
         """Of a tower, whose off-gas leaves no lower than its top; None for other units."""
         return None
 
-    def henry_constants(self, water: Water) -> dict[str, Value]:
+    def henry_constants(self, water: StreamState) -> dict[str, Value]:
         """Those of sulfide and ammonia are over their totals, at the pH with which the water leaves."""
-        constants = {name: each.henry(water.temperature, water.ph) for name, each in self.setting["compounds"].items()}
+        constants = {name: each.henry(water.temperature, water.ph) for name, each in self.symbols["compounds"].items()}
         for name in (name for name in IONISING if name in constants and self.minerals):
             share = neutral_share(name, water.constants, self.leaving_acidity().hydrogen)
-            constants[name] = share * self.setting["compounds"][name].neutral_henry(water.temperature)
+            constants[name] = share * self.symbols["compounds"][name].neutral_henry(water.temperature)
         self.outputs["henry"] = self.let_each_positive("henry", constants, (1e-15, 1e6))
         return self.outputs["henry"]
 
-    def _in_clean_air(self, name: str, water: Water) -> tuple[Value, Value]:
+    def _in_clean_air(self, name: str, water: StreamState) -> tuple[Value, Value]:
         """A gas's ug/m3 in the air, and the ug/L of water in equilibrium with that."""
-        gas = self.setting["compounds"][name]
+        gas = self.symbols["compounds"][name]
         level = 1e6 * gas.in_air * gas.molar_mass * water.pressure / (GAS_CONSTANT * water.temperature)
         return level, level / 1000 / gas.henry(water.temperature, water.ph)
 
-    def contact(self, water: Water) -> Contact:
-        return Contact(self, water, self.setting["compounds"], self._in_clean_air(CO2, water)[1])
+    def contact(self, water: StreamState) -> Contact:
+        return Contact(self, water, self.symbols["compounds"], self._in_clean_air(CO2, water)[1])
 
-    def countercurrent_course(self, water: Water, transfer_units: Transfer) -> Course | None:
+    def countercurrent_ph_profile(self, water: StreamState, transfer_units: Transfer) -> PhProfile | None:
         """What `strip` needs where the pH on the way matters."""
-        if not self.minerals or self.given["compounds"].keys().isdisjoint(IONISING):
+        if not self.minerals or self.settings["compounds"].keys().isdisjoint(IONISING):
             return None
-        return self.contact(water).countercurrent(self.setting["air_to_water"], transfer_units)
+        return self.contact(water).countercurrent(self.symbols["air_to_water"], transfer_units)
 
     def air_supply(self, flow: Value) -> Value:
         """m3/s of air, from `air_flow` if the case gives it and else from `air_to_water`."""
-        if self.given["air_flow"]:
-            self.express("air_to_water", self.setting["air_flow"] / flow, through="air_flow")
+        if self.settings["air_flow"]:
+            self.express("air_to_water", self.symbols["air_flow"] / flow, through="air_flow")
             self.start_at("air_flow", 30 * flow)
-        return flow * self.setting["air_to_water"]
+        return flow * self.symbols["air_to_water"]
 
     def drive_air(self, label: str, air_power: Value, count: Value = 1) -> Value:
         """The W that `count` equal machines draw. `label` is `fan` or `blower`, as in the efficiency setting."""
         key = f"{label}_efficiency"
-        efficiency = self.setting[key] if self.given[key] else hydraulics.fan_efficiency(air_power / count)
+        efficiency = self.symbols[key] if self.settings[key] else hydraulics.fan_efficiency(air_power / count)
         self.outputs[key] = efficiency = self.let(f"{label}_overall_efficiency", efficiency)
         self.power[label] = air_power / efficiency
         return self.power[label]
 
     def strip(
         self,
-        water: Water,
+        water: StreamState,
         remaining: dict[str, Value],
         air_flow: Value = None,
         inlet_air: dict[str, tuple[Value, Value]] | None = None,
         forming: dict[str, tuple[Value, Value]] | None = None,
-        course: Course | None = None,
+        course: PhProfile | None = None,
     ) -> None:
         """Discharge the water with the share `remaining` of each solute; the rest joins `air_flow` (m3/s).
 
@@ -129,7 +129,7 @@ class Aerator(Unit):
         in_air = (
             name
             for name in remaining
-            if name in self.given["compounds"] and self.given["compounds"][name].in_air is not None
+            if name in self.settings["compounds"] and self.settings["compounds"][name].in_air is not None
         )
         inlet_air = {name: self._in_clean_air(name, water) for name in in_air} | (inlet_air or {})
         solutes = dict(water.solutes)
@@ -147,9 +147,9 @@ class Aerator(Unit):
         self._emit(water, lost, air_flow, {name: pair[0] for name, pair in inlet_air.items()})
         self.discharge(replace(water, solutes=solutes))
 
-    def _emit(self, water: Water, lost: dict[str, Value], air_flow: Value, air_brings: dict[str, Value]) -> None:
+    def _emit(self, water: StreamState, lost: dict[str, Value], air_flow: Value, air_brings: dict[str, Value]) -> None:
         """Account for what the water loses: the off-gas, its treatment and its limits."""
-        off_gas = self.setting["off_gas"]
+        off_gas = self.symbols["off_gas"]
         self.removed = {name: water.flow * concentration for name, concentration in lost.items()}
         load = {name: 1e-6 * rate for name, rate in self.removed.items()}
         if air_flow is not None:
@@ -177,8 +177,8 @@ class Aerator(Unit):
             results["stack_concentration_ug_per_m3"] = {name: 1e9 * rate / air_flow for name, rate in emitted.items()}
             self._watch_hazards(water, load, air_flow)
         limited = dict(results)
-        if self.given["dilution"]:
-            dilution = self.let("dilution", dilution_at(height, self.setting["dilution"]))
+        if self.settings["dilution"]:
+            dilution = self.let("dilution", dilution_at(height, self.symbols["dilution"]))
             limited["ground_concentration_ug_per_m3"] = {name: 1e9 * rate * dilution for name, rate in emitted.items()}
         for key, dimension in CEILINGS.items():
             quantity = key.removeprefix("max_")
@@ -191,7 +191,7 @@ class Aerator(Unit):
         """A gas's level in the air that holds most of it, over its level in all the air."""
         return 1
 
-    def _watch_hazards(self, water: Water, load: dict[str, Value], air_flow: Value) -> None:
+    def _watch_hazards(self, water: StreamState, load: dict[str, Value], air_flow: Value) -> None:
         """The search keeps methane safe. Sulfide is only warned of, since sour wells have their off-gas scrubbed."""
         for name in (name for name in hazards.HAZARDS if name in load):
             share = hazards.share_of_air(name, load[name], air_flow, water) * self._richest_over_mean(name)
@@ -204,12 +204,12 @@ class Aerator(Unit):
     def describe(self, report: Report, details: bool) -> None:
         inlet = report["inlet"]["solutes_ug_per_L"]
         outlet = report["outlet"]["solutes_ug_per_L"]
-        volatile = (*self.given["compounds"], TTHM)
+        volatile = (*self.settings["compounds"], TTHM)
         report["removal"] = {
             name: round(1 - outlet[name] / inlet[name], 14) if inlet[name] > 0 else None for name in volatile
         }
         emitted = report["off_gas"]["emission_kg_per_s"]
-        report["off_gas"] |= on_the_ground(self.given["off_gas"], report.get("overall_height_m", 0.0), emitted)
+        report["off_gas"] |= on_the_ground(self.settings["off_gas"], report.get("overall_height_m", 0.0), emitted)
         flow = report["inlet"]["flow_m3_per_s"]
         if "chlorine" in inlet and "air_flow_m3_per_s" in report and flow > 0:
             henry = chlorine_henry(report["outlet"]["pH"], report["inlet"]["temperature_K"])
@@ -226,7 +226,7 @@ class Aerator(Unit):
         if report.get("chlorine_loss_at_most", 0) > 0.05:
             most = report["chlorine_loss_at_most"]
             yield f"chlorine is carried through unchanged, but this much air could take up to {most:.0%} of it."
-        if self.given["off_gas"]["max_ground_concentration"]:
+        if self.settings["off_gas"]["max_ground_concentration"]:
             low, high = dispersion.BRIGGS_DISTANCES
             distance = report["off_gas"]["worst_distance_m"]
             if not low <= distance <= high:
@@ -245,5 +245,5 @@ class Aerator(Unit):
         if not self.minerals:
             yield "pH", "unchanged by aeration", "assumption; with the feed's `alkalinity` it is computed"
         for key in (f"{label}_efficiency" for label in self.power):
-            if key in self.outputs and not self.given[key]:
+            if key in self.outputs and not self.settings[key]:
                 yield key, f"{report[key]:.2f}", "by size, from EU Regulation 327/2011 for fans"

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from desorb.blocks.streams import MINERAL_KEYS, Water
+from desorb.blocks.streams import MINERAL_KEYS, StreamState
 from desorb.core import dimensions as dim
 from desorb.core.errors import CaseError
 from desorb.core.fields import Field, Group, Number, Settings
@@ -63,7 +63,7 @@ def _ionic_strength(settings: Settings, alkalinity: float, calcium: float, ammon
     return least + _LANGELIER * greatest([rest, 0.0])
 
 
-def analysed(settings: Settings, water: Water, carried: tuple[str, ...]) -> Water:
+def analysed(settings: Settings, water: StreamState, carried: tuple[str, ...]) -> StreamState:
     """A feed's water with its minerals and its free CO2."""
     for name in ("alkalinity", "calcium"):
         if name in carried and settings[name] is None:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from desorb.blocks.aerator import EXISTING
-from desorb.blocks.part import Limit
+from desorb.blocks.equations import Limit
 from desorb.blocks.storage import FORMATION
 from desorb.blocks.tank import Tank
 from desorb.blocks.unit import Context
@@ -54,8 +54,8 @@ class Basin(Tank):
 
     def stage_shares(self) -> list[Value]:
         """Each stage's share of the whole; zero for those that a choice of fewer leaves empty."""
-        steps = self.given["steps"]
-        counts = self.setting["stages_range"].options
+        steps = self.settings["steps"]
+        counts = self.symbols["stages_range"].options
         if not counts:
             return [1 / steps] * steps
         options = list(zip(self.choices["stages"].weights, counts, strict=True))
@@ -66,16 +66,16 @@ class Basin(Tank):
 
     def hold(self, flow: Value) -> Value:
         """Size and price the tank, and give its residence time."""
-        setting = self.setting
-        volume = setting["volume"]
-        least = setting["least_residence_time"]
+        symbols = self.symbols
+        volume = symbols["volume"]
+        least = symbols["least_residence_time"]
         time = self.outputs["residence_time_s"] = volume / flow
         self.require(
             Limit("residence time", time, least, False, "engineering", "s", True), self.variables_behind("volume")
         )
         self.start_at("volume", 6 * least * flow)
-        if not self.given["existing"]:
+        if not self.settings["existing"]:
             self.install("tank", "tank", volume=volume)
             self.needs_site = True
-        self.install("baffles", "baffle", setting["stages"] - 1, volume=volume)
+        self.install("baffles", "baffle", symbols["stages"] - 1, volume=volume)
         return time

@@ -2,8 +2,8 @@
 
 from dataclasses import fields, replace
 
-from desorb.blocks.part import Part
-from desorb.blocks.streams import Water
+from desorb.blocks.equations import EquationBlock
+from desorb.blocks.streams import StreamState
 from desorb.core.algebra import Value, log
 from desorb.properties import carbonate
 from desorb.properties.carbonate import Constants, Totals
@@ -13,25 +13,25 @@ _NEUTRAL = 1e-7
 
 
 class Acidity:
-    """The pH at one place in a unit. Equations may use it before `settle` says what it follows from."""
+    """The pH at one place in a unit. Equations may use it before `balance_charge` says what it follows from."""
 
-    def __init__(self, part: Part, name: str) -> None:
-        self._part = part
-        self._var = part.positive(f"{name}_hydrogen")  # the activity of H+ over that at pH 7
+    def __init__(self, block: EquationBlock, name: str) -> None:
+        self._block = block
+        self._var = block.positive(f"{name}_hydrogen")  # the activity of H+ over that at pH 7
         self.hydrogen = _NEUTRAL * self._var
         self.ph = 7 - log(self._var) / carbonate.LN10
 
-    def settle(self, constants: Constants, totals: Totals, free_calcium: Value, start: Value) -> None:
-        self._part.solve_for(self._var, constants.imbalance(self.hydrogen, totals, free_calcium), start / _NEUTRAL)
+    def balance_charge(self, constants: Constants, totals: Totals, free_calcium: Value, start: Value) -> None:
+        self._block.solve_for(self._var, constants.imbalance(self.hydrogen, totals, free_calcium), start / _NEUTRAL)
 
 
-def held_constants(part: Part, name: str, water: Water) -> Constants:
+def held_constants(block: EquationBlock, name: str, water: StreamState) -> Constants:
     """The water's constants as variables, so that each equation that uses them stays short."""
     listed = {each.name: getattr(water.constants, each.name) for each in fields(Constants)}
-    return Constants(**part.let_each_positive(f"{name}_constants", listed, (1e-18, 1e6)))
+    return Constants(**block.let_each_positive(f"{name}_constants", listed, (1e-18, 1e6)))
 
 
-def with_minerals_of(inlet: Water, water: Water) -> Water:
+def with_minerals_of(inlet: StreamState, water: StreamState) -> StreamState:
     """CO2 that has left or come takes its carbon with it, and NH3 its alkalinity."""
     minerals = inlet.minerals | water.minerals
     for solute, mineral, mass in ((CO2, "carbon", carbonate.DIOXIDE), (AMMONIA, "alkalinity", carbonate.NITROGEN)):
@@ -40,19 +40,19 @@ def with_minerals_of(inlet: Water, water: Water) -> Water:
     return replace(water, minerals=minerals)
 
 
-def is_undisturbed(inlet: Water, water: Water) -> bool:
-    def deciding(each: Water) -> tuple[Value, ...]:
+def is_undisturbed(inlet: StreamState, water: StreamState) -> bool:
+    def deciding(each: StreamState) -> tuple[Value, ...]:
         return each.temperature, each.solutes.get(H2S), *each.minerals.values()
 
     return all(before is after for before, after in zip(deciding(inlet), deciding(water), strict=True))
 
 
-def at_equilibrium(part: Part, water: Water, acidity: Acidity) -> Water:
+def at_equilibrium(block: EquationBlock, water: StreamState, acidity: Acidity) -> StreamState:
     """With the pH and the free CO2 that its totals give."""
-    minerals = part.let_each("leaving_minerals", water.minerals)
-    constants = held_constants(part, "leaving", water)
+    minerals = block.let_each("leaving_minerals", water.minerals)
+    constants = held_constants(block, "leaving", water)
     totals = replace(water, minerals=minerals).totals
-    calcium = part.let("free_calcium", constants.free_calcium(acidity.hydrogen, totals))
-    acidity.settle(constants, totals, calcium, constants.rough_hydrogen(totals))
+    calcium = block.let("free_calcium", constants.free_calcium(acidity.hydrogen, totals))
+    acidity.balance_charge(constants, totals, calcium, constants.rough_hydrogen(totals))
     dioxide = 1000 * carbonate.DIOXIDE * totals.carbon * constants.shares(acidity.hydrogen, calcium)[0]
     return replace(water, ph=acidity.ph, solutes=water.solutes | {CO2: dioxide}, minerals=minerals)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from desorb.blocks.streams import MINERAL_KEYS, Water
+from desorb.blocks.streams import MINERAL_KEYS, StreamState
 from desorb.blocks.unit import Unit
 from desorb.core.algebra import Value
 from desorb.properties import carbonate
@@ -29,7 +29,7 @@ CHEMICALS = {
 }
 
 
-def dosed(unit: Unit, water: Water, name: str, dose: Value) -> Water:
+def dosed(unit: Unit, water: StreamState, name: str, dose: Value) -> StreamState:
     """The water with ug/L of a chemical in it, before its pH is settled. The unit's balance is told of it."""
     if name == "carbon_dioxide":
         unit.formed[CO2] = water.flow * dose

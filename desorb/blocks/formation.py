@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from desorb.blocks.streams import Water
+from desorb.blocks.streams import StreamState
 from desorb.blocks.unit import Context, outside
 from desorb.core.algebra import Value, smooth_max
 from desorb.core.errors import CaseError
@@ -33,7 +33,7 @@ ALL_CHLOROFORM = "with no bromide or speciation, all that forms counts as chloro
 _TRACE = 1e-12  # mg/L; keeps powers and logarithms defined when a reactant runs out
 
 
-def wtp_conditions(water: Water, reactants: Mapping[str, Value], time: Value, uv254: Value) -> dict[str, Value]:
+def wtp_conditions(water: StreamState, reactants: Mapping[str, Value], time: Value, uv254: Value) -> dict[str, Value]:
     """The water in the units of the formation models. `reactants` are TOC, chlorine and bromide in ug/L."""
     return {name: smooth_max(each / 1000, 0, _TRACE) for name, each in reactants.items()} | {
         "degC": water.temperature - FREEZING,

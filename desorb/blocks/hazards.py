@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from desorb.blocks.streams import Water
+from desorb.blocks.streams import StreamState
 from desorb.core.algebra import Value
 from desorb.core.numerals import significant
 from desorb.properties.compounds import H2S
@@ -26,7 +26,7 @@ HAZARDS = {
 }
 
 
-def share_of_air(name: str, load: Value, air_flow: Value, water: Water) -> Value:
+def share_of_air(name: str, load: Value, air_flow: Value, water: StreamState) -> Value:
     """By volume, of `load` kg/s in `air_flow` m3/s."""
     return load / HAZARDS[name].molar_mass * GAS_CONSTANT * water.temperature / (air_flow * water.pressure)
 

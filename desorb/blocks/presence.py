@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Literal
 
-from desorb.blocks.streams import Water
+from desorb.blocks.streams import StreamState
 from desorb.core.algebra import Value, exp, log, smooth_max
 from desorb.core.fields import Flag
 from desorb.properties.compounds import CO2, RADON
@@ -16,7 +16,7 @@ Relaxation = Literal["blended", "in line"]
 _TRACE = 1e-9  # ug/L
 
 
-def partly_treated(untouched: Water, treated: Water, presence: Value, how: Relaxation) -> Water:
+def partly_treated(untouched: StreamState, treated: StreamState, presence: Value, how: Relaxation) -> StreamState:
     def blended(before: Value, after: Value) -> Value:
         return after if after is before else before + presence * (after - before)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from desorb.blocks.streams import Water
+from desorb.blocks.streams import StreamState
 from desorb.core.many import greatest
 from desorb.core.numerals import significant
 from desorb.core.trees import Tree
@@ -25,7 +25,7 @@ _CHECKED = (
 
 
 def describe(report: Tree) -> None:
-    water = Water.of(report["outlet"])
+    water = StreamState.of(report["outlet"])
     potential = 1000 * carbonate.CALCITE * water.constants.precipitation_potential(water.totals)
     report["outlet"][POTENTIAL] = potential
     report["scale_kg_per_year"] = 1e-6 * greatest([potential, 0.0]) * water.flow * _SECONDS_A_YEAR

@@ -4,7 +4,7 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.core.base.var import VarData
 
-from desorb.blocks.part import Part
+from desorb.blocks.equations import EquationBlock
 from desorb.core.algebra import Value
 
 
@@ -15,19 +15,19 @@ def _assign(var: VarData, expression: Value) -> None:
         var.set_value(min(max(value, value if low is None else low), value if high is None else high))
 
 
-def _define(part: Part) -> None:
-    for var, expression in part.definitions:
+def _define(block: EquationBlock) -> None:
+    for var, expression in block.definitions:
         _assign(var, expression)
 
 
-def _settle(part: Part) -> None:
+def _solve_implicit(block: EquationBlock) -> None:
     """Newton's method on the logarithms of the block's few implicit variables."""
-    unknowns = [unknown for unknown in part.unknowns if not unknown.var.fixed]
+    unknowns = [unknown for unknown in block.unknowns if not unknown.var.fixed]
 
     def residuals(logarithms: np.ndarray) -> np.ndarray:
         for unknown, logarithm in zip(unknowns, logarithms, strict=True):
             unknown.var.set_value(float(np.exp(logarithm)), skip_validation=True)
-        _define(part)
+        _define(block)
         return np.array([pyo.value(unknown.residual) for unknown in unknowns])
 
     point = np.log([unknown.var.value for unknown in unknowns])
@@ -39,16 +39,16 @@ def _settle(part: Part) -> None:
         point -= np.clip(np.linalg.lstsq(slopes.T, error, rcond=None)[0], -1, 1)
 
 
-def start(part: Part) -> None:
+def start(block: EquationBlock) -> None:
     """Give every free variable of one block a value that fits its inlets."""
     for _ in range(2):  # one starting value may depend on another
-        _define(part)
-        for unknown in part.unknowns:
+        _define(block)
+        for unknown in block.unknowns:
             _assign(unknown.var, unknown.start)
-        for decision in part.decisions.values():
+        for decision in block.decisions.values():
             if not decision.var.fixed:
-                _define(part)
+                _define(block)
                 _assign(decision.var, decision.start)
     for _ in range(2):
-        _settle(part)
-        _define(part)
+        _solve_implicit(block)
+        _define(block)

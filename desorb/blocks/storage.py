@@ -13,7 +13,7 @@ from desorb.blocks.formation import (
     without_earlier_acids,
     wtp_conditions,
 )
-from desorb.blocks.streams import Water
+from desorb.blocks.streams import StreamState
 from desorb.blocks.unit import Context, Report, Unit
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value, exp, smooth_max
@@ -69,20 +69,22 @@ class Storing(Unit):
                 raise error.under("formation") from None
         return super().resolve(settings | {"formation": asked}, context)
 
-    def age(self, water: Water, time: Value) -> tuple[Water, dict[str, Value]]:
+    def age(self, water: StreamState, time: Value) -> tuple[StreamState, dict[str, Value]]:
         """The water with its chlorine decayed, and the ug/L of each THM, and of HAA5, that forms meanwhile."""
         formed = self._formed(water, time)
         chlorine = water.solutes["chlorine"]
-        left = exp(-self.setting["formation"]["halogen_loss"] * time) if self.given["formation"]["halogen_loss"] else 1
+        left = (
+            exp(-self.symbols["formation"]["halogen_loss"] * time) if self.settings["formation"]["halogen_loss"] else 1
+        )
         self.formed = {name: water.flow * amount for name, amount in formed.items()}
         self.formed["chlorine"] = water.flow * chlorine * (left - 1)
         return replace(water, solutes=water.solutes | {"chlorine": chlorine * left}), formed
 
-    def _formed(self, water: Water, time: Value) -> dict[str, Value]:
+    def _formed(self, water: StreamState, time: Value) -> dict[str, Value]:
         """ug/L of each THM, and of HAA5, that forms between the inlet's age and the outlet's."""
-        asked = self.setting["formation"]
+        asked = self.symbols["formation"]
         reactants = {name: water.solutes.get(name, 0) for name in ("TOC", "chlorine", "bromide")}
-        if self.given["formation"]["first_dose"]:
+        if self.settings["formation"]["first_dose"]:
             reactants |= {"chlorine": asked["first_dose"]}
         age = smooth_max(asked["prior_contact_time"], 0, 1e-12)
         water = replace(water, ph=self.leaving_ph(water))
@@ -103,12 +105,12 @@ class Storing(Unit):
         solutes = report["inlet"]["solutes_ug_per_L"]
         time = report.get("residence_time_s", math.inf)
         is_chlorinated = solutes.get("chlorine", 0) > 0 or solutes[TTHM] > 0
-        is_counted = self.given["formation"] or self.given.get("in_network")
+        is_counted = self.settings["formation"] or self.settings.get("in_network")
         report["formation_ignored"] = is_chlorinated and time > _BRIEF_STAY and not is_counted
 
     def review(self, report: Report) -> Iterator[str]:
         yield from super().review(report)
-        asked = self.given["formation"]
+        asked = self.settings["formation"]
         inlet = report["inlet"]
         if report["formation_ignored"]:
             stay = f"its {significant(report['residence_time_s'] / HOUR)} h in " if "residence_time_s" in report else ""
@@ -131,5 +133,5 @@ class Storing(Unit):
 
     def caveats(self, report: Report) -> Iterator[str]:
         yield from super().caveats(report)
-        if self.given["formation"]:
-            yield from without_earlier_acids(report["inlet"], self.given["formation"]["prior_contact_time"])
+        if self.settings["formation"]:
+            yield from without_earlier_acids(report["inlet"], self.settings["formation"]["prior_contact_time"])

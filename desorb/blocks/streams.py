@@ -3,13 +3,15 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import pyomo.core as pyo
 from pyomo.core.base.block import BlockData, IndexedBlock
 from pyomo.network import Port
 
-from desorb.blocks.part import HUGE, plain
+from desorb.blocks.equations import HUGE, plain
 from desorb.core import dimensions as dim
+from desorb.core import released
 from desorb.core.algebra import Value, exp
 from desorb.core.quantities import pyomo_unit
 from desorb.core.results.run import UnitKeys
@@ -30,7 +32,7 @@ _USUAL_MINERALS = {"alkalinity": 2.0, "carbon": 2.1, "ionic_strength": 5.0, "cal
 
 
 @dataclass(frozen=True)
-class Water:
+class StreamState:
     """Flow in m3/s, temperature in K, air pressure in Pa, solutes in ug/L, and any minerals in mmol/L."""
 
     flow: Value
@@ -45,7 +47,7 @@ class Water:
             (self.flow, self.temperature, self.pressure, self.ph, *self.solutes.values(), *self.minerals.values())
         )
 
-    def with_added(self, solutes: Mapping[str, Value]) -> "Water":
+    def with_added(self, solutes: Mapping[str, Value]) -> "StreamState":
         return replace(self, solutes=self.solutes | {name: self.solutes[name] + each for name, each in solutes.items()})
 
     @property
@@ -86,7 +88,7 @@ class Water:
         return found
 
     @classmethod
-    def of(cls, stream: UnitKeys) -> "Water":
+    def of(cls, stream: UnitKeys) -> "StreamState":
         """From what `outputs` gave."""
         minerals = {name: stream[key] / factor for name, (key, factor) in MINERAL_KEYS.items() if key in stream}
         conditions = (stream[key] for key in ("flow_m3_per_s", "temperature_K", "pressure_Pa", "pH"))
@@ -98,28 +100,28 @@ def with_total(by_solute: dict[str, Value]) -> dict[str, Value]:
     return {**by_solute, TTHM: sum((by_solute[name] for name in THMS if name in by_solute), 0.0)}
 
 
-def water_on(port: Port) -> Water:
+def water_on(port: Port) -> StreamState:
     """The water on one of desorb's ports."""
     solutes = {name: plain(var) for name, var in port.conc_mass_comp.items()}
     if RADON in solutes:
         solutes[RADON] = solutes[RADON] * dim.BECQUEREL
     minerals = dict(port.minerals.items()) if "minerals" in port.vars else {}
-    return Water(plain(port.flow_vol), plain(port.temperature), plain(port.pressure), port.pH, solutes, minerals)
+    return StreamState(plain(port.flow_vol), plain(port.temperature), plain(port.pressure), port.pH, solutes, minerals)
 
 
-def as_carried(water: Water) -> Water:
+def as_carried(water: StreamState) -> StreamState:
     """The values of a port's variables. Radon's is in Bq/L, since its mass is too small for any solver's tolerance."""
     has_radon = RADON in water.solutes
     return replace(water, solutes=water.solutes | {RADON: water.solutes[RADON] / dim.BECQUEREL}) if has_radon else water
 
 
 @dataclass(frozen=True)
-class End:
+class StreamPort:
     """A port, its variables, and the same variables as pure numbers."""
 
     port: Port
-    variables: Water
-    water: Water
+    variables: StreamState
+    water: StreamState
 
 
 class StateData(BlockData):
@@ -140,7 +142,7 @@ class State(IndexedBlock):
 
 def add_port(
     block: BlockData, name: str, solutes: Sequence[str], with_units: bool = True, minerals: Sequence[str] = ()
-) -> End:
+) -> StreamPort:
     """A port whose members are named as in IDAES."""
     unit = pyomo_unit if with_units else lambda dimension: None
     members = {
@@ -164,4 +166,10 @@ def add_port(
     block.add_component(name, Port(initialize=members))
     flow, temperature, pressure, ph, *amounts = members.values()
     port = block.component(name)
-    return End(port, Water(flow, temperature, pressure, ph, *(dict(each.items()) for each in amounts)), water_on(port))
+    return StreamPort(
+        port, StreamState(flow, temperature, pressure, ph, *(dict(each.items()) for each in amounts)), water_on(port)
+    )
+
+
+if not TYPE_CHECKING:
+    __getattr__ = released.moved_from(__name__)

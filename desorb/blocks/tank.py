@@ -3,10 +3,10 @@
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 
 from desorb.blocks.aerator import FAN_EFFICIENCY, Aerator
-from desorb.blocks.courses import Contact, Course
+from desorb.blocks.ph_profile import Contact, PhProfile
 from desorb.blocks.storage import Storing
-from desorb.blocks.streams import Water
-from desorb.blocks.unit import Report, Swap, largest
+from desorb.blocks.streams import StreamState
+from desorb.blocks.unit import AsBuiltSetting, Report, largest
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value
 from desorb.core.design import Design, Freedom
@@ -50,22 +50,22 @@ class Tank(Storing, Aerator):
 
     @property
     def reacts_unaerated(self) -> bool:
-        return bool(self.given["formation"] and self.given["existing"])
+        return bool(self.settings["formation"] and self.settings["existing"])
 
     def aerate(
         self,
-        water: Water,
+        water: StreamState,
         time: Value,
         remaining: dict[str, Value],
         surviving: Callable[[str], Value],
         air_flow: Value = None,
-        course: Callable[[Contact], Course] | None = None,
+        course: Callable[[Contact], PhProfile] | None = None,
     ) -> None:
         """As `strip`, while THMs form. `surviving` gives the share of what forms that is not stripped.
 
         `course` is given by a tank whose water has the time to stay at equilibrium as its gases leave.
         """
-        is_off = self.given.get("unaerated")
+        is_off = self.settings.get("unaerated")
 
         def kept(name: str) -> Value:
             return 1.0 if is_off else surviving(name)
@@ -74,7 +74,7 @@ class Tank(Storing, Aerator):
             remaining = dict.fromkeys(remaining, 1.0)
             course = None
         followed = course(self.contact(water)) if course and self.minerals else None
-        if not self.given["formation"]:
+        if not self.settings["formation"]:
             self.strip(water, remaining, air_flow, course=followed)
             return
         aged, formed = self.age(water, time)
@@ -107,15 +107,15 @@ class Vented(Tank):
         return settings | {"closed": closed}
 
     @classmethod
-    def swaps(cls, settings: Settings, periods: Sequence[UnitKeys]) -> Iterator[Swap]:
+    def as_built_settings(cls, settings: Settings, periods: Sequence[UnitKeys]) -> Iterator[AsBuiltSetting]:
         for name in cls.reroute:  # each ratio that can also be given as a flow
             if periods[0][name] is not None:
-                yield Swap(name, f"{name}_flow", largest(periods, f"{name}_flow", dim.FLOW))
+                yield AsBuiltSetting(name, f"{name}_flow", largest(periods, f"{name}_flow", dim.FLOW))
 
     def ratio_to_flow(self, name: str, flow: Value) -> Value:
         """A setting over the flow through the tank, whether it was given so or as `NAME_flow`; None if neither."""
-        ratio = self.setting[name]
-        as_flow = self.setting[f"{name}_flow"]
+        ratio = self.symbols[name]
+        as_flow = self.symbols[f"{name}_flow"]
         if ratio is None and as_flow is None:
             return None
         ratio = as_flow / flow if ratio is None else ratio
@@ -128,7 +128,7 @@ class Vented(Tank):
         if ratio is None:
             return None, None
         air_flow = ratio * flow
-        rise = self.setting["fan_pressure"]
+        rise = self.symbols["fan_pressure"]
         self.install("fan", "fan", air_flow=air_flow, pressure=rise, power=self.drive_air("fan", air_flow * rise))
         self.start_at("ventilation_flow", 100 * flow)
         return ratio, air_flow
@@ -145,4 +145,4 @@ class Vented(Tank):
 
     @property
     def _is_unvented(self) -> bool:
-        return self.given["closed"] and not self.has_air_flow(self.given)
+        return self.settings["closed"] and not self.has_air_flow(self.settings)

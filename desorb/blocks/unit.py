@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import pyomo.core as pyo
 from pyomo.core.base.units_container import units as pyomo_units
@@ -10,10 +10,11 @@ from pyomo.core.base.units_container import units as pyomo_units
 from desorb.blocks import scale
 from desorb.blocks.adjustable import TOLERANCE, Adjustable
 from desorb.blocks.buffering import Acidity, at_equilibrium, is_undisturbed, with_minerals_of
-from desorb.blocks.part import Decision, plain
+from desorb.blocks.equations import Decision, plain
 from desorb.blocks.presence import OPTIONAL, PRESENCE, partly_treated
 from desorb.blocks.starting import start
-from desorb.blocks.streams import End, Water, add_port, as_carried
+from desorb.blocks.streams import StreamPort, StreamState, add_port, as_carried
+from desorb.core import released
 from desorb.core.algebra import Value, smooth_max
 from desorb.core.design import Design
 from desorb.core.dimensions import Dimension
@@ -43,7 +44,7 @@ class Resolved:
     """Checked settings, which a flowsheet passes in place of a unit's species and keywords."""
 
     solutes: tuple[str, ...]
-    given: Settings
+    settings: Settings
     with_units: bool = True  # on the variables; they cost the import of Pint
     minerals: tuple[str, ...] = ()
 
@@ -59,7 +60,7 @@ class Equipment:
 
 
 @dataclass(frozen=True)
-class Swap:
+class AsBuiltSetting:
     """A setting that goes with the water flow, and the one that holds the same equipment at any flow."""
 
     old: str
@@ -67,7 +68,7 @@ class Swap:
     value: str
 
 
-def to_rate_as_built(swaps: Sequence[Swap]) -> str:
+def to_rate_as_built(swaps: Sequence[AsBuiltSetting]) -> str:
     new, old = (" and ".join(dict.fromkeys(f"`{getattr(swap, end)}`" for swap in swaps)) for end in ("new", "old"))
     return f"To rate it as built, give {new} in place of {old}."
 
@@ -94,6 +95,7 @@ class Unit(Adjustable):
     schema: ClassVar[Group]
 
     def __init_subclass__(cls) -> None:
+        released.alias_methods(cls)
         cls.treats = cls.treats or cls.removes
         if cls.treats and "optional" not in cls.fields:
             cls.fields = {**cls.fields, "optional": OPTIONAL}
@@ -101,12 +103,12 @@ class Unit(Adjustable):
 
     def __init__(self, species: Species | Iterable[str] | Resolved | None = None, /, **settings: object) -> None:
         resolved = species if isinstance(species, Resolved) else self._resolve_alone(species, settings)
-        super().__init__(resolved.given, resolved.with_units)
+        super().__init__(resolved.settings, resolved.with_units)
         self.solutes = resolved.solutes
         self.minerals = resolved.minerals
         self._acidity: Acidity | None = None
-        self.inlets: dict[str, End] = {}
-        self.outlets: dict[str, End] = {}
+        self.inlets: dict[str, StreamPort] = {}
+        self.outlets: dict[str, StreamPort] = {}
         self.equipment: dict[str, Equipment] = {}
         self.power: dict[str, Value] = {}  # W
         self.consumption: dict[str, Value] = {}  # kg/s of carbon or lime, W of fuel
@@ -115,14 +117,14 @@ class Unit(Adjustable):
         self.added: dict[str, Value] = {}  # mg/s of alkalinity as CaCO3, and of calcium
         self.needs_site = False
         self.stands_already = False  # what it installs is listed, but not priced
-        if self.given.get("relaxed"):
+        if self.settings.get("relaxed"):
             self._add_presence()
-        self.untouched: Water | None = None  # what would leave if the unit were left out, if not what enters
+        self.untouched: StreamState | None = None  # what would leave if the unit were left out, if not what enters
         for name, declared in self.fields.items():
-            if isinstance(declared, Design) and self.given[name] is not None:
-                self.setting[name] = self.design(name, declared)
+            if isinstance(declared, Design) and self.settings[name] is not None:
+                self.symbols[name] = self.design(name, declared)
         self.build()
-        if self.given.get("relaxed"):
+        if self.settings.get("relaxed"):
             self._scale_by_presence()
         self._set_bounds()
         self._add_outputs()
@@ -148,7 +150,7 @@ class Unit(Adjustable):
 
     @property
     def share_built(self) -> Value:
-        return self.component(PRESENCE) if self.given.get("relaxed") else 1
+        return self.component(PRESENCE) if self.settings.get("relaxed") else 1
 
     def _scale_by_presence(self) -> None:
         share = self.share_built
@@ -185,7 +187,7 @@ class Unit(Adjustable):
         return settings
 
     @classmethod
-    def swaps(cls, settings: Settings, periods: Sequence[UnitKeys]) -> Iterable[Swap]:
+    def as_built_settings(cls, settings: Settings, periods: Sequence[UnitKeys]) -> Iterable[AsBuiltSetting]:
         """What keeps a solved unit as built when the flow changes. `periods` holds its result in each."""
         return ()
 
@@ -195,7 +197,7 @@ class Unit(Adjustable):
         return None
 
     def build(self) -> None:
-        """Write the equations from `self.setting`, never from the numbers in `self.given`."""
+        """Write the equations from `self.symbols`, never from the numbers in `self.settings`."""
         raise NotImplementedError
 
     def describe(self, report: Report, details: bool) -> None:
@@ -234,11 +236,11 @@ class Unit(Adjustable):
 
     # What `build` calls.
 
-    def receive(self, name: str = "inlet") -> Water:
+    def receive(self, name: str = "inlet") -> StreamState:
         self.inlets[name] = add_port(self, name, self.solutes, self._with_units, self.minerals)
         return self.inlets[name].water
 
-    def discharge(self, water: Water, name: str = "outlet") -> None:
+    def discharge(self, water: StreamState, name: str = "outlet") -> None:
         port_name = name if name == "outlet" else f"outlet_{name}"
         end = self.outlets[name] = add_port(self, port_name, self.solutes, self._with_units, self.minerals)
         water = self._as_it_leaves(water)
@@ -246,12 +248,12 @@ class Unit(Adjustable):
         for var, expression in zip(end.variables, as_carried(ordered), strict=True):
             self.define(var, expression)
 
-    def _as_it_leaves(self, water: Water) -> Water:
+    def _as_it_leaves(self, water: StreamState) -> StreamState:
         inlet = self.inlets["inlet"].water if "inlet" in self.inlets else None
         if self.minerals and inlet:
             water = with_minerals_of(inlet, water)
-        if self.given.get("relaxed") and inlet:
-            water = partly_treated(self.untouched or inlet, water, self.share_built, self.given["relaxed"])
+        if self.settings.get("relaxed") and inlet:
+            water = partly_treated(self.untouched or inlet, water, self.share_built, self.settings["relaxed"])
         if self.minerals and self.inlets and (self._acidity or not inlet or not is_undisturbed(inlet, water)):
             water = at_equilibrium(self, water, self.leaving_acidity())
         return water
@@ -260,11 +262,11 @@ class Unit(Adjustable):
         self._acidity = self._acidity or Acidity(self, "leaving")
         return self._acidity
 
-    def leaving_ph(self, water: Water) -> Value:
+    def leaving_ph(self, water: StreamState) -> Value:
         """The pH at the outlet, for equations that come before `discharge`. With no alkalinity, the inlet's."""
         return self.leaving_acidity().ph if self.minerals else water.ph
 
-    def throughput(self, water: Water) -> Value:
+    def throughput(self, water: StreamState) -> Value:
         """The flow, kept just above zero so that loadings and their powers stay defined."""
         return self.let("working_flow", smooth_max(water.flow, 0, 1e-10))
 
@@ -276,7 +278,7 @@ class Unit(Adjustable):
     ) -> None:
         """`count` equal pumps that together raise `flow` by `head`. The unit needs a `pump_efficiency`."""
         rise = hydraulics.static_pressure(head, density)
-        self.power["pump"] = hydraulics.pump_power(flow, rise, self.setting["pump_efficiency"])
+        self.power["pump"] = hydraulics.pump_power(flow, rise, self.symbols["pump_efficiency"])
         self.install(label, "pump", count + spares, power=self.power["pump"] / count, flow=flow / count, head=head)
 
     # What users and flowsheets call.
@@ -317,7 +319,7 @@ class Unit(Adjustable):
 
     def report(self, values: Report | None = None, details: bool = True) -> Report:
         """Every setting and result, under keys that carry their unit."""
-        report: Report = {"type": self.kind, **self.schema.report(self.given)}
+        report: Report = {"type": self.kind, **self.schema.report(self.settings)}
         for key, value in (self.evaluated() if values is None else values).items():
             both = isinstance(value, dict) and isinstance(report.get(key), dict)
             report[key] = report[key] | value if both else value
@@ -334,11 +336,14 @@ class Unit(Adjustable):
         for name, declared in ((key, each) for key, each in self._designs.items() if key in self.fields):
             value = report[name + declared.suffix]
             low, high = declared.limits
-            low = None if self.given[name].is_open and self.given[name].low is None else low  # the unit lifted it
+            low = None if self.settings[name].is_open and self.settings[name].low is None else low  # the unit lifted it
             if (low and value and value < low * (1 - TOLERANCE)) or (high and value > high * (1 + TOLERANCE)):
                 usual = declared.span(low, high)
                 found.append(f"{name} is {declared.shown(value)}, outside the engineering limits ({usual}).")
         return [*found, *scale.beyond_the_chemistry(report), *self.review(report)]
+
+
+released.alias_methods(Unit)
 
 
 def outside(what: str, value: float, low: float, high: float, unit: str, model: str) -> Iterator[str]:
@@ -352,3 +357,7 @@ def one_of(settings: Settings, ratio: str, amount: str) -> None:
     """Refuse a ratio that is fixed beside the amount that decides it."""
     if settings[amount] and not settings[ratio].is_open:
         raise CaseError(f"too many settings are fixed. Give `{ratio}` or `{amount}`, not both.", (amount,))
+
+
+if not TYPE_CHECKING:
+    __getattr__ = released.moved_from(__name__)

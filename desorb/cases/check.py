@@ -23,16 +23,16 @@ def _state(declared: Design, freedom: Freedom, decided: bool) -> tuple[str, str]
 
 
 def _settings(unit: Unit) -> Iterator[tuple[str, str, str]]:
-    if unit.is_optional(unit.given):
+    if unit.is_optional(unit.settings):
         yield "optional", "free", "built or left out"
-    names = [packing.name for packing in unit.given.get("packings", ())]
+    names = [packing.name for packing in unit.settings.get("packings", ())]
     if names:
         yield (("packing", "fixed", names[0]) if len(names) == 1 else ("packing", "free", f"one of {len(names)}"))
     for name, declared in unit.design_fields.items():
         if name in unit.fields:
-            yield name, *_state(declared, unit.given[name], name in unit.decisions)
-    for name, freedom in unit.given.get("outlets", {}).items():
-        yield f"outlets.{name}", *_state(FRACTION, freedom, name != unit.given["rest"])
+            yield name, *_state(declared, unit.settings[name], name in unit.decisions)
+    for name, freedom in unit.settings.get("outlets", {}).items():
+        yield f"outlets.{name}", *_state(FRACTION, freedom, name != unit.settings["rest"])
 
 
 def check(case: Case) -> CheckResult:

@@ -8,8 +8,8 @@ from pyomo.core.base.units_container import units
 from pyomo.core.base.var import VarData
 from pyomo.network import Port
 
-from desorb.blocks.part import Part, plain
-from desorb.blocks.streams import End, Water, as_carried
+from desorb.blocks.equations import EquationBlock, plain
+from desorb.blocks.streams import StreamPort, StreamState, as_carried
 from desorb.core.algebra import Value, magnitude, smooth_min
 from desorb.core.errors import CaseError
 from desorb.core.fields import Settings
@@ -100,9 +100,9 @@ class HostWater:
     def volume_flow(self, port: Port, setting: Settings) -> Value:
         return sum(self._mass(port).values()) / setting["density"]
 
-    def lend(self, part: Part, port: Port, end: End) -> None:
+    def lend(self, part: EquationBlock, port: Port, end: StreamPort) -> None:
         """Define the water at one of desorb's ends from the host's port. `part` has the `conditions`."""
-        setting = part.setting
+        setting = part.symbols
         mass = self._mass(port)
         flow = self.volume_flow(port, setting)
         own = port.vars.get("temperature")
@@ -110,11 +110,13 @@ class HostWater:
         solutes = dict.fromkeys(self.species.names, 0.0) | {
             name: 1e6 * mass[component] / magnitude(flow) for component, name in self.names.items()
         }
-        water = Water(flow, temperature, setting["pressure"], setting["pH"], solutes)
+        water = StreamState(flow, temperature, setting["pressure"], setting["pH"], solutes)
         for var, value in zip(end.variables, as_carried(water), strict=True):
             part.define(var, value)
 
-    def give_back(self, part: Part, water: Water, inlets: Sequence[Port], outlet: Port, share: Value = 1) -> None:
+    def give_back(
+        self, part: EquationBlock, water: StreamState, inlets: Sequence[Port], outlet: Port, share: Value = 1
+    ) -> None:
         """Define the host's outlet. It takes `share` of all that desorb does not know, at the lowest inlet pressure."""
         for component, var in self.flows(outlet).items():
             if component in self.names:

@@ -7,7 +7,7 @@ import pyomo.core as pyo
 from pyomo.core.base.units_container import units
 from pyomo.network import Port
 
-from desorb.blocks.part import Part
+from desorb.blocks.equations import EquationBlock
 from desorb.blocks.starting import start
 from desorb.blocks.streams import add_port
 from desorb.core import trees
@@ -15,7 +15,7 @@ from desorb.embedding.host_water import HostWater, conditions
 from desorb.properties.species import Species
 
 
-class IdaesAdapter(Part):
+class IdaesAdapter(EquationBlock):
     """Stands in the host flowsheet as one unit, and lends its water to desorb's.
 
     host unit -> `inlet` | `to_desorb` -> desorb's units -> `from_desorb` | `outlet` -> host unit
@@ -48,7 +48,7 @@ class IdaesAdapter(Part):
         self.species = host.species
         for port in ("inlet", "outlet"):
             self._mirror(port, like)
-        self.let("flow", host.volume_flow(self.inlet, self.setting))
+        self.let("flow", host.volume_flow(self.inlet, self.symbols))
         self._lent, self._returned = (add_port(self, port, self.species.names) for port in ("to_desorb", "from_desorb"))
         host.lend(self, self.inlet, self._lent)
         host.give_back(self, self._returned.water, [self.inlet], self.outlet)

@@ -15,8 +15,8 @@ from pyomo.core.base.component import ComponentData
 from pyomo.core.expr import identify_variables
 from pyomo.network import Port
 
-from desorb.blocks.part import Part
-from desorb.blocks.streams import End
+from desorb.blocks.equations import EquationBlock
+from desorb.blocks.streams import StreamPort
 from desorb.blocks.unit import Unit
 from desorb.core.dimensions import BECQUEREL
 from desorb.embedding.host_water import HostWater
@@ -41,7 +41,7 @@ def _scale_arcs(port: Port, factors: dict[int, float]) -> None:
                     _at_least(var, factor)
 
 
-def _scale_port(host: HostWater, port: Port, end: End, flow: float) -> None:
+def _scale_port(host: HostWater, port: Port, end: StreamPort, flow: float) -> None:
     set_scaling_factor(end.variables.flow, 1 / flow)
     flows = host.flows(port)
     factors = {}
@@ -54,7 +54,7 @@ def _scale_port(host: HostWater, port: Port, end: End, flow: float) -> None:
     _scale_arcs(port, factors)
 
 
-def scale(host: HostWater, ports: Sequence[tuple[Port, End]], unit: Unit, *links: Part) -> None:
+def scale(host: HostWater, ports: Sequence[tuple[Port, StreamPort]], unit: Unit, *links: EquationBlock) -> None:
     """From the present values. `ports` pairs each of the host's ports with the unit's own, an inlet first."""
     for var in unit.component_data_objects(pyo.Var):
         set_scaling_factor(var, 1 / max(abs(var.value or 0), 1e-3 if var.lb and var.lb > 0 else 1), overwrite=False)

@@ -15,7 +15,7 @@ from pyomo.network import Port
 from pyomo.opt import SolverFactory, check_optimal_termination
 
 import desorb.solver.plugin  # noqa: F401  (registers the bundled solver)
-from desorb.blocks.part import Part
+from desorb.blocks.equations import EquationBlock
 from desorb.blocks.registry import UNIT_TYPES, load_plugins
 from desorb.blocks.starting import start
 from desorb.blocks.unit import Unit
@@ -72,8 +72,8 @@ class DesorbUnitData(UnitModelBlockData):
             raise CaseError("this property package has a temperature of its own. Set that instead.", ("temperature",))
         self.unit = make(self.host.species, **(config.settings or {}))
         given = conditions(config.temperature, config.pressure, config.pH, config.density)
-        self.entering = Part(given)
-        self.leaving = Part({})
+        self.entering = EquationBlock(given)
+        self.leaving = EquationBlock({})
         self._inlets = [end.port.local_name for end in self.unit.inlets.values()]
         inlets = [first, *(self._add_state(name, is_inlet=True) for name in self._inlets[1:])]
         for port, end in zip(inlets, self.unit.inlets.values(), strict=True):

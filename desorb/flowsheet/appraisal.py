@@ -67,7 +67,7 @@ def neighbours_risk(plant: Plant, periods: Sequence[Mapping[str, UnitKeys]], ven
     return sum(
         share
         * neighbour_risk(unit["off_gas"]["yearly_mean_ug_per_m3"], layout.risk)
-        * (rise_at_grade(layout.given[name]["off_gas"]) if vents_at_grade and "overall_height_m" not in unit else 1)
+        * (rise_at_grade(layout.settings[name]["off_gas"]) if vents_at_grade and "overall_height_m" not in unit else 1)
         for share, layout, units in zip(plant.shares, plant.layouts, periods, strict=True)
         for name, unit in units.items()
         if "yearly_mean_ug_per_m3" in (unit.get("off_gas") or ())
@@ -120,7 +120,7 @@ def equipment_of(cost: Cost, costs: Sequence[Tree]) -> list[EquipmentRow]:
     bought = as_bought(costs)
     rows = list[EquipmentRow]()
     for name, item in cost.items.items():
-        held = cost.given.get("held_sizes", {}).get(name, {})
+        held = cost.settings.get("held_sizes", {}).get(name, {})
         priced = bought["sizes"][name] | held
         count = priced.pop("count")
         machines, sizes = as_machines(

@@ -23,12 +23,14 @@ _TREATMENT_ONLY = {
 }
 
 
-def _defaults(group: Group, given: Settings, prefix: str) -> Iterator[Row]:
+def _defaults(group: Group, settings: Settings, prefix: str) -> Iterator[Row]:
     for key, declared in group.fields.items():
-        if isinstance(declared, Group) and given.get(key):
-            yield from _defaults(declared, given[key], f"{prefix}{key}.")
-        elif declared.source and given.get(key) == declared.absent:
-            idle = "treatment" in given and key in _TREATMENT_ONLY and given["treatment"] not in _TREATMENT_ONLY[key]
+        if isinstance(declared, Group) and settings.get(key):
+            yield from _defaults(declared, settings[key], f"{prefix}{key}.")
+        elif declared.source and settings.get(key) == declared.absent:
+            idle = (
+                "treatment" in settings and key in _TREATMENT_ONLY and settings["treatment"] not in _TREATMENT_ONLY[key]
+            )
             if not idle:
                 yield prefix + key, str(declared.default), declared.source
 
@@ -55,7 +57,7 @@ def listed(plant: Plant, units: Mapping[str, UnitKeys], written_cost: Settings) 
     layout = plant.layouts[0]
     rows = list[Row]()
     for name, unit in plant.units[0].items():
-        rows += _defaults(unit.schema, unit.given, f"{name}.")
+        rows += _defaults(unit.schema, unit.settings, f"{name}.")
         rows += [(f"{name}.{key}", value, source) for key, value, source in unit.extra_assumptions(dict(units[name]))]
     for name, compound in layout.species.compounds.items():
         rows.append(

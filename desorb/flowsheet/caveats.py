@@ -28,14 +28,14 @@ def _of_the_chlorine(report: Report) -> Iterator[str]:
 
 
 def _limited(ends: Sequence[Unit], key: str) -> set[str]:
-    return {solute for end in ends for rule in end.given[key] for solute in rule.weights}
+    return {solute for end in ends for rule in end.settings[key] for solute in rule.weights}
 
 
 def _in_period(units: Mapping[str, Unit], results: UnitResults) -> Iterator[str]:
     ends = [unit for unit in units.values() if unit.kind in ENDS]
-    laws = (REGULATIONS[end.given["regulation"]] for end in ends if end.given["regulation"])
+    laws = (REGULATIONS[end.settings["regulation"]] for end in ends if end.settings["regulation"])
     limits_acids = any(rule.covers([HAA5]) for law in laws for rule in law.rules)
-    follows_ph = any(end.given["indices"] for end in ends) or not _limited(ends, "ceilings").isdisjoint(
+    follows_ph = any(end.settings["indices"] for end in ends) or not _limited(ends, "ceilings").isdisjoint(
         (CO2, *IONISING)
     )
     needs_chlorine = "chlorine" in _limited(ends, "floors")

@@ -28,14 +28,14 @@ class Layout:
     nodes: dict[str, Node]
     links: graph.Links
     species: Species
-    given: dict[str, Settings]  # for each unit that is built
+    settings: dict[str, Settings]  # for each unit that is built
     cost: Settings
     risk: Settings
     with_units: bool = True
 
     @cached_property
     def _apart(self) -> tuple[Hashable, list[Value]]:
-        return trees.split((self.given, self.cost, self.risk))
+        return trees.split((self.settings, self.cost, self.risk))
 
     def shape(self) -> Hashable:
         """Equal for layouts that differ only in their numbers."""
@@ -50,8 +50,8 @@ class Layout:
 
     def first_of_batch(self) -> "Layout":
         numbers = (float(each.values[0]) if isinstance(each, Many) else each for each in self._apart[1])
-        given, prices, risk = trees.fill((self.given, self.cost, self.risk), numbers)
-        return replace(self, given=given, cost=prices, risk=risk)
+        settings, prices, risk = trees.fill((self.settings, self.cost, self.risk), numbers)
+        return replace(self, settings=settings, cost=prices, risk=risk)
 
 
 def _feed_conditions(nodes: Mapping[str, Node]) -> list[tuple[float, float]]:

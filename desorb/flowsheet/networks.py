@@ -40,11 +40,11 @@ def _blend(feeds: Sequence[Settings]) -> dict[str, float]:
     return {name: sum(feed["flow"] * feed["solutes"][name] for feed in feeds) / flow for name in feeds[0]["solutes"]}
 
 
-def raw_waters(name: str, nodes: Mapping[str, Node], links: graph.Links, given: Mapping[str, Settings]) -> Settings:
+def raw_waters(name: str, nodes: Mapping[str, Node], links: graph.Links, settings: Mapping[str, Settings]) -> Settings:
     """The blend of all the feeds, and of those behind each of a network's inlets."""
 
     def among(names: Container[str]) -> dict[str, float]:
-        return _blend([given[each] for each, node in nodes.items() if node.kind == "feed" and each in names])
+        return _blend([settings[each] for each, node in nodes.items() if node.kind == "feed" and each in names])
 
     by_inlet = [among(graph.upstream(links, [source])) for source, _ in links[name]]
     return {"raw_water": among(nodes), "raw_inlets": by_inlet}

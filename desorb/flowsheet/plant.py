@@ -9,7 +9,7 @@ from pyomo.core.base.var import VarData
 
 from desorb.assessment.cost import Cost
 from desorb.assessment.risk import Risk
-from desorb.blocks.part import Limit, Part, plain
+from desorb.blocks.equations import EquationBlock, Limit, plain
 from desorb.core.algebra import Value
 from desorb.core.fields import Settings
 from desorb.core.many import Many
@@ -76,15 +76,15 @@ class Plant:
         averaged = {id(limit): name for name, limit in totals.averaged}
         return by_period + [PlacedLimit(averaged.get(id(limit), ""), None, limit) for limit in totals.limits]
 
-    def parts(self) -> Iterator[Part]:
+    def equation_blocks(self) -> Iterator[EquationBlock]:
         for block, units, twins in zip(self.blocks, self.units, self._twins, strict=True):
             yield from (*units.values(), *twins.values(), block.cost, block.risk)
         yield self.model.totals
 
     def definitions(self) -> Iterator[tuple[VarData, Value]]:
         """Every explicit equation, the arcs among them."""
-        for part in self.parts():
-            yield from part.definitions
+        for block in self.equation_blocks():
+            yield from block.definitions
         for source, inlet in self._links:
             yield from zip(inlet.variables, map(plain, source.variables), strict=True)
 
@@ -110,25 +110,25 @@ class Plant:
         }
         return {"periods": periods, "limits": limits}
 
-    def _settings_in(self, layouts: Sequence[Layout]) -> Iterator[tuple[Part, Settings]]:
+    def _settings_in(self, layouts: Sequence[Layout]) -> Iterator[tuple[EquationBlock, Settings]]:
         for layout, block, units, twins in zip(layouts, self.blocks, self.units, self._twins, strict=True):
-            yield from ((unit, layout.given[name]) for name, unit in units.items())
-            yield from ((twin, layout.given[name] | wiring.twin_settings(twin)) for name, twin in twins.items())
+            yield from ((unit, layout.settings[name]) for name, unit in units.items())
+            yield from ((twin, layout.settings[name] | wiring.twin_settings(twin)) for name, twin in twins.items())
             yield from ((block.cost, layout.cost), (block.risk, layout.risk))
 
     def update(self, layouts: Sequence[Layout]) -> None:
         """Take the numbers of other layouts of the same shape."""
         self.layouts = layouts
-        for part, given in self._settings_in(layouts):
-            part.update(given)
+        for block, given in self._settings_in(layouts):
+            block.update(given)
 
     def stand_for(self, layouts: Sequence[Layout]) -> dict[int, Many]:
         """Report on a batch until the next `update`. Gives what varies in it, by the id of its Pyomo component."""
         self.layouts = layouts
         varying = dict[int, Many]()
-        for part, given in self._settings_in(layouts):
-            part.given = given
-            varying |= {id(holder): each for holder, each in part.numbers_in(given) if isinstance(each, Many)}
+        for block, settings in self._settings_in(layouts):
+            block.settings = settings
+            varying |= {id(holder): each for holder, each in block.numbers_in(settings) if isinstance(each, Many)}
         return varying
 
     def expand_arcs(self) -> None:

@@ -105,7 +105,7 @@ def _ratios_of_one_period(plant: Plant, periods: Sequence[UnitResults], shown: s
     for name, settings in design.items():
         unit = plant.units[0][name]
         each = [cast(UnitKeys, units[name]) for units in periods]
-        swaps = [swap for swap in unit.swaps(unit.given, each) if swap.old in settings]
+        swaps = [swap for swap in unit.as_built_settings(unit.settings, each) if swap.old in settings]
         flows = [period["inlet"]["flow_m3_per_s"] for period in each if swaps]
         if swaps and max(flows) > 1.01 * min(flows):
             problem = f"the design gives the ratios of {shown}, and other periods have other flows."

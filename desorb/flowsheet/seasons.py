@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from pyomo.core.base.block import BlockData
 
-from desorb.blocks.part import Decision, Limit, Part, has_freedom
+from desorb.blocks.equations import Decision, EquationBlock, Limit, has_freedom
 from desorb.core.algebra import Value
 from desorb.core.errors import CaseError
 from desorb.core.fields import LARGEST
@@ -33,16 +33,16 @@ def check_same_shape(layouts: Sequence[Layout], calendar: Calendar) -> None:
 def share_equipment(periods: Sequence[Units], layout: Layout, calendar: Calendar) -> None:
     """Make every later period use the first one's design."""
     for name, leader in periods[0].items():
-        if "diameter" in leader.given.get("settles", {}).values():
+        if "diameter" in leader.settings.get("hydraulic_specs", {}).values():
             problem = "one diameter cannot give this value in every period. Give it as a range, like {max: ...}."
-            raise CaseError(problem, (*layout.nodes[name].path, next(iter(leader.given["settles"]))))
+            raise CaseError(problem, (*layout.nodes[name].path, next(iter(leader.settings["hydraulic_specs"]))))
         is_adjusted = calendar.adjustable and layout.nodes[name].tank is None
         operating = [key for key, declared in leader.design_fields.items() if declared.operating and is_adjusted]
         for units in periods[1:]:
             units[name].follow(leader, except_for=operating)
 
 
-class Totals(Part):
+class Totals(EquationBlock):
     """Gives `capital`, `annual`, `power`, `before` and `after` for the year."""
 
     def __init__(self, blocks: Sequence[BlockData], periods: Sequence[Units], calendar: Calendar | None) -> None:
@@ -56,7 +56,7 @@ class Totals(Part):
                 self._largest([cost.capital_items[item] for cost in costs]) for item in costs[0].capital_items
             )
         self.let("capital", capital)
-        self.let("annual", costs[0].setting["yearly_share"] * capital + self._mean([cost.operating for cost in costs]))
+        self.let("annual", costs[0].symbols["yearly_share"] * capital + self._mean([cost.operating for cost in costs]))
         self.let("power", self._mean([cost.power for cost in costs]))
         self.let("before", self._mean([risk.before for risk in risks]))
         self.let("after", self._mean([risk.after for risk in risks]))
@@ -65,7 +65,7 @@ class Totals(Part):
             self._average_limits(periods)
 
     def _mean(self, values: Sequence[Value]) -> Value:
-        return sum(share * value for share, value in zip(self.setting["shares"], values, strict=True))
+        return sum(share * value for share, value in zip(self.symbols["shares"], values, strict=True))
 
     def _largest(self, prices: Sequence[Value]) -> Value:
         """Each item is bought for its hardest period. One unit of money keeps a free item off zero."""

@@ -4,7 +4,7 @@ import pyomo.core as pyo
 from pyomo.core.base.block import BlockData
 from pyomo.network import Arc
 
-from desorb.blocks.part import Part
+from desorb.blocks.equations import EquationBlock
 from desorb.blocks.starting import start
 
 
@@ -23,17 +23,17 @@ def _pass_on(arc: Arc) -> float:
 
 def initialize(model: BlockData, passes: int = 50) -> None:
     """Start each of desorb's blocks from its closed form, going round any loop until it settles."""
-    parts = [block for block in model.block_data_objects(active=True) if isinstance(block, Part)]
+    equation_blocks = [block for block in model.block_data_objects(active=True) if isinstance(block, EquationBlock)]
     arriving: dict[int, list[Arc]] = {}
     for arc in model.component_data_objects(Arc):
         if arc.directed:
             arriving.setdefault(id(arc.destination.parent_block()), []).append(arc)
     for turn in range(passes):
         settled = turn > 0
-        for part in parts:
-            changed = max((_pass_on(arc) for arc in arriving.get(id(part), ())), default=0.0) > 1e-6
+        for block in equation_blocks:
+            changed = max((_pass_on(arc) for arc in arriving.get(id(block), ())), default=0.0) > 1e-6
             settled = settled and not changed
-            if changed or turn == 0 or id(part) not in arriving:
-                start(part)
+            if changed or turn == 0 or id(block) not in arriving:
+                start(block)
         if settled:
             return

@@ -56,12 +56,12 @@ def networks(plant: Plant) -> list[str]:
 
 
 def states(plant: Plant, name: str, units: Sequence[Mapping[str, UnitKeys]]) -> list[State]:
-    return [State.of(blocks[name].given, values[name]) for blocks, values in zip(plant.units, units, strict=True)]
+    return [State.of(blocks[name].settings, values[name]) for blocks, values in zip(plant.units, units, strict=True)]
 
 
 def judged(plant: Plant, name: str, units: Sequence[Mapping[str, UnitKeys]]) -> list[Judged]:
     each = states(plant, name, units)
-    return [Judged(rule, is_max, each, plant.calendar) for rule, is_max in rules_of(plant.units[0][name].given)]
+    return [Judged(rule, is_max, each, plant.calendar) for rule, is_max in rules_of(plant.units[0][name].settings)]
 
 
 def _row(name: str, limit: Judged, period: int, nodes: np.ndarray) -> LimitRow:

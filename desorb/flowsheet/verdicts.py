@@ -107,7 +107,7 @@ def _floods(units: Sequence[Mapping[str, UnitKeys]]) -> bool:
 
 
 def _products(plant: Plant, period: int) -> dict[str, Settings]:
-    return {name: unit.given for name, unit in plant.units[period].items() if unit.kind in ENDS}
+    return {name: unit.settings for name, unit in plant.units[period].items() if unit.kind in ENDS}
 
 
 def law_rows(plant: Plant, units: Sequence[UnitResults]) -> list[LawRow]:

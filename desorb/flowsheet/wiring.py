@@ -10,9 +10,9 @@ from collections.abc import Iterator
 from pyomo.core.base.block import BlockData
 from pyomo.network import Arc
 
-from desorb.blocks.part import has_freedom
+from desorb.blocks.equations import has_freedom
 from desorb.blocks.registry import UNIT_TYPES
-from desorb.blocks.streams import End
+from desorb.blocks.streams import StreamPort
 from desorb.blocks.unit import Resolved, Unit
 from desorb.core.algebra import Value
 from desorb.core.fields import Settings
@@ -20,13 +20,13 @@ from desorb.flowsheet import graph, networks
 from desorb.flowsheet.layout import Layout
 
 Units = dict[str, Unit]
-Link = tuple[End, End]  # an outlet, and the inlet that it feeds
+Link = tuple[StreamPort, StreamPort]  # an outlet, and the inlet that it feeds
 _RESERVED = ("cost", "risk", "totals", "goal")
 
 
 def _add(block: BlockData, layout: Layout, name: str, wanted: str, changes: Settings) -> Unit:
     species = layout.species if layout.nodes[name].tank is None else networks.in_tanks(layout.species)
-    resolved = Resolved(species.names, layout.given[name] | changes, layout.with_units, species.minerals)
+    resolved = Resolved(species.names, layout.settings[name] | changes, layout.with_units, species.minerals)
     unit = UNIT_TYPES[layout.nodes[name].kind](resolved)
     while wanted in _RESERVED or wanted.startswith("arc_") or hasattr(block, wanted):
         wanted = f"unit_{wanted}"
@@ -35,7 +35,7 @@ def _add(block: BlockData, layout: Layout, name: str, wanted: str, changes: Sett
 
 
 def add_units(block: BlockData, layout: Layout) -> Units:
-    units = {name: _add(block, layout, name, name, {}) for name in layout.given}
+    units = {name: _add(block, layout, name, name, {}) for name in layout.settings}
     dividing = [name for name, unit in units.items() if len(unit.outlets) > 1 and has_freedom(unit)]
     for name in graph.downstream(layout.links, dividing) & units.keys():
         units[name].enforce_limits()
@@ -65,7 +65,7 @@ def untreated(units: Units, twins: Units) -> Units:
     return {name: unit for name, unit in units.items() if not unit.removes} | twins
 
 
-def end_behind(layout: Layout, units: Units, outlet: graph.Outlet) -> End:
+def end_behind(layout: Layout, units: Units, outlet: graph.Outlet) -> StreamPort:
     """The port that gives an outlet its water, looking back through whatever is not among `units`."""
     name, way = outlet
     while name not in units:
@@ -87,7 +87,7 @@ def _connect_networks(layout: Layout, units: Units, twins: Units) -> Iterator[Li
 
 def taps(layout: Layout, units: Units) -> list[graph.Outlet]:
     """Where people take their water."""
-    drunk = (name for name, unit in units.items() if unit.given.get("drunk"))
+    drunk = (name for name, unit in units.items() if unit.settings.get("drunk"))
     return [(name, "outlet") if units[name].kind == "network" else layout.links[name][0] for name in drunk]
 
 
@@ -115,7 +115,7 @@ def first_structures(layout: Layout, units: Units) -> list[str]:
 
 def site_shares(layout: Layout, units: Units) -> dict[str, Value]:
     """The site work of units that are only partly there. One site serves a train, and goes with its first unit."""
-    shares = {name: unit.share_built for name, unit in units.items() if unit.given.get("relaxed")}
+    shares = {name: unit.share_built for name, unit in units.items() if unit.settings.get("relaxed")}
     following = {sources[0][0]: name for name, sources in layout.links.items() if len(sources) == 1}
     for name in (name for name in first_structures(layout, units) if name in shares):
         train = [name]

@@ -107,7 +107,7 @@ def _design_each(program: Program) -> tuple[Vector, Vector]:
 def optima(program: Program, solver: str) -> tuple[int, list[Value], list[Value]]:
     """Each scenario has a search of its own. Only reading the case and writing the result are shared."""
     ranges = (
-        each for unit in program.plant.units[0].values() for each in unit.given.values() if isinstance(each, Freedom)
+        each for unit in program.plant.units[0].values() for each in unit.settings.values() if isinstance(each, Freedom)
     )
     is_bounded_apart = any(isinstance(end, many.Many) for each in ranges for end in (each.low, each.high))
     is_dividing = any(len(unit.outlets) > 1 for unit, _ in program.settings_by_unit)

@@ -124,11 +124,11 @@ def design(flowsheet: Flowsheet, objective: str, solver: str, details: bool) -> 
     node = replace(node, settings=node.settings | {"kla_factor": node.settings["kla_factor"] or 1.0})
     flowsheet = _with_their_henry(flowsheet).edited(lambda nodes: nodes | {name: node})
     (layout,) = flowsheet.layouts()
-    feed = layout.given[feed_name]
-    column = layout.given[name]
+    feed = layout.settings[feed_name]
+    column = layout.settings[name]
     entering = sum(feed["solutes"].get(each, 0) for each in THMS)
-    targets = [rule.bound for rule in layout.given[tap]["ceilings"] if rule.name.startswith(TTHM)]
-    target = min(targets, default=math.inf) * (1 - layout.given[tap]["safety_margin"])
+    targets = [rule.bound for rule in layout.settings[tap]["ceilings"] if rule.name.startswith(TTHM)]
+    target = min(targets, default=math.inf) * (1 - layout.settings[tap]["safety_margin"])
     if target >= entering:
         raise CaseError("needs a TTHM limit below the feed's. Set one on the product.", ("procedure",))
     gas_units = transfer_units_needed(STRIPPING_FACTOR, target / entering) / STRIPPING_FACTOR

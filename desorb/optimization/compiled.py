@@ -26,7 +26,7 @@ def forget() -> None:
 
 def _lightened(layout: Layout) -> Layout:
     """Compiling drops the variables' units, so they are left off unless a user's own unit type may count on them."""
-    kinds = (UNIT_TYPES[layout.nodes[name].kind] for name in layout.given)
+    kinds = (UNIT_TYPES[layout.nodes[name].kind] for name in layout.settings)
     return replace(layout, with_units=not all(kind.__module__.startswith("desorb.units.") for kind in kinds))
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pyomo.core as pyo
 
-from desorb.blocks.part import Limit, Part, plain
+from desorb.blocks.equations import EquationBlock, Limit, plain
 from desorb.blocks.unit import IF_NEEDED
 from desorb.core.algebra import Value, log, smooth_max
 from desorb.flowsheet.plant import Plant
@@ -54,7 +54,7 @@ def _logarithm(plant: Plant, objective: str | Nearest) -> Value:
     return value + _TIE_BREAK * power + frugality
 
 
-class Goal(Part):
+class Goal(EquationBlock):
     """Limits may be overstepped at a price, so the program always has a solution.
 
     An overstep that stays when nothing else has a price shows that the limits cannot be met.
@@ -65,7 +65,7 @@ class Goal(Part):
         self.quality_overstep = pyo.Var(bounds=(0, None), initialize=0)
         self.design_overstep = pyo.Var(bounds=(0, None), initialize=0)
         limits = [placed.limit for placed in plant.limits]
-        is_soft = any(unit.given.get("extrapolate") == IF_NEEDED for unit in plant.units[0].values())
+        is_soft = any(unit.settings.get("extrapolate") == IF_NEEDED for unit in plant.units[0].values())
         soft = [limit for limit in limits if is_soft and limit.kind == "range"]
         hard = [limit for limit in limits if not (is_soft and limit.kind == "range")]
         self.margins = [margin(limit) for limit in hard]
@@ -75,7 +75,7 @@ class Goal(Part):
             each + allowance.get(kind, self.design_overstep - _BACK_OFF)
             for each, kind in zip(self.margins, self.kinds, strict=True)
         ]
-        on_cost, on_quality, on_design = self.setting["weights"]
+        on_cost, on_quality, on_design = self.symbols["weights"]
         beyond = sum(smooth_max(-margin(limit), 0, 1e-3) for limit in soft)
         self.let("cost", _logarithm(plant, objective) + _EXTRAPOLATION * beyond)
         self.objective = pyo.Objective(

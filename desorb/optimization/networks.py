@@ -68,7 +68,7 @@ class _Focusing:
         self._calendar = flowsheet.calendar
         self._focus: dict[str, list[Focus]] = {}
         for name in flowsheet.networks:
-            survey = self._layouts[0].given[name]["survey"].value
+            survey = self._layouts[0].settings[name]["survey"].value
             rows = min(12 + 4 * len(survey.responses.tanks), len(survey.judged))
             self._focus[name] = [Focus(rows)] * len(self._layouts)
 
@@ -86,8 +86,8 @@ class _Focusing:
 
     def _limits(self, name: str, units: Sequence[Mapping[str, UnitKeys]]) -> list[Judged]:
         periods = zip(self._layouts, units, self._focus[name], strict=True)
-        states = [replace(State.of(layout.given[name], each[name]), focus=focus) for layout, each, focus in periods]
-        return [Judged(*rule, states, self._calendar) for rule in rules_of(self._layouts[0].given[name])]
+        states = [replace(State.of(layout.settings[name], each[name]), focus=focus) for layout, each, focus in periods]
+        return [Judged(*rule, states, self._calendar) for rule in rules_of(self._layouts[0].settings[name])]
 
     def _strongest(self, name: str, place: int) -> Iterator[Judged]:
         """For each structure, the design that does most for one limit, whatever it costs."""
@@ -105,7 +105,7 @@ class _Focusing:
 
     def _watch(self, name: str, more: Mapping[int, Sequence[int]]) -> None:
         focus = self._focus[name][0]
-        count = len(self._layouts[0].given[name]["survey"].value.simulation.ids)
+        count = len(self._layouts[0].settings[name]["survey"].value.simulation.ids)
         watched = {
             place: [
                 point
@@ -132,7 +132,7 @@ class _Focusing:
             beyond = {}
             barely = {}
             watched = dict[int, list[int]]()
-            for place in range(len(rules_of(self._layouts[0].given[name]))):
+            for place in range(len(rules_of(self._layouts[0].settings[name]))):
                 if not (designs := [self._checked(name, each) for each in self._strongest(name, place)]):
                     continue
                 limit = designs[0]
@@ -148,7 +148,7 @@ class _Focusing:
             self._watch(name, watched)
 
     def _within_reach(self, name: str, place: int) -> np.ndarray:
-        judged = self._layouts[0].given[name]["survey"].value.judged
+        judged = self._layouts[0].settings[name]["survey"].value.judged
         return np.setdiff1d(judged, list(self._focus[name][0].beyond_reach.get(place, ()))).astype(int)
 
     def is_overbuilt(self, units: Sequence[Mapping[str, UnitKeys]]) -> bool:
@@ -171,7 +171,7 @@ class _Focusing:
     def correct(self, units: Sequence[Mapping[str, UnitKeys]]) -> None:
         """Take the engine's word where it has run, and watch the nodes that miss."""
         for name, periods in self._focus.items():
-            states = self._limits(name, units)[0].states if rules_of(self._layouts[0].given[name]) else ()
+            states = self._limits(name, units)[0].states if rules_of(self._layouts[0].settings[name]) else ()
             if states and units[0][name]["is_checked"]:
                 self._focus[name] = [replace(each.focus, corrections=each.differences()) for each in states]
             missed = {}

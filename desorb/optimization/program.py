@@ -12,7 +12,7 @@ from functools import cached_property
 import casadi as ca
 import numpy as np
 
-from desorb.blocks.part import Choice, Decision, Part, Unknown
+from desorb.blocks.equations import Choice, Decision, EquationBlock, Unknown
 from desorb.blocks.streams import StateData
 from desorb.blocks.unit import Unit
 from desorb.core import trees
@@ -50,14 +50,16 @@ class Point:
 class Program:
     def __init__(self, plant: Plant, objective: str | Nearest) -> None:
         self.plant = plant
-        parts = list(plant.parts())
+        blocks = list(plant.equation_blocks())
         self.goal = plant.model.goal = Goal(plant, objective)
         self.translate = translate = Translator(plant.definitions())
-        self._unknowns = unknowns = [unknown for part in parts for unknown in part.unknowns]
-        self.decisions: list[tuple[Part, Decision]] = [
-            (part, each) for part in parts for each in part.decisions.values() if not each.var.fixed
+        self._unknowns = unknowns = [unknown for block in blocks for unknown in block.unknowns]
+        self.decisions: list[tuple[EquationBlock, Decision]] = [
+            (block, each) for block in blocks for each in block.decisions.values() if not each.var.fixed
         ]
-        self.choices: list[tuple[Part, Choice]] = [(part, each) for part in parts for each in part.choices.values()]
+        self.choices: list[tuple[EquationBlock, Choice]] = [
+            (block, each) for block in blocks for each in block.choices.values()
+        ]
         plain = [weight for _, choice in self.choices for weight in choice.weights]
         plain += [self.goal.quality_overstep, self.goal.design_overstep]
         logarithmic = [True] * len(unknowns) + [each.positive for _, each in self.decisions] + [False] * len(plain)
@@ -86,7 +88,9 @@ class Program:
         self.logarithmic = np.array(logarithmic + [False] * len(self.tears))
         self.settled = np.concatenate([np.arange(len(unknowns)), self.tears]).astype(int)
         self.decided = np.arange(len(unknowns), len(starting))
-        self.whole = [int(index) for index, (_, each) in zip(self.decided, self.decisions, strict=True) if each.whole]
+        self.whole = [
+            int(index) for index, (_, each) in zip(self.decided, self.decisions, strict=True) if each.is_integer
+        ]
         self.weights = [np.array([place[id(weight)] for weight in choice.weights]) for _, choice in self.choices]
         self.oversteps = np.array([len(logarithmic) - 2, len(logarithmic) - 1])
 
@@ -128,9 +132,9 @@ class Program:
         """Each unit that has free settings, with their places in x in all periods."""
         places: dict[str, list[int]] = {}
         names = {id(unit): name for units in self.plant.units for name, unit in units.items()}
-        for index, (part, _) in zip(self.decided, self.decisions, strict=True):
-            if id(part) in names:
-                places.setdefault(names[id(part)], []).append(int(index))
+        for index, (block, _) in zip(self.decided, self.decisions, strict=True):
+            if id(block) in names:
+                places.setdefault(names[id(block)], []).append(int(index))
         return [(self.plant.units[0][name], np.array(each)) for name, each in places.items()]
 
     @cached_property
@@ -179,7 +183,7 @@ class Program:
     @cached_property
     def _weight_places(self) -> list[int]:
         places = {id(each): index for index, each in enumerate(self.translate.parameters)}
-        return [places[id(each)] for each in self.goal.setting["weights"]]
+        return [places[id(each)] for each in self.goal.symbols["weights"]]
 
     def natural(self, x: Vector) -> Vector:
         """The variables' own values, in place of logarithms."""

@@ -42,9 +42,9 @@ def _decisions(program: Program) -> Iterator[tuple[int, int, str, Unit, str]]:
         for period, units in enumerate(program.plant.units)
         for name, unit in units.items()
     }
-    for index, (part, decision) in zip(program.decided, program.decisions, strict=True):
-        if id(part) in owners:
-            yield int(index), *owners[id(part)], decision.name
+    for index, (block, decision) in zip(program.decided, program.decisions, strict=True):
+        if id(block) in owners:
+            yield int(index), *owners[id(block)], decision.name
 
 
 def stops(program: Program, x: Vector | Sequence[Value]) -> list[Stop]:
@@ -85,7 +85,7 @@ def _governing(program: Program, values: Tree) -> int:
         ratios = [0.0]
         for name, unit in program.plant.units[period].items():
             solutes = periods[period]["units"][name].get("outlet", {}).get("solutes_ug_per_L")
-            ratios += [rule.measure(solutes) / rule.bound for rule in unit.given.get("ceilings", ())]
+            ratios += [rule.measure(solutes) / rule.bound for rule in unit.settings.get("ceilings", ())]
         return greatest(ratios)
 
     return max(range(len(periods)), key=strain)
@@ -117,8 +117,8 @@ def _refocus(program: Program, result: Designed, names: Sequence[str], corrected
     layouts = list(program.plant.layouts)
     for name in names:
         for period, state in enumerate(taps.states(program.plant, name, units_by_period(result))):
-            given = Network.focused(layouts[period].given[name], corrected(state), layouts[period].species.names)
-            layouts[period] = replace(layouts[period], given=layouts[period].given | {name: given})
+            given = Network.focused(layouts[period].settings[name], corrected(state), layouts[period].species.names)
+            layouts[period] = replace(layouts[period], settings=layouts[period].settings | {name: given})
     program.update(layouts)
 
 
@@ -140,7 +140,7 @@ def estimated_result_at(program: Program, x: Vector, status: Literal["solved", "
     """For a study's ratings. The linear model serves for a node's mean, but is far off at its worst hour."""
     result = result_at(program, x, status, details)
     units = program.plant.units[0]
-    names = [name for name in taps.networks(program.plant) if units[name].given["survey"].value.responses.is_hourly]
+    names = [name for name in taps.networks(program.plant) if units[name].settings["survey"].value.responses.is_hourly]
     if not names or not (first := designed(result)):
         return result
     _refocus(program, first, names, lambda state: replace(state.focus, corrections=state.rough_differences()))

@@ -35,8 +35,8 @@ class Subsets:
         self._may_be_empty = may_be_empty
         names = {id(unit): name for name, unit in program.plant.units[0].items()}
         self._shares = {
-            names[id(part)]: int(place)
-            for place, (part, decision) in zip(program.decided, program.decisions, strict=True)
+            names[id(block)]: int(place)
+            for place, (block, decision) in zip(program.decided, program.decisions, strict=True)
             if decision.name == PRESENCE
         }
         self._settings = {names[id(unit)]: places for unit, places in program.settings_by_unit}

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields, replace
 from desorb.assessment.cost import WHOLE_PLANT
 from desorb.assessment.equipment import SIZE_UNITS
 from desorb.blocks.registry import UNIT_TYPES
-from desorb.blocks.unit import Swap
+from desorb.blocks.unit import AsBuiltSetting
 from desorb.cases import paths
 from desorb.cases.case import Case, Changes
 from desorb.cases.written import entry, key_in
@@ -45,7 +45,7 @@ def _setting_at(keys: Path) -> tuple[str, str] | None:
 
 @dataclass(frozen=True)
 class BuiltCase(Case):
-    swapped: dict[str, tuple[Swap, ...]] = field(default_factory=dict)  # by unit
+    swapped: dict[str, tuple[AsBuiltSetting, ...]] = field(default_factory=dict)  # by unit
     sizing: frozenset[tuple[str, str]] = frozenset()  # the settings that make other equipment of it
     free_outlets: dict[str, list[str]] = field(default_factory=dict)  # by splitter, the largest fraction first
 
@@ -82,7 +82,7 @@ def _as_designed(case: Case, plant: Designed) -> Case:
     return case.as_built({name: sizes}, {}).changed(model).without("procedure")
 
 
-def _at_full_air(case: Case, swapped: Mapping[str, Sequence[Swap]]) -> Case:
+def _at_full_air(case: Case, swapped: Mapping[str, Sequence[AsBuiltSetting]]) -> Case:
     """The seasons without their own air and recirculation, since the largest machine is the one built."""
     swapped_keys = {
         (name, spelling(key)) for name, swaps in swapped.items() for swap in swaps for key in (swap.old, swap.new)
@@ -130,7 +130,7 @@ def held(case: Case, plant: Designed) -> BuiltCase:
         if node.kind in UNIT_TYPES and node.tank is None and plant["units"][name].get("built", True)
     }
     swapped = {
-        name: tuple(UNIT_TYPES[node.kind].swaps(node.settings, [units[name] for units in periods]))
+        name: tuple(UNIT_TYPES[node.kind].as_built_settings(node.settings, [units[name] for units in periods]))
         for name, node in nodes.items()
     }
     case = _with_doses(_at_full_air(case, swapped), plant)

@@ -58,11 +58,11 @@ class CarbonBed(Unit):
         return settings | {"isotherms": isotherms}
 
     def build(self) -> None:
-        removal = self.setting["removal"]
+        removal = self.symbols["removal"]
         water = self.receive()
         flow = self.throughput(water)
         solutes = dict(water.solutes)
-        usage = {name: self._usage(water.solutes[name], each) for name, each in self.setting["isotherms"].items()}
+        usage = {name: self._usage(water.solutes[name], each) for name, each in self.symbols["isotherms"].items()}
         for name in usage:
             solutes[name] = water.solutes[name] * (1 - removal)
             self.removed[name] = water.flow * water.solutes[name] * removal
@@ -76,24 +76,24 @@ class CarbonBed(Unit):
         """kg of carbon spent on one solute for each m3 of water."""
         # In the isotherm's own mass unit per litre; C / q is then grams per litre, or kg/m3.
         level = smooth_max(concentration, 0, 1e-12) / (1000 if isotherm["basis"] == "mg" else 1)
-        held = self.setting["utilisation"] * isotherm["k"] * level ** isotherm["exponent"]
-        return self.setting["removal"] * level / held
+        held = self.symbols["utilisation"] * isotherm["k"] * level ** isotherm["exponent"]
+        return self.symbols["removal"] * level / held
 
     def _equip(self, flow: Value, usage: dict[str, Value], density: Value) -> None:
-        setting = self.setting
+        symbols = self.symbols
         # Solutes compete for the carbon, which adding their separate usage rates allows for.
         rate = sum(usage.values())
-        volume = flow * setting["contact_time"]
+        volume = flow * symbols["contact_time"]
         self.consumption["carbon"] = rate * flow
         self.install("contactors", "contactor", volume=volume)
-        self.install("first carbon", "carbon", mass=volume * setting["bed_density"])
-        self.install_pump("pump", flow, setting["head_loss"] / (density * GRAVITY), density)
+        self.install("first carbon", "carbon", mass=volume * symbols["bed_density"])
+        self.install_pump("pump", flow, symbols["head_loss"] / (density * GRAVITY), density)
         self.needs_site = True
         self.outputs |= {
             "usage_rate_kg_per_m3": rate,
             "usage_kg_per_m3": usage,
             "bed_volume_m3": volume,
-            "bed_life_s": setting["bed_density"] * setting["contact_time"] / rate,
+            "bed_life_s": symbols["bed_density"] * symbols["contact_time"] / rate,
         }
 
     def review(self, report: Report) -> Iterator[str]:
@@ -101,7 +101,9 @@ class CarbonBed(Unit):
         if inlet.get("chlorine"):
             yield "carbon takes out the free chlorine; dose it again downstream."
         passing = [
-            name for name in self.solutes if name not in (*self.given["isotherms"], "chlorine", "bromide", "TOC", CO2)
+            name
+            for name in self.solutes
+            if name not in (*self.settings["isotherms"], "chlorine", "bromide", "TOC", CO2)
         ]
         if passing:
             yield f"with no isotherm, {', '.join(passing)} pass unchanged."

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 from desorb.blocks.aerator import AIR_FLOW, BLOWER_EFFICIENCY
 from desorb.blocks.basin import BASIN_FIELDS, Basin
-from desorb.blocks.courses import BATCH_STEPS, Contact, Course
 from desorb.blocks.off_gas import OFF_GAS
+from desorb.blocks.ph_profile import BATCH_STEPS, Contact, PhProfile
 from desorb.blocks.registry import register
-from desorb.blocks.streams import Water
-from desorb.blocks.unit import Context, Report, Swap, largest, one_of
+from desorb.blocks.streams import StreamState
+from desorb.blocks.unit import AsBuiltSetting, Context, Report, largest, one_of
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value, exp, magnitude, saturation
 from desorb.core.design import Design, Freedom
@@ -65,38 +65,38 @@ class DiffusedBasin(Basin):
         )
 
     @classmethod
-    def swaps(cls, settings: Settings, periods: Sequence[UnitKeys]) -> Iterator[Swap]:
-        yield Swap("air_to_water", "air_flow", largest(periods, "air_flow", dim.FLOW))
+    def as_built_settings(cls, settings: Settings, periods: Sequence[UnitKeys]) -> Iterator[AsBuiltSetting]:
+        yield AsBuiltSetting("air_to_water", "air_flow", largest(periods, "air_flow", dim.FLOW))
 
     @classmethod
     def transfer_setting(cls, settings: Settings) -> tuple[str, float, str] | None:
         return ("oxygen_kla", settings["oxygen_kla"], dim.RATE.unit) if settings["oxygen_kla"] else None
 
     def build(self) -> None:
-        setting = self.setting
+        symbols = self.symbols
         water = self.receive()
         flow = self.throughput(water)
         henry = self.henry_constants(water)
         time = self.hold(flow)
         air_flow = self.air_supply(flow)
-        is_batch = self.given["mode"] == "batch"
+        is_batch = self.settings["mode"] == "batch"
 
         def clearance(name: str, constant: Value) -> Value:
-            return constant * setting["air_to_water"] * self._bubble_saturation(name, constant, water, time)
+            return constant * symbols["air_to_water"] * self._bubble_saturation(name, constant, water, time)
 
-        def course(contact: Contact) -> Course:
+        def course(contact: Contact) -> PhProfile:
             return contact.mixed(clearance, BATCH_STEPS if is_batch else self.stage_shares(), is_batch)
 
         cleared = self._cleared = {name: clearance(name, constant) for name, constant in henry.items()}
         if is_batch:
             remaining = {name: exp(-each) for name, each in cleared.items()}  # Brooke & Collins 2011, Eq. 1
         else:
-            remaining = {name: mixed_stages(each, setting["stages"]) for name, each in cleared.items()}
+            remaining = {name: mixed_stages(each, symbols["stages"]) for name, each in cleared.items()}
         self.aerate(
             water, time, remaining, lambda name: formed_and_kept(remaining[name], cleared[name]), air_flow, course
         )
 
-        if self.given["oxygen_kla"]:
+        if self.settings["oxygen_kla"]:
             filled = {name: self._bubble_saturation(name, constant, water, time) for name, constant in henry.items()}
             self.outputs["kla_per_s"] = {name: self._kla(name, constant, water) for name, constant in henry.items()}
             self.outputs["bubble_saturation"] = self.let_each("bubble_saturation", filled)
@@ -106,24 +106,24 @@ class DiffusedBasin(Basin):
     def _richest_over_mean(self, name: str) -> Value:
         """That of the first stage, or of the start of a batch."""
         cleared = self._cleared[name]
-        stages = self.setting["stages"]
-        if self.given["mode"] == "batch":
+        stages = self.symbols["stages"]
+        if self.settings["mode"] == "batch":
             return cleared / saturation(cleared)
         return cleared / (1 + cleared / stages) / magnitude(1 - mixed_stages(cleared, stages))
 
-    def _kla(self, name: str, henry: Value, water: Water) -> Value:
-        diffusivity = self.setting["compounds"][name].liquid_diffusivity(water.temperature)
-        return bubble_kla(self.setting["oxygen_kla"], diffusivity, henry, water.temperature)
+    def _kla(self, name: str, henry: Value, water: StreamState) -> Value:
+        diffusivity = self.symbols["compounds"][name].liquid_diffusivity(water.temperature)
+        return bubble_kla(self.symbols["oxygen_kla"], diffusivity, henry, water.temperature)
 
-    def _bubble_saturation(self, name: str, henry: Value, water: Water, time: Value) -> Value:
+    def _bubble_saturation(self, name: str, henry: Value, water: StreamState, time: Value) -> Value:
         """How near to equilibrium with the water the bubbles leave."""
-        if not self.given["oxygen_kla"]:
+        if not self.settings["oxygen_kla"]:
             return 1
-        return saturation(self._kla(name, henry, water) * time / (henry * self.setting["air_to_water"]))
+        return saturation(self._kla(name, henry, water) * time / (henry * self.symbols["air_to_water"]))
 
-    def _equip(self, water: Water, air_flow: Value) -> None:
-        setting = self.setting
-        rise = hydraulics.static_pressure(setting["depth"], water_density(water.temperature)) + setting["diffuser_loss"]
+    def _equip(self, water: StreamState, air_flow: Value) -> None:
+        symbols = self.symbols
+        rise = hydraulics.static_pressure(symbols["depth"], water_density(water.temperature)) + symbols["diffuser_loss"]
         drawn = self.drive_air("blower", hydraulics.blower_power(air_flow, water.pressure, rise, 1))
         self.install("blower", "blower", air_flow=air_flow, pressure=rise, power=drawn)
         self.install("blower drive", "drive", power=drawn)
@@ -133,10 +133,10 @@ class DiffusedBasin(Basin):
         yield from super().review(report)
         if report["depth_m"] > 5 * (1 + 1e-6):
             yield "diffused aeration is not advised at a depth over 5 m (Brooke & Collins 2011)."
-        if not self.given["oxygen_kla"]:
+        if not self.settings["oxygen_kla"]:
             yield "bubbles are taken to leave saturated, the best case. Give `oxygen_kla` to check that."
 
     def caveats(self, report: Report) -> Iterator[str]:
         yield from super().caveats(report)
-        if not self.given["oxygen_kla"]:
+        if not self.settings["oxygen_kla"]:
             yield "is taken to saturate its bubbles, the best case"

@@ -62,8 +62,8 @@ class Dose(Unit):
 
     def build(self) -> None:
         water = self.receive()
-        name = self.given["chemical"]
-        dose = self.setting["dose"]
+        name = self.settings["chemical"]
+        dose = self.symbols["dose"]
         self.discharge(dosed(self, water, name, dose))
 
         rate = self.consumption[name] = self.outputs["chemical_kg_per_s"] = 1e-6 * dose * water.flow
@@ -80,7 +80,7 @@ class Dose(Unit):
         most = report.get("largest_dose_ug_per_L") or report["dose_ug_per_L"]
         if report["dose_ug_per_L"] < 0.99 * most:
             yield "the dose differs by period, and the design names the largest. Each period's is under Seasons."
-        if most < 1.01 * _LEAST and self.given["dose"].fixed is None:
+        if most < 1.01 * _LEAST and self.settings["dose"].fixed is None:
             yield "the water needs no dose. Remove the unit, or make it `optional`."
         if report["outlet"]["alkalinity_ug_per_L"] < 0:
             yield "the acid uses up all the alkalinity, so the water is corrosive and its pH unstable."

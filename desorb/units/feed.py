@@ -6,7 +6,7 @@ from desorb.blocks.analysis import ANALYSIS, analysed, fouling, implausible
 from desorb.blocks.formation import SPECIATION, thm_shares
 from desorb.blocks.levels import Levels, check_radon
 from desorb.blocks.registry import register
-from desorb.blocks.streams import Water
+from desorb.blocks.streams import StreamState
 from desorb.blocks.unit import Context, Report, Unit, outside
 from desorb.core import dimensions as dim
 from desorb.core.errors import CaseError
@@ -89,14 +89,14 @@ class Feed(Unit):
         pressure = site_pressure(settings)
         # A number and not a flag, so that periods and scenarios which differ in it still share one model.
         settings = settings | {"pH": settings["pH"] or _USUAL_PH, "is_ph_assumed": float(settings["pH"] is None)}
-        water = Water(settings["flow"], settings["temperature"], pressure, settings["pH"], levels)
+        water = StreamState(settings["flow"], settings["temperature"], pressure, settings["pH"], levels)
         water = analysed(settings, water, context.species.minerals)
         return settings | {"pressure": pressure, "solutes": water.solutes, "minerals": water.minerals}
 
     def build(self) -> None:
-        setting = self.setting
+        symbols = self.symbols
         self.discharge(
-            Water(*(setting[key] for key in ("flow", "temperature", "pressure", "pH", "solutes", "minerals")))
+            StreamState(*(symbols[key] for key in ("flow", "temperature", "pressure", "pH", "solutes", "minerals")))
         )
 
     def review(self, report: Report) -> Iterator[str]:
@@ -104,19 +104,19 @@ class Feed(Unit):
         for name, concentration in report["solutes_ug_per_L"].items():
             if concentration > 1e5 * (1 + 1e-9) and name not in (AMMONIA, CO2):
                 yield f"{name} is above 100 mg/L; the models assume a dilute solution."
-        if self.minerals and self.given["is_ph_assumed"]:
+        if self.minerals and self.settings["is_ph_assumed"]:
             yield f"the free CO2, and every pH downstream, rest on an assumed pH of {_USUAL_PH}. Give its `pH`."
-        yield from fouling(self.given)
-        yield from implausible(self.given)
+        yield from fouling(self.settings)
+        yield from implausible(self.settings)
         if report["solutes_ug_per_L"].get(RADON):
             yield "radon's cancer risk is in neither the lives saved nor the neighbour's risk."
 
     def ph_caveats(self, report: Report) -> Iterator[str]:
-        if self.given["is_ph_assumed"]:
+        if self.settings["is_ph_assumed"]:
             yield f"gives no `pH`, so {_USUAL_PH} was assumed"
 
     def extra_assumptions(self, report: Report) -> Iterator[tuple[str, str, str]]:
-        if self.given["is_ph_assumed"]:
+        if self.settings["is_ph_assumed"]:
             yield "pH", str(_USUAL_PH), "assumption"
         if self.minerals and report["tds_ug_per_L"] is None:
             strength = f"{1000 * report['outlet']['ionic_strength_mol_per_L']:.3g} mmol/L"

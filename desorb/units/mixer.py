@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from desorb.blocks.registry import register
-from desorb.blocks.streams import Water
+from desorb.blocks.streams import StreamState
 from desorb.blocks.unit import Context, Report, Unit
 from desorb.core.algebra import Value
 from desorb.core.fields import Number, Settings
@@ -26,7 +26,7 @@ class Mixer(Unit):
         return {"streams": round(settings["streams"])}
 
     def build(self) -> None:
-        inlets = [self.receive(f"inlet_{number + 1}") for number in range(self.given["streams"])]
+        inlets = [self.receive(f"inlet_{number + 1}") for number in range(self.settings["streams"])]
         flow = sum(water.flow for water in inlets)
         trickle = 1e-18  # m3/s in each inlet, so that a dry mixer gives the plain mean
         shares = [(water.flow + trickle) / (flow + trickle * len(inlets)) for water in inlets]
@@ -37,7 +37,7 @@ class Mixer(Unit):
         _, temperature, pressure, ph, *amounts = map(mean, zip(*inlets, strict=True))
         solutes = dict(zip(self.solutes, amounts, strict=False))
         minerals = dict(zip(self.minerals, amounts[len(solutes) :], strict=True))
-        self.discharge(Water(flow, temperature, pressure, ph, solutes, minerals))
+        self.discharge(StreamState(flow, temperature, pressure, ph, solutes, minerals))
 
     def review(self, report: Report) -> Iterator[str]:
         levels = [inlet["pH"] for inlet in report["inlets"].values() if inlet["flow_m3_per_s"] > 0]

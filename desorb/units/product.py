@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import ClassVar
 
 from desorb.blocks.bounds import Bounds, Limits, index_name
+from desorb.blocks.equations import Limit
 from desorb.blocks.levels import check_radon
-from desorb.blocks.part import Limit
 from desorb.blocks.registry import register
-from desorb.blocks.streams import Water
+from desorb.blocks.streams import StreamState
 from desorb.blocks.unit import Context, Report, Unit
 from desorb.core import dimensions as dim
 from desorb.core.errors import CaseError
@@ -80,48 +80,48 @@ class Product(Unit):
     def build(self) -> None:
         water = self.receive()
         self.outputs["outlet"] = water.outputs()
-        for rules, is_max in ((self.setting["ceilings"], True), (self.setting["floors"], False)):
+        for rules, is_max in ((self.symbols["ceilings"], True), (self.symbols["floors"], False)):
             for rule in rules:
-                bound = rule.bound * (1 - self.setting["safety_margin"]) if is_max else rule.bound
+                bound = rule.bound * (1 - self.symbols["safety_margin"]) if is_max else rule.bound
                 self.require(Limit(rule.name, rule.measure(water.solutes), bound, is_max, "quality", rule.unit))
         self.require_indices(water)
-        for end, bound in (self.setting["flow"] or {}).items():
+        for end, bound in (self.symbols["flow"] or {}).items():
             if bound is not None:
                 self.require(Limit("flow", water.flow, bound, end == "max", "given", dim.FLOW.unit))
 
-    def require_indices(self, water: Water) -> None:
-        for name, ends in self.setting["indices"].items():
+    def require_indices(self, water: StreamState) -> None:
+        for name, ends in self.symbols["indices"].items():
             actual, label = (water.ph, name) if name == "pH" else (water.saturation_index, name.replace("_", " "))
             for end in (end for end, bound in ends.items() if bound is not None):
                 self.require(Limit(label, actual, ends[end], end == "max", "quality", is_index=True))
 
     def describe(self, report: Report, details: bool) -> None:
-        if self.given["indices"]:
-            report["index_limits"] = {name: dict(ends) for name, ends in self.given["indices"].items()}
+        if self.settings["indices"]:
+            report["index_limits"] = {name: dict(ends) for name, ends in self.settings["indices"].items()}
 
     def caveats(self, report: Report) -> Iterator[str]:
-        if self.given["drunk"] and report["outlet"]["flow_m3_per_s"] <= 0:
+        if self.settings["drunk"] and report["outlet"]["flow_m3_per_s"] <= 0:
             yield "gets no water"
-        is_unjudged = self.given["drunk"] and self.minerals and "pH" not in self.given["indices"]
+        is_unjudged = self.settings["drunk"] and self.minerals and "pH" not in self.settings["indices"]
         if is_unjudged and not _DRINKABLE[0] <= report["outlet"]["pH"] <= _DRINKABLE[1]:
             yield "has a pH outside {:g} to {:g}, and no limit on it".format(*_DRINKABLE)
 
     def review(self, report: Report) -> Iterator[str]:
-        if self.given["drunk"] and report["inlet"]["flow_m3_per_s"] <= 0 and not self.given["flow"]:
+        if self.settings["drunk"] and report["inlet"]["flow_m3_per_s"] <= 0 and not self.settings["flow"]:
             yield "no water reaches it. If it needs some, give its `flow`."
         yield from self.uncovered()
 
     def uncovered(self) -> Iterator[str]:
-        for rule in self.given["ceilings"]:
+        for rule in self.settings["ceilings"]:
             if not rule.covers(self.solutes):
                 yield f"{rule.name} has a limit, but no feed gives its concentration, so it counts as zero."
-        if self.given["regulation"] and not self.given["law"]:
-            yield f"the {self.given['regulation']} limits cover none of the solutes in this water."
+        if self.settings["regulation"] and not self.settings["law"]:
+            yield f"the {self.settings['regulation']} limits cover none of the solutes in this water."
 
     def extra_assumptions(self, report: Report) -> Iterator[tuple[str, str, str]]:
-        if self.given["law"]:
+        if self.settings["law"]:
             yield (
                 "regulation",
                 report["regulation"],
-                "; ".join(dict.fromkeys(rule.source for rule in self.given["law"])),
+                "; ".join(dict.fromkeys(rule.source for rule in self.settings["law"])),
             )

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from desorb.blocks.part import Limit
+from desorb.blocks.equations import Limit
 from desorb.blocks.registry import register
 from desorb.blocks.unit import Context, Report, Unit
 from desorb.core.algebra import Value
@@ -54,10 +54,10 @@ class Splitter(Unit):
 
     def build(self) -> None:
         water = self.receive()
-        rest = self.given["rest"]
-        chosen = {name: self.design(f"fraction_{name}", FRACTION) for name in self.given["outlets"] if name != rest}
+        rest = self.settings["rest"]
+        chosen = {name: self.design(f"fraction_{name}", FRACTION) for name in self.settings["outlets"] if name != rest}
         taken = sum(chosen.values())
-        fractions = {name: chosen.get(name, 1 - taken) for name in self.given["outlets"]}
+        fractions = {name: chosen.get(name, 1 - taken) for name in self.settings["outlets"]}
         self._keep_rest_in_range(taken, [f"fraction_{name}" for name in chosen])
         for name, fraction in fractions.items():
             self.discharge(replace(water, flow=water.flow * fraction), name)
@@ -67,16 +67,16 @@ class Splitter(Unit):
             self.start_at(f"fraction_{name}", 1 / len(fractions))
 
     def _keep_rest_in_range(self, taken: Value, settings: list[str]) -> None:
-        rest = self.given["rest"]
-        allowed = self.setting["outlets"][rest]
+        rest = self.settings["rest"]
+        allowed = self.symbols["outlets"][rest]
         behind = self.variables_behind(*settings)
         # Beside a single free fraction, that fraction's bounds already keep the rest in range.
-        if allowed.is_open and (self.choices or sum(self.given[name].is_open for name in settings) > 1):
+        if allowed.is_open and (self.choices or sum(self.settings[name].is_open for name in settings) > 1):
             # Shifted by one, so that the limits stay ratios of positive numbers at a fraction of zero.
             self.require(Limit(f"least fraction to {rest}", 1 + taken, 2 - allowed.low, True, "internal"), behind)
             self.require(Limit(f"greatest fraction to {rest}", 1 + taken, 2 - allowed.high, False, "internal"), behind)
 
     def describe(self, report: Report, details: bool) -> None:
-        for name in self.given["outlets"]:
+        for name in self.settings["outlets"]:
             report.pop(f"fraction_{name}", None)
             report["fractions"][name] = min(max(report["fractions"][name], 0.0), 1.0)  # rounding in the rest

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from desorb.blocks.aerator import EXISTING, PUMP_EFFICIENCY
-from desorb.blocks.courses import Contact, Course
 from desorb.blocks.off_gas import OFF_GAS
+from desorb.blocks.ph_profile import Contact, PhProfile
 from desorb.blocks.registry import register
 from desorb.blocks.storage import FORMATION
-from desorb.blocks.streams import Water, with_total
+from desorb.blocks.streams import StreamState, with_total
 from desorb.blocks.tank import HEADSPACE_FIELDS, Vented
 from desorb.blocks.unit import Context, Report, outside
 from desorb.core import dimensions as dim
@@ -154,12 +154,12 @@ class SprayTank(Vented):
         time = self._residence_time(flow)
 
         def remaining(name: str, constant: Value, levels: Sequence[tuple[float, float]] = _LEVELS) -> Value:
-            neutral = self.setting["compounds"][name].neutral_henry(water.temperature) if name in IONISING else constant
+            neutral = self.symbols["compounds"][name].neutral_henry(water.temperature) if name in IONISING else constant
             volatile = constant / neutral if name in IONISING else 1
             falls = ((self._one_fall(neutral, level, volatile), weight) for level, weight in levels)
             return sum(weight * sprayed_tank(fall, constant, recirculation, ventilation) for fall, weight in falls)
 
-        def course(contact: Contact) -> Course:
+        def course(contact: Contact) -> PhProfile:
             return contact.mixed(lambda name, constant: 1 / magnitude(remaining(name, constant)) - 1, [1.0])
 
         mean = {name: remaining(name, constant) for name, constant in henry.items()}
@@ -179,38 +179,38 @@ class SprayTank(Vented):
         self.start_at("recirculation_flow", 2 * flow)
 
     def _residence_time(self, flow: Value) -> Value:
-        if self.given["volume"]:
-            self.outputs["residence_time_s"] = self.setting["volume"] / flow
+        if self.settings["volume"]:
+            self.outputs["residence_time_s"] = self.symbols["volume"] / flow
         return self.outputs.get("residence_time_s")
 
-    def _outlet(self, water: Water, name: str, remaining: Value) -> Value:
-        formed = self.formed_by_solute[name] if self.given["formation"] and name in THMS else 0
-        return water.solutes[name] * remaining + formed * (1 if self.given["mode"] == "inlet" else remaining)
+    def _outlet(self, water: StreamState, name: str, remaining: Value) -> Value:
+        formed = self.formed_by_solute[name] if self.settings["formation"] and name in THMS else 0
+        return water.solutes[name] * remaining + formed * (1 if self.settings["mode"] == "inlet" else remaining)
 
     def _air_ratio(self, level: float) -> Value:
         """The air that a drop sweeps, with the water this share of its swing below the top."""
-        setting = self.setting
-        fall = setting["nozzle_height"] + level * setting["level_swing"]
-        return droplet_air_ratio(fall, setting["spray_angle"], setting["droplet_diameter"])
+        symbols = self.symbols
+        fall = symbols["nozzle_height"] + level * symbols["level_swing"]
+        return droplet_air_ratio(fall, symbols["spray_angle"], symbols["droplet_diameter"])
 
     def _one_fall(self, henry: Value, level: float, volatile: Value) -> Value:
         """The share left in a drop after a fall through clean air. Of a gas that ionises, a part is `volatile`."""
-        setting = self.setting
-        constants = volatile * setting["transfer_coefficient"], setting["ratio_exponent"], setting["henry_exponent"]
+        symbols = self.symbols
+        constants = volatile * symbols["transfer_coefficient"], symbols["ratio_exponent"], symbols["henry_exponent"]
         return spray_pass(self._air_ratio(level), henry / _REFERENCE_HENRY, constants)
 
     def _equip(self, flow: Value, recirculation: Value, density: Value) -> None:
-        setting = self.setting
+        symbols = self.symbols
         sprayed = flow if recirculation is None else flow * recirculation
-        fineness = _REFERENCE_DROPLET / setting["droplet_diameter"]
+        fineness = _REFERENCE_DROPLET / symbols["droplet_diameter"]
         nozzle = self.outputs["nozzle_pressure_Pa"] = (
-            setting["reference_pressure"] * fineness ** setting["pressure_exponent"]
+            symbols["reference_pressure"] * fineness ** symbols["pressure_exponent"]
         )
-        head = nozzle / (density * GRAVITY) + setting["nozzle_height"] + setting["level_swing"] / 2
+        head = nozzle / (density * GRAVITY) + symbols["nozzle_height"] + symbols["level_swing"] / 2
         self.install_pump("pump", sprayed, head, density)
         self.install("nozzles", "nozzles", flow=sprayed)
-        if not self.given["existing"]:
-            self.install("tank", "tank", volume=setting["volume"])
+        if not self.settings["existing"]:
+            self.install("tank", "tank", volume=symbols["volume"])
             self.needs_site = True
 
     def review(self, report: Report) -> Iterator[str]:
@@ -220,8 +220,8 @@ class SprayTank(Vented):
             yield "removal is a calibration to four published statements. Refit it to your nozzle with `desorb fit`."
         if CO2 in report["henry"]:
             yield "the loss of CO2, and any rise in pH, come from a calibration to THMs."
-        height = self.given["nozzle_height"]
-        if self.given["existing"] and height.is_open and not height.high_given:
+        height = self.settings["nozzle_height"]
+        if self.settings["existing"] and height.is_open and not height.high_given:
             yield (
                 f"the nozzles stand {report['nozzle_height_m']:.3g} m above high water. Check that the roof leaves "
                 "room, or give `nozzle_height` a `max`."

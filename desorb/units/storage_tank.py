@@ -20,6 +20,6 @@ class StorageTank(Storing):
 
     def build(self) -> None:
         water = self.receive()
-        time = self.outputs["residence_time_s"] = self.setting["volume"] / self.throughput(water)
+        time = self.outputs["residence_time_s"] = self.symbols["volume"] / self.throughput(water)
         aged, formed = self.age(water, time)
         self.discharge(aged.with_added(formed))

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from desorb.blocks.aerator import ASAP
 from desorb.blocks.basin import BASIN_FIELDS, Basin
-from desorb.blocks.courses import Contact, Course
 from desorb.blocks.off_gas import OFF_GAS
+from desorb.blocks.ph_profile import Contact, PhProfile
 from desorb.blocks.registry import register
 from desorb.blocks.tank import HEADSPACE_FIELDS, Vented
 from desorb.blocks.unit import Context, Report, one_of, outside
@@ -61,28 +61,28 @@ class SurfaceAerator(Basin, Vented):
         return "kla_factor", settings["kla_factor"], ""
 
     def build(self) -> None:
-        setting = self.setting
+        symbols = self.symbols
         water = self.receive()
         flow = self.throughput(water)
         henry = self.henry_constants(water)
-        if self.given["shaft_power"]:
-            self.express("power_density", setting["shaft_power"] / setting["volume"], through="shaft_power")
+        if self.settings["shaft_power"]:
+            self.express("power_density", symbols["shaft_power"] / symbols["volume"], through="shaft_power")
         time = self.hold(flow)
         ventilation, air_flow = self.vent(flow)
-        oxygen = setting["kla_factor"] * surface_oxygen_kla(setting["power_density"])
+        oxygen = symbols["kla_factor"] * surface_oxygen_kla(symbols["power_density"])
 
         def kla(name: str, constant: Value) -> Value:
-            diffusivity = setting["compounds"][name].liquid_diffusivity(water.temperature)
+            diffusivity = symbols["compounds"][name].liquid_diffusivity(water.temperature)
             return surface_kla(oxygen, diffusivity, constant, water.temperature)
 
         def clearance(name: str, constant: Value) -> Value:
             return under_a_roof(kla(name, constant) * time, constant, ventilation)
 
-        def course(contact: Contact) -> Course:
+        def course(contact: Contact) -> PhProfile:
             return contact.mixed(clearance, self.stage_shares())
 
         cleared = {name: clearance(name, constant) for name, constant in henry.items()}
-        remaining = {name: mixed_stages(each, setting["stages"]) for name, each in cleared.items()}
+        remaining = {name: mixed_stages(each, symbols["stages"]) for name, each in cleared.items()}
         self.aerate(
             water, time, remaining, lambda name: formed_and_kept(remaining[name], cleared[name]), air_flow, course
         )
@@ -95,10 +95,10 @@ class SurfaceAerator(Basin, Vented):
         }
 
     def _equip(self) -> None:
-        setting = self.setting
-        shaft = self.outputs["shaft_power_W"] = setting["power_density"] * setting["volume"]
-        self.power["motor"] = shaft / setting["motor_efficiency"]
-        self.install("aerators", "surface_aerator", setting["stages"], power=self.power["motor"] / setting["stages"])
+        symbols = self.symbols
+        shaft = self.outputs["shaft_power_W"] = symbols["power_density"] * symbols["volume"]
+        self.power["motor"] = shaft / symbols["motor_efficiency"]
+        self.install("aerators", "surface_aerator", symbols["stages"], power=self.power["motor"] / symbols["stages"])
 
     def review(self, report: Report) -> Iterator[str]:
         yield from super().review(report)

@@ -3,11 +3,11 @@
 from collections.abc import Container, Iterator, Sequence
 
 from desorb.blocks.aerator import AIR_FLOW, BLOWER_EFFICIENCY, PUMP_EFFICIENCY, Aerator
+from desorb.blocks.equations import EquationBlock, Limit
 from desorb.blocks.off_gas import OFF_GAS
-from desorb.blocks.part import Limit, Part
 from desorb.blocks.registry import register
-from desorb.blocks.streams import Water
-from desorb.blocks.unit import Context, Report, Swap, largest, one_of, outside
+from desorb.blocks.streams import StreamState
+from desorb.blocks.unit import AsBuiltSetting, Context, Report, largest, one_of, outside
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value, log, magnitude, saturation
 from desorb.core.design import Design
@@ -90,8 +90,8 @@ class TrayStripper(Aerator):
         return super().resolve(settings, context) | efficiency
 
     @classmethod
-    def swaps(cls, settings: Settings, periods: Sequence[UnitKeys]) -> Iterator[Swap]:
-        yield Swap("air_to_water", "air_flow", largest(periods, "air_flow", dim.FLOW))
+    def as_built_settings(cls, settings: Settings, periods: Sequence[UnitKeys]) -> Iterator[AsBuiltSetting]:
+        yield AsBuiltSetting("air_to_water", "air_flow", largest(periods, "air_flow", dim.FLOW))
 
     @classmethod
     def transfer_setting(cls, settings: Settings) -> tuple[str, float, str]:
@@ -103,59 +103,59 @@ class TrayStripper(Aerator):
         return low, high
 
     def overall_height(self) -> Value:
-        return self.setting["end_space"] + self.setting["trays"] * self.setting["tray_spacing"]
+        return self.symbols["end_space"] + self.symbols["trays"] * self.symbols["tray_spacing"]
 
     def build(self) -> None:
-        setting = self.setting
+        symbols = self.symbols
         water = self.receive()
         flow = self.throughput(water)
         henry = self.henry_constants(water)
         air_flow = self.air_supply(flow)
-        ratio = setting["air_to_water"]
-        stages = setting["trays"] * setting["tray_efficiency"]
+        ratio = symbols["air_to_water"]
+        stages = symbols["trays"] * symbols["tray_efficiency"]
         factor = self.let_each("stripping_factor", {name: constant * ratio for name, constant in henry.items()})
         units = self.let_each_positive(
             "ntu", {name: kremser_units(each, stages) for name, each in factor.items()}, (1e-25, 1e6)
         )
         remaining = {name: countercurrent(factor[name], units[name]) for name in henry}
-        course = self.countercurrent_course(water, lambda _, constant: kremser_units(constant * ratio, stages))
+        course = self.countercurrent_ph_profile(water, lambda _, constant: kremser_units(constant * ratio, stages))
         self.strip(water, remaining, air_flow, course=course)
 
         self._equip(water, air_flow, self._trays(flow, air_flow))
         self.outputs |= {"stripping_factor": factor, "ideal_stages": stages}
         self.start_at("air_to_water", 60.0)
-        self.start_at("count", air_flow / setting["air_loading"] / (0.7 * setting["largest_tray"]))
+        self.start_at("count", air_flow / symbols["air_loading"] / (0.7 * symbols["largest_tray"]))
 
     def _trays(self, flow: Value, air_flow: Value) -> Value:
         """The area of one tray, held to what is made and to the water that a tray can take."""
-        setting = self.setting
+        symbols = self.symbols
         air = ("air_to_water", "air_flow")
-        area = air_flow / setting["air_loading"] / setting["count"]
-        loading = setting["air_loading"] / setting["air_to_water"]
-        largest_made = Limit("tray area", area, setting["largest_tray"], True, "engineering", "m2", True)
+        area = air_flow / symbols["air_loading"] / symbols["count"]
+        loading = symbols["air_loading"] / symbols["air_to_water"]
+        largest_made = Limit("tray area", area, symbols["largest_tray"], True, "engineering", "m2", True)
         self.require(largest_made, self.variables_behind("count", *air))
         for end, is_max in (("least", False), ("most", True)):
-            limit = Limit("water loading", loading, setting[f"{end}_water_loading"], is_max, "engineering", "m/s")
+            limit = Limit("water loading", loading, symbols[f"{end}_water_loading"], is_max, "engineering", "m/s")
             if behind := self.variables_behind(*air):
                 self.require(limit, behind)
         self.outputs |= {"tray_area_m2": area, "water_loading_m_per_s": loading}
         return area
 
-    def _equip(self, water: Water, air_flow: Value, area: Value) -> None:
-        setting, count = self.setting, self.setting["count"]
-        drop = self.outputs["pressure_drop_Pa"] = setting["trays"] * setting["tray_pressure_drop"]
+    def _equip(self, water: StreamState, air_flow: Value, area: Value) -> None:
+        symbols, count = self.symbols, self.symbols["count"]
+        drop = self.outputs["pressure_drop_Pa"] = symbols["trays"] * symbols["tray_pressure_drop"]
         drawn = self.drive_air("blower", hydraulics.blower_power(air_flow, water.pressure, drop, 1), count)
-        built = count + setting["standby"]
-        self.stands_already = self.given["existing"]
+        built = count + symbols["standby"]
+        self.stands_already = self.settings["existing"]
         self.install(
-            "strippers", "tray_stripper", built, area=area * (setting["trays"] + 1)
+            "strippers", "tray_stripper", built, area=area * (symbols["trays"] + 1)
         )  # the sump counts as a tray
         self.install("blowers", "column_fan", built, air_flow=air_flow / count, pressure=drop, power=drawn / count)
         density = water_density(water.temperature)
-        self.install_pump("pumps", self.working_flow, self.overall_height(), density, count, setting["standby"])
+        self.install_pump("pumps", self.working_flow, self.overall_height(), density, count, symbols["standby"])
         self.needs_site = not self.stands_already
 
-    def follow(self, leader: Part, except_for: Container[str] = ()) -> None:
+    def follow(self, leader: EquationBlock, except_for: Container[str] = ()) -> None:
         """The trays are sized by the air, so that is the same in every period, whatever the water."""
         if (ratio := self.decisions.get("air_to_water")) and not ratio.var.fixed:
             self.define(self.decisions.pop(ratio.name).var, leader.outputs["air_flow_m3_per_s"] / self.working_flow)
@@ -168,25 +168,25 @@ class TrayStripper(Aerator):
 
     def describe(self, report: Report, details: bool) -> None:
         super().describe(report, details)
-        report["tray_efficiency_source"] = self.given["efficiency_source"]
+        report["tray_efficiency_source"] = self.settings["efficiency_source"]
 
     def _overloads(self, report: Report) -> Iterator[str]:
-        low, high = (round(3600 * self.given[f"{end}_water_loading"], 4) for end in ("least", "most"))
+        low, high = (round(3600 * self.settings[f"{end}_water_loading"], 4) for end in ("least", "most"))
         return outside("the water loading", 3600 * report["water_loading_m_per_s"], low, high, "m/h", "a tray")
 
     def review(self, report: Report) -> Iterator[str]:
         yield from super().review(report)
         yield from self._overloads(report)
-        if report["tray_area_m2"] > self.given["largest_tray"] * (1 + 1e-4):
+        if report["tray_area_m2"] > self.settings["largest_tray"] * (1 + 1e-4):
             yield f"each tray is {report['tray_area_m2']:.3g} m2, more than the largest that is made. Raise `count`."
-        if self.given["efficiency_source"] == _RECALLED:
+        if self.settings["efficiency_source"] == _RECALLED:
             yield f"the tray efficiency is {_RECALLED}. Get `tray_efficiency` from the maker, or from `desorb fit`."
         if slow := [name for name, henry in report["henry"].items() if henry < _LEAST_HENRY]:
             yield f"one efficiency stands for every solute, but it is likely to be lower for {', '.join(slow)}."
 
     def caveats(self, report: Report) -> Iterator[str]:
         yield from super().caveats(report)
-        if self.given["efficiency_source"] == _RECALLED:
+        if self.settings["efficiency_source"] == _RECALLED:
             yield "rests on a tray efficiency that is only recalled"
         if report.get("air_turndown", 1) < _LEAST_TURNDOWN:
             yield "gets so little air in one period that its trays may weep"

@@ -168,7 +168,7 @@ def test_a_setting_named_like_a_splitters_is_not_taken_for_one(registry):
         fields = {"fraction_left": Design(doc="", limits=(0.01, 1.0)), "off_gas": units.OFF_GAS}
 
         def build(self):
-            share = self.setting["fraction_left"]
+            share = self.symbols["fraction_left"]
             self.strip(self.receive(), dict.fromkeys(self.solutes, share))
             self.install("vent", "purchase", dollars=1000 / share)
 

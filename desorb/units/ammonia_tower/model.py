@@ -9,8 +9,8 @@ from desorb.blocks.aerator import Aerator
 from desorb.blocks.buffering import held_constants
 from desorb.blocks.chemicals import CHEMICALS, dosed
 from desorb.blocks.registry import register
-from desorb.blocks.streams import Water
-from desorb.blocks.unit import Context, Report, Swap, largest, one_of
+from desorb.blocks.streams import StreamState
+from desorb.blocks.unit import AsBuiltSetting, Context, Report, largest, one_of
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value, bisect, exp, saturation, smooth_max, smooth_min
 from desorb.core.errors import CaseError
@@ -50,51 +50,53 @@ class AmmoniaTower(Aerator):
         }
 
     @classmethod
-    def swaps(cls, settings: Settings, periods: Sequence[UnitKeys]) -> Iterator[Swap]:
-        yield Swap("liquid_loading", "plan_area", largest(periods, "plan_area", dim.AREA))
-        yield Swap("gas_to_liquid", "air_flow", largest(periods, "air_flow", dim.FLOW))
+    def as_built_settings(cls, settings: Settings, periods: Sequence[UnitKeys]) -> Iterator[AsBuiltSetting]:
+        yield AsBuiltSetting("liquid_loading", "plan_area", largest(periods, "plan_area", dim.AREA))
+        yield AsBuiltSetting("gas_to_liquid", "air_flow", largest(periods, "air_flow", dim.FLOW))
 
     @classmethod
     def height_range(cls, settings: Settings) -> tuple[float, float]:
         return settings["height"].reach
 
     def overall_height(self) -> Value:
-        return self.setting["height"]
+        return self.symbols["height"]
 
     def _mass_henry(self, ammonia: Compound, temperature: Value, pressure: Value, ph: Value) -> Value:
         """Ammonia per mass of air over total ammonia per mass of water, at equilibrium."""
-        if self.given["henry"] == "handbook":
+        if self.settings["henry"] == "handbook":
             return free_ammonia(ph, temperature) * handbook_henry(temperature) * 18 / 29 * ATMOSPHERE / pressure
         return ammonia.henry(temperature, ph) * water_density(temperature) / air_density(temperature, pressure)
 
     def _remaining(self, factor: Value, across: Value, down: Value) -> Value:
-        if self.given["arrangement"] == "crosscurrent":
+        if self.settings["arrangement"] == "crosscurrent":
             return contactors.crosscurrent(across, down)
         return contactors.countercurrent(factor, down)
 
     def _cooled(self, warm: Value) -> tuple[Value, Value]:
         """The water's mean temperature over the height, and its temperature at the bottom."""
-        if not self.given["wet_bulb"]:
+        if not self.settings["wet_bulb"]:
             return warm, warm
-        coldest = smooth_max(smooth_min(self.setting["wet_bulb"], warm, 0.01), FREEZING, 0.01)
-        if not self.given["cooling_htu"]:
+        coldest = smooth_max(smooth_min(self.symbols["wet_bulb"], warm, 0.01), FREEZING, 0.01)
+        if not self.settings["cooling_htu"]:
             return coldest, coldest
-        units = self.setting["height"] / self.setting["cooling_htu"]
+        units = self.symbols["height"] / self.symbols["cooling_htu"]
         return coldest + (warm - coldest) * saturation(units) / units, coldest + (warm - coldest) * exp(-units)
 
     def build(self) -> None:
-        setting = self.setting
+        symbols = self.symbols
         water = self.receive()
         flow = self.throughput(water)
-        ratio = setting["gas_to_liquid"]
+        ratio = symbols["gas_to_liquid"]
         limed = self._lime(water, flow)
         ph = self.leaving_ph(limed) if self.minerals else limed.ph
         cooled, leaving = self._cooled(water.temperature)
         mean = self.mean_temperature = pyo.Var(bounds=self.inlet.temperature.bounds, initialize=293.15)
         self.define(mean, cooled)
-        henry = self._mass_henry(setting["compounds"]["ammonia"], mean, water.pressure, ph)
+        henry = self._mass_henry(symbols["compounds"]["ammonia"], mean, water.pressure, ph)
         factor = self.let("stripping_factor", henry * ratio)
-        htu = setting["htu"] * ((ratio / setting["htu_at"]) ** setting["htu_exponent"] if self.given["htu_at"] else 1)
+        htu = symbols["htu"] * (
+            (ratio / symbols["htu_at"]) ** symbols["htu_exponent"] if self.settings["htu_at"] else 1
+        )
         remaining = self._remaining(factor, *self._transfer_units(factor, htu))
         plan = self._plan(flow * water_density(water.temperature))
         air_flow, drop = self._draught(plan, air_density(mean, water.pressure))
@@ -109,7 +111,7 @@ class AmmoniaTower(Aerator):
             "stripping_factor": factor,
             "working_htu_m": htu,
             "plan_area_m2": plan,
-            "length_m": plan / setting["width"],
+            "length_m": plan / symbols["width"],
             "pressure_drop_Pa": drop,
         }
 
@@ -117,54 +119,54 @@ class AmmoniaTower(Aerator):
         """Across a section and down it, as variables, so that the long crosscurrent series refers to nothing deeper."""
         across = self.positive("units_across")
         down = self.positive("units_down")
-        self.define(across, self.setting["width"] / 2 / htu)
-        self.define(down, factor * self.setting["height"] / htu)
+        self.define(across, self.symbols["width"] / 2 / htu)
+        self.define(down, factor * self.symbols["height"] / htu)
         return across, down
 
     def _plan(self, mass_flow: Value) -> Value:
-        if self.given["plan_area"]:
-            self.express("liquid_loading", mass_flow / self.setting["plan_area"], through="plan_area")
+        if self.settings["plan_area"]:
+            self.express("liquid_loading", mass_flow / self.symbols["plan_area"], through="plan_area")
             self.start_at("plan_area", mass_flow)
-        return mass_flow / self.setting["liquid_loading"]
+        return mass_flow / self.symbols["liquid_loading"]
 
     def _draught(self, plan: Value, density: Value) -> tuple[Value, Value]:
         """The flow of air, and the pressure that it loses."""
-        setting = self.setting
-        path = setting["width"] / 2 if self.given["arrangement"] == "crosscurrent" else setting["height"]
-        face = plan * setting["height"] / path  # the packed volume over the path
-        if self.given["air_flow"]:
-            ratio = setting["air_flow"] * density / face / setting["liquid_loading"]
+        symbols = self.symbols
+        path = symbols["width"] / 2 if self.settings["arrangement"] == "crosscurrent" else symbols["height"]
+        face = plan * symbols["height"] / path  # the packed volume over the path
+        if self.settings["air_flow"]:
+            ratio = symbols["air_flow"] * density / face / symbols["liquid_loading"]
             self.express("gas_to_liquid", ratio, through="air_flow")
             self.start_at("air_flow", 3 * face)
-        speed = setting["gas_to_liquid"] * setting["liquid_loading"] / density
-        return speed * face, setting["velocity_heads"] * path * density * speed**2 / 2
+        speed = symbols["gas_to_liquid"] * symbols["liquid_loading"] / density
+        return speed * face, symbols["velocity_heads"] * path * density * speed**2 / 2
 
-    def _equip(self, water: Water, plan: Value, air_flow: Value, drop: Value) -> None:
-        setting = self.setting
-        self.install("tower", "ammonia_tower", volume=plan * setting["height"])
+    def _equip(self, water: StreamState, plan: Value, air_flow: Value, drop: Value) -> None:
+        symbols = self.symbols
+        self.install("tower", "ammonia_tower", volume=plan * symbols["height"])
         self.install("fans", "fan", air_flow=air_flow, pressure=drop, power=self.drive_air("fan", air_flow * drop))
-        self.install_pump("pump", self.working_flow, setting["height"], water_density(water.temperature))
+        self.install_pump("pump", self.working_flow, symbols["height"], water_density(water.temperature))
 
-    def _lime(self, water: Water, flow: Value) -> Water:
+    def _lime(self, water: StreamState, flow: Value) -> StreamState:
         """The water at the top of the tower."""
-        setting = self.setting
-        if not self.given["pH"]:
+        symbols = self.symbols
+        if not self.settings["pH"]:
             return water
-        limed = replace(water, ph=setting["pH"])
+        limed = replace(water, ph=symbols["pH"])
         if self.minerals:
             computed = self.let("lime", smooth_max(self._lime_needed(water), 0, 1.0))
             limed = dosed(self, water, "lime", computed)
-        elif self.given["alkalinity"]:
-            conditions = water.solutes["ammonia"], water.ph, setting["pH"], water.temperature
-            computed = smooth_max(carbonate.lime_dose(setting["alkalinity"], *conditions), 0, 1.0)
-        dose = self.outputs["lime_dose_ug_per_L"] = setting["titrated_dose"] if self.given["titration"] else computed
+        elif self.settings["alkalinity"]:
+            conditions = water.solutes["ammonia"], water.ph, symbols["pH"], water.temperature
+            computed = smooth_max(carbonate.lime_dose(symbols["alkalinity"], *conditions), 0, 1.0)
+        dose = self.outputs["lime_dose_ug_per_L"] = symbols["titrated_dose"] if self.settings["titration"] else computed
         self.consumption["lime"] = 1e-6 * dose * flow
         return limed
 
-    def _lime_needed(self, water: Water) -> Value:
+    def _lime_needed(self, water: StreamState) -> Value:
         """ug/L, found again at the ionic strength that a first estimate of it gives."""
         lime = CHEMICALS["lime"]
-        hydrogen = 10 ** -self.setting["pH"]
+        hydrogen = 10 ** -self.symbols["pH"]
         first = self.let_positive(
             "rough_lime", smooth_max(water.constants.lime_for(hydrogen, water.totals), 0, 1e-3), (1e-12, 1e6)
         )
@@ -181,8 +183,8 @@ class AmmoniaTower(Aerator):
         inlet = report["inlet"]
         # With the least air, an endless countercurrent tower's off-gas is in equilibrium with its feed.
         report["least_gas_to_liquid"] = removal and removal * report["gas_to_liquid"] / report["stripping_factor"]
-        if self.given["wet_bulb"] and removal and removal < 1:
-            ammonia = self.given["compounds"]["ammonia"]
+        if self.settings["wet_bulb"] and removal and removal < 1:
+            ammonia = self.settings["compounds"]["ammonia"]
             htu = report["working_htu_m"]
             warm = self._mass_henry(ammonia, inlet["temperature_K"], inlet["pressure_Pa"], report["pH"])
             factor = warm * report["gas_to_liquid"]
@@ -198,24 +200,24 @@ class AmmoniaTower(Aerator):
 
     def review(self, report: Report) -> Iterator[str]:
         yield from super().review(report)
-        given = self.given
-        if min(report["outlet"]["temperature_K"], given["wet_bulb"] or 1e3) < FREEZING + 2:
+        settings = self.settings
+        if min(report["outlet"]["temperature_K"], settings["wet_bulb"] or 1e3) < FREEZING + 2:
             yield "the air or water is near freezing; ice stops an ammonia tower."
         if report["pH"] > 9.5:
             yield "at this pH, calcium carbonate scale forms on the packing, and the water needs recarbonation."
         if report["free_ammonia"] < 0.9:
             yield f"only {report['free_ammonia']:.1%} of the ammonia is free to strip. Raise `pH` to 11."
-        if given["pH"] and given["pH"] < report["inlet"]["pH"]:
+        if settings["pH"] and settings["pH"] < report["inlet"]["pH"]:
             yield "`pH` is below the inlet's; the acid for that is not counted."
-        if not given["wet_bulb"]:
+        if not settings["wet_bulb"]:
             yield "the water is taken not to cool, the best case. Give `wet_bulb` to check."
-        if given["gas_to_liquid"].fixed is None and not given["htu_at"]:
+        if settings["gas_to_liquid"].fixed is None and not settings["htu_at"]:
             yield "`htu` is held constant while the air varies, which favours more air. Give `htu_at`."
         if (
-            given["arrangement"] == "crosscurrent"
+            settings["arrangement"] == "crosscurrent"
             and report["width_m"] / 2 / report["working_htu_m"] > contactors.CROSSFLOW_WIDEST
         ):
             yield "a section is over 25 transfer units wide, where the series may understate removal."
-        others = [name for name in given["compounds"] if name not in ("ammonia", CO2)]
+        others = [name for name in settings["compounds"] if name not in ("ammonia", CO2)]
         if others:
             yield f"{', '.join(others)} pass unchanged here, though some would leave with the off-gas."

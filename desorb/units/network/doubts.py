@@ -25,9 +25,9 @@ _MOST_POTENTIAL = 1000.0  # ug/L; assumed, as above any treated water's
 _UNSETTLED = "was simulated for too few days to settle"
 
 
-def _of_the_supply(survey: Survey, given: Settings, report: UnitKeys) -> Iterator[Doubt]:
+def _of_the_supply(survey: Survey, settings: Settings, report: UnitKeys) -> Iterator[Doubt]:
     inlets = [report["inlet"]] if "inlet" in report else report["inlets"].values()
-    for name, nodes, inlet in zip(given["inlets"], survey.responses.inlets, inlets, strict=True):
+    for name, nodes, inlet in zip(settings["inlets"], survey.responses.inlets, inlets, strict=True):
         flows = survey.simulation.flows
         mean, peak = (float(each[list(nodes)].sum()) for each in (flows.supply, flows.peak_supply))
         if not 0.9 * mean <= inlet["flow_m3_per_s"] <= 1.1 * peak:
@@ -39,7 +39,7 @@ def _of_the_supply(survey: Survey, given: Settings, report: UnitKeys) -> Iterato
             yield Doubt(
                 warning, "draws more water than the plant is sized for" if inlet["flow_m3_per_s"] < mean else ""
             )
-        if (asked := given["formation"])["model"]:
+        if (asked := settings["formation"])["model"]:
             chlorine = asked["first_dose"] or inlet["solutes_ug_per_L"]["chlorine"]
             age = asked["prior_contact_time"]
             yield from map(Doubt, outside_wtp(inlet, asked["water"], chlorine, min(age + DAY, WEEK)))
@@ -78,9 +78,9 @@ def _of_the_kinetics(survey: Survey, report: UnitKeys) -> Iterator[Doubt]:
             yield Doubt("there are no more samples than fitted values, so nothing tests the fit.")
 
 
-def _could_miss(state: State, given: Settings, rises: dict[str, np.ndarray], leeway: float) -> bool:
+def _could_miss(state: State, settings: Settings, rises: dict[str, np.ndarray], leeway: float) -> bool:
     """Whether a node that meets a ceiling would miss it with these rises, by more than the leeway."""
-    for rule, _ in (each for each in rules_of(given) if each[1]):
+    for rule, _ in (each for each in rules_of(settings) if each[1]):
         values = state.measure(rule)[state.survey.judged]
         higher = values + (rule.measure(rises) + 0 * state.age)[state.survey.judged]
         if ((values <= rule.bound * (1 + 1e-6)) & (higher > rule.bound * (1 + leeway))).any():
@@ -102,16 +102,16 @@ def _of_the_oldest_water(state: State) -> Iterator[Doubt]:
         )
 
 
-def _of_the_unlisted(state: State, given: Settings) -> Iterator[Doubt]:
+def _of_the_unlisted(state: State, settings: Settings) -> Iterator[Doubt]:
     survey = state.survey
-    if missed := survey.missing(rules_of(given), state.at_points, survey.unlisted):
+    if missed := survey.missing(rules_of(settings), state.at_points, survey.unlisted):
         yield Doubt(
             f"these taps are not in `nodes`, and miss a limit: {a_few(missed)}.",
             "misses a limit at taps that `nodes` leaves out",
         )
 
 
-def _of_the_means(state: State, given: Settings) -> Iterator[Doubt]:
+def _of_the_means(state: State, settings: Settings) -> Iterator[Doubt]:
     """Judged on the precursor's run, and so with no aerator: a bound."""
     precursor = state.survey.responses.planned.precursor
     survey = state.survey
@@ -133,15 +133,19 @@ def _of_the_means(state: State, given: Settings) -> Iterator[Doubt]:
                 rises = {name: np.abs(each) for name, each in rises.items()}
             most = float(np.abs(sum(each for name, each in rises.items() if name != HAA5))[survey.judged].max())
             if most > _NOTABLE:
-                caveat = f"may miss a limit {when}" * _could_miss(state, given, rises, _NEAR)
+                caveat = f"may miss a limit {when}" * _could_miss(state, settings, rises, _NEAR)
                 caveat = _UNSETTLED if key == "earlier" and survey.is_short else caveat
                 yield Doubt(f"{what} by up to {significant(most, 2)} ug/L of TTHM.{advice}", caveat)
 
 
-def _of_the_samples(state: State, given: Settings) -> Iterator[Doubt]:
+def _of_the_samples(state: State, settings: Settings) -> Iterator[Doubt]:
     """Where the fit runs low, the model can pass a node that its own sample fails."""
     bound = min(
-        (rule.bound for rule, is_max in rules_of(given) if is_max and rule.unit and rule.weights.keys() == set(THMS)),
+        (
+            rule.bound
+            for rule, is_max in rules_of(settings)
+            if is_max and rule.unit and rule.weights.keys() == set(THMS)
+        ),
         default=np.inf,
     )
     if state.survey.fit:
@@ -158,12 +162,14 @@ def _of_the_samples(state: State, given: Settings) -> Iterator[Doubt]:
                 yield Doubt(warning, f"may miss the limit at {each['node']}, going by its sample")
 
 
-def _of_the_design(state: State, given: Settings, report: UnitKeys) -> Iterator[Doubt]:
+def _of_the_design(state: State, settings: Settings, report: UnitKeys) -> Iterator[Doubt]:
     tanks = state.survey.simulation.tanks
     if unmixed := [name for name in state.aerated if tanks[name].mixing != "mixed"]:
         yield Doubt(f"the file has {a_few(unmixed)} as not well mixed. With an aerator, each is taken to be.")
-    spared = [name for name in given["volatile"] if name not in given["at_fixed_rate"] and state.levels[name].any()]
-    if spared and any(given["fixed_rates"].values()):
+    spared = [
+        name for name in settings["volatile"] if name not in settings["at_fixed_rate"] and state.levels[name].any()
+    ]
+    if spared and any(settings["fixed_rates"].values()):
         yield Doubt(f"`stripping_rate` is not applied to {a_few(spared)}, which strip far more slowly than THMs.")
     if state.aerated and "alkalinity_ug_per_L" in report["outlet"]:
         yield Doubt("the pH is not followed in the network. Aerated tanks raise it, which speeds formation and scale.")
@@ -173,7 +179,7 @@ def _of_the_design(state: State, given: Settings, report: UnitKeys) -> Iterator[
         advice = f"Allow an aerator in {idle}, flush them," if idle else "Flush them,"
         yield Doubt(f"the design leaves {words}. {advice} or lower their water age.", f"has {words}")
     for place, nodes in state.focus.barely_reached.items():
-        rule, is_max = rules_of(given)[place]
+        rule, is_max = rules_of(settings)[place]
         excess = rule.excess(state.measure(rule, is_max), is_max)
         binding = [node for node in nodes if abs(excess[node]) < _NEAR]
         if names := a_few(state.survey.simulation.ids[node] for node in binding):
@@ -182,17 +188,17 @@ def _of_the_design(state: State, given: Settings, report: UnitKeys) -> Iterator[
                 f"these nodes are barely within reach of the {rule.name} limit, and drive the cost: {names}. {advice}"
             )
     if not state.focus.is_checked and state.survey.responses.tanks:
-        is_near = _could_miss(state, given, {name: _UNCHECKED_NEAR * each for name, each in state.levels.items()}, 0)
+        is_near = _could_miss(state, settings, {name: _UNCHECKED_NEAR * each for name, each in state.levels.items()}, 0)
         warning = "these figures are the linear model's. `desorb run` checks them with the engine."
         yield Doubt(warning, "is near a limit, and was not checked with the engine" * is_near)
 
 
-def of(state: State, given: Settings, report: UnitKeys) -> Iterator[Doubt]:
-    yield from _of_the_design(state, given, report)
+def of(state: State, settings: Settings, report: UnitKeys) -> Iterator[Doubt]:
+    yield from _of_the_design(state, settings, report)
     yield from of_the_file(state.survey.simulation)
-    yield from _of_the_supply(state.survey, given, report)
+    yield from _of_the_supply(state.survey, settings, report)
     yield from _of_the_kinetics(state.survey, report)
-    yield from _of_the_samples(state, given)
-    yield from _of_the_means(state, given)
+    yield from _of_the_samples(state, settings)
+    yield from _of_the_means(state, settings)
     yield from _of_the_oldest_water(state)
-    yield from _of_the_unlisted(state, given)
+    yield from _of_the_unlisted(state, settings)

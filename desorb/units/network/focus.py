@@ -31,11 +31,11 @@ class Focus:
     straining: int | None = None  # the mean over all nodes is held to this limit, made so strict that none can meet it
 
 
-def rules_of(given: Settings) -> list[tuple[Rule, bool]]:
+def rules_of(settings: Settings) -> list[tuple[Rule, bool]]:
     """Each limit as the user's target has it, and whether it is a ceiling."""
-    kept = 1 - given["safety_margin"]
-    ceilings = [(replace(rule, bound=rule.bound * kept), True) for rule in given["ceilings"]]
-    return [*ceilings, *((rule, False) for rule in given["floors"])]
+    kept = 1 - settings["safety_margin"]
+    ceilings = [(replace(rule, bound=rule.bound * kept), True) for rule in settings["ceilings"]]
+    return [*ceilings, *((rule, False) for rule in settings["floors"])]
 
 
 def row(survey: Survey, nodes: Sequence[int] | np.ndarray, weights: np.ndarray) -> Settings:
@@ -62,7 +62,7 @@ def _rows(survey: Survey, focus: Focus, place: int, rule: Rule, is_max: bool) ->
     return (*rows, *[idle] * (focus.rows - len(rows)))
 
 
-def numbers(survey: Survey, focus: Focus, given: Settings, solutes: Sequence[str]) -> Settings:
+def numbers(survey: Survey, focus: Focus, settings: Settings, solutes: Sequence[str]) -> Settings:
     """All that the model takes from the survey and the focus."""
     responses = survey.responses
     everywhere = np.arange(len(survey.demand_shares))
@@ -80,5 +80,5 @@ def numbers(survey: Survey, focus: Focus, given: Settings, solutes: Sequence[str
     return {
         "in_tanks": in_tanks,
         "at_taps": row(survey, everywhere, survey.demand_shares) | {"corrections": corrections},
-        "rows": tuple(_rows(survey, focus, place, *each) for place, each in enumerate(rules_of(given))),
+        "rows": tuple(_rows(survey, focus, place, *each) for place, each in enumerate(rules_of(settings))),
     }

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from desorb.blocks.formation import thm_shares, wtp_conditions
-from desorb.blocks.streams import Water
+from desorb.blocks.streams import StreamState
 from desorb.blocks.unit import Context
 from desorb.core.algebra import Value, smooth_max
 from desorb.core.errors import CaseError
@@ -71,22 +71,22 @@ def like_epa(water: str, age: float) -> tuple[float, dict[str, float]]:
     return float(rates[best]), {name: float(_best_scale(shapes[best], curve(name))[0]) for name in (TTHM, HAA5)}
 
 
-def potentials(given: Settings, setting: Settings, water: Water, inlet: int) -> dict[str, Value]:
+def potentials(settings: Settings, symbols: Settings, water: StreamState, inlet: int) -> dict[str, Value]:
     """ug/L of each solute that is still to form in this water. `setting` holds `given` as parameters."""
-    if not given["model"]:
-        shares = setting["by_inlet"][inlet] if "by_inlet" in given else setting["speciation"]
-        return {name: setting["potential"] * share for name, share in shares.items()}
+    if not settings["model"]:
+        shares = symbols["by_inlet"][inlet] if "by_inlet" in settings else symbols["speciation"]
+        return {name: symbols["potential"] * share for name, share in shares.items()}
     reactants = {name: water.solutes.get(name, 0) for name in ("TOC", "chlorine", "bromide")}
-    if given["first_dose"]:
-        reactants |= {"chlorine": setting["first_dose"]}
-    age = smooth_max(setting["prior_contact_time"], 0, 1e-12)
-    kind = given["water"]
-    now, later = (wtp_conditions(water, reactants, then, setting["uv254"]) for then in (age, age + WEEK))
+    if settings["first_dose"]:
+        reactants |= {"chlorine": symbols["first_dose"]}
+    age = smooth_max(symbols["prior_contact_time"], 0, 1e-12)
+    kind = settings["water"]
+    now, later = (wtp_conditions(water, reactants, then, symbols["uv254"]) for then in (age, age + WEEK))
     to_form = {
         name: scale * (formation.wtp_formed(name, kind, later) - formation.wtp_formed(name, kind, now))
-        for name, scale in setting["scales"].items()
+        for name, scale in symbols["scales"].items()
     }
-    shares = setting["speciation"] or formation.wtp_shares(kind, later)
+    shares = symbols["speciation"] or formation.wtp_shares(kind, later)
     return {name: to_form[TTHM] * shares[name] for name in THMS} | {HAA5: to_form[HAA5]}
 
 

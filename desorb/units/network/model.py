@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from desorb.blocks.part import Limit
+from desorb.blocks.equations import Limit
 from desorb.blocks.registry import register
-from desorb.blocks.streams import End, Water, add_port, as_carried
+from desorb.blocks.streams import StreamPort, StreamState, add_port, as_carried
 from desorb.blocks.unit import Context, Report, Unit
 from desorb.core.algebra import Value, log, smooth_max
 from desorb.core.errors import CaseError
@@ -71,12 +71,12 @@ class Network(Product):
         return cls.focused(given, settings.get("focus") or Focus(), context.species.names)
 
     @staticmethod
-    def focused(given: Settings, focus: Focus, solutes: Sequence[str]) -> Settings:
-        return given | numbers(given["survey"].value, focus, given, solutes) | {"focus": Aside(focus)}
+    def focused(settings: Settings, focus: Focus, solutes: Sequence[str]) -> Settings:
+        return settings | numbers(settings["survey"].value, focus, settings, solutes) | {"focus": Aside(focus)}
 
     def build(self) -> None:
-        count = len(self.given["inlets"])
-        asked = (self.given["formation"], self.setting["formation"])
+        count = len(self.settings["inlets"])
+        asked = (self.settings["formation"], self.symbols["formation"])
         self._waters = [self.receive(f"inlet_{number + 1}" if count > 1 else "inlet") for number in range(count)]
         self._potentials = [
             self.let_each(f"potential_{number}", kinetics.potentials(*asked, water, number))
@@ -84,7 +84,7 @@ class Network(Product):
         ]
         self.outputs["sources"] = {
             name: {"solutes_ug_per_L": dict(water.solutes), "potential_ug_per_L": potential}
-            for name, water, potential in zip(self.given["inlets"], self._waters, self._potentials, strict=True)
+            for name, water, potential in zip(self.settings["inlets"], self._waters, self._potentials, strict=True)
         }
         self.outlets["outlet"] = add_port(self, "taps", self.solutes, self._with_units, self.minerals)
         self.joints: list[Value] = []  # where a large program may be cut
@@ -92,20 +92,20 @@ class Network(Product):
         for water in self._waters:
             self.require_indices(water)
 
-    def connect(self, aerators: Mapping[str, Sequence[Unit]]) -> dict[int, End]:
+    def connect(self, aerators: Mapping[str, Sequence[Unit]]) -> dict[int, StreamPort]:
         """Write the equations, once the aerators in each tank are built. Gives the port that feeds each, by its id."""
-        rates = {} if self.given.get("unaerated") else self._rates(aerators)
+        rates = {} if self.settings.get("unaerated") else self._rates(aerators)
         levels, falls = self._in_tanks(rates)
         blend = self._blend()
-        at_taps = self.setting["at_taps"]
+        at_taps = self.symbols["at_taps"]
         drawn = {
             name: self._level(at_taps, {name: 1}, {tank: each.get(name, 0) for tank, each in falls.items()})
-            + (0 if self.given.get("unaerated") else at_taps["corrections"][name])
+            + (0 if self.settings.get("unaerated") else at_taps["corrections"][name])
             for name in self.solutes
         }
         self._fill(self.outlets["outlet"], replace(blend, solutes=drawn))
         self.outputs["stripping_rates_per_s"] = rates
-        if not self.given.get("unaerated"):
+        if not self.settings.get("unaerated"):
             self._hold_to_limits(falls)
         ends = {}
         for number, (tank, unit) in enumerate((tank, unit) for tank, units in aerators.items() for unit in units):
@@ -115,15 +115,15 @@ class Network(Product):
                 name: levels[tank][name] / unit.remaining[name] if name in levels[tank] else 0.0
                 for name in unit.solutes
             }
-            flow = self.setting["in_tanks"][tank]["flow"]
+            flow = self.symbols["in_tanks"][tank]["flow"]
             self._fill(ends[id(unit)], replace(blend, flow=flow, solutes=passing, minerals={}))
         return ends
 
-    def _fill(self, end: End, water: Water) -> None:
+    def _fill(self, end: StreamPort, water: StreamState) -> None:
         for var, expression in zip(end.variables, as_carried(water), strict=True):
             self.define(var, expression)
 
-    def _blend(self) -> Water:
+    def _blend(self) -> StreamState:
         flow = sum(water.flow for water in self._waters)
         by_member = zip(*self._waters, strict=True)
         means = [
@@ -131,19 +131,19 @@ class Network(Product):
             for values in by_member
         ]
         _, temperature, pressure, ph, *amounts = means if self._waters[1:] else self._waters[0]
-        return Water(
+        return StreamState(
             flow, temperature, pressure, ph, {}, dict(zip(self.minerals, amounts[len(self.solutes) :], strict=True))
         )
 
     def _rates(self, aerators: Mapping[str, Sequence[Unit]]) -> dict[str, dict[str, Value]]:
         """1/s, by tank and solute: the flow that is stripped clean, over the volume."""
-        volatile = self.given["volatile"]
+        volatile = self.settings["volatile"]
         rates = {
-            tank: {name: rate if name in self.given["at_fixed_rate"] else 0.0 for name in volatile}
-            for tank, rate in self.setting["fixed_rates"].items()
+            tank: {name: rate if name in self.settings["at_fixed_rate"] else 0.0 for name in volatile}
+            for tank, rate in self.symbols["fixed_rates"].items()
         }
         for tank, units in aerators.items():
-            turnover = self.setting["in_tanks"][tank]["flow"] / self.setting["in_tanks"][tank]["volume"]
+            turnover = self.symbols["in_tanks"][tank]["flow"] / self.symbols["in_tanks"][tank]["volume"]
             rates[tank] = {
                 name: turnover * sum(unit.share_built * (1 / unit.remaining[name] - 1) for unit in units)
                 for name in volatile
@@ -151,7 +151,7 @@ class Network(Product):
             if units[1:]:
                 built = sum(unit.share_built for unit in units)
                 self.watching.append(Limit("aerators", built * _NEARLY_ONE, 1.0, True, "engineering"))
-                if tank in self.given["must_aerate"]:
+                if tank in self.settings["must_aerate"]:
                     self.watching.append(Limit("aerators", built, _NEARLY_ONE, False, "engineering"))
         return rates
 
@@ -169,17 +169,17 @@ class Network(Product):
         )
 
     def _level(self, row: Settings, weights: Mapping[str, Value], falls: Mapping[str, Value]) -> Value:
-        reach = dict(zip(self.given["in_tanks"], row["reach"], strict=True))
+        reach = dict(zip(self.settings["in_tanks"], row["reach"], strict=True))
         return self._unaerated(row, weights) - sum(reach[tank] * fall for tank, fall in falls.items())
 
     def _in_tanks(self, rates: Mapping[str, Mapping[str, Value]]) -> tuple[dict[str, Settings], dict[str, Settings]]:
         """The level in each aerated tank, and what its own aerator takes off that: one equation for each solute."""
         levels: dict[str, Settings] = {tank: {} for tank in rates}
         falls: dict[str, Settings] = {tank: {} for tank in rates}
-        for name in self.given["volatile"]:
+        for name in self.settings["volatile"]:
             terms = {}
             for number, tank in enumerate(rates):
-                row = self.setting["in_tanks"][tank]
+                row = self.symbols["in_tanks"][tank]
                 left = self.positive(f"left_{number}_{name}")
                 unaerated = self._unaerated(row, {name: 1}) + _TRACE
                 strength = self._joint(row["hold"] * rates[tank][name])
@@ -187,16 +187,16 @@ class Network(Product):
                 falls[tank][name] = self._joint(strength * left) * unaerated
                 terms[tank] = left, unaerated, strength
             for tank, (left, unaerated, strength) in terms.items():
-                others = self.setting["in_tanks"][tank]["reach"]
+                others = self.symbols["in_tanks"][tank]["reach"]
                 upstream = sum(share * falls[other][name] for other, share in others.items() if other in rates)
                 arriving = smooth_max(1 - upstream / unaerated, 0, 1e-4)
                 self.solve_for(left, log(left * (1 + strength) / arriving), arriving / (1 + strength))
         return levels, falls
 
     def _hold_to_limits(self, falls: Mapping[str, Mapping[str, Value]]) -> None:
-        rules: list[tuple[Rule, bool]] = rules_of(self.setting)
-        for (rule, is_max), rows in zip(rules, self.setting["rows"], strict=True):
-            is_stripped = rule.covers(self.given["volatile"])
+        rules: list[tuple[Rule, bool]] = rules_of(self.symbols)
+        for (rule, is_max), rows in zip(rules, self.symbols["rows"], strict=True):
+            is_stripped = rule.covers(self.settings["volatile"])
             lowered = {tank: self._joint(rule.measure(each)) for tank, each in falls.items() if is_stripped and rows}
             for row in rows:
                 actual = self._level(row, rule.weights, lowered) + row["offset"]
@@ -206,19 +206,19 @@ class Network(Product):
             self.require(limit)
 
     def state(self, report: Report) -> State:
-        return State.of(self.given, report)
+        return State.of(self.settings, report)
 
     def describe(self, report: Report, details: bool) -> None:
         super().describe(report, details)
-        report |= tables.described(self.state(report), self.given, report, details)
+        report |= tables.described(self.state(report), self.settings, report, details)
 
     def review(self, report: Report) -> Iterator[str]:
         yield from self.uncovered()
-        yield from (doubt.warning for doubt in doubts.of(self.state(report), self.given, report))
+        yield from (doubt.warning for doubt in doubts.of(self.state(report), self.settings, report))
 
     def caveats(self, report: Report) -> Iterator[str]:
         yield from super().caveats(report)
-        yield from (doubt.caveat for doubt in doubts.of(self.state(report), self.given, report) if doubt.caveat)
+        yield from (doubt.caveat for doubt in doubts.of(self.state(report), self.settings, report) if doubt.caveat)
 
     def extra_assumptions(self, report: Report) -> Iterator[tuple[str, str, str]]:
         yield from super().extra_assumptions(report)

@@ -25,9 +25,12 @@ class State:
     rates: Rates
 
     @classmethod
-    def of(cls, given: Settings, values: UnitKeys) -> "State":
+    def of(cls, settings: Settings, values: UnitKeys) -> "State":
         return cls(
-            given["survey"].value, given["focus"].value, entering(values["sources"]), values["stripping_rates_per_s"]
+            settings["survey"].value,
+            settings["focus"].value,
+            entering(values["sources"]),
+            values["stripping_rates_per_s"],
         )
 
     @property

@@ -86,9 +86,9 @@ def _tanks(state: State, levels: ByNode, untreated: ByNode | None) -> Tree:
     return tanks
 
 
-def _beyond_reach(state: State, given: Settings) -> list[Tree]:
+def _beyond_reach(state: State, settings: Settings) -> list[Tree]:
     """The furthest first."""
-    rules = rules_of(given)
+    rules = rules_of(settings)
     ids = state.survey.simulation.ids
     found = [
         {"node": ids[node], "name": rule.name, "best": best, "limit": rule.bound, "measure": rule.unit}
@@ -130,12 +130,12 @@ def _drawing(state: State) -> Tree | None:
     return {"ids": found.ids, "places": places, "links": found.flows.links.tolist()}
 
 
-def described(state: State, given: Settings, values: UnitKeys, details: bool) -> Tree:
+def described(state: State, settings: Settings, values: UnitKeys, details: bool) -> Tree:
     survey, responses, levels = state.survey, state.survey.responses, _totalled(state.levels)
     before = responses.pathways(()).unaerated(entering(values["untreated_sources"])) if details else None
     untreated = before and _totalled(before)
     found: Tree = {
-        "file": Path(given["file"]).name,
+        "file": Path(settings["file"]).name,
         "drunk": True,
         "flow_m3_per_s": None,
         "days": survey.simulation.days,
@@ -143,7 +143,7 @@ def described(state: State, given: Settings, values: UnitKeys, details: bool) ->
         "highest_ug_per_L": {name: float(each[survey.judged].max()) for name, each in levels.items()},
         "nodes": _nodes(state, levels, untreated),
         "tanks": _tanks(state, levels, untreated),
-        "beyond_reach": _beyond_reach(state, given),
+        "beyond_reach": _beyond_reach(state, settings),
         "within_reach": len(survey.judged) - max(map(len, state.focus.beyond_reach.values()), default=0),
         "is_checked": state.focus.is_checked,
     }
@@ -154,12 +154,12 @@ def described(state: State, given: Settings, values: UnitKeys, details: bool) ->
         }
     if responses.is_hourly:
         found |= _hourly_extremes(state)
-    found["on_each_sample"] = not all(rule.averaged for rule in given["ceilings"])
+    found["on_each_sample"] = not all(rule.averaged for rule in settings["ceilings"])
     if before and found["on_each_sample"]:
         _add_peaks(found["nodes"], state, before)
     if before:
         found["missed_at"], found["untreated_missed_at"] = (
-            survey.missing(rules_of(given), each, survey.judged) for each in (state.at_points, before)
+            survey.missing(rules_of(settings), each, survey.judged) for each in (state.at_points, before)
         )
         found |= {"judged": [survey.simulation.ids[node] for node in survey.judged], "drawing": _drawing(state)}
         if survey.fit:

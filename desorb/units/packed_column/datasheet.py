@@ -105,22 +105,22 @@ def outside_the_correlation(report: Report) -> Iterator[str]:
         )
 
 
-def review(report: Report, given: Settings) -> Iterator[str]:
+def review(report: Report, settings: Settings) -> Iterator[str]:
     yield from _hydraulic_warnings(report)
-    packing = next(each for each in given["packings"] if each.name == report["packing"])
+    packing = next(each for each in settings["packings"] if each.name == report["packing"])
     if packing.estimated:
         yield f"the {packing.estimated.replace('_', ' ')} of {packing.name} is an estimate; ask the maker for it."
-    if given["lacking"]:
-        yield f"left out of the search for lack of {given['mass_transfer']} constants: {', '.join(given['lacking'])}."
-    if given["mass_transfer"] == "measured":
-        if len(given["packings"]) > 1:
+    if settings["lacking"]:
+        yield f"left out of the search for lack of {settings['mass_transfer']} constants: {', '.join(settings['lacking'])}."
+    if settings["mass_transfer"] == "measured":
+        if len(settings["packings"]) > 1:
             yield "a measured HTU or KLa holds for the packing it was measured on. Name that packing."
-        if not given["pilot_runs"] and len(report["henry"].keys() - {CO2}) > 1:
+        if not settings["pilot_runs"] and len(report["henry"].keys() - {CO2}) > 1:
             yield "one measured HTU or KLa stands for every solute; less volatile ones strip more slowly."
         return
     yield from outside_the_correlation(report)
-    if given["mass_transfer"] == "shulman":
+    if settings["mass_transfer"] == "shulman":
         yield "Shulman's films act here on Onda's wetted area, which can overstate KLa twofold. Do not design on it."
     slow = [name for name, henry in report["henry"].items() if henry < 0.1]
-    if given["mass_transfer"] == "sherwood_holloway" and slow:
+    if settings["mass_transfer"] == "sherwood_holloway" and slow:
         yield f"Sherwood-Holloway ignores the gas film, so it overstates the removal of {', '.join(slow)}."

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 from desorb.blocks.aerator import Aerator
 from desorb.blocks.air_levels import by_mass
-from desorb.blocks.courses import Transfer
-from desorb.blocks.part import Limit
+from desorb.blocks.equations import Limit
+from desorb.blocks.ph_profile import Transfer
 from desorb.blocks.registry import register
-from desorb.blocks.streams import Water
-from desorb.blocks.unit import IF_NEEDED, Context, Report, Swap, largest, one_of
+from desorb.blocks.streams import StreamState
+from desorb.blocks.unit import IF_NEEDED, AsBuiltSetting, Context, Report, largest, one_of
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value, log, magnitude
 from desorb.core.errors import CaseError
@@ -29,9 +29,9 @@ from desorb.units.packed_column.settings import (
     HYDRAULIC,
     SHELL_TO_PACKING,
     check_existing,
+    hydraulic_specs,
     kla_factor,
     loading_ranges,
-    settled_by_hydraulics,
     shell_height,
     shell_room,
     transfer_model,
@@ -75,21 +75,21 @@ class PackedColumn(Aerator):
             "packings": within_range(settings, model, usable),
             "loading_ranges": loading_ranges(settings, model, runs),
             "lacking": lacking,
-            "settles": settled_by_hydraulics(settings),
+            "hydraulic_specs": hydraulic_specs(settings),
             "pilot_runs": runs,
             "pilot_htu": measured_htu,
             "inlet_air": by_mass(inlet_air, context, "inlet_air"),
         }
 
     @classmethod
-    def swaps(cls, settings: Settings, periods: Sequence[UnitKeys]) -> Iterator[Swap]:
+    def as_built_settings(cls, settings: Settings, periods: Sequence[UnitKeys]) -> Iterator[AsBuiltSetting]:
         air = largest(periods, "air_flow", dim.FLOW)
-        yield Swap("air_to_water", "air_flow", air)
-        for fixed, decided in settled_by_hydraulics(settings).items():
+        yield AsBuiltSetting("air_to_water", "air_flow", air)
+        for fixed, decided in hydraulic_specs(settings).items():
             size = (
                 ("diameter", largest(periods, "diameter", dim.LENGTH)) if decided == "diameter" else ("air_flow", air)
             )
-            yield Swap(fixed, *size)
+            yield AsBuiltSetting(fixed, *size)
 
     @classmethod
     def transfer_setting(cls, settings: Settings) -> tuple[str, float, str]:
@@ -101,14 +101,14 @@ class PackedColumn(Aerator):
         return shell_height(low, settings), shell_height(high, settings)
 
     def overall_height(self) -> Value:
-        return shell_height(self.setting["height"], self.setting)
+        return shell_height(self.symbols["height"], self.symbols)
 
     def build(self) -> None:
-        setting = self.setting
+        symbols = self.symbols
         water = self.receive()
         flow = self.throughput(water)
-        ratio = setting["air_to_water"]
-        section = self.let_positive("section", setting["columns"] * math.pi / 4 * setting["diameter"] ** 2, _SECTION)
+        ratio = symbols["air_to_water"]
+        section = self.let_positive("section", symbols["columns"] * math.pi / 4 * symbols["diameter"] ** 2, _SECTION)
         air_flow = self.air_supply(flow)
         bed = self._bed(water, flow, air_flow, section)
         flooding = self._hydraulics(bed)
@@ -118,13 +118,13 @@ class PackedColumn(Aerator):
         kla_at = self._kla(bed, water, henry)
         kla = self.let_each_positive("kla_by_solute", {name: kla_at(name, each) for name, each in henry.items()}, _KLA)
         htu = {name: flow / section / kla[name] for name in kla}
-        counted = setting["height"] / setting["height_safety_factor"]
+        counted = symbols["height"] / symbols["height_safety_factor"]
         ntu = self.let_each_positive(
             "ntu", {name: counted * section * kla[name] / flow for name in kla}, _TRANSFER_UNITS
         )
         factor = self.let_each("stripping_factor", {name: henry[name] * ratio for name in kla})
         remaining = {name: countercurrent(factor[name], ntu[name]) for name in kla}
-        course = self.countercurrent_course(water, lambda name, each: counted * section * kla_at(name, each) / flow)
+        course = self.countercurrent_ph_profile(water, lambda name, each: counted * section * kla_at(name, each) / flow)
         self.strip(water, remaining, air_flow, self._inlet_air(henry), course=course)
 
         self.outputs["gas_loading_kg_per_m2_per_s"] = bed.gas_loading
@@ -133,7 +133,7 @@ class PackedColumn(Aerator):
         self._start_size(bed, section, flooding)
         self._start_air(water, henry)
 
-    def _bed(self, water: Water, flow: Value, air_flow: Value, section: Value) -> Bed:
+    def _bed(self, water: StreamState, flow: Value, air_flow: Value, section: Value) -> Bed:
         liquid = water_at(water.temperature)
         air = air_at(water.temperature, water.pressure)
         held = {name: self.let_positive(f"water_{name}", getattr(liquid, name), ends) for name, ends in _WATER.items()}
@@ -143,15 +143,15 @@ class PackedColumn(Aerator):
         return Bed(self._packing(), liquid, air, *self.let_each_positive("loading", loadings, _LOADING).values())
 
     def _inlet_air(self, henry: dict[str, Value]) -> dict[str, tuple[Value, Value]]:
-        return {name: (level, level / 1000 / henry[name]) for name, level in self.setting["inlet_air"].items()}
+        return {name: (level, level / 1000 / henry[name]) for name, level in self.symbols["inlet_air"].items()}
 
     def _packing(self) -> Packing:
-        options = self.setting["packings"]
+        options = self.symbols["packings"]
         if len(options) == 1:
             return options[0]
         choice = self.choose("packing", [option.name for option in options])
         self.outputs["packing"] = sum(index * weight for index, weight in enumerate(choice.weights))
-        model = MODELS.get(self.given["mass_transfer"], MODELS["onda"])
+        model = MODELS.get(self.settings["mass_transfer"], MODELS["onda"])
         blended = {
             name: self.blend(f"packing_{name}", choice, [getattr(option, name) for option in options])
             for name in ("size", "specific_area", "packing_factor", "critical_tension", "onda_gas", *model.needs)
@@ -163,22 +163,22 @@ class PackedColumn(Aerator):
 
         Each of the three follows from the size, unless the case fixes it and so decides the size.
         """
-        setting, factor, ratio = self.setting, bed.packing.packing_factor, self.setting["air_to_water"]
+        symbols, factor, ratio = self.symbols, bed.packing.packing_factor, self.symbols["air_to_water"]
         flooding = bed.gas_loading / hydraulics.flooding_gas_loading(ratio, factor, bed.water, bed.air)
         abscissa = hydraulics.flow_parameter(ratio, bed.water, bed.air)
         ordinate = hydraulics.capacity(bed.gas_loading, factor, bed.water, bed.air)
         residuals = {
-            "liquid_loading": log(setting["liquid_loading"]) - log(bed.liquid_loading),
-            "flooding": log(setting["flooding"]) - log(magnitude(flooding)),
-            "pressure_gradient": hydraulics.eckert_log_capacity(setting["pressure_gradient"], abscissa) - log(ordinate),
+            "liquid_loading": log(symbols["liquid_loading"]) - log(bed.liquid_loading),
+            "flooding": log(symbols["flooding"]) - log(magnitude(flooding)),
+            "pressure_gradient": hydraulics.eckert_log_capacity(symbols["pressure_gradient"], abscissa) - log(ordinate),
         }
-        outcomes = [self.given["settles"].get(name, name) for name in residuals]
+        outcomes = [self.settings["hydraulic_specs"].get(name, name) for name in residuals]
         causes = [name for name in _SHAPING if name not in outcomes]
         for outcome, residual in zip(outcomes, residuals.values(), strict=True):
             self.solve_for(self.derive(outcome, causes), residual, start=1.0)
 
-        sizes_across = setting["diameter"] / bed.packing.size
-        least = setting["least_diameter_ratio"]
+        sizes_across = symbols["diameter"] / bed.packing.size
+        least = symbols["least_diameter_ratio"]
         by_hydraulics = "diameter" in outcomes
         behind = self.variables_behind(*(causes if by_hydraulics else ("diameter", "packing")))
         self.require(
@@ -188,39 +188,41 @@ class PackedColumn(Aerator):
 
     def _keep_in_range(self, bed: Bed) -> None:
         """Limits from the correlation's range, where the settings that decide a loading are free, and from practice."""
-        setting = self.setting
-        model = MODELS.get(self.given["mass_transfer"])
+        symbols = self.symbols
+        model = MODELS.get(self.settings["mass_transfer"])
         size = ("columns", "diameter")
         air = ("air_to_water", "air_flow")
         deciding = (
-            dict.fromkeys(("liquid", "gas"), _SHAPING) if self.given["settles"] else {"liquid": size, "gas": size + air}
+            dict.fromkeys(("liquid", "gas"), _SHAPING)
+            if self.settings["hydraulic_specs"]
+            else {"liquid": size, "gas": size + air}
         )
-        for phase, ends in setting["loading_ranges"].items():
+        for phase, ends in symbols["loading_ranges"].items():
             name = f"{phase} loading ({model.title if model else 'pilot'})"
             loading = bed.liquid_loading if phase == "liquid" else bed.gas_loading
             for bound, is_max in zip(ends, (False, True), strict=True):
                 if bound is not None and (behind := self.variables_behind(*deciding[phase])):
                     self.require(Limit(name, loading, bound, is_max, "range", "kg/m2/s", True), behind)
         if (
-            self.given["extrapolate"] == IF_NEEDED
-            and self.given["mass_transfer"] == "onda"
+            self.settings["extrapolate"] == IF_NEEDED
+            and self.settings["mass_transfer"] == "onda"
             and "packing" in self.choices
         ):
             self.require(Limit("packing size (Onda)", bed.packing.size, ONDA_LARGEST_PACKING, True, "range", "m"))
-        if self.given["practice"]:
-            for rule in practice.us_rules(bed.liquid_loading, bed.water.density, setting["air_to_water"]):
+        if self.settings["practice"]:
+            for rule in practice.us_rules(bed.liquid_loading, bed.water.density, symbols["air_to_water"]):
                 self.require(rule)
 
-    def _kla(self, bed: Bed, water: Water, henry: dict[str, Value]) -> Transfer:
+    def _kla(self, bed: Bed, water: StreamState, henry: dict[str, Value]) -> Transfer:
         """KLa, for a solute with a given Henry constant."""
-        setting = self.setting
-        model = MODELS.get(self.given["mass_transfer"], MODELS["onda"])
+        symbols = self.symbols
+        model = MODELS.get(self.settings["mass_transfer"], MODELS["onda"])
         area = self.outputs["wetted_area_m2_per_m3"] = self.let_positive("wetted_area", model.area(bed), _AREA)
         speed = bed.liquid_loading / bed.water.density
-        measured = {name: speed / htu for name, htu in setting["pilot_htu"].items()}
+        measured = {name: speed / htu for name, htu in symbols["pilot_htu"].items()}
 
         def correlated(name: str, constant: Value) -> Value:
-            compound = setting["compounds"][name]
+            compound = symbols["compounds"][name]
             temperature = water.temperature
             in_water = compound.liquid_diffusivity(temperature)
             in_air = compound.gas_diffusivity(temperature, water.pressure)
@@ -231,30 +233,30 @@ class PackedColumn(Aerator):
                 return measured[name]
             for first in measured:  # a solute that the pilot did not measure keeps Onda's ratio to one that it did
                 return correlated(name, constant) * measured[first] / correlated(first, henry[first])
-            if self.given["mass_transfer"] == "measured":
-                return speed / setting["htu"] if self.given["htu"] else setting["kla"]
+            if self.settings["mass_transfer"] == "measured":
+                return speed / symbols["htu"] if self.settings["htu"] else symbols["kla"]
             return correlated(name, constant)
 
-        return lambda name, constant: setting["kla_factor"] * unscaled(name, constant)
+        return lambda name, constant: symbols["kla_factor"] * unscaled(name, constant)
 
-    def _equip(self, water: Water, bed: Bed, air_flow: Value, section: Value) -> None:
-        setting = self.setting
-        columns = setting["columns"]
-        diameter = setting["diameter"]
-        height = setting["height"]
-        drop = setting["pressure_gradient"] * height + setting["fittings_loss"] * (air_flow / section) ** 2
+    def _equip(self, water: StreamState, bed: Bed, air_flow: Value, section: Value) -> None:
+        symbols = self.symbols
+        columns = symbols["columns"]
+        diameter = symbols["diameter"]
+        height = symbols["height"]
+        drop = symbols["pressure_gradient"] * height + symbols["fittings_loss"] * (air_flow / section) ** 2
         drawn = self.drive_air("blower", hydraulics.blower_power(air_flow, water.pressure, drop, 1), columns)
         overall = self.overall_height()
         volume = section * height
-        head = overall if self.given["extra_head"] is None else height + setting["extra_head"]
-        built = columns + setting["standby"]
-        self.stands_already = self.given["existing"]
+        head = overall if self.settings["extra_head"] is None else height + symbols["extra_head"]
+        built = columns + symbols["standby"]
+        self.stands_already = self.settings["existing"]
         self.install("shells", "shell", built, diameter=diameter, height=overall)
         self.install("internals", "internals", built, diameter=diameter)
-        options = {"options": setting["packings"], "choice": self.choices.get("packing")}
+        options = {"options": symbols["packings"], "choice": self.choices.get("packing")}
         self.install("packing", "packing", built, volume=volume / columns, **options)
         self.install("blowers", "column_fan", built, air_flow=air_flow / columns, pressure=drop, power=drawn / columns)
-        self.install_pump("pumps", self.working_flow, head, bed.water.density, columns, setting["standby"])
+        self.install_pump("pumps", self.working_flow, head, bed.water.density, columns, symbols["standby"])
         self.needs_site = not self.stands_already
         self.outputs |= {"pressure_drop_Pa": drop, "packed_volume_m3": volume, "extra_head_m": head - height}
 
@@ -262,16 +264,16 @@ class PackedColumn(Aerator):
         """Columns of 2.7 m that run at half of flooding."""
         roomy = section * flooding / 0.5
         self.start_at("columns", roomy / (math.pi / 4 * 2.7**2))
-        self.start_at("diameter", (roomy / self.setting["columns"] / (math.pi / 4)) ** 0.5)
+        self.start_at("diameter", (roomy / self.symbols["columns"] / (math.pi / 4)) ** 0.5)
         self.start_at("height", 6.0)
         self.start_at("liquid_loading", bed.liquid_loading)
         self.start_at("flooding", flooding)
         self.start_at("pressure_gradient", 400 * flooding**2)
 
-    def _start_air(self, water: Water, henry: dict[str, Value]) -> None:
+    def _start_air(self, water: StreamState, henry: dict[str, Value]) -> None:
         """Enough air for a stripping factor of 3 (Huang & Shang), weighted toward the stubborn solutes."""
         weights = {name: water.solutes[name] ** 2 + 1e-12 for name in henry if name not in (AMMONIA, CO2)}
-        if "air_to_water" in self.given["settles"].values():
+        if "air_to_water" in self.settings["hydraulic_specs"].values():
             self.start_at("air_to_water", 30.0)
         elif weights:
             ratio = 3 * sum(weights[name] / henry[name] for name in weights) / sum(weights.values())
@@ -279,20 +281,20 @@ class PackedColumn(Aerator):
 
     def describe(self, report: Report, details: bool) -> None:
         super().describe(report, details)
-        packing = self.given["packings"][round(report["packing"] or 0)]
+        packing = self.settings["packings"][round(report["packing"] or 0)]
         report["packing"] = packing.name
         report |= datasheet.packing_facts(packing) | datasheet.mechanical(report)
         report |= {"extrapolate": report["extrapolate"] is True, "us_practice": practice.checked(report)}
-        if self.given["pilot_runs"]:
-            report["pilot"] = [dict(run) for run in self.given["pilot_runs"]]
+        if self.settings["pilot_runs"]:
+            report["pilot"] = [dict(run) for run in self.settings["pilot_runs"]]
         if details:
             report["profile"] = datasheet.profiles(report)
 
     def review(self, report: Report) -> Iterator[str]:
         yield from super().review(report)
-        yield from datasheet.review(report, self.given)
-        if self.given["pilot_runs"]:
-            yield from pilot.review(self.given["pilot_runs"], report)
+        yield from datasheet.review(report, self.settings)
+        if self.settings["pilot_runs"]:
+            yield from pilot.review(self.settings["pilot_runs"], report)
 
     def caveats(self, report: Report) -> Iterator[str]:
         yield from super().caveats(report)

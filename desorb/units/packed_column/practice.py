@@ -1,7 +1,7 @@
 """The design rules of US states for packed towers."""
 
 from desorb.blocks.adjustable import TOLERANCE
-from desorb.blocks.part import Limit
+from desorb.blocks.equations import Limit
 from desorb.blocks.unit import Report
 from desorb.core.algebra import Value
 from desorb.core.dimensions import FOOT

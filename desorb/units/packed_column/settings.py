@@ -98,7 +98,7 @@ FIELDS: Mapping[str, Field] = {
 }
 
 
-def settled_by_hydraulics(settings: Settings) -> dict[str, str]:
+def hydraulic_specs(settings: Settings) -> dict[str, str]:
     """For each hydraulic quantity that the case fixes, the setting that it decides."""
     spare = [name for name in ("diameter", "air_to_water") if settings[name].is_open]
     if settings["air_flow"]:

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from desorb.blocks.formation import ALL_CHLOROFORM, HOUR, outside_wtp, thm_shares, without_earlier_acids, wtp_conditions
 from desorb.blocks.registry import register
-from desorb.blocks.streams import Water
-from desorb.blocks.unit import Context, Report, Swap, Unit, largest, outside
+from desorb.blocks.streams import StreamState
+from desorb.blocks.unit import AsBuiltSetting, Context, Report, Unit, largest, outside
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value, exp, log, magnitude
 from desorb.core.errors import CaseError
@@ -44,25 +44,27 @@ class ThmReactor(Unit):
         return settings | {"speciation": settings["speciation"] and thm_shares(settings["speciation"], context)}
 
     @classmethod
-    def swaps(cls, settings: Settings, periods: Sequence[UnitKeys]) -> Iterator[Swap]:
+    def as_built_settings(cls, settings: Settings, periods: Sequence[UnitKeys]) -> Iterator[AsBuiltSetting]:
         if settings["residence_time"] and len(periods) == 1:  # times by period need not fit one volume
-            yield Swap("residence_time", "volume", largest(periods, "volume", dim.VOLUME))
+            yield AsBuiltSetting("residence_time", "volume", largest(periods, "volume", dim.VOLUME))
 
     def build(self) -> None:
-        setting = self.setting
+        symbols = self.symbols
         water = self.receive()
         flow = self.throughput(water)
-        time = setting["volume"] / flow if self.given["volume"] else setting["residence_time"]
+        time = symbols["volume"] / flow if self.settings["volume"] else symbols["residence_time"]
         self.outputs |= {"residence_time_s": time, "volume_m3": time * flow}
-        dose = setting["chlorine_dose"] if self.given["chlorine_dose"] else 0
+        dose = symbols["chlorine_dose"] if self.settings["chlorine_dose"] else 0
         entering = {name: water.solutes.get(name, 0) for name in ("TOC", "chlorine", "bromide")}
         entering["chlorine"] = entering["chlorine"] + dose
 
-        conditions = wtp_conditions(water, entering, time, setting["uv254"])
-        react = self._mixed_flow if self.given["model"] == "mixed_flow" else self._wtp
+        conditions = wtp_conditions(water, entering, time, symbols["uv254"])
+        react = self._mixed_flow if self.settings["model"] == "mixed_flow" else self._wtp
         total, used, left = react(water, conditions)
         total = self.let("thm_formed", total)
-        shares = self.let_each("share", setting["speciation"] or formation.wtp_shares(self.given["water"], conditions))
+        shares = self.let_each(
+            "share", symbols["speciation"] or formation.wtp_shares(self.settings["water"], conditions)
+        )
 
         formed = {name: total * shares[name] for name in THMS}
         if "HAA5_formed_ug_per_L" in self.outputs:
@@ -78,24 +80,28 @@ class ThmReactor(Unit):
         self.outputs |= {"TTHM_formed_ug_per_L": total, "speciation": shares}
 
     def _equip(self, flow: Value, time: Value) -> None:
-        if self.given["chlorine_dose"]:
-            self.consumption["chlorine"] = 1e-6 * self.setting["chlorine_dose"] * flow
-        if not self.given["existing"]:
+        if self.settings["chlorine_dose"]:
+            self.consumption["chlorine"] = 1e-6 * self.symbols["chlorine_dose"] * flow
+        if not self.settings["existing"]:
             self.install("tank", "tank", volume=time * flow)
             self.needs_site = True
 
     def _constant(self, name: str, temperature: Value) -> Value:
         """A constant of the mixed-flow model, per hour."""
-        if self.given[name] is not None:
-            return self.setting[name] * (1 if name == "rate_constant" else HOUR)
-        return formation.athens_constant(self.given["kinetics"], name, temperature) if self.given["kinetics"] else 0.0
+        if self.settings[name] is not None:
+            return self.symbols[name] * (1 if name == "rate_constant" else HOUR)
+        return (
+            formation.athens_constant(self.settings["kinetics"], name, temperature)
+            if self.settings["kinetics"]
+            else 0.0
+        )
 
     def _mixed_flow(
-        self, water: Water, conditions: dict[str, Value]
+        self, water: StreamState, conditions: dict[str, Value]
     ) -> tuple[Value, dict[str, Value], dict[str, Value]]:
         """ug/L of THMs formed, and the share of each reactant that is used and that is left."""
         hours = conditions["hours"]
-        constants = {name: self.setting[name] for name in ("toc_order", "halogen_order", "thm_yield")}
+        constants = {name: self.symbols[name] for name in ("toc_order", "halogen_order", "thm_yield")}
         constants |= {
             name: self._constant(name, water.temperature) for name in ("rate_constant", "halogen_loss", "settling")
         }
@@ -122,24 +128,26 @@ class ThmReactor(Unit):
             {name: 1 / depletion[source] for name, source in pool.items()},
         )
 
-    def _wtp(self, water: Water, conditions: dict[str, Value]) -> tuple[Value, dict[str, Value], dict[str, Value]]:
-        setting = self.setting
-        kind = self.given["water"]
-        if self.given["first_dose"]:
-            conditions["chlorine"] = setting["first_dose"] / 1000
+    def _wtp(
+        self, water: StreamState, conditions: dict[str, Value]
+    ) -> tuple[Value, dict[str, Value], dict[str, Value]]:
+        symbols = self.symbols
+        kind = self.settings["water"]
+        if self.settings["first_dose"]:
+            conditions["chlorine"] = symbols["first_dose"] / 1000
         hours = conditions["hours"]
         moments = {"outlet": (1, conditions)}
-        if self.given["prior_contact_time"]:
-            moments["inlet"] = (-1, conditions | {"hours": setting["prior_contact_time"] / HOUR})
-            conditions["hours"] = hours + setting["prior_contact_time"] / HOUR
+        if self.settings["prior_contact_time"]:
+            moments["inlet"] = (-1, conditions | {"hours": symbols["prior_contact_time"] / HOUR})
+            conditions["hours"] = hours + symbols["prior_contact_time"] / HOUR
         total = sum(sign * formation.wtp_formed(TTHM, kind, then) for sign, then in moments.values())
         if HAA5 in self.solutes:
             acids = sum(sign * formation.wtp_formed(HAA5, kind, then) for sign, then in moments.values())
-            self.outputs["HAA5_formed_ug_per_L"] = self.let("haa_formed", acids / setting["haa_divisor"])
+            self.outputs["HAA5_formed_ug_per_L"] = self.let("haa_formed", acids / symbols["haa_divisor"])
         decay: Value = 0.0
-        if self.given["halogen_loss"] is not None:
-            decay = setting["halogen_loss"] * HOUR * hours
-        elif self.given["uv254"]:
+        if self.settings["halogen_loss"] is not None:
+            decay = symbols["halogen_loss"] * HOUR * hours
+        elif self.settings["uv254"]:
             least = formation.wtp_least_decay(kind)
             for name, (sign, then) in moments.items():
                 excess = self.positive(f"decay_to_{name}")
@@ -148,37 +156,37 @@ class ThmReactor(Unit):
                     excess, log(magnitude((least + excess) / step)), formation.wtp_decay_step(50.0, kind, then)
                 )
                 decay = decay + sign * (least + excess)
-        return total / setting["divisor"], {"chlorine": 1 - exp(-decay)}, {"chlorine": exp(-decay)}
+        return total / symbols["divisor"], {"chlorine": 1 - exp(-decay)}, {"chlorine": exp(-decay)}
 
     def review(self, report: Report) -> Iterator[str]:
         inlet = report["inlet"]
-        given = self.given
+        settings = self.settings
         celsius = inlet["temperature_K"] - FREEZING
         solutes = inlet["solutes_ug_per_L"]
-        if not given["speciation"] and not solutes.get("bromide"):
+        if not settings["speciation"] and not solutes.get("bromide"):
             yield ALL_CHLOROFORM
-        if given["kinetics"]:
-            plant = given["kinetics"]
+        if settings["kinetics"]:
+            plant = settings["kinetics"]
             yield from outside(
                 "temperature", celsius, *formation.athens_fit(plant)[0], "degC", f"the {plant} constants"
             )
             hours = report["residence_time_s"] / HOUR
             yield from outside("the residence time", hours, 3.5, 4, "h", "the Athens plants")
-        if given["model"] == "epa_wtp" and given["halogen_loss"] is None and not given["uv254"]:
+        if settings["model"] == "epa_wtp" and settings["halogen_loss"] is None and not settings["uv254"]:
             yield "chlorine is carried through with no decay. Give `halogen_loss` or `uv254` before relying on it."
-        if given["model"] == "epa_wtp" or (not given["speciation"] and solutes.get("bromide")):
-            chlorine = given["first_dose"] or solutes.get("chlorine", 0) + (report["chlorine_dose_ug_per_L"] or 0)
-            contact_time = report["residence_time_s"] + (given["prior_contact_time"] or 0)
-            yield from outside_wtp(inlet, given["water"], chlorine, contact_time)
+        if settings["model"] == "epa_wtp" or (not settings["speciation"] and solutes.get("bromide")):
+            chlorine = settings["first_dose"] or solutes.get("chlorine", 0) + (report["chlorine_dose_ug_per_L"] or 0)
+            contact_time = report["residence_time_s"] + (settings["prior_contact_time"] or 0)
+            yield from outside_wtp(inlet, settings["water"], chlorine, contact_time)
 
     def caveats(self, report: Report) -> Iterator[str]:
-        if self.given["model"] == "epa_wtp":
-            yield from without_earlier_acids(report["inlet"], self.given["prior_contact_time"])
+        if self.settings["model"] == "epa_wtp":
+            yield from without_earlier_acids(report["inlet"], self.settings["prior_contact_time"])
 
     def ph_caveats(self, report: Report) -> Iterator[str]:
-        if self.given["chlorine_dose"]:
+        if self.settings["chlorine_dose"]:
             yield "adds chlorine with no change of pH, though the gas lowers it and hypochlorite raises it"
 
     @property
     def misses_acids(self) -> bool:
-        return self.given["model"] != "epa_wtp"
+        return self.settings["model"] != "epa_wtp"

@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from desorb.blocks.buffering import Acidity, held_constants
-from desorb.blocks.part import Part
-from desorb.blocks.streams import IONISING_MASSES, Water
+from desorb.blocks.equations import EquationBlock
+from desorb.blocks.streams import IONISING_MASSES, StreamState
 from desorb.core.algebra import Value, exp, magnitude
 from desorb.properties import carbonate
 from desorb.properties.carbonate import Constants, Totals
@@ -20,7 +20,7 @@ _MILLIMOLE = 1000 * carbonate.DIOXIDE  # ug/L of CO2
 
 
 @dataclass(frozen=True)
-class Course:
+class PhProfile:
     remaining: dict[str, Value]  # of sulfide and ammonia
     dioxide_lost: Value = None  # ug/L, if it is not stripped as an inert gas
 
@@ -32,44 +32,46 @@ def neutral_share(name: str, constants: Constants, hydrogen: Value) -> Value:
 class Contact:
     """Buffered water on its way through one unit. `floor` is the ug/L of CO2 in equilibrium with the air."""
 
-    def __init__(self, part: Part, water: Water, compounds: Mapping[str, Compound], floor: Value) -> None:
-        self._part = part
+    def __init__(
+        self, block: EquationBlock, water: StreamState, compounds: Mapping[str, Compound], floor: Value
+    ) -> None:
+        self._block = block
         self._water = water
         self._floor = floor
-        self._constants = held_constants(part, "entering", water)
+        self._constants = held_constants(block, "entering", water)
         self._inlet = water.totals
-        self._calcium = part.let("entering_calcium", self._constants.free_calcium(water.hydrogen, self._inlet))
+        self._calcium = block.let("entering_calcium", self._constants.free_calcium(water.hydrogen, self._inlet))
         self._gases = [name for name in IONISING_MASSES if name in compounds]
         neutral = {name: compounds[name].neutral_henry(water.temperature) for name in (*self._gases, CO2)}
-        self._neutral = part.let_each_positive("neutral_henry", neutral, (1e-15, 1e6))
+        self._neutral = block.let_each_positive("neutral_henry", neutral, (1e-15, 1e6))
 
     def _henry(self, name: str, hydrogen: Value) -> Value:
         return self._neutral[name] * neutral_share(name, self._constants, hydrogen)
 
-    def _settle(self, acidity: Acidity, carbon: Value, left: Mapping[str, Value]) -> None:
+    def _balance_charge(self, acidity: Acidity, carbon: Value, left: Mapping[str, Value]) -> None:
         inlet = self._inlet
         ammonia = inlet.ammonia * left.get(AMMONIA, 1)
         totals = Totals(
             inlet.alkalinity - inlet.ammonia + ammonia, carbon, 0.0, inlet.sulfide * left.get(H2S, 1), ammonia
         )
-        acidity.settle(self._constants, totals, self._calcium, self._water.hydrogen)
+        acidity.balance_charge(self._constants, totals, self._calcium, self._water.hydrogen)
 
-    def countercurrent(self, air_to_water: Value, transfer_units: Transfer) -> Course:
+    def countercurrent(self, air_to_water: Value, transfer_units: Transfer) -> PhProfile:
         """In sections, each at the pH of its middle. Bicarbonate is too slow to give up CO2 on the way."""
-        part = self._part
-        acidities = [Acidity(part, f"section_{number}") for number in range(_SECTIONS)]  # from the top
+        block = self._block
+        acidities = [Acidity(block, f"section_{number}") for number in range(_SECTIONS)]  # from the top
         passed = {name: self._passed(name, acidities, air_to_water, transfer_units) for name in self._gases}
         factor = self._neutral[CO2] * air_to_water
-        units = part.let("dioxide_units", transfer_units(CO2, self._neutral[CO2]))
+        units = block.let("dioxide_units", transfer_units(CO2, self._neutral[CO2]))
         excess = (self._water.solutes[CO2] - self._floor) / _MILLIMOLE
         left: dict[str, Value] = dict.fromkeys(self._gases, 1.0)
         for number, acidity in enumerate(acidities):
             below = 1 - (number + 0.5) / _SECTIONS
             dioxide_left = (countercurrent(factor, units) + 1e-15) / (countercurrent(factor, units * below) + 1e-15)
             middle = {name: left[name] * magnitude(passed[name][number]) ** 0.5 for name in left}
-            self._settle(acidity, self._inlet.carbon - excess * (1 - dioxide_left), middle)
+            self._balance_charge(acidity, self._inlet.carbon - excess * (1 - dioxide_left), middle)
             left = {name: left[name] * passed[name][number] for name in left}
-        return Course(left)
+        return PhProfile(left)
 
     def _passed(
         self, name: str, acidities: Sequence[Acidity], air_to_water: Value, transfer_units: Transfer
@@ -80,37 +82,39 @@ class Contact:
         for number in reversed(range(_SECTIONS)):
             label = f"{name}_{number}"
             henry = self._henry(name, acidities[number].hydrogen)
-            factor = self._part.let_positive(f"factor_{label}", henry * air_to_water, (1e-20, 1e12))
-            units = self._part.let_positive(f"units_{label}", transfer_units(name, henry) / _SECTIONS, (1e-25, 1e12))
-            clean = self._part.let(f"in_clean_air_{label}", countercurrent(factor, units))
+            factor = self._block.let_positive(f"factor_{label}", henry * air_to_water, (1e-20, 1e12))
+            units = self._block.let_positive(f"units_{label}", transfer_units(name, henry) / _SECTIONS, (1e-25, 1e12))
+            clean = self._block.let(f"in_clean_air_{label}", countercurrent(factor, units))
             share = clean / magnitude(1 - (1 - reaching_bottom) * (1 - clean) / factor)
-            shares.insert(0, self._part.let_positive(f"passed_{label}", share, (1e-35, 10.0)))
+            shares.insert(0, self._block.let_positive(f"passed_{label}", share, (1e-35, 10.0)))
             reaching_bottom = reaching_bottom * shares[0]
         return shares
 
-    def mixed(self, clearance: Transfer, steps: Sequence[Value], is_batch: bool = False) -> Course:
+    def mixed(self, clearance: Transfer, steps: Sequence[Value], is_batch: bool = False) -> PhProfile:
         """At equilibrium throughout. Each step has its share of the clearance, as a mixed stage or a span of time."""
-        part = self._part
+        block = self._block
         carbon = self._inlet.carbon
         before = self._water.hydrogen
-        whole = part.let("dioxide_clearance", clearance(CO2, self._neutral[CO2]))
+        dioxide_clearance = block.let("dioxide_clearance", clearance(CO2, self._neutral[CO2]))
         floor = self._floor / _MILLIMOLE
         left: dict[str, Value] = dict.fromkeys(self._gases, 1.0)
         for number, step in enumerate(steps):
-            acidity = Acidity(part, f"step_{number}")
+            acidity = Acidity(block, f"step_{number}")
             during = magnitude(before * acidity.hydrogen) ** 0.5 if is_batch else acidity.hydrogen
             cleared = {name: step * clearance(name, self._henry(name, during)) for name in left}
             left = {name: left[name] * (exp(-each) if is_batch else 1 / (1 + each)) for name, each in cleared.items()}
             left = {name: self._held(f"left_{name}_{number}", each) for name, each in left.items()}
-            swept = self._as_one_stage(step * whole, carbon, during) if is_batch else step * whole
+            swept = (
+                self._as_one_stage(step * dioxide_clearance, carbon, during) if is_batch else step * dioxide_clearance
+            )
             free = self._constants.shares(acidity.hydrogen, self._calcium)[0]
             carbon = self._held(f"carbon_{number}", (carbon + swept * floor) / (1 + swept * free))
-            self._settle(acidity, carbon, left)
+            self._balance_charge(acidity, carbon, left)
             before = acidity.hydrogen
-        return Course(left, (self._inlet.carbon - carbon) * _MILLIMOLE)
+        return PhProfile(left, (self._inlet.carbon - carbon) * _MILLIMOLE)
 
     def _held(self, name: str, amount: Value) -> Value:
-        return self._part.let_positive(name, amount, (1e-35, 1e9))
+        return self._block.let_positive(name, amount, (1e-35, 1e9))
 
     def _as_one_stage(self, clearance: Value, carbon: Value, hydrogen: Value) -> Value:
         """The clearance with which a mixed stage does what a batch does with this one: c (e^x - 1) / x, as a series.

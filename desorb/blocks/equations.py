@@ -1,0 +1,247 @@
+"""A Pyomo block that remembers what each of its equations is for.
+
+Any NLP solver can use its variables and constraints as they stand. The records kept beside them
+give the starting point, and let desorb's own solver eliminate every explicit variable.
+"""
+
+from collections.abc import Container, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+import pyomo.core as pyo
+from pyomo.core.base.block import ScalarBlock
+from pyomo.core.base.constraint import ConstraintData
+from pyomo.core.base.param import ScalarParam
+from pyomo.core.base.var import VarData
+
+from desorb.core import released, trees
+from desorb.core.algebra import Value, exp, log, magnitude
+from desorb.core.fields import Settings
+from desorb.core.results.run import LimitKind
+from desorb.core.trees import Tree
+
+# The bounds of a positive variable that has no others. HUGE is finite for interval arithmetic, but Ipopt takes it
+# for no bound; a far bound that it heeded would spoil its barrier.
+TINY = 1e-12
+HUGE = 1e20
+
+
+def plain(var: VarData) -> Value:
+    """A variable as a pure number in its own unit, which is what the correlations take."""
+    unit = var.get_units()
+    return var if unit is None else var / unit
+
+
+@dataclass
+class Unknown:
+    """A positive variable that an implicit equation settles."""
+
+    var: VarData
+    residual: Value
+    start: Value
+
+
+@dataclass
+class Decision:
+    """A variable that the optimiser may set, unless it is fixed."""
+
+    name: str
+    var: VarData
+    start: Value
+    is_integer: bool = False
+    positive: bool = True
+
+
+@dataclass
+class Choice:
+    """One of several options. Weights of 0 or 1 pick it; weights in between relax it."""
+
+    name: str
+    labels: tuple[str | float, ...]
+    weights: tuple[VarData, ...]
+
+
+@dataclass
+class Limit:
+    """An inequality. Its kind is `quality`, `given` (by the user), `engineering`, a model's `range`, or `internal`."""
+
+    name: str
+    actual: Value
+    bound: Value
+    is_max: bool
+    kind: LimitKind
+    unit: str = ""
+    depends_on_flow: bool = False
+    is_index: bool = False  # a logarithm already, such as pH: it is compared by difference and not by ratio
+    is_reported: bool = True
+    presence: Value = None  # of a unit that is only partly there
+    constraint: ConstraintData = field(default=None, repr=False)
+    applies: "Applies | None" = field(default=None, repr=False)
+
+    @property
+    def ratio(self) -> Value:
+        return 1 + self.actual - self.bound if self.is_index else self.actual / self.bound
+
+    @property
+    def holds(self) -> bool:
+        return self.constraint.active and (self.applies is None or bool(self.applies()))
+
+
+class Applies(ScalarParam):
+    """1 while anything that governs a limit is free, and 0 once all of it is fixed.
+
+    The value is worked out when it is read, so no saved state can leave a limit switched off.
+    """
+
+    def __init__(self, governed_by: Sequence[VarData]) -> None:
+        super().__init__(mutable=True, initialize=1.0, within=pyo.Reals)
+        self.governed_by = governed_by
+
+    def __call__(self, exception: bool = True) -> float:
+        return float(not self.governed_by or any(not var.fixed for var in self.governed_by))
+
+
+class EquationBlock(ScalarBlock):
+    """`settings` holds the settings as numbers; `symbols` holds the same tree as mutable parameters."""
+
+    def __init__(self, given: Settings) -> None:
+        super().__init__(concrete=True)
+        self.settings = self._loaded = given
+        self._numbers = trees.split(given)[1]
+        self.parameter = pyo.Param(
+            range(len(self._numbers)), mutable=True, initialize=dict(enumerate(self._numbers)), within=pyo.Reals
+        )
+        self.symbols = trees.fill(given, iter(self.parameter.values()))
+        self.definitions: list[tuple[VarData, Value]] = []
+        self.defining: list[tuple[VarData, ConstraintData, float]] = []  # each with its equation and its scale
+        self.unknowns: list[Unknown] = []
+        self.decisions: dict[str, Decision] = {}
+        self.choices: dict[str, Choice] = {}
+        self.limits: list[Limit] = []
+        self.outputs: Tree = {}
+        self._blends: list[tuple[VarData, Sequence[Value]]] = []
+        self.equations = pyo.ConstraintList()
+
+    def update(self, given: Settings) -> None:
+        """Take new numbers for settings of the same shape."""
+        self.settings = given
+        if given == self._loaded:
+            return
+        numbers = trees.split(given)[1]
+        for index, (old, new) in enumerate(zip(self._numbers, numbers, strict=True)):
+            if old != new:
+                self.parameter[index].set_value(new)
+        self._loaded = given
+        self._numbers = numbers
+        self._bound_blends()
+
+    def numbers_in(self, given: Settings) -> Iterator[tuple[Value, Value]]:
+        """Each parameter or fixed variable, with the value that `update` would give it."""
+        return zip(self.parameter.values(), trees.split(given)[1], strict=True)
+
+    def let(self, name: str, expression: Value) -> Value:
+        """Name an expression, so that solvers evaluate it once."""
+        self.add_component(name, pyo.Expression(expr=expression))
+        return self.component(name)
+
+    def let_each(self, name: str, expressions: dict[str, Value]) -> dict[str, Value]:
+        self.add_component(name, pyo.Expression(list(expressions), initialize=expressions))
+        return dict(self.component(name).items())
+
+    def let_positive(self, name: str, expression: Value, within: tuple[float, float]) -> Value:
+        """As `let`, for a positive quantity that many equations use. It gets a variable, its logarithm.
+
+        That keeps the equations short and well scaled, which diagnostics and bounds tightening depend on.
+        """
+        return self.let(name, self._through_logarithm(name, expression, within))
+
+    def let_each_positive(
+        self, name: str, expressions: dict[str, Value], within: tuple[float, float]
+    ) -> dict[str, Value]:
+        return self.let_each(
+            name, {key: self._through_logarithm(f"{name}_{key}", each, within) for key, each in expressions.items()}
+        )
+
+    def _through_logarithm(self, name: str, expression: Value, within: tuple[float, float]) -> Value:
+        low, high = map(log, within)
+        var = pyo.Var(bounds=(low, high), initialize=(low + high) / 2)
+        self.add_component(f"log_{name}", var)
+        self.define(var, log(magnitude(expression)))
+        return exp(var)
+
+    def positive(self, name: str) -> VarData:
+        """A new positive variable without a unit."""
+        self.add_component(name, pyo.Var(bounds=(TINY, HUGE), initialize=1.0))
+        return self.component(name)
+
+    def define(self, var: VarData, expression: Value, scale: float = 1) -> None:
+        """var = expression, in the variable's own unit. `scale` multiplies both sides."""
+        self.definitions.append((var, expression))
+        self.equations.add(scale * plain(var) == scale * expression)
+        self.defining.append((var, self.equations[len(self.equations)], scale))
+
+    def solve_for(self, var: VarData, residual: Value, start: Value) -> None:
+        """Let residual = 0 settle a positive variable. Write it near 1 in size, as logarithms are."""
+        self.unknowns.append(Unknown(var, residual, start))
+        self.equations.add(residual == 0)
+
+    def require(self, limit: Limit, governed_by: Iterable[VarData] = ()) -> None:
+        """A limit that names what governs it holds only while some of that is free, so fixed values are honoured."""
+        ratio = limit.ratio
+        governed_by = tuple(governed_by)
+        self.limits.append(limit)
+        name = f"limit_{len(self.limits)}"
+        inequality = ratio <= 1 if limit.is_max else ratio >= 1
+        if governed_by:
+            applies = limit.applies = Applies(governed_by)
+            self.add_component(f"{name}_applies", applies)
+            inequality = applies * (ratio - 1 if limit.is_max else 1 - ratio) <= 1 - applies
+        limit.constraint = pyo.Constraint(expr=inequality, doc=limit.name)
+        self.add_component(name, limit.constraint)
+
+    def choose(self, name: str, labels: Sequence[str | float]) -> Choice:
+        weights = pyo.Var(range(len(labels)), bounds=(0, 1), initialize=1 / len(labels))
+        self.add_component(f"{name}_weight", weights)
+        self.add_component(f"{name}_weights_sum", pyo.Constraint(expr=sum(weights.values()) == 1))
+        self.choices[name] = Choice(name, tuple(labels), tuple(weights.values()))
+        return self.choices[name]
+
+    def blend(self, name: str, choice: Choice | None, values: Sequence[Value]) -> Value:
+        """The chosen option's positive value. Relaxed, it is the weighted geometric mean.
+
+        The correlations are close to power laws, so this relaxation stays close to the real options.
+        """
+        if choice is None:
+            return values[0]
+        var = self.positive(name)
+        self._blends.append((var, values))
+        self._bound_blends()
+        mean = sum(weight * log(value) for weight, value in zip(choice.weights, values, strict=True))
+        self.solve_for(var, log(var) - mean, exp(mean))
+        return var
+
+    def _bound_blends(self) -> None:
+        for var, values in self._blends:
+            numbers = [pyo.value(value) for value in values]
+            var.bounds = 0.999 * min(numbers), 1.001 * max(numbers)
+            var.set_value(min(max(var.value, var.lb), var.ub))
+
+    def follow(self, leader: "EquationBlock", except_for: Container[str] = ()) -> None:
+        """Take every free decision from a block of the same make."""
+        for name, decision in list(self.decisions.items()):
+            if not decision.var.fixed and name not in except_for:
+                self.define(self.decisions.pop(name).var, plain(leader.decisions[name].var))
+        for name in [name for name in self.choices if name not in except_for]:
+            self.component(f"{name}_weights_sum").deactivate()
+            for weight, led_by in zip(self.choices.pop(name).weights, leader.choices[name].weights, strict=True):
+                self.define(weight, led_by)
+
+    def evaluated(self) -> Tree:
+        """`outputs` at the variables' present values."""
+        return trees.with_leaves(self.outputs, (pyo.value(leaf) for leaf in trees.leaves(self.outputs)))
+
+
+released.alias_attributes(EquationBlock)
+
+
+def has_freedom(block: EquationBlock) -> bool:
+    return bool(block.choices) or any(not decision.var.fixed for decision in block.decisions.values())
