@@ -17,8 +17,8 @@ from benchmarks.random_cases import KINDS, Dice, Entry, treatment
 from desorb.cases.loading import load
 from desorb.optimization import ranges, sampling
 from desorb.optimization.compiled import program_for
-from desorb.optimization.goal import OBJECTIVES
-from desorb.optimization.program import FEASIBLE, Program
+from desorb.optimization.objective import OBJECTIVES
+from desorb.optimization.program import FEASIBLE, NonlinearProgram
 from desorb.optimization.search import Search, search
 from desorb.properties.compounds import THMS
 
@@ -61,7 +61,7 @@ def mixed_case(seed: int) -> Entry:
     return {"population": round(flow * 3e5), "units": units, "minimize": dice.choice(OBJECTIVES)}
 
 
-def evolved(program: Program, seed: int) -> float:
+def evolved(program: NonlinearProgram, seed: int) -> float:
     least = math.inf
 
     def merit(genes: np.ndarray) -> np.ndarray:
@@ -77,7 +77,7 @@ def evolved(program: Program, seed: int) -> float:
     return least
 
 
-def at_bounds(program: Program, ceiling: float) -> Iterator[tuple[str, float]]:
+def at_bounds(program: NonlinearProgram, ceiling: float) -> Iterator[tuple[str, float]]:
     lower, upper = program.lower.copy(), program.upper.copy()
     for place in program.settings:
         for side, ends in (("least", lower), ("most", upper)):

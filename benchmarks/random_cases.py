@@ -12,8 +12,8 @@ from desorb.cases.case import Case
 from desorb.cases.loading import load
 from desorb.optimization import sampling
 from desorb.optimization.compiled import program_for
-from desorb.optimization.goal import OBJECTIVES
-from desorb.optimization.program import Program
+from desorb.optimization.objective import OBJECTIVES
+from desorb.optimization.program import NonlinearProgram
 from desorb.optimization.selection import selections
 from desorb.properties import packings
 from desorb.properties.compounds import THMS
@@ -238,21 +238,21 @@ def random_case(seed: int, rating: bool | None = None) -> Entry:
     return case
 
 
-def least_overstep(case: Case) -> float:
+def least_violation(case: Case) -> float:
     """How near a derivative-free search, with no Ipopt and no branching, comes to meeting every limit."""
     flowsheet, least = case.flowsheet(), math.inf
     for variant in (each for whole in flowsheet.variants() for each in selections(flowsheet, whole, "capital")):
         program = program_for(flowsheet.as_variant(variant), case.settings["minimize"])
 
-        def overstep(genes: np.ndarray, program: Program = program) -> np.ndarray:
+        def violation(genes: np.ndarray, program: NonlinearProgram = program) -> np.ndarray:
             measures = sampling.rated(program, sampling.designs(program, genes.T))[1]
             return np.minimum(measures[:, 1:].max(axis=1), 1e3)
 
         if sides := len(program.settings) + len(program.weights):
             options = {"maxiter": 30, "popsize": 8, "seed": 0, "polish": False, "updating": "deferred"}
-            least = min(least, differential_evolution(overstep, [(0, 1)] * sides, vectorized=True, **options).fun)
+            least = min(least, differential_evolution(violation, [(0, 1)] * sides, vectorized=True, **options).fun)
         else:
-            least = min(least, overstep(np.zeros((0, 1)))[0])
+            least = min(least, violation(np.zeros((0, 1)))[0])
     return least
 
 
@@ -263,7 +263,7 @@ def verdict(seed: int) -> tuple[str, str]:
     if result["status"] == "failed":
         return "failed", result["message"]
     if result["status"] == "infeasible":
-        return "infeasible", "" if least_overstep(case) > 1e-6 else "an independent search found a design"
+        return "infeasible", "" if least_violation(case) > 1e-6 else "an independent search found a design"
     if result["status"] == "optimal" and not result["limits_met"]:
         return "optimal", "misses a limit"
     design = result.get("design", {})

@@ -9,7 +9,7 @@ from desorb.core.design import Design, Freedom
 from desorb.core.errors import CaseError
 from desorb.core.results.heading import RELEASE
 from desorb.core.results.jobs import CheckResult, SettingState
-from desorb.flowsheet.plant import Plant
+from desorb.flowsheet.plant import PlantModel
 from desorb.optimization import canosa_marti, solve
 from desorb.units.splitter import FRACTION
 
@@ -44,7 +44,7 @@ def check(case: Case) -> CheckResult:
         if settings["procedure"]:
             canosa_marti.roles(flowsheet)
         for variant in reversed(flowsheet.variants()):  # the variant with every branch open has the last word
-            plant = Plant(flowsheet.as_variant(variant).layouts(), flowsheet.calendar)
+            plant = PlantModel(flowsheet.as_variant(variant).specs(), flowsheet.calendar)
             for name, unit in plant.units[0].items():
                 label = next(
                     (

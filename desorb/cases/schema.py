@@ -6,7 +6,7 @@ from desorb.core.version import FORMAT
 from desorb.flowsheet.flowsheet import SHARED
 from desorb.flowsheet.nodes import CHOICE, NOTHING
 from desorb.monitoring.non_detects import NON_DETECTS
-from desorb.optimization.goal import OBJECTIVES
+from desorb.optimization.objective import OBJECTIVES
 from desorb.solver.installed import ROUTES
 from desorb.tables.options import TABLE_FIELDS
 

@@ -14,7 +14,7 @@ from desorb.core.fields import Settings
 from desorb.core.many import is_close
 from desorb.core.results.run import CostResult, EquipmentRow, RiskResult, UnitKeys
 from desorb.core.trees import Tree
-from desorb.flowsheet.plant import Plant
+from desorb.flowsheet.plant import PlantModel
 
 _OF_CONCERN = 1e-6  # the lifetime risk that EPA screens for; it serves where no one drinks the water
 
@@ -62,13 +62,15 @@ def risk_of(people: float | None, risk: Tree, neighbour: float) -> RiskResult:
     }
 
 
-def neighbours_risk(plant: Plant, periods: Sequence[Mapping[str, UnitKeys]], vents_at_grade: bool = False) -> float:
+def neighbours_risk(
+    plant: PlantModel, periods: Sequence[Mapping[str, UnitKeys]], vents_at_grade: bool = False
+) -> float:
     """All stacks are taken to be worst at one spot."""
     return sum(
         share
-        * neighbour_risk(unit["off_gas"]["yearly_mean_ug_per_m3"], layout.risk)
-        * (rise_at_grade(layout.settings[name]["off_gas"]) if vents_at_grade and "overall_height_m" not in unit else 1)
-        for share, layout, units in zip(plant.shares, plant.layouts, periods, strict=True)
+        * neighbour_risk(unit["off_gas"]["yearly_mean_ug_per_m3"], spec.risk)
+        * (rise_at_grade(spec.settings[name]["off_gas"]) if vents_at_grade and "overall_height_m" not in unit else 1)
+        for share, spec, units in zip(plant.shares, plant.specs, periods, strict=True)
         for name, unit in units.items()
         if "yearly_mean_ug_per_m3" in (unit.get("off_gas") or ())
     )

@@ -9,7 +9,7 @@ from desorb.assessment.risk import RISK
 from desorb.core.fields import Group, Settings
 from desorb.core.numerals import significant
 from desorb.core.results.run import Assumption, UnitKeys
-from desorb.flowsheet.plant import Plant
+from desorb.flowsheet.plant import PlantModel
 
 Row = tuple[str, str, str]
 _COST_SOURCES = {
@@ -35,8 +35,8 @@ def _defaults(group: Group, settings: Settings, prefix: str) -> Iterator[Row]:
                 yield prefix + key, str(declared.default), declared.source
 
 
-def _prices(plant: Plant, units: Mapping[str, UnitKeys], written: Settings) -> Iterator[Row]:
-    cost = plant.layouts[0].cost
+def _prices(plant: PlantModel, units: Mapping[str, UnitKeys], written: Settings) -> Iterator[Row]:
+    cost = plant.specs[0].cost
     used = {"electricity"}
     bought = {item.kind for item in plant.blocks[0].cost.items.values() if not item.existing}
     if cost["model"] == "equipment":
@@ -53,20 +53,20 @@ def _prices(plant: Plant, units: Mapping[str, UnitKeys], written: Settings) -> I
             yield (f"cost.prices.{name}", f"{amount} {cost['currency']}. {price.doc}", price.source)
 
 
-def listed(plant: Plant, units: Mapping[str, UnitKeys], written_cost: Settings) -> list[Assumption]:
-    layout = plant.layouts[0]
+def listed(plant: PlantModel, units: Mapping[str, UnitKeys], written_cost: Settings) -> list[Assumption]:
+    spec = plant.specs[0]
     rows = list[Row]()
     for name, unit in plant.units[0].items():
         rows += _defaults(unit.schema, unit.settings, f"{name}.")
         rows += [(f"{name}.{key}", value, source) for key, value, source in unit.extra_assumptions(dict(units[name]))]
-    for name, compound in layout.species.compounds.items():
+    for name, compound in spec.species.compounds.items():
         rows.append(
             (f"compounds.{name}", f"Henry constant {significant(compound.henry_25c)} at 25 degC", compound.source)
         )
-    rows.append(("cost.model", layout.cost["model"], _COST_SOURCES[layout.cost["model"]]))
+    rows.append(("cost.model", spec.cost["model"], _COST_SOURCES[spec.cost["model"]]))
     rows += [
         *_defaults(COST, written_cost, "cost."),
         *_prices(plant, units, written_cost),
-        *_defaults(RISK, layout.risk, "risk."),
+        *_defaults(RISK, spec.risk, "risk."),
     ]
     return [{"setting": setting, "value": value, "source": source} for setting, value, source in rows]

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from desorb.blocks import scale
 from desorb.blocks.unit import Report, Unit
 from desorb.core.results.run import ENDS, UnitResults
-from desorb.flowsheet.plant import Plant
+from desorb.flowsheet.plant import PlantModel
 from desorb.properties.compounds import AMMONIA, CO2, H2S, HAA5, IONISING
 from desorb.properties.regulations import REGULATIONS
 
@@ -51,6 +51,6 @@ def _in_period(units: Mapping[str, Unit], results: UnitResults) -> Iterator[str]
         yield from (f"'{name}' {text}" for text in found)
 
 
-def of(plant: Plant, periods: Sequence[UnitResults]) -> list[str]:
+def of(plant: PlantModel, periods: Sequence[UnitResults]) -> list[str]:
     found = (text for units, results in zip(plant.units, periods, strict=True) for text in _in_period(units, results))
     return list(dict.fromkeys(found))

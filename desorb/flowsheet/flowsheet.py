@@ -9,13 +9,14 @@ from pyomo.core.base.block import BlockData
 from desorb.assessment.cost import COST
 from desorb.assessment.risk import RISK
 from desorb.blocks.unit import Unit
+from desorb.core import released
 from desorb.core.errors import CaseError, quoted
 from desorb.core.fields import Group, Number, Settings, Text
-from desorb.flowsheet.layout import Layout, lay_out
 from desorb.flowsheet.networks import aerators_of
 from desorb.flowsheet.nodes import Node, read_node
-from desorb.flowsheet.plant import Plant
+from desorb.flowsheet.plant import PlantModel
 from desorb.flowsheet.seasons import Calendar
+from desorb.flowsheet.spec import FlowsheetSpec, specify
 from desorb.flowsheet.starting import initialize
 from desorb.flowsheet.variants import Variant, apply, variants
 from desorb.properties.packings import PACKINGS
@@ -100,10 +101,10 @@ class Flowsheet:
     def as_variant(self, variant: Variant) -> "Flowsheet":
         return self.edited(lambda nodes: apply(nodes, variant))
 
-    def layouts(self) -> list[Layout]:
+    def specs(self) -> list[FlowsheetSpec]:
         """One for each period. The flowsheet must have no choice of alternatives left."""
         periods = self.periods or (Period(self.nodes, self.settings),)
-        return [lay_out(period.nodes, period.settings, self.nodes) for period in periods]
+        return [specify(period.nodes, period.settings, self.nodes) for period in periods]
 
     def build(self) -> BlockData:
         """A started ConcreteModel with the blocks under their names, `cost`, `risk` and no objective."""
@@ -111,7 +112,10 @@ class Flowsheet:
         if first.picks or any(node.is_optional for node in self.nodes.values()):
             problem = "a model holds one structure. Build each alternative on its own, with no unit `optional`."
             raise CaseError(problem, ("units",))
-        plant = Plant(self.as_variant(first).layouts(), self.calendar)
+        plant = PlantModel(self.as_variant(first).specs(), self.calendar)
         plant.expand_arcs()
         initialize(plant.model)
         return plant.model
+
+
+released.alias_methods(Flowsheet)

@@ -15,8 +15,8 @@ from desorb.core.fields import Settings
 from desorb.core.many import Many
 from desorb.core.trees import Tree
 from desorb.flowsheet import wiring
-from desorb.flowsheet.layout import Layout
 from desorb.flowsheet.seasons import Calendar, Totals, check_same_shape, share_equipment
+from desorb.flowsheet.spec import FlowsheetSpec
 
 
 @dataclass(frozen=True)
@@ -26,41 +26,41 @@ class PlacedLimit:
     limit: Limit
 
 
-class Plant:
-    """`layouts`, `blocks` and `units` hold one entry for each period; a case without seasons has one."""
+class PlantModel:
+    """`specs`, `blocks` and `units` hold one entry for each period; a case without seasons has one."""
 
-    def __init__(self, layouts: Sequence[Layout], calendar: Calendar | None = None) -> None:
+    def __init__(self, specs: Sequence[FlowsheetSpec], calendar: Calendar | None = None) -> None:
         self.model = pyo.ConcreteModel()
-        self.layouts = layouts
+        self.specs = specs
         self.calendar = calendar
         self.blocks = [self.model]
         self.shares = calendar.shares if calendar else (1.0,)
         if calendar:
-            check_same_shape(layouts, calendar)
-            self.model.period = pyo.Block(range(len(layouts)))
+            check_same_shape(specs, calendar)
+            self.model.period = pyo.Block(range(len(specs)))
             self.blocks = list(self.model.period.values())
         self.units: list[wiring.Units] = []
         self._twins: list[wiring.Units] = []
         self._links: list[wiring.Link] = []
-        for block, layout in zip(self.blocks, layouts, strict=True):
-            self._add_period(block, layout)
+        for block, spec in zip(self.blocks, specs, strict=True):
+            self._add_period(block, spec)
         if calendar:
-            share_equipment(self.units, layouts[0], calendar)
+            share_equipment(self.units, specs[0], calendar)
         self.model.totals = Totals(self.blocks, self.units, calendar)
         self.limits = self._placed_limits()
         self._expanded = False
 
-    def _add_period(self, block: BlockData, layout: Layout) -> None:
-        units = wiring.add_units(block, layout)
-        twins = wiring.add_untreated_twins(block, layout, units)
-        self._links += wiring.add_arcs(block, layout, units, twins)
-        taps = wiring.taps(layout, units)
-        before = [wiring.end_behind(layout, wiring.untreated(units, twins), tap).port for tap in taps]
-        after = [wiring.end_behind(layout, units, tap).port for tap in taps]
-        first = wiring.first_structures(layout, units)
-        shares = wiring.site_shares(layout, units)
-        block.cost = Cost(units, layout.cost, first_in_line=first, site_shares=shares)
-        block.risk = Risk(layout.species, before, after, layout.risk)
+    def _add_period(self, block: BlockData, spec: FlowsheetSpec) -> None:
+        units = wiring.add_units(block, spec)
+        twins = wiring.add_untreated_twins(block, spec, units)
+        self._links += wiring.add_arcs(block, spec, units, twins)
+        taps = wiring.taps(spec, units)
+        before = [wiring.end_behind(spec, wiring.untreated(units, twins), tap).port for tap in taps]
+        after = [wiring.end_behind(spec, units, tap).port for tap in taps]
+        first = wiring.first_structures(spec, units)
+        shares = wiring.site_shares(spec, units)
+        block.cost = Cost(units, spec.cost, first_in_line=first, site_shares=shares)
+        block.risk = Risk(spec.species, before, after, spec.risk)
         self.units.append(units)
         self._twins.append(twins)
 
@@ -94,14 +94,14 @@ class Plant:
             str(period): {
                 "units": {name: unit.outputs for name, unit in units.items()},
                 "passing": {
-                    name: wiring.end_behind(layout, units, (name, "outlet")).water.outputs()
-                    for name in layout.nodes
+                    name: wiring.end_behind(spec, units, (name, "outlet")).water.outputs()
+                    for name in spec.nodes
                     if name not in units
                 },
                 "cost": block.cost.outputs,
                 "risk": block.risk.outputs,
             }
-            for period, (layout, block, units) in enumerate(zip(self.layouts, self.blocks, self.units, strict=True))
+            for period, (spec, block, units) in enumerate(zip(self.specs, self.blocks, self.units, strict=True))
         }
         limits = {
             str(index): {"actual": each.limit.actual, "bound": each.limit.bound}
@@ -110,23 +110,23 @@ class Plant:
         }
         return {"periods": periods, "limits": limits}
 
-    def _settings_in(self, layouts: Sequence[Layout]) -> Iterator[tuple[EquationBlock, Settings]]:
-        for layout, block, units, twins in zip(layouts, self.blocks, self.units, self._twins, strict=True):
-            yield from ((unit, layout.settings[name]) for name, unit in units.items())
-            yield from ((twin, layout.settings[name] | wiring.twin_settings(twin)) for name, twin in twins.items())
-            yield from ((block.cost, layout.cost), (block.risk, layout.risk))
+    def _settings_in(self, specs: Sequence[FlowsheetSpec]) -> Iterator[tuple[EquationBlock, Settings]]:
+        for spec, block, units, twins in zip(specs, self.blocks, self.units, self._twins, strict=True):
+            yield from ((unit, spec.settings[name]) for name, unit in units.items())
+            yield from ((twin, spec.settings[name] | wiring.twin_settings(twin)) for name, twin in twins.items())
+            yield from ((block.cost, spec.cost), (block.risk, spec.risk))
 
-    def update(self, layouts: Sequence[Layout]) -> None:
-        """Take the numbers of other layouts of the same shape."""
-        self.layouts = layouts
-        for block, given in self._settings_in(layouts):
+    def update(self, specs: Sequence[FlowsheetSpec]) -> None:
+        """Take the numbers of other specs of the same shape."""
+        self.specs = specs
+        for block, given in self._settings_in(specs):
             block.update(given)
 
-    def stand_for(self, layouts: Sequence[Layout]) -> dict[int, Many]:
+    def stand_for(self, specs: Sequence[FlowsheetSpec]) -> dict[int, Many]:
         """Report on a batch until the next `update`. Gives what varies in it, by the id of its Pyomo component."""
-        self.layouts = layouts
+        self.specs = specs
         varying = dict[int, Many]()
-        for block, settings in self._settings_in(layouts):
+        for block, settings in self._settings_in(specs):
             block.settings = settings
             varying |= {id(holder): each for holder, each in block.numbers_in(settings) if isinstance(each, Many)}
         return varying

@@ -24,9 +24,9 @@ from desorb.core.results.run import (
 from desorb.core.trees import Tree
 from desorb.flowsheet import appraisal, balance, caveats, taps, verdicts
 from desorb.flowsheet.graph import outlet_label
-from desorb.flowsheet.layout import Layout
-from desorb.flowsheet.plant import Plant
+from desorb.flowsheet.plant import PlantModel
 from desorb.flowsheet.seasons import Calendar
+from desorb.flowsheet.spec import FlowsheetSpec
 from desorb.flowsheet.wiring import Units
 
 _NOT_THE_LAWS_BASIS = "seasons: the law judges each sample, and not the year's mean. Use `basis: every_period`."
@@ -38,13 +38,13 @@ class Solution:
 
     values: Tree  # the plant's `outputs`, as numbers
     shown: int = 0  # the period that governs
-    stops: Sequence[str] = ()  # the decisions that rest on a bound
+    active_bounds: Sequence[str] = ()  # the decisions that rest on a bound
 
 
-def _units(layout: Layout, units: Units, values: Tree, details: bool) -> UnitResults:
+def _units(spec: FlowsheetSpec, units: Units, values: Tree, details: bool) -> UnitResults:
     results: UnitResults = {}
-    for name, node in layout.nodes.items():
-        sources = [outlet_label(source) for source in layout.links[name]]
+    for name, node in spec.nodes.items():
+        sources = [outlet_label(source) for source in spec.links[name]]
         if name in units:
             # A unit's report has the keys of its own type; `Unit` adds those that all types share.
             results[name] = cast(UnitResult, units[name].report(values["units"][name], details) | {"from": sources})
@@ -54,7 +54,7 @@ def _units(layout: Layout, units: Units, values: Tree, details: bool) -> UnitRes
     return results
 
 
-def _warnings(plant: Plant, units: Sequence[UnitResults], costs: Sequence[Tree], shown: int) -> list[str]:
+def _warnings(plant: PlantModel, units: Sequence[UnitResults], costs: Sequence[Tree], shown: int) -> list[str]:
     """Those of the period shown, then any new kind of warning from the others."""
     found = [
         (name, period, text)
@@ -82,7 +82,7 @@ def _seasons(calendar: Calendar, periods: Sequence[Tree], units: Sequence[UnitRe
     }
 
 
-def _chosen(plant: Plant, units: Mapping[str, UnitKeys]) -> Chosen:
+def _chosen(plant: PlantModel, units: Mapping[str, UnitKeys]) -> Chosen:
     """What was chosen, as settings that would fix it in a case file."""
     chosen: Chosen = {}
     for name, unit in plant.units[0].items():
@@ -100,7 +100,9 @@ def _chosen(plant: Plant, units: Mapping[str, UnitKeys]) -> Chosen:
     return chosen
 
 
-def _ratios_of_one_period(plant: Plant, periods: Sequence[UnitResults], shown: str, design: Chosen) -> Iterator[str]:
+def _ratios_of_one_period(
+    plant: PlantModel, periods: Sequence[UnitResults], shown: str, design: Chosen
+) -> Iterator[str]:
     """One period's ratio, typed into a case whose flow varies, would make another plant."""
     for name, settings in design.items():
         unit = plant.units[0][name]
@@ -112,16 +114,16 @@ def _ratios_of_one_period(plant: Plant, periods: Sequence[UnitResults], shown: s
             yield f"{name}: {problem} {to_rate_as_built(swaps)}"
 
 
-def read(plant: Plant, solution: Solution, status: Literal["solved", "optimal"], details: bool) -> RunResult:
+def read(plant: PlantModel, solution: Solution, status: Literal["solved", "optimal"], details: bool) -> RunResult:
     if not all(map(is_finite, trees.leaves(solution.values))):
         return no_design("failed", "The solution holds a number that is not finite. Check the inputs for extremes.")
-    layout = plant.layouts[0]
+    spec = plant.specs[0]
     periods = list(solution.values["periods"].values())
     shown = solution.shown
-    units = [_units(*period, details) for period in zip(plant.layouts, plant.units, periods, strict=True)]
+    units = [_units(*period, details) for period in zip(plant.specs, plant.units, periods, strict=True)]
     for period, each in enumerate(units if taps.networks(plant) else ()):
         taps.join_aerators(plant, each, period)
-    closures = [balance.closure(each, layout.species) for each in units]
+    closures = [balance.closure(each, spec.species) for each in units]
     for each, closure in zip(units, closures, strict=True):
         if leak := balance.leak(each, closure):
             return no_design("failed", leak)
@@ -132,9 +134,9 @@ def read(plant: Plant, solution: Solution, status: Literal["solved", "optimal"],
             unit.through_the_year([cast(Tree, each[name]) for each in units], shares)
     costs = [period["cost"] for period in periods]
     risks = [period["risk"] for period in periods]
-    cost = appraisal.cost_of(layout.cost, shares, costs)
+    cost = appraisal.cost_of(spec.cost, shares, costs)
     risk = appraisal.risk_of(
-        layout.risk["population"], appraisal.mean(shares, risks), appraisal.neighbours_risk(plant, units)
+        spec.risk["population"], appraisal.mean(shares, risks), appraisal.neighbours_risk(plant, units)
     )
     power = appraisal.mean(shares, costs)["power_kW"]
     limits = verdicts.limit_rows(plant, solution.values)
@@ -155,7 +157,7 @@ def read(plant: Plant, solution: Solution, status: Literal["solved", "optimal"],
         "limits_met": not shortfall,
         "regulation_met": verdicts.regulation_met(law, units),
         "unjudged": verdicts.unjudged(plant, units),
-        "pH_assumed": not layout.species.minerals,
+        "pH_assumed": not spec.species.minerals,
         "caveats": caveats.of(plant, units),
         "units": units[shown],
         "cost": cost,
@@ -176,7 +178,7 @@ def read(plant: Plant, solution: Solution, status: Literal["solved", "optimal"],
         if plant.calendar.averaged and any(row["basis"] == "highest" and not row["met"] for row in law):
             result["warnings"].append(_NOT_THE_LAWS_BASIS)
     if status == "optimal":
-        result["binding"] = [*(verdicts.limit_text(row) for row in limits if row["binding"]), *solution.stops]
+        result["binding"] = [*(verdicts.limit_text(row) for row in limits if row["binding"]), *solution.active_bounds]
         result["design"] = _chosen(plant, result["units"])
         if plant.calendar and plant.calendar.is_a_year:
             result["warnings"] += _ratios_of_one_period(plant, units, plant.calendar.names[shown], result["design"])

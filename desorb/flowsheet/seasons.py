@@ -10,7 +10,7 @@ from desorb.core.algebra import Value
 from desorb.core.errors import CaseError
 from desorb.core.fields import LARGEST
 from desorb.core.results.run import ENDS
-from desorb.flowsheet.layout import Layout
+from desorb.flowsheet.spec import FlowsheetSpec
 from desorb.flowsheet.wiring import Units
 
 
@@ -23,20 +23,20 @@ class Calendar:
     is_a_year: bool = True  # or else its periods are the design points of a reliability
 
 
-def check_same_shape(layouts: Sequence[Layout], calendar: Calendar) -> None:
-    for name, layout in zip(calendar.names, layouts, strict=True):
-        if layout.shape() != layouts[0].shape():
+def check_same_shape(specs: Sequence[FlowsheetSpec], calendar: Calendar) -> None:
+    for name, spec in zip(calendar.names, specs, strict=True):
+        if spec.shape() != specs[0].shape():
             problem = f"'{name}' differs from '{calendar.names[0]}' in more than numbers."
             raise CaseError(f"{problem} Give the same settings and solutes for every period.", ("seasons",))
 
 
-def share_equipment(periods: Sequence[Units], layout: Layout, calendar: Calendar) -> None:
+def share_equipment(periods: Sequence[Units], spec: FlowsheetSpec, calendar: Calendar) -> None:
     """Make every later period use the first one's design."""
     for name, leader in periods[0].items():
         if "diameter" in leader.settings.get("hydraulic_specs", {}).values():
             problem = "one diameter cannot give this value in every period. Give it as a range, like {max: ...}."
-            raise CaseError(problem, (*layout.nodes[name].path, next(iter(leader.settings["hydraulic_specs"]))))
-        is_adjusted = calendar.adjustable and layout.nodes[name].tank is None
+            raise CaseError(problem, (*spec.nodes[name].path, next(iter(leader.settings["hydraulic_specs"]))))
+        is_adjusted = calendar.adjustable and spec.nodes[name].tank is None
         operating = [key for key, declared in leader.design_fields.items() if declared.operating and is_adjusted]
         for units in periods[1:]:
             units[name].follow(leader, except_for=operating)

@@ -8,7 +8,7 @@ import numpy as np
 from desorb.blocks.adjustable import TOLERANCE
 from desorb.core.numerals import significant
 from desorb.core.results.run import BEYOND_AERATION, Designed, LimitRow, UnitKeys, UnitResults
-from desorb.flowsheet.plant import Plant
+from desorb.flowsheet.plant import PlantModel
 from desorb.flowsheet.seasons import Calendar
 from desorb.properties.regulations import Rule
 from desorb.units.network.focus import rules_of
@@ -51,15 +51,15 @@ class Judged:
         return self.rule.excess(values, self.is_max)
 
 
-def networks(plant: Plant) -> list[str]:
+def networks(plant: PlantModel) -> list[str]:
     return [name for name, unit in plant.units[0].items() if isinstance(unit, Network)]
 
 
-def states(plant: Plant, name: str, units: Sequence[Mapping[str, UnitKeys]]) -> list[State]:
+def states(plant: PlantModel, name: str, units: Sequence[Mapping[str, UnitKeys]]) -> list[State]:
     return [State.of(blocks[name].settings, values[name]) for blocks, values in zip(plant.units, units, strict=True)]
 
 
-def judged(plant: Plant, name: str, units: Sequence[Mapping[str, UnitKeys]]) -> list[Judged]:
+def judged(plant: PlantModel, name: str, units: Sequence[Mapping[str, UnitKeys]]) -> list[Judged]:
     each = states(plant, name, units)
     return [Judged(rule, is_max, each, plant.calendar) for rule, is_max in rules_of(plant.units[0][name].settings)]
 
@@ -85,7 +85,7 @@ def _row(name: str, limit: Judged, period: int, nodes: np.ndarray) -> LimitRow:
     }
 
 
-def limit_rows(plant: Plant, units: Sequence[UnitResults]) -> Iterator[LimitRow]:
+def limit_rows(plant: PlantModel, units: Sequence[UnitResults]) -> Iterator[LimitRow]:
     """The worst node for each limit, and apart from it the worst of those that are beyond reach."""
     for name in networks(plant):
         for place, limit in enumerate(judged(plant, name, units)):
@@ -99,7 +99,7 @@ def limit_rows(plant: Plant, units: Sequence[UnitResults]) -> Iterator[LimitRow]
                     yield {**_row(name, limit, period, beyond), "beyond_reach": True}
 
 
-def highest(plant: Plant, name: str, rule: Rule, units: Sequence[UnitResults]) -> tuple[float, str]:
+def highest(plant: PlantModel, name: str, rule: Rule, units: Sequence[UnitResults]) -> tuple[float, str]:
     """On the rule's own basis, with the node."""
     each = states(plant, name, units)
     values = np.array([state.measure(rule)[state.survey.judged] for state in each])
@@ -121,9 +121,9 @@ def beyond_reach(units: Mapping[str, UnitKeys]) -> Iterator[str]:
             yield f"{BEYOND_AERATION} at these nodes of '{name}': {', '.join(named)}{more}. {rest}"
 
 
-def join_aerators(plant: Plant, units: UnitResults, period: int) -> None:
+def join_aerators(plant: PlantModel, units: UnitResults, period: int) -> None:
     """Name each aerator's tank, and copy its design there."""
-    for name, node in plant.layouts[period].nodes.items():
+    for name, node in plant.specs[period].nodes.items():
         if node.tank is not None:
             aerator = units[name]
             aerator["tank"] = node.tank

@@ -14,7 +14,7 @@ from desorb.core.results.heading import BySolute
 from desorb.core.results.run import BEYOND_AERATION, ENDS, Governing, LawRow, LimitRow, UnitKeys, UnitResults, at_worst
 from desorb.core.trees import Tree
 from desorb.flowsheet import taps
-from desorb.flowsheet.plant import Plant
+from desorb.flowsheet.plant import PlantModel
 from desorb.properties.compounds import CO2, HAA5, NON_VOLATILE, THMS, TTHM
 from desorb.properties.regulations import Rule
 
@@ -22,7 +22,7 @@ _BINDS = 1e-5
 _MISSED = re.compile(r"(?:^|; )([^;]+?): ([^;:]+?) at (most|least) ([^;]+?) is missed")
 
 
-def limit_rows(plant: Plant, values: Tree) -> list[LimitRow]:
+def limit_rows(plant: PlantModel, values: Tree) -> list[LimitRow]:
     rows: list[LimitRow] = []
     reported = (placed for placed in plant.limits if placed.limit.is_reported)
     for placed, numbers in zip(reported, values["limits"].values(), strict=True):
@@ -106,11 +106,11 @@ def _floods(units: Sequence[Mapping[str, UnitKeys]]) -> bool:
     return any(unit.get("flooding", 0) >= 1 for each in units for unit in each.values())
 
 
-def _products(plant: Plant, period: int) -> dict[str, Settings]:
+def _products(plant: PlantModel, period: int) -> dict[str, Settings]:
     return {name: unit.settings for name, unit in plant.units[period].items() if unit.kind in ENDS}
 
 
-def law_rows(plant: Plant, units: Sequence[UnitResults]) -> list[LawRow]:
+def law_rows(plant: PlantModel, units: Sequence[UnitResults]) -> list[LawRow]:
     """Each rule of each product's regulation, on the rule's own basis and with no safety margin."""
     rows: list[LawRow] = []
     for name, product in _products(plant, 0).items():
@@ -139,7 +139,7 @@ def regulation_met(rows: Sequence[LawRow], units: Sequence[UnitResults]) -> bool
     return all(row["met"] for row in rows) and not _floods(units) if rows else None
 
 
-def unjudged(plant: Plant, units: Sequence[UnitResults]) -> list[str]:
+def unjudged(plant: PlantModel, units: Sequence[UnitResults]) -> list[str]:
     """Solutes that reach a product and have no limit there. Waste with no limits at all is passed over."""
     found: set[str] = set()
     for period, results in enumerate(units):
@@ -150,7 +150,7 @@ def unjudged(plant: Plant, units: Sequence[UnitResults]) -> list[str]:
                 present = (solute for solute, level in outlet["solutes_ug_per_L"].items() if level > 0)
                 present = (solute for solute in present if solute != CO2 or "alkalinity_ug_per_L" not in outlet)
                 found.update(solute for solute in present if not any(rule.covers([solute]) for rule in rules))
-    return [solute for solute in plant.layouts[0].species.names if solute in found]
+    return [solute for solute in plant.specs[0].species.names if solute in found]
 
 
 def _main_member(rule: Rule, levels: BySolute) -> str:
@@ -159,9 +159,9 @@ def _main_member(rule: Rule, levels: BySolute) -> str:
     return max(rule.weights, key=lambda solute: rule.weights[solute] * levels.get(solute, 0))
 
 
-def governing(plant: Plant, units: UnitResults, period: int) -> Governing:
+def governing(plant: PlantModel, units: UnitResults, period: int) -> Governing:
     """The solute nearest to its limit. With no limit it is TTHM, or else the most plentiful volatile."""
-    species = plant.layouts[0].species
+    species = plant.specs[0].species
     products = _products(plant, period)
     levels = {name: at_worst(units[name]) for name in products}
     strains = [

@@ -17,27 +17,27 @@ from desorb.blocks.unit import Resolved, Unit
 from desorb.core.algebra import Value
 from desorb.core.fields import Settings
 from desorb.flowsheet import graph, networks
-from desorb.flowsheet.layout import Layout
+from desorb.flowsheet.spec import FlowsheetSpec
 
 Units = dict[str, Unit]
 Link = tuple[StreamPort, StreamPort]  # an outlet, and the inlet that it feeds
 _RESERVED = ("cost", "risk", "totals", "goal")
 
 
-def _add(block: BlockData, layout: Layout, name: str, wanted: str, changes: Settings) -> Unit:
-    species = layout.species if layout.nodes[name].tank is None else networks.in_tanks(layout.species)
-    resolved = Resolved(species.names, layout.settings[name] | changes, layout.with_units, species.minerals)
-    unit = UNIT_TYPES[layout.nodes[name].kind](resolved)
+def _add(block: BlockData, spec: FlowsheetSpec, name: str, wanted: str, changes: Settings) -> Unit:
+    species = spec.species if spec.nodes[name].tank is None else networks.in_tanks(spec.species)
+    resolved = Resolved(species.names, spec.settings[name] | changes, spec.with_units, species.minerals)
+    unit = UNIT_TYPES[spec.nodes[name].kind](resolved)
     while wanted in _RESERVED or wanted.startswith("arc_") or hasattr(block, wanted):
         wanted = f"unit_{wanted}"
     block.add_component(wanted, unit)
     return unit
 
 
-def add_units(block: BlockData, layout: Layout) -> Units:
-    units = {name: _add(block, layout, name, name, {}) for name in layout.settings}
+def add_units(block: BlockData, spec: FlowsheetSpec) -> Units:
+    units = {name: _add(block, spec, name, name, {}) for name in spec.settings}
     dividing = [name for name, unit in units.items() if len(unit.outlets) > 1 and has_freedom(unit)]
-    for name in graph.downstream(layout.links, dividing) & units.keys():
+    for name in graph.downstream(spec.links, dividing) & units.keys():
         units[name].enforce_limits()
     return units
 
@@ -46,10 +46,10 @@ def twin_settings(unit: Unit) -> Settings:
     return {"unaerated": True} if unit.removes or unit.kind == "network" else {}
 
 
-def add_untreated_twins(block: BlockData, layout: Layout, units: Units) -> Units:
-    treated = graph.downstream(layout.links, [name for name, unit in units.items() if twin_settings(unit)])
+def add_untreated_twins(block: BlockData, spec: FlowsheetSpec, units: Units) -> Units:
+    treated = graph.downstream(spec.links, [name for name, unit in units.items() if twin_settings(unit)])
     twins = {
-        name: _add(block, layout, name, f"{name}_untreated", twin_settings(unit))
+        name: _add(block, spec, name, f"{name}_untreated", twin_settings(unit))
         for name, unit in units.items()
         if name in treated and unit.outlets and (unit.reacts_unaerated or not unit.removes)
     }
@@ -65,19 +65,19 @@ def untreated(units: Units, twins: Units) -> Units:
     return {name: unit for name, unit in units.items() if not unit.removes} | twins
 
 
-def end_behind(layout: Layout, units: Units, outlet: graph.Outlet) -> StreamPort:
+def end_behind(spec: FlowsheetSpec, units: Units, outlet: graph.Outlet) -> StreamPort:
     """The port that gives an outlet its water, looking back through whatever is not among `units`."""
     name, way = outlet
     while name not in units:
-        name, way = layout.links[name][0]
+        name, way = spec.links[name][0]
     return units[name].outlets[way]
 
 
-def _connect_networks(layout: Layout, units: Units, twins: Units) -> Iterator[Link]:
+def _connect_networks(spec: FlowsheetSpec, units: Units, twins: Units) -> Iterator[Link]:
     for name in (name for name, unit in units.items() if unit.kind == "network"):
         aerators: dict[str, list[Unit]] = {}
         for other, unit in units.items():
-            if (tank := layout.nodes[other].tank) is not None and layout.nodes[other].sources == (name,):
+            if (tank := spec.nodes[other].tank) is not None and spec.nodes[other].sources == (name,):
                 aerators.setdefault(tank, []).append(unit)
         ends = units[name].connect(aerators)
         twins[name].connect({})
@@ -85,41 +85,41 @@ def _connect_networks(layout: Layout, units: Units, twins: Units) -> Iterator[Li
         yield from ((ends[id(unit)], unit.inlets["inlet"]) for each in aerators.values() for unit in each)
 
 
-def taps(layout: Layout, units: Units) -> list[graph.Outlet]:
+def taps(spec: FlowsheetSpec, units: Units) -> list[graph.Outlet]:
     """Where people take their water."""
     drunk = (name for name, unit in units.items() if unit.settings.get("drunk"))
-    return [(name, "outlet") if units[name].kind == "network" else layout.links[name][0] for name in drunk]
+    return [(name, "outlet") if units[name].kind == "network" else spec.links[name][0] for name in drunk]
 
 
-def add_arcs(block: BlockData, layout: Layout, units: Units, twins: Units) -> list[Link]:
+def add_arcs(block: BlockData, spec: FlowsheetSpec, units: Units, twins: Units) -> list[Link]:
     links = [
-        (end_behind(layout, senders, source), inlet)
+        (end_behind(spec, senders, source), inlet)
         for receivers, senders in ((units, units), (twins, untreated(units, twins)))
         for name, unit in receivers.items()
-        if layout.nodes[name].tank is None
-        for inlet, source in zip(unit.inlets.values(), layout.links[name], strict=True)
+        if spec.nodes[name].tank is None
+        for inlet, source in zip(unit.inlets.values(), spec.links[name], strict=True)
     ]
-    links += _connect_networks(layout, units, twins)
+    links += _connect_networks(spec, units, twins)
     for number, (source, inlet) in enumerate(links, 1):
         block.add_component(f"arc_{number}", Arc(source=source.port, destination=inlet.port))
     return links
 
 
-def first_structures(layout: Layout, units: Units) -> list[str]:
+def first_structures(spec: FlowsheetSpec, units: Units) -> list[str]:
     """The new structures whose water has passed through no other."""
     sites = [name for name, unit in units.items() if unit.needs_site]
-    fed_by_one = [name for name, sources in layout.links.items() if any(source[0] in sites for source in sources)]
-    later = graph.downstream(layout.links, fed_by_one)
+    fed_by_one = [name for name, sources in spec.links.items() if any(source[0] in sites for source in sources)]
+    later = graph.downstream(spec.links, fed_by_one)
     return [name for name in sites if name not in later]
 
 
-def site_shares(layout: Layout, units: Units) -> dict[str, Value]:
+def site_shares(spec: FlowsheetSpec, units: Units) -> dict[str, Value]:
     """The site work of units that are only partly there. One site serves a train, and goes with its first unit."""
     shares = {name: unit.share_built for name, unit in units.items() if unit.settings.get("relaxed")}
-    following = {sources[0][0]: name for name, sources in layout.links.items() if len(sources) == 1}
-    for name in (name for name in first_structures(layout, units) if name in shares):
+    following = {sources[0][0]: name for name, sources in spec.links.items() if len(sources) == 1}
+    for name in (name for name in first_structures(spec, units) if name in shares):
         train = [name]
-        while (then := following.get(train[-1])) and graph.outlets_of(layout.nodes[then]) == ("outlet",):
+        while (then := following.get(train[-1])) and graph.outlets_of(spec.nodes[then]) == ("outlet",):
             train.append(then)
         sites = (units[each] for each in train if each in units and units[each].needs_site)
         shares[name] = 1 - math.prod(1 - unit.share_built for unit in sites)

@@ -31,7 +31,7 @@ _BESIDE = re.compile(r"(?i)(.*?)[ _]?(qualifier|qual|flag|sign|units?)")
 
 
 @dataclass
-class Layout:
+class FlowsheetSpec:
     roles: dict[str, list[Column]] = field(default_factory=lambda: defaultdict(list))  # best first
     wide: dict[Column, str] = field(default_factory=dict)  # in a wide table, each analyte's column
     beside: dict[tuple[Column, str], Column] = field(default_factory=dict)  # its own `qualifier` or `unit`
@@ -57,8 +57,8 @@ def header_score(names: list[str]) -> int:
     return 100 * bool(is_sure) + len(roles) + analytes if is_sure or (is_filled and not holds_data) else 0
 
 
-def _by_header(table: Table) -> Layout:
-    layout = Layout()
+def _by_header(table: Table) -> FlowsheetSpec:
+    layout = FlowsheetSpec()
     ranked = [
         (not column.named, found[1], found[0], column) for column in table.columns if (found := role_of(column.name))
     ]
@@ -114,7 +114,7 @@ def _holds_results(table: Table, column: Column) -> bool:
     )
 
 
-def _claim(table: Table, layout: Layout, role: str, candidates: list[Column]) -> None:
+def _claim(table: Table, layout: FlowsheetSpec, role: str, candidates: list[Column]) -> None:
     """Give a part to the one column that could play it. Of several, the user must choose."""
     if len(candidates) > 1:
         headers = " or ".join(f"'{column.header}'" for column in candidates[:6])
@@ -125,7 +125,7 @@ def _claim(table: Table, layout: Layout, role: str, candidates: list[Column]) ->
         table.notes.append(f"The column '{column.header}' is read as the {role}.")
 
 
-def _find_analytes(table: Table, layout: Layout) -> None:
+def _find_analytes(table: Table, layout: FlowsheetSpec) -> None:
     """A long table names its analytes in one column, and a wide one in its headers."""
     headed = {column: name for column in layout.ignored if (name := analyte(column.name)[0])}
     if not layout.roles["analyte"] and (layout.roles["result"] or not headed):
@@ -149,7 +149,7 @@ def _find_analytes(table: Table, layout: Layout) -> None:
     _find_companions(table, layout)
 
 
-def _find_companions(table: Table, layout: Layout) -> None:
+def _find_companions(table: Table, layout: FlowsheetSpec) -> None:
     """In a wide table, a qualifier or unit belongs to the analyte that it names, or else to the one on its left."""
     owner = None
     for column in table.columns:
@@ -177,7 +177,7 @@ def _names_a_site(column: Column) -> bool:
     return bool(parts & _SITE_WORDS or plain(column.name).endswith("stelle")) and not parts & _NOT_A_NAME
 
 
-def layout_of(table: Table) -> Layout:
+def layout_of(table: Table) -> FlowsheetSpec:
     with table.at(table.header_line):
         layout = _by_header(table)
         if not layout.roles["date"]:

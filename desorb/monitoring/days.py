@@ -6,7 +6,7 @@ from contextlib import suppress
 from datetime import date
 
 from desorb.core.errors import CaseError
-from desorb.monitoring.columns import Layout
+from desorb.monitoring.columns import FlowsheetSpec
 from desorb.monitoring.vocabulary import plain
 from desorb.tables import dates
 from desorb.tables.cells import Cell
@@ -25,7 +25,7 @@ def _whole(cell: Cell) -> str:
     return f"{cell:.0f}" if isinstance(cell, float) else str(cell)
 
 
-def join_year(table: Table, layout: Layout) -> None:
+def join_year(table: Table, layout: FlowsheetSpec) -> None:
     """Write the year of its own column into each cell that gives only a month or a quarter."""
     (column,) = layout.roles["date"]
     is_quarter = plain(column.name) in ("quarter", "trimestre", "quartal")
@@ -47,7 +47,7 @@ def _read_all(cells: Iterable[Cell], order: str | None, year: int | None) -> dic
     return days
 
 
-def readings(table: Table, layout: Layout) -> dict[str | None, dict[object, date]]:
+def readings(table: Table, layout: FlowsheetSpec) -> dict[str | None, dict[object, date]]:
     """Each cell's day under every order that is plausible, the likeliest first."""
     cells = {row[layout.roles["date"][0].index] for _, row in table.rows} - {""}
     year = round(table.options.year) if table.options.year else None

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
-from desorb.monitoring.columns import Layout
+from desorb.monitoring.columns import FlowsheetSpec
 from desorb.tables.table import Column, Table
 
 
@@ -31,7 +31,7 @@ class Site:
 @dataclass
 class Measurements:
     table: Table
-    layout: Layout
+    layout: FlowsheetSpec
     sites: dict[str, Site] = field(default_factory=dict)
     rows_used: int = 0
     set_aside: Counter[str] = field(default_factory=Counter)  # rows, by reason

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from desorb.monitoring.cells import ABOVE, BELOW
-from desorb.monitoring.columns import KIND_ROLES, SITE_ROLES, Layout
+from desorb.monitoring.columns import KIND_ROLES, SITE_ROLES, FlowsheetSpec
 from desorb.monitoring.site_names import text_of
 from desorb.monitoring.vocabulary import RAW, SET_ASIDE, meaning, words
 from desorb.tables.cells import Cell
@@ -17,7 +17,7 @@ def _may_set_aside(table: Table, column: Column) -> bool:
     return any(meaning(text) in SET_ASIDE for text in texts if len(text) < 60)
 
 
-def telling_columns(table: Table, layout: Layout) -> list[tuple[Column, str]]:
+def telling_columns(table: Table, layout: FlowsheetSpec) -> list[tuple[Column, str]]:
     """The columns that can say such a thing, each with its role."""
     known = [(column, role) for role in (*KIND_ROLES, "less-than flag", "detect flag") for column in layout.roles[role]]
     # A column such as "Source type" says where a system draws its water, not where the sample was taken.

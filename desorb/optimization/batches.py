@@ -11,7 +11,7 @@ from desorb.core import many
 from desorb.core.algebra import Value
 from desorb.core.design import Freedom
 from desorb.core.scopes import holding
-from desorb.optimization.program import Program
+from desorb.optimization.program import NonlinearProgram
 from desorb.optimization.search import Found, search
 from desorb.solver.ipopt import Vector
 
@@ -45,7 +45,7 @@ def reusing_searches() -> AbstractContextManager[None]:
     return holding(_searches, {})
 
 
-def searched(program: Program, solver: str) -> Found:
+def searched(program: NonlinearProgram, solver: str) -> Found:
     if (searches := _searches.get()) is None:
         return search(program, solver)
     key = program, solver, program.numbers()
@@ -54,11 +54,11 @@ def searched(program: Program, solver: str) -> Found:
     return searches[key]
 
 
-def solve_all(program: Program, parameters: Vector) -> tuple[Vector, Vector]:
+def solve_all(program: NonlinearProgram, parameters: Vector) -> tuple[Vector, Vector]:
     """For a plant with nothing free: its outputs for each row of parameters, and whether that row converged."""
     with np.errstate(all="ignore"):
         start = program.start(np.tile(program.lower, (len(parameters), 1)), program.upper, parameters)
-        points, converged = program.settle_all(start, parameters)
+        points, converged = program.solve_equations_of_all(start, parameters)
         return program.output_vector(points, parameters), converged
 
 
@@ -80,14 +80,14 @@ def _columns(solve: Callable[[], tuple[Vector, Vector]]) -> list[Value]:
     return [many.Many(each.copy()) if varied else each[0].item() for each, varied in zip(columns, varies, strict=True)]
 
 
-def outputs(program: Program, solver: str) -> list[Value]:
+def outputs(program: NonlinearProgram, solver: str) -> list[Value]:
     """The `output_vector` of the batch that a program holds."""
     if program.has_freedom or solver != "bundled":
         raise NotTogether
     return _columns(lambda: solve_all(program, program.parameters))
 
 
-def _design_each(program: Program) -> tuple[Vector, Vector]:
+def _design_each(program: NonlinearProgram) -> tuple[Vector, Vector]:
     """For each scenario: the solves that its search took, its best point, and the outputs there."""
     together = program.parameters
     rows = []
@@ -104,7 +104,7 @@ def _design_each(program: Program) -> tuple[Vector, Vector]:
     return np.array(rows), np.array(is_answered)
 
 
-def optima(program: Program, solver: str) -> tuple[int, list[Value], list[Value]]:
+def optima(program: NonlinearProgram, solver: str) -> tuple[int, list[Value], list[Value]]:
     """Each scenario has a search of its own. Only reading the case and writing the result are shared."""
     ranges = (
         each for unit in program.plant.units[0].values() for each in unit.settings.values() if isinstance(each, Freedom)

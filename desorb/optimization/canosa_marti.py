@@ -11,7 +11,7 @@ from desorb.core.fields import Settings
 from desorb.core.numerals import significant
 from desorb.core.results.run import LumpedColumn, RunResult, no_design
 from desorb.flowsheet import Flowsheet
-from desorb.flowsheet.layout import Layout
+from desorb.flowsheet.spec import FlowsheetSpec
 from desorb.optimization.solve import solve
 from desorb.properties import hydraulics
 from desorb.properties.compounds import THMS, TTHM, known_name
@@ -64,9 +64,9 @@ def roles(flowsheet: Flowsheet) -> tuple[str, str, str]:
     return by_kind["feed"], by_kind["packed_column"], by_kind["product"]
 
 
-def _lumped(layout: Layout, feed: Settings) -> Solute:
+def _lumped(spec: FlowsheetSpec, feed: Settings) -> Solute:
     """One solute with the molar mean of each property (their Eq. A1)."""
-    compounds = layout.species.compounds
+    compounds = spec.species.compounds
     temperature = feed["temperature"]
     moles = {name: feed["solutes"][name] / compounds[name].molar_mass for name in THMS if name in compounds}
 
@@ -123,12 +123,12 @@ def design(flowsheet: Flowsheet, objective: str, solver: str, details: bool) -> 
     node = flowsheet.nodes[name]
     node = replace(node, settings=node.settings | {"kla_factor": node.settings["kla_factor"] or 1.0})
     flowsheet = _with_their_henry(flowsheet).edited(lambda nodes: nodes | {name: node})
-    (layout,) = flowsheet.layouts()
-    feed = layout.settings[feed_name]
-    column = layout.settings[name]
+    (spec,) = flowsheet.specs()
+    feed = spec.settings[feed_name]
+    column = spec.settings[name]
     entering = sum(feed["solutes"].get(each, 0) for each in THMS)
-    targets = [rule.bound for rule in layout.settings[tap]["ceilings"] if rule.name.startswith(TTHM)]
-    target = min(targets, default=math.inf) * (1 - layout.settings[tap]["safety_margin"])
+    targets = [rule.bound for rule in spec.settings[tap]["ceilings"] if rule.name.startswith(TTHM)]
+    target = min(targets, default=math.inf) * (1 - spec.settings[tap]["safety_margin"])
     if target >= entering:
         raise CaseError("needs a TTHM limit below the feed's. Set one on the product.", ("procedure",))
     gas_units = transfer_units_needed(STRIPPING_FACTOR, target / entering) / STRIPPING_FACTOR
@@ -140,7 +140,7 @@ def design(flowsheet: Flowsheet, objective: str, solver: str, details: bool) -> 
         )
         result.update({"minimize": objective, "solver": solver})
         return result
-    lumped = _lumped(layout, feed)
+    lumped = _lumped(spec, feed)
     # The paper does not say how it picks a packing; here the least packed volume wins.
     sized = [(_size(feed, column, packing, lumped, gas_units), packing) for packing in column["packings"]]
     answer, packing = min(

@@ -6,17 +6,17 @@ from dataclasses import replace
 
 from desorb.blocks.registry import UNIT_TYPES
 from desorb.flowsheet import Flowsheet
-from desorb.flowsheet.layout import Layout
-from desorb.flowsheet.plant import Plant
-from desorb.optimization.goal import Nearest
-from desorb.optimization.program import Program
+from desorb.flowsheet.plant import PlantModel
+from desorb.flowsheet.spec import FlowsheetSpec
+from desorb.optimization.objective import Nearest
+from desorb.optimization.program import NonlinearProgram
 from desorb.solver import interrupts
 
 _KEPT = 48
 _local = threading.local()  # a program holds the numbers of the case in hand, so threads cannot share one
 
 
-def _programs() -> dict[Hashable, Program]:
+def _programs() -> dict[Hashable, NonlinearProgram]:
     return _local.__dict__.setdefault("programs", {})
 
 
@@ -24,28 +24,28 @@ def forget() -> None:
     _programs().clear()
 
 
-def _lightened(layout: Layout) -> Layout:
+def _lightened(spec: FlowsheetSpec) -> FlowsheetSpec:
     """Compiling drops the variables' units, so they are left off unless a user's own unit type may count on them."""
-    kinds = (UNIT_TYPES[layout.nodes[name].kind] for name in layout.settings)
-    return replace(layout, with_units=not all(kind.__module__.startswith("desorb.units.") for kind in kinds))
+    kinds = (UNIT_TYPES[spec.nodes[name].kind] for name in spec.settings)
+    return replace(spec, with_units=not all(kind.__module__.startswith("desorb.units.") for kind in kinds))
 
 
-def program_for(flowsheet: Flowsheet, objective: str | Nearest) -> Program:
+def program_for(flowsheet: Flowsheet, objective: str | Nearest) -> NonlinearProgram:
     """The program of a flowsheet with no alternatives left, holding this flowsheet's numbers."""
-    layouts = flowsheet.layouts()
+    specs = flowsheet.specs()
     programs = _programs()
-    key = (tuple(layout.shape() for layout in layouts), flowsheet.calendar, objective)
-    is_batch = any(layout.is_batch for layout in layouts)
-    single = [layout.first_of_batch() for layout in layouts] if is_batch else layouts
+    key = (tuple(spec.shape() for spec in specs), flowsheet.calendar, objective)
+    is_batch = any(spec.is_batch for spec in specs)
+    single = [spec.first_of_batch() for spec in specs] if is_batch else specs
     program = programs.pop(key, None)
     if program is None:
         with interrupts.held_back():
-            program = Program(Plant(list(map(_lightened, single)), flowsheet.calendar), objective)
+            program = NonlinearProgram(PlantModel(list(map(_lightened, single)), flowsheet.calendar), objective)
     else:
         program.update(single)
     programs[key] = program
     if len(programs) > _KEPT:
         del programs[next(iter(programs))]
     if is_batch:
-        program.stand_for(layouts)
+        program.stand_for(specs)
     return program

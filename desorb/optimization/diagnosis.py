@@ -27,8 +27,8 @@ from desorb.flowsheet.variants import LEAST_OPEN
 from desorb.flowsheet.verdicts import beyond_aeration, is_not_volatile, limit_text, reached_text
 from desorb.optimization import reading
 from desorb.optimization.compiled import program_for
-from desorb.optimization.descent import Descent
-from desorb.optimization.goal import Nearest
+from desorb.optimization.local_solver import LocalSolver
+from desorb.optimization.objective import Nearest
 from desorb.optimization.search import Search
 from desorb.properties.compounds import H2S
 from desorb.units.splitter import FRACTION
@@ -64,9 +64,9 @@ def _widened(declared: Design, freedom: Freedom, value: float, upward: bool | No
     return replace(freedom, high=high, high_given=False) if upward else replace(freedom, low=low, low_given=False)
 
 
-def _suspects(flowsheet: Flowsheet, best: Designed, stops: list[reading.Stop]) -> Iterator[Suspect]:
+def _suspects(flowsheet: Flowsheet, best: Designed, active_bounds: list[reading.ActiveBound]) -> Iterator[Suspect]:
     """The case's own restrictions first, then desorb's engineering limits."""
-    pressing = [(stop.unit, stop.setting, stop.is_max, stop.bound) for stop in stops]
+    pressing = [(active.unit, active.setting, active.is_max, active.bound) for active in active_bounds]
     pressing += [
         (row["unit"], row["name"], row["sense"] == "max", row["limit"])
         for row in best["limits"]
@@ -110,7 +110,7 @@ def _trial(flowsheet: Flowsheet, objective: str | Nearest, solver: str) -> Desig
     except CaseError:
         return None
     if not program.has_freedom:
-        point = Descent(program, solver).rate()
+        point = LocalSolver(program, solver).rate()
         points = [point] if point and point.feasible else []
     else:
         points = Search(program, solver, gap=1e-3).run().points
@@ -176,7 +176,7 @@ def _pinches(units: Mapping[str, UnitKeys]) -> Iterator[str]:
             yield f"At pH {unit['pH']:.3g}, only {unit['free_ammonia']:.1%} of the ammonia in '{name}' can strip."
 
 
-def overstep(row: LimitRow) -> float:
+def violation(row: LimitRow) -> float:
     """How far a limit is missed, as a logarithm."""
     if row.get("is_index"):
         return abs(row["value"] - row["limit"])
@@ -201,7 +201,7 @@ def _shortfall(missed: Sequence[LimitRow]) -> str:
     """Where several limits are missed the nearest design is a compromise, and each alone may be within reach."""
     if len(missed) == 1:
         return f"{limit_text(missed[0])} cannot be met; the best that can be reached is {reached_text(missed[0])}."
-    worst = sorted(missed, key=lambda row: -overstep(row))[:4]
+    worst = sorted(missed, key=lambda row: -violation(row))[:4]
     listed = "; ".join(f"{limit_text(row)} (the nearest design gives {reached_text(row)})" for row in worst)
     return f"These limits cannot be met together: {listed}." if listed else ""
 
@@ -216,14 +216,14 @@ def explain(flowsheet: Flowsheet, objective: str, solver: str, remedies: bool) -
     missed = [row for row in best["limits"] if not row["met"]]
     # A design that floods says nothing about the outlet it could reach.
     missed = [row for row in missed if row["kind"] != "quality"] or missed
-    if missed and is_not_volatile(max(missed, key=overstep)):
+    if missed and is_not_volatile(max(missed, key=violation)):
         missed = list(filter(is_not_volatile, missed))  # the nearest design had no reason to meet the others
-    stops = reading.stops(program, found.points[0].x)
-    suspects = list(islice(_suspects(flowsheet, best, stops), _MOST_SUSPECTS)) if remedies else []
+    active_bounds = reading.active_bounds(program, found.points[0].x)
+    suspects = list(islice(_suspects(flowsheet, best, active_bounds), _MOST_SUSPECTS)) if remedies else []
     causes = [cause for suspect in suspects if (cause := _remedy(flowsheet, suspect, solver))]
     advice = [f"{'Or: ' if index else 'Cause: '}{cause['text']}." for index, cause in enumerate(causes)]
     if not causes:
-        advice = [f"It is held by {'; '.join(stop.text for stop in stops)}."] if stops else []
+        advice = [f"It is held by {'; '.join(active.text for active in active_bounds)}."] if active_bounds else []
         together = flowsheet
         for suspect in suspects:
             together = together.edited(suspect.applied)
@@ -241,7 +241,7 @@ def explain(flowsheet: Flowsheet, objective: str, solver: str, remedies: bool) -
     facts: Diagnosis = {
         "missed": missed,
         "causes": causes,
-        "held_by": [stop.text for stop in stops],
-        "overstep": found.points[0].overstep,
+        "held_by": [active.text for active in active_bounds],
+        "overstep": found.points[0].violation,
     }
     return infeasible(" ".join([_shortfall(missed), *beyond_aeration(missed), *advice, *pinches]), best, facts)

@@ -11,7 +11,7 @@ import casadi as ca
 import numpy as np
 
 from desorb.core.algebra import Value
-from desorb.optimization.program import Program
+from desorb.optimization.program import NonlinearProgram
 from desorb.solver.evaluator import Evaluator
 from desorb.solver.translation import column
 
@@ -23,7 +23,7 @@ class _Cut:
     is_sum: bool  # the logarithm of a sum would couple its terms again
 
 
-def _cuts(program: Program) -> Iterator[_Cut]:
+def _cuts(program: NonlinearProgram) -> Iterator[_Cut]:
     plant = program.plant
     torn = {id(var) for var in program.variables}
     for unit in (unit for units in plant.units for unit in units.values()):
@@ -39,7 +39,7 @@ def _cuts(program: Program) -> Iterator[_Cut]:
 class Lifted:
     """`z` follows the program's own variables, and `links` must be zero."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: NonlinearProgram) -> None:
         cuts = [cut for cut in _cuts(program) if program.translate.has_met(cut.node)] if program.is_large else []
         whole = [ca.SX(program.translate(cut.node)) for cut in cuts]
         moves = ca.which_depends(column(whole), program.x, 1, True) if cuts else []
@@ -54,7 +54,7 @@ class Lifted:
             logarithms = (ca.log(each + cut.floor) for each, cut in zip(whole, cuts, strict=True))
             self._start = Evaluator(program.x, program.p, column(logarithms))
 
-    def _cut(self, program: Program, cuts: list[_Cut]) -> None:
+    def _cut(self, program: NonlinearProgram, cuts: list[_Cut]) -> None:
         pairs = list(zip(cuts, ca.vertsplit(self.z), strict=True))
         translate = program.translate.cut_at((cut.node, ca.exp(z) - cut.floor) for cut, z in pairs)
         self.objective, self.residuals, self.rows = program.equations(translate)

@@ -15,7 +15,7 @@ from desorb.flowsheet.variants import Variant
 from desorb.optimization import ranges
 from desorb.optimization.batches import NotTogether
 from desorb.optimization.compiled import program_for
-from desorb.optimization.descent import Descent
+from desorb.optimization.local_solver import LocalSolver
 from desorb.optimization.ranking import rank
 from desorb.optimization.selection import relaxed, selections
 from desorb.units.network.focus import Focus, rules_of
@@ -62,15 +62,15 @@ class _Focusing:
     def __init__(self, flowsheet: Flowsheet, objective: str) -> None:
         self._flowsheet = flowsheet
         self._objective = objective
-        self._layouts = flowsheet.as_variant(flowsheet.variants()[0]).layouts()
-        if any(layout.is_batch for layout in self._layouts):
+        self._specs = flowsheet.as_variant(flowsheet.variants()[0]).specs()
+        if any(spec.is_batch for spec in self._specs):
             raise NotTogether
         self._calendar = flowsheet.calendar
         self._focus: dict[str, list[Focus]] = {}
         for name in flowsheet.networks:
-            survey = self._layouts[0].settings[name]["survey"].value
+            survey = self._specs[0].settings[name]["survey"].value
             rows = min(12 + 4 * len(survey.responses.tanks), len(survey.judged))
-            self._focus[name] = [Focus(rows)] * len(self._layouts)
+            self._focus[name] = [Focus(rows)] * len(self._specs)
 
     def _change(self, name: str, **changes: object) -> None:
         self._focus[name] = [replace(focus, **changes) for focus in self._focus[name]]  # type: ignore[arg-type]
@@ -85,9 +85,9 @@ class _Focusing:
         return other
 
     def _limits(self, name: str, units: Sequence[Mapping[str, UnitKeys]]) -> list[Judged]:
-        periods = zip(self._layouts, units, self._focus[name], strict=True)
-        states = [replace(State.of(layout.settings[name], each[name]), focus=focus) for layout, each, focus in periods]
-        return [Judged(*rule, states, self._calendar) for rule in rules_of(self._layouts[0].settings[name])]
+        periods = zip(self._specs, units, self._focus[name], strict=True)
+        states = [replace(State.of(spec.settings[name], each[name]), focus=focus) for spec, each, focus in periods]
+        return [Judged(*rule, states, self._calendar) for rule in rules_of(self._specs[0].settings[name])]
 
     def _strongest(self, name: str, place: int) -> Iterator[Judged]:
         """For each structure, the design that does most for one limit, whatever it costs."""
@@ -98,14 +98,14 @@ class _Focusing:
         self._focus = kept
         for variant in straining.variants():
             program = program_for(ranges.inside(straining.as_variant(variant)).edited(relaxed), self._objective)
-            descent = Descent(program, "bundled")
-            if point := descent.least_overstep(descent.whole) if program.has_freedom else descent.rate():
+            local = LocalSolver(program, "bundled")
+            if point := local.least_violation(local.root) if program.has_freedom else local.rate():
                 periods = program.as_outputs(program.output_vector(point.x).tolist())["periods"].values()
                 yield self._limits(name, [each["units"] for each in periods])[place]
 
     def _watch(self, name: str, more: Mapping[int, Sequence[int]]) -> None:
         focus = self._focus[name][0]
-        count = len(self._layouts[0].settings[name]["survey"].value.simulation.ids)
+        count = len(self._specs[0].settings[name]["survey"].value.simulation.ids)
         watched = {
             place: [
                 point
@@ -132,7 +132,7 @@ class _Focusing:
             beyond = {}
             barely = {}
             watched = dict[int, list[int]]()
-            for place in range(len(rules_of(self._layouts[0].settings[name]))):
+            for place in range(len(rules_of(self._specs[0].settings[name]))):
                 if not (designs := [self._checked(name, each) for each in self._strongest(name, place)]):
                     continue
                 limit = designs[0]
@@ -148,7 +148,7 @@ class _Focusing:
             self._watch(name, watched)
 
     def _within_reach(self, name: str, place: int) -> np.ndarray:
-        judged = self._layouts[0].settings[name]["survey"].value.judged
+        judged = self._specs[0].settings[name]["survey"].value.judged
         return np.setdiff1d(judged, list(self._focus[name][0].beyond_reach.get(place, ()))).astype(int)
 
     def is_overbuilt(self, units: Sequence[Mapping[str, UnitKeys]]) -> bool:
@@ -171,7 +171,7 @@ class _Focusing:
     def correct(self, units: Sequence[Mapping[str, UnitKeys]]) -> None:
         """Take the engine's word where it has run, and watch the nodes that miss."""
         for name, periods in self._focus.items():
-            states = self._limits(name, units)[0].states if rules_of(self._layouts[0].settings[name]) else ()
+            states = self._limits(name, units)[0].states if rules_of(self._specs[0].settings[name]) else ()
             if states and units[0][name]["is_checked"]:
                 self._focus[name] = [replace(each.focus, corrections=each.differences()) for each in states]
             missed = {}

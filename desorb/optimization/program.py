@@ -1,7 +1,7 @@
 """A plant compiled once into a small nonlinear program, for any number of solves.
 
 Explicit variables are substituted away. What stays, in this order, is the implicit unknowns, the
-decisions, the weights of the choices, the two oversteps, and the tears of any recycle. Positive
+decisions, the weights of the choices, the two violations, and the tears of any recycle. Positive
 quantities are held as logarithms.
 """
 
@@ -17,9 +17,9 @@ from desorb.blocks.streams import StateData
 from desorb.blocks.unit import Unit
 from desorb.core import trees
 from desorb.core.trees import Tree
-from desorb.flowsheet.layout import Layout
-from desorb.flowsheet.plant import Plant
-from desorb.optimization.goal import Goal, Nearest
+from desorb.flowsheet.plant import PlantModel
+from desorb.flowsheet.spec import FlowsheetSpec
+from desorb.optimization.objective import ElasticObjective, Nearest
 from desorb.solver.evaluator import Evaluator
 from desorb.solver.ipopt import Vector
 from desorb.solver.newton import Newton
@@ -27,31 +27,31 @@ from desorb.solver.translation import Translator, column
 
 Route = Callable[[Vector, Vector, Vector, bool], Vector | None]  # start, lower, upper, stay near -> solution, or None
 _MOST_IN_SMALL = 4  # treating units with free settings
-FEASIBLE = 5e-7  # the most that a limit may be overstepped, as a relative amount
-DESIGN_OVER_QUALITY = 100.0  # an overstepped design limit weighs this much more than one on the water
+FEASIBLE = 5e-7  # the most that a limit may be violated, as a relative amount
+DESIGN_OVER_QUALITY = 100.0  # an violated design limit weighs this much more than one on the water
 
 
 @dataclass(frozen=True)
 class Point:
     x: Vector
     cost: float  # the objective's logarithm
-    quality_overstep: float
-    design_overstep: float
+    quality_violation: float
+    design_violation: float
 
     @property
     def feasible(self) -> bool:
-        return max(self.quality_overstep, self.design_overstep) <= FEASIBLE
+        return max(self.quality_violation, self.design_violation) <= FEASIBLE
 
     @property
-    def overstep(self) -> float:
-        return self.quality_overstep + DESIGN_OVER_QUALITY * self.design_overstep
+    def violation(self) -> float:
+        return self.quality_violation + DESIGN_OVER_QUALITY * self.design_violation
 
 
-class Program:
-    def __init__(self, plant: Plant, objective: str | Nearest) -> None:
+class NonlinearProgram:
+    def __init__(self, plant: PlantModel, objective: str | Nearest) -> None:
         self.plant = plant
         blocks = list(plant.equation_blocks())
-        self.goal = plant.model.goal = Goal(plant, objective)
+        self.elastic = plant.model.goal = ElasticObjective(plant, objective)
         self.translate = translate = Translator(plant.definitions())
         self._unknowns = unknowns = [unknown for block in blocks for unknown in block.unknowns]
         self.decisions: list[tuple[EquationBlock, Decision]] = [
@@ -61,7 +61,7 @@ class Program:
             (block, each) for block in blocks for each in block.choices.values()
         ]
         plain = [weight for _, choice in self.choices for weight in choice.weights]
-        plain += [self.goal.quality_overstep, self.goal.design_overstep]
+        plain += [self.elastic.quality_violation, self.elastic.design_violation]
         logarithmic = [True] * len(unknowns) + [each.positive for _, each in self.decisions] + [False] * len(plain)
         starting: list[Unknown | Decision] = [*unknowns, *(each for _, each in self.decisions)]
         for var, as_logarithm in zip([each.var for each in starting] + plain, logarithmic, strict=True):
@@ -70,8 +70,8 @@ class Program:
         self._output_tree = plant.outputs()
         outputs = column(map(translate, trees.leaves(self._output_tree)))
         starts = [translate(each.start) for each in starting]
-        cost = ca.SX(translate(self.goal.cost))
-        margins = column(map(translate, self.goal.margins))
+        cost = ca.SX(translate(self.elastic.cost))
+        margins = column(map(translate, self.elastic.margins))
         self._defined = [var for var, _ in plant.definitions()]
         self._defined_values = column(map(translate, self._defined))
 
@@ -86,13 +86,13 @@ class Program:
             )
             raise ValueError(f"no equation settles {loose.name}; use define() or solve_for() on it")
         self.logarithmic = np.array(logarithmic + [False] * len(self.tears))
-        self.settled = np.concatenate([np.arange(len(unknowns)), self.tears]).astype(int)
+        self.implicit = np.concatenate([np.arange(len(unknowns)), self.tears]).astype(int)
         self.decided = np.arange(len(unknowns), len(starting))
-        self.whole = [
+        self.integers = [
             int(index) for index, (_, each) in zip(self.decided, self.decisions, strict=True) if each.is_integer
         ]
         self.weights = [np.array([place[id(weight)] for weight in choice.weights]) for _, choice in self.choices]
-        self.oversteps = np.array([len(logarithmic) - 2, len(logarithmic) - 1])
+        self.violations = np.array([len(logarithmic) - 2, len(logarithmic) - 1])
 
         self.x = column(translate.variable_symbols)
         self.p = column(translate.parameter_symbols)
@@ -101,7 +101,7 @@ class Program:
         for index, (_, expression) in zip(self.tears, translate.tears, strict=True):
             guesses[index] = expression
         self._guess = Evaluator(self.x, self.p, column(guesses))
-        self._newton = Newton(self.x, self.p, self.residuals, self.settled, self.logarithmic[self.settled])
+        self._newton = Newton(self.x, self.p, self.residuals, self.implicit, self.logarithmic[self.implicit])
         self._measure = Evaluator(self.x, self.p, cost, margins)
         self._outputs = Evaluator(self.x, self.p, outputs)
         self._first = np.zeros(len(self.variables))
@@ -112,9 +112,9 @@ class Program:
         self._read_numbers()
 
     def equations(self, translate: Translator) -> tuple[ca.SX, ca.SX, ca.SX]:
-        """The objective, the residuals of what is settled, and the rows that must not be negative."""
-        objective = ca.SX(translate(self.goal.objective.expr))
-        rows = column(map(translate, self.goal.rows))
+        """The objective, the residuals of the implicit equations, and the rows that must not be negative."""
+        objective = ca.SX(translate(self.elastic.objective.expr))
+        rows = column(map(translate, self.elastic.rows))
         residuals = [translate(unknown.residual) for unknown in self._unknowns]
         residuals += [translate(var) - translate.behind(var) for var, _ in self.translate.tears]
         return objective, column(residuals), rows
@@ -141,14 +141,14 @@ class Program:
     def settings(self) -> Vector:
         return np.array(sorted(place for _, places in self.settings_by_unit for place in places), dtype=int)
 
-    def update(self, layouts: Sequence[Layout]) -> None:
+    def update(self, specs: Sequence[FlowsheetSpec]) -> None:
         """Take the numbers of another case of the same shape."""
-        self.plant.update(layouts)
+        self.plant.update(specs)
         self._read_numbers()
 
-    def stand_for(self, layouts: Sequence[Layout]) -> None:
+    def stand_for(self, specs: Sequence[FlowsheetSpec]) -> None:
         """Hold a batch until the next `update`: `parameters` gets a row for each scenario."""
-        varying = self.plant.stand_for(layouts)
+        varying = self.plant.stand_for(specs)
         self.parameters = np.tile(self.parameters, (len(next(iter(varying.values())).values), 1))
         for place, holder in enumerate(self.translate.parameters):
             if id(holder) in varying:
@@ -166,12 +166,12 @@ class Program:
             low, high = decision.var.bounds
             ends = np.array([low, np.inf if high is None else high], dtype=float)
             self.lower[index], self.upper[index] = np.log(ends) if decision.positive else ends
-        for indices in (*self.weights, self.oversteps):
+        for indices in (*self.weights, self.violations):
             self.lower[indices] = 0
 
     def weigh(self, weights: tuple[float, float, float]) -> None:
-        """Set the weights on the objective, on overstepped quality and on overstepped design limits."""
-        self.goal.update({"weights": weights})
+        """Set the weights on the objective, on violated quality and on violated design limits."""
+        self.elastic.update({"weights": weights})
         self.parameters[self._weight_places] = weights
 
     def numbers(self) -> bytes:
@@ -183,7 +183,7 @@ class Program:
     @cached_property
     def _weight_places(self) -> list[int]:
         places = {id(each): index for index, each in enumerate(self.translate.parameters)}
-        return [places[id(each)] for each in self.goal.symbols["weights"]]
+        return [places[id(each)] for each in self.elastic.symbols["weights"]]
 
     def natural(self, x: Vector) -> Vector:
         """The variables' own values, in place of logarithms."""
@@ -206,16 +206,16 @@ class Program:
                 break
         return x
 
-    def settle_all(self, points: Vector, parameters: Vector | None = None) -> tuple[Vector, Vector]:
+    def solve_equations_of_all(self, points: Vector, parameters: Vector | None = None) -> tuple[Vector, Vector]:
         """The equations solved at each point's decisions, and which of the points converged."""
         return self._newton(points, self.parameters if parameters is None else parameters)
 
-    def settle(self, x: Vector) -> Vector | None:
-        points, converged = self.settle_all(x[None])
+    def solve_equations(self, x: Vector) -> Vector | None:
+        points, converged = self.solve_equations_of_all(x[None])
         return points[0] if converged[0] else None
 
     def measure_all(self, points: Vector, parameters: Vector | None = None) -> Vector:
-        """For each point: the objective's logarithm, and by how much quality and design limits are overstepped."""
+        """For each point: the objective's logarithm, and by how much quality and design limits are violated."""
         cost, margins = self._measure(points, self.parameters if parameters is None else parameters)
         broken = np.where(np.isnan(margins), np.inf, -margins)
         quality = self._is_quality
@@ -229,16 +229,16 @@ class Program:
         return self._measure(x, self.parameters)[1]
 
     def point(self, x: Vector | None) -> Point | None:
-        """These decisions settled and measured; None if that fails."""
-        x = None if x is None else self.settle(x)
+        """These decisions with the equations solved, and measured; None if that fails."""
+        x = None if x is None else self.solve_equations(x)
         if x is None:
             return None
         point = Point(x, *self.measure(x))
-        return point if np.isfinite([point.cost, point.overstep]).all() else None
+        return point if np.isfinite([point.cost, point.violation]).all() else None
 
     @cached_property
     def _is_quality(self) -> Vector:
-        return np.array([kind == "quality" for kind in self.goal.kinds], dtype=bool)
+        return np.array([kind == "quality" for kind in self.elastic.kinds], dtype=bool)
 
     def output_vector(self, x: Vector, parameters: Vector | None = None) -> Vector:
         return self._outputs(x, self.parameters if parameters is None else parameters)[0]

@@ -15,7 +15,7 @@ from desorb.core.trees import Tree
 from desorb.flowsheet import record, taps
 from desorb.flowsheet.record import Solution
 from desorb.optimization import batches
-from desorb.optimization.program import Program
+from desorb.optimization.program import NonlinearProgram
 from desorb.solver.ipopt import Vector
 from desorb.units.network.focus import Focus
 from desorb.units.network.model import Network
@@ -25,7 +25,7 @@ _AT_BOUND = 1e-5
 
 
 @dataclass(frozen=True)
-class Stop:
+class ActiveBound:
     """A decision that rests on one of its bounds."""
 
     unit: str
@@ -35,7 +35,7 @@ class Stop:
     text: str
 
 
-def _decisions(program: Program) -> Iterator[tuple[int, int, str, Unit, str]]:
+def _decisions(program: NonlinearProgram) -> Iterator[tuple[int, int, str, Unit, str]]:
     """For each free design setting: its place in x, its period, its unit's name, the unit, its name."""
     owners = {
         id(unit): (period, name, unit)
@@ -47,7 +47,7 @@ def _decisions(program: Program) -> Iterator[tuple[int, int, str, Unit, str]]:
             yield int(index), *owners[id(block)], decision.name
 
 
-def stops(program: Program, x: Vector | Sequence[Value]) -> list[Stop]:
+def active_bounds(program: NonlinearProgram, x: Vector | Sequence[Value]) -> list[ActiveBound]:
     found = {}
     for index, _, name, unit, setting in _decisions(program):
         for is_max, ends in ((False, program.lower), (True, program.upper)):
@@ -55,11 +55,11 @@ def stops(program: Program, x: Vector | Sequence[Value]) -> list[Stop]:
                 bound = float(program.natural(ends)[index])
                 shown = unit.design_fields[setting].shown(bound)
                 text = f"{name}: {setting} at {'most' if is_max else 'least'} {shown}"
-                found[text] = Stop(name, setting, is_max, bound, text)
+                found[text] = ActiveBound(name, setting, is_max, bound, text)
     return list(found.values())
 
 
-def _at_full_air(program: Program, x: Vector) -> Vector:
+def _at_full_air(program: NonlinearProgram, x: Vector) -> Vector:
     """The point at which every period gets the most air that the equipment can give."""
     x = x.copy()
     periods = list(program.as_outputs(program.output_vector(x))["periods"].values())
@@ -73,11 +73,11 @@ def _at_full_air(program: Program, x: Vector) -> Vector:
         peak = max(x[index] + flow for index, flow in each)
         for index, flow in each:
             x[index] = peak - flow
-    settled = program.settle(x)
+    settled = program.solve_equations(x)
     return x if settled is None else settled
 
 
-def _governing(program: Program, values: Tree) -> int:
+def _governing(program: NonlinearProgram, values: Tree) -> int:
     """The period nearest its limits."""
     periods = list(values["periods"].values())
 
@@ -91,38 +91,44 @@ def _governing(program: Program, values: Tree) -> int:
     return max(range(len(periods)), key=strain)
 
 
-def result_at(program: Program, x: Vector, status: Literal["solved", "optimal"], details: bool) -> RunResult:
+def result_at(program: NonlinearProgram, x: Vector, status: Literal["solved", "optimal"], details: bool) -> RunResult:
     values = program.as_outputs(program.output_vector(x).tolist())
     shown = 0
     if program.plant.calendar:
         shown = _governing(program, program.as_outputs(program.output_vector(_at_full_air(program, x))))
-    solution = Solution(values, shown, [stop.text for stop in stops(program, x)])
+    solution = Solution(values, shown, [active.text for active in active_bounds(program, x)])
     return record.read(program.plant, solution, status, details)
 
 
-def result_of_batch(program: Program, solver: str) -> RunResult:
+def result_of_batch(program: NonlinearProgram, solver: str) -> RunResult:
     values = program.as_outputs(batches.outputs(program, solver))
     shown = _governing(program, values) if program.plant.calendar else 0
     return record.read(program.plant, Solution(values, shown), "solved", details=False)
 
 
-def optimum_of_batch(program: Program, solver: str) -> tuple[RunResult, int]:
+def optimum_of_batch(program: NonlinearProgram, solver: str) -> tuple[RunResult, int]:
     """With the solves that it took."""
     solves, x, outputs = batches.optima(program, solver)
-    solution = Solution(program.as_outputs(outputs), stops=[stop.text for stop in stops(program, x)])
+    solution = Solution(
+        program.as_outputs(outputs), active_bounds=[active.text for active in active_bounds(program, x)]
+    )
     return record.read(program.plant, solution, "optimal", details=False), solves
 
 
-def _refocus(program: Program, result: Designed, names: Sequence[str], corrected: Callable[[State], Focus]) -> None:
-    layouts = list(program.plant.layouts)
+def _refocus(
+    program: NonlinearProgram, result: Designed, names: Sequence[str], corrected: Callable[[State], Focus]
+) -> None:
+    specs = list(program.plant.specs)
     for name in names:
         for period, state in enumerate(taps.states(program.plant, name, units_by_period(result))):
-            given = Network.focused(layouts[period].settings[name], corrected(state), layouts[period].species.names)
-            layouts[period] = replace(layouts[period], settings=layouts[period].settings | {name: given})
-    program.update(layouts)
+            given = Network.focused(specs[period].settings[name], corrected(state), specs[period].species.names)
+            specs[period] = replace(specs[period], settings=specs[period].settings | {name: given})
+    program.update(specs)
 
 
-def checked_result_at(program: Program, x: Vector, status: Literal["solved", "optimal"], details: bool) -> RunResult:
+def checked_result_at(
+    program: NonlinearProgram, x: Vector, status: Literal["solved", "optimal"], details: bool
+) -> RunResult:
     """With the engine's figures for each network, unless the linear model already shows that a design falls short."""
     plant = program.plant
     if not (names := taps.networks(plant)):
@@ -136,7 +142,9 @@ def checked_result_at(program: Program, x: Vector, status: Literal["solved", "op
     return result_at(program, x, status, details)
 
 
-def estimated_result_at(program: Program, x: Vector, status: Literal["solved", "optimal"], details: bool) -> RunResult:
+def estimated_result_at(
+    program: NonlinearProgram, x: Vector, status: Literal["solved", "optimal"], details: bool
+) -> RunResult:
     """For a study's ratings. The linear model serves for a node's mean, but is far off at its worst hour."""
     result = result_at(program, x, status, details)
     units = program.plant.units[0]

@@ -9,7 +9,7 @@ import pyomo.core as pyo
 from pyomo.core.base.block import BlockData
 
 from desorb.optimization.lifting import Lifted
-from desorb.optimization.program import Program, Route
+from desorb.optimization.program import NonlinearProgram, Route
 from desorb.solver.installed import executable
 from desorb.solver.ipopt import NO_OPTIONS_FILE, QUIET, Bundled, Cyipopt, Vector
 from desorb.solver.translation import column
@@ -19,18 +19,18 @@ _OPTIONS = {"tol": 1e-10, "constr_viol_tol": 1e-9, "acceptable_tol": 1e-7, "boun
 _BRISK: dict[str, object] = {"min_refinement_steps": 0, "mumps_pivot_order": 0, "mumps_mem_percent": 50}
 _BRISK |= {"mu_superlinear_decrease_power": 1.8, "mu_linear_decrease_factor": 0.1, "barrier_tol_factor": 50.0}
 _BRISK |= {"mumps_permuting_scaling": 0, "fast_step_computation": "yes", "constr_mult_init_max": 0.0}
-# A weak barrier keeps Ipopt in the basin that it starts in, and takes fewer steps from a good start.
+# A weak barrier keeps Ipopt in the valley that it starts in, and takes fewer steps from a good start.
 _NEARBY = {"mu_init": 1e-3, "bound_push": 1e-3, "bound_frac": 1e-3, "slack_bound_push": 1e-3}
 
 
 class InProcess:
     """The compiled functions, handed to Ipopt's library."""
 
-    def __init__(self, program: Program, library: type[Bundled | Cyipopt]) -> None:
+    def __init__(self, program: NonlinearProgram, library: type[Bundled | Cyipopt]) -> None:
         self._program = program
         self._lifted = (lifted := Lifted(program))
         # A tear's equation is relative to its starting value, which comes in as one more parameter.
-        scales = ca.SX.sym("scale", len(program.settled))
+        scales = ca.SX.sym("scale", len(program.implicit))
         sums = column(ca.sum1(program.x[indices.tolist()]) - 1 for indices in program.weights)
         rows = ca.vertcat(lifted.residuals / scales, lifted.links, sums, lifted.rows)
         upper = np.zeros(rows.numel())
@@ -48,7 +48,7 @@ class InProcess:
     def __call__(self, x: Vector, lower: Vector, upper: Vector, nearby: bool) -> Vector | None:
         program = self._program
         solve = self._solve_nearby if nearby else self._solve
-        scales = np.where(program.logarithmic, 1, np.abs(x) + 1e-6)[program.settled]
+        scales = np.where(program.logarithmic, 1, np.abs(x) + 1e-6)[program.implicit]
         z = self._lifted.start(x, program.parameters)
         bounds = np.append(lower, z - np.inf), np.append(upper, z + np.inf)
         answer = solve(np.append(x, z), np.concatenate([program.parameters, scales]), bounds, self._rows)
@@ -58,7 +58,7 @@ class InProcess:
 class Executable:
     """The whole Pyomo model, with no variable eliminated, written as an NL file."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: NonlinearProgram) -> None:
         import pyomo.environ  # loads the NL writer and the solvers
 
         self._program = program
@@ -68,7 +68,7 @@ class Executable:
         for var, _ in program.plant.definitions():
             if var.lb == 0:
                 var.bounds = (None, None)
-        self._fixable = [*program.decided, *(index for each in program.weights for index in each), *program.oversteps]
+        self._fixable = [*program.decided, *(index for each in program.weights for index in each), *program.violations]
 
     def __call__(self, x: Vector, lower: Vector, upper: Vector, nearby: bool) -> Vector | None:
         program = self._program
@@ -112,7 +112,7 @@ class Executable:
         return check_optimal_termination(results)
 
 
-def route(program: Program, name: str) -> Route:
+def route(program: NonlinearProgram, name: str) -> Route:
     key = f"{name} {executable()}" if name == "idaes" else name
     if key not in program.routes:
         libraries: dict[str, type[Bundled | Cyipopt]] = {"bundled": Bundled, "cyipopt": Cyipopt}

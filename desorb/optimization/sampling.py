@@ -5,13 +5,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from desorb.optimization.descent import Branch
-from desorb.optimization.program import FEASIBLE, Point, Program
+from desorb.optimization.local_solver import Branch
+from desorb.optimization.program import FEASIBLE, NonlinearProgram, Point
 from desorb.solver.ipopt import Vector
 
 _PER_DECISION = 16
 _MOST = 256
-_ON_OVERSTEP = 3.0  # a limit missed by 1% weighs as 3% on the cost, which is more than it costs to meet most
+_ON_VIOLATION = 3.0  # a limit missed by 1% weighs as 3% on the cost, which is more than it costs to meet most
 _TRIED = 5  # of the best samples, or one for each decision if that is fewer
 _ON_THE_WAY = np.array([0.25, 0.5, 0.75])
 
@@ -27,13 +27,13 @@ def _cube(sides: int) -> Vector:
     return np.array([*sorted(corners), *zip(*spread, strict=True)])
 
 
-def designs(program: Program, cube: Vector) -> Vector:
+def designs(program: NonlinearProgram, cube: Vector) -> Vector:
     """Points from numbers between 0 and 1: one for each setting, and then one for each choice."""
     free = program.settings
     rows = np.arange(len(cube))
     lower, upper = (np.tile(ends, (len(cube), 1)) for ends in (program.lower, program.upper))
     lower[:, free] += cube[:, : len(free)] * (program.upper - program.lower)[free]
-    lower[:, program.whole] = np.log(np.round(np.exp(lower[:, program.whole])))
+    lower[:, program.integers] = np.log(np.round(np.exp(lower[:, program.integers])))
     upper[:, free] = lower[:, free]
     for indices, shares in zip(program.weights, cube.T[len(free) :], strict=True):
         lower[rows, indices[np.minimum(shares * len(indices), len(indices) - 1).astype(int)]] = 1
@@ -41,20 +41,20 @@ def designs(program: Program, cube: Vector) -> Vector:
     return program.start(lower, upper)
 
 
-def rated(program: Program, points: Vector) -> tuple[Vector, Vector]:
+def rated(program: NonlinearProgram, points: Vector) -> tuple[Vector, Vector]:
     """The points settled, and their measures, which are infinite where that fails."""
-    points, converged = program.settle_all(points)
+    points, converged = program.solve_equations_of_all(points)
     measures = program.measure_all(points)
     measures[~(converged & np.isfinite(measures).all(axis=1))] = np.inf
     return points, measures
 
 
 def _merit(measures: Vector) -> Vector:
-    return measures @ (1.0, _ON_OVERSTEP, _ON_OVERSTEP)
+    return measures @ (1.0, _ON_VIOLATION, _ON_VIOLATION)
 
 
 class Sample:
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: NonlinearProgram) -> None:
         points, measures = rated(program, designs(program, _cube(len(program.settings) + len(program.weights))))
         order = np.argsort(_merit(measures), kind="stable")[: np.isfinite(measures[:, 0]).sum()]
         self._program = program
@@ -67,7 +67,7 @@ class Sample:
         return next((x for x in better if (x >= branch.lower).all() and (x <= branch.upper).all()), None)
 
     def apart_from(self, optimum: Point | None) -> list[Vector]:
-        """Those of the best samples from which the way to an optimum leads uphill, as it never does in one basin."""
+        """Those of the best samples from which the way to an optimum leads uphill, as it never does in one valley."""
         tried = min(_TRIED, len(self._program.settings) + len(self._program.weights))
         points = self._points[:tried]
         merits = _merit(self._measures[:tried])

@@ -1,4 +1,4 @@
-"""Branch and bound over whole numbers and choices, in each basin that is found.
+"""Branch and bound over whole numbers and choices, from each local optimum that is found.
 
 A relaxation's optimum prunes a branch, unless a sampled design in it does better. No step of this is a proof.
 """
@@ -11,14 +11,14 @@ from itertools import count
 
 import numpy as np
 
-from desorb.optimization.basins import Basins
-from desorb.optimization.descent import Branch, Descent
-from desorb.optimization.program import Point, Program
+from desorb.optimization.local_solver import Branch, LocalSolver
+from desorb.optimization.multistart import Multistart
+from desorb.optimization.program import NonlinearProgram, Point
 
 _MOST_SOLVES = 4000
 _MOST_SOLVES_IF_LARGE = 200
 _WHOLE = 1e-6
-_SAME_BASIN = 1e-6  # in the logarithm of the cost
+_SAME_OPTIMUM = 1e-6  # in the logarithm of the cost
 
 
 @dataclass
@@ -30,27 +30,33 @@ class Found:
 
 
 class Search:
-    """Keeps the best `keep` designs. With `closest`, it seeks the least overstep and ignores cost.
+    """Keeps the best `keep` designs. With `closest`, it seeks the least violation and ignores cost.
 
-    Unless `wide`, it stays in the basin that the closed-form start leads to.
+    Unless `wide`, it stays in the valley that the closed-form start leads to.
     """
 
     def __init__(
-        self, program: Program, solver: str, keep: int = 1, closest: bool = False, gap: float = 1e-6, wide: bool = True
+        self,
+        program: NonlinearProgram,
+        solver: str,
+        keep: int = 1,
+        closest: bool = False,
+        gap: float = 1e-6,
+        wide: bool = True,
     ) -> None:
         self.program = program
         self.keep = keep
         self.closest = closest
         self.gap = gap
-        self._descent = Descent(program, solver)
+        self._local = LocalSolver(program, solver)
         self._found = Found()
-        self._basins = Basins(self._descent) if wide and not closest else None
+        self._multistart = Multistart(self._local) if wide and not closest else None
         self._ceiling = math.inf
         self._best: dict[tuple[int, ...], Point] = {}
         self._relaxed: list[float] = []  # the cost of each point that was branched on or kept
 
     def _score(self, point: Point) -> float:
-        return point.overstep if self.closest else point.cost
+        return point.violation if self.closest else point.cost
 
     def _picks(self, branch: Branch) -> tuple[int, ...] | None:
         """The option that each choice is held to, or None while any is open."""
@@ -72,7 +78,7 @@ class Search:
             if np.count_nonzero(branch.upper[indices]) > 1:
                 favourite = indices[np.argmax(np.where(branch.upper[indices] > 0, point.x[indices], -1))]
                 return [branch.holding(favourite, 0), branch.holding(indices[indices != favourite], 0)]
-        counts = {index: math.exp(point.x[index]) for index in self.program.whole}
+        counts = {index: math.exp(point.x[index]) for index in self.program.integers}
         split = [index for index, value in counts.items() if abs(value - round(value)) > _WHOLE * value]
         if not split:
             return []
@@ -85,7 +91,7 @@ class Search:
         return [Branch(np.minimum(child.lower, child.upper), child.upper, child.start) for child in sound]
 
     def _roots(self) -> list[Branch]:
-        root = self._descent.whole
+        root = self._local.root
         if len(self.program.weights) == 1 and self.keep > 1:
             # One choice is cheap to list in full, and then no option is pruned by a blend of others.
             (indices,) = self.program.weights
@@ -101,35 +107,35 @@ class Search:
         for ends in (lower, upper):  # an interior-point method stops just short of a bound
             resting = program.decided[np.abs(x - ends)[program.decided] < 3e-9]
             x[resting] = ends[resting]
-        for index in program.whole:
+        for index in program.integers:
             x[index] = lower[index] = upper[index] = math.log(round(math.exp(x[index])))
         for indices in program.weights:
             x[indices] = np.arange(len(indices)) == np.argmax(x[indices])
             upper[indices[x[indices] == 0]] = 0
         if (x == point.x).all():
             return point, Branch(lower, upper, x)
-        settled = program.settle(x)
+        settled = program.solve_equations(x)
         x = x if settled is None else settled
         return Point(x, *program.measure(x)), Branch(lower, upper, x)
 
     def _polish(self, point: Point) -> Point | None:
         """Solve again with the counts held, so that the limits hold for the rounded design too."""
         point, branch = self._exact(point)
-        if self.program.whole or not point.feasible:
-            again = self._descent.cheapest(branch, [0])
+        if self.program.integers or not point.feasible:
+            again = self._local.cheapest(branch, [0])
             if again and again.feasible and (again.cost < point.cost + _WHOLE or not point.feasible):
                 point = self._exact(again)[0]
         return point if point.feasible else None
 
     def _relaxation(self, branch: Branch) -> Point | None:
         """The branch's optimum; None if it is pruned."""
-        point = self._descent.least_overstep(branch) if self.closest else self._descent.cheapest(branch)
+        point = self._local.least_violation(branch) if self.closest else self._local.cheapest(branch)
         cutoff = self._cutoff(branch)
         if point and (self.closest or point.feasible) and self._score(point) < cutoff:
             return point
-        start = self._basins.sample.beating(cutoff, branch) if self._basins else None
+        start = self._multistart.sample.beating(cutoff, branch) if self._multistart else None
         if start is not None:
-            point = self._descent.cheapest(branch.at(start), [0])
+            point = self._local.cheapest(branch.at(start), [0])
         self._found.failures += point is None
         return point if point and start is not None and point.feasible and point.cost < cutoff else None
 
@@ -138,7 +144,7 @@ class Search:
         heap = [(-math.inf, -next(order), root) for root in roots]
         heapq.heapify(heap)
         while heap:
-            if self._descent.solves >= (_MOST_SOLVES_IF_LARGE if self.program.is_large else _MOST_SOLVES):
+            if self._local.solves >= (_MOST_SOLVES_IF_LARGE if self.program.is_large else _MOST_SOLVES):
                 self._found.complete = False
                 break
             bound, _, branch = heapq.heappop(heap)
@@ -152,18 +158,18 @@ class Search:
                 diving = not self._best and child is children[-1]
                 heapq.heappush(heap, (-math.inf if diving else self._score(point), -next(order), child))
             if not children:
-                counts = tuple(round(math.exp(point.x[index])) for index in self.program.whole)
+                counts = tuple(round(math.exp(point.x[index])) for index in self.program.integers)
                 key = self._picks(branch) or counts
                 self._best[key] = min(self._best.get(key, point), point, key=self._score)
 
     def _leader(self) -> Point | None:
         return min(self._best.values(), key=self._score, default=None)
 
-    def _promising(self, basins: Basins) -> Iterator[Point]:
-        """The other basins that may hold a better design, the cheapest first."""
-        for point in sorted(basins.others(self._leader()), key=self._score):
+    def _promising(self, multistart: Multistart) -> Iterator[Point]:
+        """The other local optima that may hold a better design, the cheapest first."""
+        for point in sorted(multistart.others(self._leader()), key=self._score):
             leader = self._leader()
-            is_new = all(abs(point.cost - cost) > _SAME_BASIN for cost in self._relaxed)
+            is_new = all(abs(point.cost - cost) > _SAME_OPTIMUM for cost in self._relaxed)
             if is_new and (leader is None or point.cost < leader.cost - self.gap):
                 yield point
 
@@ -172,9 +178,9 @@ class Search:
         found = self._found
         self._ceiling = ceiling
         self._explore(self._roots())
-        if self._basins:
-            for point in self._promising(self._basins):
-                self._explore([self._descent.whole.at(point.x)])
+        if self._multistart:
+            for point in self._promising(self._multistart):
+                self._explore([self._local.root.at(point.x)])
         ranked = sorted(self._best.values(), key=self._score)[: self.keep]
         if self.closest:
             found.points = [self._exact(point)[0] for point in ranked]
@@ -182,11 +188,11 @@ class Search:
             best = self._polish(ranked.pop(0))
             found.failures += best is None
             found.points = [best, *(self._exact(point)[0] for point in ranked)] if best else []
-        found.solves = self._descent.solves
+        found.solves = self._local.solves
         return found
 
 
-def search(program: Program, solver: str) -> Found:
+def search(program: NonlinearProgram, solver: str) -> Found:
     """The best design and its runners-up, of which there are fewer where each is dear."""
     if program.is_large:
         return Search(program, solver, gap=2e-4).run()

@@ -10,7 +10,7 @@ from desorb.flowsheet.nodes import Node
 from desorb.flowsheet.variants import Variant
 from desorb.optimization import ranges
 from desorb.optimization.compiled import program_for
-from desorb.optimization.descent import Descent
+from desorb.optimization.local_solver import LocalSolver
 from desorb.optimization.search import Search
 from desorb.optimization.subsets import Subsets
 
@@ -34,7 +34,7 @@ def _cost(flowsheet: Flowsheet, objective: str, ceiling: float) -> float:
     if program.has_freedom:
         points = Search(program, "bundled", gap=_GAP, wide=False).run(ceiling).points
     else:
-        points = [point] if (point := Descent(program, "bundled").rate()) and point.feasible else []
+        points = [point] if (point := LocalSolver(program, "bundled").rate()) and point.feasible else []
     return points[0].cost if points else math.inf
 
 

@@ -14,8 +14,8 @@ from desorb.flowsheet import Flowsheet, assumptions, taps
 from desorb.flowsheet.variants import Variant
 from desorb.optimization import alternatives, batches, diagnosis, networks, ranges, reading
 from desorb.optimization.compiled import program_for
-from desorb.optimization.descent import Descent
-from desorb.optimization.program import Program
+from desorb.optimization.local_solver import LocalSolver
+from desorb.optimization.program import NonlinearProgram
 from desorb.optimization.ranking import objective_value, rank, summary
 from desorb.optimization.selection import selections
 from desorb.properties import former_names
@@ -24,23 +24,23 @@ from desorb.solver.ipopt import NO_OPTIONS_FILE, Vector
 from desorb.solver.plugin import BundledIpopt
 from desorb.units.thm_reactor import time_course
 
-Reader = Callable[[Program, Vector, Literal["solved", "optimal"], bool], RunResult]
+Reader = Callable[[NonlinearProgram, Vector, Literal["solved", "optimal"], bool], RunResult]
 _TRICKLE = 0.1  # of all the water
 EXTRAPOLATED = (
     "No design was found inside the range of the mass-transfer correlation, so the search left it by as little as "
     "it could. Confirm this design with a pilot."
 )
 LOCAL = (
-    "Each packing and count was solved or ruled out by a relaxation, and other basins were sought from samples of the "
+    "Each packing and count was solved or ruled out by a relaxation, and other local optima were sought from samples of the "
     "whole range. Ipopt's optima are local, so this is no proof."
 )
 
 
-def _rating(program: Program, solver: str, details: bool, competes: bool, read: Reader) -> RunResult:
+def _rating(program: NonlinearProgram, solver: str, details: bool, competes: bool, read: Reader) -> RunResult:
     """A plant with nothing free. One that `competes` with other structures is optimal or infeasible."""
     if program.is_batch:
         result = reading.result_of_batch(program, solver)
-    elif point := Descent(program, solver).rate():
+    elif point := LocalSolver(program, solver).rate():
         result = read(program, point.x, "solved", details)
     else:
         return no_design("failed", "The flowsheet's equations did not converge. Check for extreme inputs.")
@@ -51,12 +51,12 @@ def _rating(program: Program, solver: str, details: bool, competes: bool, read: 
         return {**result, "status": "optimal", "binding": [], "design": {}}
     missed = [row for row in result["limits"] if not row["met"]]
     # With no limit missed, it is a flooded column that fails; that ranks last.
-    overstep = max(map(diagnosis.overstep, missed), default=1e3)
-    facts: Diagnosis = {"missed": missed, "causes": [], "held_by": [], "overstep": overstep}
+    violation = max(map(diagnosis.violation, missed), default=1e3)
+    facts: Diagnosis = {"missed": missed, "causes": [], "held_by": [], "overstep": violation}
     return diagnosis.infeasible(result["message"], result, facts)
 
 
-def _optimum(program: Program, objective: str, solver: str, details: bool, read: Reader) -> RunResult | None:
+def _optimum(program: NonlinearProgram, objective: str, solver: str, details: bool, read: Reader) -> RunResult | None:
     """None when the search finds no design."""
     found = batches.searched(program, solver)
     if not found.points:
@@ -90,7 +90,7 @@ def _add_time_courses(result: RunResult) -> None:
 
 
 def _best(
-    program: Program, objective: str, solver: str, details: bool, alone: bool, is_final: bool
+    program: NonlinearProgram, objective: str, solver: str, details: bool, alone: bool, is_final: bool
 ) -> RunResult | None:
     """The engine checks a network's final answer, but not each of a study's ratings."""
     read: Reader = reading.result_at
@@ -155,7 +155,7 @@ def _explained(flowsheet: Flowsheet, variant: Variant, objective: str, solver: s
 def _compare(flowsheet: Flowsheet, variants: list[Variant], objective: str, solver: str, details: bool) -> RunResult:
     """The best of several structures, with every alternative ranked."""
     for variant in variants:
-        flowsheet.as_variant(variant).layouts()  # bad input anywhere stops the run before any solving
+        flowsheet.as_variant(variant).specs()  # bad input anywhere stops the run before any solving
     results = []
     for done, variant in enumerate(variants):
         progress.tell("Designing each alternative", done, len(variants))
@@ -199,7 +199,7 @@ def _meets_limits_untreated(flowsheet: Flowsheet) -> bool:
         return False
     bypassed = flowsheet.edited(lambda nodes: nodes | {name: replace(nodes[name], closed=True) for name in removing})
     program = program_for(bypassed, "capital")
-    point = None if program.has_freedom else Descent(program, "bundled").rate()
+    point = None if program.has_freedom else LocalSolver(program, "bundled").rate()
     return bool(point and point.feasible)
 
 

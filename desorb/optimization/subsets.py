@@ -12,8 +12,8 @@ import numpy as np
 
 from desorb.blocks.presence import PRESENCE
 from desorb.flowsheet import taps
-from desorb.optimization.descent import CHEAPEST, Branch, Descent
-from desorb.optimization.program import Point, Program
+from desorb.optimization.local_solver import CHEAPEST, Branch, LocalSolver
+from desorb.optimization.program import NonlinearProgram, Point
 from desorb.solver.ipopt import Vector
 
 Subset = frozenset[str]
@@ -30,8 +30,8 @@ _NOTICED = 2e-3  # the least easing of a limit that is worth a move
 
 
 class Subsets:
-    def __init__(self, program: Program, may_be_empty: bool) -> None:
-        self._descent = Descent(program, "bundled")
+    def __init__(self, program: NonlinearProgram, may_be_empty: bool) -> None:
+        self._local = LocalSolver(program, "bundled")
         self._may_be_empty = may_be_empty
         names = {id(unit): name for name, unit in program.plant.units[0].items()}
         self._shares = {
@@ -40,7 +40,7 @@ class Subsets:
             if decision.name == PRESENCE
         }
         self._settings = {names[id(unit)]: places for unit, places in program.settings_by_unit}
-        self._first = self._descent.start(self._descent.whole)
+        self._first = self._local.start(self._local.root)
         # Most of a network's tanks serve no node that binds, and each solve is dear.
         self._has_network = bool(taps.networks(program.plant))
         self._most_solves = min(_IN_ALL, _IN_A_NETWORK // len(self._shares)) if self._has_network else _IN_ALL
@@ -52,7 +52,7 @@ class Subsets:
         return min((point.cost for point in self.found.values()), default=math.inf)
 
     def _solve(self, held: Held, near: Vector | None) -> Point | None:
-        branch = self._descent.whole
+        branch = self._local.root
         start = self._first.copy() if near is None else near.copy()
         for name, share in self._shares.items():
             places = self._settings[name]
@@ -62,20 +62,20 @@ class Subsets:
             if name in held:
                 start[share] = held[name]
                 branch = branch.holding(share, held[name]) if held[name] else branch.holding(places, start[places])
-        return self._descent.solve(self._resettled(start, branch), branch, CHEAPEST, nearby=near is not None)
+        return self._local.solve(self._resettled(start, branch), branch, CHEAPEST, nearby=near is not None)
 
     def _resettled(self, start: Vector, branch: Branch) -> Vector:
         """With the closed form in place of what was settled for other settings."""
-        program = self._descent.program
+        program = self._local.program
         lower, upper = (np.clip(start, branch.lower, branch.upper) for _ in range(2))
-        lower[program.settled] = -np.inf
-        upper[program.settled] = np.inf
+        lower[program.implicit] = -np.inf
+        upper[program.implicit] = np.inf
         return program.start(lower, upper)
 
     def _explore(self, held: Held, near: Vector | None, solves: int) -> None:
         waiting = [(held, near, -math.inf)]
-        last = self._descent.solves + solves
-        while waiting and self._descent.solves < (min(last, self._most_solves) if self.found else _IN_ALL):
+        last = self._local.solves + solves
+        while waiting and self._local.solves < (min(last, self._most_solves) if self.found else _IN_ALL):
             held, near, bound = waiting.pop()
             if bound >= self._least - _GAP or frozenset(held.items()) in self._tried:
                 continue
@@ -92,7 +92,7 @@ class Subsets:
 
     def _could_help(self, name: str, best: Point) -> bool:
         """An added unit can pay only by easing a limit that binds, or by bettering the objective itself."""
-        program = self._descent.program
+        program = self._local.program
         x = best.x.copy()
         x[self._settings[name]] = self._first[self._settings[name]]
         x[self._shares[name]] = 1
@@ -122,4 +122,4 @@ class Subsets:
             left.add(best)
             for held in self._moves(best):
                 self._explore(held, self.found[best].x, _IN_A_MOVE)
-        return self._descent.solves < self._most_solves
+        return self._local.solves < self._most_solves

@@ -14,7 +14,7 @@ from desorb.core.fields import Number
 from desorb.core.quantities import read_quantity, write_quantity
 from desorb.optimization.batches import solve_all
 from desorb.optimization.compiled import program_for
-from desorb.optimization.program import Program
+from desorb.optimization.program import NonlinearProgram
 from desorb.properties.compounds import RADON, known_name, suggest_compound
 from desorb.solver.ipopt import Vector
 
@@ -39,7 +39,7 @@ def is_measured(header: str) -> bool:
     return header.lower().startswith("measured.") or ".outlet.solutes_ug_per_l." in header.lower()
 
 
-def rating(case: Case) -> Program:
+def rating(case: Case) -> NonlinearProgram:
     """The compiled model of a case that fixes everything."""
     flowsheet = case.flowsheet()
     variants = flowsheet.variants()
@@ -54,7 +54,7 @@ def rating(case: Case) -> Program:
     return program
 
 
-def _output_places(program: Program, header: str) -> list[int]:
+def _output_places(program: NonlinearProgram, header: str) -> list[int]:
     """Where a measured quantity stands among the outputs. Halogen is the sum of two."""
     words = header.split(".")
     outputs = program.as_outputs(range(10**9))["periods"]["0"]["units"]
@@ -77,9 +77,9 @@ class Observations:
 
     def __init__(self, case: Case, rows: Sequence[Scenario], parameters: Sequence[Parameter], file: str) -> None:
         self.labels: list[tuple[int, str]] = []  # line and quantity
-        self._rows: list[tuple[Program, Vector, list[list[int]]]] = []
+        self._rows: list[tuple[NonlinearProgram, Vector, list[list[int]]]] = []
         self._scaled: dict[int, list[Vector]] = {}
-        self._alike: dict[Program, list[int]] = {}
+        self._alike: dict[NonlinearProgram, list[int]] = {}
         self._starts = np.array([each.start for each in parameters])
         measured = []
         below = []

@@ -61,8 +61,8 @@ def _in_words(search: DesignPoint, trial: Trial) -> str:
     return ", and with ".join(map(point, trial.points))
 
 
-def _no_facts(overstep: float) -> Diagnosis:
-    return {"missed": [], "causes": [], "held_by": [], "overstep": overstep}
+def _no_facts(violation: float) -> Diagnosis:
+    return {"missed": [], "causes": [], "held_by": [], "overstep": violation}
 
 
 def _check(case: Case) -> None:

@@ -44,7 +44,7 @@ def check(text: str, name: str, folder: Path) -> None:
             whole = flowsheet.as_variant(variant)
             graph.link(whole.nodes)
             if not whole.networks:
-                whole.layouts()
+                whole.specs()
 
 
 def described(error: CaseError, name: str) -> Tree:

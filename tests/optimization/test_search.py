@@ -6,9 +6,9 @@ import pytest
 
 import desorb
 from benchmarks import optima
-from benchmarks.random_cases import least_overstep, verdict
+from benchmarks.random_cases import least_violation, verdict
 from desorb.cases.loading import load
-from desorb.optimization.goal import OBJECTIVES
+from desorb.optimization.objective import OBJECTIVES
 from desorb.optimization.ranking import objective_value
 from desorb.properties import compounds, hydraulics, packings
 from desorb.properties.fluids import air_at, water_at
@@ -221,8 +221,8 @@ def test_nothing_wins_when_it_complies_and_no_alternative_may_be_enough():
 
 
 def test_the_independent_search_tells_feasible_from_infeasible():
-    assert least_overstep(load("barcelona")) == 0
-    assert least_overstep(load(example("barcelona", air_to_water=14.7))) > 0.5
+    assert least_violation(load("barcelona")) == 0
+    assert least_violation(load(example("barcelona", air_to_water=14.7))) > 0.5
 
 
 @pytest.mark.parametrize(

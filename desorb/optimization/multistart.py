@@ -10,7 +10,7 @@ from itertools import combinations
 
 import numpy as np
 
-from desorb.optimization.descent import CHEAPEST, IDLE, Branch, Descent
+from desorb.optimization.local_solver import CHEAPEST, IDLE, Branch, LocalSolver
 from desorb.optimization.program import Point
 from desorb.optimization.sampling import Sample
 from desorb.solver.ipopt import Vector
@@ -19,35 +19,35 @@ _EVERY_SUBSET = 4  # of up to this many units; of more, each idles alone
 _MOST_IDLED = 14
 
 
-class Basins:
+class Multistart:
     """Their counts and choices are relaxed. Each is solved by the bundled Ipopt, whatever the route."""
 
-    def __init__(self, descent: Descent) -> None:
-        self._program = program = descent.program
-        self._descent = descent if descent.solver == "bundled" else Descent(program, "bundled")
+    def __init__(self, local: LocalSolver) -> None:
+        self._program = program = local.program
+        self._local = local if local.solver == "bundled" else LocalSolver(program, "bundled")
         self.sample = Sample(program)
         self._treating = [places for unit, places in program.settings_by_unit if unit.treats]
         self._dividing = [places for unit, places in program.settings_by_unit if len(unit.outlets) > 1]
 
     def _from(self, branch: Branch) -> Point | None:
-        return self._descent.solve(self._descent.start(branch), branch, CHEAPEST, nearby=branch.start is not None)
+        return self._local.solve(self._local.start(branch), branch, CHEAPEST, nearby=branch.start is not None)
 
     @cached_property
     def _idle(self) -> Point | None:
         """Every unit at its cheapest, whatever becomes of the water."""
-        return self._descent.solve(self._descent.start(self._descent.whole), self._descent.whole, IDLE)
+        return self._local.solve(self._local.start(self._local.root), self._local.root, IDLE)
 
     def _held(self, best: Point | None) -> Iterator[Branch]:
-        whole = self._descent.whole
+        root = self._local.root
         units = self._treating
         sizes = range(1, len(units)) if len(units) <= _EVERY_SUBSET else (1,)
         for idling in [each for size in sizes for each in combinations(units, size)][:_MOST_IDLED]:
             if self._idle:
                 places = np.concatenate(idling)
-                yield whole.holding(places, self._idle.x[places])
+                yield root.holding(places, self._idle.x[places])
         for place in (place for places in self._dividing for place in places):
-            for ends in (whole.lower, whole.upper):
-                yield whole.holding(place, ends[place]).at(best.x if best else None)
+            for ends in (root.lower, root.upper):
+                yield root.holding(place, ends[place]).at(best.x if best else None)
 
     def _starts(self, best: Point | None) -> Iterator[Vector]:
         yield from self.sample.apart_from(best)
@@ -57,6 +57,6 @@ class Basins:
 
     def others(self, best: Point | None) -> Iterator[Point]:
         for start in self._starts(best):
-            point = self._from(self._descent.whole.at(start))
+            point = self._from(self._local.root.at(start))
             if point and point.feasible:
                 yield point

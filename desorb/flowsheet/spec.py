@@ -24,7 +24,7 @@ from desorb.units.feed import site_pressure
 
 
 @dataclass(frozen=True)
-class Layout:
+class FlowsheetSpec:
     nodes: dict[str, Node]
     links: graph.Links
     species: Species
@@ -38,7 +38,7 @@ class Layout:
         return trees.split((self.settings, self.cost, self.risk))
 
     def shape(self) -> Hashable:
-        """Equal for layouts that differ only in their numbers."""
+        """Equal for specs that differ only in their numbers."""
         kinds: tuple[object, ...] = tuple(
             (name, UNIT_TYPES.get(node.kind), node.closed, self.links[name]) for name, node in self.nodes.items()
         )
@@ -48,7 +48,7 @@ class Layout:
     def is_batch(self) -> bool:
         return Many in map(type, self._apart[1])
 
-    def first_of_batch(self) -> "Layout":
+    def first_of_batch(self) -> "FlowsheetSpec":
         numbers = (float(each.values[0]) if isinstance(each, Many) else each for each in self._apart[1])
         settings, prices, risk = trees.fill((self.settings, self.cost, self.risk), numbers)
         return replace(self, settings=settings, cost=prices, risk=risk)
@@ -101,7 +101,7 @@ def _resolved(
     return UNIT_TYPES[node.kind].resolve(node.settings | counted, context)
 
 
-def lay_out(nodes: dict[str, Node], settings: Settings, base: Mapping[str, Node]) -> Layout:
+def specify(nodes: dict[str, Node], settings: Settings, base: Mapping[str, Node]) -> FlowsheetSpec:
     """`base` holds the feeds at whose temperature the case's own compound properties are stated."""
     links = graph.link(nodes)
     species = _species(nodes, settings, base)
@@ -127,4 +127,4 @@ def lay_out(nodes: dict[str, Node], settings: Settings, base: Mapping[str, Node]
     except CaseError as error:
         raise error.under("cost") from None
     risk = settings["risk"] | {"compounds": species.compounds, "population": settings["population"]}
-    return Layout(nodes, links, species, given, prices, risk)
+    return FlowsheetSpec(nodes, links, species, given, prices, risk)

@@ -7,7 +7,7 @@ import pyomo.core as pyo
 from desorb.blocks.equations import EquationBlock, Limit, plain
 from desorb.blocks.unit import IF_NEEDED
 from desorb.core.algebra import Value, log, smooth_max
-from desorb.flowsheet.plant import Plant
+from desorb.flowsheet.plant import PlantModel
 
 OBJECTIVES = ("capital", "capital_per_life_saved", "annual_cost", "annual_cost_per_life_saved", "energy")
 _BACK_OFF = 2e-8  # keeps an optimum on the right side of its limits after rounding
@@ -32,7 +32,7 @@ def margin(limit: Limit) -> Value:
     return room if limit.presence is None else limit.presence * room + (1 - limit.presence) * _ROOM_IF_ABSENT
 
 
-def _logarithm(plant: Plant, objective: str | Nearest) -> Value:
+def _logarithm(plant: PlantModel, objective: str | Nearest) -> Value:
     """Logarithms put every case on one scale, and make power-law costs nearly linear."""
     totals = plant.model.totals
     capital = log(totals.capital + 1)
@@ -54,32 +54,32 @@ def _logarithm(plant: Plant, objective: str | Nearest) -> Value:
     return value + _TIE_BREAK * power + frugality
 
 
-class Goal(EquationBlock):
-    """Limits may be overstepped at a price, so the program always has a solution.
+class ElasticObjective(EquationBlock):
+    """Limits may be violated at a price, so the program always has a solution.
 
-    An overstep that stays when nothing else has a price shows that the limits cannot be met.
+    A violation that stays when nothing else has a price shows that the limits cannot be met.
     """
 
-    def __init__(self, plant: Plant, objective: str | Nearest) -> None:
+    def __init__(self, plant: PlantModel, objective: str | Nearest) -> None:
         super().__init__({"weights": (1.0, 1.0, 1.0)})
-        self.quality_overstep = pyo.Var(bounds=(0, None), initialize=0)
-        self.design_overstep = pyo.Var(bounds=(0, None), initialize=0)
+        self.quality_violation = pyo.Var(bounds=(0, None), initialize=0)
+        self.design_violation = pyo.Var(bounds=(0, None), initialize=0)
         limits = [placed.limit for placed in plant.limits]
         is_soft = any(unit.settings.get("extrapolate") == IF_NEEDED for unit in plant.units[0].values())
         soft = [limit for limit in limits if is_soft and limit.kind == "range"]
         hard = [limit for limit in limits if not (is_soft and limit.kind == "range")]
         self.margins = [margin(limit) for limit in hard]
         self.kinds = [limit.kind for limit in hard]
-        allowance = {"quality": self.quality_overstep - _BACK_OFF, "internal": 0}
+        allowance = {"quality": self.quality_violation - _BACK_OFF, "internal": 0}
         self.rows = [
-            each + allowance.get(kind, self.design_overstep - _BACK_OFF)
+            each + allowance.get(kind, self.design_violation - _BACK_OFF)
             for each, kind in zip(self.margins, self.kinds, strict=True)
         ]
         on_cost, on_quality, on_design = self.symbols["weights"]
         beyond = sum(smooth_max(-margin(limit), 0, 1e-3) for limit in soft)
         self.let("cost", _logarithm(plant, objective) + _EXTRAPOLATION * beyond)
         self.objective = pyo.Objective(
-            expr=on_cost * self.cost + on_quality * self.quality_overstep + on_design * self.design_overstep
+            expr=on_cost * self.cost + on_quality * self.quality_violation + on_design * self.design_violation
         )
         self.within_limits = pyo.ConstraintList()
         for row in self.rows:

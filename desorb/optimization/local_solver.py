@@ -1,4 +1,4 @@
-"""Local solves within one branch of the search. Every answer is a settled point, or None for a failure."""
+"""Local solves within one branch of the search. Every answer is a point that solves the equations, or None for a failure."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -6,12 +6,12 @@ from itertools import product
 
 import numpy as np
 
-from desorb.optimization.program import DESIGN_OVER_QUALITY, Point, Program
+from desorb.optimization.program import DESIGN_OVER_QUALITY, NonlinearProgram, Point
 from desorb.optimization.routes import route
 from desorb.solver import interrupts
 from desorb.solver.ipopt import Vector
 
-Weights = tuple[float, float, float]  # on the objective, on overstepped quality, and on overstepped design limits
+Weights = tuple[float, float, float]  # on the objective, on violated quality, and on violated design limits
 CHEAPEST = (1.0, 100.0, 100.0)
 IDLE = (1.0, 1e-6, 100.0)
 _STRICT = (1.0, 1e4, 1e4)
@@ -23,7 +23,7 @@ _SEEDS = range(4)
 
 @dataclass(frozen=True)
 class Branch:
-    """A box of the variables. With a `start`, it is searched in that point's basin."""
+    """A box of the variables. With a `start`, it is searched in that point's valley."""
 
     lower: Vector
     upper: Vector
@@ -43,12 +43,12 @@ class Branch:
         return replace(self, start=start)
 
 
-class Descent:
-    def __init__(self, program: Program, solver: str) -> None:
+class LocalSolver:
+    def __init__(self, program: NonlinearProgram, solver: str) -> None:
         self.program = program
         self.solver = solver
         self.solves = 0
-        self.whole = Branch(program.lower, program.upper)
+        self.root = Branch(program.lower, program.upper)
 
     def solve(self, x: Vector, branch: Branch, weights: Weights, nearby: bool = False) -> Point | None:
         program = self.program
@@ -57,7 +57,9 @@ class Descent:
         x = np.clip(x, lower, upper)
         if settled := program.point(x):
             x = settled.x
-            x[program.oversteps] = np.add((settled.quality_overstep, settled.design_overstep), 1e-3 if nearby else 1e-2)
+            x[program.violations] = np.add(
+                (settled.quality_violation, settled.design_violation), 1e-3 if nearby else 1e-2
+            )
         program.weigh(weights)
         self.solves += 1
         with interrupts.held_back():
@@ -85,7 +87,7 @@ class Descent:
         return x
 
     def _nearest(self, start: Vector, branch: Branch) -> Point | None:
-        """The least overstep from a start, and again from any bound that does better.
+        """The least violation from a start, and again from any bound that does better.
 
         A taller tower first emits more and then lifts its plume, so Ipopt can stop short of a design that exists.
         """
@@ -98,12 +100,12 @@ class Descent:
             moved[index] = ends[index]
             if np.isfinite(ends[index]) and (probe := self.program.point(moved)):
                 probes.append(probe)
-        better = min(probes, key=lambda probe: probe.overstep, default=point)
-        if better.overstep < 0.99 * point.overstep:
+        better = min(probes, key=lambda probe: probe.violation, default=point)
+        if better.violation < 0.99 * point.violation:
             return self.solve(better.x, branch, _CLOSEST) or point
         return point
 
-    def least_overstep(self, branch: Branch) -> Point | None:
+    def least_violation(self, branch: Branch) -> Point | None:
         for seed in _SEEDS:
             if point := self._nearest(self.start(branch, seed), branch):
                 return point
@@ -129,4 +131,4 @@ class Descent:
         program = self.program
         x = program.start(program.lower, program.upper)
         point = program.point(x) if self.solver == "bundled" else None
-        return point or self.solve(x, self.whole, _CLOSEST)
+        return point or self.solve(x, self.root, _CLOSEST)
