@@ -8,9 +8,9 @@ from pyomo.core.base.var import VarData
 
 from desorb.blocks.equations import HUGE, TINY, Decision, EquationBlock, Limit, plain
 from desorb.core.algebra import Value
+from desorb.core.batching import is_close
 from desorb.core.design import Design, Freedom
 from desorb.core.fields import Settings
-from desorb.core.many import is_close
 from desorb.core.quantities import pyomo_unit
 from desorb.core.results.run import LimitKind
 

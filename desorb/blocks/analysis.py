@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from desorb.blocks.streams import MINERAL_KEYS, StreamState
 from desorb.core import dimensions as dim
+from desorb.core.batching import greatest
 from desorb.core.errors import CaseError
 from desorb.core.fields import Field, Group, Number, Settings
-from desorb.core.many import greatest
 from desorb.core.numerals import significant
 from desorb.properties import carbonate
 from desorb.properties.chemistry import free_ammonia

@@ -6,8 +6,8 @@ from desorb.blocks.air_levels import AirLevel
 from desorb.blocks.unit import Report
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value, exp, log, polynomial, smooth_clip
+from desorb.core.batching import elementwise
 from desorb.core.fields import Group, Named, Number, Settings, Word
-from desorb.core.many import one_by_one
 from desorb.properties import dispersion
 
 
@@ -87,8 +87,8 @@ def dilution_at(height: Value, curve: Settings) -> Value:
 def _worst(height: float, off_gas: Settings) -> tuple[float, float]:
     """The worst dilution, and its distance."""
     screen = (height, *_screen(off_gas))
-    dilution = one_by_one(lambda *each: dispersion.worst_dilution(*each)[0], *screen)
-    return dilution, one_by_one(lambda *each: dispersion.worst_dilution(*each)[1], *screen)
+    dilution = elementwise(lambda *each: dispersion.worst_dilution(*each)[0], *screen)
+    return dilution, elementwise(lambda *each: dispersion.worst_dilution(*each)[1], *screen)
 
 
 def on_the_ground(off_gas: Settings, height: float, emitted: Mapping[str, float]) -> Report:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from desorb.blocks.streams import StreamState
-from desorb.core.many import greatest
+from desorb.core.batching import greatest
 from desorb.core.numerals import significant
 from desorb.core.trees import Tree
 from desorb.properties import carbonate

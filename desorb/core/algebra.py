@@ -8,10 +8,10 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any, TypeAlias
 
-from desorb.core.many import Many, one_by_one
+from desorb.core.batching import BatchValue, elementwise
 
 Value: TypeAlias = Any  # a float or a dimensionless Pyomo expression
-_NUMBER = (int, float, Many)
+_NUMBER = (int, float, BatchValue)
 
 
 @cache
@@ -23,15 +23,15 @@ def _pyomo() -> Any:
 
 
 def exp(x: Value) -> Value:
-    return one_by_one(math.exp, x) if isinstance(x, _NUMBER) else _pyomo().exp(x)
+    return elementwise(math.exp, x) if isinstance(x, _NUMBER) else _pyomo().exp(x)
 
 
 def log(x: Value) -> Value:
-    return one_by_one(math.log, x) if isinstance(x, _NUMBER) else _pyomo().log(x)
+    return elementwise(math.log, x) if isinstance(x, _NUMBER) else _pyomo().log(x)
 
 
 def cos(x: Value) -> Value:
-    return one_by_one(math.cos, x) if isinstance(x, _NUMBER) else _pyomo().cos(x)
+    return elementwise(math.cos, x) if isinstance(x, _NUMBER) else _pyomo().cos(x)
 
 
 def magnitude(x: Value) -> Value:
@@ -54,7 +54,7 @@ def smooth_clip(x: Value, low: Value, high: Value, width: float) -> Value:
 
 def saturation(x: Value) -> Value:
     """1 - exp(-x). Its callers keep x large enough for an expression to lose no digits that matter."""
-    return -one_by_one(math.expm1, -x) if isinstance(x, _NUMBER) else 1 - exp(-x)
+    return -elementwise(math.expm1, -x) if isinstance(x, _NUMBER) else 1 - exp(-x)
 
 
 def polynomial(x: Value, coefficients: Sequence[Value]) -> Value:

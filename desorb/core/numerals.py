@@ -4,8 +4,8 @@ import math
 import re
 import unicodedata
 
+from desorb.core.batching import writes_numbers
 from desorb.core.errors import CaseError, quoted
-from desorb.core.many import writes_numbers
 
 _DIGITS = r"(?:\d{1,3}(?:[ ']\d{3})+(?!\d)|\d|(?=[.,]\d))[\d_.,]*"
 _TIMES = r" ?[xX×*·⋅] ?"

@@ -7,9 +7,9 @@ from functools import lru_cache
 from itertools import product
 from typing import Any, cast
 
+from desorb.core.batching import BatchQuantity, elementwise, is_finite
 from desorb.core.dimensions import AIR_CONCENTRATION, ALKALINITY, CALCIUM, CONCENTRATION, LEVEL, TEMPERATURE, Dimension
 from desorb.core.errors import CaseError, quoted, suggest
-from desorb.core.many import Quantities, is_finite, one_by_one
 from desorb.core.numerals import NUMERAL, read_numeral, tidy
 from desorb.core.unit_table import meanings, size_of, words_of
 
@@ -168,7 +168,7 @@ def converted(number: float, scale: float, offset: float) -> float:
 
 def number_and_unit(raw: object, example: str) -> tuple[float, str]:
     """A value taken apart into its finite number and whatever follows it."""
-    if isinstance(raw, Quantities):
+    if isinstance(raw, BatchQuantity):
         return cast(float, raw.numbers), raw.unit
     if isinstance(raw, numbers.Real) and not isinstance(raw, bool):
         number: Any = raw
@@ -198,7 +198,7 @@ def read_quantity(raw: object, dimension: Dimension, plain_is_si: bool = False) 
             raise CaseError(f"{quoted(raw)} needs a unit of {dimension.name}. Write it like {dimension.example}.")
         unit = dimension.bare
     scale, offset = conversion(unit, dimension)
-    value = number if (scale, offset) == (1, 0) else one_by_one(converted, number, scale, offset)
+    value = number if (scale, offset) == (1, 0) else elementwise(converted, number, scale, offset)
     if not is_finite(value):
         raise CaseError(f"{quoted(raw)} is too large. Write it like {dimension.example}.")
     return value

@@ -7,11 +7,11 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import is_dataclass, replace
 from typing import Any
 
-from desorb.core.many import Many
+from desorb.core.batching import BatchValue
 
 Tree = dict[str, Any]  # nested dictionaries, whose keys are known only to the block that fills them
 Written = Mapping[str, Any]  # part of a case as its author wrote it, not yet checked
-_FLOAT = (float, Many)
+_FLOAT = (float, BatchValue)
 
 
 class Aside:

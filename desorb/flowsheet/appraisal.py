@@ -9,9 +9,9 @@ from desorb.assessment.risk import CAVEAT, neighbour_risk
 from desorb.blocks.adjustable import TOLERANCE
 from desorb.blocks.off_gas import rise_at_grade
 from desorb.core import trees
+from desorb.core.batching import is_close
 from desorb.core.dimensions import unit_suffix
 from desorb.core.fields import Settings
-from desorb.core.many import is_close
 from desorb.core.results.run import CostResult, EquipmentRow, RiskResult, UnitKeys
 from desorb.core.trees import Tree
 from desorb.flowsheet.plant import PlantModel

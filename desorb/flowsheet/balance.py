@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from desorb.core.many import greatest
+from desorb.core.batching import greatest
 from desorb.core.results.run import ENDS, UnitKeys
 from desorb.properties import carbonate
 from desorb.properties.compounds import AMMONIA, CO2, RADON

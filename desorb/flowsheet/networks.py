@@ -53,7 +53,7 @@ def raw_waters(name: str, nodes: Mapping[str, Node], links: graph.Links, setting
 def resolve_aerator(node: Node, network: Settings, context: Context) -> Settings:
     kind = UNIT_TYPES[node.kind]
     assert issubclass(kind, Tank)
-    settings = kind.fitted_to(node.settings, network["survey"].value.tank(node.tank))
+    settings = kind.fitted_to(node.settings, network["analysis"].value.tank(node.tank))
     return kind.resolve(settings, replace(context, species=in_tanks(context.species)))
 
 

@@ -11,8 +11,8 @@ from desorb.assessment.cost import Cost
 from desorb.assessment.risk import Risk
 from desorb.blocks.equations import EquationBlock, Limit, plain
 from desorb.core.algebra import Value
+from desorb.core.batching import BatchValue
 from desorb.core.fields import Settings
-from desorb.core.many import Many
 from desorb.core.trees import Tree
 from desorb.flowsheet import wiring
 from desorb.flowsheet.seasons import Calendar, Totals, check_same_shape, share_equipment
@@ -122,13 +122,13 @@ class PlantModel:
         for block, given in self._settings_in(specs):
             block.update(given)
 
-    def stand_for(self, specs: Sequence[FlowsheetSpec]) -> dict[int, Many]:
+    def stand_for(self, specs: Sequence[FlowsheetSpec]) -> dict[int, BatchValue]:
         """Report on a batch until the next `update`. Gives what varies in it, by the id of its Pyomo component."""
         self.specs = specs
-        varying = dict[int, Many]()
+        varying = dict[int, BatchValue]()
         for block, settings in self._settings_in(specs):
             block.settings = settings
-            varying |= {id(holder): each for holder, each in block.numbers_in(settings) if isinstance(each, Many)}
+            varying |= {id(holder): each for holder, each in block.numbers_in(settings) if isinstance(each, BatchValue)}
         return varying
 
     def expand_arcs(self) -> None:

@@ -8,7 +8,7 @@ from desorb.assessment.cost import HOURS_A_YEAR
 from desorb.blocks.unit import to_rate_as_built
 from desorb.core import trees
 from desorb.core.alike import grouped
-from desorb.core.many import greatest, is_finite
+from desorb.core.batching import greatest, is_finite
 from desorb.core.quantities import write_quantity
 from desorb.core.results.heading import RELEASE
 from desorb.core.results.run import (

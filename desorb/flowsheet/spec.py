@@ -10,9 +10,9 @@ from desorb.blocks.registry import UNIT_TYPES
 from desorb.blocks.unit import Context
 from desorb.core import trees
 from desorb.core.algebra import Value
+from desorb.core.batching import BatchValue
 from desorb.core.errors import CaseError
 from desorb.core.fields import Settings
-from desorb.core.many import Many
 from desorb.core.results.run import ENDS
 from desorb.flowsheet import graph, networks
 from desorb.flowsheet.nodes import Node
@@ -46,10 +46,10 @@ class FlowsheetSpec:
 
     @property
     def is_batch(self) -> bool:
-        return Many in map(type, self._apart[1])
+        return BatchValue in map(type, self._apart[1])
 
     def first_of_batch(self) -> "FlowsheetSpec":
-        numbers = (float(each.values[0]) if isinstance(each, Many) else each for each in self._apart[1])
+        numbers = (float(each.values[0]) if isinstance(each, BatchValue) else each for each in self._apart[1])
         settings, prices, risk = trees.fill((self.settings, self.cost, self.risk), numbers)
         return replace(self, settings=settings, cost=prices, risk=risk)
 

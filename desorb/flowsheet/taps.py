@@ -11,9 +11,9 @@ from desorb.core.results.run import BEYOND_AERATION, Designed, LimitRow, UnitKey
 from desorb.flowsheet.plant import PlantModel
 from desorb.flowsheet.seasons import Calendar
 from desorb.properties.regulations import Rule
-from desorb.units.network.focus import rules_of
 from desorb.units.network.model import Network
 from desorb.units.network.state import State
+from desorb.units.network.working_set import rules_of
 
 _BINDS = 0.01  # the engine's figure lies a little off the limit that the linear model sat on
 _MOST_NAMED = 4
@@ -44,7 +44,7 @@ class Judged:
 
     def points(self, nodes: np.ndarray) -> list[int]:
         """Where each of these nodes comes off worst, in every period."""
-        found = (each.survey.at_worst(self.rule, self.is_max, each.at_points)[1][nodes] for each in self.states)
+        found = (each.analysis.at_worst(self.rule, self.is_max, each.at_points)[1][nodes] for each in self.states)
         return list(dict.fromkeys(point for points in found for point in points.tolist()))
 
     def excess(self, values: np.ndarray) -> np.ndarray:
@@ -80,7 +80,7 @@ def _row(name: str, limit: Judged, period: int, nodes: np.ndarray) -> LimitRow:
         "measure": limit.rule.unit,
         "met": most <= TOLERANCE,
         "binding": -_BINDS < most <= TOLERANCE,
-        "node": limit.states[0].survey.simulation.ids[node],
+        "node": limit.states[0].analysis.simulation.ids[node],
         "nodes_missed": int(np.count_nonzero(excess > TOLERANCE)),
     }
 
@@ -90,8 +90,8 @@ def limit_rows(plant: PlantModel, units: Sequence[UnitResults]) -> Iterator[Limi
     for name in networks(plant):
         for place, limit in enumerate(judged(plant, name, units)):
             state = limit.states[0]
-            beyond = np.array(list(state.focus.beyond_reach.get(place, ())), dtype=int)
-            within = np.setdiff1d(state.survey.judged, beyond)
+            beyond = np.array(list(state.working_set.beyond_reach.get(place, ())), dtype=int)
+            within = np.setdiff1d(state.analysis.judged, beyond)
             for period in range(len(limit.by_period)):
                 if len(within):
                     yield _row(name, limit, period, within)
@@ -102,9 +102,9 @@ def limit_rows(plant: PlantModel, units: Sequence[UnitResults]) -> Iterator[Limi
 def highest(plant: PlantModel, name: str, rule: Rule, units: Sequence[UnitResults]) -> tuple[float, str]:
     """On the rule's own basis, with the node."""
     each = states(plant, name, units)
-    values = np.array([state.measure(rule)[state.survey.judged] for state in each])
+    values = np.array([state.measure(rule)[state.analysis.judged] for state in each])
     values = plant.shares @ values if rule.averaged else values.max(axis=0)
-    return float(values.max()), each[0].survey.simulation.ids[each[0].survey.judged[np.argmax(values)]]
+    return float(values.max()), each[0].analysis.simulation.ids[each[0].analysis.judged[np.argmax(values)]]
 
 
 def beyond_reach(units: Mapping[str, UnitKeys]) -> Iterator[str]:

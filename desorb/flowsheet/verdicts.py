@@ -7,8 +7,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from desorb.blocks.adjustable import TOLERANCE
+from desorb.core.batching import writes_numbers
 from desorb.core.fields import Settings
-from desorb.core.many import writes_numbers
 from desorb.core.numerals import significant
 from desorb.core.results.heading import BySolute
 from desorb.core.results.run import BEYOND_AERATION, ENDS, Governing, LawRow, LimitRow, UnitKeys, UnitResults, at_worst

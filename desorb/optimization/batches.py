@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from desorb.core import many
+from desorb.core import batching
 from desorb.core.algebra import Value
 from desorb.core.design import Freedom
 from desorb.core.scopes import holding
@@ -16,7 +16,7 @@ from desorb.optimization.search import Found, search
 from desorb.solver.ipopt import Vector
 
 
-class NotTogether(Exception):
+class NotBatchable(Exception):
     """These scenarios must be run one at a time."""
 
 
@@ -74,16 +74,19 @@ def _columns(solve: Callable[[], tuple[Vector, Vector]]) -> list[Value]:
         columns = columns[:, np.searchsorted(scenarios, solved.scenarios)]
     answered = columns[0]
     columns = columns[1:]
-    if not many.of(answered > 0):
-        raise NotTogether
+    if not batching.of(answered > 0):
+        raise NotBatchable
     varies = (columns != columns[:, :1]).any(axis=1).tolist()
-    return [many.Many(each.copy()) if varied else each[0].item() for each, varied in zip(columns, varies, strict=True)]
+    return [
+        batching.BatchValue(each.copy()) if varied else each[0].item()
+        for each, varied in zip(columns, varies, strict=True)
+    ]
 
 
 def outputs(program: NonlinearProgram, solver: str) -> list[Value]:
     """The `output_vector` of the batch that a program holds."""
     if program.has_freedom or solver != "bundled":
-        raise NotTogether
+        raise NotBatchable
     return _columns(lambda: solve_all(program, program.parameters))
 
 
@@ -109,9 +112,9 @@ def optima(program: NonlinearProgram, solver: str) -> tuple[int, list[Value], li
     ranges = (
         each for unit in program.plant.units[0].values() for each in unit.settings.values() if isinstance(each, Freedom)
     )
-    is_bounded_apart = any(isinstance(end, many.Many) for each in ranges for end in (each.low, each.high))
+    is_bounded_apart = any(isinstance(end, batching.BatchValue) for each in ranges for end in (each.low, each.high))
     is_dividing = any(len(unit.outlets) > 1 for unit, _ in program.settings_by_unit)
     if solver != "bundled" or program.plant.calendar or is_bounded_apart or is_dividing:
-        raise NotTogether
+        raise NotBatchable
     solves, *numbers = _columns(lambda: _design_each(program))
     return round(solves), numbers[: len(program.lower)], numbers[len(program.lower) :]

@@ -13,13 +13,13 @@ from desorb.flowsheet.nodes import Node
 from desorb.flowsheet.taps import Judged
 from desorb.flowsheet.variants import Variant
 from desorb.optimization import ranges
-from desorb.optimization.batches import NotTogether
+from desorb.optimization.batches import NotBatchable
 from desorb.optimization.compiled import program_for
 from desorb.optimization.local_solver import LocalSolver
 from desorb.optimization.ranking import rank
 from desorb.optimization.selection import relaxed, selections
-from desorb.units.network.focus import Focus, rules_of
 from desorb.units.network.state import State
+from desorb.units.network.working_set import WorkingSet, rules_of
 
 Attempt = Callable[[Flowsheet, list[Variant]], RunResult]
 _MOST_ROUNDS = 12
@@ -27,14 +27,14 @@ _MOST_SOUND = 4
 _SLACK = 2e-3  # of a limit; more room than this is worth another round
 _SLACK_AT_A_NODE = 0.01  # the same at one node, while another is on the limit
 _FIRST_MARGIN = 3e-4  # of a limit; it doubles with each correction, so that the rounds end
-_DOUBTS_OF_REACH = (0.0, 0.005, 0.02)  # how near to its limit a node's best may be, for it to count as beyond reach
+_REACH_MARGINS = (0.0, 0.005, 0.02)  # how near to its limit a node's best may be, for it to count as beyond reach
 _BARELY = 0.05  # a node whose best is this near to its limit is dear to bring within it
 _EFFORTS = (0.0, 0.01, 0.1, 1.0)  # shares of the strongest aeration, at which the worst nodes are watched
 
 
 def _worst_in_each_zone(limit: Judged, nodes: np.ndarray) -> list[int]:
     """As points. A zone is what one tank and one inlet serve most."""
-    responses = limit.states[0].survey.responses
+    responses = limit.states[0].analysis.responses
     reach = np.vstack([np.full(len(nodes), 0.05), responses.reach[:, nodes]])
     zones = reach.argmax(axis=0) * len(responses.inlets) + responses.planned.share[:, nodes].argmax(axis=0)
     order = np.argsort(-limit.excess(limit.worst)[nodes], kind="stable")
@@ -56,46 +56,53 @@ def _may_be_free(flowsheet: Flowsheet, objective: str) -> bool:
     )
 
 
-class _Focusing:
-    """Each network's focus in every period. Only the corrections differ between periods."""
+class _ConstraintGeneration:
+    """Each network's working set in every period. Only the corrections differ between periods."""
 
     def __init__(self, flowsheet: Flowsheet, objective: str) -> None:
         self._flowsheet = flowsheet
         self._objective = objective
         self._specs = flowsheet.as_variant(flowsheet.variants()[0]).specs()
         if any(spec.is_batch for spec in self._specs):
-            raise NotTogether
+            raise NotBatchable
         self._calendar = flowsheet.calendar
-        self._focus: dict[str, list[Focus]] = {}
+        self._working_sets: dict[str, list[WorkingSet]] = {}
         for name in flowsheet.networks:
-            survey = self._specs[0].settings[name]["survey"].value
-            rows = min(12 + 4 * len(survey.responses.tanks), len(survey.judged))
-            self._focus[name] = [Focus(rows)] * len(self._specs)
+            analysis = self._specs[0].settings[name]["analysis"].value
+            rows = min(12 + 4 * len(analysis.responses.tanks), len(analysis.judged))
+            self._working_sets[name] = [WorkingSet(rows)] * len(self._specs)
 
     def _change(self, name: str, **changes: object) -> None:
-        self._focus[name] = [replace(focus, **changes) for focus in self._focus[name]]  # type: ignore[arg-type]
+        self._working_sets[name] = [replace(working_set, **changes) for working_set in self._working_sets[name]]  # type: ignore[arg-type]
 
     def applied(self) -> Flowsheet:
-        def focused(nodes: dict[str, Node], period: int) -> dict[str, Node]:
-            settings = {name: nodes[name].settings | {"focus": each[period]} for name, each in self._focus.items()}
+        def with_working_set(nodes: dict[str, Node], period: int) -> dict[str, Node]:
+            settings = {
+                name: nodes[name].settings | {"working_set": each[period]} for name, each in self._working_sets.items()
+            }
             return nodes | {name: replace(nodes[name], settings=each) for name, each in settings.items()}
 
-        other = self._flowsheet.edited(lambda nodes: focused(nodes, 0))
-        other.periods = tuple(replace(each, nodes=focused(each.nodes, n)) for n, each in enumerate(other.periods))
+        other = self._flowsheet.edited(lambda nodes: with_working_set(nodes, 0))
+        other.periods = tuple(
+            replace(each, nodes=with_working_set(each.nodes, n)) for n, each in enumerate(other.periods)
+        )
         return other
 
     def _limits(self, name: str, units: Sequence[Mapping[str, UnitKeys]]) -> list[Judged]:
-        periods = zip(self._specs, units, self._focus[name], strict=True)
-        states = [replace(State.of(spec.settings[name], each[name]), focus=focus) for spec, each, focus in periods]
+        periods = zip(self._specs, units, self._working_sets[name], strict=True)
+        states = [
+            replace(State.of(spec.settings[name], each[name]), working_set=working_set)
+            for spec, each, working_set in periods
+        ]
         return [Judged(*rule, states, self._calendar) for rule in rules_of(self._specs[0].settings[name])]
 
     def _strongest(self, name: str, place: int) -> Iterator[Judged]:
         """For each structure, the design that does most for one limit, whatever it costs."""
-        kept = dict(self._focus)
+        kept = dict(self._working_sets)
         for other in kept:
             self._change(other, watched={}, straining=place if other == name else None)
         straining = self.applied()
-        self._focus = kept
+        self._working_sets = kept
         for variant in straining.variants():
             program = program_for(ranges.inside(straining.as_variant(variant)).edited(relaxed), self._objective)
             local = LocalSolver(program, "bundled")
@@ -104,31 +111,38 @@ class _Focusing:
                 yield self._limits(name, [each["units"] for each in periods])[place]
 
     def _watch(self, name: str, more: Mapping[int, Sequence[int]]) -> None:
-        focus = self._focus[name][0]
-        count = len(self._specs[0].settings[name]["survey"].value.simulation.ids)
+        working_set = self._working_sets[name][0]
+        count = len(self._specs[0].settings[name]["analysis"].value.simulation.ids)
         watched = {
             place: [
                 point
-                for point in dict.fromkeys([*focus.watched.get(place, ()), *more.get(place, ())])
-                if point % count not in focus.beyond_reach.get(place, ())
+                for point in dict.fromkeys([*working_set.watched.get(place, ()), *more.get(place, ())])
+                if point % count not in working_set.beyond_reach.get(place, ())
             ]
-            for place in {*focus.watched, *more}
+            for place in {*working_set.watched, *more}
         }
         needed = max(map(len, watched.values()), default=0)
-        self._change(name, watched=watched, rows=focus.rows if needed <= focus.rows else needed + needed // 2)
+        self._change(
+            name, watched=watched, rows=working_set.rows if needed <= working_set.rows else needed + needed // 2
+        )
 
     def _checked(self, name: str, limit: Judged) -> Judged:
         """By the engine, if any node is near the edge of reach. Its corrections then start the design too."""
-        nodes = limit.states[0].survey.judged
+        nodes = limit.states[0].analysis.judged
         if not (np.abs(limit.excess(limit.worst)[nodes]) < _BARELY).any():
             return limit
-        periods = zip(self._focus[name], limit.states, strict=True)
-        self._focus[name] = [replace(focus, corrections=state.differences()) for focus, state in periods]
-        states = [replace(state, focus=focus) for focus, state in zip(self._focus[name], limit.states, strict=True)]
+        periods = zip(self._working_sets[name], limit.states, strict=True)
+        self._working_sets[name] = [
+            replace(working_set, corrections=state.differences()) for working_set, state in periods
+        ]
+        states = [
+            replace(state, working_set=working_set)
+            for working_set, state in zip(self._working_sets[name], limit.states, strict=True)
+        ]
         return replace(limit, states=states)
 
-    def find_reach(self, doubt: float) -> None:
-        for name in list(self._focus):
+    def find_reach(self, reach_margin: float) -> None:
+        for name in list(self._working_sets):
             beyond = {}
             barely = {}
             watched = dict[int, list[int]]()
@@ -138,8 +152,8 @@ class _Focusing:
                 limit = designs[0]
                 worst = np.array([each.worst for each in designs])
                 best = worst.min(axis=0) if limit.is_max else worst.max(axis=0)
-                nodes = limit.states[0].survey.judged
-                is_beyond = limit.excess(best)[nodes] > -doubt
+                nodes = limit.states[0].analysis.judged
+                is_beyond = limit.excess(best)[nodes] > -reach_margin
                 beyond[place] = {int(node): float(best[node]) for node in nodes[is_beyond]}
                 barely[place] = nodes[~is_beyond & (limit.excess(best)[nodes] > -_BARELY)].tolist()
                 weaker = (_weaker(limit, effort) for effort in _EFFORTS)
@@ -148,16 +162,17 @@ class _Focusing:
             self._watch(name, watched)
 
     def _within_reach(self, name: str, place: int) -> np.ndarray:
-        judged = self._specs[0].settings[name]["survey"].value.judged
-        return np.setdiff1d(judged, list(self._focus[name][0].beyond_reach.get(place, ()))).astype(int)
+        judged = self._specs[0].settings[name]["analysis"].value.judged
+        return np.setdiff1d(judged, list(self._working_sets[name][0].beyond_reach.get(place, ()))).astype(int)
 
     def is_overbuilt(self, units: Sequence[Mapping[str, UnitKeys]]) -> bool:
         """Whether the engine finds room under a limit on which the linear model sat."""
-        for name in (name for name in self._focus if units[0][name]["is_checked"]):
-            margin = self._focus[name][0].margin
+        for name in (name for name in self._working_sets if units[0][name]["is_checked"]):
+            margin = self._working_sets[name][0].margin
             for place, limit in enumerate(self._limits(name, units)):
                 exact = [
-                    replace(each, focus=replace(each.focus, corrections=each.differences())) for each in limit.states
+                    replace(each, working_set=replace(each.working_set, corrections=each.differences()))
+                    for each in limit.states
                 ]
                 planned, found = (
                     each.excess(each.worst)[self._within_reach(name, place)] + margin
@@ -170,10 +185,12 @@ class _Focusing:
 
     def correct(self, units: Sequence[Mapping[str, UnitKeys]]) -> None:
         """Take the engine's word where it has run, and watch the nodes that miss."""
-        for name, periods in self._focus.items():
+        for name, periods in self._working_sets.items():
             states = self._limits(name, units)[0].states if rules_of(self._specs[0].settings[name]) else ()
             if states and units[0][name]["is_checked"]:
-                self._focus[name] = [replace(each.focus, corrections=each.differences()) for each in states]
+                self._working_sets[name] = [
+                    replace(each.working_set, corrections=each.differences()) for each in states
+                ]
             missed = {}
             for place, limit in enumerate(self._limits(name, units)):
                 nodes = self._within_reach(name, place)
@@ -184,33 +201,35 @@ class _Focusing:
 
 
 def solve(flowsheet: Flowsheet, objective: str, attempt: Attempt) -> RunResult:
-    focusing = _Focusing(flowsheet, objective)
-    doubts = iter(_DOUBTS_OF_REACH)
-    if _may_be_free(focusing.applied(), objective):
-        focusing.find_reach(next(doubts))
+    generation = _ConstraintGeneration(flowsheet, objective)
+    reach_margins = iter(_REACH_MARGINS)
+    if _may_be_free(generation.applied(), objective):
+        generation.find_reach(next(reach_margins))
     variants: list[Variant] = []
     sound: list[RunResult] = []  # designs that the engine has passed
     for count in range(_MOST_ROUNDS):
         progress.tell(f"Designing, round {count + 1}", 0, 0)
-        focused = focusing.applied()
+        with_working_set = generation.applied()
         is_fresh = not variants
-        variants = variants or [each for whole in focused.variants() for each in selections(focused, whole, objective)]
-        result = attempt(focused, variants)
+        variants = variants or [
+            each for whole in with_working_set.variants() for each in selections(with_working_set, whole, objective)
+        ]
+        result = attempt(with_working_set, variants)
         plant = designed(result)
         if plant and plant["status"] == "solved":
             break
         if plant and not taps.misses_within_reach(plant):
             sound.append(plant)
-            if len(sound) == _MOST_SOUND or not focusing.is_overbuilt(units_by_period(plant)):
+            if len(sound) == _MOST_SOUND or not generation.is_overbuilt(units_by_period(plant)):
                 break
         if sound and not plant:
             break
         if plant:
-            focusing.correct(units_by_period(plant))
-        elif is_fresh and (doubt := next(doubts, None)) is None:
+            generation.correct(units_by_period(plant))
+        elif is_fresh and (reach_margin := next(reach_margins, None)) is None:
             break
         elif is_fresh:
-            focusing.find_reach(doubt or 0.0)
+            generation.find_reach(reach_margin or 0.0)
         if not plant or not all(unit.get("is_checked", True) for unit in units_by_period(plant)[0].values()):
             variants = []  # the nodes that are now watched may call for other tanks
     return min(sound, key=lambda each: rank(each, objective), default=result)

@@ -8,8 +8,8 @@ import numpy as np
 
 from desorb.blocks.unit import Unit
 from desorb.core.algebra import Value
+from desorb.core.batching import greatest
 from desorb.core.dimensions import PURE
-from desorb.core.many import greatest
 from desorb.core.results.run import Designed, RunResult, designed, units_by_period
 from desorb.core.trees import Tree
 from desorb.flowsheet import record, taps
@@ -17,9 +17,9 @@ from desorb.flowsheet.record import Solution
 from desorb.optimization import batches
 from desorb.optimization.program import NonlinearProgram
 from desorb.solver.ipopt import Vector
-from desorb.units.network.focus import Focus
 from desorb.units.network.model import Network
 from desorb.units.network.state import State
+from desorb.units.network.working_set import WorkingSet
 
 _AT_BOUND = 1e-5
 
@@ -115,13 +115,15 @@ def optimum_of_batch(program: NonlinearProgram, solver: str) -> tuple[RunResult,
     return record.read(program.plant, solution, "optimal", details=False), solves
 
 
-def _refocus(
-    program: NonlinearProgram, result: Designed, names: Sequence[str], corrected: Callable[[State], Focus]
+def _with_corrections(
+    program: NonlinearProgram, result: Designed, names: Sequence[str], corrected: Callable[[State], WorkingSet]
 ) -> None:
     specs = list(program.plant.specs)
     for name in names:
         for period, state in enumerate(taps.states(program.plant, name, units_by_period(result))):
-            given = Network.focused(specs[period].settings[name], corrected(state), specs[period].species.names)
+            given = Network.with_working_set(
+                specs[period].settings[name], corrected(state), specs[period].species.names
+            )
             specs[period] = replace(specs[period], settings=specs[period].settings | {name: given})
     program.update(specs)
 
@@ -136,8 +138,11 @@ def checked_result_at(
     first = designed(result_at(program, x, status, details=False))
     if not first or (status == "optimal" and taps.misses_within_reach(first)):
         return result_at(program, x, status, details)
-    _refocus(
-        program, first, names, lambda state: replace(state.focus, corrections=state.differences(), is_checked=True)
+    _with_corrections(
+        program,
+        first,
+        names,
+        lambda state: replace(state.working_set, corrections=state.differences(), is_checked=True),
     )
     return result_at(program, x, status, details)
 
@@ -148,8 +153,12 @@ def estimated_result_at(
     """For a study's ratings. The linear model serves for a node's mean, but is far off at its worst hour."""
     result = result_at(program, x, status, details)
     units = program.plant.units[0]
-    names = [name for name in taps.networks(program.plant) if units[name].settings["survey"].value.responses.is_hourly]
+    names = [
+        name for name in taps.networks(program.plant) if units[name].settings["analysis"].value.responses.is_hourly
+    ]
     if not names or not (first := designed(result)):
         return result
-    _refocus(program, first, names, lambda state: replace(state.focus, corrections=state.rough_differences()))
+    _with_corrections(
+        program, first, names, lambda state: replace(state.working_set, corrections=state.rough_differences())
+    )
     return result_at(program, x, status, details)

@@ -7,8 +7,8 @@ from collections.abc import Hashable, Iterator, Sequence
 import numpy as np
 
 from desorb.cases.case import Case, Changes
-from desorb.core import many
-from desorb.core.many import Many, Parting, Quantities
+from desorb.core import batching
+from desorb.core.batching import BatchQuantity, BatchSplit, BatchValue
 from desorb.core.memory import without_collection
 from desorb.core.results.jobs import FlatRow
 from desorb.core.results.rows import Batch
@@ -38,19 +38,19 @@ class _Alike:
         self._units = units
 
     def _changes(self, members: np.ndarray) -> Changes:
-        columns = zip(self._listed[members[0]], map(many.of, self._numbers[members].T), self._units, strict=True)
+        columns = zip(self._listed[members[0]], map(batching.of, self._numbers[members].T), self._units, strict=True)
         return [
-            (keys, Quantities(numbers, str(unit)) if isinstance(numbers, Many) else value)
+            (keys, BatchQuantity(numbers, str(unit)) if isinstance(numbers, BatchValue) else value)
             for (keys, value), numbers, unit in columns
         ]
 
     def _together(self, solved: Solved) -> Batch:
-        with many.together(), remembering(solved):
+        with batching.together(), remembering(solved):
             batch = Batch(solved.scenarios.tolist(), rows.flat_row(self._case, self._changes(solved.scenarios)))
             for key, cell in batch.same.items():
-                cell = many.spelt_out(cell) if isinstance(cell, str) else cell
-                if isinstance(cell, Many | list):
-                    batch.varying[key] = cell.values if isinstance(cell, Many) else np.array(cell, dtype=object)
+                cell = batching.spelt_out(cell) if isinstance(cell, str) else cell
+                if isinstance(cell, BatchValue | list):
+                    batch.varying[key] = cell.values if isinstance(cell, BatchValue) else np.array(cell, dtype=object)
         batch.same |= dict.fromkeys(batch.varying)
         return batch
 
@@ -65,9 +65,9 @@ class _Alike:
             members = solved.scenarios
             try:
                 batch = self._together(solved) if len(members) >= _FEWEST else None
-            except Parting as parting:
-                order = np.argsort(parting.labels, kind="stable")
-                ends = np.flatnonzero(parting.labels[order][1:] != parting.labels[order][:-1]) + 1
+            except BatchSplit as split:
+                order = np.argsort(split.labels, kind="stable")
+                ends = np.flatnonzero(split.labels[order][1:] != split.labels[order][:-1]) + 1
                 waiting += map(solved.for_part, np.split(members[order], ends))
                 continue
             except Exception:  # bad input, or code that cannot take a batch: alone, each row gets its own message

@@ -19,10 +19,10 @@ from desorb.core.errors import CaseError
 from desorb.core.results.rows import Rows
 from desorb.core.results.run import RunResult, designed
 from desorb.optimization.ranking import rank
-from desorb.studies import directions, doubts
+from desorb.studies import directions, uncertain
 from desorb.studies.as_built import held
-from desorb.studies.doubts import Doubt
 from desorb.studies.running import JOBS, Execution, run_all
+from desorb.studies.uncertain import UncertainParameter
 
 _MOST_TRIALS = 14
 _MOST_POINTS = 5
@@ -63,35 +63,35 @@ def complying(rows: Rows) -> np.ndarray:
 
 
 class DesignPoint:
-    def __init__(self, case: Case, listed: Sequence[Doubt]) -> None:
+    def __init__(self, case: Case, listed: Sequence[UncertainParameter]) -> None:
         asked = case.settings["uncertainty"]
         self.case = case
         self._seed = round(asked["seed"])
         reliability = asked["reliability"]
-        self.doubts = [
-            doubt for doubt in listed if doubt.name.partition(".")[0].lower() not in _NOT_THE_WATER
+        self.parameters = [
+            parameter for parameter in listed if parameter.name.partition(".")[0].lower() not in _NOT_THE_WATER
         ] or listed
         self.draws = max(round(asked["samples"]), round(_MISSES_DRAWN / (1 - reliability)), 2000)
         # One standard error more than was asked, so that fresh draws seldom fall short of it.
         self._error = math.sqrt(reliability * (1 - reliability) / self.draws)
         self.aim = reliability + self._error
-        shares = doubts.quantiles(self.doubts, self.draws, self._seed + 1)
+        shares = uncertain.quantiles(self.parameters, self.draws, self._seed + 1)
         self._scores = ndtri(shares)
-        self._values = doubts.values_at(self.doubts, shares)
+        self._values = uncertain.values_at(self.parameters, shares)
         self._extremes = np.array([self._values.min(axis=0), self._values.max(axis=0)])
-        doubts.scenarios(case, self.doubts, self._extremes)  # refuses a draw that is no valid setting
+        uncertain.scenarios(case, self.parameters, self._extremes)  # refuses a draw that is no valid setting
         self._directions: list[np.ndarray] = []
         self._most_points = 1 if case.settings["seasons"] else _MOST_POINTS
         self.trials: list[Trial] = []
 
     def values_at(self, scores: np.ndarray) -> np.ndarray:
         """No input goes beyond its farthest draw, which is known to be a valid setting."""
-        values = doubts.values_at(self.doubts, ndtr(scores)[None])[0]
+        values = uncertain.values_at(self.parameters, ndtr(scores)[None])[0]
         return np.clip(values, *self._extremes)
 
     def design_at(self, points: np.ndarray, details: bool) -> RunResult:
         case = self.case.without(*JOBS)
-        scenarios = doubts.scenarios(self.case, self.doubts, np.array(list(map(self.values_at, points))))
+        scenarios = uncertain.scenarios(self.case, self.parameters, np.array(list(map(self.values_at, points))))
         if len(points) == 1:
             return case.changed(scenarios[0].changes).solve(details)
         return case.solve_for_all({f"design point {n}": each.changes for n, each in enumerate(scenarios, 1)}, details)
@@ -99,12 +99,14 @@ class DesignPoint:
     def _rated(self, plant: Case, values: np.ndarray) -> Rows:
         return run_all(
             plant,
-            doubts.scenarios(plant, self.doubts, values),
+            uncertain.scenarios(plant, self.parameters, values),
             Execution(workers=1, progress=partial(progress.tell, "Rating draws")),
         )
 
     def on_fresh_draws(self, plant: Case) -> Rows:
-        return self._rated(plant, doubts.values_at(self.doubts, doubts.quantiles(self.doubts, self.draws, self._seed)))
+        return self._rated(
+            plant, uncertain.values_at(self.parameters, uncertain.quantiles(self.parameters, self.draws, self._seed))
+        )
 
     def _learn(self, complies: np.ndarray, messages: Sequence[str], distance: float) -> None:
         """A design that does about as well as its distance promises has dodged nothing, and needs no further point."""
@@ -118,7 +120,7 @@ class DesignPoint:
             self._directions = directions.merged(self._directions, found[0], 1)
 
     def trial(self, distance: float, aim: float) -> Trial:
-        points = distance * np.array(self._directions or [np.zeros(len(self.doubts))])
+        points = distance * np.array(self._directions or [np.zeros(len(self.parameters))])
         try:
             return self._tested(points, self.design_at(points, details=False), aim)
         except CaseError:
@@ -179,7 +181,7 @@ class DesignPoint:
 
     def as_written(self) -> Trial:
         result = self.case.without(*JOBS).solve(details=False)
-        return replace(self._tested(np.zeros((1, len(self.doubts))), result, self.aim), is_as_written=True)
+        return replace(self._tested(np.zeros((1, len(self.parameters))), result, self.aim), is_as_written=True)
 
     def _is_settled(self) -> bool:
         last = self.trials[-1]

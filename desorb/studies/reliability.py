@@ -30,7 +30,7 @@ from desorb.core.results.run import (
 from desorb.optimization import alternatives
 from desorb.optimization.diagnosis import infeasible
 from desorb.optimization.ranking import objective_value
-from desorb.studies import doubts, structures
+from desorb.studies import structures, uncertain
 from desorb.studies.as_built import BuiltCase, held
 from desorb.studies.design_point import DesignPoint, Trial, complying
 
@@ -55,8 +55,10 @@ def _percent(share: float) -> str:
 
 def _in_words(search: DesignPoint, trial: Trial) -> str:
     def point(scores: np.ndarray) -> str:
-        values = zip(search.doubts, search.values_at(scores), strict=True)
-        return ", ".join(f"{doubt.name} {significant(value)} {doubt.unit}".strip() for doubt, value in values)
+        values = zip(search.parameters, search.values_at(scores), strict=True)
+        return ", ".join(
+            f"{parameter.name} {significant(value)} {parameter.unit}".strip() for parameter, value in values
+        )
 
     return ", and with ".join(map(point, trial.points))
 
@@ -163,8 +165,8 @@ def _confirm(result: Designed, subject: Case, search: DesignPoint, best: Trial, 
     rows = search.on_fresh_draws(subject)
     passes = int(complying(rows).sum())
     share = passes / len(rows)
-    interval = doubts.wilson(passes, len(rows))
-    headers = [each.header for each in search.doubts]
+    interval = uncertain.wilson(passes, len(rows))
+    headers = [each.header for each in search.parameters]
     points = [dict(zip(headers, search.values_at(each).tolist(), strict=True)) for each in best.points]
     is_tested = 0 < share < 1 or _moves_the_water(rows, result)
     result["reliability"] = {
@@ -176,8 +178,8 @@ def _confirm(result: Designed, subject: Case, search: DesignPoint, best: Trial, 
         "design_points": [] if best.is_as_written else points,
         "curve": [],
     }
-    result["warnings"] += doubts.assumed(search.doubts, result["units"])
-    result["caveats"] += doubts.taken_as_certain(search.doubts, result["units"])
+    result["warnings"] += uncertain.assumed(search.parameters, result["units"])
+    result["caveats"] += uncertain.taken_as_certain(search.parameters, result["units"])
     if not is_tested and share:
         result["caveats"].append("its reliability is not known")
     _in_some_draws(rows, result)
@@ -198,7 +200,7 @@ def _from_trial(search: DesignPoint, best: Trial | None, asked: float) -> _Outco
 
 
 def _one_structure(case: Case) -> _Outcome:
-    search = DesignPoint(case, doubts.doubts(case))
+    search = DesignPoint(case, uncertain.parameters_of(case))
     asked = case.settings["uncertainty"]["reliability"]
     best = search.search() or next((trial for trial in search.trials if trial.result["status"] == "solved"), None)
     outcome = _from_trial(search, best, asked)
@@ -261,8 +263,8 @@ def reliable_design(case: Case) -> tuple[Case, RunResult]:
         _check(case)
         variants = structures.listed(flowsheet)
         subjects = [structures.case_with(case, each) for each in variants]
-        if not any(doubts.doubts(subject)[0].paths for subject in subjects):
-            raise CaseError(doubts.NOTHING_UNCERTAIN, ("uncertainty", "inputs"))
+        if not any(uncertain.parameters_of(subject)[0].paths for subject in subjects):
+            raise CaseError(uncertain.NOTHING_UNCERTAIN, ("uncertainty", "inputs"))
         outcomes = list(map(_one_structure, subjects))
         result = outcomes[0].result
         winner = variants[0]

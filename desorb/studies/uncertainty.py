@@ -11,10 +11,10 @@ from desorb.core.errors import CaseError
 from desorb.core.results.heading import RELEASE
 from desorb.core.results.jobs import Influence, Unanswered, UncertaintyResult, listed_in, unanswered
 from desorb.flowsheet.verdicts import misses_in
-from desorb.studies import doubts
+from desorb.studies import uncertain
 from desorb.studies.answer import built
-from desorb.studies.doubts import Doubt
 from desorb.studies.running import Execution, run_all
+from desorb.studies.uncertain import UncertainParameter
 
 OUTCOMES = (
     "limit_ratio",
@@ -36,11 +36,11 @@ def _effects(inputs: np.ndarray, outcome: np.ndarray) -> list[float | None]:
     return np.linalg.lstsq(scores[:, :-1], scores[:, -1], rcond=None)[0].tolist()
 
 
-def _rank(varied: Sequence[Doubt], inputs: np.ndarray, outcomes: Sequence[np.ndarray]) -> list[Influence]:
+def _rank(varied: Sequence[UncertainParameter], inputs: np.ndarray, outcomes: Sequence[np.ndarray]) -> list[Influence]:
     """`outcomes` are the outlet over its limit, a cost, and perhaps an index."""
     ranking: list[tuple[float, Influence]] = []
-    for doubt, *effects in zip(varied, *(_effects(inputs, each) for each in outcomes), strict=True):
-        influence: Influence = {"setting": doubt.name, "on_limit_ratio": effects[0], "on_cost": effects[1]}
+    for parameter, *effects in zip(varied, *(_effects(inputs, each) for each in outcomes), strict=True):
+        influence: Influence = {"setting": parameter.name, "on_limit_ratio": effects[0], "on_cost": effects[1]}
         if effects[2:]:
             influence["on_index"] = effects[2]
         ranking.append((max(abs(each or 0) for each in effects), influence))
@@ -64,11 +64,11 @@ def uncertainty(case: Case, how: Execution) -> UncertaintyResult | Unanswered:
                     subject.target(path)
                 except CaseError as error:
                     raise error.under("uncertainty", "inputs", path) from None
-        varied = doubts.doubts(subject)
+        varied = uncertain.parameters_of(subject)
         if not varied[0].paths:
-            raise CaseError(doubts.NOTHING_UNCERTAIN, ("uncertainty", "inputs"))
-        inputs = doubts.values_at(varied, doubts.quantiles(varied, round(asked["samples"]), round(asked["seed"])))
-        listed = doubts.scenarios(subject, varied, inputs)
+            raise CaseError(uncertain.NOTHING_UNCERTAIN, ("uncertainty", "inputs"))
+        inputs = uncertain.values_at(varied, uncertain.quantiles(varied, round(asked["samples"]), round(asked["seed"])))
+        listed = uncertain.scenarios(subject, varied, inputs)
     rows = run_all(subject, listed, how)
     failed = [row for row in rows if row["status"] != "solved"]
     if len(failed) == len(rows):
@@ -85,7 +85,7 @@ def uncertainty(case: Case, how: Execution) -> UncertaintyResult | Unanswered:
     if commonest:
         index = rows.column(f"units.{commonest.unit}.outlet.{_INDICES[commonest.name]}")
         ranked_on.append(np.array(index, dtype=float))
-    warnings = list(dict.fromkeys([*nominal["warnings"], *doubts.assumed(varied, nominal["units"])]))
+    warnings = list(dict.fromkeys([*nominal["warnings"], *uncertain.assumed(varied, nominal["units"])]))
     warnings += [
         f"{miss.unit}: {miss.name} at {miss.sense} {miss.bound} is missed in {count:,} draws." for miss, count in missed
     ]
@@ -103,12 +103,15 @@ def uncertainty(case: Case, how: Execution) -> UncertaintyResult | Unanswered:
         "samples": len(rows),
         "seed": round(asked["seed"]),
         "probability_of_compliance": complying / len(rows),
-        "probability_interval": doubts.wilson(complying, len(rows)),
+        "probability_interval": uncertain.wilson(complying, len(rows)),
         "probability_of_regulation_met": lawful / len(rows) if has_law else None,
-        "regulation_interval": doubts.wilson(lawful, len(rows)) if has_law else None,
+        "regulation_interval": uncertain.wilson(lawful, len(rows)) if has_law else None,
         "unjudged": listed_in(rows, "unjudged"),
         "caveats": listed_in(
-            [*rows, {"caveats": "; ".join([*nominal["caveats"], *doubts.taken_as_certain(varied, nominal["units"])])}],
+            [
+                *rows,
+                {"caveats": "; ".join([*nominal["caveats"], *uncertain.taken_as_certain(varied, nominal["units"])])},
+            ],
             "caveats",
         ),
         "intervals": {

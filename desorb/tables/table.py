@@ -125,8 +125,8 @@ def renames_in(written: str | None) -> dict[str, str]:
     pieces = (written or "").strip(" ,;").split("=")
     names = pieces[:1]
     for piece in pieces[1:-1]:
-        parting = re.search(";", piece) or re.search(r"(?<!\d),|,(?!\d)", piece) or re.search(",", piece)
-        names += [piece[: parting.start()], piece[parting.end() :]] if parting else ["", ""]
+        split = re.search(";", piece) or re.search(r"(?<!\d),|,(?!\d)", piece) or re.search(",", piece)
+        names += [piece[: split.start()], piece[split.end() :]] if split else ["", ""]
     names = [name.strip() for name in (*names, *pieces[1:][-1:])]
     if written and (len(names) < 2 or not all(names)):
         raise CaseError(f"{quoted(written)} is no list of names. Write it like `1=date, 22=chloroform`.")

@@ -9,10 +9,10 @@ from desorb.blocks.registry import register
 from desorb.blocks.unit import Context, Report, Unit
 from desorb.core import dimensions as dim
 from desorb.core.algebra import smooth_max
+from desorb.core.batching import greatest
 from desorb.core.design import Design
 from desorb.core.errors import CaseError, spelling
 from desorb.core.fields import Schema, Settings, Word
-from desorb.core.many import greatest
 
 _LEAST = 10.0  # ug/L
 _OTHER_NAMES = {

@@ -6,8 +6,8 @@ from desorb.blocks.registry import register
 from desorb.blocks.streams import StreamState
 from desorb.blocks.unit import Context, Report, Unit
 from desorb.core.algebra import Value
+from desorb.core.batching import greatest
 from desorb.core.fields import Number, Settings
-from desorb.core.many import greatest
 
 
 @register

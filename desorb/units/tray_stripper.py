@@ -10,10 +10,10 @@ from desorb.blocks.streams import StreamState
 from desorb.blocks.unit import AsBuiltSetting, Context, Report, largest, one_of, outside
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value, log, magnitude, saturation
+from desorb.core.batching import greatest
 from desorb.core.design import Design
 from desorb.core.errors import CaseError
 from desorb.core.fields import Flag, Number, Settings
-from desorb.core.many import greatest
 from desorb.core.results.run import UnitKeys
 from desorb.properties import hydraulics
 from desorb.properties.contactors import countercurrent

@@ -9,7 +9,7 @@ import numpy as np
 from desorb.core.errors import a_few
 from desorb.networks.jobs import DAY, HOUR, WEEK, TankUse
 from desorb.networks.simulation import Simulation
-from desorb.units.network.survey import STALE
+from desorb.units.network.analysis import STALE
 
 _ENGINE_WARNINGS = {
     1: "the flows do not balance",

@@ -14,11 +14,11 @@ from desorb.core.trees import Aside
 from desorb.properties.compounds import CO2, HAA5, IONISING, THMS, Compound
 from desorb.properties.regulations import Rule
 from desorb.units.network import doubts, kinetics, tables
-from desorb.units.network.focus import Focus, numbers, rules_of
+from desorb.units.network.analysis import analyse
 from desorb.units.network.responses import CHLORINE
 from desorb.units.network.settings import FIELDS
 from desorb.units.network.state import State
-from desorb.units.network.survey import survey
+from desorb.units.network.working_set import WorkingSet, numbers, rules_of
 from desorb.units.product import Product
 
 _TRACE = 1e-15  # ug/L; keeps shares of an absent solute defined
@@ -55,24 +55,28 @@ class Network(Product):
         # The user's own ceilings hold for each node's mean. A minimum, or a law on each sample, holds at every hour.
         own = len(given["ceilings"]) - len(given["law"])
         ceilings = (*(replace(rule, averaged=True) for rule in given["ceilings"][:own]), *given["ceilings"][own:])
-        found = survey(settings, context, is_hourly=not all(rule.averaged for rule in (*ceilings, *given["floors"])))
+        found = analyse(settings, context, is_hourly=not all(rule.averaged for rule in (*ceilings, *given["floors"])))
         plans = {name: plan for name, plan in settings["tanks"].items() if plan}
         given |= {
             "ceilings": ceilings,
-            **dict.fromkeys(("tanks", "nodes", "raw_water", "raw_inlets", "fed", "focus")),
+            **dict.fromkeys(("tanks", "nodes", "raw_water", "raw_inlets", "fed", "working_set")),
             "formation": found.formation | {"samples": {}},
-            "survey": Aside(found),
+            "analysis": Aside(found),
             "inlets": tuple(", ".join(found.simulation.ids[node] for node in each) for each in found.responses.inlets),
             "volatile": tuple(name for name in context.species.compounds if name != CO2),
             "at_fixed_rate": tuple(name for name, each in context.species.compounds.items() if _strips_readily(each)),
             "fixed_rates": {name: plan.rate for name, plan in plans.items() if plan.rate is not None},
             "must_aerate": tuple(name for name, plan in plans.items() if not plan.may_be_empty),
         }
-        return cls.focused(given, settings.get("focus") or Focus(), context.species.names)
+        return cls.with_working_set(given, settings.get("working_set") or WorkingSet(), context.species.names)
 
     @staticmethod
-    def focused(settings: Settings, focus: Focus, solutes: Sequence[str]) -> Settings:
-        return settings | numbers(settings["survey"].value, focus, settings, solutes) | {"focus": Aside(focus)}
+    def with_working_set(settings: Settings, working_set: WorkingSet, solutes: Sequence[str]) -> Settings:
+        return (
+            settings
+            | numbers(settings["analysis"].value, working_set, settings, solutes)
+            | {"working_set": Aside(working_set)}
+        )
 
     def build(self) -> None:
         count = len(self.settings["inlets"])

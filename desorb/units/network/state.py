@@ -8,9 +8,9 @@ import numpy as np
 from desorb.core.fields import Settings
 from desorb.core.results.run import UnitKeys
 from desorb.properties.regulations import Rule
-from desorb.units.network.focus import Focus
+from desorb.units.network.analysis import NetworkAnalysis
 from desorb.units.network.responses import ByNode, Entering, Rates
-from desorb.units.network.survey import Survey
+from desorb.units.network.working_set import WorkingSet
 
 
 def entering(sources: UnitKeys) -> list[Entering]:
@@ -19,16 +19,16 @@ def entering(sources: UnitKeys) -> list[Entering]:
 
 @dataclass(frozen=True, eq=False)
 class State:
-    survey: Survey
-    focus: Focus
+    analysis: NetworkAnalysis
+    working_set: WorkingSet
     waters: list[Entering]
     rates: Rates
 
     @classmethod
     def of(cls, settings: Settings, values: UnitKeys) -> "State":
         return cls(
-            settings["survey"].value,
-            settings["focus"].value,
+            settings["analysis"].value,
+            settings["working_set"].value,
             entering(values["sources"]),
             values["stripping_rates_per_s"],
         )
@@ -39,24 +39,26 @@ class State:
 
     @cached_property
     def at_points(self) -> ByNode:
-        linear = self.survey.responses.linear(self.waters, self.rates)
-        return {name: np.maximum(each + self.focus.corrections.get(name, 0), 0) for name, each in linear.items()}
+        linear = self.analysis.responses.linear(self.waters, self.rates)
+        return {name: np.maximum(each + self.working_set.corrections.get(name, 0), 0) for name, each in linear.items()}
 
     @cached_property
     def levels(self) -> ByNode:
         """The means."""
-        return self.survey.responses.means(self.at_points)
+        return self.analysis.responses.means(self.at_points)
 
     def measure(self, rule: Rule, is_max: bool = True) -> np.ndarray:
-        return self.survey.at_worst(rule, is_max, self.at_points)[0]
+        return self.analysis.at_worst(rule, is_max, self.at_points)[0]
 
     @cached_property
     def age(self) -> np.ndarray:
         """s. Until the design is checked, every tank that may be aerated counts as mixed."""
-        return self.survey.responses.age(self.aerated if self.focus.is_checked else self.survey.responses.tanks)
+        return self.analysis.responses.age(
+            self.aerated if self.working_set.is_checked else self.analysis.responses.tanks
+        )
 
     def differences(self) -> ByNode:
-        return self.survey.responses.differences(self.waters, self.rates)
+        return self.analysis.responses.differences(self.waters, self.rates)
 
     def rough_differences(self) -> ByNode:
-        return self.survey.responses.rough_differences(self.waters, self.rates)
+        return self.analysis.responses.rough_differences(self.waters, self.rates)

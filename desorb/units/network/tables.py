@@ -12,9 +12,9 @@ from desorb.core.results.run import UnitKeys
 from desorb.core.trees import Tree
 from desorb.networks.jobs import HOUR
 from desorb.properties.compounds import TTHM
-from desorb.units.network.focus import rules_of
 from desorb.units.network.responses import ByNode
 from desorb.units.network.state import State, entering
+from desorb.units.network.working_set import rules_of
 
 _MOST_IN_A_STUDY = 100  # nodes in each row
 
@@ -31,8 +31,8 @@ def _totalled(levels: ByNode) -> ByNode:
 
 
 def _nodes(state: State, levels: ByNode, untreated: ByNode | None) -> Tree:
-    found = state.survey.simulation
-    judged = state.survey.judged.tolist()
+    found = state.analysis.simulation
+    judged = state.analysis.judged.tolist()
     shown = (
         sorted({*range(found.flows.junctions), *judged})
         if untreated
@@ -49,21 +49,21 @@ def _nodes(state: State, levels: ByNode, untreated: ByNode | None) -> Tree:
 
 def _effect(state: State, name: str, levels: ByNode) -> Tree:
     """Of this tank's aerator, by the linear model: what its loss would add, with all else as it is."""
-    survey = state.survey
+    analysis = state.analysis
     others = {tank: rates for tank, rates in state.rates.items() if tank != name}
-    responses = survey.responses
+    responses = analysis.responses
     without, as_it_is = (
         _totalled(responses.means(responses.linear(state.waters, each))) for each in (others, state.rates)
     )
     rises = {solute: without[solute] - as_it_is[solute] for solute in levels}
     return {
-        "lowers_the_mean_ug_per_L": {solute: float(survey.demand_shares @ each) for solute, each in rises.items()},
-        "lowers_at_most_ug_per_L": {solute: float(each[survey.judged].max()) for solute, each in rises.items()},
+        "lowers_the_mean_ug_per_L": {solute: float(analysis.demand_shares @ each) for solute, each in rises.items()},
+        "lowers_at_most_ug_per_L": {solute: float(each[analysis.judged].max()) for solute, each in rises.items()},
     }
 
 
 def _tanks(state: State, levels: ByNode, untreated: ByNode | None) -> Tree:
-    responses = state.survey.responses
+    responses = state.analysis.responses
     tanks = {}
     for name, tank in responses.simulation.tanks.items():
         tanks[name] = {
@@ -80,8 +80,8 @@ def _tanks(state: State, levels: ByNode, untreated: ByNode | None) -> Tree:
                 tanks[name] |= _effect(state, name, levels)
         if name in responses.tanks:
             tanks[name]["share_of_demand"] = float(
-                responses.reach[responses.tanks.index(name), : len(state.survey.simulation.ids)]
-                @ state.survey.demand_shares
+                responses.reach[responses.tanks.index(name), : len(state.analysis.simulation.ids)]
+                @ state.analysis.demand_shares
             )
     return tanks
 
@@ -89,11 +89,11 @@ def _tanks(state: State, levels: ByNode, untreated: ByNode | None) -> Tree:
 def _beyond_reach(state: State, settings: Settings) -> list[Tree]:
     """The furthest first."""
     rules = rules_of(settings)
-    ids = state.survey.simulation.ids
+    ids = state.analysis.simulation.ids
     found = [
         {"node": ids[node], "name": rule.name, "best": best, "limit": rule.bound, "measure": rule.unit}
         | {"value": float(state.measure(rule, is_max)[node]), "age_h": float(state.age[node] / HOUR)}
-        for place, nodes in state.focus.beyond_reach.items()
+        for place, nodes in state.working_set.beyond_reach.items()
         for rule, is_max in [rules[place]]
         for node, best in nodes.items()
     ]
@@ -101,12 +101,12 @@ def _beyond_reach(state: State, settings: Settings) -> list[Tree]:
 
 
 def _by_hour(state: State, at_points: ByNode) -> ByNode:
-    return {name: each.reshape(-1, len(state.survey.simulation.ids)) for name, each in _totalled(at_points).items()}
+    return {name: each.reshape(-1, len(state.analysis.simulation.ids)) for name, each in _totalled(at_points).items()}
 
 
 def _hourly_extremes(state: State) -> Tree:
     """Over the judged nodes."""
-    readings = {name: each[:, state.survey.judged] for name, each in _by_hour(state, state.at_points).items()}
+    readings = {name: each[:, state.analysis.judged] for name, each in _by_hour(state, state.at_points).items()}
     return {
         "highest_hourly_ug_per_L": {name: float(each.max()) for name, each in readings.items()},
         "lowest_hourly_ug_per_L": {name: float(each.min()) for name, each in readings.items()},
@@ -114,7 +114,7 @@ def _hourly_extremes(state: State) -> Tree:
 
 
 def _add_peaks(nodes: Tree, state: State, before: ByNode) -> None:
-    places = [state.survey.simulation.places[name] for name in nodes]
+    places = [state.analysis.simulation.places[name] for name in nodes]
     for key, at_points in (("peak_ug_per_L", state.at_points), ("untreated_peak_ug_per_L", before)):
         peaks = {name: each.max(axis=0) for name, each in _by_hour(state, at_points).items()}
         for node, peak in zip(nodes.values(), _at(peaks, places), strict=True):
@@ -122,7 +122,7 @@ def _add_peaks(nodes: Tree, state: State, before: ByNode) -> None:
 
 
 def _drawing(state: State) -> Tree | None:
-    found = state.survey.simulation
+    found = state.analysis.simulation
     is_placed = np.isfinite(found.flows.places).all(axis=1)
     if not is_placed.any():
         return None
@@ -131,26 +131,26 @@ def _drawing(state: State) -> Tree | None:
 
 
 def described(state: State, settings: Settings, values: UnitKeys, details: bool) -> Tree:
-    survey, responses, levels = state.survey, state.survey.responses, _totalled(state.levels)
+    analysis, responses, levels = state.analysis, state.analysis.responses, _totalled(state.levels)
     before = responses.pathways(()).unaerated(entering(values["untreated_sources"])) if details else None
     untreated = before and _totalled(before)
     found: Tree = {
         "file": Path(settings["file"]).name,
         "drunk": True,
         "flow_m3_per_s": None,
-        "days": survey.simulation.days,
+        "days": analysis.simulation.days,
         "quality_step_s": responses.step,
-        "highest_ug_per_L": {name: float(each[survey.judged].max()) for name, each in levels.items()},
+        "highest_ug_per_L": {name: float(each[analysis.judged].max()) for name, each in levels.items()},
         "nodes": _nodes(state, levels, untreated),
         "tanks": _tanks(state, levels, untreated),
         "beyond_reach": _beyond_reach(state, settings),
-        "within_reach": len(survey.judged) - max(map(len, state.focus.beyond_reach.values()), default=0),
-        "is_checked": state.focus.is_checked,
+        "within_reach": len(analysis.judged) - max(map(len, state.working_set.beyond_reach.values()), default=0),
+        "is_checked": state.working_set.is_checked,
     }
-    if state.focus.is_checked:
-        differences = _totalled(state.focus.corrections)
+    if state.working_set.is_checked:
+        differences = _totalled(state.working_set.corrections)
         found["engine_difference_ug_per_L"] = {
-            name: float(np.abs(each[survey.judged]).max()) for name, each in differences.items()
+            name: float(np.abs(each[analysis.judged]).max()) for name, each in differences.items()
         }
     if responses.is_hourly:
         found |= _hourly_extremes(state)
@@ -159,9 +159,9 @@ def described(state: State, settings: Settings, values: UnitKeys, details: bool)
         _add_peaks(found["nodes"], state, before)
     if before:
         found["missed_at"], found["untreated_missed_at"] = (
-            survey.missing(rules_of(settings), each, survey.judged) for each in (state.at_points, before)
+            analysis.missing(rules_of(settings), each, analysis.judged) for each in (state.at_points, before)
         )
-        found |= {"judged": [survey.simulation.ids[node] for node in survey.judged], "drawing": _drawing(state)}
-        if survey.fit:
-            found |= {"fit": survey.fit}
+        found |= {"judged": [analysis.simulation.ids[node] for node in analysis.judged], "drawing": _drawing(state)}
+        if analysis.fit:
+            found |= {"fit": analysis.fit}
     return found

@@ -11,14 +11,14 @@ import numpy as np
 
 from desorb.core.fields import Settings
 from desorb.properties.regulations import Rule
+from desorb.units.network.analysis import NetworkAnalysis
 from desorb.units.network.responses import ByNode
-from desorb.units.network.survey import Survey
 
 _OUT_OF_REACH = 1e6
 
 
 @dataclass(frozen=True, eq=False)
-class Focus:
+class WorkingSet:
     """Limits go by their place among the ceilings and then the floors."""
 
     rows: int = 0
@@ -38,9 +38,9 @@ def rules_of(settings: Settings) -> list[tuple[Rule, bool]]:
     return [*ceilings, *((rule, False) for rule in settings["floors"])]
 
 
-def row(survey: Survey, nodes: Sequence[int] | np.ndarray, weights: np.ndarray) -> Settings:
+def row(analysis: NetworkAnalysis, nodes: Sequence[int] | np.ndarray, weights: np.ndarray) -> Settings:
     """The linear model's numbers for a weighted sum of nodes."""
-    responses = survey.responses
+    responses = analysis.responses
     tables = {
         "reach": responses.reach,
         **{key: getattr(responses.planned, key) for key in ("share", "formed", "chlorine")},
@@ -48,37 +48,43 @@ def row(survey: Survey, nodes: Sequence[int] | np.ndarray, weights: np.ndarray) 
     return {key: tuple((table[:, nodes] @ weights).tolist()) for key, table in tables.items()}
 
 
-def _rows(survey: Survey, focus: Focus, place: int, rule: Rule, is_max: bool) -> tuple[Settings, ...]:
+def _rows(
+    analysis: NetworkAnalysis, working_set: WorkingSet, place: int, rule: Rule, is_max: bool
+) -> tuple[Settings, ...]:
     rows = []
     sign = 1 if is_max else -1
     one = np.ones(1)
-    if focus.straining == place:
-        weights = np.full(len(survey.judged), _OUT_OF_REACH**sign / len(survey.judged))
-        rows.append(row(survey, survey.judged, weights) | {"offset": 0.0 if is_max else 1e-5 * rule.bound})
-    for point in focus.watched.get(place, ()):
-        correction = rule.measure({name: levels[point] for name, levels in focus.corrections.items()})
-        rows.append(row(survey, [point], one) | {"offset": float(correction + sign * focus.margin * rule.bound)})
-    idle = row(survey, [0], 0 * one) | {"offset": rule.bound / 2.0**sign}
-    return (*rows, *[idle] * (focus.rows - len(rows)))
+    if working_set.straining == place:
+        weights = np.full(len(analysis.judged), _OUT_OF_REACH**sign / len(analysis.judged))
+        rows.append(row(analysis, analysis.judged, weights) | {"offset": 0.0 if is_max else 1e-5 * rule.bound})
+    for point in working_set.watched.get(place, ()):
+        correction = rule.measure({name: levels[point] for name, levels in working_set.corrections.items()})
+        rows.append(
+            row(analysis, [point], one) | {"offset": float(correction + sign * working_set.margin * rule.bound)}
+        )
+    idle = row(analysis, [0], 0 * one) | {"offset": rule.bound / 2.0**sign}
+    return (*rows, *[idle] * (working_set.rows - len(rows)))
 
 
-def numbers(survey: Survey, focus: Focus, settings: Settings, solutes: Sequence[str]) -> Settings:
-    """All that the model takes from the survey and the focus."""
-    responses = survey.responses
-    everywhere = np.arange(len(survey.demand_shares))
+def numbers(analysis: NetworkAnalysis, working_set: WorkingSet, settings: Settings, solutes: Sequence[str]) -> Settings:
+    """All that the model takes from the analysis and the working set."""
+    responses = analysis.responses
+    everywhere = np.arange(len(analysis.demand_shares))
     in_tanks = {}
     for name, node, hold in zip(responses.tanks, responses.tank_nodes, responses.hold.tolist(), strict=True):
         others = zip(responses.tanks, responses.reach[:, node].tolist(), strict=True)
         fed_by = {other: share for other, share in others if other != name and share > 1e-4}
-        tank = survey.tank(name)
-        in_tanks[name] = row(survey, [node], np.ones(1)) | {"reach": fed_by, "hold": hold}
+        tank = analysis.tank(name)
+        in_tanks[name] = row(analysis, [node], np.ones(1)) | {"reach": fed_by, "hold": hold}
         in_tanks[name] |= {"volume": tank.volume, "flow": tank.inflow}
     corrections = {
-        name: float(survey.demand_shares @ focus.corrections[name][everywhere]) if focus.corrections else 0.0
+        name: float(analysis.demand_shares @ working_set.corrections[name][everywhere])
+        if working_set.corrections
+        else 0.0
         for name in solutes
     }
     return {
         "in_tanks": in_tanks,
-        "at_taps": row(survey, everywhere, survey.demand_shares) | {"corrections": corrections},
-        "rows": tuple(_rows(survey, focus, place, *each) for place, each in enumerate(rules_of(settings))),
+        "at_taps": row(analysis, everywhere, analysis.demand_shares) | {"corrections": corrections},
+        "rows": tuple(_rows(analysis, working_set, place, *each) for place, each in enumerate(rules_of(settings))),
     }

@@ -29,7 +29,7 @@ _STEPS = (300, 1800)  # s, for a small network and a large one
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class NetworkAnalysis:
     responses: Responses
     judged: np.ndarray  # the nodes at which the limits hold
     formation: Settings
@@ -172,7 +172,7 @@ def _formation(file: InpFile, settings: Settings, context: Context) -> Settings:
         raise error if error.file or error.path[:1] == ("from",) else error.under("formation") from None
 
 
-def survey(settings: Settings, context: Context, is_hourly: bool) -> Survey:
+def analyse(settings: Settings, context: Context, is_hourly: bool) -> NetworkAnalysis:
     if settings["other_tanks"]:
         raise CaseError("works only in a case file or mapping. Name each tank under `tanks`.", ("other_tanks",))
     file = read_inp(settings["file"], settings["encoding"])
@@ -190,6 +190,6 @@ def survey(settings: Settings, context: Context, is_hourly: bool) -> Survey:
     responses.prepare()
     judged = np.unique(named) if named else _taps(found)
     is_short = found.days * DAY < _settling_time(file, formation["rate"], settings)
-    return Survey(
+    return NetworkAnalysis(
         responses, judged, formation, formation.pop("fit", None), is_short, _unsettled(found, formation["rate"])
     )

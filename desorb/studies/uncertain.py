@@ -61,7 +61,7 @@ def distribution(written: Settings) -> tuple[rv_frozen, str]:
 
 
 @dataclass(frozen=True)
-class Doubt:
+class UncertainParameter:
     """One random number, and the settings that it moves, each with the factor on that number and its unit."""
 
     name: str
@@ -74,14 +74,14 @@ class Doubt:
         return f"{self.name} [{self.unit}]" if self.unit else self.name
 
 
-def _given(case: Case, path: str, written: Settings) -> Doubt:
+def _given(case: Case, path: str, written: Settings) -> UncertainParameter:
     try:
         if case.is_rated(path):
             case.target(path)
         shape, unit = distribution(written)
     except CaseError as error:
         raise error.under("uncertainty", "inputs", path) from None
-    return Doubt(path, shape, unit, ((path, 1.0, unit),))
+    return UncertainParameter(path, shape, unit, ((path, 1.0, unit),))
 
 
 def _transfer_settings(case: Case) -> Iterator[tuple[str, float, str]]:
@@ -90,14 +90,14 @@ def _transfer_settings(case: Case) -> Iterator[tuple[str, float, str]]:
             yield f"{name}.{found[0]}", *found[1:]
 
 
-def doubts(case: Case) -> list[Doubt]:
+def parameters_of(case: Case) -> list[UncertainParameter]:
     """With no inputs given, one error in mass transfer, which all units share as they share their correlations."""
     if given := case.settings["uncertainty"]["inputs"]:
         return [_given(case, path, written) for path, written in given.items()]
-    return [Doubt(TRANSFER, stats.lognorm(np.log(TRANSFER_SCATTER)), "", tuple(_transfer_settings(case)))]
+    return [UncertainParameter(TRANSFER, stats.lognorm(np.log(TRANSFER_SCATTER)), "", tuple(_transfer_settings(case)))]
 
 
-def assumed(listed: Sequence[Doubt], units: Mapping[str, UnitKeys]) -> Iterator[str]:
+def assumed(listed: Sequence[UncertainParameter], units: Mapping[str, UnitKeys]) -> Iterator[str]:
     """Warnings on what the default leaves out, or borrows."""
     if listed[0].name != TRANSFER:
         return
@@ -112,7 +112,7 @@ def assumed(listed: Sequence[Doubt], units: Mapping[str, UnitKeys]) -> Iterator[
         yield f"That scatter is only assumed to hold for {borrowing}. Give your own under `uncertainty.inputs`."
 
 
-def taken_as_certain(listed: Sequence[Doubt], units: Mapping[str, UnitKeys]) -> list[str]:
+def taken_as_certain(listed: Sequence[UncertainParameter], units: Mapping[str, UnitKeys]) -> list[str]:
     """Caveats on the units whose removal the default cannot vary."""
     varied = {path.partition(".")[0] for path, _, _ in listed[0].paths}
     return [
@@ -122,18 +122,18 @@ def taken_as_certain(listed: Sequence[Doubt], units: Mapping[str, UnitKeys]) -> 
     ]
 
 
-def quantiles(listed: Sequence[Doubt], count: int, seed: int) -> np.ndarray:
+def quantiles(listed: Sequence[UncertainParameter], count: int, seed: int) -> np.ndarray:
     """A Latin hypercube, with a row for each draw."""
     return stats.qmc.LatinHypercube(len(listed), seed=seed).random(count)
 
 
-def values_at(listed: Sequence[Doubt], shares: np.ndarray) -> np.ndarray:
-    return np.column_stack([doubt.shape.ppf(each) for doubt, each in zip(listed, shares.T, strict=True)])
+def values_at(listed: Sequence[UncertainParameter], shares: np.ndarray) -> np.ndarray:
+    return np.column_stack([parameter.shape.ppf(each) for parameter, each in zip(listed, shares.T, strict=True)])
 
 
-def _changes(case: Case, doubt: Doubt, values: np.ndarray) -> Iterator[Changes]:
+def _changes(case: Case, parameter: UncertainParameter, values: np.ndarray) -> Iterator[Changes]:
     """For each setting that is rated, its change in every draw."""
-    for path, factor, unit in (each for each in doubt.paths if case.is_rated(each[0])):
+    for path, factor, unit in (each for each in parameter.paths if case.is_rated(each[0])):
         try:
             target = case.target(path)
             for value in (values.min(), values.max()):
@@ -147,11 +147,11 @@ def _changes(case: Case, doubt: Doubt, values: np.ndarray) -> Iterator[Changes]:
         yield [(target.keys, f"{factor * value!r} {unit}".strip()) for value in values.tolist()]
 
 
-def scenarios(case: Case, listed: Sequence[Doubt], values: np.ndarray) -> list[Scenario]:
-    headers = [doubt.header for doubt in listed]
+def scenarios(case: Case, listed: Sequence[UncertainParameter], values: np.ndarray) -> list[Scenario]:
+    headers = [parameter.header for parameter in listed]
     found = [Scenario(dict(zip(headers, row, strict=True))) for row in values.tolist()]
-    for doubt, column in zip(listed, values.T, strict=True):
-        for changes in _changes(case, doubt, column):
+    for parameter, column in zip(listed, values.T, strict=True):
+        for changes in _changes(case, parameter, column):
             for scenario, change in zip(found, changes, strict=True):
                 scenario.changes.append(change)
     return found

@@ -1,7 +1,7 @@
 """One number for each of many scenarios, in a form that code written for one float can take.
 
 So the checks, warnings and results of a batch come from the very code that makes those of a single run. Where that
-code branches and the scenarios disagree, `Parting` stops it, and the batch is run again in parts.
+code branches and the scenarios disagree, `BatchSplit` stops it, and the batch is run again in parts.
 """
 
 import math
@@ -23,7 +23,7 @@ _STAND_IN = re.compile(f"([{_RARE_DIGITS}]{{6}})")
 _texts: ContextVar[dict[str, Callable[[], list[str]]]] = ContextVar("texts")
 
 
-class Parting(BaseException):
+class BatchSplit(BaseException):
     """Only scenarios with the same label can go on together. It is no Exception, so that nothing swallows it."""
 
     def __init__(self, labels: Any) -> None:
@@ -36,17 +36,17 @@ def _numpy() -> Any:
     return numpy
 
 
-def _operation(function: Callable[[Any, Any], Any], reflected: bool = False) -> Callable[["Many", object], Any]:
-    def method(self: "Many", other: object) -> Any:
-        if not isinstance(other, Many | int | float):
+def _operation(function: Callable[[Any, Any], Any], reflected: bool = False) -> Callable[["BatchValue", object], Any]:
+    def method(self: "BatchValue", other: object) -> Any:
+        if not isinstance(other, BatchValue | int | float):
             return NotImplemented
-        values = other.values if isinstance(other, Many) else other
-        return Many(function(values, self.values) if reflected else function(self.values, values))
+        values = other.values if isinstance(other, BatchValue) else other
+        return BatchValue(function(values, self.values) if reflected else function(self.values, values))
 
     return method
 
 
-class Many:
+class BatchValue:
     __slots__ = ("values",)
     __array_ufunc__ = None  # NumPy must not take it for one object
 
@@ -63,23 +63,23 @@ class Many:
     __eq__ = _operation(operator.eq)
     __ne__ = _operation(operator.ne)
 
-    def __neg__(self) -> "Many":
-        return Many(-self.values)
+    def __neg__(self) -> "BatchValue":
+        return BatchValue(-self.values)
 
-    def __abs__(self) -> "Many":
-        return Many(abs(self.values))
+    def __abs__(self) -> "BatchValue":
+        return BatchValue(abs(self.values))
 
     def __pow__(self, power: object) -> Any:
-        return one_by_one(pow, self, power)
+        return elementwise(pow, self, power)
 
     def __rpow__(self, base: object) -> Any:
-        return one_by_one(pow, base, self)
+        return elementwise(pow, base, self)
 
     def __round__(self, digits: int | None = None) -> Any:
-        return one_by_one(round, self, digits)
+        return elementwise(round, self, digits)
 
     def __ceil__(self) -> Any:
-        return one_by_one(math.ceil, self)
+        return elementwise(math.ceil, self)
 
     def __format__(self, form: str) -> str:
         return _stand_in(format, self, form)
@@ -92,11 +92,11 @@ class Many:
 
     def _shared(self) -> Any:
         if (self.values != self.values[0]).any():
-            raise Parting(self.values)
+            raise BatchSplit(self.values)
         return self.values[0].item()
 
     def __bool__(self) -> bool:
-        return Many(self.values != 0)._shared()
+        return BatchValue(self.values != 0)._shared()
 
     def __float__(self) -> float:
         return float(self._shared())
@@ -109,21 +109,21 @@ class Many:
 
 
 @dataclass(frozen=True)
-class Quantities:
+class BatchQuantity:
     """What stands in a case for one setting of many scenarios."""
 
-    numbers: Many
+    numbers: BatchValue
     unit: str
 
 
 def of(values: Any) -> Any:
-    """An array as `Many`, or as one number if that is all that it holds."""
-    return Many(values) if (values != values[0]).any() else values[0].item()
+    """An array as `BatchValue`, or as one number if that is all that it holds."""
+    return BatchValue(values) if (values != values[0]).any() else values[0].item()
 
 
 def _each(function: Callable[..., Any], *arguments: object) -> list[Any]:
     return list(
-        map(function, *(each.values.tolist() if isinstance(each, Many) else repeat(each) for each in arguments))
+        map(function, *(each.values.tolist() if isinstance(each, BatchValue) else repeat(each) for each in arguments))
     )
 
 
@@ -134,9 +134,9 @@ def _stand_in(function: Callable[..., str], *arguments: object) -> str:
     return numeral
 
 
-def one_by_one(function: Callable[..., Any], *arguments: object) -> Any:
+def elementwise(function: Callable[..., Any], *arguments: object) -> Any:
     """A function of numbers for each scenario, to the last digit as for that scenario alone."""
-    if Many not in map(type, arguments):
+    if BatchValue not in map(type, arguments):
         return function(*arguments)
     values = _numpy().array(_each(function, *arguments))
     if values.dtype.kind not in "fib":
@@ -145,11 +145,11 @@ def one_by_one(function: Callable[..., Any], *arguments: object) -> Any:
 
 
 def writes_numbers(function: Callable[_Arguments, str]) -> Callable[_Arguments, str]:
-    """Lets a function that turns numbers into a numeral take `Many` among its positional arguments."""
+    """Lets a function that turns numbers into a numeral take `BatchValue` among its positional arguments."""
 
     @wraps(function)
     def either(*arguments: _Arguments.args, **named: _Arguments.kwargs) -> str:
-        if named or Many not in map(type, arguments):
+        if named or BatchValue not in map(type, arguments):
             return function(*arguments, **named)
         return _stand_in(function, *arguments)
 
@@ -159,9 +159,11 @@ def writes_numbers(function: Callable[_Arguments, str]) -> Callable[_Arguments, 
 def greatest(numbers: Iterable[Any]) -> Any:
     """As `max`, without parting the scenarios over which number it is."""
     numbers = list(numbers)
-    if Many not in map(type, numbers):
+    if BatchValue not in map(type, numbers):
         return max(numbers)
-    return Many(reduce(_numpy().maximum, (each.values if isinstance(each, Many) else each for each in numbers)))
+    return BatchValue(
+        reduce(_numpy().maximum, (each.values if isinstance(each, BatchValue) else each for each in numbers))
+    )
 
 
 def is_finite(number: Any) -> bool:
