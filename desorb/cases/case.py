@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from pathlib import Path as File
+from pathlib import Path
 
 from desorb.cases import paths, tanks
 from desorb.cases.schema import CASE
 from desorb.cases.written import entry, key_in
 from desorb.core.design import Design
-from desorb.core.errors import CaseError, Path, quoted, spelling
+from desorb.core.errors import CaseError, KeyPath, quoted, spelling
 from desorb.core.fields import Number, Settings, read_at
 from desorb.core.results.heading import Stamp
 from desorb.core.results.run import Chosen, RunResult, designed
@@ -24,7 +24,7 @@ from desorb.flowsheet.variants import left_out_node
 from desorb.optimization import canosa_marti
 from desorb.optimization.solve import solve
 
-Changes = Sequence[tuple[Path, object]]
+Changes = Sequence[tuple[KeyPath, object]]
 MOST_PERIODS = 60
 _DAYS = Number(doc="", default=1)
 
@@ -33,9 +33,9 @@ _DAYS = Number(doc="", default=1)
 class Case:
     raw: Tree  # whole in itself: the tables that it named are written into it
     file: str = ""
-    lines: dict[Path, int] = field(default_factory=dict)
-    folder: File = File()
-    inputs: tuple[File, ...] = ()
+    lines: dict[KeyPath, int] = field(default_factory=dict)
+    folder: Path = Path()
+    inputs: tuple[Path, ...] = ()
     notes: tuple[str, ...] = ()
     caveats: tuple[str, ...] = ()  # from its tables, for the verdict
     held_sizes: Tree = field(default_factory=dict)  # by item: what is priced, whatever the water then asks of it
@@ -44,7 +44,7 @@ class Case:
     left_out_aerators: dict[str, list[str]] = field(default_factory=dict)  # of networks, each with its path
     digests: tuple[str, ...] = ()  # of the files that it names and does not hold
 
-    def _line(self, path: Path) -> int | None:
+    def _line(self, path: KeyPath) -> int | None:
         """The line of a place, or of the nearest one above it that the file has."""
         spelt = {tuple(map(spelling, place)): line for place, line in self.lines.items()}
         above = (path[:length] for length in range(len(path), -1, -1))
@@ -74,7 +74,7 @@ class Case:
             settings["cost"] = settings["cost"] | {"model": "six_tenths"}
         return settings
 
-    def changed(self, changes: Iterable[tuple[Path, object]]) -> "Case":
+    def changed(self, changes: Iterable[tuple[KeyPath, object]]) -> "Case":
         raw = self.raw
         for keys, value in changes:
             raw = paths.changed(raw, keys, value)
@@ -183,7 +183,7 @@ class Case:
 
     def stamp(self) -> Stamp:
         """What a result says of the case that made it."""
-        return {"title": self.settings["title"] or File(self.file).stem or None, "case": self.raw}
+        return {"title": self.settings["title"] or Path(self.file).stem or None, "case": self.raw}
 
     def as_built(self, design: Chosen, picks: Mapping[str, str], left_out: Sequence[str] | None = None) -> "Case":
         """The case with these settings fixed and these alternatives taken. With `left_out`, no unit stays optional."""

@@ -4,7 +4,7 @@ import numbers
 import os
 from collections.abc import Mapping
 from functools import cache
-from pathlib import Path as File
+from pathlib import Path
 from typing import Any
 
 from desorb.cases import yaml_file
@@ -18,7 +18,7 @@ from desorb.core.files import decode, read_bytes
 from desorb.core.trees import Written
 
 Source = str | os.PathLike[str] | Written | Case
-EXAMPLES = File(__file__).with_name("examples")
+EXAMPLES = Path(__file__).with_name("examples")
 
 
 @cache
@@ -48,7 +48,7 @@ def _plain(raw: object, budget: list[int], depth: int = 0) -> Any:
     return raw if raw is None or isinstance(raw, str | bool | numbers.Real) else str(raw)
 
 
-def from_text(text: str, name: str, folder: File, inputs: tuple[File, ...] = ()) -> Case:
+def from_text(text: str, name: str, folder: Path, inputs: tuple[Path, ...] = ()) -> Case:
     """As written: nothing in it is checked, and no file that it names is read."""
     with Case({}, name).located():
         if len(text) > yaml_file.MOST_BYTES:
@@ -76,13 +76,13 @@ def load(source: Source, **overrides: str | None) -> Case:
     elif (example := str(source).lower().replace("-", "_")) in examples() and not os.path.isfile(source):
         case = from_text(examples()[example], example, EXAMPLES, ())
     elif not os.path.exists(source):
-        hint = suggest(File(source).stem, examples())
+        hint = suggest(Path(source).stem, examples())
         raise CaseError(f"is no file and no example. {hint}", file=str(source))
     else:
-        path = File(source)
+        path = Path(source)
         case = from_text(decode(read_bytes(path, yaml_file.MOST_BYTES), str(path)), str(path), path.parent, (path,))
     return written_in(_overridden(case, overrides))
 
 
-def load_text(text: str, name: str, folder: File) -> Case:
+def load_text(text: str, name: str, folder: Path) -> Case:
     return written_in(from_text(text, name, folder))

@@ -8,7 +8,7 @@ from desorb.cases import paths, scenarios
 from desorb.cases.case import Case
 from desorb.cases.schema import SAMPLES
 from desorb.cases.written import entry, key_in, regulations_in, type_of
-from desorb.core.errors import CaseError, Path, a_few, spelling
+from desorb.core.errors import CaseError, KeyPath, a_few, spelling
 from desorb.core.numerals import significant
 from desorb.core.trees import Written
 from desorb.networks.inp import read_inp
@@ -75,7 +75,7 @@ def _with_samples(case: Case, name: str, feed: Written) -> tuple[Case, list[str]
     return case, list(solutes)
 
 
-def _sampled_nodes(case: Case, place: Path, written: object, nodes: Container[str]) -> Case:
+def _sampled_nodes(case: Case, place: KeyPath, written: object, nodes: Container[str]) -> Case:
     from desorb.monitoring.feed import thms_by_site
 
     path = case.folder / str(written)

@@ -11,7 +11,7 @@ from desorb.cases.schema import CASE
 from desorb.cases.tanks import aerator_paths
 from desorb.cases.written import entry, key_in, type_of
 from desorb.core.design import Design
-from desorb.core.errors import CaseError, Path, quoted, spelling, suggest
+from desorb.core.errors import CaseError, KeyPath, quoted, spelling, suggest
 from desorb.core.fields import Field, Group, Named, Number, Several
 from desorb.core.trees import Written
 from desorb.flowsheet.nodes import CHOICE
@@ -26,7 +26,7 @@ SHARED_KEYS = ("population", "compounds", "packings", "cost", "risk", "minimize"
 class Target:
     """Where a path leads in the case as written, and the setting that stands there."""
 
-    keys: Path
+    keys: KeyPath
     setting: Field
 
     @property
@@ -131,7 +131,7 @@ def resolve(case: Written, path: str) -> Target:
     return Target(tuple(keys), reached)
 
 
-def changed(raw: object, keys: Path, value: object) -> Any:
+def changed(raw: object, keys: KeyPath, value: object) -> Any:
     """A copy with one value replaced. All that is off the path is shared, not copied."""
     if not keys:
         return value
@@ -142,7 +142,7 @@ def changed(raw: object, keys: Path, value: object) -> Any:
     return entries
 
 
-def path_of(keys: Path) -> str:
+def path_of(keys: KeyPath) -> str:
     """The path that leads to these keys."""
     return ".".join(str(key + 1) if isinstance(key, int) else key for key in keys).removeprefix("units.")
 

@@ -7,14 +7,14 @@ from dataclasses import dataclass, field
 from datetime import date
 from difflib import get_close_matches
 from itertools import product
-from pathlib import Path as File
+from pathlib import Path
 from typing import Any
 
 from desorb.blocks.air_levels import AirLevel
 from desorb.blocks.registry import UNIT_TYPES
 from desorb.cases import paths
 from desorb.cases.case import Case
-from desorb.core.errors import CaseError, Path, quoted, spelling
+from desorb.core.errors import CaseError, KeyPath, quoted, spelling
 from desorb.core.fields import Field, Group, Number
 from desorb.core.numerals import tidy
 from desorb.core.quantities import conversion, number_and_unit, share_of_air
@@ -43,7 +43,7 @@ _STEPS = Group(
 @dataclass(slots=True)
 class Scenario:
     shown: FlatRow = field(default_factory=dict)  # the row as it is echoed in the answer
-    changes: list[tuple[Path, object]] = field(default_factory=list)
+    changes: list[tuple[KeyPath, object]] = field(default_factory=list)
     extras: dict[str, tuple[float, str]] = field(default_factory=dict)  # numbers of the caller's own columns
     non_detects: list[str] = field(default_factory=list)  # the extras whose number is a detection limit
     blanks: list[str] = field(default_factory=list)  # settings that keep the case's value
@@ -53,7 +53,7 @@ class Scenario:
 
 def table_of(source: object, options: TableOptions, units: Iterable[str]) -> Table:
     """A file, a DataFrame, a list of rows or a mapping of columns."""
-    if isinstance(source, str | File):
+    if isinstance(source, str | Path):
         roots = {str(name).casefold() for name in (*units, *paths.SHARED_KEYS, "units", "measured")}
 
         def score(names: list[str]) -> int:
@@ -67,7 +67,7 @@ def table_of(source: object, options: TableOptions, units: Iterable[str]) -> Tab
             ]
             return 10 * len(known) + sum(" " not in name for name in dotted)
 
-        return read_table(File(source), options, score, "setting paths such as `plant.flow [L/min]`", True)
+        return read_table(Path(source), options, score, "setting paths such as `plant.flow [L/min]`", True)
     import pandas as pd
 
     try:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from desorb.core.errors import Path, spelling
+from desorb.core.errors import KeyPath, spelling
 from desorb.properties.regulations import REGULATIONS
 
 
@@ -16,7 +16,7 @@ def entry(raw: object, name: str) -> Any:
     return raw.get(key_in(raw, name)) if isinstance(raw, Mapping) else None
 
 
-def written_at(raw: Any, keys: Path) -> Any:
+def written_at(raw: Any, keys: KeyPath) -> Any:
     """What a case has at the keys of a target; None if it leaves that out."""
     for key in keys:
         raw = raw[key] if isinstance(raw, list) and isinstance(key, int) else entry(raw, str(key))

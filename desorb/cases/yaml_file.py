@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from ruamel.yaml import YAML, events
 from ruamel.yaml.error import YAMLError
 
-from desorb.core.errors import CaseError, Path, quoted
+from desorb.core.errors import CaseError, KeyPath, quoted
 from desorb.core.trees import Tree
 
 MOST_BYTES = 256 * 1024
@@ -37,12 +37,12 @@ def plain(text: str) -> str | float | None:
 class _Builder:
     def __init__(self, stream: Iterator[events.Event]) -> None:
         self.stream = stream
-        self.lines = dict[Path, int]()
+        self.lines = dict[KeyPath, int]()
         self.values = 0
         self.anchors: dict[str, tuple[object, int, int]] = {}  # value, how many values it holds, how deep
         self.deepest = 0
 
-    def node(self, event: events.NodeEvent, path: Path) -> object:
+    def node(self, event: events.NodeEvent, path: KeyPath) -> object:
         line = event.start_mark.line + 1
         self.lines.setdefault(path, line)
         before = self.values
@@ -68,7 +68,7 @@ class _Builder:
         self.deepest = max(outer, self.deepest)
         return value
 
-    def _collection(self, opening: events.NodeEvent, path: Path) -> list[object] | Tree:
+    def _collection(self, opening: events.NodeEvent, path: KeyPath) -> list[object] | Tree:
         items: list[object] = []
         entries: Tree = {}
         merged: Tree = {}
@@ -112,7 +112,7 @@ def tidied(text: str) -> str:
     return "\n".join(line.rstrip(" \t") for line in text.replace("\xa0", " ").replace(":\t", ": ").split("\n"))
 
 
-def parse(text: str) -> tuple[object, dict[Path, int]]:
+def parse(text: str) -> tuple[object, dict[KeyPath, int]]:
     text = tidied(text)
     try:
         stream = iter(YAML(typ="safe", pure=True).parse(text))

@@ -4,13 +4,13 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from unicodedata import normalize
 
-Path = tuple[str | int, ...]
+KeyPath = tuple[str | int, ...]
 
 
 class CaseError(ValueError):
     """Bad input. The text names the file, the place and the fix."""
 
-    def __init__(self, problem: str, path: Path = (), file: str = "", line: int | None = None) -> None:
+    def __init__(self, problem: str, path: KeyPath = (), file: str = "", line: int | None = None) -> None:
         super().__init__(problem, path, file, line)
         self.problem = problem
         self.path = path

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from desorb.blocks.presence import OPTIONAL, Relaxation
 from desorb.blocks.registry import UNIT_TYPES, load_plugins
-from desorb.core.errors import CaseError, Path, quoted, spelling, suggest
+from desorb.core.errors import CaseError, KeyPath, quoted, spelling, suggest
 from desorb.core.fields import Named, Settings, Several, Text, read_at, require_mapping
 from desorb.core.trees import Tree, Written
 
@@ -21,7 +21,7 @@ class Node:
     sources: tuple[str, ...] = ()
     settings: Settings = field(default_factory=dict)
     alternatives: dict[str, tuple["Node", ...]] = field(default_factory=dict)  # each a train in series
-    path: Path = ()  # where it stands in the case
+    path: KeyPath = ()  # where it stands in the case
     closed: bool = False  # it is not built: no water reaches it, or it is left out
     relaxed: Relaxation | None = None  # the search decides how much of it is there
     tank: str | None = None  # of the network in `sources`, if it is an aerator there
@@ -56,7 +56,7 @@ def _kind(written: object, entries: Written) -> str:
     return kind
 
 
-def _train(raw: object, path: Path, plain_is_si: bool) -> tuple[Node, ...]:
+def _train(raw: object, path: KeyPath, plain_is_si: bool) -> tuple[Node, ...]:
     if raw is None or raw == [] or (isinstance(raw, str) and spelling(raw) == NOTHING):
         return (Node(NOTHING, path=path),)
     steps = enumerate(raw) if isinstance(raw, list) else [(None, raw)]
@@ -72,13 +72,13 @@ def _train(raw: object, path: Path, plain_is_si: bool) -> tuple[Node, ...]:
     return train
 
 
-def _fed_by_source(entries: Written, units: Mapping[str, str], path: Path, plain_is_si: bool) -> Node:
+def _fed_by_source(entries: Written, units: Mapping[str, str], path: KeyPath, plain_is_si: bool) -> Node:
     sources = tuple(dict.fromkeys(units.values()))
     fed = {source: sources.index(unit) for source, unit in units.items()}
     return Node("network", sources, UNIT_TYPES["network"].schema.read(entries, plain_is_si) | {"fed": fed}, path=path)
 
 
-def read_node(raw: object, path: Path, plain_is_si: bool, nested: bool = False) -> Node:
+def read_node(raw: object, path: KeyPath, plain_is_si: bool, nested: bool = False) -> Node:
     """A unit's entry. Errors carry their whole path."""
     try:
         entries = dict(require_mapping(raw, "{type: packed_column, from: plant}"))

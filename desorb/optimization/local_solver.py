@@ -1,4 +1,4 @@
-"""Local solves within one branch of the search. Every answer is a point that solves the equations, or None for a failure."""
+"""Local solves within one branch of the search. Each gives a point that solves the equations, or None."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace

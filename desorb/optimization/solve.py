@@ -31,8 +31,8 @@ EXTRAPOLATED = (
     "it could. Confirm this design with a pilot."
 )
 LOCAL = (
-    "Each packing and count was solved or ruled out by a relaxation, and other local optima were sought from samples of the "
-    "whole range. Ipopt's optima are local, so this is no proof."
+    "Each packing and count was solved or ruled out by a relaxation, and other local optima were sought from samples "
+    "of the whole range. Ipopt's optima are local, so this is no proof."
 )
 
 

@@ -11,7 +11,7 @@ from desorb.cases import paths
 from desorb.cases.case import Case, Changes
 from desorb.cases.written import entry, key_in
 from desorb.core.dimensions import unit_suffix
-from desorb.core.errors import Path, spelling
+from desorb.core.errors import KeyPath, spelling
 from desorb.core.results.run import Designed, RunResult, UnitKeys, designed, units_by_period
 from desorb.core.trees import Tree, Written
 
@@ -38,7 +38,7 @@ def _with_unit(case: Case, name: str, dropped: Iterable[str], added: Written) ->
     return case.changed([(keys, kept | dict(added))])
 
 
-def _setting_at(keys: Path) -> tuple[str, str] | None:
+def _setting_at(keys: KeyPath) -> tuple[str, str] | None:
     """The unit and the spelling of its setting, if the keys lead into one."""
     return (str(keys[1]), spelling(keys[2])) if spelling(keys[0]) == "units" and len(keys) > 2 else None
 

@@ -9,7 +9,7 @@ from desorb.cases.case import Case
 from desorb.cases.scenarios import Scenario
 from desorb.cases.written import key_in
 from desorb.core.dimensions import CONCENTRATION, LEVEL
-from desorb.core.errors import CaseError, Path, quoted, suggest
+from desorb.core.errors import CaseError, KeyPath, quoted, suggest
 from desorb.core.fields import Number
 from desorb.core.quantities import read_quantity, write_quantity
 from desorb.optimization.batches import solve_all
@@ -24,13 +24,13 @@ _FARTHEST = 1e-12  # of a prediction over its measurement
 @dataclass(frozen=True)
 class Parameter:
     path: str
-    keys: Path
+    keys: KeyPath
     declared: Number
     start: float
     low: float
     high: float
 
-    def set_to(self, value: float) -> tuple[Path, str | float]:
+    def set_to(self, value: float) -> tuple[KeyPath, str | float]:
         return self.keys, write_quantity(value, self.declared.dimension)
 
 

@@ -8,7 +8,7 @@ from desorb.cases import paths
 from desorb.cases.case import Case
 from desorb.cases.written import key_in
 from desorb.core.dimensions import BECQUEREL
-from desorb.core.errors import CaseError, Path
+from desorb.core.errors import CaseError, KeyPath
 from desorb.core.fields import read_at
 from desorb.core.results.heading import RELEASE, Status
 from desorb.core.results.jobs import FrontPoint, TradeoffResult
@@ -24,11 +24,11 @@ _NETWORK_NUDGE = 0.02  # a network's design lands only near its limit
 _DISCRETE = ("packing", "columns", "stages")
 
 
-def _at(case: Case, keys: Path, limit: float) -> RunResult:
+def _at(case: Case, keys: KeyPath, limit: float) -> RunResult:
     return case.changed([(keys, f"{limit!r} ug/L")]).solve(details=False)
 
 
-def _marginal(case: Case, keys: Path, limit: float, result: Designed, objective: str, solute: str) -> float | None:
+def _marginal(case: Case, keys: KeyPath, limit: float, result: Designed, objective: str, solute: str) -> float | None:
     """What one ug/L less at the outlet costs with the same packing and counts: the slope of the front."""
     product: UnitKeys = result["units"][str(keys[1])]
     held = {
@@ -61,7 +61,7 @@ def _marginal(case: Case, keys: Path, limit: float, result: Designed, objective:
     return None
 
 
-def _point(case: Case, keys: Path, limit: float, result: RunResult, objective: str, solute: str) -> FrontPoint:
+def _point(case: Case, keys: KeyPath, limit: float, result: RunResult, objective: str, solute: str) -> FrontPoint:
     plant = designed(result)
     return {
         "limit_ug_per_L": limit,
@@ -74,7 +74,7 @@ def _point(case: Case, keys: Path, limit: float, result: RunResult, objective: s
     }
 
 
-def _limits(case: Case, keys: Path, solute: str) -> list[float]:
+def _limits(case: Case, keys: KeyPath, solute: str) -> list[float]:
     written = case.settings["tradeoff"]["values"]
     if written:
         try:

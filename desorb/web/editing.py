@@ -14,7 +14,7 @@ from ruamel.yaml.util import load_yaml_guess_indent
 
 from desorb.cases import paths, yaml_file
 from desorb.cases.written import written_at
-from desorb.core.errors import CaseError, Path
+from desorb.core.errors import CaseError, KeyPath
 
 
 @dataclass(frozen=True)
@@ -25,12 +25,12 @@ class Renamed:
 
 
 REMOVED = object()
-Change = tuple[Path, object]
+Change = tuple[KeyPath, object]
 _COMMENT = re.compile(r"(?m)(?:^|(?<=\s))#.*")
 _BY_HAND = "This part of the file cannot be changed safely from a form. Change it in the YAML."
 
 
-def _with(raw: Any, path: Path, value: object) -> Any:
+def _with(raw: Any, path: KeyPath, value: object) -> Any:
     """A copy of plain data with one change."""
     if isinstance(value, Renamed):
         renamed = {value.name if key == path[-1] else key: item for key, item in written_at(raw, path[:-1]).items()}
@@ -57,7 +57,7 @@ def _styled(value: object, depth: int) -> object:
     return styled
 
 
-def _homes(document: Any, path: Path, found: dict[int, Path], with_anchors: bool) -> dict[int, Path]:
+def _homes(document: Any, path: KeyPath, found: dict[int, KeyPath], with_anchors: bool) -> dict[int, KeyPath]:
     """Where each mapping and list that may be changed in place is first written, by its id."""
     is_changeable = isinstance(document, CommentedMap | CommentedSeq) and (with_anchors or not document.anchor.value)
     if is_changeable and found.setdefault(id(document), path) == path:
@@ -75,7 +75,7 @@ def _rename(document: CommentedMap, old: object, new: str) -> None:
         document.ca.items[new] = comments
 
 
-def _update(document: Any, old: Any, new: Any, path: Path, homes: Mapping[int, Path]) -> Any:
+def _update(document: Any, old: Any, new: Any, path: KeyPath, homes: Mapping[int, KeyPath]) -> Any:
     """The document, which reads as `old`, made to read as `new`. What an alias shares is copied, not changed."""
     if old == new and type(old) is type(new):
         return document

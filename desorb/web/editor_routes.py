@@ -9,7 +9,7 @@ from desorb.cases import paths, yaml_file
 from desorb.cases.loading import from_text
 from desorb.cases.written import entry, written_at
 from desorb.core.errors import CaseError, spelling
-from desorb.core.errors import Path as Place
+from desorb.core.errors import KeyPath as Place
 from desorb.core.files import decode, read_bytes
 from desorb.core.trees import Tree, Written
 from desorb.networks.inp import read_inp

@@ -11,7 +11,7 @@ from desorb.blocks.tank import Tank
 from desorb.cases.schema import CASE, SAMPLES
 from desorb.cases.written import entry, key_in
 from desorb.core.design import Design
-from desorb.core.errors import Path, spelling
+from desorb.core.errors import KeyPath, spelling
 from desorb.core.fields import Field, Flag, Group, Named, Number, Several, Text, Word
 from desorb.core.trees import Written
 from desorb.flowsheet.nodes import CHOICE, NOTHING
@@ -32,7 +32,7 @@ class Control:
     """`kind` names a macro in the template. A group has `parts`, and under `more` those that few cases need."""
 
     kind: str
-    path: Path
+    path: KeyPath
     label: str
     doc: str = ""
     hint: str = ""
@@ -54,7 +54,7 @@ def _in_words(names: Iterable[str]) -> dict[str, str]:
     return {name: name.replace("_", " ") for name in names}
 
 
-def _as_yaml(path: Path, label: str, written: object) -> Control:
+def _as_yaml(path: KeyPath, label: str, written: object) -> Control:
     text = written if isinstance(written, str) else json.dumps(written, ensure_ascii=False)
     return Control("yaml", path, label, value="" if written is None else text)
 
@@ -102,7 +102,7 @@ class Forms:
             hints.append("A share, like 0.2 or 20 %.")
         return " ".join([*hints, *([f"Source: {setting.source}."] if setting.source else [])])
 
-    def _design(self, path: Path, name: str, setting: Design, written: object) -> Control:
+    def _design(self, path: KeyPath, name: str, setting: Design, written: object) -> Control:
         ends = written if isinstance(written, Mapping) else {}
         given = {"value": written if _is_simple(written) else None, "min": ends.get("min"), "max": ends.get("max")}
         left_out = "default" if setting.default is not None else "not used" if setting.optional else ""
@@ -135,7 +135,7 @@ class Forms:
         indices = ("pH", "calcite_saturation_index") if isinstance(setting, Limits) else ()
         return [name for name in (*known.get(setting.by, ()), *indices) if name not in written]
 
-    def _named(self, path: Path, name: str, setting: Named, written: Written) -> Control:
+    def _named(self, path: KeyPath, name: str, setting: Named, written: Written) -> Control:
         control = Control("named", path, name, value=setting.by, picked=self._names_for(setting, written))
         for key, item in written.items():
             each = INDEX if isinstance(setting, Limits) and index_name(key) else setting.each
@@ -144,7 +144,7 @@ class Forms:
             control.parts[-1].is_entry = True
         return control
 
-    def _by_type(self, path: Path, name: str, setting: Field, written: object) -> Control:
+    def _by_type(self, path: KeyPath, name: str, setting: Field, written: object) -> Control:
         """What has no control of its own, or is written in a form that its control cannot hold, is shown as YAML."""
         is_simple = _is_simple(written)
         is_mapping = written is None or isinstance(written, Mapping)
@@ -183,14 +183,14 @@ class Forms:
             return self._nested(path, name, written, [FIXED, *self._aerators(), CHOICE])
         return _as_yaml(path, name, written)
 
-    def control(self, path: Path, name: str, setting: Field, written: object) -> Control:
+    def control(self, path: KeyPath, name: str, setting: Field, written: object) -> Control:
         control = self._by_type(path, name, setting, written)
         control.label = self._display.split(name)[0]
         control.doc = setting.doc
         control.hint = self._hint(name, setting)
         return control
 
-    def group(self, path: Path, name: str, setting: Group, written: Written, first: Sequence[str]) -> Control:
+    def group(self, path: KeyPath, name: str, setting: Group, written: Written, first: Sequence[str]) -> Control:
         control = Control("group", path, name, mode="open" if written or setting.required else "")
         used = {"type", "from"}
         rerouted = {
@@ -213,7 +213,7 @@ class Forms:
     def _aerators() -> list[str]:
         return [kind for kind in linking.kinds() if kind in UNIT_TYPES and issubclass(UNIT_TYPES[kind], Tank)]
 
-    def _nested(self, path: Path, label: str, written: object, kinds: Sequence[str]) -> Control:
+    def _nested(self, path: KeyPath, label: str, written: object, kinds: Sequence[str]) -> Control:
         """A unit inside another, whose type can be changed."""
         if isinstance(written, list):
             steps = [self._nested((*path, n), f"step {n + 1}", step, kinds) for n, step in enumerate(written)]
@@ -230,7 +230,7 @@ class Forms:
         control.options = _in_words([NOTHING, *kinds, kind])
         return control
 
-    def _choice(self, path: Path, written: Written) -> Control:
+    def _choice(self, path: KeyPath, written: Written) -> Control:
         key = key_in(written, "alternatives")
         listed = entry(written, "alternatives")
         in_line = [kind for kind, unit in UNIT_TYPES.items() if unit.treats or kind in ("thm_reactor", "storage_tank")]
@@ -245,7 +245,7 @@ class Forms:
         optional = self.control((*path, key_in(written, "optional")), "optional", OPTIONAL, entry(written, "optional"))
         return Control("group", path, CHOICE, parts=[named, optional])
 
-    def settings(self, path: Path, kind: str, written: Written) -> Control:
+    def settings(self, path: KeyPath, kind: str, written: Written) -> Control:
         if kind == CHOICE:
             return self._choice(path, written)
         if kind not in UNIT_TYPES:
@@ -261,7 +261,7 @@ class Forms:
         control.doc = schema.doc
         return control
 
-    def _link(self, units: Written, name: str, path: Path, written: Written) -> Control:
+    def _link(self, units: Written, name: str, path: KeyPath, written: Written) -> Control:
         sources = linking.sources_of(written)
         path = (*path, key_in(written, "from"))
         others = linking.outlets({key: each for key, each in units.items() if key != name})

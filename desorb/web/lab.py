@@ -6,8 +6,7 @@ from pathlib import Path
 
 import desorb
 from desorb.cases.written import entry, key_in, regulations_in
-from desorb.core.errors import CaseError, spelling
-from desorb.core.errors import Path as Place
+from desorb.core.errors import CaseError, KeyPath, spelling
 from desorb.core.results.run import ENDS
 from desorb.core.trees import Tree, Written
 from desorb.monitoring.columns import header_score
@@ -83,7 +82,7 @@ def _tested_for(path: Path, options: Tree, site: str) -> set[str] | None:
     return None
 
 
-def _without_replaced(place: Place, feed: Written, tested: set[str] | None, first: Written) -> Iterator[Change]:
+def _without_replaced(place: KeyPath, feed: Written, tested: set[str] | None, first: Written) -> Iterator[Change]:
     """What the user typed stays, unless the samples give it. What the starting case had is no one's water."""
     key = key_in(feed, "solutes")
     own = entry(feed, "solutes")

@@ -5,7 +5,7 @@ from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 
 from desorb.blocks.registry import UNIT_TYPES, load_plugins
 from desorb.cases.written import entry, key_in
-from desorb.core.errors import CaseError, Path, spelling
+from desorb.core.errors import CaseError, KeyPath, spelling
 from desorb.core.results.run import ENDS
 from desorb.core.trees import Tree, Written
 from desorb.flowsheet.nodes import CHOICE, NOTHING
@@ -102,7 +102,7 @@ def removed(raw: Written, name: str) -> list[Change]:
     return [*_relinked(raw, name, source), ((key_in(raw, "units"), name), REMOVED)]
 
 
-def _in_paths(written: object, old: str, new: str, place: Path) -> Iterator[Change]:
+def _in_paths(written: object, old: str, new: str, place: KeyPath) -> Iterator[Change]:
     """Setting paths that lead into a unit, as keys or as values. A key is renamed after what it holds."""
     start = re.compile(rf"(?i)^((?:units\.|seasons\.(?:periods\.)?[^.]+\.)?){re.escape(old)}(?=\.)")
     if isinstance(written, str) and start.match(written):

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from desorb.cases.written import entry, key_in, written_at
 from desorb.core import dimensions as dim
-from desorb.core.errors import CaseError, Path
+from desorb.core.errors import CaseError, KeyPath
 from desorb.core.quantities import read_quantity
 from desorb.core.results.run import ENDS
 from desorb.core.trees import Tree, Written
@@ -50,7 +50,7 @@ def _arrow(start: tuple[int, int], end: tuple[int, int]) -> str:
     return f"M{start[0] + width},{leave} H{lane} V{arrive} H{end[0] + width}"
 
 
-def _numbers(raw: Written) -> Iterator[tuple[Path, str, object, dim.Dimension]]:
+def _numbers(raw: Written) -> Iterator[tuple[KeyPath, str, object, dim.Dimension]]:
     for name, unit in linking.units_of(raw).items():
         place = (key_in(raw, "units"), name)
         limits = entry(unit, "limits")

@@ -9,7 +9,7 @@ import numpy as np
 
 from desorb.blocks.adjustable import TOLERANCE
 from desorb.blocks.unit import Context
-from desorb.core.errors import CaseError, Path, quoted, suggest
+from desorb.core.errors import CaseError, KeyPath, quoted, suggest
 from desorb.core.fields import Settings
 from desorb.networks.inp import InpFile, read_inp
 from desorb.networks.jobs import DAY, WEEK, TankUse, Transport
@@ -72,7 +72,7 @@ class NetworkAnalysis:
         return replace(tank, volume=volume, inflow=max(tank.inflow, volume / STALE))
 
 
-def _among(name: str, known: Iterable[str], what: str, file: InpFile, place: Path) -> str:
+def _among(name: str, known: Iterable[str], what: str, file: InpFile, place: KeyPath) -> str:
     if name not in known:
         raise CaseError(f"{file.name} has no {what} {quoted(name)}. {suggest(name, known)}", place)
     return name

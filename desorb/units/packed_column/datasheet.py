@@ -111,7 +111,8 @@ def review(report: Report, settings: Settings) -> Iterator[str]:
     if packing.estimated:
         yield f"the {packing.estimated.replace('_', ' ')} of {packing.name} is an estimate; ask the maker for it."
     if settings["lacking"]:
-        yield f"left out of the search for lack of {settings['mass_transfer']} constants: {', '.join(settings['lacking'])}."
+        lacking = ", ".join(settings["lacking"])
+        yield f"left out of the search for lack of {settings['mass_transfer']} constants: {lacking}."
     if settings["mass_transfer"] == "measured":
         if len(settings["packings"]) > 1:
             yield "a measured HTU or KLa holds for the packing it was measured on. Name that packing."
