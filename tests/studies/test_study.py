@@ -75,7 +75,9 @@ def test_answers_do_not_depend_on_order_workers_or_what_was_compiled():
 def test_the_model_is_compiled_once(monkeypatch):
     compiled.forget()
     made = []
-    monkeypatch.setattr(compiled, "Program", lambda *arguments: made.append(1) or program.NonlinearProgram(*arguments))
+    monkeypatch.setattr(
+        compiled, "NonlinearProgram", lambda *arguments: made.append(1) or program.NonlinearProgram(*arguments)
+    )
     assert (len(desorb.study(line(), sweep(30), workers=1)), len(made)) == (30, 1)
 
 
