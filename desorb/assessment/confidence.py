@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from desorb.assessment.equipment import KINDS, is_by_curve
 from desorb.assessment.prices import ASSUMED, PRICES
-from desorb.blocks.unit import Equipment
+from desorb.blocks.equipped import Equipment
 from desorb.core.fields import Settings
 from desorb.core.numerals import significant
 from desorb.core.trees import Tree

@@ -10,7 +10,8 @@ from desorb.assessment.money import currency_unit
 from desorb.assessment.prices import PRICE_YEAR, PRICES, cost_index, packing_price
 from desorb.assessment.six_tenths import SIX_TENTHS_YEAR, six_tenths, six_tenths_reference, six_tenths_warnings
 from desorb.blocks.equations import EquationBlock
-from desorb.blocks.unit import Equipment, Unit
+from desorb.blocks.equipped import Equipment
+from desorb.blocks.unit import Unit
 from desorb.core.algebra import Value, smooth_max
 from desorb.core.errors import CaseError
 from desorb.core.fields import Group, Number, Settings, Text, Word

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from desorb.blocks.unit import Context
+from desorb.blocks.context import Context
 from desorb.core import dimensions as dim
 from desorb.core.errors import CaseError, quoted
 from desorb.core.fields import Number

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 
-from desorb.blocks.aerator import EXISTING
+from desorb.blocks.context import Context
 from desorb.blocks.equations import Limit
+from desorb.blocks.machines import EXISTING
 from desorb.blocks.storage import FORMATION
 from desorb.blocks.tank import Tank
-from desorb.blocks.unit import Context
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value
 from desorb.core.design import Design, Freedom

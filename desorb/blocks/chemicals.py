@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+from desorb.blocks.ports import Ported
 from desorb.blocks.streams import MINERAL_KEYS, StreamState
-from desorb.blocks.unit import Unit
 from desorb.core.algebra import Value
 from desorb.properties import carbonate
 from desorb.properties.compounds import CO2
@@ -29,7 +29,7 @@ CHEMICALS = {
 }
 
 
-def dosed(unit: Unit, water: StreamState, name: str, dose: Value) -> StreamState:
+def dosed(unit: Ported, water: StreamState, name: str, dose: Value) -> StreamState:
     """The water with ug/L of a chemical in it, before its pH is settled. The unit's balance is told of it."""
     if name == "carbon_dioxide":
         unit.formed[CO2] = water.flow * dose

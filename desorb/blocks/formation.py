@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 
+from desorb.blocks.context import Context
 from desorb.blocks.streams import StreamState
-from desorb.blocks.unit import Context, outside
+from desorb.blocks.unit import outside
 from desorb.core.algebra import Value, smooth_max
 from desorb.core.errors import CaseError
 from desorb.core.fields import Named, Number

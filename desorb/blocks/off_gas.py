@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from desorb.blocks.air_levels import AirLevel
-from desorb.blocks.unit import Report
+from desorb.blocks.context import Report
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value, exp, log, polynomial, smooth_clip
 from desorb.core.batching import elementwise

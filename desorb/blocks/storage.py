@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+from desorb.blocks.context import Context, Report
 from desorb.blocks.formation import (
     ALL_CHLOROFORM,
     HOUR,
@@ -14,7 +15,7 @@ from desorb.blocks.formation import (
     wtp_conditions,
 )
 from desorb.blocks.streams import StreamState
-from desorb.blocks.unit import Context, Report, Unit
+from desorb.blocks.unit import Unit
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value, exp, smooth_max
 from desorb.core.errors import CaseError

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 
-from desorb.blocks.aerator import FAN_EFFICIENCY, Aerator
+from desorb.blocks.aerator import Aerator
+from desorb.blocks.as_built import AsBuiltSetting, largest
+from desorb.blocks.context import Report
+from desorb.blocks.machines import FAN_EFFICIENCY
 from desorb.blocks.ph_profile import Contact, PhProfile
 from desorb.blocks.storage import Storing
 from desorb.blocks.streams import StreamState
-from desorb.blocks.unit import AsBuiltSetting, Report, largest
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value
 from desorb.core.design import Design, Freedom

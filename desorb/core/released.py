@@ -15,7 +15,14 @@ MOVED = {
         "plain": "desorb.blocks.equations:plain",
     },
     "desorb.blocks.streams": {"Water": "desorb.blocks.streams:StreamState"},
-    "desorb.blocks.unit": {"Swap": "desorb.blocks.unit:AsBuiltSetting"},
+    "desorb.blocks.unit": {
+        "Context": "desorb.blocks.context:Context",
+        "Equipment": "desorb.blocks.equipped:Equipment",
+        "Report": "desorb.blocks.context:Report",
+        "Swap": "desorb.blocks.as_built:AsBuiltSetting",
+        "largest": "desorb.blocks.as_built:largest",
+        "one_of": "desorb.blocks.context:one_of",
+    },
 }
 
 

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from desorb.blocks import scale
-from desorb.blocks.unit import Report, Unit
+from desorb.blocks.context import Report
+from desorb.blocks.unit import Unit
 from desorb.core.results.run import ENDS, UnitResults
 from desorb.flowsheet.plant import PlantModel
 from desorb.properties.compounds import AMMONIA, CO2, H2S, HAA5, IONISING

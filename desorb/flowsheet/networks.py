@@ -3,9 +3,9 @@
 from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import replace
 
+from desorb.blocks.context import Context
 from desorb.blocks.registry import UNIT_TYPES
 from desorb.blocks.tank import Tank
-from desorb.blocks.unit import Context
 from desorb.core.fields import Settings
 from desorb.flowsheet import graph
 from desorb.flowsheet.nodes import Node

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, cast
 
 from desorb.assessment.cost import HOURS_A_YEAR
-from desorb.blocks.unit import to_rate_as_built
+from desorb.blocks.as_built import to_rate_as_built
 from desorb.core import trees
 from desorb.core.alike import grouped
 from desorb.core.batching import greatest, is_finite

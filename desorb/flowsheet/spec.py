@@ -6,8 +6,8 @@ from functools import cached_property
 
 from desorb.assessment import cost
 from desorb.assessment.cost import WHOLE_PLANT
+from desorb.blocks.context import Context
 from desorb.blocks.registry import UNIT_TYPES
-from desorb.blocks.unit import Context
 from desorb.core import trees
 from desorb.core.algebra import Value
 from desorb.core.batching import BatchValue

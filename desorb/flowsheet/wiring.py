@@ -10,10 +10,11 @@ from collections.abc import Iterator
 from pyomo.core.base.block import BlockData
 from pyomo.network import Arc
 
+from desorb.blocks.context import Resolved
 from desorb.blocks.equations import has_freedom
 from desorb.blocks.registry import UNIT_TYPES
 from desorb.blocks.streams import StreamPort
-from desorb.blocks.unit import Resolved, Unit
+from desorb.blocks.unit import Unit
 from desorb.core.algebra import Value
 from desorb.core.fields import Settings
 from desorb.flowsheet import graph, networks

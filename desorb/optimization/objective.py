@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import pyomo.core as pyo
 
+from desorb.blocks.context import IF_NEEDED
 from desorb.blocks.equations import EquationBlock, Limit, plain
-from desorb.blocks.unit import IF_NEEDED
 from desorb.core.algebra import Value, log, smooth_max
 from desorb.flowsheet.plant import PlantModel
 

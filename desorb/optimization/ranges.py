@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from desorb.blocks.unit import IF_NEEDED
+from desorb.blocks.context import IF_NEEDED
 from desorb.flowsheet.flowsheet import Flowsheet
 from desorb.flowsheet.nodes import Node
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, fields, replace
 
 from desorb.assessment.cost import WHOLE_PLANT
 from desorb.assessment.equipment import SIZE_UNITS
+from desorb.blocks.as_built import AsBuiltSetting
 from desorb.blocks.registry import UNIT_TYPES
-from desorb.blocks.unit import AsBuiltSetting
 from desorb.cases import paths
 from desorb.cases.case import Case, Changes
 from desorb.cases.written import entry, key_in

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from desorb.assessment.confidence import OVERLOADED
-from desorb.blocks.unit import to_rate_as_built
+from desorb.blocks.as_built import to_rate_as_built
 from desorb.cases.case import Case
 from desorb.cases.written import written_at
 from desorb.core.alike import grouped

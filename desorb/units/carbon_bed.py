@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from desorb.blocks.aerator import PUMP_EFFICIENCY
+from desorb.blocks.context import Context, Report
+from desorb.blocks.machines import PUMP_EFFICIENCY
 from desorb.blocks.registry import register
-from desorb.blocks.unit import Context, Report, Unit
+from desorb.blocks.unit import Unit
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value, smooth_max
 from desorb.core.design import Design

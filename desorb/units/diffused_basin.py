@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 
-from desorb.blocks.aerator import AIR_FLOW, BLOWER_EFFICIENCY
+from desorb.blocks.as_built import AsBuiltSetting, largest
 from desorb.blocks.basin import BASIN_FIELDS, Basin
+from desorb.blocks.context import Context, Report, one_of
+from desorb.blocks.machines import AIR_FLOW, BLOWER_EFFICIENCY
 from desorb.blocks.off_gas import OFF_GAS
 from desorb.blocks.ph_profile import BATCH_STEPS, Contact, PhProfile
 from desorb.blocks.registry import register
 from desorb.blocks.streams import StreamState
-from desorb.blocks.unit import AsBuiltSetting, Context, Report, largest, one_of
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value, exp, magnitude, saturation
 from desorb.core.design import Design, Freedom

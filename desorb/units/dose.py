@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from desorb.blocks import scale
 from desorb.blocks.chemicals import CHEMICALS, dosed
+from desorb.blocks.context import Context, Report
 from desorb.blocks.registry import register
-from desorb.blocks.unit import Context, Report, Unit
+from desorb.blocks.unit import Unit
 from desorb.core import dimensions as dim
 from desorb.core.algebra import smooth_max
 from desorb.core.batching import greatest

@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Iterator
 
 from desorb.blocks.analysis import ANALYSIS, analysed, fouling, implausible
+from desorb.blocks.context import Context, Report
 from desorb.blocks.formation import SPECIATION, thm_shares
 from desorb.blocks.levels import Levels, check_radon
 from desorb.blocks.registry import register
 from desorb.blocks.streams import StreamState
-from desorb.blocks.unit import Context, Report, Unit, outside
+from desorb.blocks.unit import Unit, outside
 from desorb.core import dimensions as dim
 from desorb.core.errors import CaseError
 from desorb.core.fields import Number, Settings

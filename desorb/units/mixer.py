@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
+from desorb.blocks.context import Context, Report
 from desorb.blocks.registry import register
 from desorb.blocks.streams import StreamState
-from desorb.blocks.unit import Context, Report, Unit
+from desorb.blocks.unit import Unit
 from desorb.core.algebra import Value
 from desorb.core.batching import greatest
 from desorb.core.fields import Number, Settings

@@ -5,11 +5,12 @@ from dataclasses import replace
 from typing import ClassVar
 
 from desorb.blocks.bounds import Bounds, Limits, index_name
+from desorb.blocks.context import Context, Report
 from desorb.blocks.equations import Limit
 from desorb.blocks.levels import check_radon
 from desorb.blocks.registry import register
 from desorb.blocks.streams import StreamState
-from desorb.blocks.unit import Context, Report, Unit
+from desorb.blocks.unit import Unit
 from desorb.core import dimensions as dim
 from desorb.core.errors import CaseError
 from desorb.core.fields import Flag, Number, Settings, Word

@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
+from desorb.blocks.context import Context, Report
 from desorb.blocks.equations import Limit
 from desorb.blocks.registry import register
-from desorb.blocks.unit import Context, Report, Unit
+from desorb.blocks.unit import Unit
 from desorb.core.algebra import Value
 from desorb.core.design import Design, Freedom
 from desorb.core.errors import CaseError

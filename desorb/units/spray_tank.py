@@ -3,14 +3,15 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from desorb.blocks.aerator import EXISTING, PUMP_EFFICIENCY
+from desorb.blocks.context import Context, Report
+from desorb.blocks.machines import EXISTING, PUMP_EFFICIENCY
 from desorb.blocks.off_gas import OFF_GAS
 from desorb.blocks.ph_profile import Contact, PhProfile
 from desorb.blocks.registry import register
 from desorb.blocks.storage import FORMATION
 from desorb.blocks.streams import StreamState, with_total
 from desorb.blocks.tank import HEADSPACE_FIELDS, Vented
-from desorb.blocks.unit import Context, Report, outside
+from desorb.blocks.unit import outside
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value, magnitude
 from desorb.core.design import Design, Freedom

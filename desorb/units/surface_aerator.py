@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from desorb.blocks.aerator import ASAP
 from desorb.blocks.basin import BASIN_FIELDS, Basin
+from desorb.blocks.context import Context, Report, one_of
+from desorb.blocks.machines import ASAP
 from desorb.blocks.off_gas import OFF_GAS
 from desorb.blocks.ph_profile import Contact, PhProfile
 from desorb.blocks.registry import register
 from desorb.blocks.tank import HEADSPACE_FIELDS, Vented
-from desorb.blocks.unit import Context, Report, one_of, outside
+from desorb.blocks.unit import outside
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value
 from desorb.core.design import Design

@@ -2,12 +2,15 @@
 
 from collections.abc import Container, Iterator, Sequence
 
-from desorb.blocks.aerator import AIR_FLOW, BLOWER_EFFICIENCY, PUMP_EFFICIENCY, Aerator
+from desorb.blocks.aerator import Aerator
+from desorb.blocks.as_built import AsBuiltSetting, largest
+from desorb.blocks.context import Context, Report, one_of
 from desorb.blocks.equations import EquationBlock, Limit
+from desorb.blocks.machines import AIR_FLOW, BLOWER_EFFICIENCY, PUMP_EFFICIENCY
 from desorb.blocks.off_gas import OFF_GAS
 from desorb.blocks.registry import register
 from desorb.blocks.streams import StreamState
-from desorb.blocks.unit import AsBuiltSetting, Context, Report, largest, one_of, outside
+from desorb.blocks.unit import outside
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value, log, magnitude, saturation
 from desorb.core.batching import greatest

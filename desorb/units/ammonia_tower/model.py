@@ -6,11 +6,12 @@ from dataclasses import replace
 import pyomo.core as pyo
 
 from desorb.blocks.aerator import Aerator
+from desorb.blocks.as_built import AsBuiltSetting, largest
 from desorb.blocks.buffering import held_constants
 from desorb.blocks.chemicals import CHEMICALS, dosed
+from desorb.blocks.context import Context, Report, one_of
 from desorb.blocks.registry import register
 from desorb.blocks.streams import StreamState
-from desorb.blocks.unit import AsBuiltSetting, Context, Report, largest, one_of
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value, bisect, exp, saturation, smooth_max, smooth_min
 from desorb.core.errors import CaseError

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from desorb.blocks.aerator import AIR_FLOW, FAN_EFFICIENCY, PUMP_EFFICIENCY
+from desorb.blocks.machines import AIR_FLOW, FAN_EFFICIENCY, PUMP_EFFICIENCY
 from desorb.blocks.off_gas import OFF_GAS
 from desorb.core import dimensions as dim
 from desorb.core.design import Design

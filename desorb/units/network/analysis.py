@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from desorb.blocks.adjustable import TOLERANCE
-from desorb.blocks.unit import Context
+from desorb.blocks.context import Context
 from desorb.core.errors import CaseError, KeyPath, quoted, suggest
 from desorb.core.fields import Settings
 from desorb.networks.inp import InpFile, read_inp

@@ -5,9 +5,9 @@ from functools import lru_cache
 
 import numpy as np
 
+from desorb.blocks.context import Context
 from desorb.blocks.formation import thm_shares, wtp_conditions
 from desorb.blocks.streams import StreamState
-from desorb.blocks.unit import Context
 from desorb.core.algebra import Value, smooth_max
 from desorb.core.errors import CaseError
 from desorb.core.fields import Settings

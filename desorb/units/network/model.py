@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
+from desorb.blocks.context import Context, Report
 from desorb.blocks.equations import Limit
 from desorb.blocks.registry import register
 from desorb.blocks.streams import StreamPort, StreamState, add_port, as_carried
-from desorb.blocks.unit import Context, Report, Unit
+from desorb.blocks.unit import Unit
 from desorb.core.algebra import Value, log, smooth_max
 from desorb.core.errors import CaseError
 from desorb.core.fields import Settings

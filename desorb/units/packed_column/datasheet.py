@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator
 
 from desorb.blocks.adjustable import TOLERANCE
-from desorb.blocks.unit import Report, outside
+from desorb.blocks.context import Report
+from desorb.blocks.unit import outside
 from desorb.core.fields import Settings
 from desorb.properties import hydraulics
 from desorb.properties.compounds import CO2, IONISING, RADON

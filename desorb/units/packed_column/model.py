@@ -6,11 +6,12 @@ from dataclasses import replace
 
 from desorb.blocks.aerator import Aerator
 from desorb.blocks.air_levels import by_mass
+from desorb.blocks.as_built import AsBuiltSetting, largest
+from desorb.blocks.context import IF_NEEDED, Context, Report, one_of
 from desorb.blocks.equations import Limit
 from desorb.blocks.ph_profile import Transfer
 from desorb.blocks.registry import register
 from desorb.blocks.streams import StreamState
-from desorb.blocks.unit import IF_NEEDED, AsBuiltSetting, Context, Report, largest, one_of
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value, log, magnitude
 from desorb.core.errors import CaseError

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from statistics import fmean
 
 from desorb.blocks.adjustable import TOLERANCE
-from desorb.blocks.unit import Report
+from desorb.blocks.context import Report
 from desorb.core import dimensions as dim
 from desorb.core.errors import CaseError
 from desorb.core.fields import Group, Named, Number, Settings

@@ -1,8 +1,8 @@
 """The design rules of US states for packed towers."""
 
 from desorb.blocks.adjustable import TOLERANCE
+from desorb.blocks.context import Report
 from desorb.blocks.equations import Limit
-from desorb.blocks.unit import Report
 from desorb.core.algebra import Value
 from desorb.core.dimensions import FOOT
 from desorb.properties.fluids import water_density

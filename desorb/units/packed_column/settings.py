@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 
 from desorb.blocks.adjustable import TOLERANCE
-from desorb.blocks.aerator import AIR_FLOW, BLOWER_EFFICIENCY, PUMP_EFFICIENCY
 from desorb.blocks.air_levels import AirLevel
+from desorb.blocks.context import Context, Report
+from desorb.blocks.machines import AIR_FLOW, BLOWER_EFFICIENCY, PUMP_EFFICIENCY
 from desorb.blocks.off_gas import OFF_GAS
-from desorb.blocks.unit import Context, Report
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value, magnitude, smooth_max
 from desorb.core.design import Design

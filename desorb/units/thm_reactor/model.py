@@ -3,10 +3,12 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
+from desorb.blocks.as_built import AsBuiltSetting, largest
+from desorb.blocks.context import Context, Report
 from desorb.blocks.formation import ALL_CHLOROFORM, HOUR, outside_wtp, thm_shares, without_earlier_acids, wtp_conditions
 from desorb.blocks.registry import register
 from desorb.blocks.streams import StreamState
-from desorb.blocks.unit import AsBuiltSetting, Context, Report, Unit, largest, outside
+from desorb.blocks.unit import Unit, outside
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value, exp, log, magnitude
 from desorb.core.errors import CaseError

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from desorb.blocks.aerator import EXISTING
 from desorb.blocks.formation import SPECIATION
+from desorb.blocks.machines import EXISTING
 from desorb.core import dimensions as dim
 from desorb.core.design import Design
 from desorb.core.errors import CaseError

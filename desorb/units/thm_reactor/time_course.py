@@ -3,8 +3,8 @@
 import pyomo.core as pyo
 from pyomo.core.base.block import BlockData
 
+from desorb.blocks.context import Report
 from desorb.blocks.formation import HOUR
-from desorb.blocks.unit import Report
 from desorb.core.algebra import Value
 from desorb.core.results.run import UnitKeys
 from desorb.properties.compounds import TTHM

@@ -1,0 +1,40 @@
+"""What a unit is told of its flowsheet, and the checks that several units make on their settings."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from desorb.core.errors import CaseError
+from desorb.core.fields import Settings
+from desorb.core.trees import Tree
+from desorb.properties.packings import Packing, catalogue
+from desorb.properties.species import Species
+
+Report = Tree  # a unit's settings and results, under keys that carry their unit
+
+
+IF_NEEDED = "if needed"  # `extrapolate` once the search has found no design inside the range
+
+
+@dataclass(frozen=True)
+class Context:
+    """What a unit may know of its flowsheet when its settings are checked."""
+
+    species: Species
+    packings: Mapping[str, Packing] = field(default_factory=catalogue)
+    feeds: tuple[tuple[float, float], ...] = ()  # the temperature and pressure of each, in this period
+
+
+@dataclass(frozen=True)
+class Resolved:
+    """Checked settings, which a flowsheet passes in place of a unit's species and keywords."""
+
+    solutes: tuple[str, ...]
+    settings: Settings
+    with_units: bool = True  # on the variables; they cost the import of Pint
+    minerals: tuple[str, ...] = ()
+
+
+def one_of(settings: Settings, ratio: str, amount: str) -> None:
+    """Refuse a ratio that is fixed beside the amount that decides it."""
+    if settings[amount] and not settings[ratio].is_open:
+        raise CaseError(f"too many settings are fixed. Give `{ratio}` or `{amount}`, not both.", (amount,))

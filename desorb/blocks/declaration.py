@@ -1,0 +1,96 @@
+"""What a unit type declares. The framework asks these questions, and never asks for a type by name."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import ClassVar, Literal
+
+from desorb.blocks.as_built import AsBuiltSetting
+from desorb.blocks.context import Context
+from desorb.blocks.presence import OPTIONAL
+from desorb.core import released
+from desorb.core.fields import Field, Group, Settings
+from desorb.core.results.run import UnitKeys
+
+# Water enters at a source and leaves at a delivery. Pipework holds no equipment.
+Role = Literal["source", "process", "pipework", "delivery"]
+
+
+class Declaration:
+    kind: ClassVar[str]
+    fields: ClassVar[Mapping[str, Field]] = {}
+    reroute: ClassVar[Mapping[str, tuple[Callable[[object], bool], str]]] = {}
+    schema: ClassVar[Group]  # made from `fields` and `reroute`
+
+    role: ClassVar[Role] = "process"
+    has_inlet: ClassVar[bool] = True
+    removes: ClassVar[bool] = False  # passes water unchanged when the risk before treatment is worked out
+    treats: ClassVar[bool] = False  # it can be `optional`; true of all that remove
+    joins_streams: ClassVar[bool] = False  # it takes several sources, and is told their number as `streams`
+    divides_flow: ClassVar[bool] = False  # its setting `outlets` holds the fraction of the flow to each
+    hosts_units: ClassVar[bool] = False  # other units stand inside it, as aerators do in the tanks of a network
+    extrapolates: ClassVar[bool] = False  # its setting `extrapolate` says if the search may leave its correlation
+    adjusts_ph: ClassVar[bool] = False
+
+    first_asked: ClassVar[tuple[str, ...]] = ()  # what a form shows first; by default, all that desorb can choose
+    # The unit in a report's opening, with result keys in braces. Empty, it is not mentioned; None gives its type.
+    summary: ClassVar[str | None] = None
+    report_names: ClassVar[Mapping[str, str]] = {}  # result keys that a datasheet shows under another name
+
+    @classmethod
+    def is_optional(cls, settings: Settings) -> bool:
+        return cls.fields.get("optional") is OPTIONAL and settings["optional"]
+
+    @classmethod
+    def brings(cls, settings: Settings) -> Iterable[str]:
+        """The solutes that this unit puts into the water."""
+        return ()
+
+    @classmethod
+    def supplies(cls, settings: Settings) -> Iterable[str]:
+        """Those of them that a unit downstream can count on."""
+        return cls.brings(settings)
+
+    @classmethod
+    def feed_conditions(cls, settings: Settings) -> tuple[float, float] | None:
+        """The temperature and the air pressure of a source."""
+        return None
+
+    @classmethod
+    def known_minerals(cls, settings: Settings) -> Settings:
+        """Whether this unit gives the water's `alkalinity` and its `calcium`."""
+        return {}
+
+    @classmethod
+    def needs(cls, settings: Settings) -> Iterable[tuple[str, ...]]:
+        """Groups of solutes; something upstream must supply at least one of each."""
+        return ()
+
+    @classmethod
+    def outlet_names(cls, settings: Settings) -> tuple[str, ...]:
+        return ("outlet",)
+
+    @classmethod
+    def resolve(cls, settings: Settings, context: Context) -> Settings:
+        """Check the settings together, raising CaseError, and add any numbers that follow from them."""
+        return settings
+
+    @classmethod
+    def as_built_settings(cls, settings: Settings, periods: Sequence[UnitKeys]) -> Iterable[AsBuiltSetting]:
+        """What keeps a solved unit as built when the flow changes. `periods` holds its result in each."""
+        return ()
+
+    @classmethod
+    def transfer_setting(cls, settings: Settings) -> tuple[str, float, str] | None:
+        """The name, value and unit of a setting that mass transfer goes in proportion with, for its default scatter."""
+        return None
+
+    @classmethod
+    def forms_thms(cls, settings: Settings) -> bool:
+        return False
+
+    @classmethod
+    def when_left_out(cls, settings: Settings) -> tuple[str, Settings] | None:
+        """The type and settings of what the water still passes through if this unit is not built."""
+        return None
+
+
+released.alias_methods(Declaration)

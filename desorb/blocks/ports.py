@@ -1,0 +1,77 @@
+"""The ports of a unit, and the water as it leaves them."""
+
+from dataclasses import replace
+
+import pyomo.core as pyo
+
+from desorb.blocks.adjustable import Adjustable
+from desorb.blocks.buffering import Acidity, at_equilibrium, is_undisturbed, with_minerals_of
+from desorb.blocks.context import Resolved
+from desorb.blocks.equations import Decision
+from desorb.blocks.presence import PRESENCE, partly_treated
+from desorb.blocks.streams import StreamPort, StreamState, add_port, as_carried
+from desorb.core.algebra import Value, smooth_max
+
+
+class Ported(Adjustable):
+    def __init__(self, resolved: Resolved) -> None:
+        super().__init__(resolved.settings, resolved.with_units)
+        self.solutes = resolved.solutes
+        self.minerals = resolved.minerals
+        self.inlets: dict[str, StreamPort] = {}
+        self.outlets: dict[str, StreamPort] = {}
+        self.removed: dict[str, Value] = {}  # mg/s, by solute
+        self.formed: dict[str, Value] = {}  # mg/s, by solute; negative when consumed
+        self.added: dict[str, Value] = {}  # mg/s of alkalinity as CaCO3, and of calcium
+        self.untouched: StreamState | None = None  # what would leave if the unit were left out, if not what enters
+        self._acidity: Acidity | None = None
+        if self.settings.get("relaxed"):
+            self.add_component(PRESENCE, pyo.Var(bounds=(0, 1), initialize=0.5))
+            self.decisions[PRESENCE] = Decision(PRESENCE, self.share_built, 0.5, positive=False)
+
+    @property
+    def share_built(self) -> Value:
+        return self.component(PRESENCE) if self.settings.get("relaxed") else 1
+
+    def receive(self, name: str = "inlet") -> StreamState:
+        self.inlets[name] = add_port(self, name, self.solutes, self._with_units, self.minerals)
+        return self.inlets[name].water
+
+    def discharge(self, water: StreamState, name: str = "outlet") -> None:
+        port_name = name if name == "outlet" else f"outlet_{name}"
+        end = self.outlets[name] = add_port(self, port_name, self.solutes, self._with_units, self.minerals)
+        water = self._as_it_leaves(water)
+        ordered = replace(water, solutes={solute: water.solutes[solute] for solute in self.solutes})
+        for var, expression in zip(end.variables, as_carried(ordered), strict=True):
+            self.define(var, expression)
+
+    def _as_it_leaves(self, water: StreamState) -> StreamState:
+        inlet = self.inlets["inlet"].water if "inlet" in self.inlets else None
+        if self.minerals and inlet:
+            water = with_minerals_of(inlet, water)
+        if self.settings.get("relaxed") and inlet:
+            water = partly_treated(self.untouched or inlet, water, self.share_built, self.settings["relaxed"])
+        if self.minerals and self.inlets and (self._acidity or not inlet or not is_undisturbed(inlet, water)):
+            water = at_equilibrium(self, water, self.leaving_acidity())
+        return water
+
+    def leaving_acidity(self) -> Acidity:
+        self._acidity = self._acidity or Acidity(self, "leaving")
+        return self._acidity
+
+    def leaving_ph(self, water: StreamState) -> Value:
+        """The pH at the outlet, for equations that come before `discharge`. With no alkalinity, the inlet's."""
+        return self.leaving_acidity().ph if self.minerals else water.ph
+
+    def throughput(self, water: StreamState) -> Value:
+        """The flow, kept just above zero so that loadings and their powers stay defined."""
+        return self.let("working_flow", smooth_max(water.flow, 0, 1e-10))
+
+    def _add_stream_outputs(self) -> None:
+        balance = {"removed_mg_per_s": self.removed, "formed_mg_per_s": self.formed, "added_mg_per_s": self.added}
+        self.outputs |= {key: dict(rates) for key, rates in balance.items() if rates}
+        for single, several, ports in (("inlet", "inlets", self.inlets), ("outlet", "outlets", self.outlets)):
+            if single in ports:
+                self.outputs[single] = ports[single].water.outputs()
+            elif ports:
+                self.outputs[several] = {name: port.water.outputs() for name, port in ports.items()}
