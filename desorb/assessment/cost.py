@@ -205,7 +205,7 @@ class Cost(EquationBlock):
 
     def _six_tenths(self, units: Mapping[str, Unit]) -> Iterator[tuple[str, Value]]:
         for name, unit in units.items():
-            if unit.equipment and (unit.kind != "packed_column" or unit.consumption):
+            if unit.equipment and ("shells" not in unit.equipment or unit.consumption):
                 problem = f"six_tenths prices plain packed columns only, not '{name}'. Use `model: equipment`."
                 raise CaseError(problem, ("cost", "model"))
             if unit.equipment and not unit.equipment["shells"].existing:

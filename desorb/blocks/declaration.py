@@ -79,6 +79,13 @@ class Declaration:
         return ()
 
     @classmethod
+    def sizing_settings(cls) -> Iterable[str]:
+        """The settings that make other equipment of it, so that a scenario which changes one has it sized again."""
+        if cls.role != "process":
+            return ()
+        return [key for key, declared in cls.fields.items() if declared.sizes_equipment]
+
+    @classmethod
     def transfer_setting(cls, settings: Settings) -> tuple[str, float, str] | None:
         """The name, value and unit of a setting that mass transfer goes in proportion with, for its default scatter."""
         return None

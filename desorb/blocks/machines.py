@@ -17,3 +17,7 @@ AIR_FLOW = Design(
     optional=True,
     operating=True,
 )
+
+
+# At the low pressure of a tower or trays, engineers call the blower a fan.
+AS_A_FAN = {"blower_efficiency": "fan_efficiency", "blower_power_kW": "fan_power_kW"}

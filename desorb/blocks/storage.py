@@ -18,6 +18,7 @@ from desorb.blocks.streams import StreamState
 from desorb.blocks.unit import Unit
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value, exp, smooth_max
+from desorb.core.design import Freedom
 from desorb.core.errors import CaseError
 from desorb.core.fields import Group, Number, Settings, Word
 from desorb.core.numerals import significant
@@ -53,6 +54,20 @@ class Storing(Unit):
     @classmethod
     def needs(cls, settings: Settings) -> Iterable[tuple[str, ...]]:
         return [("TOC",), ("chlorine",)] if settings["formation"] else ()
+
+    @classmethod
+    def forms_thms(cls, settings: Settings) -> bool:
+        return bool(settings["formation"])
+
+    @classmethod
+    def when_left_out(cls, settings: Settings) -> tuple[str, Settings] | None:
+        """A tank that stands already still holds the water, and THMs still form there."""
+        if not (settings["formation"] and settings.get("existing")):
+            return None
+        volume = settings["volume"]
+        if isinstance(volume, Freedom):
+            volume = volume.reach[1]
+        return "storage_tank", {"volume": volume, "formation": settings["formation"]}
 
     @classmethod
     def resolve(cls, settings: Settings, context: Context) -> Settings:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
+from desorb.blocks.registry import NOTHING
 from desorb.cases import paths, tanks
 from desorb.cases.schema import CASE
 from desorb.cases.written import entry, key_in
@@ -18,7 +19,7 @@ from desorb.core.trees import Tree, Written
 from desorb.core.version import FORMAT
 from desorb.flowsheet import Flowsheet
 from desorb.flowsheet.flowsheet import SHARED, Period
-from desorb.flowsheet.nodes import NOTHING, read_node, train_names
+from desorb.flowsheet.nodes import read_node, train_names
 from desorb.flowsheet.seasons import Calendar
 from desorb.flowsheet.variants import left_out_node
 from desorb.optimization import canosa_marti

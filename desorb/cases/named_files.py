@@ -4,6 +4,7 @@ from collections.abc import Container, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
+from desorb.blocks.registry import type_named
 from desorb.cases import paths, scenarios
 from desorb.cases.case import Case
 from desorb.cases.schema import SAMPLES
@@ -156,10 +157,10 @@ def written_in(case: Case) -> Case:
     sampled: dict[str, str] = {}
     with case.located():
         for name, unit in case.settings["units"].items():
-            if entry(unit, "samples") is not None and type_of(unit) == "feed":
+            if entry(unit, "samples") is not None and type_named(type_of(unit)).role == "source":
                 case, solutes = _with_samples(case, name, unit)
                 sampled |= {f"{name}.solutes.{solute}": solute for solute in solutes}
-            if type_of(unit) == "network":
+            if type_named(type_of(unit)).hosts_units:
                 case = _with_network(case, name, unit)
         case.without("seasons").flowsheet()  # setting paths can be followed only in sound units
         if case.settings["seasons"] and case.settings["seasons"]["file"]:

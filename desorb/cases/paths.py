@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from desorb.blocks.bounds import INDEX, Bounds, Limits, index_name
-from desorb.blocks.registry import UNIT_TYPES
+from desorb.blocks.registry import CHOICE, UNIT_TYPES
 from desorb.cases.schema import CASE
 from desorb.cases.tanks import aerator_paths
 from desorb.cases.written import entry, key_in, type_of
@@ -14,7 +14,6 @@ from desorb.core.design import Design
 from desorb.core.errors import CaseError, KeyPath, quoted, spelling, suggest
 from desorb.core.fields import Field, Group, Named, Number, Several
 from desorb.core.trees import Written
-from desorb.flowsheet.nodes import CHOICE
 from desorb.properties.compounds import known_name, solute_name
 from desorb.properties.packings import PACKING, PackingEntry
 from desorb.units.network.settings import FIXED_RATE

@@ -1,10 +1,9 @@
 """The keys at the top of a case file."""
 
-from desorb.blocks.registry import UNIT_TYPES, load_plugins
+from desorb.blocks.registry import CHOICE, NOTHING, UNIT_TYPES, load_plugins, type_named
 from desorb.core.fields import Field, Flag, Group, Named, Number, Schema, Several, Text, Word
 from desorb.core.version import FORMAT
 from desorb.flowsheet.flowsheet import SHARED
-from desorb.flowsheet.nodes import CHOICE, NOTHING
 from desorb.monitoring.non_detects import NON_DETECTS
 from desorb.optimization.objective import OBJECTIVES
 from desorb.solver.installed import ROUTES
@@ -140,9 +139,9 @@ def _unit_schema(kind: str, body: Schema) -> Schema:
         "from": Several(doc="", each=Text(doc="")).schema(),
         **body.get("properties", {}),
     }
-    if kind == "feed":
+    if type_named(kind).role == "source":
         properties |= {"samples": SAMPLES.schema()}
-    if kind == "network":
+    if type_named(kind).hosts_units:
         properties["from"] = {"anyOf": [{"type": "string"}, {"type": "object"}]}
         properties["formation"]["anyOf"][0]["properties"]["samples"]["anyOf"].append({"type": "string"})
     then = {"properties": properties, "required": body.get("required", []), "additionalProperties": False}

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Container, Iterator, Mapping
 
+from desorb.blocks.registry import CHOICE, NOTHING
 from desorb.cases.written import entry, type_of
 from desorb.core.errors import spelling
 from desorb.core.results.run import Chosen
 from desorb.core.trees import Tree, Written
 from desorb.flowsheet.networks import aerator_name
-from desorb.flowsheet.nodes import CHOICE, NOTHING
 
 
 def _group(raw: object, key: str) -> Tree:

@@ -66,7 +66,7 @@ class DesorbUnitData(UnitModelBlockData):
         self._get_property_package()
         make = _unit_type(config.unit)
         self._states = dict[str, Any]()
-        first = self._add_state("inlet_1" if make.kind == "mixer" else "inlet", is_inlet=True)
+        first = self._add_state("inlet_1" if make.joins_streams else "inlet", is_inlet=True)
         self.host = HostWater(first, config.names or {}, config.species, None)
         if config.temperature is not None and "temperature" in first.vars:
             raise CaseError("this property package has a temperature of its own. Set that instead.", ("temperature",))

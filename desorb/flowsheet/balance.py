@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Mapping
 
+from desorb.blocks.registry import with_role
 from desorb.core.batching import greatest
-from desorb.core.results.run import ENDS, UnitKeys
+from desorb.core.results.run import UnitKeys
 from desorb.properties import carbonate
 from desorb.properties.compounds import AMMONIA, CO2, RADON
 from desorb.properties.species import Species
@@ -59,7 +60,7 @@ def closure(units: Mapping[str, UnitKeys], species: Species) -> dict[str, float]
     """
     units = {name: unit for name, unit in units.items() if "tank" not in unit}  # the engine balances a network
     feeds = [unit["outlet"] for unit in units.values() if "inlet" not in unit and "inlets" not in unit]
-    products = [inlet for unit in units.values() if unit["type"] in ENDS for inlet in _inlets(unit)]
+    products = [inlet for unit in with_role(units, "delivery").values() for inlet in _inlets(unit)]
     # Free CO2 turns into bicarbonate and back, so it is the carbon that is conserved.
     solutes = (name for name in species.names if name != CO2 or not species.minerals)
     minerals = (name for name, (key, _, _) in _MINERALS.items() if key in feeds[0])

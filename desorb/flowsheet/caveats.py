@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from desorb.blocks import scale
 from desorb.blocks.context import Report
 from desorb.blocks.unit import Unit
-from desorb.core.results.run import ENDS, UnitResults
+from desorb.core.results.run import UnitResults
 from desorb.flowsheet.plant import PlantModel
 from desorb.properties.compounds import AMMONIA, CO2, H2S, HAA5, IONISING
 from desorb.properties.regulations import REGULATIONS
@@ -33,7 +33,7 @@ def _limited(ends: Sequence[Unit], key: str) -> set[str]:
 
 
 def _in_period(units: Mapping[str, Unit], results: UnitResults) -> Iterator[str]:
-    ends = [unit for unit in units.values() if unit.kind in ENDS]
+    ends = [unit for unit in units.values() if unit.role == "delivery"]
     laws = (REGULATIONS[end.settings["regulation"]] for end in ends if end.settings["regulation"])
     limits_acids = any(rule.covers([HAA5]) for law in laws for rule in law.rules)
     follows_ph = any(end.settings["indices"] for end in ends) or not _limited(ends, "ceilings").isdisjoint(

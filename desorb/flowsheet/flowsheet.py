@@ -80,13 +80,13 @@ class Flowsheet:
         if len(self.nodes) >= MOST_UNITS:
             raise CaseError(f"a flowsheet holds at most {MOST_UNITS} units. Split it.", node.path)
         self.nodes[name] = node
-        if node.kind == "network":
+        if node.unit_type.hosts_units:
             for aerator in aerators_of(name, node):
                 self.put(*aerator)
 
     @property
     def networks(self) -> list[str]:
-        return [name for name, node in self.nodes.items() if node.kind == "network"]
+        return [name for name, node in self.nodes.items() if node.unit_type.hosts_units]
 
     def variants(self) -> list[Variant]:
         return variants(self.nodes)

@@ -2,7 +2,6 @@
 
 from collections.abc import Container, Iterable, Mapping
 
-from desorb.blocks.registry import UNIT_TYPES
 from desorb.core.errors import CaseError, quoted, suggest
 from desorb.flowsheet.nodes import Node
 
@@ -17,11 +16,11 @@ def outlet_label(outlet: Outlet) -> str:
 def outlets_of(node: Node) -> tuple[str, ...]:
     if node.tank is not None:
         return ()
-    return UNIT_TYPES[node.kind].outlet_names(node.settings) if node.kind in UNIT_TYPES else ("outlet",)
+    return node.unit_type.outlet_names(node.settings)
 
 
 def is_feed(node: Node) -> bool:
-    return node.kind in UNIT_TYPES and not UNIT_TYPES[node.kind].has_inlet
+    return not node.unit_type.has_inlet
 
 
 def downstream(links: Links, starts: Iterable[str], closed: Container[Outlet] = ()) -> set[str]:
@@ -68,8 +67,10 @@ def _sources(name: str, node: Node, outlets: Mapping[str, Outlet], nodes: Mappin
         raise CaseError("a feed receives nothing. Remove `from`, or join streams with a mixer.", place)
     if not is_feed(node) and not node.sources:
         raise CaseError("'from' is missing. Name the unit whose water this one receives.", node.path)
-    if len(node.sources) > 1 and node.kind != "mixer" and "fed" not in node.settings:
-        fix = "Name each one's source, like {River: towers}." if node.kind == "network" else "Put one before this unit."
+    if len(node.sources) > 1 and not node.unit_type.joins_streams and "fed" not in node.settings:
+        fix = "Put one before this unit."
+        if node.unit_type.hosts_units:
+            fix = "Name each one's source, like {River: towers}."
         raise CaseError(f"only a mixer takes several streams. {fix}", place)
     for source in node.sources:
         if source.casefold() not in outlets:

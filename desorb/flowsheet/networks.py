@@ -44,7 +44,9 @@ def raw_waters(name: str, nodes: Mapping[str, Node], links: graph.Links, setting
     """The blend of all the feeds, and of those behind each of a network's inlets."""
 
     def among(names: Container[str]) -> dict[str, float]:
-        return _blend([settings[each] for each, node in nodes.items() if node.kind == "feed" and each in names])
+        return _blend(
+            [settings[each] for each, node in nodes.items() if node.unit_type.role == "source" and each in names]
+        )
 
     by_inlet = [among(graph.upstream(links, [source])) for source, _ in links[name]]
     return {"raw_water": among(nodes), "raw_inlets": by_inlet}
@@ -60,7 +62,7 @@ def resolve_aerator(node: Node, network: Settings, context: Context) -> Settings
 def rivals(nodes: Mapping[str, Node]) -> Iterator[tuple[list[str], bool]]:
     """The aerators of each tank that can hold only one of them, and whether it may hold none."""
     for name, node in nodes.items():
-        if node.kind == "network":
+        if node.unit_type.hosts_units:
             for tank, plan in node.settings["tanks"].items():
                 if plan and len(plan.aerators) > 1:
                     yield [aerator_name(name, tank, label) for label in plan.aerators], plan.may_be_empty

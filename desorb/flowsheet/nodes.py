@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+import desorb.units  # noqa: F401  (registers the built-in types)
 from desorb.blocks.presence import OPTIONAL, Relaxation
-from desorb.blocks.registry import UNIT_TYPES, load_plugins
+from desorb.blocks.registry import CHOICE, NOTHING, UNIT_TYPES, load_plugins, type_named
+from desorb.blocks.unit import Unit
 from desorb.core.errors import CaseError, KeyPath, quoted, spelling, suggest
 from desorb.core.fields import Named, Settings, Several, Text, read_at, require_mapping
 from desorb.core.trees import Tree, Written
 
-NOTHING = "nothing"
-CHOICE = "choice"
 _NAMES = Several(doc="", each=Text(doc=""))
 _BY_SOURCE = Named(doc="", each=Text(doc="", required=True), by="source")
 
@@ -27,8 +27,12 @@ class Node:
     tank: str | None = None  # of the network in `sources`, if it is an aerator there
 
     @property
+    def unit_type(self) -> type[Unit]:
+        return type_named(self.kind)
+
+    @property
     def is_optional(self) -> bool:
-        return not self.closed and self.kind in UNIT_TYPES and UNIT_TYPES[self.kind].is_optional(self.settings)
+        return not self.closed and self.unit_type.is_optional(self.settings)
 
 
 def take(entries: Tree, key: str) -> object:
@@ -64,18 +68,17 @@ def _train(raw: object, path: KeyPath, plain_is_si: bool) -> tuple[Node, ...]:
         read_node(step, path if index is None else (*path, index), plain_is_si, True) for index, step in steps
     )
     for node in train:
-        unit = UNIT_TYPES.get(node.kind)
-        if node.sources or (
-            unit and (node.kind == "mixer" or not unit.has_inlet or unit.outlet_names(node.settings) != ("outlet",))
-        ):
+        unit = node.unit_type
+        is_in_line = unit.has_inlet and not unit.joins_streams and unit.outlet_names(node.settings) == ("outlet",)
+        if node.sources or not is_in_line:
             raise CaseError("an alternative is a unit with one inlet and one outlet, and takes no `from`.", node.path)
     return train
 
 
-def _fed_by_source(entries: Written, units: Mapping[str, str], path: KeyPath, plain_is_si: bool) -> Node:
+def _fed_by_source(kind: str, entries: Written, units: Mapping[str, str], path: KeyPath, plain_is_si: bool) -> Node:
     sources = tuple(dict.fromkeys(units.values()))
     fed = {source: sources.index(unit) for source, unit in units.items()}
-    return Node("network", sources, UNIT_TYPES["network"].schema.read(entries, plain_is_si) | {"fed": fed}, path=path)
+    return Node(kind, sources, UNIT_TYPES[kind].schema.read(entries, plain_is_si) | {"fed": fed}, path=path)
 
 
 def read_node(raw: object, path: KeyPath, plain_is_si: bool, nested: bool = False) -> Node:
@@ -84,8 +87,8 @@ def read_node(raw: object, path: KeyPath, plain_is_si: bool, nested: bool = Fals
         entries = dict(require_mapping(raw, "{type: packed_column, from: plant}"))
         kind = _kind(take(entries, "type"), entries)
         written_sources = take(entries, "from")
-        if kind == "network" and isinstance(written_sources, Mapping):
-            return _fed_by_source(entries, read_at("from", _BY_SOURCE, written_sources), path, plain_is_si)
+        if type_named(kind).hosts_units and isinstance(written_sources, Mapping):
+            return _fed_by_source(kind, entries, read_at("from", _BY_SOURCE, written_sources), path, plain_is_si)
         sources = () if written_sources is None else read_at("from", _NAMES, written_sources)
         if not sources:
             for key in entries:

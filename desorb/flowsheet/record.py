@@ -90,7 +90,7 @@ def _chosen(plant: PlantModel, units: Mapping[str, UnitKeys]) -> Chosen:
         for key in free:
             settings = chosen.setdefault(name, {})
             declared = unit.design_fields.get(key)
-            if unit.kind == "splitter":
+            if unit.divides_flow:
                 settings["outlets"] = dict(units[name]["fractions"])
             elif declared:
                 value = units[name].get(f"largest_{key}{declared.suffix}", units[name][key + declared.suffix])

@@ -9,7 +9,6 @@ from desorb.blocks.equations import Decision, EquationBlock, Limit, has_freedom
 from desorb.core.algebra import Value
 from desorb.core.errors import CaseError
 from desorb.core.fields import LARGEST
-from desorb.core.results.run import ENDS
 from desorb.flowsheet.spec import FlowsheetSpec
 from desorb.flowsheet.wiring import Units
 
@@ -79,7 +78,7 @@ class Totals(EquationBlock):
 
     def _average_limits(self, periods: Sequence[Units]) -> None:
         for name, product in periods[0].items():
-            for index, limit in enumerate(product.limits if product.kind in ENDS else ()):
+            for index, limit in enumerate(product.limits if product.role == "delivery" else ()):
                 if limit.is_max and limit.kind == "quality" and not limit.is_index:
                     each = [units[name].limits[index] for units in periods]
                     for one in each:

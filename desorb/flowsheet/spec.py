@@ -13,14 +13,12 @@ from desorb.core.algebra import Value
 from desorb.core.batching import BatchValue
 from desorb.core.errors import CaseError
 from desorb.core.fields import Settings
-from desorb.core.results.run import ENDS
 from desorb.flowsheet import graph, networks
 from desorb.flowsheet.nodes import Node
 from desorb.properties import packings
 from desorb.properties.compounds import known_name, solute_name
 from desorb.properties.fluids import ATMOSPHERE
 from desorb.properties.species import Species, by_name, gather, minerals_for
-from desorb.units.feed import site_pressure
 
 
 @dataclass(frozen=True)
@@ -55,36 +53,32 @@ class FlowsheetSpec:
 
 
 def _feed_conditions(nodes: Mapping[str, Node]) -> list[tuple[float, float]]:
-    feeds = (node.settings for node in nodes.values() if node.kind == "feed")
-    return [(feed["temperature"], site_pressure(feed)) for feed in feeds]
+    conditions = (node.unit_type.feed_conditions(node.settings) for node in nodes.values())
+    return [each for each in conditions if each]
 
 
 def _species(nodes: Mapping[str, Node], settings: Settings, temperatures: Mapping[str, Node]) -> Species:
     changes = by_name(settings["compounds"])
     names = []
     for node in nodes.values():
-        if node.kind in UNIT_TYPES:
-            for written in UNIT_TYPES[node.kind].brings(node.settings):
-                try:
-                    names.append(solute_name(written, changes))
-                except CaseError as error:
-                    raise error.under(*node.path, "solutes") from None
-    known = [UNIT_TYPES[node.kind].known_minerals(node.settings) for node in nodes.values() if node.kind in UNIT_TYPES]
-    minerals = minerals_for(*(any(each.get(name) for each in known) for name in ("alkalinity", "calcium")))
+        try:
+            names += [solute_name(written, changes) for written in node.unit_type.brings(node.settings)]
+        except CaseError as error:
+            raise error.under(*node.path, "solutes") from None
+    known = [node.unit_type.known_minerals(node.settings) for node in nodes.values()]
+    has_alkalinity = any(each.get("alkalinity") for each in known)
+    has_calcium = any(each.get("calcium") for each in known)
     feeds = _feed_conditions(temperatures) or [(293.15, ATMOSPHERE)]
-    return gather(names, changes, feeds, settings["risk"]["toxicity"], minerals)
+    return gather(names, changes, feeds, settings["risk"]["toxicity"], minerals_for(has_alkalinity, has_calcium))
 
 
 def _check_supply(name: str, nodes: Mapping[str, Node], links: graph.Links) -> None:
     node = nodes[name]
-    for group in UNIT_TYPES[node.kind].needs(node.settings):
-        supplied: set[str | None] = set()
-        for other in (nodes[each] for each in graph.upstream(links, [name]) - {name}):
-            brought = UNIT_TYPES[other.kind].brings(other.settings) if other.kind in UNIT_TYPES else ()
-            supplied |= {
-                known_name(each) for each in brought if other.kind != "feed" or other.settings["solutes"][each]
-            }
-        if not supplied & set(group):
+    for group in node.unit_type.needs(node.settings):
+        supplied: set[str] = set()
+        for other in graph.upstream(links, [name]) - {name}:
+            supplied.update(known_name(each) or each for each in nodes[other].unit_type.supplies(nodes[other].settings))
+        if supplied.isdisjoint(group):
             problem = f"the water that reaches this {node.kind} carries no {' or '.join(group)}, which it needs."
             raise CaseError(f"{problem} Add it to a feed's `solutes`.", node.path)
 
@@ -95,8 +89,10 @@ def _resolved(
     node = nodes[name]
     if node.tank is not None:
         return networks.resolve_aerator(node, earlier[node.sources[0]], context)
-    counted: Settings = {"streams": len(node.sources)} if node.kind == "mixer" else {}
-    if node.kind == "network":
+    counted: Settings = {}
+    if node.unit_type.joins_streams:
+        counted["streams"] = len(node.sources)
+    if node.unit_type.hosts_units:
         counted |= networks.raw_waters(name, nodes, links, earlier)
     return UNIT_TYPES[node.kind].resolve(node.settings | counted, context)
 
@@ -105,22 +101,22 @@ def specify(nodes: dict[str, Node], settings: Settings, base: Mapping[str, Node]
     """`base` holds the feeds at whose temperature the case's own compound properties are stated."""
     links = graph.link(nodes)
     species = _species(nodes, settings, base)
-    if not any(node.kind in ENDS for node in nodes.values()):
+    if not any(node.unit_type.role == "delivery" for node in nodes.values()):
         raise CaseError("no water leaves the plant. Add a unit with `type: product`.", ("units",))
     context = Context(species, packings.with_changes(settings["packings"]), tuple(_feed_conditions(nodes)))
     given: dict[str, Settings] = {}
-    for name, node in sorted(nodes.items(), key=lambda pair: pair[1].kind == "network" or pair[1].tank is not None):
+    for name, node in sorted(nodes.items(), key=lambda pair: pair[1].unit_type.hosts_units or pair[1].tank is not None):
         if node.kind in UNIT_TYPES and not node.closed:
             _check_supply(name, nodes, links)
             try:
                 given[name] = _resolved(name, nodes, links, given, context)
             except CaseError as error:
                 raise (error if error.file else error.under(*node.path)) from None
-        elif node.kind == "network":
+        elif node.unit_type.hosts_units:
             raise CaseError("no water reaches it. Give its splitter's outlet a fraction above 0.", node.path)
         if name in given and node.relaxed:
             given[name] = given[name] | {"relaxed": node.relaxed}
-    total_flow = sum(node.settings["flow"] for node in base.values() if node.kind == "feed")
+    total_flow = sum(node.settings["flow"] for node in base.values() if node.unit_type.role == "source")
     total_flow = settings["cost"].get("held_sizes", {}).get(WHOLE_PLANT, {}).get("flow", total_flow)
     try:
         prices = cost.resolve(settings["cost"], total_flow + 0.0)

@@ -11,7 +11,6 @@ from desorb.core.results.run import BEYOND_AERATION, Designed, LimitRow, UnitKey
 from desorb.flowsheet.plant import PlantModel
 from desorb.flowsheet.seasons import Calendar
 from desorb.properties.regulations import Rule
-from desorb.units.network.model import Network
 from desorb.units.network.state import State
 from desorb.units.network.working_set import rules_of
 
@@ -52,7 +51,7 @@ class Judged:
 
 
 def networks(plant: PlantModel) -> list[str]:
-    return [name for name, unit in plant.units[0].items() if isinstance(unit, Network)]
+    return [name for name, unit in plant.units[0].items() if unit.hosts_units]
 
 
 def states(plant: PlantModel, name: str, units: Sequence[Mapping[str, UnitKeys]]) -> list[State]:

@@ -9,14 +9,14 @@ from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import product
 
+from desorb.blocks.registry import CHOICE
 from desorb.core.design import Freedom
 from desorb.core.errors import CaseError
 from desorb.flowsheet import graph
-from desorb.flowsheet.nodes import CHOICE, NOTHING, Node, train_names
+from desorb.flowsheet.nodes import Node, train_names
 
 LEAST_OPEN = 1e-3  # the smallest fraction of an open branch that holds equipment
 MOST_VARIANTS = 256
-_PIPEWORK = ("mixer", "splitter", "product", NOTHING)
 
 
 @dataclass(frozen=True)
@@ -45,13 +45,18 @@ def _picked(nodes: Mapping[str, Node], picks: Mapping[str, str]) -> dict[str, No
     return plain
 
 
+def _holds_equipment(node: Node) -> bool:
+    return node.unit_type.role not in ("pipework", "delivery")
+
+
 def _needs_water(node: Node) -> bool:
-    is_asked = node.kind == "product" and bool(node.settings["flow"] and node.settings["flow"]["min"])
-    return is_asked or node.kind == "network"
+    if node.unit_type.hosts_units:
+        return True
+    return node.unit_type.role == "delivery" and bool(node.settings["flow"] and node.settings["flow"]["min"])
 
 
 def _is_limited(node: Node) -> bool:
-    return node.kind == "product" and bool(node.settings["limits"] or node.settings["regulation"])
+    return node.unit_type.role == "delivery" and bool(node.settings["limits"] or node.settings["regulation"])
 
 
 def _still_serves(nodes: Mapping[str, Node], dried: Container[str], dry_anyway: Container[str]) -> bool:
@@ -63,7 +68,7 @@ def _still_serves(nodes: Mapping[str, Node], dried: Container[str], dry_anyway: 
 
 
 def _closures(nodes: Mapping[str, Node], picks: dict[str, str]) -> Iterator[Variant]:
-    if not any(node.kind == "splitter" for node in nodes.values()):
+    if not any(node.unit_type.divides_flow for node in nodes.values()):
         yield Variant(picks)
         return
     links = graph.link(nodes)
@@ -71,7 +76,9 @@ def _closures(nodes: Mapping[str, Node], picks: dict[str, str]) -> Iterator[Vari
     either: list[graph.Outlet] = []
     needed: list[graph.Outlet] = []
     for name, node in nodes.items():
-        ranges = {way: each.reach for way, each in node.settings["outlets"].items()} if node.kind == "splitter" else {}
+        ranges = (
+            {way: each.reach for way, each in node.settings["outlets"].items()} if node.unit_type.divides_flow else {}
+        )
         for way, (least, most) in ranges.items():
             others = [ends for other, ends in ranges.items() if other != way]
             if most == 0 or (least == 0 and sum(ends[0] for ends in others) > 1 - 1e-9):
@@ -80,7 +87,7 @@ def _closures(nodes: Mapping[str, Node], picks: dict[str, str]) -> Iterator[Vari
                 dried = [nodes[each] for each in graph.dry(nodes, links, ((name, way),))]
                 if graph.trapped(nodes, links, [(name, way)]) or any(map(_needs_water, dried)):
                     needed.append((name, way))
-                elif any(each.kind not in _PIPEWORK or _is_limited(each) for each in dried):
+                elif any(_holds_equipment(each) or _is_limited(each) for each in dried):
                     either.append((name, way))
     stuck = graph.trapped(nodes, links, shut)
     if stuck:
@@ -136,20 +143,18 @@ def apply(nodes: Mapping[str, Node], variant: Variant) -> dict[str, Node]:
     if variant.closed:
         for name in graph.dry(plain, graph.link(plain), variant.closed):
             node = plain[name]
-            if node.kind == "product":
+            if node.unit_type.role == "delivery" and not node.unit_type.hosts_units:
                 plain[name] = replace(node, settings=node.settings | {"limits": {}, "regulation": None})
-            elif node.kind not in _PIPEWORK:
+            elif node.unit_type.role != "pipework":
                 plain[name] = replace(node, closed=True)
     return plain | {name: left_out_node(plain[name]) for name in variant.left_out or ()}
 
 
 def left_out_node(node: Node) -> Node:
-    """The water still passes through a tank that stands already, and THMs still form there."""
-    if not (node.settings.get("formation") and node.settings.get("existing")):
-        return replace(node, closed=True)
-    volume = node.settings["volume"]
-    volume = volume.reach[1] if isinstance(volume, Freedom) else volume
-    return replace(node, kind="storage_tank", settings={"volume": volume, "formation": node.settings["formation"]})
+    if standing := node.unit_type.when_left_out(node.settings):
+        kind, settings = standing
+        return replace(node, kind=kind, settings=settings)
+    return replace(node, closed=True)
 
 
 def dropped_tanks(nodes: Mapping[str, Node], picks: Mapping[str, str]) -> Iterator[tuple[str, str]]:
@@ -159,7 +164,7 @@ def dropped_tanks(nodes: Mapping[str, Node], picks: Mapping[str, str]) -> Iterat
         standing = [
             other
             for other, train in trains.items()
-            if any(step.settings.get("formation") and step.settings.get("existing") for step in train)
+            if any(step.unit_type.when_left_out(step.settings) for step in train)
         ]
-        if standing and not any(step.settings.get("formation") or step.kind == "thm_reactor" for step in trains[pick]):
+        if standing and not any(step.unit_type.forms_thms(step.settings) for step in trains[pick]):
             yield name, standing[0]

@@ -11,7 +11,7 @@ from desorb.core.batching import writes_numbers
 from desorb.core.fields import Settings
 from desorb.core.numerals import significant
 from desorb.core.results.heading import BySolute
-from desorb.core.results.run import BEYOND_AERATION, ENDS, Governing, LawRow, LimitRow, UnitKeys, UnitResults, at_worst
+from desorb.core.results.run import BEYOND_AERATION, Governing, LawRow, LimitRow, UnitKeys, UnitResults, at_worst
 from desorb.core.trees import Tree
 from desorb.flowsheet import taps
 from desorb.flowsheet.plant import PlantModel
@@ -107,7 +107,7 @@ def _floods(units: Sequence[Mapping[str, UnitKeys]]) -> bool:
 
 
 def _products(plant: PlantModel, period: int) -> dict[str, Settings]:
-    return {name: unit.settings for name, unit in plant.units[period].items() if unit.kind in ENDS}
+    return {name: unit.settings for name, unit in plant.units[period].items() if unit.role == "delivery"}
 
 
 def law_rows(plant: PlantModel, units: Sequence[UnitResults]) -> list[LawRow]:

@@ -44,7 +44,7 @@ def add_units(block: BlockData, spec: FlowsheetSpec) -> Units:
 
 
 def twin_settings(unit: Unit) -> Settings:
-    return {"unaerated": True} if unit.removes or unit.kind == "network" else {}
+    return {"unaerated": True} if unit.removes or unit.hosts_units else {}
 
 
 def add_untreated_twins(block: BlockData, spec: FlowsheetSpec, units: Units) -> Units:
@@ -75,7 +75,7 @@ def end_behind(spec: FlowsheetSpec, units: Units, outlet: graph.Outlet) -> Strea
 
 
 def _connect_networks(spec: FlowsheetSpec, units: Units, twins: Units) -> Iterator[Link]:
-    for name in (name for name, unit in units.items() if unit.kind == "network"):
+    for name in (name for name, unit in units.items() if unit.hosts_units):
         aerators: dict[str, list[Unit]] = {}
         for other, unit in units.items():
             if (tank := spec.nodes[other].tank) is not None and spec.nodes[other].sources == (name,):
@@ -89,7 +89,7 @@ def _connect_networks(spec: FlowsheetSpec, units: Units, twins: Units) -> Iterat
 def taps(spec: FlowsheetSpec, units: Units) -> list[graph.Outlet]:
     """Where people take their water."""
     drunk = (name for name, unit in units.items() if unit.settings.get("drunk"))
-    return [(name, "outlet") if units[name].kind == "network" else spec.links[name][0] for name in drunk]
+    return [(name, "outlet") if units[name].hosts_units else spec.links[name][0] for name in drunk]
 
 
 def add_arcs(block: BlockData, spec: FlowsheetSpec, units: Units, twins: Units) -> list[Link]:

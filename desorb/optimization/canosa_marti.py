@@ -20,12 +20,16 @@ from desorb.properties.fluids import ATMOSPHERE, GAS_CONSTANT, air_at, water_at
 from desorb.properties.mass_transfer import Bed, Solute, onda, onda_wetted_area
 from desorb.properties.packings import Packing
 from desorb.properties.species import COMPOUND
+from desorb.units.feed import Feed
+from desorb.units.packed_column.model import PackedColumn
+from desorb.units.product import Product
 
 STRIPPING_FACTOR = 0.9
 FLOODING = 0.7
 WIDEST = 3.0
 # atm m3/mol; the values that reproduce the lumped constants of their Table 4.
 HENRY = dict(zip(THMS, (3.67e-3, 2.12e-3, 7.83e-4, 5.35e-4), strict=True))
+_COVERED = (Feed, PackedColumn, Product)
 _DECIDED = ("air_to_water", "diameter", "height", "pressure_gradient", "flooding", "liquid_loading")
 
 
@@ -45,23 +49,20 @@ def _with_their_henry(flowsheet: Flowsheet) -> Flowsheet:
 
 
 def roles(flowsheet: Flowsheet) -> tuple[str, str, str]:
-    by_kind = {node.kind: name for name, node in flowsheet.nodes.items()}
-    if flowsheet.periods or sorted(node.kind for node in flowsheet.nodes.values()) != [
-        "feed",
-        "packed_column",
-        "product",
-    ]:
+    """The names of the feed, the column and the product."""
+    by_type = {node.unit_type: name for name, node in flowsheet.nodes.items()}
+    if flowsheet.periods or len(flowsheet.nodes) != len(_COVERED) or by_type.keys() != set(_COVERED):
         raise CaseError(
             "covers one feed, one packed_column and one product, with no seasons. Remove the rest.", ("procedure",)
         )
-    column = flowsheet.nodes[by_kind["packed_column"]]
+    column = flowsheet.nodes[by_type[PackedColumn]]
     for key in (*_DECIDED, "mass_transfer", "htu", "kla", "pilot", "inlet_air", "optional"):
         value = column.settings[key]
         if (not value.is_open or value.low_given or value.high_given) if isinstance(value, Freedom) else value:
             raise CaseError(
                 "too many settings are fixed: the procedure sets this itself. Remove it.", (*column.path, key)
             )
-    return by_kind["feed"], by_kind["packed_column"], by_kind["product"]
+    return by_type[Feed], by_type[PackedColumn], by_type[Product]
 
 
 def _lumped(spec: FlowsheetSpec, feed: Settings) -> Solute:

@@ -77,7 +77,7 @@ def _suspects(flowsheet: Flowsheet, best: Designed, active_bounds: list[reading.
     for name, node in flowsheet.nodes.items():
         if node.closed or node.kind not in UNIT_TYPES:
             continue
-        if node.kind == "splitter":
+        if node.unit_type.divides_flow:
             wider = dict.fromkeys(node.settings["outlets"], Freedom(low=LEAST_OPEN, high=FRACTION.most))
             yield Suspect(name, "outlets", wider, "restricts the fractions")
         for key, declared in UNIT_TYPES[node.kind].fields.items():
@@ -236,7 +236,8 @@ def explain(flowsheet: Flowsheet, objective: str, solver: str, remedies: bool) -
             advice.append("No wider setting was found to work. Add or change a treatment step, or ease the limit.")
     could_strip = bool(missed) and missed[0]["kind"] == "quality" and not is_not_volatile(missed[0])
     pinches = list(_pinches(best["units"])) if could_strip else []
-    if any(row.get("is_index") for row in missed) and all(unit["type"] != "dose" for unit in best["units"].values()):
+    can_adjust_ph = any(node.unit_type.adjusts_ph for node in flowsheet.nodes.values())
+    if any(row.get("is_index") for row in missed) and not can_adjust_ph:
         pinches.append("A `dose` of CO2, acid or caustic would move the pH.")
     facts: Diagnosis = {
         "missed": missed,

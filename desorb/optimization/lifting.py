@@ -27,9 +27,10 @@ def _cuts(program: NonlinearProgram) -> Iterator[_Cut]:
     plant = program.plant
     torn = {id(var) for var in program.variables}
     for unit in (unit for units in plant.units for unit in units.values()):
-        if unit.kind == "network":
-            yield from (_Cut(joint, 1e-3, False) for joint in unit.joints)
-        elif (unit.treats and not unit.settings.get("in_network")) or len(unit.inlets) > 1:
+        yield from (_Cut(each, 1e-3, False) for each in unit.cut_points())
+        if unit.hosts_units:
+            continue
+        if (unit.treats and not unit.settings.get("in_network")) or len(unit.inlets) > 1:
             levels = (var for end in unit.outlets.values() for var in end.variables.solutes.values())
             yield from (_Cut(var, 1e-6, not unit.treats) for var in levels if id(var) not in torn)
     totals = plant.model.totals

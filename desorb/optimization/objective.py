@@ -41,9 +41,8 @@ def _logarithm(plant: PlantModel, objective: str | Nearest) -> Value:
         settings = [plain(units[objective.unit].component(objective.setting)) for units in plant.units]
         distances = [log((each + 1e-9) / (objective.value + 1e-9)) ** 2 for each in settings]
         return sum(distances) + _TIE_BREAK * capital
-    # Nor can capital or energy tell one small dose from another.
-    doses = [plain(unit.dose) for units in plant.units for unit in units.values() if unit.kind == "dose"]
-    frugality = _TIE_BREAK * sum(log(dose + 1) for dose in doses)
+    amounts = [each for units in plant.units for unit in units.values() for each in unit.tie_breakers()]
+    frugality = _TIE_BREAK * sum(log(amount + 1) for amount in amounts)
     if objective == "energy":
         return power + _TIE_BREAK * capital + frugality
     value = capital if objective.startswith("capital") else log(totals.annual + 1)

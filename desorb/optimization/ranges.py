@@ -12,7 +12,7 @@ def _extrapolating(flowsheet: Flowsheet, how: bool | str) -> Flowsheet:
         return nodes | {
             name: replace(node, settings=node.settings | {"extrapolate": how})
             for name, node in nodes.items()
-            if node.kind == "packed_column" and node.settings["extrapolate"] is not True
+            if node.unit_type.extrapolates and node.settings["extrapolate"] is not True
         }
 
     return flowsheet.edited(edit)

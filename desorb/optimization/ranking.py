@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from desorb.core.results.run import ENDS, Alternative, Designed, RunResult, Summary, at_worst, designed
+from desorb.blocks.registry import with_role
+from desorb.core.results.run import Alternative, Designed, RunResult, Summary, at_worst, designed
 from desorb.properties.compounds import TTHM
 
 
@@ -34,7 +35,7 @@ def _objective_range(plant: Designed, objective: str) -> list[float] | None:
 def summary(result: RunResult, objective: str) -> Summary:
     """A design in a few numbers."""
     plant = designed(result)
-    taps = [at_worst(unit) for unit in result["units"].values() if unit["type"] in ENDS]
+    taps = [at_worst(unit) for unit in with_role(result["units"], "delivery").values()]
     found: Summary = {
         "objective": objective_value(result, objective),
         "capital": result["cost"]["capital"],

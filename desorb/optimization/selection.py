@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 from itertools import combinations
 
-from desorb.blocks.registry import UNIT_TYPES
 from desorb.flowsheet import Flowsheet, graph, networks
 from desorb.flowsheet.nodes import Node
 from desorb.flowsheet.variants import Variant
@@ -20,7 +19,7 @@ _GAP = 2e-4
 
 
 def relaxed(nodes: dict[str, Node]) -> dict[str, Node]:
-    blending = graph.upstream(graph.link(nodes), [name for name, node in nodes.items() if node.kind == "mixer"])
+    blending = graph.upstream(graph.link(nodes), [name for name, node in nodes.items() if node.unit_type.joins_streams])
     return nodes | {
         name: replace(node, relaxed="blended" if name in blending else "in line")
         for name, node in nodes.items()
@@ -41,8 +40,7 @@ def _cost(flowsheet: Flowsheet, objective: str, ceiling: float) -> float:
 def _searched(flowsheet: Flowsheet, variant: Variant, optional: list[str], objective: str) -> Variant:
     nodes = flowsheet.as_variant(variant).nodes
     treats_anyway = any(
-        name not in optional and not node.closed and node.kind in UNIT_TYPES and UNIT_TYPES[node.kind].removes
-        for name, node in nodes.items()
+        name not in optional and not node.closed and node.unit_type.removes for name, node in nodes.items()
     )
     for ranged in (ranges.inside, ranges.if_needed)[: 1 + ranges.has_range(flowsheet.as_variant(variant))]:
         program = program_for(ranged(flowsheet.as_variant(variant)).edited(relaxed), objective)

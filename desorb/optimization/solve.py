@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Literal
 
-from desorb.blocks.registry import UNIT_TYPES
+from desorb.blocks.registry import products
 from desorb.core import progress
 from desorb.core.errors import CaseError
 from desorb.core.numerals import significant
@@ -137,7 +137,7 @@ def _note_trickles(plant: Designed) -> None:
     units: Mapping[str, UnitKeys] = plant["units"]
     if not any("outlets" in settings for settings in plant.get("design", {}).values()):
         return
-    flows = {name: unit["inlet"]["flow_m3_per_s"] for name, unit in units.items() if unit["type"] == "product"}
+    flows = {name: unit["inlet"]["flow_m3_per_s"] for name, unit in products(units).items()}
     for name in (name for name in flows if units[name]["drunk"] and not units[name]["flow_m3_per_s"]):
         if 0 < (share := flows[name] / sum(flows.values())) < _TRICKLE:
             plant["caveats"].append(f"'{name}' gets only {significant(100 * share, 2)}% of the water")
@@ -192,9 +192,7 @@ def _compare(flowsheet: Flowsheet, variants: list[Variant], objective: str, solv
 
 
 def _meets_limits_untreated(flowsheet: Flowsheet) -> bool:
-    removing = [
-        name for name, node in flowsheet.nodes.items() if node.kind in UNIT_TYPES and UNIT_TYPES[node.kind].treats
-    ]
+    removing = [name for name, node in flowsheet.nodes.items() if node.unit_type.treats]
     if not removing or flowsheet.networks or any(flowsheet.nodes[name].settings.get("formation") for name in removing):
         return False
     bypassed = flowsheet.edited(lambda nodes: nodes | {name: replace(nodes[name], closed=True) for name in removing})

@@ -16,6 +16,7 @@ def _body(record: Record, display: Display) -> Document:
         from desorb.report import samples_report
 
         return samples_report.samples(record, display)
+    import desorb.units  # noqa: F401  (registers the built-in types)
     from desorb.report import design_report
 
     if record["kind"] == "run":

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator
 
-from desorb.blocks.registry import UNIT_TYPES
+from desorb.blocks.registry import type_named
 from desorb.core.design import Design
-from desorb.core.results.run import ENDS, UnitKeys
+from desorb.core.results.run import UnitKeys
 from desorb.report import charts
 from desorb.report.display import Display
 from desorb.report.document import Block, Section, Table, by_solute, facts, listing
-from desorb.report.equipment import BUILT_IN
 
 _HEADLINE = (
     "packing", "columns", "arrangement", "mode", "air_to_water", "gas_to_liquid", "diameter_m", "height_m",
@@ -93,23 +92,21 @@ def _time_course(name: str, course: UnitKeys, unit: UnitKeys, display: Display) 
 
 def _setting_keys(kind: str) -> set[str]:
     """The keys that only echo a setting. What desorb can choose or derive counts as a result."""
-    import desorb.units  # noqa: F401  (registers the built-in types)
-
-    fields = UNIT_TYPES[kind].fields if kind in UNIT_TYPES else {}
+    fields = type_named(kind).fields
     return {name + each.suffix for name, each in fields.items() if not isinstance(each, Design)}
 
 
 def _facts(name: str, unit: UnitKeys, display: Display) -> Iterator[Block]:
     """The design, the other results, and last the settings that were given or assumed."""
     values = {key: value for key, value in unit.items() if key not in _NOT_A_FACT and (value or key != "power_kW")}
-    is_known = unit["type"] in BUILT_IN
+    declared = type_named(unit["type"])
+    is_known = declared.summary is not None
     echoed = _setting_keys(unit["type"])
     design = {key: values.pop(key) for key in _HEADLINE if is_known and key in values}
     settings = {key: values.pop(key) for key in list(values) if key in echoed}
-    if "inlet" in unit and unit["type"] != "splitter":
+    if "inlet" in unit and not declared.divides_flow:
         values = {f"water_{key}": unit["inlet"][key] for key in ("flow_m3_per_s", "temperature_K")} | values
-    if unit["type"] in ("packed_column", "tray_stripper"):
-        values = {key.replace("blower_", "fan_"): value for key, value in values.items()}
+    values = {declared.report_names.get(key, key): value for key, value in values.items()}
     yield facts(f"{name}: design", design if is_known else values, display, brief=True)
     yield facts(f"{name}: details", values if is_known else {}, display)
     yield facts(f"{name}: settings, given or assumed", settings, display)
@@ -117,7 +114,9 @@ def _facts(name: str, unit: UnitKeys, display: Display) -> Iterator[Block]:
 
 def datasheet(name: str, unit: UnitKeys, display: Display) -> Section:
     section = Section(f"{name} ({unit['type'].replace('_', ' ')})")
-    if unit["type"] in ("feed", *ENDS, "mixer", "nothing") or unit.get("built") is False:
+    declared = type_named(unit["type"])
+    has_a_design = declared.role == "process" or declared.divides_flow
+    if not has_a_design or unit.get("built") is False:
         return section
     if isinstance(unit.get("fractions"), dict):
         rows = [[way, 100 * share] for way, share in unit["fractions"].items()]

@@ -1,5 +1,6 @@
 """The report of one design or rating."""
 
+from desorb.blocks.registry import is_network
 from desorb.core.results.run import Designed, Diagnosis, NoDesign, RunResult
 from desorb.report import costs, datasheets, equipment, limits, network, reliability, seasons, verdicts, water
 from desorb.report.display import Display, shown
@@ -49,8 +50,7 @@ def _outlet(plant: Designed, display: Display) -> str:
     if plant["status"] != "solved" or not plant["limits_met"] or not found or not found["outlet_ug_per_L"]:
         return ""
     level = display.of_solute(found["solute"]).measure("_ug_per_L")
-    is_network = plant["units"][found["unit"]]["type"] == "network"
-    place = "On average, the worst tap of" if is_network else "The water at"
+    place = "On average, the worst tap of" if is_network(plant["units"][found["unit"]]) else "The water at"
     when = f" in {plant['seasons']['governing']}" if "seasons" in plant else ""
     outlet = f"{shown(level.of(found['outlet_ug_per_L']))} {level.unit} of {found['solute']}"
     return f" {place} '{found['unit']}' has {outlet}{when}."

@@ -2,25 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 
-from desorb.core.results.run import ENDS, Designed, EquipmentRow, UnitKeys
+from desorb.blocks.registry import is_network, type_named
+from desorb.core.results.run import Designed, EquipmentRow, UnitKeys
 from desorb.report.display import Display, joined, shown
 from desorb.report.document import Notes, Section, listing
 from desorb.report.prose import item_name
 
-_PHRASES = {
-    "packed_column": "{columns} {standing}packed column{s}{spares} of {diameter_m} diameter{overall} with {height_m} "
-    "of {packing} packing, at an air-to-water ratio of {air_to_water}",
-    "tray_stripper": "{count} {standing}tray stripper{s}{spares}, each with {trays} × {tray_area_m2} of tray, at an "
-    "air-to-water ratio of {air_to_water}",
-    "dose": "a feeder for {dose_ug_per_L} of {chemical}",
-    "diffused_basin": "diffused aeration in {tank} with {stages} stage{s}, at an air-to-water ratio of {air_to_water}",
-    "surface_aerator": "surface aeration in {tank} with {stages} stage{s}, at {power_density_W_per_m3}",
-    "spray_tank": "a spray ({mode}) of {droplet_diameter_m} drops from {nozzle_height_m} in {tank}",
-    "ammonia_tower": "a {arrangement} ammonia tower of {plan_area_m2}, with {height_m} of packing",
-    "carbon_bed": "{bed_volume_m3} of activated carbon, changed every {bed_life_s}",
-}
-_NO_TREATMENT = ("feed", *ENDS, "mixer", "splitter", "nothing", "thm_reactor", "storage_tank")
-BUILT_IN = (*_PHRASES, *_NO_TREATMENT)
 _MACHINES = {"column_fan": "fan", "fan": "fan", "blower": "blower", "pump": "pump", "surface_aerator": "aerator"}
 _WITH_EACH_COLUMN = ("shell", "internals", "packing", "column_fan", "pump", "tray_stripper")
 _SIZES = {
@@ -42,9 +29,10 @@ _MOST_NAMED = 3
 
 def phrase(unit: UnitKeys, display: Display) -> str | None:
     """A treatment unit in a few words; None for anything else."""
-    if unit["type"] in _NO_TREATMENT or unit.get("built") is False:
+    summary = type_named(unit["type"]).summary
+    if summary == "" or unit.get("built") is False:
         return None
-    if unit["type"] not in _PHRASES:
+    if summary is None:
         return f"a {unit['type'].replace('_', ' ')}"
     values = {key: display.text(key, value) for key, value in unit.items() if not isinstance(value, dict | list)}
     if "chemical" in unit:
@@ -52,7 +40,7 @@ def phrase(unit: UnitKeys, display: Display) -> str | None:
     if "largest_dose_ug_per_L" in unit:
         values["dose_ug_per_L"] = f"up to {values['largest_dose_ug_per_L']}"
     size = f" of {values['volume_m3']}" if unit.get("volume_m3") else ""
-    return _PHRASES[unit["type"]].format(
+    return summary.format(
         **{key: value for key, value in values.items() if key != "tank"},
         s="" if unit.get("columns", unit.get("count", unit.get("stages"))) == 1 else "s",
         standing="existing " if unit.get("existing") else "",
@@ -92,7 +80,7 @@ def _treatment(plant: Designed, display: Display) -> str:
     units: Mapping[str, UnitKeys] = plant["units"]
     phrases = {name: words for name, unit in units.items() if (words := phrase(unit, display))}
     if plant["status"] == "solved":
-        tanks = (each for unit in units.values() if unit["type"] == "network" for each in unit["tanks"].items())
+        tanks = (each for unit in units.values() if is_network(unit) for each in unit["tanks"].items())
         fixed = [
             f"aeration at a given rate in tank {name}"
             for name, tank in tanks

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
+from desorb.blocks.registry import is_network
 from desorb.core.numerals import significant
 from desorb.core.results.run import Designed, UnitKeys
 from desorb.properties.compounds import TTHM
@@ -178,5 +179,6 @@ def _blocks(plant: Designed, name: str, display: Display) -> Iterator[Block]:
 
 
 def sections(plant: Designed, display: Display) -> Iterator[Section]:
-    for name in (name for name, unit in plant["units"].items() if unit["type"] == "network"):
-        yield Section(f"{name} (network)", list(_blocks(plant, name, display)))
+    for name, unit in plant["units"].items():
+        if is_network(unit):
+            yield Section(f"{name} (network)", list(_blocks(plant, name, display)))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
+from desorb.blocks.registry import products
 from desorb.core.results.run import Designed, PeriodResult, UnitKeys, at_worst
 from desorb.report import charts, water
 from desorb.report.display import Display, Measure
@@ -13,8 +14,8 @@ def _product(plant: Designed, solute: str) -> str:
     """The one that governs; for a result that does not say, the one with the most of the solute."""
     if "governing" in plant:
         return plant["governing"]["unit"]
-    products = {name: unit for name, unit in plant["units"].items() if unit["type"] == "product"}
-    return max(products, key=lambda name: products[name]["outlet"]["solutes_ug_per_L"][solute])
+    taps = products(plant["units"])
+    return max(taps, key=lambda name: taps[name]["outlet"]["solutes_ug_per_L"][solute])
 
 
 def _entry(period: PeriodResult, product: str, solute: str) -> dict[str, object]:

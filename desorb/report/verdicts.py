@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import cast
 
+from desorb.blocks.registry import with_role
 from desorb.core.numerals import significant
 from desorb.core.results.run import (
     BEYOND_AERATION,
-    ENDS,
     OUT_OF_RANGE,
     Designed,
     LawRow,
@@ -71,10 +71,10 @@ def tanks_warned_of(warnings: Iterable[str]) -> list[str]:
 
 def law_name(units: Mapping[str, UnitKeys]) -> str:
     """`the US regulation`, with its products if others are drunk without one."""
-    products = {name: unit for name, unit in units.items() if unit["type"] in ENDS}
-    regulated = {name: unit["regulation"] for name, unit in products.items() if unit.get("regulation")}
+    deliveries = with_role(units, "delivery")
+    regulated = {name: unit["regulation"] for name, unit in deliveries.items() if unit.get("regulation")}
     names = list(dict.fromkeys(regulated.values()))
-    is_partial = any(unit.get("drunk") for name, unit in products.items() if name not in regulated)
+    is_partial = any(unit.get("drunk") for name, unit in deliveries.items() if name not in regulated)
     where = f" at {joined(regulated)}" if is_partial else ""
     return f"the {joined(names)} regulation{'s' if names[1:] else ''}{where}" if names else "the regulation"
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
+from desorb.blocks.registry import products
 from desorb.core.dimensions import BECQUEREL
 from desorb.core.results.heading import BySolute
 from desorb.core.results.run import Designed, UnitKeys, UnitResults, at_worst, units_by_period
@@ -162,9 +163,8 @@ def along_the_plant(plant: Designed, display: Display) -> Iterator[Block]:
     solutes = main_solutes(plant)
     if len(units) <= diagram.MOST_DRAWN:
         yield diagram.flowsheet(units, solutes[0], display)
-    for name, unit in units.items():
-        if unit["type"] == "product":
-            yield from _at_product(plant, name, display)
+    for name in products(units):
+        yield from _at_product(plant, name, display)
     yield from chemistry.blocks(plant, display)
     streams = []
     for name, source in ((name, source) for name, unit in units.items() for source in unit["from"]):

@@ -14,6 +14,7 @@ from desorb.core.dimensions import unit_suffix
 from desorb.core.errors import KeyPath, spelling
 from desorb.core.results.run import Designed, RunResult, UnitKeys, designed, units_by_period
 from desorb.core.trees import Tree, Written
+from desorb.optimization.canosa_marti import roles
 
 _SIZE_NAMES = {name + unit_suffix(unit): name for name, unit in SIZE_UNITS.items()}
 
@@ -74,7 +75,7 @@ class BuiltCase(Case):
 def _as_designed(case: Case, plant: Designed) -> Case:
     if "procedure" not in plant:
         return case.as_built(plant.get("design", {}), plant.get("chosen", {}), plant.get("left_out"))
-    name = next(name for name, unit in plant["units"].items() if unit["type"] == "packed_column")
+    _, name, _ = roles(case.flowsheet())
     column: UnitKeys = plant["units"][name]
     sizes = {key: column[key] for key in ("packing", "columns", "air_to_water", "kla_factor")}
     sizes |= {key: f"{column[f'{key}_m']!r} m" for key in ("diameter", "height")}
@@ -115,7 +116,7 @@ def _free_outlets(case: Case, plant: Designed) -> dict[str, list[str]]:
             reverse=True,
         )
         for name, node in case.without("seasons").flowsheet().nodes.items()
-        if node.kind == "splitter"
+        if node.unit_type.divides_flow
     }
 
 
@@ -137,11 +138,7 @@ def held(case: Case, plant: Designed) -> BuiltCase:
     for name, swaps in swapped.items():
         case = _with_unit(case, name, [swap.old for swap in swaps], {swap.new: swap.value for swap in swaps})
     sizing = frozenset(
-        (name, spelling(key))
-        for name, node in nodes.items()
-        if node.kind not in ("feed", "product", "splitter")
-        for key, declared in UNIT_TYPES[node.kind].fields.items()
-        if declared.sizes_equipment and (node.kind != "network" or key == "tanks")
+        (name, spelling(key)) for name, node in nodes.items() for key in node.unit_type.sizing_settings()
     )
     as_written = {each.name: getattr(case, each.name) for each in fields(Case) if each.name != "held_sizes"}
     return BuiltCase(**as_written, held_sizes=_sizes(plant), swapped=swapped, sizing=sizing, free_outlets=free_outlets)

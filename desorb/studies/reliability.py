@@ -9,6 +9,7 @@ import numpy as np
 
 from desorb.assessment.confidence import OVERLOADED
 from desorb.blocks.as_built import to_rate_as_built
+from desorb.blocks.registry import with_role
 from desorb.cases.case import Case
 from desorb.cases.written import written_at
 from desorb.core.alike import grouped
@@ -18,7 +19,6 @@ from desorb.core.numerals import significant
 from desorb.core.results.jobs import listed_in
 from desorb.core.results.rows import Rows
 from desorb.core.results.run import (
-    ENDS,
     Designed,
     Diagnosis,
     NoDesign,
@@ -156,7 +156,7 @@ def _in_some_draws(rows: Rows, result: Designed) -> None:
 
 def _moves_the_water(rows: Rows, result: Designed) -> bool:
     keys = ["limit_ratio"]
-    for name, unit in ((name, unit) for name, unit in result["units"].items() if unit["type"] in ENDS):
+    for name, unit in with_role(result["units"], "delivery").items():
         keys += [f"units.{name}.outlet.solutes_ug_per_L.{solute}" for solute in unit["outlet"]["solutes_ug_per_L"]]
     return any(len(set(rows.column(key))) > 1 for key in keys)
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from desorb.assessment.risk import CAVEAT
 from desorb.blocks.bounds import BOUND, INDEX, Bounds
+from desorb.blocks.registry import is_network
 from desorb.cases import paths
 from desorb.cases.case import Case
 from desorb.cases.written import key_in
@@ -51,7 +52,7 @@ def _marginal(case: Case, keys: KeyPath, limit: float, result: Designed, objecti
         )
         or limit
     )
-    nudge = _NETWORK_NUDGE if product["type"] == "network" else _NUDGE
+    nudge = _NETWORK_NUDGE if is_network(product) else _NUDGE
     for other in (limit * (1 - nudge), limit * (1 + nudge)):
         nudged = _at(same, keys, other)
         there = objective_value(nudged, objective)

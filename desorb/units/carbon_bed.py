@@ -32,6 +32,7 @@ class CarbonBed(Unit):
     """Activated carbon that adsorbs the solutes it has isotherms for."""
 
     kind = "carbon_bed"
+    summary = "{bed_volume_m3} of activated carbon, changed every {bed_life_s}"
     removes = True
     fields = {
         "isotherms": Named(doc="Freundlich isotherms of this carbon.", each=_ISOTHERM, by="solute", required=True),

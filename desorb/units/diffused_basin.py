@@ -27,6 +27,7 @@ class DiffusedBasin(Basin):
     """Air bubbled through a tank, continuously or batch by batch."""
 
     kind = "diffused_basin"
+    summary = "diffused aeration in {tank} with {stages} stage{s}, at an air-to-water ratio of {air_to_water}"
     fields = {
         "mode": Word(doc="A batch is filled, aerated and drawn.", words=("continuous", "batch"), default="continuous"),
         "air_to_water": Design(

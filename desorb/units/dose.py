@@ -1,6 +1,6 @@
 """A chemical added to move the pH."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from desorb.blocks import scale
@@ -9,7 +9,7 @@ from desorb.blocks.context import Context, Report
 from desorb.blocks.registry import register
 from desorb.blocks.unit import Unit
 from desorb.core import dimensions as dim
-from desorb.core.algebra import smooth_max
+from desorb.core.algebra import Value, smooth_max
 from desorb.core.batching import greatest
 from desorb.core.design import Design
 from desorb.core.errors import CaseError, spelling
@@ -40,6 +40,8 @@ class Dose(Unit):
     """Adds CO2, acid, caustic or lime. The feed must give its `alkalinity`."""
 
     kind = "dose"
+    adjusts_ph = True
+    summary = "a feeder for {dose_ug_per_L} of {chemical}"
     treats = True
     fields = {
         "chemical": ChemicalName(
@@ -70,6 +72,9 @@ class Dose(Unit):
         rate = self.consumption[name] = self.outputs["chemical_kg_per_s"] = 1e-6 * dose * water.flow
         self.install("feeder", CHEMICALS[name].feeder, mass_rate=smooth_max(rate, 0, 1e-12))
         self.start_at("dose", 1e4)
+
+    def tie_breakers(self) -> Iterable[Value]:
+        return [self.symbols["dose"]]  # capital and energy cannot tell one small dose from another
 
     def through_the_year(self, reports: Sequence[Report], shares: Sequence[float]) -> None:
         super().through_the_year(reports, shares)

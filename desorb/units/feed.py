@@ -28,6 +28,8 @@ class Feed(Unit):
     """Water entering the plant."""
 
     kind = "feed"
+    role = "source"
+    summary = ""
     first_asked = ("flow", "temperature", "solutes")
     has_inlet = False
     fields = {
@@ -65,6 +67,14 @@ class Feed(Unit):
     @classmethod
     def brings(cls, settings: Settings) -> Iterable[str]:
         return settings["solutes"]
+
+    @classmethod
+    def supplies(cls, settings: Settings) -> Iterable[str]:
+        return [name for name, level in settings["solutes"].items() if level]
+
+    @classmethod
+    def feed_conditions(cls, settings: Settings) -> tuple[float, float]:
+        return settings["temperature"], site_pressure(settings)
 
     @classmethod
     def known_minerals(cls, settings: Settings) -> Settings:

@@ -16,6 +16,9 @@ class Mixer(Unit):
     """Blends the streams named in `from`."""
 
     kind = "mixer"
+    role = "pipework"
+    joins_streams = True
+    summary = ""
     fields = {
         "streams": Number(
             doc="Number of inlets, `inlet_1` and on. A flowsheet counts them itself.", whole=True, most=500, default=2

@@ -25,6 +25,8 @@ class Product(Unit):
     """Water leaving the plant."""
 
     kind = "product"
+    role = "delivery"
+    summary = ""
     first_asked: ClassVar[tuple[str, ...]] = ("limits", "regulation", "safety_margin")
     fields = {
         "limits": Limits(

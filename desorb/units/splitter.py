@@ -19,6 +19,9 @@ class Splitter(Unit):
     """Divides a stream; a later unit names its outlet as `from: split.bypass`."""
 
     kind = "splitter"
+    role = "pipework"
+    divides_flow = True
+    summary = ""
     fields = {
         "outlets": Named(
             doc="Fraction of the flow to each outlet; an empty one is free.", each=FRACTION, by="outlet", required=True

@@ -36,6 +36,7 @@ class SprayTank(Vented):
     """Water sprayed into the headspace of a tank."""
 
     kind = "spray_tank"
+    summary = "a spray ({mode}) of {droplet_diameter_m} drops from {nozzle_height_m} in {tank}"
     first_asked = ("mode", "droplet_diameter", "nozzle_height")
     fields = {
         "mode": Word(

@@ -13,6 +13,7 @@ class StorageTank(Storing):
     """A tank that stands already and has no aerator. THMs go on forming in it."""
 
     kind = "storage_tank"
+    summary = ""
     fields = {
         "volume": Number(doc="Volume of the tank.", dimension=dim.VOLUME, required=True),
         "formation": replace(FORMATION, doc="THMs that form in the tank, by EPA's WTP model.", required=True),

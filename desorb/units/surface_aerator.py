@@ -27,6 +27,7 @@ class SurfaceAerator(Basin, Vented):
     """Mechanical aerators on tanks in series."""
 
     kind = "surface_aerator"
+    summary = "surface aeration in {tank} with {stages} stage{s}, at {power_density_W_per_m3}"
     fields = {
         "power_density": Design(doc="Shaft power per volume.", dimension=dim.POWER_DENSITY, limits=(10.0, 200.0)),
         "shaft_power": Design(

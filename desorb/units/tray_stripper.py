@@ -6,7 +6,7 @@ from desorb.blocks.aerator import Aerator
 from desorb.blocks.as_built import AsBuiltSetting, largest
 from desorb.blocks.context import Context, Report, one_of
 from desorb.blocks.equations import EquationBlock, Limit
-from desorb.blocks.machines import AIR_FLOW, BLOWER_EFFICIENCY, PUMP_EFFICIENCY
+from desorb.blocks.machines import AIR_FLOW, AS_A_FAN, BLOWER_EFFICIENCY, PUMP_EFFICIENCY
 from desorb.blocks.off_gas import OFF_GAS
 from desorb.blocks.registry import register
 from desorb.blocks.streams import StreamState
@@ -49,6 +49,11 @@ class TrayStripper(Aerator):
     """Low-profile sieve-tray strippers in parallel."""
 
     kind = "tray_stripper"
+    summary = (
+        "{count} {standing}tray stripper{s}{spares}, each with {trays} × {tray_area_m2} of tray, at an air-to-water "
+        "ratio of {air_to_water}"
+    )
+    report_names = AS_A_FAN
     first_asked = ("trays", "count", "air_to_water", "tray_efficiency")
     fields = {
         "trays": Design(doc="Trays in each stripper.", whole=True, least=1, most=100, limits=(1.0, 6.0)),

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from desorb.blocks.bounds import INDEX, Bounds, Limits, index_name
 from desorb.blocks.presence import OPTIONAL
-from desorb.blocks.registry import UNIT_TYPES
+from desorb.blocks.registry import CHOICE, NOTHING, UNIT_TYPES
 from desorb.blocks.tank import Tank
 from desorb.cases.schema import CASE, SAMPLES
 from desorb.cases.written import entry, key_in
@@ -14,7 +14,6 @@ from desorb.core.design import Design
 from desorb.core.errors import KeyPath, spelling
 from desorb.core.fields import Field, Flag, Group, Named, Number, Several, Text, Word
 from desorb.core.trees import Written
-from desorb.flowsheet.nodes import CHOICE, NOTHING
 from desorb.properties import compounds, packings
 from desorb.report.display import Display
 from desorb.units.network.settings import FIXED_RATE, TankEntry
@@ -233,7 +232,7 @@ class Forms:
     def _choice(self, path: KeyPath, written: Written) -> Control:
         key = key_in(written, "alternatives")
         listed = entry(written, "alternatives")
-        in_line = [kind for kind, unit in UNIT_TYPES.items() if unit.treats or kind in ("thm_reactor", "storage_tank")]
+        in_line = [kind for kind, unit in UNIT_TYPES.items() if unit.role == "process" and unit.has_inlet]
         kinds = self._aerators() if len(path) > 2 else in_line
         named = Control(
             "named", (*path, key), "alternatives", "Each is designed, and all are ranked.", value="alternative"
@@ -252,7 +251,7 @@ class Forms:
             return self.group(path, kind, FIXED_RATE if kind == FIXED else Group(doc="", fields={}), written, ())
         unit = UNIT_TYPES[kind]
         schema = UNIT_TYPES[kind].schema
-        if kind == "feed":
+        if unit.role == "source":
             schema = Group(doc=schema.doc, fields={**schema.fields, "samples": SAMPLES})
         first = unit.first_asked or [
             key for key, each in unit.fields.items() if isinstance(each, Design) and not each.optional
@@ -272,7 +271,7 @@ class Forms:
                 Control("pick", (*path, key), key, value=str(unit or ""), options=options) for key, unit in fed.items()
             ]
             return Control("group", path, "each source takes water from", mode="open", parts=picks)
-        kind = "several" if linking.kind_of(written) == "mixer" else "pick"
+        kind = "several" if linking.declared(written).joins_streams else "pick"
         return Control(kind, path, "takes water from", value="".join(sources[:1]), options=options, picked=sources)
 
     def unit(self, raw: Written, name: str) -> Control:

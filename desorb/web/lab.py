@@ -7,7 +7,6 @@ from pathlib import Path
 import desorb
 from desorb.cases.written import entry, key_in, regulations_in
 from desorb.core.errors import CaseError, KeyPath, spelling
-from desorb.core.results.run import ENDS
 from desorb.core.trees import Tree, Written
 from desorb.monitoring.columns import header_score
 from desorb.monitoring.feed import feed_water
@@ -99,7 +98,7 @@ def _without_replaced(place: KeyPath, feed: Written, tested: set[str] | None, fi
 
 def as_feed(folder: Path, raw: Written, case_name: str, asked: Written, site: str) -> tuple[str, list[Change]]:
     """The first feed takes a site's solutes, and the case takes the regulation by which the site was judged."""
-    place, feed = next(linking.of_kinds(raw, ["feed"]), (None, {}))
+    place, feed = next(linking.units_where(raw, lambda each: each.role == "source"), (None, {}))
     if place is None:
         raise CaseError("The case has no feed to take these samples. Add one first.")
     regulation = asked["options"].get("regulation") or "US"
@@ -111,7 +110,11 @@ def as_feed(folder: Path, raw: Written, case_name: str, asked: Written, site: st
     samples |= {} if REGULATIONS[regulation].thm_rule.averaged else {"statistic": "max"}
     tested = _tested_for(folder / asked["file"], options, site)
     changes = list(_without_replaced(place, feed, tested, starts.placeholders(case_name, place[1])))
-    regulated = ((at, unit) for at, unit in linking.of_kinds(raw, ENDS) if entry(unit, "regulation"))
+    regulated = (
+        (at, unit)
+        for at, unit in linking.units_where(raw, lambda each: each.role == "delivery")
+        if entry(unit, "regulation")
+    )
     changes += [((*at, key_in(unit, "regulation")), regulation) for at, unit in regulated]
     return place[1], [*changes, ((*place, key_in(feed, "samples")), samples)]
 
@@ -119,7 +122,7 @@ def as_feed(folder: Path, raw: Written, case_name: str, asked: Written, site: st
 def as_corrected(raw: Written, asked: Written) -> list[Change]:
     """Every feed that reads this file reads it as the user now says."""
     changes: list[Change] = []
-    for place, feed in linking.of_kinds(raw, ["feed"]):
+    for place, feed in linking.units_where(raw, lambda each: each.role == "source"):
         if entry(samples := entry(feed, "samples"), "file") == asked["file"]:
             kept = {key: item for key, item in samples.items() if spelling(key) not in TABLE_FIELDS}
             changes.append(((*place, key_in(feed, "samples")), kept | options_in(asked)))

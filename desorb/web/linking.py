@@ -3,12 +3,11 @@
 import re
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 
-from desorb.blocks.registry import UNIT_TYPES, load_plugins
+from desorb.blocks.registry import CHOICE, NOTHING, UNIT_TYPES, load_plugins, type_named
+from desorb.blocks.unit import Unit
 from desorb.cases.written import entry, key_in
 from desorb.core.errors import CaseError, KeyPath, spelling
-from desorb.core.results.run import ENDS
 from desorb.core.trees import Tree, Written
-from desorb.flowsheet.nodes import CHOICE, NOTHING
 from desorb.web.editing import REMOVED, Change, Renamed
 
 _NAMING_PATHS = ("seasons", "study", "uncertainty", "tradeoff", "fit")
@@ -44,19 +43,23 @@ def by_source(written: object, sources: Iterable[str]) -> Tree:
     return dict.fromkeys(sources) | dict(written) if isinstance(written, Mapping) else dict.fromkeys(sources, written)
 
 
-def of_kinds(raw: Written, wanted: Container[str]) -> Iterator[tuple[tuple[str, str], Written]]:
+def declared(unit: object) -> type[Unit]:
+    return type_named(kind_of(unit))
+
+
+def units_where(raw: Written, is_wanted: Callable[[type[Unit]], bool]) -> Iterator[tuple[tuple[str, str], Written]]:
     """Each such unit, with its place."""
     for name, unit in units_of(raw).items():
-        if kind_of(unit) in wanted:
+        if is_wanted(declared(unit)):
             yield (key_in(raw, "units"), name), unit
 
 
 def outlets(units: Written) -> Iterator[str]:
     for name, unit in units.items():
         ways = entry(unit, "outlets")
-        if kind_of(unit) == "splitter" and isinstance(ways, Mapping):
+        if declared(unit).divides_flow and isinstance(ways, Mapping):
             yield from (f"{name}.{way}" for way in ways)
-        elif kind_of(unit) not in ENDS:
+        elif declared(unit).role != "delivery":
             yield name
 
 
@@ -127,3 +130,7 @@ def renamed(raw: Written, old: str, new: str) -> list[Change]:
     jobs = (key for key in raw if spelling(key) in _NAMING_PATHS)
     in_paths = [change for key in jobs for change in _in_paths(raw[key], old, new, (key,))]
     return [*_with_sources(raw, source), *in_paths, ((key_in(raw, "units"), old), Renamed(new))]
+
+
+def of_kinds(raw: Written, wanted: Container[str]) -> Iterator[tuple[tuple[str, str], Written]]:
+    return units_where(raw, lambda each: getattr(each, "kind", "") in wanted)

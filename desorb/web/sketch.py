@@ -6,7 +6,6 @@ from desorb.cases.written import entry, key_in, written_at
 from desorb.core import dimensions as dim
 from desorb.core.errors import CaseError, KeyPath
 from desorb.core.quantities import read_quantity
-from desorb.core.results.run import ENDS
 from desorb.core.trees import Tree, Written
 from desorb.properties.compounds import known_name
 from desorb.report.display import Display
@@ -54,14 +53,14 @@ def _numbers(raw: Written) -> Iterator[tuple[KeyPath, str, object, dim.Dimension
     for name, unit in linking.units_of(raw).items():
         place = (key_in(raw, "units"), name)
         limits = entry(unit, "limits")
-        if linking.kind_of(unit) == "feed":
+        if linking.declared(unit).role == "source":
             yield (*place, key_in(unit, "flow")), f"{name}: flow", entry(unit, "flow"), dim.FLOW
-        if linking.kind_of(unit) in ENDS and isinstance(limits, Mapping):
+        if linking.declared(unit).role == "delivery" and isinstance(limits, Mapping):
             for solute, limit in limits.items():
                 end = (key_in(limit, "max"),) if isinstance(limit, Mapping) else ()
                 path = (*place, key_in(unit, "limits"), solute, *end)
                 yield path, f"{name}: limit on {solute}", written_at(raw, path), dim.LEVEL
-        if linking.kind_of(unit) in ENDS and (entry(unit, "regulation") or isinstance(limits, str)):
+        if linking.declared(unit).role == "delivery" and (entry(unit, "regulation") or isinstance(limits, str)):
             margin = entry(unit, "safety_margin") or 0
             yield (*place, key_in(unit, "safety_margin")), f"{name}: margin on the legal limits", margin, dim.PURE
 

@@ -9,7 +9,6 @@ from desorb.core.trees import Tree
 Chosen = dict[str, dict[str, str | float | dict[str, float]]]  # by unit and setting, as a case file would hold them
 UnitKeys = Mapping[str, Any]  # a unit's result, when keys are read that only its own type declares
 LimitKind = Literal["quality", "given", "engineering", "range", "internal"]
-ENDS = ("product", "network")  # the unit types at which water leaves
 BEYOND_AERATION = "Aeration cannot solve this"
 OUT_OF_RANGE = "lies outside the range of its mass-transfer correlation"  # a caveat
 

@@ -38,6 +38,7 @@ class AmmoniaTower(Aerator):
     """A tower that strips ammonia with much air at high pH."""
 
     kind = "ammonia_tower"
+    summary = "a {arrangement} ammonia tower of {plan_area_m2}, with {height_m} of packing"
     fields = FIELDS
 
     @classmethod

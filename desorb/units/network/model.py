@@ -36,6 +36,7 @@ class Network(Product):
     """Pipes and tanks from an EPANET file. It ends a flowsheet, and its limits hold at every tap."""
 
     kind = "network"
+    hosts_units = True
     first_asked = ("formation", "tanks", "other_tanks", "limits", "regulation", "safety_margin")
     fields = dict(FIELDS)
 
@@ -47,6 +48,10 @@ class Network(Product):
     @classmethod
     def needs(cls, settings: Settings) -> Iterable[tuple[str, ...]]:
         return [("TOC",), ("chlorine",)] if settings["formation"] and settings["formation"]["model"] else ()
+
+    @classmethod
+    def sizing_settings(cls) -> Iterable[str]:
+        return ["tanks"]
 
     @classmethod
     def resolve(cls, settings: Settings, context: Context) -> Settings:
@@ -163,6 +168,9 @@ class Network(Product):
     def _joint(self, expression: Value) -> Value:
         self.joints.append(self.let(f"joint_{len(self.joints)}", expression))
         return self.joints[-1]
+
+    def cut_points(self) -> Iterable[Value]:
+        return self.joints
 
     def _unaerated(self, row: Settings, weights: Mapping[str, Value]) -> Value:
         return sum(

@@ -9,6 +9,7 @@ from desorb.blocks.air_levels import by_mass
 from desorb.blocks.as_built import AsBuiltSetting, largest
 from desorb.blocks.context import IF_NEEDED, Context, Report, one_of
 from desorb.blocks.equations import Limit
+from desorb.blocks.machines import AS_A_FAN
 from desorb.blocks.ph_profile import Transfer
 from desorb.blocks.registry import register
 from desorb.blocks.streams import StreamState
@@ -56,6 +57,12 @@ class PackedColumn(Aerator):
     """Countercurrent packed columns in parallel."""
 
     kind = "packed_column"
+    extrapolates = True
+    summary = (
+        "{columns} {standing}packed column{s}{spares} of {diameter_m} diameter{overall} with {height_m} of {packing} "
+        "packing, at an air-to-water ratio of {air_to_water}"
+    )
+    report_names = AS_A_FAN
     first_asked = ("packing", "columns", "air_to_water", "diameter", "height", "existing")
     fields = FIELDS
 

@@ -25,6 +25,7 @@ class ThmReactor(Unit):
     """A basin, tank or pipe in which THMs form."""
 
     kind = "thm_reactor"
+    summary = ""
     fields = FIELDS
 
     @classmethod
@@ -35,6 +36,10 @@ class ThmReactor(Unit):
     def needs(cls, settings: Settings) -> Iterable[tuple[str, ...]]:
         halogens = ("chlorine", "bromide") if settings["model"] == "mixed_flow" else ("chlorine",)
         return [("TOC",)] if settings["chlorine_dose"] else [("TOC",), halogens]
+
+    @classmethod
+    def forms_thms(cls, settings: Settings) -> bool:
+        return True
 
     @classmethod
     def resolve(cls, settings: Settings, context: Context) -> Settings:
