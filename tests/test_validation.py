@@ -1,7 +1,7 @@
 import pytest
 
 from desorb.assessment.confidence import CAPITAL_RANGE
-from desorb.assessment.curves import SITE_FIT
+from desorb.pricing.curves import SITE_FIT
 from tests.helpers import ROOT
 from validation import plant_costs, table
 from validation.__main__ import PAGES

@@ -8,10 +8,10 @@ from functools import cache
 import numpy as np
 from scipy.optimize import least_squares
 
-from desorb.assessment import curves
 from desorb.assessment.confidence import CAPITAL_RANGE
-from desorb.assessment.prices import cost_index
 from desorb.core.numerals import significant
+from desorb.pricing import curves
+from desorb.pricing.prices import cost_index
 from validation.rows import one_unit
 
 # Total capital in USD of 2017 by m3/h: runs of EPA's WBS models, as tabulated in WaterTAP3.

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from desorb.assessment.equipment import KINDS
-from desorb.assessment.prices import PRICES
 from desorb.blocks.registry import UNIT_TYPES
 from desorb.blocks.storage import FORMATION
 from desorb.cases.schema import CASE, SAMPLES
 from desorb.core.design import Design
 from desorb.core.fields import Field, Group, Named, Several
+from desorb.pricing.equipment import KINDS
+from desorb.pricing.prices import PRICES
 from desorb.tables.options import TABLE_FIELDS
 from desorb.units import OFF_GAS
 

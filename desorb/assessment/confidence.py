@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 
-from desorb.assessment.equipment import KINDS, is_by_curve
-from desorb.assessment.prices import ASSUMED, PRICES
 from desorb.blocks.equipped import Equipment
 from desorb.core.fields import Settings
 from desorb.core.numerals import significant
 from desorb.core.trees import Tree
+from desorb.pricing.equipment import KINDS, is_by_curve
+from desorb.pricing.prices import ASSUMED, PRICES
 
 # The true capital over desorb's, at the lowest and highest of the plants in docs/validation.md that were
 # left out of the fit. For six_tenths it is the 30% that Canosa & Marti state.

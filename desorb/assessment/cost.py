@@ -5,9 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from pyomo.core.base.units_container import units as pyomo_units
 
 from desorb.assessment.confidence import price_warnings
-from desorb.assessment.equipment import CURVE_YEARS, KINDS, purchase_price
 from desorb.assessment.money import currency_unit
-from desorb.assessment.prices import PRICE_YEAR, PRICES, cost_index, packing_price
 from desorb.assessment.six_tenths import SIX_TENTHS_YEAR, six_tenths, six_tenths_reference, six_tenths_warnings
 from desorb.blocks.equations import EquationBlock
 from desorb.blocks.equipped import Equipment
@@ -17,6 +15,8 @@ from desorb.core.errors import CaseError
 from desorb.core.fields import Group, Number, Settings, Text, Word
 from desorb.core.results.run import UnitKeys
 from desorb.core.trees import Tree
+from desorb.pricing.equipment import CURVE_YEARS, KINDS, purchase_price
+from desorb.pricing.prices import PRICE_YEAR, PRICES, cost_index, packing_price
 
 HOURS_A_YEAR = 8760
 SECONDS_A_YEAR = 3600 * HOURS_A_YEAR

@@ -12,7 +12,7 @@ from desorb.properties import hydraulics
 
 @dataclass(frozen=True)
 class Equipment:
-    """Something to buy: `count` items of a `kind` in `desorb.assessment.equipment`, each of this size."""
+    """Something to buy: `count` items of a `kind` in `desorb.pricing.equipment`, each of this size."""
 
     kind: str
     size: dict[str, Value]

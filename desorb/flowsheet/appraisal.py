@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from desorb.assessment.confidence import CAPITAL_RANGE
 from desorb.assessment.cost import SITE_WORK, Cost
-from desorb.assessment.equipment import SIZE_UNITS, as_machines
 from desorb.assessment.risk import CAVEAT, neighbour_risk
 from desorb.blocks.adjustable import TOLERANCE
 from desorb.blocks.off_gas import rise_at_grade
@@ -15,6 +14,7 @@ from desorb.core.fields import Settings
 from desorb.core.results.run import CostResult, EquipmentRow, RiskResult, UnitKeys
 from desorb.core.trees import Tree
 from desorb.flowsheet.plant import PlantModel
+from desorb.pricing.equipment import SIZE_UNITS, as_machines
 
 _OF_CONCERN = 1e-6  # the lifetime risk that EPA screens for; it serves where no one drinks the water
 

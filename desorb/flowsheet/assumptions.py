@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Mapping
 
 from desorb.assessment.cost import COST
-from desorb.assessment.equipment import KINDS, is_by_curve
-from desorb.assessment.prices import PRICES
 from desorb.assessment.risk import RISK
 from desorb.core.fields import Group, Settings
 from desorb.core.numerals import significant
 from desorb.core.results.run import Assumption, UnitKeys
 from desorb.flowsheet.plant import PlantModel
+from desorb.pricing.equipment import KINDS, is_by_curve
+from desorb.pricing.prices import PRICES
 
 Row = tuple[str, str, str]
 _COST_SOURCES = {

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 
 from desorb.assessment.cost import WHOLE_PLANT
-from desorb.assessment.equipment import SIZE_UNITS
 from desorb.blocks.as_built import AsBuiltSetting
 from desorb.blocks.registry import UNIT_TYPES
 from desorb.cases import paths
@@ -15,6 +14,7 @@ from desorb.core.errors import KeyPath, spelling
 from desorb.core.results.run import Designed, RunResult, UnitKeys, designed, units_by_period
 from desorb.core.trees import Tree, Written
 from desorb.optimization.canosa_marti import roles
+from desorb.pricing.equipment import SIZE_UNITS
 
 _SIZE_NAMES = {name + unit_suffix(unit): name for name, unit in SIZE_UNITS.items()}
 

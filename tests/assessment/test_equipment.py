@@ -4,7 +4,7 @@ import random
 import pytest
 
 import desorb
-from desorb.assessment import curves
+from desorb.pricing import curves
 from desorb.properties.hydraulics import fan_efficiency
 from tests.helpers import TOWER, case_file, line, refusal, tap, warned
 

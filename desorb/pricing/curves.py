@@ -7,9 +7,9 @@ Below its range a curve keeps the price of the smallest item. Above it, the pric
 import math
 from collections.abc import Callable
 
-from desorb.assessment.prices import cost_index
 from desorb.core.algebra import Value, exp, log, magnitude, polynomial, smooth_clip, smooth_max, smooth_min
 from desorb.core.dimensions import FOOT, INCH, POUND
+from desorb.pricing.prices import cost_index
 
 CFM = FOOT**3 / 60
 GPM = 3.785411784e-3 / 60

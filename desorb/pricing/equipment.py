@@ -5,10 +5,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 
-from desorb.assessment import curves
-from desorb.assessment.prices import ASSUMED, PRICE_YEAR
 from desorb.core.algebra import Value
 from desorb.core.fields import Settings
+from desorb.pricing import curves
+from desorb.pricing.prices import ASSUMED, PRICE_YEAR
 
 # Installed over purchased cost, for direct costs only (Silla 2003, Table 2.8).
 _FAN = 1.4
