@@ -1,6 +1,7 @@
 import pytest
 
-from desorb.blocks.registry import UNIT_TYPES, load_plugins
+from desorb.blocks.registry import UNIT_TYPES
+from desorb.core.plugins import load_plugins
 
 
 @pytest.fixture

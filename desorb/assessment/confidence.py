@@ -45,9 +45,15 @@ def price_warnings(items: Mapping[str, Equipment], values: Tree, settings: Setti
         held = settings.get("held_sizes", {}).get(name, {})
         if item.kind in ("pump", "column_fan", "fan", "blower"):
             yield from _overloaded(name, now, held)
-        if is_by_curve(item.kind, settings["prices"]):
+        has_curve = is_by_curve(item.kind, settings["prices"])
+        if has_curve or not KINDS[item.kind].curve:
             yield from _outside_curve(name, item, now | held)
-        elif item.kind in PRICES and PRICES[item.kind].source == ASSUMED and item.kind not in settings["own_prices"]:
+        if (
+            not has_curve
+            and item.kind in PRICES
+            and PRICES[item.kind].source == ASSUMED
+            and item.kind not in settings["own_prices"]
+        ):
             assumed[item.kind] = assumed.get(item.kind, 0.0) + prices[name]
     share = sum(assumed.values()) / sum(prices.values()) if assumed else 0
     if share > _MUCH_ASSUMED:

@@ -11,12 +11,12 @@ from desorb.blocks.equations import EquationBlock
 from desorb.blocks.equipped import Equipment
 from desorb.blocks.unit import Unit
 from desorb.core.algebra import Value, smooth_max
-from desorb.core.errors import CaseError
-from desorb.core.fields import Group, Number, Settings, Text, Word
+from desorb.core.errors import CaseError, suggest
+from desorb.core.fields import Group, Number, OpenGroup, Settings, Text, Word
 from desorb.core.results.run import UnitKeys
 from desorb.core.trees import Tree
-from desorb.pricing.equipment import CURVE_YEARS, KINDS, purchase_price
-from desorb.pricing.prices import PRICE_YEAR, PRICES, cost_index, packing_price
+from desorb.pricing.equipment import CURVE_YEARS, FACTOR_FIELDS, KINDS, purchase_price
+from desorb.pricing.prices import PRICE_FIELDS, PRICE_YEAR, PRICES, cost_index, packing_price
 
 HOURS_A_YEAR = 8760
 SECONDS_A_YEAR = 3600 * HOURS_A_YEAR
@@ -51,20 +51,8 @@ COST = Group(
         "maintenance": Number(
             doc="Yearly upkeep, as a share of capital.", least=0, most=1, default=0.02, source="assumption"
         ),
-        "prices": Group(
-            doc="Your own prices, in the case's currency and year.",
-            fields={
-                name: Number(doc=price.doc, least=None if "packing" in name else 0) for name, price in PRICES.items()
-            },
-        ),
-        "factors": Group(
-            doc="Scale a price curve, to match a quote for instance.",
-            fields={
-                kind: Number(doc=f"Multiplies the price of equipment of the kind `{kind}`.", least=0, default=1)
-                for kind in KINDS
-                if not KINDS[kind].factor
-            },
-        ),
+        "prices": OpenGroup(doc="Your own prices, in the case's currency and year.", fields=PRICE_FIELDS),
+        "factors": OpenGroup(doc="Scale a price curve, to match a quote for instance.", fields=FACTOR_FIELDS),
     },
 )
 
@@ -97,7 +85,8 @@ def resolve(settings: Settings, total_flow: float) -> Settings:
         "year": year,
         "currency": currency,
         "dollar": {then: level / index[then] for then in CURVE_YEARS},
-        "prices": {name: _price(name, given, level) for name, given in settings["prices"].items()},
+        "prices": {name: _price(name, settings["prices"].get(name), level) for name in PRICES},
+        "factors": dict.fromkeys(FACTOR_FIELDS, 1.0) | settings["factors"],
         "own_prices": tuple(name for name, given in settings["prices"].items() if given is not None),
         "yearly_share": (interest / (1 - (1 + interest) ** -years) if interest > 1e-12 else 1 / years)
         + settings["maintenance"],
@@ -109,6 +98,21 @@ def resolve(settings: Settings, total_flow: float) -> Settings:
 def _sizes(item: Equipment) -> dict[str, Value]:
     """Its numbers, without the options of a packing."""
     return {key: value for key, value in item.size.items() if key not in ("options", "choice")}
+
+
+def _check_priced(name: str, unit: Unit) -> None:
+    for supply in unit.consumption:
+        if supply not in PRICES or PRICES[supply].dollars is None:
+            problem = f"'{name}' uses up '{supply}', which has no price. {suggest(supply, PRICES)}"
+            raise CaseError(f"{problem} Its plug-in can add one with `register_consumable`.", ("units", name))
+    for item in unit.equipment.values():
+        if item.kind not in KINDS:
+            problem = f"'{name}' installs '{item.kind}', which has no price. {suggest(item.kind, KINDS)}"
+            raise CaseError(f"{problem} Its plug-in can add one with `register_equipment`.", ("units", name))
+        scaled = KINDS[item.kind].scaled
+        if scaled and not KINDS[item.kind].curve and scaled.size not in item.size:
+            problem = f"'{name}' installs '{item.kind}' without the `{scaled.size}` that it is priced by."
+            raise CaseError(f"{problem} Its plug-in must pass that to `install`.", ("units", name))
 
 
 class Cost(EquationBlock):
@@ -136,6 +140,8 @@ class Cost(EquationBlock):
             if given["model"] == "six_tenths" and not total_flow:
                 raise CaseError("six_tenths picks its reference plant by the flow. Add `total_flow` in m3/s.")
         super().__init__(given)
+        for name, unit in named.items():
+            _check_priced(name, unit)
         self.items = {
             f"{name}: {label}": item for name, unit in named.items() for label, item in unit.equipment.items()
         }

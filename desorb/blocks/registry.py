@@ -1,8 +1,6 @@
 """The unit types that case files can name."""
 
 from collections.abc import Mapping
-from functools import cache
-from importlib.metadata import entry_points
 from typing import TypeVar
 
 from desorb.blocks.declaration import Role
@@ -13,13 +11,6 @@ NOTHING = "nothing"
 CHOICE = "choice"
 UNIT_TYPES: dict[str, type[Unit]] = {}
 _Registered = TypeVar("_Registered", bound=type[Unit])
-
-
-@cache
-def load_plugins() -> None:
-    """Import the modules that installed packages list under the entry point `desorb.units`."""
-    for entry in entry_points(group="desorb.units"):
-        entry.load()
 
 
 def register(unit_type: _Registered) -> _Registered:

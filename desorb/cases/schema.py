@@ -1,7 +1,8 @@
 """The keys at the top of a case file."""
 
-from desorb.blocks.registry import CHOICE, NOTHING, UNIT_TYPES, load_plugins, type_named
+from desorb.blocks.registry import CHOICE, NOTHING, UNIT_TYPES, type_named
 from desorb.core.fields import Field, Flag, Group, Named, Number, Schema, Several, Text, Word
+from desorb.core.plugins import load_plugins
 from desorb.core.version import FORMAT
 from desorb.flowsheet.flowsheet import SHARED
 from desorb.monitoring.non_detects import NON_DETECTS

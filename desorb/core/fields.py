@@ -7,6 +7,7 @@ from typing import Any
 
 from desorb.core.dimensions import PURE, TEMPERATURE, Dimension
 from desorb.core.errors import CaseError, quoted, spelling, suggest
+from desorb.core.plugins import load_plugins
 from desorb.core.quantities import number_and_unit, read_quantity
 from desorb.core.trees import Tree
 
@@ -225,6 +226,27 @@ class Group(Field):
 
     def form(self) -> str:
         return "group"
+
+
+@dataclass(frozen=True, kw_only=True)
+class OpenGroup(Group):
+    """A group to whose `fields` a plug-in may add, even after a case was read. Read its values with `get`."""
+
+    @property
+    def _keys(self) -> dict[str, str]:
+        return {spelling(key): key for key in self.fields}
+
+    @property
+    def _left_out(self) -> Settings:
+        return {key: None if setting.required else setting.absent for key, setting in self.fields.items()}
+
+    def key(self, written: object) -> str:
+        if written not in self.fields and spelling(written) not in self._keys:
+            load_plugins()
+        return super().key(written)
+
+    def report(self, value: Settings) -> Tree:
+        return super().report(self._left_out | value)
 
 
 @dataclass(frozen=True, kw_only=True)

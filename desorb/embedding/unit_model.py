@@ -16,11 +16,12 @@ from pyomo.opt import SolverFactory, check_optimal_termination
 
 import desorb.solver.plugin  # noqa: F401  (registers the bundled solver)
 from desorb.blocks.equations import EquationBlock
-from desorb.blocks.registry import UNIT_TYPES, load_plugins
+from desorb.blocks.registry import UNIT_TYPES
 from desorb.blocks.starting import start
 from desorb.blocks.unit import Unit
 from desorb.core.algebra import Value, magnitude
 from desorb.core.errors import CaseError, quoted, suggest
+from desorb.core.plugins import load_plugins
 from desorb.core.trees import Written
 from desorb.embedding import costing, scaling
 from desorb.embedding.host_water import HostWater, conditions

@@ -48,7 +48,7 @@ def _prices(plant: PlantModel, units: Mapping[str, UnitKeys], written: Settings)
             value = f"a curve of {kind.year}, " + (f"times {factor:g} to install" if factor else "as built")
             yield f"cost: {name.replace('_', ' ')}", value, kind.source
     for name, price in PRICES.items():
-        if name in used and written["prices"][name] is None and price.dollars is not None:
+        if name in used and written["prices"].get(name) is None and price.dollars is not None:
             amount = significant(cost["prices"][name])
             yield (f"cost.prices.{name}", f"{amount} {cost['currency']}. {price.doc}", price.source)
 

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 
 import desorb.units  # noqa: F401  (registers the built-in types)
 from desorb.blocks.presence import OPTIONAL, Relaxation
-from desorb.blocks.registry import CHOICE, NOTHING, UNIT_TYPES, load_plugins, type_named
+from desorb.blocks.registry import CHOICE, NOTHING, UNIT_TYPES, type_named
 from desorb.blocks.unit import Unit
 from desorb.core.errors import CaseError, KeyPath, quoted, spelling, suggest
 from desorb.core.fields import Named, Settings, Several, Text, read_at, require_mapping
+from desorb.core.plugins import load_plugins
 from desorb.core.trees import Tree, Written
 
 _NAMES = Several(doc="", each=Text(doc=""))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from desorb.core.algebra import Value
-from desorb.core.fields import Settings
+from desorb.core.fields import Field, Number, Settings
 from desorb.pricing import curves
 from desorb.pricing.prices import ASSUMED, PRICE_YEAR
 
@@ -16,7 +16,7 @@ _PUMP = 2.8
 _ALLOY_COLUMN = 2.1
 _STEEL_VESSEL = 3.0
 _AGITATOR = 1.3
-_OTHER = 2.0
+OTHER_INSTALLATION = 2.0
 _DZOMBAK = "Dzombak et al. 1993"
 _SEIDER = "Seider et al. 2016"
 # The unit that a result gives each size in.
@@ -59,15 +59,15 @@ class Kind:
     factor: str = ""  # its key in `cost.factors`, if not its own name
 
 
-def _covers(size: str, ends: tuple[float, float]) -> Covered:
-    return Covered(size.replace("_", " "), ends, SIZE_UNITS[size], lambda sizes: sizes.get(size))
+def covered_size(size: str, ends: tuple[float, float]) -> Covered:
+    return Covered(size.replace("_", " "), ends, SIZE_UNITS.get(size, ""), lambda sizes: sizes.get(size))
 
 
-_FAN_RANGE = (_covers("air_flow", curves.FAN_FLOWS), _covers("pressure", curves.FAN_PRESSURES))
+_FAN_RANGE = (covered_size("air_flow", curves.FAN_FLOWS), covered_size("pressure", curves.FAN_PRESSURES))
 _PUMP_RANGE = Covered(
     "duty (gpm times the root of ft)", curves.PUMP_DUTIES, "", lambda sizes: curves.pump_duty(**sizes)
 )
-_SHELL_RANGE = _covers("diameter", (0.0, curves.WIDEST_SHELL))
+_SHELL_RANGE = covered_size("diameter", (0.0, curves.WIDEST_SHELL))
 _LARGEST_FAN = ("air_flow", curves.FAN_FLOWS[1])
 _FIBREGLASS = "Seider et al. 2009, for fibreglass"
 
@@ -75,7 +75,13 @@ _FIBREGLASS = "Seider et al. 2009, for fibreglass"
 def _feeder(dollars: float, power: float, per_size: float, ends: tuple[float, float]) -> Kind:
     rates = (ends[0] * per_size, ends[1] * per_size)
     curve = partial(curves.feeder, dollars=dollars / per_size**power, power=power, ends=rates)
-    return Kind(_OTHER, curve, 2007, "McGivney & Kawamura 2008, as given in WaterTAP", (_covers("mass_rate", rates),))
+    return Kind(
+        OTHER_INSTALLATION,
+        curve,
+        2007,
+        "McGivney & Kawamura 2008, as given in WaterTAP",
+        (covered_size("mass_rate", rates),),
+    )
 
 
 KINDS = {
@@ -87,30 +93,30 @@ KINDS = {
         curves.blower,
         2013,
         _SEIDER,
-        (_covers("power", curves.BLOWER_POWERS),),
+        (covered_size("power", curves.BLOWER_POWERS),),
         largest=("power", curves.BLOWER_POWERS[1]),
     ),
     "column_fan": Kind(_FAN, curves.fan, 2006, _FIBREGLASS, _FAN_RANGE, largest=_LARGEST_FAN, factor="blower"),
     "pump": Kind(_PUMP, curves.pump, 2013, f"{_SEIDER}; its motor from Ulrich & Vasudevan 2004", (_PUMP_RANGE,)),
     "ammonia_tower": Kind(None, curves.ammonia_tower, 1969, "one tower at South Tahoe (Huang & Shang)"),
-    "purchase": Kind(_OTHER, lambda dollars: dollars, source="the unit's own price"),
+    "purchase": Kind(OTHER_INSTALLATION, lambda dollars: dollars, source="the unit's own price"),
     "tank": Kind(None, curves.tank, 2002, "WaterTAP's treated-water tank", scaled=Scaled("volume", 1000, 0.7)),
     "baffle": Kind(None, scaled=Scaled("volume", 1000, 2 / 3)),
-    "diffusers": Kind(_OTHER, scaled=Scaled("air_flow", 1, 1)),
-    "drive": Kind(_OTHER, scaled=Scaled("power", 1000, 1)),
+    "diffusers": Kind(OTHER_INSTALLATION, scaled=Scaled("air_flow", 1, 1)),
+    "drive": Kind(OTHER_INSTALLATION, scaled=Scaled("power", 1000, 1)),
     "surface_aerator": Kind(
         _AGITATOR,
         curves.surface_aerator,
         2013,
         f"{_SEIDER}, for an agitator",
-        (_covers("power", curves.AGITATOR_POWERS),),
+        (covered_size("power", curves.AGITATOR_POWERS),),
         Scaled("power", 10_000, 0.7),
         ("power", curves.AGITATOR_POWERS[1]),
     ),
-    "nozzles": Kind(_OTHER, scaled=Scaled("flow", 1, 1)),
+    "nozzles": Kind(OTHER_INSTALLATION, scaled=Scaled("flow", 1, 1)),
     "fan": Kind(_FAN, curves.fan, 2006, _FIBREGLASS, _FAN_RANGE, Scaled("air_flow", 1, 0.8), _LARGEST_FAN),
-    "vapour_carbon": Kind(_OTHER, scaled=Scaled("air_flow", 1, 0.7)),
-    "oxidiser": Kind(_OTHER, scaled=Scaled("air_flow", 1, 0.6)),
+    "vapour_carbon": Kind(OTHER_INSTALLATION, scaled=Scaled("air_flow", 1, 0.7)),
+    "oxidiser": Kind(OTHER_INSTALLATION, scaled=Scaled("air_flow", 1, 0.6)),
     "contactor": Kind(
         _STEEL_VESSEL,
         curves.contactor,
@@ -119,8 +125,8 @@ KINDS = {
         scaled=Scaled("volume", 20, 0.8),
         largest=("volume", curves.LARGEST_VESSEL),
     ),
-    "tray_stripper": Kind(_OTHER, scaled=Scaled("area", 1, 0.75)),
-    "gas_feeder": Kind(_OTHER, scaled=Scaled("mass_rate", 100 / 86_400, 0.6)),
+    "tray_stripper": Kind(OTHER_INSTALLATION, scaled=Scaled("area", 1, 0.75)),
+    "gas_feeder": Kind(OTHER_INSTALLATION, scaled=Scaled("mass_rate", 100 / 86_400, 0.6)),
     **{name: _feeder(*fit) for name, fit in curves.FEEDERS.items()},
     "carbon": Kind(None, scaled=Scaled("mass", 1, 1)),
     "site": Kind(
@@ -128,11 +134,18 @@ KINDS = {
         curves.site,
         2017,
         "fitted to EPA's WBS plants; over 11,841 m3/h it is priced as several plants of that size",
-        (_covers("flow", (curves.SITE_FLOWS[0], math.inf)),),
+        (covered_size("flow", (curves.SITE_FLOWS[0], math.inf)),),
         Scaled("flow", 1, 0),
     ),
 }
 CURVE_YEARS = sorted({kind.year for kind in KINDS.values()})
+
+
+def factor_field(kind: str) -> Number:
+    return Number(doc=f"Multiplies the price of equipment of the kind `{kind}`.", least=0, default=1)
+
+
+FACTOR_FIELDS: dict[str, Field] = {kind: factor_field(kind) for kind in KINDS if not KINDS[kind].factor}
 
 
 def is_by_curve(name: str, prices: Mapping[str, Value]) -> bool:

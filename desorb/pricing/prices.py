@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from desorb.core.algebra import Value
+from desorb.core.fields import Field, Number
 from desorb.properties.data_files import table
 from desorb.properties.packings import Packing
 
@@ -54,6 +55,9 @@ PRICES = {
     "tray_stripper": Price(12_000, "One with 1 m2 of trays and sump together; others by the 0.75 power."),
     "gas_feeder": Price(60_000, "Tank, vaporiser and injector for 100 kg of CO2 a day; others by the 0.6 power."),
     "contactor": Price(None, "Vessels for 20 m3 of carbon; others by the 0.8 power."),
+}
+PRICE_FIELDS: dict[str, Field] = {
+    name: Number(doc=price.doc, least=None if "packing" in name else 0) for name, price in PRICES.items()
 }
 
 

@@ -2,8 +2,9 @@
 
 import re
 
-from desorb.blocks.registry import UNIT_TYPES, load_plugins
+from desorb.blocks.registry import UNIT_TYPES
 from desorb.cases.loading import examples
+from desorb.core.plugins import load_plugins
 from desorb.properties import compounds, packings
 from desorb.properties.data_files import table
 from desorb.properties.regulations import REGULATIONS

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 
-from desorb.blocks.registry import CHOICE, NOTHING, UNIT_TYPES, load_plugins, type_named
+from desorb.blocks.registry import CHOICE, NOTHING, UNIT_TYPES, type_named
 from desorb.blocks.unit import Unit
 from desorb.cases.written import entry, key_in
 from desorb.core.errors import CaseError, KeyPath, spelling
+from desorb.core.plugins import load_plugins
 from desorb.core.trees import Tree, Written
 from desorb.web.editing import REMOVED, Change, Renamed
 

@@ -14,9 +14,10 @@ import desorb
 import desorb.optimization
 from desorb import units
 from desorb.assessment import Cost, Risk
-from desorb.blocks.registry import UNIT_TYPES, load_plugins
+from desorb.blocks.registry import UNIT_TYPES
 from desorb.cases.schema import json_schema
 from desorb.core.design import Design
+from desorb.core.plugins import load_plugins
 from desorb.embedding import IdaesAdapter
 from desorb.flowsheet import initialize
 from tests.helpers import ROOT, TOWER, line, refusal, tap, warned

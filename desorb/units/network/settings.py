@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from desorb.blocks.formation import SPECIATION
 from desorb.blocks.presence import OPTIONAL
-from desorb.blocks.registry import UNIT_TYPES, load_plugins
+from desorb.blocks.registry import UNIT_TYPES
 from desorb.blocks.storage import FORMATION as TANK_FORMATION
 from desorb.blocks.tank import Tank
 from desorb.core import dimensions as dim
@@ -23,6 +23,7 @@ from desorb.core.fields import (
     read_at,
     require_mapping,
 )
+from desorb.core.plugins import load_plugins
 from desorb.networks.jobs import DAY
 from desorb.units.product import Product
 
