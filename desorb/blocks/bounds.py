@@ -8,7 +8,10 @@ from desorb.blocks.levels import Levels
 from desorb.core import dimensions as dim
 from desorb.core.errors import CaseError, spelling
 from desorb.core.fields import Field, Group, Number, Schema, Settings, read_at, require_mapping
+from desorb.core.plugins import load_plugins
 from desorb.core.trees import Tree
+from desorb.properties.compounds import known_name
+from desorb.properties.stream_properties import STREAM_PROPERTIES, property_named
 
 BOUND = Number(doc="", dimension=dim.LEVEL)
 
@@ -83,17 +86,29 @@ def index_name(written: object) -> str | None:
     return _INDICES.get(spelling(written))
 
 
+def bounds_on(written: object) -> tuple[str, Bounds] | None:
+    """The name and the form of a limit on anything but a solute."""
+    if name := index_name(written):
+        return name, INDEX
+    if not known_name(str(written)) and not property_named(written):
+        load_plugins()
+    if added := property_named(written):
+        return added.name, Bounds(doc="", dimension=added.dimension, required=True)
+    return None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Limits(Levels):
-    """By solute, or on an index."""
+    """By solute, or on an index or a stream property."""
 
     def read(self, raw: object, plain_is_si: bool = False) -> Settings:
         entries = require_mapping(raw, "{solute: ...}")
-        limits = super().read({key: item for key, item in entries.items() if not index_name(key)}, plain_is_si)
-        for written in filter(index_name, entries):
-            if index_name(written) in limits:
-                raise CaseError(f"{index_name(written)} is given twice. Remove one.", (written,))
-            limits[str(index_name(written))] = read_at(written, INDEX, entries[written])
+        others = {written: found for written in entries if (found := bounds_on(written))}
+        limits = super().read({key: item for key, item in entries.items() if key not in others}, plain_is_si)
+        for written, (name, form) in others.items():
+            if name in limits:
+                raise CaseError(f"{name} is given twice. Remove one.", (written,))
+            limits[name] = read_at(written, form, entries[written], plain_is_si)
         return limits
 
     def schema(self) -> Schema:
@@ -104,4 +119,5 @@ class Limits(Levels):
                 {"type": "object", "properties": {"min": plain, "max": plain}, "additionalProperties": False},
             ]
         }
-        return super().schema() | {"properties": dict.fromkeys(_INDICES.values(), index)}
+        added = {name: Bounds(doc="", dimension=each.dimension).schema() for name, each in STREAM_PROPERTIES.items()}
+        return super().schema() | {"properties": dict.fromkeys(_INDICES.values(), index) | added}

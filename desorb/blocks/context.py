@@ -32,6 +32,7 @@ class Resolved:
     settings: Settings
     with_units: bool = True  # on the variables; they cost the import of Pint
     minerals: tuple[str, ...] = ()
+    properties: tuple[str, ...] = ()
 
 
 def one_of(settings: Settings, ratio: str, amount: str) -> None:

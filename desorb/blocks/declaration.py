@@ -60,6 +60,11 @@ class Declaration:
         return {}
 
     @classmethod
+    def carries(cls, settings: Settings) -> Iterable[str]:
+        """The stream properties that it gives, reads or changes. Every port of its flowsheet then has them."""
+        return ()
+
+    @classmethod
     def needs(cls, settings: Settings) -> Iterable[tuple[str, ...]]:
         """Groups of solutes; something upstream must supply at least one of each."""
         return ()

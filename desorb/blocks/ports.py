@@ -18,6 +18,7 @@ class Ported(Adjustable):
         super().__init__(resolved.settings, resolved.with_units)
         self.solutes = resolved.solutes
         self.minerals = resolved.minerals
+        self.stream_properties = resolved.properties
         self.inlets: dict[str, StreamPort] = {}
         self.outlets: dict[str, StreamPort] = {}
         self.removed: dict[str, Value] = {}  # mg/s, by solute
@@ -33,20 +34,28 @@ class Ported(Adjustable):
     def share_built(self) -> Value:
         return self.component(PRESENCE) if self.settings.get("relaxed") else 1
 
+    def _add_port(self, name: str) -> StreamPort:
+        return add_port(self, name, self.solutes, self._with_units, self.minerals, self.stream_properties)
+
+    def _fill(self, port: StreamPort, water: StreamState) -> None:
+        for var, expression in zip(port.variables, as_carried(water), strict=True):
+            self.define(var, expression)
+
     def receive(self, name: str = "inlet") -> StreamState:
-        self.inlets[name] = add_port(self, name, self.solutes, self._with_units, self.minerals)
+        self.inlets[name] = self._add_port(name)
         return self.inlets[name].water
 
     def discharge(self, water: StreamState, name: str = "outlet") -> None:
-        port_name = name if name == "outlet" else f"outlet_{name}"
-        end = self.outlets[name] = add_port(self, port_name, self.solutes, self._with_units, self.minerals)
+        port = self.outlets[name] = self._add_port(name if name == "outlet" else f"outlet_{name}")
         water = self._as_it_leaves(water)
-        ordered = replace(water, solutes={solute: water.solutes[solute] for solute in self.solutes})
-        for var, expression in zip(end.variables, as_carried(ordered), strict=True):
-            self.define(var, expression)
+        solutes = {each: water.solutes[each] for each in self.solutes}
+        properties = {each: water.properties[each] for each in self.stream_properties}
+        self._fill(port, replace(water, solutes=solutes, properties=properties))  # in the port's order
 
     def _as_it_leaves(self, water: StreamState) -> StreamState:
         inlet = self.inlets["inlet"].water if "inlet" in self.inlets else None
+        if inlet:
+            water = replace(water, properties=inlet.properties | water.properties)
         if self.minerals and inlet:
             water = with_minerals_of(inlet, water)
         if self.settings.get("relaxed") and inlet:

@@ -35,4 +35,5 @@ def partly_treated(untouched: StreamState, treated: StreamState, presence: Value
             for name, level in treated.solutes.items()
         },
         minerals={name: blended(untouched.minerals[name], amount) for name, amount in treated.minerals.items()},
+        properties={name: blended(before, treated.properties[name]) for name, before in untouched.properties.items()},
     )

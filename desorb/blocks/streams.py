@@ -1,6 +1,6 @@
 """Water on a port."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -19,6 +19,7 @@ from desorb.core.trees import Tree
 from desorb.properties import carbonate
 from desorb.properties.compounds import AMMONIA, H2S, RADON, THMS, TTHM
 from desorb.properties.fluids import ATMOSPHERE
+from desorb.properties.stream_properties import STREAM_PROPERTIES
 
 IONISING_MASSES = {H2S: carbonate.SULFIDE, AMMONIA: carbonate.NITROGEN}
 # Each mineral's key in a result, and its factor from mmol/L. Alkalinity is as CaCO3.
@@ -41,11 +42,12 @@ class StreamState:
     ph: Value
     solutes: dict[str, Value]
     minerals: dict[str, Value] = field(default_factory=dict)
+    properties: dict[str, Value] = field(default_factory=dict)  # those of plug-ins, each in its own unit
 
     def __iter__(self) -> Iterator[Value]:
-        return iter(
-            (self.flow, self.temperature, self.pressure, self.ph, *self.solutes.values(), *self.minerals.values())
-        )
+        yield from (self.flow, self.temperature, self.pressure, self.ph)
+        for amounts in (self.solutes, self.minerals, self.properties):
+            yield from amounts.values()
 
     def with_added(self, solutes: Mapping[str, Value]) -> "StreamState":
         return replace(self, solutes=self.solutes | {name: self.solutes[name] + each for name, each in solutes.items()})
@@ -82,6 +84,8 @@ class StreamState:
         found |= {MINERAL_KEYS[name][0]: MINERAL_KEYS[name][1] * each for name, each in self.minerals.items()}
         if "calcium" in self.minerals:
             found["calcite_saturation_index"] = self.saturation_index
+        if self.properties:
+            found["properties"] = {STREAM_PROPERTIES[name].key: each for name, each in self.properties.items()}
         if RADON in self.solutes:
             activity = self.solutes[RADON] / dim.BECQUEREL
             found |= {"radon_Bq_per_L": activity, "radon_pCi_per_L": activity / dict(dim.ACTIVITIES)["pci/l"]}
@@ -100,13 +104,31 @@ def with_total(by_solute: dict[str, Value]) -> dict[str, Value]:
     return {**by_solute, TTHM: sum((by_solute[name] for name in THMS if name in by_solute), 0.0)}
 
 
+def blend(waters: Sequence[StreamState], flow: Value, mean: Callable[[Sequence[Value]], Value]) -> StreamState:
+    """`mean` gives the blend's value from that of each water."""
+    first = waters[0]
+    return StreamState(
+        flow,
+        mean([water.temperature for water in waters]),
+        mean([water.pressure for water in waters]),
+        mean([water.ph for water in waters]),
+        {name: mean([water.solutes[name] for water in waters]) for name in first.solutes},
+        {name: mean([water.minerals[name] for water in waters]) for name in first.minerals},
+        {name: mean([water.properties[name] for water in waters]) for name in first.properties},
+    )
+
+
+def _indexed(port: Port, member: str) -> dict[str, Value]:
+    return dict(port.vars[member].items()) if member in port.vars else {}
+
+
 def water_on(port: Port) -> StreamState:
     """The water on one of desorb's ports."""
     solutes = {name: plain(var) for name, var in port.conc_mass_comp.items()}
     if RADON in solutes:
         solutes[RADON] = solutes[RADON] * dim.BECQUEREL
-    minerals = dict(port.minerals.items()) if "minerals" in port.vars else {}
-    return StreamState(plain(port.flow_vol), plain(port.temperature), plain(port.pressure), port.pH, solutes, minerals)
+    conditions = (plain(port.flow_vol), plain(port.temperature), plain(port.pressure), port.pH)
+    return StreamState(*conditions, solutes, _indexed(port, "minerals"), _indexed(port, "properties"))
 
 
 def as_carried(water: StreamState) -> StreamState:
@@ -141,7 +163,12 @@ class State(IndexedBlock):
 
 
 def add_port(
-    block: BlockData, name: str, solutes: Sequence[str], with_units: bool = True, minerals: Sequence[str] = ()
+    block: BlockData,
+    name: str,
+    solutes: Sequence[str],
+    with_units: bool = True,
+    minerals: Sequence[str] = (),
+    properties: Sequence[str] = (),
 ) -> StreamPort:
     """A port whose members are named as in IDAES."""
     unit = pyomo_unit if with_units else lambda dimension: None
@@ -158,17 +185,18 @@ def add_port(
             initialize=lambda _, each: _USUAL_MINERALS[each],
             bounds=lambda _, each: (-HUGE if each == "alkalinity" else 0, HUGE),
         )
+    if properties:
+        members["properties"] = pyo.Var(list(properties), initialize=1.0, bounds=(0, HUGE))
     block.add_component(f"{name}_state", State([0]))
     state = block.component(f"{name}_state")[0]
     for member, var in members.items():
         state.add_component(member, var)
         vars(block)[f"{name}_{member}"] = var  # as IDAES also names it
     block.add_component(name, Port(initialize=members))
-    flow, temperature, pressure, ph, *amounts = members.values()
     port = block.component(name)
-    return StreamPort(
-        port, StreamState(flow, temperature, pressure, ph, *(dict(each.items()) for each in amounts)), water_on(port)
-    )
+    amounts = (_indexed(port, member) for member in ("conc_mass_comp", "minerals", "properties"))
+    variables = StreamState(port.flow_vol, port.temperature, port.pressure, port.pH, *amounts)
+    return StreamPort(port, variables, water_on(port))
 
 
 if not TYPE_CHECKING:

@@ -15,7 +15,7 @@ from desorb.core import released
 from desorb.core.algebra import Value
 from desorb.core.design import Design
 from desorb.core.errors import CaseError
-from desorb.core.fields import Group, Settings
+from desorb.core.fields import Group, OpenGroup, Settings
 from desorb.properties.species import Species
 
 
@@ -31,7 +31,8 @@ class Unit(Equipped, Declaration):
         cls.treats = cls.treats or cls.removes
         if cls.treats and "optional" not in cls.fields:
             cls.fields = {**cls.fields, "optional": OPTIONAL}
-        cls.schema = Group(doc=(cls.__doc__ or "").split("\n")[0], fields=cls.fields, reroute=cls.reroute)
+        group = OpenGroup if cls.role == "source" else Group  # a source takes the stream properties of plug-ins
+        cls.schema = group(doc=(cls.__doc__ or "").split("\n")[0], fields=cls.fields, reroute=cls.reroute)
 
     def __init__(self, species: Species | Iterable[str] | Resolved | None = None, /, **settings: object) -> None:
         if isinstance(species, Resolved):
@@ -56,8 +57,10 @@ class Unit(Equipped, Declaration):
         if cls.is_optional(settings):
             raise CaseError("only a search can leave a unit out. Remove this, or run a flowsheet.", ("optional",))
         if not isinstance(species, Species):
-            species = Species.of(cls.brings(settings) if species is None else species, **cls.known_minerals(settings))
-        return Resolved(species.names, cls.resolve(settings, Context(species)), minerals=species.minerals)
+            solutes = cls.brings(settings) if species is None else species
+            species = Species.of(solutes, **cls.known_minerals(settings), properties=cls.carries(settings))
+        checked = cls.resolve(settings, Context(species))
+        return Resolved(species.names, checked, minerals=species.minerals, properties=species.properties)
 
     # What a subclass may override.
 

@@ -31,7 +31,11 @@ def in_tanks(species: Species) -> Species:
     """The pH is not followed in a network, so its aerators see no minerals and no CO2."""
     compounds = {name: each for name, each in species.compounds.items() if name != CO2}
     return replace(
-        species, names=tuple(name for name in species.names if name != CO2), compounds=compounds, minerals=()
+        species,
+        names=tuple(name for name in species.names if name != CO2),
+        compounds=compounds,
+        minerals=(),
+        properties=(),
     )
 
 

@@ -11,7 +11,7 @@ from desorb.blocks.registry import UNIT_TYPES
 from desorb.core import trees
 from desorb.core.algebra import Value
 from desorb.core.batching import BatchValue
-from desorb.core.errors import CaseError
+from desorb.core.errors import CaseError, quoted
 from desorb.core.fields import Settings
 from desorb.flowsheet import graph, networks
 from desorb.flowsheet.nodes import Node
@@ -19,6 +19,7 @@ from desorb.properties import packings
 from desorb.properties.compounds import known_name, solute_name
 from desorb.properties.fluids import ATMOSPHERE
 from desorb.properties.species import Species, by_name, gather, minerals_for
+from desorb.properties.stream_properties import STREAM_PROPERTIES
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class FlowsheetSpec:
         kinds: tuple[object, ...] = tuple(
             (name, UNIT_TYPES.get(node.kind), node.closed, self.links[name]) for name, node in self.nodes.items()
         )
-        return kinds, self.species.names, self.species.minerals, self._apart[0]
+        return kinds, self.species.names, self.species.minerals, self.species.properties, self._apart[0]
 
     @property
     def is_batch(self) -> bool:
@@ -57,6 +58,17 @@ def _feed_conditions(nodes: Mapping[str, Node]) -> list[tuple[float, float]]:
     return [each for each in conditions if each]
 
 
+def _stream_properties(nodes: Mapping[str, Node]) -> tuple[str, ...]:
+    carried: list[str] = []
+    for node in nodes.values():
+        for name in node.unit_type.carries(node.settings):
+            if name not in STREAM_PROPERTIES:
+                problem = f"it uses the unknown stream property {quoted(name)}."
+                raise CaseError(f"{problem} Its plug-in can add that with `register_property`.", node.path)
+            carried.append(name)
+    return tuple(dict.fromkeys(carried))
+
+
 def _species(nodes: Mapping[str, Node], settings: Settings, temperatures: Mapping[str, Node]) -> Species:
     changes = by_name(settings["compounds"])
     names = []
@@ -69,7 +81,8 @@ def _species(nodes: Mapping[str, Node], settings: Settings, temperatures: Mappin
     has_alkalinity = any(each.get("alkalinity") for each in known)
     has_calcium = any(each.get("calcium") for each in known)
     feeds = _feed_conditions(temperatures) or [(293.15, ATMOSPHERE)]
-    return gather(names, changes, feeds, settings["risk"]["toxicity"], minerals_for(has_alkalinity, has_calcium))
+    species = gather(names, changes, feeds, settings["risk"]["toxicity"], minerals_for(has_alkalinity, has_calcium))
+    return replace(species, properties=_stream_properties(nodes))
 
 
 def _check_supply(name: str, nodes: Mapping[str, Node], links: graph.Links) -> None:

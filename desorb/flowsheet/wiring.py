@@ -27,7 +27,9 @@ _RESERVED = ("cost", "risk", "totals", "goal")
 
 def _add(block: BlockData, spec: FlowsheetSpec, name: str, wanted: str, changes: Settings) -> Unit:
     species = spec.species if spec.nodes[name].tank is None else networks.in_tanks(spec.species)
-    resolved = Resolved(species.names, spec.settings[name] | changes, spec.with_units, species.minerals)
+    resolved = Resolved(
+        species.names, spec.settings[name] | changes, spec.with_units, species.minerals, species.properties
+    )
     unit = UNIT_TYPES[spec.nodes[name].kind](resolved)
     while wanted in _RESERVED or wanted.startswith("arc_") or hasattr(block, wanted):
         wanted = f"unit_{wanted}"

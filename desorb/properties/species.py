@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import TypeVar
 
 from desorb.core import dimensions as dim
-from desorb.core.errors import CaseError, quoted
+from desorb.core.errors import CaseError, quoted, suggest
 from desorb.core.fields import Field, Group, Named, Number, Schema, Settings
 from desorb.core.quantities import conversion, number_and_unit
 from desorb.core.trees import Written
@@ -25,6 +25,7 @@ from desorb.properties.compounds import (
     solute_name,
 )
 from desorb.properties.fluids import ATMOSPHERE, GAS_CONSTANT, WATER_MOLAR_MASS, water_density
+from desorb.properties.stream_properties import STREAM_PROPERTIES
 
 _Entry = TypeVar("_Entry")
 _VOLATILITY = dim.Dimension("Henry constant", "Pa m3/mol", "3.67e-3 atm m3/mol")
@@ -112,6 +113,7 @@ class Species:
     compounds: dict[str, Compound]
     temperature: float = 293.15  # of the feed; pilot runs that state none are read at it
     minerals: tuple[str, ...] = ()  # what else the ports carry, if the water's alkalinity is known
+    properties: tuple[str, ...] = ()  # and the stream properties that plug-ins add
 
     @classmethod
     def of(
@@ -122,14 +124,20 @@ class Species:
         *,
         alkalinity: bool = False,
         calcium: bool = False,
+        properties: Iterable[str] = (),
     ) -> "Species":
         """Species by name, with `compounds` written as in a case file and holding at `temperature`.
 
         With `alkalinity`, the ports carry the carbonate system, and with `calcium` also what calcite needs.
+        `properties` names any stream properties of plug-ins.
         """
         changes = by_name(COMPOUNDS.read(compounds or {}, plain_is_si=True))
         names = [solute_name(name, changes) for name in solutes]
-        return gather(names, changes, [(temperature, ATMOSPHERE)], minerals=minerals_for(alkalinity, calcium))
+        carried = tuple(properties)
+        if unknown := [name for name in carried if name not in STREAM_PROPERTIES]:
+            raise CaseError(f"unknown stream property {quoted(unknown[0])}. {suggest(unknown[0], STREAM_PROPERTIES)}")
+        species = gather(names, changes, [(temperature, ATMOSPHERE)], minerals=minerals_for(alkalinity, calcium))
+        return replace(species, properties=carried)
 
     def named(self, entries: Mapping[str, _Entry], *place: str | int, total: bool = False) -> dict[str, _Entry]:
         """Entries keyed by solute, under the catalogue's names."""

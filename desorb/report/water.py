@@ -170,9 +170,10 @@ def along_the_plant(plant: Designed, display: Display) -> Iterator[Block]:
     for name, source in ((name, source) for name, unit in units.items() for source in unit["from"]):
         water = diagram.water_from(units, source)
         levels = {f"{solute}_ug_per_L": water["solutes_ug_per_L"][solute] for solute in solutes}
-        streams.append({"stream": f"{source} → {name}", **water, **levels})
+        streams.append({"stream": f"{source} → {name}", **water, **levels, **water.get("properties", {})})
     keys = {"stream": "", "flow_m3_per_s": "", "temperature_K": "", "pH": ""}
     levels_shown = {"radon_Bq_per_L" if solute == RADON else f"{solute}_ug_per_L": solute for solute in solutes}
-    table = listing("Streams", streams, keys | levels_shown, display)
+    added = dict.fromkeys(water.get("properties", ()), "")
+    table = listing("Streams", streams, keys | levels_shown | added, display)
     table.answers = ["stream", table.headers[len(keys)]]
     yield table

@@ -4,7 +4,9 @@ from desorb.blocks.aerator import Aerator
 from desorb.blocks.off_gas import OFF_GAS
 from desorb.blocks.registry import register
 from desorb.blocks.unit import Unit
+from desorb.pricing.plugins import register_consumable, register_equipment
 from desorb.properties.species import Species
+from desorb.properties.stream_properties import StreamProperty, register_property
 from desorb.units.ammonia_tower.model import AmmoniaTower
 from desorb.units.carbon_bed import CarbonBed
 from desorb.units.diffused_basin import DiffusedBasin
@@ -36,9 +38,13 @@ __all__ = [
     "Splitter",
     "SprayTank",
     "StorageTank",
+    "StreamProperty",
     "SurfaceAerator",
     "ThmReactor",
     "TrayStripper",
     "Unit",
     "register",
+    "register_consumable",
+    "register_equipment",
+    "register_property",
 ]

@@ -1,5 +1,6 @@
 """Water entering the flowsheet."""
 
+from collections import ChainMap
 from collections.abc import Iterable, Iterator
 
 from desorb.blocks.analysis import ANALYSIS, analysed, fouling, implausible
@@ -11,16 +12,63 @@ from desorb.blocks.streams import StreamState
 from desorb.blocks.unit import Unit, outside
 from desorb.core import dimensions as dim
 from desorb.core.errors import CaseError
-from desorb.core.fields import Number, Settings
+from desorb.core.fields import Field, Number, Settings
 from desorb.properties.compounds import AMMONIA, CO2, RADON, THMS, TTHM, known_name
 from desorb.properties.fluids import ATMOSPHERE, FREEZING, standard_pressure
+from desorb.properties.stream_properties import PROPERTY_FIELDS, STREAM_PROPERTIES
 
 _USUAL_PH = 7.5  # an assumption
 CONCENTRATION = Number(doc="", dimension=dim.LEVEL, least=0, most=1e8, required=True)
 
 
+_FIELDS: dict[str, Field] = {
+    "flow": Number(doc="Water flow.", dimension=dim.FLOW, least=1e-7, most=1e3, required=True),
+    "temperature": Number(
+        doc="Temperature of the water, and of the air that meets it.",
+        dimension=dim.TEMPERATURE,
+        least=FREEZING,
+        most=FREEZING + 70,
+        default="20 degC",
+        source="assumption",
+    ),
+    "pressure": Number(
+        doc="Absolute air pressure at the site. Left out: from `elevation`, or else 1 atm.",
+        dimension=dim.PRESSURE,
+        least=3e4,
+        most=3e5,
+    ),
+    "elevation": Number(
+        doc="Height of the site above sea level, which gives the air pressure.",
+        dimension=dim.LENGTH,
+        least=-500,
+        most=6000,
+    ),
+    "pH": Number(doc=f"Matters to ammonia, sulfide, scale and THM formation. Left out: {_USUAL_PH}.", most=14),
+    "solutes": Levels(
+        doc="Compounds, and `TOC`, `chlorine`, `bromide`, `HAA5`, `ammonia` (as N), "
+        "`H2S` (total sulfide), `radon` (in pCi/L or Bq/L), `CO2`, `methane`, or `TTHM` with `speciation`.",
+        each=CONCENTRATION,
+    ),
+    "speciation": SPECIATION,
+    **ANALYSIS,
+}
+
+
 def site_pressure(settings: Settings) -> float:
     return settings["pressure"] or standard_pressure(settings["elevation"] or 0.0)
+
+
+def _properties(settings: Settings, carried: Iterable[str]) -> dict[str, float]:
+    values = {}
+    for name in carried:
+        declared = STREAM_PROPERTIES[name]
+        if settings.get(name) is not None:
+            values[name] = settings[name]
+        elif declared.default is not None:
+            values[name] = declared.setting.read(declared.default)
+        else:
+            raise CaseError(f"another unit gives or uses the water's {name}, so this feed must give it. Add `{name}`.")
+    return values
 
 
 @register
@@ -32,37 +80,7 @@ class Feed(Unit):
     summary = ""
     first_asked = ("flow", "temperature", "solutes")
     has_inlet = False
-    fields = {
-        "flow": Number(doc="Water flow.", dimension=dim.FLOW, least=1e-7, most=1e3, required=True),
-        "temperature": Number(
-            doc="Temperature of the water, and of the air that meets it.",
-            dimension=dim.TEMPERATURE,
-            least=FREEZING,
-            most=FREEZING + 70,
-            default="20 degC",
-            source="assumption",
-        ),
-        "pressure": Number(
-            doc="Absolute air pressure at the site. Left out: from `elevation`, or else 1 atm.",
-            dimension=dim.PRESSURE,
-            least=3e4,
-            most=3e5,
-        ),
-        "elevation": Number(
-            doc="Height of the site above sea level, which gives the air pressure.",
-            dimension=dim.LENGTH,
-            least=-500,
-            most=6000,
-        ),
-        "pH": Number(doc=f"Matters to ammonia, sulfide, scale and THM formation. Left out: {_USUAL_PH}.", most=14),
-        "solutes": Levels(
-            doc="Compounds, and `TOC`, `chlorine`, `bromide`, `HAA5`, `ammonia` (as N), "
-            "`H2S` (total sulfide), `radon` (in pCi/L or Bq/L), `CO2`, `methane`, or `TTHM` with `speciation`.",
-            each=CONCENTRATION,
-        ),
-        "speciation": SPECIATION,
-        **ANALYSIS,
-    }
+    fields = ChainMap(PROPERTY_FIELDS, _FIELDS)
 
     @classmethod
     def brings(cls, settings: Settings) -> Iterable[str]:
@@ -79,6 +97,10 @@ class Feed(Unit):
     @classmethod
     def known_minerals(cls, settings: Settings) -> Settings:
         return {name: settings[name] is not None for name in ("alkalinity", "calcium")}
+
+    @classmethod
+    def carries(cls, settings: Settings) -> Iterable[str]:
+        return [name for name in STREAM_PROPERTIES if settings.get(name) is not None]
 
     @classmethod
     def resolve(cls, settings: Settings, context: Context) -> Settings:
@@ -102,13 +124,17 @@ class Feed(Unit):
         settings = settings | {"pH": settings["pH"] or _USUAL_PH, "is_ph_assumed": float(settings["pH"] is None)}
         water = StreamState(settings["flow"], settings["temperature"], pressure, settings["pH"], levels)
         water = analysed(settings, water, context.species.minerals)
-        return settings | {"pressure": pressure, "solutes": water.solutes, "minerals": water.minerals}
+        properties = _properties(settings, context.species.properties)
+        return settings | {
+            "pressure": pressure,
+            "solutes": water.solutes,
+            "minerals": water.minerals,
+            "properties": properties,
+        }
 
     def build(self) -> None:
-        symbols = self.symbols
-        self.discharge(
-            StreamState(*(symbols[key] for key in ("flow", "temperature", "pressure", "pH", "solutes", "minerals")))
-        )
+        members = ("flow", "temperature", "pressure", "pH", "solutes", "minerals", "properties")
+        self.discharge(StreamState(*(self.symbols[key] for key in members)))
 
     def review(self, report: Report) -> Iterator[str]:
         yield from outside("temperature", report["temperature_K"] - FREEZING, 0, 40, "degC", "the Henry constants")
@@ -132,6 +158,9 @@ class Feed(Unit):
         if self.minerals and report["tds_ug_per_L"] is None:
             strength = f"{1000 * report['outlet']['ionic_strength_mol_per_L']:.3g} mmol/L"
             yield "ionic strength", strength, "assumption: 1.5 times that of the ions given; `tds` replaces it"
+        for name in self.stream_properties:
+            if self.settings.get(name) is None:
+                yield name, str(STREAM_PROPERTIES[name].default), STREAM_PROPERTIES[name].source
         if report["elevation_m"] is not None:
             yield "pressure", f"{report['pressure_Pa'] / 1000:.4g} kPa", "U.S. Standard Atmosphere 1976"
         elif report["pressure_Pa"] == ATMOSPHERE:

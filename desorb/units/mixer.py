@@ -1,10 +1,10 @@
 """Streams joining."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from desorb.blocks.context import Context, Report
 from desorb.blocks.registry import register
-from desorb.blocks.streams import StreamState
+from desorb.blocks.streams import blend
 from desorb.blocks.unit import Unit
 from desorb.core.algebra import Value
 from desorb.core.batching import greatest
@@ -35,13 +35,10 @@ class Mixer(Unit):
         trickle = 1e-18  # m3/s in each inlet, so that a dry mixer gives the plain mean
         shares = [(water.flow + trickle) / (flow + trickle * len(inlets)) for water in inlets]
 
-        def mean(values: tuple[Value, ...]) -> Value:
+        def mean(values: Sequence[Value]) -> Value:
             return sum(share * value for share, value in zip(shares, values, strict=True))
 
-        _, temperature, pressure, ph, *amounts = map(mean, zip(*inlets, strict=True))
-        solutes = dict(zip(self.solutes, amounts, strict=False))
-        minerals = dict(zip(self.minerals, amounts[len(solutes) :], strict=True))
-        self.discharge(StreamState(flow, temperature, pressure, ph, solutes, minerals))
+        self.discharge(blend(inlets, flow, mean))
 
     def review(self, report: Report) -> Iterator[str]:
         levels = [inlet["pH"] for inlet in report["inlets"].values() if inlet["flow_m3_per_s"] > 0]

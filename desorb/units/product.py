@@ -1,6 +1,6 @@
 """Water leaving the flowsheet, and the limits it must meet."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import ClassVar
 
@@ -16,6 +16,7 @@ from desorb.core.errors import CaseError
 from desorb.core.fields import Flag, Number, Settings, Word
 from desorb.properties import regulations
 from desorb.properties.compounds import RADON
+from desorb.properties.stream_properties import STREAM_PROPERTIES
 
 _DRINKABLE = (6.5, 9.5)  # pH, from the indicator values of EU Directive 2020/2184
 
@@ -55,6 +56,10 @@ class Product(Unit):
         return ()
 
     @classmethod
+    def carries(cls, settings: Settings) -> Iterable[str]:
+        return [name for name in settings["limits"] if name in STREAM_PROPERTIES]
+
+    @classmethod
     def resolve(cls, settings: Settings, context: Context) -> Settings:
         indices = {name: ends for name, ends in settings["limits"].items() if index_name(name)}
         for name in indices:
@@ -63,7 +68,8 @@ class Product(Unit):
                 raise CaseError(
                     f"cannot be judged without the water's chemistry. Give every feed its {needed}.", ("limits", name)
                 )
-        on_solutes = {name: ends for name, ends in settings["limits"].items() if name not in indices}
+        on_properties = {name: ends for name, ends in settings["limits"].items() if name in STREAM_PROPERTIES}
+        on_solutes = {name: ends for name, ends in settings["limits"].items() if name not in indices | on_properties}
         limits = context.species.named(on_solutes, "limits", total=True)
         for end in limits.get(RADON, {}).values():
             check_radon(end, context.species.compounds, "limits")
@@ -75,6 +81,7 @@ class Product(Unit):
         return settings | {
             "limits": limits,
             "indices": indices,
+            "property_limits": on_properties,
             "law": law,
             "ceilings": tuple(ceilings),
             "floors": tuple(floors),
@@ -88,6 +95,7 @@ class Product(Unit):
                 bound = rule.bound * (1 - self.symbols["safety_margin"]) if is_max else rule.bound
                 self.require(Limit(rule.name, rule.measure(water.solutes), bound, is_max, "quality", rule.unit))
         self.require_indices(water)
+        self.require_properties(water)
         for end, bound in (self.symbols["flow"] or {}).items():
             if bound is not None:
                 self.require(Limit("flow", water.flow, bound, end == "max", "given", dim.FLOW.unit))
@@ -97,6 +105,16 @@ class Product(Unit):
             actual, label = (water.ph, name) if name == "pH" else (water.saturation_index, name.replace("_", " "))
             for end in (end for end, bound in ends.items() if bound is not None):
                 self.require(Limit(label, actual, ends[end], end == "max", "quality", is_index=True))
+
+    def require_properties(self, water: StreamState) -> None:
+        for name, ends in self.symbols["property_limits"].items():
+            actual = water.properties[name]
+            unit = STREAM_PROPERTIES[name].dimension.unit
+            if ends["max"] is not None:
+                target = ends["max"] * (1 - self.symbols["safety_margin"])
+                self.require(Limit(name, actual, target, True, "quality", unit))
+            if ends["min"] is not None:
+                self.require(Limit(name, actual, ends["min"], False, "quality", unit))
 
     def describe(self, report: Report, details: bool) -> None:
         if self.settings["indices"]:

@@ -25,6 +25,7 @@ class Stream(TypedDict):
     calcium_ug_per_L: NotRequired[float]
     calcite_saturation_index: NotRequired[float]
     calcite_precipitation_potential_ug_per_L: NotRequired[float]
+    properties: NotRequired[dict[str, float]]  # those of plug-ins, under keys that end in their unit
     radon_Bq_per_L: NotRequired[float]
     radon_pCi_per_L: NotRequired[float]
 

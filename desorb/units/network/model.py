@@ -6,7 +6,7 @@ from dataclasses import replace
 from desorb.blocks.context import Context, Report
 from desorb.blocks.equations import Limit
 from desorb.blocks.registry import register
-from desorb.blocks.streams import StreamPort, StreamState, add_port, as_carried
+from desorb.blocks.streams import StreamPort, StreamState, add_port, blend
 from desorb.blocks.unit import Unit
 from desorb.core.algebra import Value, log, smooth_max
 from desorb.core.errors import CaseError
@@ -96,24 +96,25 @@ class Network(Product):
             name: {"solutes_ug_per_L": dict(water.solutes), "potential_ug_per_L": potential}
             for name, water, potential in zip(self.settings["inlets"], self._waters, self._potentials, strict=True)
         }
-        self.outlets["outlet"] = add_port(self, "taps", self.solutes, self._with_units, self.minerals)
+        self.outlets["outlet"] = self._add_port("taps")
         self.joints: list[Value] = []  # where a large program may be cut
         self.watching: list[Limit] = []
         for water in self._waters:
             self.require_indices(water)
+            self.require_properties(water)
 
     def connect(self, aerators: Mapping[str, Sequence[Unit]]) -> dict[int, StreamPort]:
         """Write the equations, once the aerators in each tank are built. Gives the port that feeds each, by its id."""
         rates = {} if self.settings.get("unaerated") else self._rates(aerators)
         levels, falls = self._in_tanks(rates)
-        blend = self._blend()
+        entering = self._blend()
         at_taps = self.symbols["at_taps"]
         drawn = {
             name: self._level(at_taps, {name: 1}, {tank: each.get(name, 0) for tank, each in falls.items()})
             + (0 if self.settings.get("unaerated") else at_taps["corrections"][name])
             for name in self.solutes
         }
-        self._fill(self.outlets["outlet"], replace(blend, solutes=drawn))
+        self._fill(self.outlets["outlet"], replace(entering, solutes=drawn))
         self.outputs["stripping_rates_per_s"] = rates
         if not self.settings.get("unaerated"):
             self._hold_to_limits(falls)
@@ -126,24 +127,18 @@ class Network(Product):
                 for name in unit.solutes
             }
             flow = self.symbols["in_tanks"][tank]["flow"]
-            self._fill(ends[id(unit)], replace(blend, flow=flow, solutes=passing, minerals={}))
+            self._fill(ends[id(unit)], replace(entering, flow=flow, solutes=passing, minerals={}, properties={}))
         return ends
-
-    def _fill(self, end: StreamPort, water: StreamState) -> None:
-        for var, expression in zip(end.variables, as_carried(water), strict=True):
-            self.define(var, expression)
 
     def _blend(self) -> StreamState:
         flow = sum(water.flow for water in self._waters)
-        by_member = zip(*self._waters, strict=True)
-        means = [
-            sum(water.flow * each for water, each in zip(self._waters, values, strict=True)) / flow
-            for values in by_member
-        ]
-        _, temperature, pressure, ph, *amounts = means if self._waters[1:] else self._waters[0]
-        return StreamState(
-            flow, temperature, pressure, ph, {}, dict(zip(self.minerals, amounts[len(self.solutes) :], strict=True))
-        )
+        if len(self._waters) == 1:
+            return replace(self._waters[0], flow=flow)
+
+        def mean(values: Sequence[Value]) -> Value:
+            return sum(water.flow * each for water, each in zip(self._waters, values, strict=True)) / flow
+
+        return blend(self._waters, flow, mean)
 
     def _rates(self, aerators: Mapping[str, Sequence[Unit]]) -> dict[str, dict[str, Value]]:
         """1/s, by tank and solute: the flow that is stripped clean, over the volume."""
