@@ -53,10 +53,14 @@ def day_part(text: str) -> str:
 @lru_cache(maxsize=256)
 def _month(word: str) -> int | None:
     fits = {number for number, names in enumerate(_MONTH_NAMES, 1) for name in names.split() if name.startswith(word)}
-    return fits.pop() if len(fits) == 1 and len(word) >= 3 else None
+    if len(fits) == 1 and len(word) >= 3:
+        return fits.pop()
+    return None
 
 
 def named_month(text: str) -> int | None:
     """The month, if its name is the only word of the text that says anything."""
     words = [word for word in re.findall(r"[^\W\d_]+", text.lower()) if word not in _FILLERS]
-    return _month(words[0]) if len(words) == 1 else None
+    if len(words) != 1:
+        return None
+    return _month(words[0])

@@ -18,14 +18,19 @@ _MONTH_AND_YEAR = re.compile(r"[^\W\d]+\.?[-/]\d\d")  # as a spreadsheet shows a
 
 
 def _text(cell: Cell) -> str:
-    return f"{cell:.0f}" if isinstance(cell, float) and cell.is_integer() else day_part(str(cell))
+    if isinstance(cell, float) and cell.is_integer():
+        return f"{cell:.0f}"
+    return day_part(str(cell))
 
 
 def _full_year(digits: str) -> int:
     """0, which is no year, unless there are two digits or four."""
-    if len(digits) == 2:
-        return int(digits) + (2000 if int(digits) < 70 else 1900)
-    return int(digits) if len(digits) == 4 else 0
+    if len(digits) == 4:
+        return int(digits)
+    if len(digits) != 2:
+        return 0
+    century = 2000 if int(digits) < 70 else 1900
+    return century + int(digits)
 
 
 def _could_be_a_year(digits: str) -> bool:
@@ -34,8 +39,10 @@ def _could_be_a_year(digits: str) -> bool:
 
 
 def _valid(parts: Parts | None) -> date | None:
+    if not parts or not 1900 <= parts[0] <= 2200:
+        return None
     try:
-        return date(*parts) if parts and 1900 <= parts[0] <= 2200 else None
+        return date(*parts)
     except (ValueError, OverflowError):
         return None
 
@@ -55,7 +62,8 @@ def _readings(numbers: tuple[str, ...]) -> dict[str, date]:
 def _ordered_cells(cells: Iterable[Cell]) -> list[dict[str, date]]:
     """The readings of the cells that need an order. One that is no date in any order proves nothing."""
     matches = (_NUMERIC.fullmatch(day_part(cell)) for cell in set(cells) if isinstance(cell, str))
-    return [readings for numbers in {found.groups() for found in matches if found} if (readings := _readings(numbers))]
+    distinct = {found.groups() for found in matches if found}
+    return [readings for numbers in distinct if (readings := _readings(numbers))]
 
 
 def _distinct_orders(readings: list[dict[str, date]]) -> list[str]:
@@ -84,10 +92,11 @@ def _numeric_date(text: str, numbers: tuple[str, ...], order: str | None) -> dat
         return day
     if len(set(readings.values())) > 1:
         first, *others = _distinct_orders([readings])
+        leading = " or ".join(_FIRST[each] for each in (first, *others))
+        alternatives = " or ".join(f"`--dates {each}`" for each in others)
         raise CaseError(
-            f"the table does not show whether {quoted(text)} has "
-            f"{' or '.join(_FIRST[each] for each in (first, *others))} first. "
-            f"Settle it with {option('dates', first)} or {' or '.join(f'`--dates {each}`' for each in others)}."
+            f"the table does not show whether {quoted(text)} has {leading} first. "
+            f"Settle it with {option('dates', first)} or {alternatives}."
         )
     return next(iter(readings.values()), None)
 
@@ -120,13 +129,17 @@ def _with_month_name(text: str, month: int, order: str | None, year: int | None)
     numbers = re.findall(r"\d+", text)
     if len(numbers) == 2:
         year_first = len(numbers[0]) == 4 or (order == "ymd" and text[0].isdigit() and len(numbers[1]) < 4)
-        day, digits = numbers[::-1] if year_first else numbers
+        if year_first:
+            numbers.reverse()
+        day, digits = numbers
         return _full_year(digits), month, int(day)
     if len(numbers) == 1:
         return _month_and_number(text, month, numbers[0], order, year)
-    if not numbers and not year:
+    if numbers:
+        return None
+    if not year:
         raise CaseError(f"{quoted(text)} gives no full year. Name it with {option('year', 'YYYY')}.")
-    return (year, month, 1) if year and not numbers else None
+    return year, month, 1
 
 
 def _parts(text: str, order: str | None, year: int | None) -> Parts | None:
@@ -136,19 +149,24 @@ def _parts(text: str, order: str | None, year: int | None) -> Parts | None:
         return int(found[1] or found[4]), 3 * int(found[2] or found[3]) - 2, 1
     if found := re.fullmatch(r"(\d{1,2})[-/](\d{4})", text):
         return int(found[2]), int(found[1]), 1
-    month = named_month(text)
-    return _with_month_name(text, month, order, year) if month else None
+    if month := named_month(text):
+        return _with_month_name(text, month, order, year)
+    return None
 
 
 def read_date(cell: Cell, order: str | None, year: int | None) -> date:
+    if isinstance(cell, datetime):
+        return cell.date()
     if isinstance(cell, date):
-        return cell.date() if isinstance(cell, datetime) else cell
+        return cell
     text = _text(cell)
     if re.fullmatch(r"[2-6]\d{4}([.,]\d+)?", text):  # a spreadsheet's day number
         day_zero = date(1904, 1, 1) if isinstance(cell, Number1904) else date(1899, 12, 30)
         return day_zero + timedelta(days=int(text[:5]))
-    numeric = _NUMERIC.fullmatch(text)
-    day = _numeric_date(text, numeric.groups(), order) if numeric else _valid(_parts(text, order, year))
+    if numeric := _NUMERIC.fullmatch(text):
+        day = _numeric_date(text, numeric.groups(), order)
+    else:
+        day = _valid(_parts(text, order, year))
     if day is None:
         raise CaseError(f"{quoted(cell or None)} is no date. Write it like 2024-03-18.")
     return day
@@ -157,5 +175,7 @@ def read_date(cell: Cell, order: str | None, year: int | None) -> date:
 def days_that_may_be_years(cells: Iterable[Cell]) -> bool:
     """Whether every date is like `Nov 23` or `23-Nov`, with a number that a given year turns into a day."""
     texts = [_text(cell) for cell in set(cells) if cell != ""]
-    numbers = [re.findall(r"\d+", text) if named_month(text) else [] for text in texts]
-    return bool(numbers) and all(len(each) == 1 and _could_be_a_year(each[0]) for each in numbers)
+    if not texts or not all(map(named_month, texts)):
+        return False
+    numbers = [re.findall(r"\d+", text) for text in texts]
+    return all(len(each) == 1 and _could_be_a_year(each[0]) for each in numbers)
