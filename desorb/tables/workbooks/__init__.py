@@ -13,14 +13,18 @@ def _unzipped(content: bytes, wanted: str | None) -> dict[str, Grid]:
     archive = zipfile.ZipFile(io.BytesIO(content))
     if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED:
         raise CaseError(f"unpacks to over {MOST_UNPACKED // 2**20} MiB. Split it.")
-    return ods.grids(archive, wanted) if ods.CONTENT in archive.namelist() else xlsx.grids(content, archive, wanted)
+    if ods.CONTENT in archive.namelist():
+        return ods.grids(archive, wanted)
+    return xlsx.grids(content, archive, wanted)
 
 
 def grids(content: bytes, is_zip: bool, wanted: str | None) -> dict[str, Grid]:
     """The sheet that is wanted, or else every visible one."""
     try:
         with warnings.catch_warnings(action="ignore"):
-            return _unzipped(content, wanted) if is_zip else xls.grids(content, wanted)
+            if is_zip:
+                return _unzipped(content, wanted)
+            return xls.grids(content, wanted)
     except CaseError:
         raise
     except Exception as error:  # a damaged workbook fails in the zip, XML or spreadsheet layer, each in its own way

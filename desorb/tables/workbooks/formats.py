@@ -28,13 +28,20 @@ class _Section:
     scale: float
 
     def applies_to(self, value: float) -> bool:
-        return not self.condition or _TESTS[self.condition[0]](value, self.condition[1])
+        if not self.condition:
+            return True
+        comparison, threshold = self.condition
+        return _TESTS[comparison](value, threshold)
 
 
 def with_text(value: float, before: str, after: str) -> Cell:
     """A number with the text around it, if that changes its meaning. A currency or a label does not."""
-    before = before if _FLAG.search(before) else ""
-    after = after.strip("[]") if after.startswith("[") else after.strip("()") if after.startswith("(") else after
+    if not _FLAG.search(before):
+        before = ""
+    if after.startswith("["):
+        after = after.strip("[]")
+    elif after.startswith("("):
+        after = after.strip("()")
     if not (is_unit(after) or _QUALIFIER_OR_CONCENTRATION.fullmatch(after)):
         after = ""
     if not (before or after):
@@ -49,7 +56,9 @@ def with_text(value: float, before: str, after: str) -> Cell:
 
 def in_place_of(value: float, text: str) -> Cell:
     """What a cell holds when it shows only text. A dash for zero is still zero."""
-    return text if any(map(str.isalnum, text)) else value
+    if any(map(str.isalnum, text)):
+        return text
+    return value
 
 
 def as_percent(value: float) -> float:
@@ -57,21 +66,36 @@ def as_percent(value: float) -> float:
 
 
 def _literal(tokens: list[str]) -> str:
-    shown = (token for token in tokens if token[0] not in "[_*")  # colours, conditions and padding
-    return text_cell("".join(token[1:-1] if token[0] == '"' else token[-1] for token in shown))
+    shown = ""
+    for token in tokens:
+        if token[0] == '"':
+            shown += token[1:-1]
+        elif token[0] not in "[_*":  # colours, conditions and padding
+            shown += token[-1]
+    return text_cell(shown)
+
+
+def _condition(tokens: list[str]) -> tuple[str, float] | None:
+    for token in tokens:
+        if found := _CONDITION.fullmatch(token):
+            return found[1], float(found[2])
+    return None
 
 
 def _section(tokens: list[str]) -> _Section:
-    condition = next(((found[1], float(found[2])) for found in map(_CONDITION.fullmatch, tokens) if found), None)
+    condition = _condition(tokens)
     digits = [place for place, token in enumerate(tokens) if _DIGITS.fullmatch(token)]
     if not digits:
         return _Section(condition, _literal(tokens), "", False, 1.0)
     before = tokens[: digits[0]]
     after = tokens[digits[-1] + 1 :]
-    scale = 100.0 if "%" in tokens else 1.0
+    is_percent = "%" in tokens
+    scale = 100.0 if is_percent else 1.0
     while after and after[0] in ",.":
-        scale /= 1000 if after.pop(0) == "," else 1  # a trailing comma shows thousands
-    return _Section(condition, _literal(before), "%" if "%" in tokens else _literal(after), True, scale)
+        if after.pop(0) == ",":  # a trailing comma shows thousands
+            scale /= 1000
+    suffix = "%" if is_percent else _literal(after)
+    return _Section(condition, _literal(before), suffix, True, scale)
 
 
 @lru_cache(maxsize=1024)
@@ -88,9 +112,15 @@ def _sections(number_format: str) -> list[_Section]:
 def _section_for(value: float, sections: list[_Section]) -> _Section:
     """The first whose condition holds; with no conditions, they are for positive, negative and zero."""
     if any(section.condition for section in sections):
-        return next((section for section in sections if section.applies_to(value)), _Section(None, "", "", True, 1.0))
-    place = 1 if value < 0 else 2 if value == 0 else 0
-    return sections[place if place < len(sections) else 0]
+        for section in sections:
+            if section.applies_to(value):
+                return section
+        return _Section(None, "", "", True, 1.0)
+    if value < 0 and len(sections) > 1:
+        return sections[1]
+    if value == 0 and len(sections) > 2:
+        return sections[2]
+    return sections[0]
 
 
 def formatted(value: float, number_format: str) -> Cell:
@@ -104,6 +134,10 @@ def formatted(value: float, number_format: str) -> Cell:
     section = _section_for(value, _sections(number_format))
     if not section.shows_number:
         return in_place_of(value, section.before)
-    scaled = value if section.scale == 1 else float(f"{value * section.scale:.15g}")
+    scaled = value
+    if section.scale != 1:
+        scaled = float(f"{value * section.scale:.15g}")
     cell = with_text(scaled, section.before, section.after)
-    return cell if isinstance(cell, str) else value
+    if isinstance(cell, str):
+        return cell
+    return value

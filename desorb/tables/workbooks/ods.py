@@ -34,7 +34,10 @@ class _Sheet:
 
 
 def _texts(element: Element) -> Iterator[str]:
-    yield " " if element.tag in _SPACES else element.text or ""
+    if element.tag in _SPACES:
+        yield " "
+    else:
+        yield element.text or ""
     for child in element:
         yield from _texts(child)
         yield child.tail or ""
@@ -58,8 +61,9 @@ def _number(value: float, shown: str) -> Cell:
     if not found or shown.startswith("#"):
         return in_place_of(value, shown)
     cell = with_text(value, found[1].strip(), found[3].strip())
-    # A format may show a fixed "<0.5" for anything less.
-    return cell if not isinstance(cell, str) or _is_rounding_of(found[2], value) else shown
+    if isinstance(cell, str) and not _is_rounding_of(found[2], value):
+        return shown  # a format may show a fixed "<0.5" for anything less
+    return cell
 
 
 def _cell(element: Element, number: type[float]) -> Cell:
@@ -75,7 +79,9 @@ def _cell(element: Element, number: type[float]) -> Cell:
     if stored and kind in ("float", "currency"):
         return _number(number(stored), shown)
     if day := element.get(f"{_OFFICE}date-value"):
-        return datetime.fromisoformat(day[:19] if "T" in day else day[:10])
+        if "T" in day:
+            return datetime.fromisoformat(day[:19])
+        return datetime.fromisoformat(day[:10])
     return shown or text_cell(element.get(f"{_OFFICE}string-value", ""))
 
 
@@ -89,13 +95,14 @@ def _add_row(sheet: _Sheet, row: Element, number: type[float]) -> None:
         if cell != "":
             if column + repeats > limits.MOST_COLUMNS:
                 raise too_large(line)
-            cells += [""] * (column - len(cells)) + [cell] * repeats
+            cells += [""] * (column - len(cells))
+            cells += [cell] * repeats
             if (spanned := int(element.get(f"{_TABLE}number-rows-spanned", 1))) > 1:
                 sheet.merges.append(Merge(line, line + spanned - 1, column))
         column += repeats
     repeats = int(row.get(f"{_TABLE}number-rows-repeated", 1))
-    sheet.lines = sheet.lines + repeats
-    sheet.cells = sheet.cells + repeats * len(cells)
+    sheet.lines += repeats
+    sheet.cells += repeats * len(cells)
     if cells:
         if len(sheet.rows) + repeats > limits.MOST_ROWS or sheet.cells > _MOST_CELLS:
             raise too_large(line)
@@ -112,8 +119,12 @@ def grids(archive: zipfile.ZipFile, wanted: str | None) -> dict[str, Grid]:
         if event == "start":
             if element.tag == f"{_TABLE}table":
                 name = element.get(f"{_TABLE}name", "")
-                sheet = sheets[name] = _Sheet(element.get(f"{_TABLE}style-name", "") not in hidden_styles)
-                is_read = name.casefold() == wanted.casefold() if wanted else sheet.visible
+                sheet = _Sheet(visible=element.get(f"{_TABLE}style-name", "") not in hidden_styles)
+                sheets[name] = sheet
+                if wanted:
+                    is_read = name.casefold() == wanted.casefold()
+                else:
+                    is_read = sheet.visible
         elif element.tag == f"{_TABLE}table-row":
             if is_read:
                 _add_row(sheet, element, number)

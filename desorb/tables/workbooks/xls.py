@@ -23,10 +23,16 @@ def _cell(stored: Any, book: Any, by_xlwt: bool) -> Cell:
         return str(bool(value))
     if kind == xlrd.XL_CELL_DATE and 0 <= value < _LAST_DAY:
         moment = xlrd.xldate_as_datetime(value, book.datemode)
-        return moment if value >= 1 else str(moment.time())
+        if value < 1:
+            return str(moment.time())
+        return moment
     if kind in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
         style = book.format_map.get(book.xf_list[stored.xf_index].format_key)
-        return formatted(Number1904(value) if book.datemode else value, (style and style.format_str) or "General")
+        if book.datemode:
+            value = Number1904(value)
+        if style and style.format_str:
+            return formatted(value, style.format_str)
+        return value
     if kind == xlrd.XL_CELL_TEXT and not value and by_xlwt:
         return never_calculated("=formula")
     return text_cell(value)

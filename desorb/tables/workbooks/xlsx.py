@@ -33,7 +33,11 @@ def _cell(stored: Any, number: type[float]) -> Cell:
     value = stored.value
     if isinstance(value, int | float) and not isinstance(value, bool):
         return formatted(number(value), stored.number_format)
-    return "" if value is None else value if isinstance(value, date) else text_cell(str(value))
+    if value is None:
+        return ""
+    if isinstance(value, date):
+        return value
+    return text_cell(str(value))
 
 
 def _is_uncalculated(stored: Any, zeros_are_placeholders: bool) -> bool:
@@ -46,9 +50,10 @@ def _rows(values: Any, formulas: Any, number: type[float], zeros_are_placeholder
     written = formulas.iter_rows() if formulas else None
     for line, row in enumerate(values.iter_rows(), 1):
         cells = [_cell(stored, number) for stored in row]
-        for place, source in enumerate(next(written) if written else ()):
-            if source.data_type == "f" and _is_uncalculated(row[place], zeros_are_placeholders):
-                cells[place] = never_calculated(getattr(source.value, "text", source.value))
+        if written:
+            for place, source in enumerate(next(written)):
+                if source.data_type == "f" and _is_uncalculated(row[place], zeros_are_placeholders):
+                    cells[place] = never_calculated(getattr(source.value, "text", source.value))
         yield line, cells
 
 
