@@ -44,7 +44,9 @@ def text_cell(text: str) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFC", text).replace("\u200b", "")
     text = " ".join(text.split())
-    return text[2:-1] if text.startswith('="') and text.endswith('"') else text  # a spreadsheet's way to keep text
+    if text.startswith('="') and text.endswith('"'):  # a spreadsheet's way to keep text
+        return text[2:-1]
+    return text
 
 
 def never_calculated(formula: object) -> str:

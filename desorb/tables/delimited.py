@@ -20,7 +20,11 @@ class _Cleaned(dict[str, Cell]):
     """Each text is cleaned once, and all cells that repeat it share one string."""
 
     def __missing__(self, text: str) -> Cell:
-        cell = self[text] = text if text.isascii() and text.isalnum() else text_cell(text)
+        if text.isascii() and text.isalnum():
+            cell = text
+        else:
+            cell = text_cell(text)
+        self[text] = cell
         return cell
 
 
@@ -43,8 +47,12 @@ def _usual_width(lines: list[str], delimiter: str) -> int:
     on_several: Counter[int] = Counter()
     with suppress(CaseError):
         for first, last, cells in _records(lines[:_TOP], delimiter):
-            if len(cells) > 1:
-                (on_one_line if first == last else on_several)[len(cells)] += 1
+            if len(cells) <= 1:
+                continue
+            if first == last:
+                on_one_line[len(cells)] += 1
+            else:
+                on_several[len(cells)] += 1
     widths = on_one_line or on_several
     return max(widths, key=lambda width: widths[width] * width, default=1)
 

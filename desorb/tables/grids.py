@@ -30,8 +30,9 @@ def readings(path: Path, options: TableOptions) -> tuple[dict[str, Grid], str | 
         raise CaseError(problem, line=error.line) from None
     if _MARKUP.match(text):
         raise CaseError("is a web page or XML, whatever its name. Open it in a spreadsheet and save it as .xlsx.")
-    stated = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
-    text = "\n" + text[stated.end() :] if stated else text
-    return {
-        delimiter: split_text(text, delimiter, whole=False) for delimiter in (stated[1] if stated else ",;\t|")
-    }, text
+    delimiters = ",;\t|"
+    if stated := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
+        delimiters = stated[1]
+        text = "\n" + text[stated.end() :]
+    tops = {delimiter: split_text(text, delimiter, whole=False) for delimiter in delimiters}
+    return tops, text

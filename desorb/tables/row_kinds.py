@@ -10,7 +10,7 @@ from desorb.tables.cells import Cell
 
 _REMARK = re.compile(r"(?i)[*†]|#(?!N/A|VALUE|DIV|REF|NAME|NUM)|(notes?|sources?|comments?)\b")
 _TOTALS = ("total", "totals", "grandtotal", "sum")
-_STATISTICS = ("average", "mean", "median", "minimum", "maximum", "count")
+_SUMMARIES = (*_TOTALS, "average", "mean", "median", "minimum", "maximum", "count")
 
 
 def is_numeric(cell: Cell) -> bool:
@@ -27,14 +27,16 @@ def is_units(cells: list[Cell]) -> bool:
         return False
     # A lone label such as "m" or "d" in the first column does not make a row of units.
     first_counts = not cells[0] or len(texts[0]) > 2 or set(texts[1:]) == {"-"}
-    return is_labelled_units(cells) or any(map(is_unit, texts[0 if first_counts else 1 :]))
+    if not first_counts:
+        texts = texts[1:]
+    return is_labelled_units(cells) or any(map(is_unit, texts))
 
 
 @lru_cache(maxsize=65536)
 def _starts_plainly(first: Cell) -> bool:
     """Whether a row's first cell is no sign of a note or a summary, which settles nearly every row."""
     text = str(first)
-    return not (_REMARK.match(text) or " = " in text or "```" in text or spelling(text) in (*_TOTALS, *_STATISTICS))
+    return not (_REMARK.match(text) or " = " in text or "```" in text or spelling(text) in _SUMMARIES)
 
 
 def kind_of(cells: list[Cell], labelled: bool) -> str:
@@ -47,7 +49,8 @@ def kind_of(cells: list[Cell], labelled: bool) -> str:
     first, *rest = (cell for cell in cells if cell != "")
     if is_numeric(first) or not isinstance(first, str):
         return "data"
-    if spelling(first) in (_TOTALS if labelled else (*_TOTALS, *_STATISTICS)):
+    summaries = _TOTALS if labelled else _SUMMARIES
+    if spelling(first) in summaries:
         return "summary"
     if any(map(is_numeric, rest)) or (not labelled and len(rest) > 2 and not first.startswith(("*", "†", "#"))):
         return "data"

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from operator import itemgetter
 from pathlib import Path
+from typing import NamedTuple
 
 from desorb.core.errors import CaseError, quoted, spelling
 from desorb.core.numerals import NUMERAL, decimal_mark, read_numeral, tidy
@@ -63,22 +64,26 @@ class Table:
         marks = {decimal_mark(found[0]) for found in numerals if found} - {None}
         if pointed:
             marks |= {"."}
-        self._mark = marks.pop() if len(marks) == 1 else None
+        self._mark = None
+        if len(marks) == 1:
+            self._mark = marks.pop()
         self.semicolons = self.semicolons or bool(marks)
 
     def number(self, cell: Cell) -> tuple[float, str] | None:
         """A cell's number and the text after it; None if it does not start with a number."""
         if isinstance(cell, float):
             return cell, ""
-        if self._mark == "." and isinstance(cell, str) and _POINTED.fullmatch(cell):
+        if not isinstance(cell, str):
+            return None
+        if self._mark == "." and _POINTED.fullmatch(cell):
             return float(cell), ""
-        if isinstance(cell, str) and cell.endswith(NEVER_CALCULATED):
+        if cell.endswith(NEVER_CALCULATED):
             raise CaseError("holds a formula that was never calculated. Open the workbook, recalculate it and save it.")
-        found = NUMERAL.match(tidy(cell)) if isinstance(cell, str) else None
+        found = NUMERAL.match(tidy(cell))
         if not found:
             return None
         numeral = found[0]
-        proven = decimal_mark(found[0])
+        proven = decimal_mark(numeral)
         if self.options.decimal and proven not in (None, self._mark):
             raise CaseError(
                 f"{quoted(numeral)} does not have the decimal {self.options.decimal} that was named. Correct one."
@@ -105,8 +110,10 @@ class Table:
             raise self.placed(error, line, column) from None
 
     def placed(self, error: CaseError, line: int, column: Column | None) -> CaseError:
+        if error.file:
+            return error
         place = (f"column '{column.header}'",) if column else ()
-        return error if error.file else CaseError(error.problem, place, self.file, line)
+        return CaseError(error.problem, place, self.file, line)
 
 
 def name_and_unit(header: str) -> tuple[str, str]:
@@ -126,15 +133,26 @@ def renames_in(written: str | None) -> dict[str, str]:
     names = pieces[:1]
     for piece in pieces[1:-1]:
         split = re.search(";", piece) or re.search(r"(?<!\d),|,(?!\d)", piece) or re.search(",", piece)
-        names += [piece[: split.start()], piece[split.end() :]] if split else ["", ""]
-    names = [name.strip() for name in (*names, *pieces[1:][-1:])]
+        if split:
+            names += [piece[: split.start()], piece[split.end() :]]
+        else:
+            names += ["", ""]
+    if len(pieces) > 1:
+        names.append(pieces[-1])
+    names = [name.strip() for name in names]
     if written and (len(names) < 2 or not all(names)):
         raise CaseError(f"{quoted(written)} is no list of names. Write it like `1=date, 22=chloroform`.")
     return {old.casefold(): new for old, new in zip(names[::2], names[1::2], strict=False)}
 
 
-def _header(grid: Grid, score: Callable[[list[str]], int], renames: dict[str, str]) -> tuple[int, int, int]:
-    """The best row's score, its width, and minus its place."""
+class _Header(NamedTuple):
+    score: int  # 0 if no row looks like a header
+    width: int
+    place: int
+
+
+def _best_header(grid: Grid, score: Callable[[list[str]], int], renames: dict[str, str]) -> _Header:
+    """The first of the rows that score highest."""
 
     def names(cells: list[Cell]) -> list[str]:
         return [
@@ -143,9 +161,11 @@ def _header(grid: Grid, score: Callable[[list[str]], int], renames: dict[str, st
             if isinstance(cell, str) and not cell.isdigit()
         ]
 
-    top = enumerate(grid[: grids.HEADER_WITHIN])
-    best, place = max(((score(names(cells)), -place) for place, (_, cells) in top), default=(0, 0))
-    return best, max((len(cells) for _, cells in grid[-place : 3 - place]), default=0), place
+    scores = [score(names(cells)) for _, cells in grid[: grids.HEADER_WITHIN]]
+    best = max(scores)
+    place = scores.index(best)
+    width = max(len(cells) for _, cells in grid[place : place + 3])
+    return _Header(best, width, place)
 
 
 def _has_numbers(grid: Grid) -> bool:
@@ -157,33 +177,46 @@ def _choose(
 ) -> tuple[Grid, int | None, bool, list[str]]:
     """The grid, its header's place if it has one, whether semicolons part its cells, and other sheets of numbers."""
     candidates, text = grids.readings(path, options)
-    headers = {key: _header(grid, score, renames_in(options.columns)) for key, grid in candidates.items() if grid}
+    headers = {key: _best_header(grid, score, renames_in(options.columns)) for key, grid in candidates.items() if grid}
     if not headers:
         raise CaseError("is empty. Give it a header row and data.")
-    tables = [name for name, header in headers.items() if header[0]]
-    if text is None and len(tables) > 1:
+    best = max(headers, key=lambda key: (headers[key].score, headers[key].width))
+    place = headers[best].place if headers[best].score else None
+    if text is not None:
+        return grids.split_text(text, best), place, best == ";", []
+    tables = [name for name, header in headers.items() if header.score]
+    if len(tables) > 1:
         raise CaseError(
             f"has several sheets with such a table: {', '.join(tables)}. Pick one with {option('sheet', 'NAME')}."
         )
-    key = max(headers, key=lambda each: headers[each][:2])
-    grid = candidates[key] if text is None else grids.split_text(text, key)
-    others = [name for name in headers if text is None and name != key and _has_numbers(candidates[name])]
-    return grid, -headers[key][2] if headers[key][0] else None, text is not None and key == ";", others
+    others = [name for name in headers if name != best and _has_numbers(candidates[name])]
+    return candidates[best], place, False, others
+
+
+def _text_at(cells: list[Cell], index: int) -> str:
+    if index >= len(cells):
+        return ""
+    return str(cells[index])
+
+
+def _unit_in(text: str) -> str:
+    """The unit in a cell of the row of units, where the row's own label or a dash is none."""
+    if text != "%" and spelling(text) in ("", "unit", "units"):
+        return ""
+    return text.strip("[]()")
 
 
 def _columns(header: list[Cell], units: list[Cell], width: int, renames: dict[str, str]) -> list[Column]:
     columns = []
     for index in range(width):
-        written, below = (str(cells[index]) if index < len(cells) else "" for cells in (header, units))
-        given = renames.pop(str(index + 1), None) or renames.pop(written.casefold(), None)
-        name, unit = name_and_unit(given or written)
-        below = "" if spelling(below) in ("", "unit", "units") and below != "%" else below.strip("[]()")
-        columns.append(
-            Column(
-                index, written or given or str(index + 1), name, unit or name_and_unit(written)[1] or below, bool(given)
-            )
-        )
-    for missing in renames:
+        number = str(index + 1)
+        written = _text_at(header, index)
+        renamed = renames.pop(number, None) or renames.pop(written.casefold(), None)
+        name, unit = name_and_unit(renamed or written)
+        unit = unit or name_and_unit(written)[1] or _unit_in(_text_at(units, index))
+        columns.append(Column(index, written or renamed or number, name, unit, named=bool(renamed)))
+    if renames:
+        missing = next(iter(renames))
         raise CaseError(f"has no column '{missing}' to name. Check {option('columns', '...')}.")
     return columns
 
@@ -193,7 +226,10 @@ def _keep_data(table: Table, body: Grid, header: list[Cell], labelled: bool) -> 
     width = len(table.columns)
     for row in body:
         line, cells = row
-        kind = "repeated header" if cells == header else row_kinds.kind_of(cells, labelled)
+        if cells == header:
+            table.not_data["repeated header"] += 1
+            continue
+        kind = row_kinds.kind_of(cells, labelled)
         if kind == "data":
             cells += [""] * (width - len(cells))
             table.rows.append(row)
@@ -201,9 +237,10 @@ def _keep_data(table: Table, body: Grid, header: list[Cell], labelled: bool) -> 
                 table.headings[line] = heading
             continue
         first = next(cell for cell in cells if cell != "")
-        heading = str(first) if kind == "heading" else heading
+        if kind == "heading":
+            heading = str(first)
         table.not_data[kind] += 1
-        if kind != "repeated header" and table.not_data.total() <= _MOST_NOTES:
+        if table.not_data.total() <= _MOST_NOTES:
             table.notes.append(f"line {line} is read as a {kind}, not as data: {quoted(first)}")
 
 
@@ -211,7 +248,23 @@ def _body_without_header(grid: Grid) -> Grid:
     """From the row of units if there is one, else from the first row with a number."""
     places = [at for at, (_, cells) in enumerate(grid) if row_kinds.is_labelled_units(cells)]
     places += [at for at, (_, cells) in enumerate(grid) if any(map(row_kinds.is_numeric, cells[1:]))]
-    return grid[places[0] if places else 0 :]
+    if not places:
+        return list(grid)
+    return grid[places[0] :]
+
+
+def _split_rows(grid: Grid, header_place: int | None) -> tuple[list[Cell], list[Cell], Grid]:
+    """The header, the row of units and the rows below them. A table may lack either of the first two."""
+    header: list[Cell] = []
+    units: list[Cell] = []
+    if header_place is None:
+        body = _body_without_header(grid)
+    else:
+        _, header = grid[header_place]
+        body = grid[header_place + 1 :]
+    if body and row_kinds.is_units(body[0][1]):
+        _, units = body.pop(0)
+    return header, units, body
 
 
 def read_table(
@@ -227,9 +280,11 @@ def read_table(
                 f"has no header row with {wanted}. If its headers are lost or worded otherwise, "
                 f"name the columns with {option('columns', '1=NAME,2=NAME')}."
             )
-        header, body = ([], _body_without_header(grid)) if place is None else (grid[place][1], grid[place + 1 :])
-        units = body.pop(0)[1] if body and row_kinds.is_units(body[0][1]) else []
-        width = max([len(header), *numbered]) if header else max(len(cells) for _, cells in grid)
+        header, units, body = _split_rows(grid, place)
+        if header:
+            width = max([len(header), *numbered])
+        else:
+            width = max(len(cells) for _, cells in grid)
         columns = _columns(header, units, min(width, grids.MOST_COLUMNS), renames)
         table = Table(str(path), columns, [], options, grid[place or 0][0], semicolons)
         table.other_sheets = other_sheets
