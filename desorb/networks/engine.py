@@ -69,8 +69,9 @@ class Engine:
             said = self._work(task, names, sum(job.days for job in jobs))
             done = [Path(f"{name}.done") for name in names]
             answers = [pickle.loads(each.read_bytes()) for each in done if each.exists()]
-        for error in (each for each in answers if isinstance(each, EngineError)):
-            raise self.file.error_from(error.args[1], error.args[0])
+        if errors := [each for each in answers if isinstance(each, EngineError)]:
+            message, report = errors[0].args
+            raise self.file.error_from(report, message)
         if len(answers) < len(jobs):
             cause = said.splitlines()[-1] if said else "it crashed"
             problem = f"the EPANET engine stopped ({cause}). Check that EPANET runs this file, and that `owa-epanet` "

@@ -37,7 +37,9 @@ class InpFile:
     notes: tuple[str, ...]
 
     def in_own_words(self, text: str) -> str:
-        return _ALIAS.sub(lambda found: self.aliases.get(found[0], found[0]), text) if self.aliases else text
+        if not self.aliases:
+            return text
+        return _ALIAS.sub(lambda found: self.aliases.get(found[0], found[0]), text)
 
     def entries(self, section: str) -> Iterator[str]:
         return (line for line, name in zip(self.lines, self.sections, strict=True) if name == section)
@@ -45,29 +47,45 @@ class InpFile:
     def ids(self, section: str) -> list[str]:
         return [self.in_own_words(line.split()[0]) for line in self.entries(section)]
 
+    def _numbered_lines(self) -> Iterator[tuple[int, list[str], str]]:
+        """The number, the words and the section of each line that is not blank."""
+        for number, (line, section) in enumerate(zip(self.lines, self.sections, strict=True), 1):
+            if line:
+                yield number, line.split(), section
+
+    def _line_quoted(self, problem: str, quote: str) -> int | None:
+        stated = re.search(r"\[(\w+)\] section", problem)
+        numbers = [
+            number
+            for number, words, section in self._numbered_lines()
+            if words == quote.split() and (not stated or section == stated[1])
+        ]
+        if not numbers:
+            return None
+        if "uplicate" in problem:
+            return numbers[-1]
+        return numbers[0]
+
+    def _line_of_item(self, problem: str) -> int | None:
+        named = re.search(r"(?:ID:?|node|link|pump|tank|curve|pattern) +(\S+)\s*$", problem, re.IGNORECASE)
+        if not named:
+            return None
+        mentioned = [section for section in _KEPT if section[:4].lower() in problem.lower()]
+        for number, words, section in self._numbered_lines():
+            if section in (mentioned or _KEPT) and words[0] == named[1]:
+                return number
+        return None
+
     def error_from(self, report: str, fallback: str) -> CaseError:
         """The first fault in the engine's report, at the line that it quotes or at the item that it names."""
-        faults = re.findall(r"(Error (?!200)\d+:.*)\n(.*)", report + "\n")
-        problem, quote = faults[0] if faults else (fallback, "")
-        section = re.search(r"\[(\w+)\] section", problem)
-        named = re.search(r"(?:ID:?|node|link|pump|tank|curve|pattern) +(\S+)\s*$", problem, re.IGNORECASE)
-        places = list(enumerate(zip(self.lines, self.sections, strict=True), 1))
-        found = [
-            number
-            for number, (line, name) in places
-            if line and line.split() == quote.split() and (not section or name == section[1])
-        ]
-        found = found[-1:] if "uplicate" in problem else found
-        kinds = [name for name in _KEPT if name[:4].lower() in problem.lower()] or _KEPT
-        found += [
-            number
-            for number, (line, name) in places
-            if named and line and name in kinds and line.split()[0] == named[1]
-        ]
-        more = f" It found {len(faults) - 1} more." if faults[1:] else ""
+        faults = re.findall(r"(Error (?!200)\d+:.*)\n(.*)", report + "\n") or [(fallback, "")]
+        problem, quote = faults[0]
+        line = self._line_quoted(problem, quote) or self._line_of_item(problem)
         problem = " ".join(self.in_own_words(problem).split()).rstrip(":.")
-        advice = "Mend the model in EPANET, and save it again."
-        return CaseError(f"EPANET says: {problem}.{more} {advice}", file=self.name, line=next(iter(found), None))
+        message = f"EPANET says: {problem}."
+        if len(faults) > 1:
+            message += f" It found {len(faults) - 1} more."
+        return CaseError(f"{message} Mend the model in EPANET, and save it again.", file=self.name, line=line)
 
 
 def _text(content: bytes, name: str, encoding: str | None) -> tuple[str, bool]:
@@ -96,12 +114,18 @@ def _kept_lines(text: str, name: str) -> Iterator[tuple[str, str]]:
             elif section != "TITLE":
                 problem = f"EPANET has no section {quoted(line)}. {suggest(header[1], (*_KEPT, *_DROPPED))}"
                 raise CaseError(problem, file=name, line=number)
-            yield f"[{section}]" if section in _KEPT else "", ""
+            if section in _KEPT:
+                yield f"[{section}]", ""
+            else:
+                yield "", ""
+        elif line and section == "SOURCES":
+            yield "", section
         elif section not in _KEPT or not line or first.startswith(_DROPPED_KEYS.get(section, ())):
-            yield "", section if line and section == "SOURCES" else ""
-        elif "[" in first[:1] or len(line) > _LONGEST_LINE or max(map(len, line.split(" "))) > _LONGEST_WORD:
-            fault = "is no section's heading" if first.startswith("[") else "is too long for EPANET"
-            raise CaseError(f"{quoted(line)} {fault}. Mend the line.", file=name, line=number)
+            yield "", ""
+        elif first.startswith("["):
+            raise CaseError(f"{quoted(line)} is no section's heading. Mend the line.", file=name, line=number)
+        elif len(line) > _LONGEST_LINE or max(map(len, line.split(" "))) > _LONGEST_WORD:
+            raise CaseError(f"{quoted(line)} is too long for EPANET. Mend the line.", file=name, line=number)
         else:
             yield line, section
 
@@ -114,21 +138,28 @@ def _cleaned(content: bytes, name: str, encoding: str | None) -> InpFile:
     def for_the_engine(found: re.Match[str]) -> str:
         """It counts a name's length in bytes, and garbles what follows a name in quotes."""
         word = found[0] if found[1] is None else found[1]
-        return word if word and word.isascii() and " " not in word else names.setdefault(word, f"~{len(names)}~")
+        if word and word.isascii() and " " not in word:
+            return word
+        return names.setdefault(word, f"~{len(names)}~")
 
-    kept = [
-        (line if line.isascii() and '"' not in line else " ".join(map(for_the_engine, _WORD.finditer(line))), part)
-        for line, part in _kept_lines(text, name)
-    ]
+    kept = []
+    for line, section in _kept_lines(text, name):
+        if not line.isascii() or '"' in line:
+            line = " ".join(map(for_the_engine, _WORD.finditer(line)))
+        kept.append((line, section))
     lines = tuple(line for line, _ in kept)
     sections = tuple(section for _, section in kept)
     if not 0 < sections.count("JUNCTIONS") <= MOST_NODES:
         problem = f"must have 1 to {MOST_NODES:,} junctions, and has {sections.count('JUNCTIONS'):,}."
         raise CaseError(f"{problem} Name an EPANET .inp file, or skeletonise the model.", file=name)
-    doubt = "names in it are in an unknown code page, and may be misspelt here. Give its `encoding`, like cp1251."
+    notes = []
+    if names and not is_known:
+        notes.append(
+            "names in it are in an unknown code page, and may be misspelt here. Give its `encoding`, like cp1251."
+        )
     aliases = {alias: word for word, alias in names.items()}
     digest = hashlib.sha256(repr((name, lines, aliases)).encode()).hexdigest()
-    return InpFile(name, lines, sections, aliases, digest, (doubt,) if names and not is_known else ())
+    return InpFile(name, lines, sections, aliases, digest, tuple(notes))
 
 
 @lru_cache(maxsize=4)
