@@ -31,13 +31,19 @@ def _repeat_timed_controls(project: Project, duration: int) -> int:
     timed = [(link, setting, round(time)) for kind, link, setting, _, time in controls if kind == EN.EN_TIMER]
     last = max((time for _, _, time in timed), default=0)
     planned = project("gettimeparam", EN.EN_DURATION)
-    period = DAY * math.ceil(max(last, planned if planned <= WEEK else 0) / DAY)
+    covered = last
+    if planned <= WEEK:
+        covered = max(last, planned)
+    period = DAY * math.ceil(covered / DAY)
     if not last or period >= duration:
         return 0
-    others = {link for kind, link, *_ in controls if kind != EN.EN_TIMER}
-    for link in {link for link, _, _ in timed} - {link for link, _, time in timed if not time % period} - others:
+    timed_links = {link for link, _, _ in timed}
+    set_at_the_start = {link for link, _, time in timed if time % period == 0}
+    otherwise_controlled = {link for kind, link, *_ in controls if kind != EN.EN_TIMER}
+    for link in timed_links - set_at_the_start - otherwise_controlled:
         if project("getlinktype", link) <= EN.EN_PUMP:
-            timed.append((link, _OPEN if project("getlinkvalue", link, EN.EN_INITSTATUS) else _CLOSED, 0))
+            initial = _OPEN if project("getlinkvalue", link, EN.EN_INITSTATUS) else _CLOSED
+            timed.append((link, initial, 0))
     for start in range(period, duration, period):
         for link, setting, time in timed:
             project("addcontrol", EN.EN_TIMER, link, setting, 0, float(start + time))
@@ -53,10 +59,10 @@ def _last_week(project: Project, duration: int, warnings: dict[int, int]) -> Ite
         time = project("runH")
         if project.warning:
             warnings.setdefault(project.warning, time)
-        codes = _READ if time > duration - WEEK - DAY else ()
-        values = [project("getnodevalues_NPY", code) for code in codes]
-        if codes:
-            values += [project("getlinkvalues_NPY", EN.EN_FLOW)]
+        values = []
+        if time > duration - WEEK - DAY:
+            values = [project("getnodevalues_NPY", code) for code in _READ]
+            values.append(project("getlinkvalues_NPY", EN.EN_FLOW))
         step = project("nextH")
         project.tick(time)
         if values and (within := min(time + step, duration) - max(time, duration - WEEK)) > 0:
@@ -71,8 +77,13 @@ def _last_week(project: Project, duration: int, warnings: dict[int, int]) -> Ite
 
 
 def _places(project: Project, count: int) -> np.ndarray:
-    answers = (epanet.EN_getcoord(project.handle, node + 1) for node in range(count))
-    return np.array([(math.nan, math.nan) if code else place for code, *place in answers])
+    places = []
+    for node in range(count):
+        error, *place = epanet.EN_getcoord(project.handle, node + 1)
+        if error:
+            place = [math.nan, math.nan]
+        places.append(place)
+    return np.array(places)
 
 
 def solve_flows(job: SolveFlows) -> Flows:
@@ -85,11 +96,10 @@ def solve_flows(job: SolveFlows) -> Flows:
         count = project("getcount", EN.EN_NODECOUNT)
         flow = _FLOW_UNITS[units]
         length = _FOOT if units <= EN.EN_AFD else 1.0
-        links = (
-            np.array([project("getlinknodes", link + 1) for link in range(project("getcount", EN.EN_LINKCOUNT))]) - 1
-        )
+        link_count = project("getcount", EN.EN_LINKCOUNT)
+        links = np.array([project("getlinknodes", link + 1) for link in range(link_count)]) - 1
         forward, back = np.zeros((2, len(links)))
-        drawn, unserved, given, peak, head, volume = np.zeros((6, count))
+        drawn, unserved, supplied, peak, head, volume = np.zeros((6, count))
         pressure = np.full(count, np.inf)
         lowest = np.full(count, np.inf)
         highest = np.full(count, -np.inf)
@@ -98,19 +108,21 @@ def solve_flows(job: SolveFlows) -> Flows:
             forward = forward + share * np.maximum(flows, 0)
             back = back + share * np.maximum(-flows, 0)
             drawn = drawn + share * np.maximum(demands, 0)
-            given = given + share * np.maximum(-demands, 0)
+            supplied = supplied + share * np.maximum(-demands, 0)
             head = head + share * heads
             volume = volume + share * volumes
             unserved = unserved + share * deficits
-            first = volumes if first is None else first
+            if first is None:
+                first = volumes
             last = volumes
             peak = np.maximum(peak, -demands)
             pressure = np.minimum(pressure, pressures)
             lowest = np.minimum(lowest, heads)
             highest = np.maximum(highest, heads)
-        entering, leaving = (
-            np.bincount(ends.ravel(), np.append(forward, back), count) for ends in (links.T[::-1], links.T)
-        )
+        both_ways = np.append(forward, back)
+        starts, ends = links.T
+        entering = np.bincount(np.append(ends, starts), both_ways, count)
+        leaving = np.bincount(np.append(starts, ends), both_ways, count)
         assert first is not None and last is not None
         lost = flow * (entering - leaving) - length**3 * (last - first) / WEEK
         floor = project("getnodevalues_NPY", EN.EN_ELEVATION)
@@ -121,9 +133,9 @@ def solve_flows(job: SolveFlows) -> Flows:
             held = float(length**3 * volume[node])
             turned = float(flow * min(entering[node], leaving[node]))
             tanks.append(TankUse(node, held, turned, low, mean, high, mixing, float(lost[node])))
-            given[node] = 0
+            supplied[node] = 0
         junctions = count - project("getcount", EN.EN_TANKCOUNT)
-        returned = np.where(given > 0, drawn, 0)
+        returned = np.where(supplied > 0, drawn, 0)
         drawn[junctions:] = 0
         return Flows(
             ids=[project("getnodeid", node + 1) for node in range(count)],
@@ -132,7 +144,7 @@ def solve_flows(job: SolveFlows) -> Flows:
             links=links,
             demand=flow * drawn,
             unserved=flow * unserved,
-            supply=flow * given,
+            supply=flow * supplied,
             returned=flow * returned,
             peak_supply=flow * peak,
             least_pressure=pressure,

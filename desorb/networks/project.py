@@ -28,7 +28,9 @@ class Project:
         self.warning, *values = getattr(epanet, f"EN_{function}")(self.handle, *arguments)
         if self.warning >= _FIRST_ERROR:
             raise EngineError(epanet.EN_geterror(self.warning)[1])
-        return values[0] if len(values) == 1 else values
+        if len(values) == 1:
+            return values[0]
+        return values
 
     def nodes_of_type(self, kind: int) -> list[int]:
         return [node for node in range(self("getcount", EN.EN_NODECOUNT)) if self("getnodetype", node + 1) == kind]
@@ -54,4 +56,7 @@ def opened() -> Iterator[Project]:
         finally:
             epanet.EN_close(project.handle)
     except EngineError as error:
-        raise EngineError(error.args[0], report.read_text("ascii", "replace") if report.exists() else "") from None
+        reported = ""
+        if report.exists():
+            reported = report.read_text("ascii", "replace")
+        raise EngineError(error.args[0], reported) from None

@@ -17,7 +17,9 @@ _local = threading.local()  # an engine has one working folder, so threads canno
 
 
 def _key(job: Transport) -> Hashable:
-    spared = job.spared is not None and hashlib.sha256(job.spared.tobytes()).digest()
+    spared = None
+    if job.spared is not None:
+        spared = hashlib.sha256(job.spared.tobytes()).digest()
     return repr(replace(job, spared=None)), spared
 
 
@@ -38,7 +40,9 @@ class Simulation:
         keys = list(map(_key, jobs))
         new = {key: job for key, job in zip(keys, jobs, strict=True) if key not in self._runs}
         self._runs |= zip(new, self.engine.run(task, list(new.values())), strict=True)
-        found = [self._runs.setdefault(key, self._runs.pop(key)) for key in keys]  # now the latest used
+        for key in keys:
+            self._runs[key] = self._runs.pop(key)  # now the latest used
+        found = [self._runs[key] for key in keys]
         for key in list(self._runs)[:-_KEPT_RUNS]:
             del self._runs[key]
         return found
@@ -47,7 +51,10 @@ class Simulation:
 def simulation(file: InpFile, days: int) -> Simulation:
     kept: dict[Hashable, Simulation] = _local.__dict__.setdefault("kept", {})
     key = file.digest, days
-    kept[key] = kept.pop(key) if key in kept else Simulation(file, days)
+    if key in kept:
+        kept[key] = kept.pop(key)  # now the latest used
+    else:
+        kept[key] = Simulation(file, days)
     if len(kept) > _KEPT_NETWORKS:
         del kept[next(iter(kept))]
     return kept[key]

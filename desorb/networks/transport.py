@@ -15,15 +15,21 @@ _AGE_TOLERANCE = 0.1  # hours
 def _set_up(project: Project, job: Transport, tanks: list[int], scale: float) -> None:
     project("settimeparam", EN.EN_DURATION, job.days * DAY)
     project("settimeparam", EN.EN_QUALSTEP, job.step)
-    project("setqualtype", EN.EN_AGE if job.sources is None else EN.EN_CHEM, "substance", "mg/L", "")
-    project("setoption", EN.EN_TOLERANCE, _AGE_TOLERANCE if job.sources is None else job.tolerance)
+    if job.sources is None:
+        project("setqualtype", EN.EN_AGE, "substance", "mg/L", "")
+        project("setoption", EN.EN_TOLERANCE, _AGE_TOLERANCE)
+    else:
+        project("setqualtype", EN.EN_CHEM, "substance", "mg/L", "")
+        project("setoption", EN.EN_TOLERANCE, job.tolerance)
     for tank in job.mixed:
         project("setnodevalue", tank + 1, EN.EN_MIXMODEL, float(EN.EN_MIX1))
     for node in range(project("getcount", EN.EN_NODECOUNT)):
         project("setnodevalue", node + 1, EN.EN_INITQUAL, job.initial / scale)
     for node, level in (job.sources or {}).items():
-        is_inflow = project("getnodetype", node + 1) == EN.EN_JUNCTION
-        project("setnodevalue", node + 1, EN.EN_SOURCEQUAL if is_inflow else EN.EN_INITQUAL, level / scale)
+        if project("getnodetype", node + 1) == EN.EN_JUNCTION:
+            project("setnodevalue", node + 1, EN.EN_SOURCEQUAL, level / scale)
+        else:
+            project("setnodevalue", node + 1, EN.EN_INITQUAL, level / scale)
     if job.decay:
         # The engine takes Euler's steps. At this rate they give the exponential exactly.
         rate = math.expm1(-job.decay * job.step) / job.step * DAY
@@ -44,7 +50,9 @@ def _strip(project: Project, job: Transport, tanks: list[int], held: list[float]
 
 
 def carry(job: Transport) -> Levels:
-    scale = 1.0 if job.sources is None else max(job.initial, *job.sources.values()) or 1.0
+    scale = 1.0
+    if job.sources is not None:
+        scale = max(job.initial, *job.sources.values()) or 1.0
     duration = job.days * DAY
     time = 0
     in_tanks = list[list[float]]()
@@ -72,6 +80,9 @@ def carry(job: Transport) -> Levels:
                 earlier = earlier + HOUR * readings * project("getnodevalues_NPY", EN.EN_QUALITY)
             project.tick(time)
         project("closeQ")
-    factor = (HOUR if job.sources is None else scale) / WEEK
-    held = np.array(in_tanks if job.decay else [])
+    to_si = HOUR if job.sources is None else scale
+    factor = to_si / WEEK
+    if not job.decay:
+        in_tanks.clear()
+    held = np.array(in_tanks)
     return Levels(factor * mean, factor * earlier, factor * continuous, held, np.array(hourly))

@@ -20,7 +20,10 @@ def work(names: list[str]) -> None:
             continue
         job = pickle.loads(Path(name).read_bytes())
         try:
-            answer: object = solve_flows(job) if isinstance(job, SolveFlows) else carry(job)
+            if isinstance(job, SolveFlows):
+                answer: object = solve_flows(job)
+            else:
+                answer = carry(job)
         except EngineError as error:
             answer = error
         Path(f"{name}.done").write_bytes(pickle.dumps(answer))
