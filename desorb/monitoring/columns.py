@@ -31,7 +31,7 @@ _BESIDE = re.compile(r"(?i)(.*?)[ _]?(qualifier|qual|flag|sign|units?)")
 
 
 @dataclass
-class FlowsheetSpec:
+class TableLayout:
     roles: dict[str, list[Column]] = field(default_factory=lambda: defaultdict(list))  # best first
     wide: dict[Column, str] = field(default_factory=dict)  # in a wide table, each analyte's column
     beside: dict[tuple[Column, str], Column] = field(default_factory=dict)  # its own `qualifier` or `unit`
@@ -54,11 +54,16 @@ def header_score(names: list[str]) -> int:
     holds_data = any(_DATE_LIKE.match(name) or _NUMBER_LIKE.match(name) for name in names)
     is_sure = {"analyte", "result"} <= roles or (analytes and "date" in roles)
     is_filled = sum(bool(name) and not is_unit(name) for name in names) > max(len(names) / 2, 1)  # not titles or units
-    return 100 * bool(is_sure) + len(roles) + analytes if is_sure or (is_filled and not holds_data) else 0
+    score = len(roles) + analytes
+    if is_sure:
+        return 100 + score
+    if is_filled and not holds_data:
+        return score
+    return 0
 
 
-def _by_header(table: Table) -> FlowsheetSpec:
-    layout = FlowsheetSpec()
+def _by_header(table: Table) -> TableLayout:
+    layout = TableLayout()
     ranked = [
         (not column.named, found[1], found[0], column) for column in table.columns if (found := role_of(column.name))
     ]
@@ -76,10 +81,9 @@ def _by_header(table: Table) -> FlowsheetSpec:
 def _texts(table: Table, column: Column) -> list[str]:
     """Some of a column's different cells: enough to tell what it holds."""
     cells = table.distinct(column)
-    return [
-        str(cell)
-        for cell in (cells if len(cells) <= 2000 else {row[column.index] for _, row in table.rows[:2000]} - {""})
-    ]
+    if len(cells) > 2000:
+        cells = {row[column.index] for _, row in table.rows[:2000]} - {""}
+    return [str(cell) for cell in cells]
 
 
 def _holds_dates(table: Table, column: Column) -> bool:
@@ -114,24 +118,26 @@ def _holds_results(table: Table, column: Column) -> bool:
     )
 
 
-def _claim(table: Table, layout: FlowsheetSpec, role: str, candidates: list[Column]) -> None:
+def _claim(table: Table, layout: TableLayout, role: str, candidates: list[Column]) -> None:
     """Give a part to the one column that could play it. Of several, the user must choose."""
     if len(candidates) > 1:
         headers = " or ".join(f"'{column.header}'" for column in candidates[:6])
         raise CaseError(f"the {role} may be in {headers}. Name its column with {option('columns', f'HEADER={role}')}.")
-    for column in candidates:
+    if candidates:
+        (column,) = candidates
         layout.roles[role].append(column)
         layout.ignored.remove(column)
         table.notes.append(f"The column '{column.header}' is read as the {role}.")
 
 
-def _find_analytes(table: Table, layout: FlowsheetSpec) -> None:
+def _find_analytes(table: Table, layout: TableLayout) -> None:
     """A long table names its analytes in one column, and a wide one in its headers."""
     headed = {column: name for column in layout.ignored if (name := analyte(column.name)[0])}
     if not layout.roles["analyte"] and (layout.roles["result"] or not headed):
         known = {column: sum(bool(analyte(text)[0]) for text in _texts(table, column)) for column in layout.ignored}
         best = max(known, key=known.__getitem__, default=None)
-        _claim(table, layout, "analyte", [best] if best and known[best] else [])
+        if best and known[best]:
+            _claim(table, layout, "analyte", [best])
     if layout.roles["analyte"] and not layout.roles["result"] and not headed:
         _claim(table, layout, "result", [column for column in layout.ignored if _holds_results(table, column)])
     if layout.roles["analyte"] and layout.roles["result"]:
@@ -149,25 +155,42 @@ def _find_analytes(table: Table, layout: FlowsheetSpec) -> None:
     _find_companions(table, layout)
 
 
-def _find_companions(table: Table, layout: FlowsheetSpec) -> None:
+def _signed_by(layout: TableLayout, column: Column, role: str) -> Column | None:
+    """The analyte that a column of signs touches: the one before it, unless that has its own, or else the next."""
+    for owner in layout.wide:
+        if owner.index == column.index - 1 and (owner, role) not in layout.beside:
+            return owner
+    return next((owner for owner in layout.wide if owner.index == column.index + 1), None)
+
+
+def _named_by(layout: TableLayout, prefix: str) -> Column | None:
+    """The analyte that a header such as `TTHM flag` starts with."""
+    if not prefix:
+        return None
+    solute, _ = analyte(prefix)
+    return next((owner for owner, name in layout.wide.items() if name == solute), None)
+
+
+def _find_companions(table: Table, layout: TableLayout) -> None:
     """In a wide table, a qualifier or unit belongs to the analyte that it names, or else to the one on its left."""
-    owner = None
+    on_the_left = None
     for column in table.columns:
         if column in layout.wide:
-            owner = column
+            on_the_left = column
             continue
-        found = _BESIDE.fullmatch(column.name)
-        is_unit_column = bool(found and found[2].lower().startswith("unit"))
-        role = "unit" if is_unit_column else "qualifier"
-        named = [each for each, name in layout.wide.items() if found and found[1] and analyte(found[1])[0] == name]
-        is_alone = layout.roles[role] == [column] and (role == "unit" or len(layout.wide) == 1)
-        if not named and column in layout.ignored and _holds_signs(table, column):
-            after = table.columns[column.index + 1 : column.index + 2]
-            follows = owner and owner.index == column.index - 1 and (owner, role) not in layout.beside
-            named = [owner] if owner and follows else [each for each in after if each in layout.wide]
-        its = named[0] if named else owner if found and not found[1] and not is_alone else None
-        if its and column not in layout.roles["ignore"]:
-            layout.beside[its, role] = column
+        role = "qualifier"
+        owner = None
+        if found := _BESIDE.fullmatch(column.name):
+            if found[2].lower().startswith("unit"):
+                role = "unit"
+            owner = _named_by(layout, found[1])
+        if not owner and column in layout.ignored and _holds_signs(table, column):
+            owner = _signed_by(layout, column, role)
+        serves_all = layout.roles[role] == [column] and (role == "unit" or len(layout.wide) == 1)
+        if not owner and found and not found[1] and not serves_all:
+            owner = on_the_left
+        if owner and column not in layout.roles["ignore"]:
+            layout.beside[owner, role] = column
             for columns in (layout.ignored, layout.roles[role]):
                 columns[:] = [each for each in columns if each != column]
 
@@ -177,7 +200,7 @@ def _names_a_site(column: Column) -> bool:
     return bool(parts & _SITE_WORDS or plain(column.name).endswith("stelle")) and not parts & _NOT_A_NAME
 
 
-def layout_of(table: Table) -> FlowsheetSpec:
+def layout_of(table: Table) -> TableLayout:
     with table.at(table.header_line):
         layout = _by_header(table)
         if not layout.roles["date"]:
@@ -189,8 +212,11 @@ def layout_of(table: Table) -> FlowsheetSpec:
         if not layout.roles["unit"]:
             units = [column for column in layout.ignored if _holds_units(table, column)]
             _claim(table, layout, "unit", [column for column in units if not is_aside(column.name)] or units[:1])
-        for column in [column for column in layout.ignored if not layout.wide and _holds_flags(table, column)]:
-            _claim(table, layout, "qualifier", [column])
+        if not layout.wide:
+            flags = [column for column in layout.ignored if _holds_flags(table, column)]
+            for column in flags:
+                _claim(table, layout, "qualifier", [column])
         loose = [column for column in layout.ignored if _names_a_site(column) and table.distinct(column)]
-        _claim(table, layout, "site", loose if len(loose) == 1 and not layout.of("site", "site code") else [])
+        if len(loose) == 1 and not layout.of("site", "site code"):
+            _claim(table, layout, "site", loose)
     return layout

@@ -6,7 +6,7 @@ from contextlib import suppress
 from datetime import date
 
 from desorb.core.errors import CaseError
-from desorb.monitoring.columns import FlowsheetSpec
+from desorb.monitoring.columns import TableLayout
 from desorb.monitoring.vocabulary import plain
 from desorb.tables import dates
 from desorb.tables.cells import Cell
@@ -22,10 +22,12 @@ def quarter_name(quarter: int) -> str:
 
 
 def _whole(cell: Cell) -> str:
-    return f"{cell:.0f}" if isinstance(cell, float) else str(cell)
+    if isinstance(cell, float):
+        return f"{cell:.0f}"
+    return str(cell)
 
 
-def join_year(table: Table, layout: FlowsheetSpec) -> None:
+def join_year(table: Table, layout: TableLayout) -> None:
     """Write the year of its own column into each cell that gives only a month or a quarter."""
     (column,) = layout.roles["date"]
     is_quarter = plain(column.name) in ("quarter", "trimestre", "quartal")
@@ -34,7 +36,9 @@ def join_year(table: Table, layout: FlowsheetSpec) -> None:
             period = _whole(cells[column.index])
             year = _whole(cells[year_column.index])
             if re.fullmatch(r"(?i)q?\d\d?", period) and plain(column.name) != "day":
-                cells[column.index] = f"{year}-{'Q' if is_quarter and period.isdigit() else ''}{period}"
+                if is_quarter and period.isdigit():
+                    period = f"Q{period}"
+                cells[column.index] = f"{year}-{period}"
             elif period.rstrip(".").isalpha():
                 cells[column.index] = f"{period} {year}"
 
@@ -47,12 +51,14 @@ def _read_all(cells: Iterable[Cell], order: str | None, year: int | None) -> dic
     return days
 
 
-def readings(table: Table, layout: FlowsheetSpec) -> dict[str | None, dict[object, date]]:
+def readings(table: Table, layout: TableLayout) -> dict[str | None, dict[object, date]]:
     """Each cell's day under every order that is plausible, the likeliest first."""
     cells = {row[layout.roles["date"][0].index] for _, row in table.rows} - {""}
     year = round(table.options.year) if table.options.year else None
-    orders: Sequence[str | None]
-    orders = [table.options.dates] if table.options.dates else dates.possible_orders(cells) or [None]
+    if table.options.dates:
+        orders: Sequence[str | None] = [table.options.dates]
+    else:
+        orders = dates.possible_orders(cells) or [None]
     found = {order: _read_all(cells, order, year) for order in orders}
     # Days taken for two-digit years scatter a record over decades.
     years = {order: len({day.year for day in days.values()}) for order, days in found.items()}

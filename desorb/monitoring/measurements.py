@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
-from desorb.monitoring.columns import FlowsheetSpec
+from desorb.monitoring.cells import BELOW
+from desorb.monitoring.columns import TableLayout
 from desorb.tables.table import Column, Table
 
 
@@ -16,6 +17,11 @@ class Observation(NamedTuple):
     sense: str
     row: int  # its place among the table's rows
     column: int
+
+    def detected_level(self) -> float:
+        if self.sense == BELOW:
+            return 0.0
+        return self.level
 
 
 @dataclass
@@ -31,7 +37,7 @@ class Site:
 @dataclass
 class Measurements:
     table: Table
-    layout: FlowsheetSpec
+    layout: TableLayout
     sites: dict[str, Site] = field(default_factory=dict)
     rows_used: int = 0
     set_aside: Counter[str] = field(default_factory=Counter)  # rows, by reason

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from desorb.monitoring.cells import ABOVE, BELOW
-from desorb.monitoring.columns import KIND_ROLES, SITE_ROLES, FlowsheetSpec
+from desorb.monitoring.columns import KIND_ROLES, SITE_ROLES, TableLayout
 from desorb.monitoring.site_names import text_of
 from desorb.monitoring.vocabulary import RAW, SET_ASIDE, meaning, words
 from desorb.tables.cells import Cell
@@ -17,7 +17,7 @@ def _may_set_aside(table: Table, column: Column) -> bool:
     return any(meaning(text) in SET_ASIDE for text in texts if len(text) < 60)
 
 
-def telling_columns(table: Table, layout: FlowsheetSpec) -> list[tuple[Column, str]]:
+def telling_columns(table: Table, layout: TableLayout) -> list[tuple[Column, str]]:
     """The columns that can say such a thing, each with its role."""
     known = [(column, role) for role in (*KIND_ROLES, "less-than flag", "detect flag") for column in layout.roles[role]]
     # A column such as "Source type" says where a system draws its water, not where the sample was taken.
@@ -31,19 +31,24 @@ def telling_columns(table: Table, layout: FlowsheetSpec) -> list[tuple[Column, s
 
 def said_by(cells: Sequence[Cell], roles: Sequence[str]) -> tuple[str | None, str | None]:
     """Why a row is set aside, if it is, and whether its result is `below` or `above` its number."""
-    said = set()
+    said: set[str | None] = set()
     for cell, role in zip(cells, roles, strict=True):
         text = text_of(cell)
         if role == "less-than flag":
-            said.add(BELOW if meaning(text) == "yes" or meaning(text, "qualifier") == BELOW else None)
+            if meaning(text) == "yes" or meaning(text, "qualifier") == BELOW:
+                said.add(BELOW)
         elif role == "detect flag":
-            said.add(BELOW if meaning(text) == "no" or meaning(text, "qualifier") == BELOW else None)
+            if meaning(text) == "no" or meaning(text, "qualifier") == BELOW:
+                said.add(BELOW)
         elif role == "qualifier" and meaning(text, role) is None:
             said.update(meaning(code, role) for code in re.split(r"[;,/ ]+", text) if len(code) <= 2)  # as in "J, U"
         else:
             said.add(meaning(text, role))
     if "finished" in said:
         said.discard(RAW)
-    return next(
-        (why for why in SET_ASIDE if why in said), None
-    ), ABOVE if ABOVE in said else BELOW if BELOW in said else None
+    aside = next((why for why in SET_ASIDE if why in said), None)
+    if ABOVE in said:
+        return aside, ABOVE
+    if BELOW in said:
+        return aside, BELOW
+    return aside, None
