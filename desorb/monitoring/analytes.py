@@ -56,7 +56,9 @@ def _names() -> dict[tuple[str, str, str], str]:
 def _known(name: str) -> str | None:
     # The key drops letters outside the Latin alphabet, such as the Greek of an isomer.
     is_latin = len(plain(name)) >= sum(map(str.isalnum, name))
-    return _names().get(_key(name)) if is_latin else None
+    if not is_latin:
+        return None
+    return _names().get(_key(name))
 
 
 def _with_brackets(name: str) -> str | None:
@@ -65,8 +67,9 @@ def _with_brackets(name: str) -> str | None:
         return found
     outer = _known(_BRACKETS.sub("", name))
     inner = _BRACKETS.findall(name)
-    agrees = (_known(each) == outer or _says_nothing(each) for each in inner)
-    return outer if all(agrees) else None
+    if all(_known(each) == outer or _says_nothing(each) for each in inner):
+        return outer
+    return None
 
 
 def _says_nothing(text: str) -> bool:
@@ -76,9 +79,13 @@ def _says_nothing(text: str) -> bool:
 def _as_a_sum(name: str) -> str | None:
     """`Suma 4 Trihalometanos`, if it counts as many parts as the total has."""
     found = _SUM_OF.fullmatch(name)
-    total = _with_brackets(found[2]) if found else None
-    is_total = found and total in TOTALS and (not found[1] or int(found[1]) == len(TOTALS[total]))
-    return total if is_total else None
+    if not found:
+        return None
+    count, summed = found.groups()
+    total = _with_brackets(summed)
+    if total in TOTALS and (not count or int(count) == len(TOTALS[total])):
+        return total
+    return None
 
 
 @lru_cache(maxsize=8192)
@@ -114,13 +121,15 @@ def resembled(written: str) -> str | None:
     spaced = " ".join(words(name))
     if _ANOTHER_THING.search(spaced):
         return None
-    for end in (found.start() for found in reversed(list(re.finditer(r"[ _(\[/:;]", name)))):
+    ends = [separator.start() for separator in re.finditer(r"[ _(\[/:;]", name)]
+    for end in reversed(ends):
         is_derivative = re.search(r"\d[,-]|yl\b|o-?$", name[end:].lower())  # as in "Benzene, 1,2,4-trimethyl-"
         if not is_derivative and (found := _known(name[:end])):
             return found
-    if found := next(filter(None, map(_known, _BRACKETS.findall(name))), None) or mistyped(
-        name, aliases(with_gases=False)
-    ):
+    for bracketed in _BRACKETS.findall(name):
+        if found := _known(bracketed):
+            return found
+    if found := mistyped(name, aliases(with_gases=False)):
         return found
     families = (family for family, pattern in _FAMILIES.items() if re.search(pattern, spaced))
     return _by_sound().get(_sound(_BRACKETS.sub("", name))) or next(families, None)
@@ -130,21 +139,29 @@ def total_for(rule: Rule) -> str | None:
     """The figure that a laboratory may report in place of a rule's members."""
     if rule.name in TOTALS:
         return rule.name
-    return TTHM if rule.weights.keys() == set(THMS) else None
+    if rule.weights.keys() == set(THMS):
+        return TTHM
+    return None
 
 
 def members_of(rule: Rule) -> dict[str, float]:
     """What a rule adds up, each with its weight."""
-    total = total_for(rule)
-    return {name: rule.weights.get(name, 1) for name in TOTALS[total]} if total else dict(rule.weights)
+    if total := total_for(rule):
+        return {name: rule.weights.get(name, 1) for name in TOTALS[total]}
+    return dict(rule.weights)
 
 
 def analytes_of(rule: Rule) -> list[str]:
-    return [*members_of(rule), *filter(None, [total_for(rule)])]
+    names = list(members_of(rule))
+    if total := total_for(rule):
+        names.append(total)
+    return names
 
 
 @cache
 def regulated_anywhere() -> frozenset[str]:
-    return frozenset(
-        name for regulation in REGULATIONS.values() for rule in regulation.rules for name in analytes_of(rule)
-    )
+    names: set[str] = set()
+    for regulation in REGULATIONS.values():
+        for rule in regulation.rules:
+            names.update(analytes_of(rule))
+    return frozenset(names)

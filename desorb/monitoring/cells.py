@@ -39,6 +39,19 @@ def _in_micrograms(number: float, unit: str) -> float:
     return converted(number, *conversion(unit, CONCENTRATION))
 
 
+def _no_unit(cell: Cell, number: float) -> CaseError:
+    if 0 < number < 0.5:
+        likelier = "mg/L"
+        other = "ug/L"
+    else:
+        likelier = "ug/L"
+        other = "mg/L"
+    return CaseError(
+        f"the table states no unit. {quoted(cell)} looks like {likelier}; ask the laboratory, then name it with "
+        f"{option('unit', likelier)} or `--unit {other}`."
+    )
+
+
 def amount(table: Table, cell: Cell, stated: Sequence[str], implied: str = "") -> Reading | None:
     """A cell's number, or None if it has none. `stated` are the units of its row and its column."""
     found = table.number(cell)
@@ -49,17 +62,18 @@ def amount(table: Table, cell: Cell, stated: Sequence[str], implied: str = "") -
         raise CaseError(f"{quoted(cell)} is negative. Write a non-detect as ND or like <0.5.")
     units = [unit for unit in (own, *stated) if unit]
     chosen = table.options.unit
-    if not (units or implied or chosen):
-        likelier, other = ("mg/L", "ug/L") if 0 < number < 0.5 else ("ug/L", "mg/L")
-        raise CaseError(
-            f"the table states no unit. {quoted(cell)} looks like {likelier}; ask the laboratory, then name it with "
-            f"{option('unit', likelier)} or `--unit {other}`."
-        )
-    level = _in_micrograms(number, units[0] if units else implied or chosen or "")
+    if not units:
+        assumed = implied or chosen
+        if not assumed:
+            raise _no_unit(cell, number)
+        return Reading(_in_micrograms(number, assumed))
+    level = _in_micrograms(number, units[0])
     others = {_in_micrograms(number, unit) for unit in units[1:] if is_concentration(unit)} - {level}
-    if others and chosen and _in_micrograms(number, chosen) in (level, *others):
+    if not others:
+        return Reading(level)
+    if chosen and _in_micrograms(number, chosen) in (level, *others):
         return Reading(_in_micrograms(number, chosen))
-    return Reading(level, EXACT, others.pop() if others else None)
+    return Reading(level, EXACT, others.pop())
 
 
 def read_result(table: Table, cell: Cell, stated: Sequence[str], implied: str, flagged: str | None) -> Reading | str:
@@ -72,16 +86,21 @@ def read_result(table: Table, cell: Cell, stated: Sequence[str], implied: str, f
             flagged = meaning(trailing[2], "qualifier") or flagged
         cell = text
         words = re.split(r"[\d(]", text)[0]
-        said = meaning(words, "qualifier") if words else None
-        flagged = said if said in (BELOW, ABOVE, REJECTED) and flagged != REJECTED else flagged
+        if words and flagged != REJECTED:
+            said = meaning(words, "qualifier")
+            if said in (BELOW, ABOVE, REJECTED):
+                flagged = said
     if flagged == REJECTED:
         return REJECTED
     if "%" in stated[:1] or text.endswith("%"):
         return QUALITY_CONTROL  # the recovery of a spike
     if flagged in (BELOW, ABOVE):
-        bound = _BOUND.search(text)
-        value = amount(table, bound[0] if bound else cell, stated, implied)
-        return value._replace(sense=flagged) if value and value.level else Reading(None, flagged)
+        if bound := _BOUND.search(text):
+            cell = bound[0]
+        value = amount(table, cell, stated, implied)
+        if value and value.level:
+            return value._replace(sense=flagged)
+        return Reading(None, flagged)
     if value := amount(table, cell, stated, implied):
         return value
     if isinstance(cell, str) and (not plain(text) or meaning(text) == "not measured"):

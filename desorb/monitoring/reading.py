@@ -46,7 +46,9 @@ def _picker(columns: Sequence[Column]) -> Callable[[Cells], tuple[Cell, ...]]:
     places = [column.index for column in columns]
     if len(places) > 1:
         return itemgetter(*places)
-    return (lambda cells: (cells[places[0]],)) if places else lambda cells: ()
+    if places:
+        return lambda cells: (cells[places[0]],)
+    return lambda cells: ()
 
 
 def _add_headings(table: Table) -> Column | None:
@@ -67,12 +69,16 @@ class _Reader:
         self.table = table
         self.wanted = wanted
         layout = layout_of(table)
-        for line, cells in (row for row in table.rows if len(row[1]) > len(table.columns)):
-            with table.at(line):
-                table.check_width(cells)
+        for line, cells in table.rows:
+            if len(cells) > len(table.columns):
+                with table.at(line):
+                    table.check_width(cells)
         self.needs_site = bool(layout.of("site", "site code")) and not layout.roles["system"]
         if headings := _add_headings(table):
-            (layout.ignored if layout.of(*SITE_ROLES) else layout.roles["site"]).append(headings)
+            if layout.of(*SITE_ROLES):
+                layout.ignored.append(headings)
+            else:
+                layout.roles["site"].append(headings)
         self.layout = layout
         self.found = Measurements(table, layout, set_aside=table.not_data.copy())
         table.find_decimal_mark([*layout.wide, *layout.of("result", "limit")])
@@ -103,10 +109,16 @@ class _Reader:
             raise CaseError(
                 f"unknown analyte {quoted(asked)}. Use a name from `desorb list compounds`, HAA5 or ignore."
             )
-        solute = solute or (analyte(cas_number)[0] if cas_number and not asked else None)
-        if not solute and written:
+        if not solute and not asked and cas_number:
+            solute, _ = analyte(cas_number)
+        unit = unit or analyte(written)[1]
+        if solute:
+            return solute, True, unit
+        if written:
             self.found.unknown.append(written)
-        return solute or (None if asked else resembled(written)), bool(solute), unit or analyte(written)[1]
+        if asked:
+            return None, False, unit
+        return resembled(written), False, unit
 
     def _long_sources(self, cells: tuple[Cell, ...]) -> list[_Source]:
         solute, is_sure, unit = self._identify(*map(text_of, cells))
@@ -133,8 +145,10 @@ class _Reader:
 
     def _day(self, cells: Cells) -> date:
         cell = cells[self.layout.roles["date"][0].index]
-        year = self.table.options.year
-        return self.days.get(cell) or dates.read_date(cell, self.found.date_order, round(year) if year else None)
+        if day := self.days.get(cell):
+            return day
+        year = round(self.table.options.year) if self.table.options.year else None
+        return dates.read_date(cell, self.found.date_order, year)
 
     def _limit(self, cells: Cells, cell: Cell, units: tuple[str, ...], implied: str) -> float:
         """The detection limit from its own column; the one that the cell names, as in "menor LQ", comes first."""
@@ -159,26 +173,35 @@ class _Reader:
         unit_column = source.unit or self.unit_column
         row_unit = text_of(cells[unit_column.index]) if unit_column else ""
         # In a wide table, one column of units cannot overrule the headers of several analytes.
-        units = (
-            (column.unit, row_unit) if self.layout.wide and not source.unit and column.unit else (row_unit, column.unit)
-        )
-        reading = (
-            aside if aside in (QUALITY_CONTROL, REJECTED) else self.result(cell, units, source.implied_unit, flagged)
-        )
+        if self.layout.wide and not source.unit and column.unit:
+            units = (column.unit, row_unit)
+        else:
+            units = (row_unit, column.unit)
+        if aside in (QUALITY_CONTROL, REJECTED):
+            reading: Reading | str = aside
+        else:
+            reading = self.result(cell, units, source.implied_unit, flagged)
         solute = str(source.solute)
         if isinstance(reading, str):
-            if source.is_sure and (
-                reading == REJECTED or (reading == NO_RESULT and not aside and not self.layout.wide)
-            ):
+            is_lost = reading == REJECTED or (reading == NO_RESULT and not aside and not self.layout.wide)
+            if source.is_sure and is_lost:
                 self.site(self.site_cells(cells)).lost.add(solute)
             return aside or reading
-        level = self._limit(cells, cell, units, source.implied_unit) if reading.level is None else reading.level
+        level = reading.level
+        if level is None:
+            level = self._limit(cells, cell, units, source.implied_unit)
         site = self.site(self.site_cells(cells))
         observation = Observation(self._day(cells), solute, level, reading.sense, row, column.index)
         if not source.is_sure:
-            site.resembling[source.written] += [] if aside else [observation]
-            return aside or UNKNOWN
-        (site.spare[aside] if aside else site.used).append(observation)
+            alike = site.resembling[source.written]
+            if aside:
+                return aside
+            alike.append(observation)
+            return UNKNOWN
+        if aside:
+            site.spare[aside].append(observation)
+        else:
+            site.used.append(observation)
         if reading.other is not None:
             site.other_levels[observation] = reading.other
         return aside
@@ -189,11 +212,16 @@ class _Reader:
         reasons: list[str | None] = []
         for source in self.wide_sources or self.long_sources(self.analyte_cells(cells)):
             if source.solute not in self.wanted:
-                reasons.append(aside or (NOT_JUDGED if source.is_sure else UNKNOWN))
-                if not aside and any(place := self.site_cells(cells)):
+                if aside:
+                    reasons.append(aside)
+                    continue
+                if any(place := self.site_cells(cells)):
                     self.site(place)  # so that a site is named even if none of its results is judged
-                if source.is_sure and source.solute and not aside:
+                if source.is_sure and source.solute:
                     self.found.passed_over[source.solute] = None
+                    reasons.append(NOT_JUDGED)
+                else:
+                    reasons.append(UNKNOWN)
                 continue
             try:
                 reasons.append(self._read(row, cells, source, aside, flagged))
@@ -201,9 +229,12 @@ class _Reader:
                 if source.is_sure and not aside and source.solute in regulated_anywhere():
                     with self.table.at(line, source.columns[-1]):
                         raise
-                self.unreadable.add(source.written if not aside else "")
+                if not aside:
+                    self.unreadable.add(source.written)
                 reasons.append(aside or "unreadable")
-        return None if None in reasons else reasons[0]
+        if None in reasons:
+            return None
+        return reasons[0]
 
     def read(self) -> Measurements:
         found = self.found

@@ -8,7 +8,9 @@ Key = tuple[str, ...]  # a site's cell in each column that identifies it
 
 
 def text_of(cell: Cell) -> str:
-    return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    return str(cell)
 
 
 def site_names(keys: Sequence[Key], systems: int) -> list[str]:
@@ -18,11 +20,16 @@ def site_names(keys: Sequence[Key], systems: int) -> list[str]:
     for key in keys:
         system = next(filter(None, key[:systems]), "")
         point = next(filter(None, key[systems:]), "")
-        names.append(f"{system}: {point}" if several_systems and system and point else point or system or "all")
+        if several_systems and system and point:
+            names.append(f"{system}: {point}")
+        else:
+            names.append(point or system or "all")
     namesakes: dict[str, list[int]] = {}
     for place, name in enumerate(names):
         namesakes.setdefault(name.casefold(), []).append(place)
-    for places in (places for places in namesakes.values() if len(places) > 1):
+    for places in namesakes.values():
+        if len(places) == 1:
+            continue
         by_column = zip(*(keys[place] for place in places), strict=True)
         differing = [index for index, cells in enumerate(by_column) if len(set(map(str.casefold, cells))) > 1]
         for place in places:

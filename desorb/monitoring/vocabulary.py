@@ -17,11 +17,9 @@ _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
 
 
 def _unaccented(text: str) -> str:
-    return (
-        text
-        if text.isascii()
-        else unicodedata.normalize("NFKD", text.replace("ß", "ss")).encode("ascii", "ignore").decode()
-    )
+    if text.isascii():
+        return text
+    return unicodedata.normalize("NFKD", text.replace("ß", "ss")).encode("ascii", "ignore").decode()
 
 
 def plain(text: object) -> str:
@@ -80,19 +78,21 @@ def meaning(text: str, role: str = "any") -> str | None:
             return sense
     key = plain(text)
     if key.startswith("qualitycontrol"):  # the Water Quality Portal has a dozen kinds
-        return DUPLICATE if "replicate" in key or "duplicate" in key else QUALITY_CONTROL
-    known = _values().get((role, key)) or _values().get(("any", key))
+        if "replicate" in key or "duplicate" in key:
+            return DUPLICATE
+        return QUALITY_CONTROL
+    if known := _values().get((role, key)) or _values().get(("any", key)):
+        return known
     numbered = _values().get(("any", key.rstrip("0123456789")))  # Trip Blank 2
-    return known or (numbered if numbered in SET_ASIDE else None)
+    if numbered in SET_ASIDE:
+        return numbered
+    return None
 
 
 @cache
 def _warning_words() -> set[str]:
-    return {value for (_, value), sense in _values().items() if sense in SET_ASIDE and len(value) > 1} - {
-        "in",
-        "ld",
-        "pe",
-    }
+    values = {value for (_, value), sense in _values().items() if sense in SET_ASIDE and len(value) > 1}
+    return values - {"in", "ld", "pe"}
 
 
 def hints_at_setting_aside(text: str) -> bool:
