@@ -25,16 +25,18 @@ class Groupings:
         table = found.table
         self.found = found
         self.has_sites = bool(layout.of("site", "site code"))
-        roles = dict.fromkeys(layout.ignored, "any") | {
-            column: role for role in KIND_ROLES for column in layout.roles[role]
-        }
+        roles = dict.fromkeys(layout.ignored, "any")
+        roles |= {column: role for role in KIND_ROLES for column in layout.roles[role]}
         self.kinds = layout.of(*KIND_ROLES)
         self.labels: dict[Column, Callable[[Cell], str]] = {}
         for column, role in roles.items():
             cells = table.distinct(column)
-            if cells and not (role == "any" and _is_measured(cells)):
-                telling = self._standing_remarks(column) if role == "any" and is_aside(column.name) else None
-                self.labels[column] = cache(partial(_label, role, telling))
+            if not cells or (role == "any" and _is_measured(cells)):
+                continue
+            telling = None
+            if role == "any" and is_aside(column.name):
+                telling = self._standing_remarks(column)
+            self.labels[column] = cache(partial(_label, role, telling))
 
     def _standing_remarks(self, column: Column) -> set[Cell]:
         """The comments that come back on three days or more, and so may be codes. Other asides name no group."""
@@ -46,7 +48,7 @@ class Groupings:
 
     def _could_stand_alone(self, label: str, part: Results, others: set[int], days: int) -> bool:
         """Whether a group of rows looks like a site's record, or like the real samples among others."""
-        quarters = {quarter_of(each.day) for each in part}
+        quarters = _quarters(part)
         is_parallel = not quarters.isdisjoint(others)
         recurs = len(quarters) > 1
         if 2 * len({each.row for each in part}) > days or (recurs and (is_parallel or not self.has_sites)):
@@ -63,18 +65,18 @@ class Groupings:
             groups: dict[str, list[Observation]] = {}
             for cell, each in zip(cells, results, strict=True):
                 groups.setdefault(label_of(cell), []).append(each)
-            sampled = Counter(
-                quarter for part in groups.values() for quarter in {quarter_of(each.day) for each in part}
-            )
-            if len(groups) > 1:
-                for label, part in groups.items():
-                    own = {quarter_of(each.day) for each in part}
-                    is_ordinary = meaning(label) == "routine" or (not label and column in self.kinds)
-                    if is_ordinary or self._could_stand_alone(
-                        label, part, {each for each, count in sampled.items() if count > (each in own)}, rows
-                    ):
-                        yield _column_reading(column, label, part)
-            if flagged := [label for label in groups if label and len(groups) > 1 and hints_at_setting_aside(label)]:
+            if len(groups) <= 1:
+                continue
+            groups_in = Counter(quarter for part in groups.values() for quarter in _quarters(part))
+            for label, part in groups.items():
+                if meaning(label) == "routine" or (not label and column in self.kinds):
+                    yield _column_reading(column, label, part)
+                    continue
+                own = _quarters(part)
+                others = {quarter for quarter, count in groups_in.items() if count > 1 or quarter not in own}
+                if self._could_stand_alone(label, part, others, rows):
+                    yield _column_reading(column, label, part)
+            if flagged := [label for label in groups if label and hints_at_setting_aside(label)]:
                 kept = [each for label, part in groups.items() if label not in flagged for each in part]
                 yield replace(
                     _column_reading(column, "", kept),
@@ -90,33 +92,41 @@ class Groupings:
                 remedy = "Give each site its own rows, and a column that names it."
                 yield OtherReading(own, f"column {column.index + 1} is a site of its own", remedy)
         if not self.has_sites:
-            highest = {
-                (each.day, each.solute): each
-                for each in sorted(results, key=lambda each: each.level * (each.sense != BELOW))
-            }
+            ascending = sorted(results, key=Observation.detected_level)
+            highest = {(each.day, each.solute): each for each in ascending}
             if len(highest) < len(results):
                 remedy = f"Add a column of sites, or name it with {option('columns', 'HEADER=site')}."
                 yield OtherReading(list(highest.values()), "the results of one day come from different sites", remedy)
 
 
+def _quarters(results: Results) -> set[int]:
+    return {quarter_of(each.day) for each in results}
+
+
 def _is_measured(cells: Collection[Cell]) -> bool:
     """Whether a column holds measurements or times, which name no group."""
     texts = [text_of(cell) for cell in islice(cells, 200)]
-    return all(re.fullmatch(r"-?\d+([.,]\d+)?|\d\d?:\d\d.*", text) for text in texts) and any(
-        re.search(r"[.,]\d*[1-9]|:", text) for text in texts
-    )
+    if not all(re.fullmatch(r"-?\d+([.,]\d+)?|\d\d?:\d\d.*", text) for text in texts):
+        return False
+    return any(re.search(r"[.,]\d*[1-9]|:", text) for text in texts)
 
 
 def _label(role: str, telling: set[Cell] | None, cell: Cell) -> str:
     """The group of a cell. All that is known to mean nothing special falls into one."""
     text = text_of(cell)
     if telling is not None:
-        return text if cell in telling or hints_at_setting_aside(text) else ""
-    is_ordinary = role != "any" and (not plain(text) or meaning(text, role) in ("routine", "finished", BELOW, ABOVE))
-    return "" if is_ordinary else text
+        if cell in telling or hints_at_setting_aside(text):
+            return text
+        return ""
+    if role != "any" and (not plain(text) or meaning(text, role) in ("routine", "finished", BELOW, ABOVE)):
+        return ""
+    return text
 
 
 def _column_reading(column: Column, label: str, part: Results) -> OtherReading:
-    rows = f"where '{column.header}' is '{label}'" if label else f"with nothing special under '{column.header}'"
+    if label:
+        rows = f"where '{column.header}' is '{label}'"
+    else:
+        rows = f"with nothing special under '{column.header}'"
     remedy = f'Settle it with `--columns "{column.header}=site"`, or with `=ignore`; or remove the other rows.'
     return OtherReading(part, f"the rows {rows} stand alone", remedy)

@@ -24,7 +24,9 @@ class Basis:
 
     def figure(self, quarters: Quarters, last: int) -> float:
         year = [quarters[each] for each in range(last - 3, last + 1) if each in quarters]
-        return fmean(map(fmean, year)) if self.rule.averaged else max(map(max, year))
+        if self.rule.averaged:
+            return fmean(map(fmean, year))
+        return max(map(max, year))
 
     def is_over(self, figure: float) -> bool:
         if figure <= self.rule.bound * (1 + 1e-12):
@@ -69,16 +71,29 @@ def judge(samples: Sequence[Sample], basis: Basis) -> Judgement:
     return Judgement(True, figure, quarters, last, True)
 
 
+def _level_or_least(sample: Sample) -> float:
+    if sample.level is None:
+        return sample.low
+    return sample.level
+
+
 def earlier_violations(samples: Sequence[Sample], basis: Basis, last: int) -> Iterator[tuple[int, float]]:
     """Each quarter before those judged in which the limit was broken, with its figure.
 
     In a record's first three quarters, an average is broken only if no later result could mend it (40 CFR 141.620).
     """
-    quarters = by_quarter((sample.day, sample.low if sample.level is None else sample.level) for sample in samples)
+    quarters = by_quarter((sample.day, _level_or_least(sample)) for sample in samples)
     first = min(quarters)
-    for quarter in sorted(each for each in quarters if each < (last if basis.rule.averaged else last - 3)):
-        figure = basis.figure(quarters, quarter) if basis.rule.averaged else max(quarters[quarter])
-        is_early = basis.rule.averaged and quarter < first + 3
-        certain = figure * sum(each <= quarter for each in quarters) / 4 if is_early else figure
-        if basis.is_over(certain):
-            yield quarter, figure
+    for quarter in sorted(quarters):
+        if not basis.rule.averaged:
+            highest = max(quarters[quarter])
+            if quarter < last - 3 and basis.is_over(highest):
+                yield quarter, highest
+        elif quarter < last:
+            average = basis.figure(quarters, quarter)
+            certain = average
+            if quarter < first + 3:
+                sampled = sum(each <= quarter for each in quarters)
+                certain = average * sampled / 4
+            if basis.is_over(certain):
+                yield quarter, average

@@ -35,7 +35,9 @@ class Counting:
 
     def level(self, result: Observation) -> float:
         if result.sense != BELOW:
-            return 0.0 if result.level < self.floors.get(result.solute, 0) else result.level
+            if result.level < self.floors.get(result.solute, 0):
+                return 0.0
+            return result.level
         if not result.level and self.non_detects != "zero":
             problem = f"the non-detect of {result.solute} on {result.day} states no detection limit."
             raise CaseError(f"{problem} Write it like <0.5, or count it as zero.")
@@ -61,7 +63,9 @@ class Sampler:
         self.weights = members_of(rule)
         self.analytes = analytes_of(rule)
         # Laboratories report m- and p-xylene as one, and isomers outside the catalogue are seldom sought.
-        self.required = [] if self.total == XYLENES else [name for name in self.weights if analyte(name)[0]]
+        self.required: list[str] = []
+        if self.total != XYLENES:
+            self.required = [name for name in self.weights if analyte(name)[0]]
         self.disagreements: list[tuple[date, float, float]] = []  # a day, its stated total, and the sum of its parts
 
     def _single(self, result: Observation, weight: float = 1.0) -> Sample:
@@ -77,9 +81,8 @@ class Sampler:
         if self.rule.unit:
             return self._single(result)
         # A sum of ratios lies between what the mildest and the worst of its members would give.
-        mildest, worst = (
-            self._single(result, weight) for weight in (min(self.weights.values()), max(self.weights.values()))
-        )
+        mildest = self._single(result, min(self.weights.values()))
+        worst = self._single(result, max(self.weights.values()))
         return Sample(result.day, None, mildest.low, worst.high, TOTAL_ONLY)
 
     def _of_parts(self, results: Mapping[str, Observation], unseen: Mapping[str, float]) -> Sample:
@@ -89,8 +92,8 @@ class Sampler:
         for name, weight in self.weights.items():
             if name in results:
                 day, _, least, most, why = self._single(results[name], weight)
-                low = low + least
-                high = high + most
+                low += least
+                high += most
                 gap = gap or why
         missing = [name for name in self.required if name not in results]
         if missing and not self.counting.sum_partial:
@@ -106,18 +109,28 @@ class Sampler:
         parts = self._of_parts(results, unseen)
         is_whole = self.weights.keys() <= results.keys()
         if stated.level is None:
-            return (
-                parts
-                if is_whole
-                else parts._replace(low=max(parts.low, stated.low), high=min(parts.high, max(stated.high, parts.low)))
-            )
+            if is_whole:
+                return parts
+            low = max(parts.low, stated.low)
+            high = min(parts.high, max(stated.high, parts.low))
+            return parts._replace(low=low, high=high)
         # Rounding, and small parts counted as zero, explain a gap up to this.
         disagree = abs(stated.level - parts.low) > 0.1 * stated.level + 2 and (is_whole or parts.low > stated.level)
         if disagree and results[self.total].sense == EXACT:
             self.disagreements.append((stated.day, stated.level, parts.low))
-        level = parts.low if is_whole and not disagree else max(stated.level, parts.low)
-        high = max(level, stated.level, min(stated.high, parts.high) if is_whole else stated.high)
-        return Sample(stated.day, level, level, high, (stated.gap or parts.gap or TOTAL_HIGHER) if high > level else "")
+        if is_whole and not disagree:
+            level = parts.low
+        else:
+            level = max(stated.level, parts.low)
+        if is_whole:
+            ceiling = min(stated.high, parts.high)
+        else:
+            ceiling = stated.high
+        high = max(level, stated.level, ceiling)
+        gap = ""
+        if high > level:
+            gap = stated.gap or parts.gap or TOTAL_HIGHER
+        return Sample(stated.day, level, level, high, gap)
 
     def _apart(self, results: Sequence[Observation]) -> list[dict[str, Observation]]:
         """One day's results as samples, each with at most one result of an analyte."""
@@ -131,7 +144,7 @@ class Sampler:
             return list(told_apart.values())
         # Nothing says which results belong together, so the highest go with the highest.
         ranked: dict[str, list[Observation]] = {}
-        for result in sorted(results, key=lambda each: -each.level * (each.sense != BELOW)):
+        for result in sorted(results, key=Observation.detected_level, reverse=True):
             ranked.setdefault(result.solute, []).append(result)
         return [{name: each[min(rank, len(each) - 1)] for name, each in ranked.items()} for rank in range(repeats)]
 

@@ -16,7 +16,7 @@ Results = Sequence[Observation]
 _LEAST_SUM = 0.5
 _LEAST_VOLATILE = 0.05
 _SOUGHT_IN_TRACES = ("DBCP", "EDB")
-_DISINFECTION = {*TOTALS[TTHM], *TOTALS[HAA5]}
+_DISINFECTION = {TTHM, HAA5, *TOTALS[TTHM], *TOTALS[HAA5]}
 
 
 @dataclass(frozen=True)
@@ -51,24 +51,30 @@ def in_the_other_unit(site: Site, results: Results) -> Iterator[OtherReading]:
         yield OtherReading(levels, "the results that state two units are in the other", remedy, True)
 
 
+def _is_too_small(result: Observation, ordinary_days: Container[date]) -> bool:
+    if result.solute in _SOUGHT_IN_TRACES:
+        return False
+    if result.solute in _DISINFECTION:
+        return result.day not in ordinary_days
+    return result.level < _LEAST_VOLATILE
+
+
 def implausibly_low(found: Measurements, results: Results) -> list[Observation]:
     """Detections too small for their unit, with nothing to bear them out."""
     small = [each for each in results if 0 < each.level < _LEAST_SUM and each.sense == EXACT]
     if not small:
         return []
-    ordinary = {each.day for each in results if each.level >= _LEAST_SUM}
-    small = [
-        each
-        for each in small
-        if (each.day not in ordinary if each.solute in (*_DISINFECTION, TTHM, HAA5) else each.level < _LEAST_VOLATILE)
-        and each.solute not in _SOUGHT_IN_TRACES
-    ]
-    return [each for each in small if not found.confirms_unit(each)]
+    ordinary_days = {each.day for each in results if each.level >= _LEAST_SUM}
+    return [each for each in small if _is_too_small(each, ordinary_days) and not found.confirms_unit(each)]
 
 
 def in_milligrams(found: Measurements, results: Results) -> Iterator[OtherReading]:
     if small := set(implausibly_low(found, results)):
-        levels = [each._replace(level=1000 * each.level) if each in small else each for each in results]
+        levels = []
+        for each in results:
+            if each in small:
+                each = each._replace(level=1000 * each.level)
+            levels.append(each)
         remedy = "If so, correct the unit. If not, state ug/L both in the table and with `--unit ug/L`."
         yield OtherReading(
             levels, f"results as small as {min(each.level for each in small):g} ug/L are really in mg/L", remedy

@@ -61,7 +61,8 @@ class SiteJudge:
         if taken and taken.could_be_over:
             yield from readings.as_dated_otherwise(self.found, results)
         if not taken or taken.complies:
-            yield from readings.without_the_future(results) if taken and taken.could_be_over else ()
+            if taken and taken.could_be_over:
+                yield from readings.without_the_future(results)
             spare = readings.with_spare_rows(site, results, self.samplers[name].analytes)
             for reading in (*readings.in_milligrams(self.found, results), *spare):
                 yield from self._with_its_parts(name, reading, 2)
@@ -72,31 +73,38 @@ class SiteJudge:
     def _with_its_parts(self, name: str, reading: OtherReading, depth: int) -> Iterator[OtherReading]:
         """Two misreadings may hide a breach together, as unmarked blanks and pooled sites do."""
         yield reading
-        judgement = self.judged(name, reading.results)[1] if depth and reading.results else None
-        if judgement and judgement.complies and judgement.could_be_over:
+        if not depth or not reading.results:
+            return
+        _, judgement = self.judged(name, reading.results)
+        if judgement.complies and judgement.could_be_over:
             for part in self.groupings.parts(reading.results):
                 both = OtherReading(part.results, f"{reading.premise}, and {part.premise}", reading.remedy)
                 yield from self._with_its_parts(name, both, depth - 1)
 
+    def _outcome(self, name: str, judgement: Judgement) -> str:
+        outcome = {True: "complies", False: "is over", None: "may be over"}[judgement.complies]
+        if judgement.figure is None:
+            return outcome
+        return f"{outcome}, at {significant(judgement.figure)} {self.bases[name].rule.unit}".rstrip()
+
     def doubts(self, site: Site, name: str, results: Results, taken: Judgement | None) -> list[str]:
         """Why a rule cannot be judged at this site; nothing if the verdict holds under every reading."""
-        found = [_GAPS[gap].format(name=name) for gap in taken.gaps] if taken else []
-        if not taken and not site.lost.isdisjoint(self.samplers[name].analytes):
+        found = []
+        if taken:
+            found = [_GAPS[gap].format(name=name) for gap in taken.gaps]
+        elif not site.lost.isdisjoint(self.samplers[name].analytes):
             found.append(f"Every result of {name} is rejected or blank.")
         passes = not taken or taken.complies
         raised = set()
         for reading in self._other_readings(site, name, results, taken):
             if reading.remedy in raised or not reading.results:
                 continue
-            other = self.judged(name, reading.results)[1]
-            changes = other.complies is not passes if reading.is_equal else other.complies is False
+            _, other = self.judged(name, reading.results)
+            if reading.is_equal:
+                changes = other.complies is not passes
+            else:
+                changes = other.complies is False
             if changes and passes is not None:
                 raised.add(reading.remedy)
-                outcome = {True: "complies", False: "is over", None: "may be over"}[other.complies]
-                level = (
-                    ""
-                    if other.figure is None
-                    else f", at {significant(other.figure)} {self.bases[name].rule.unit}".rstrip()
-                )
-                found.append(f"If {reading.premise}, {name} {outcome}{level}. {reading.remedy}")
+                found.append(f"If {reading.premise}, {name} {self._outcome(name, other)}. {reading.remedy}")
         return found
