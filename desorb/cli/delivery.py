@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 def prepare(out: Path | None, units: str, *inputs: Path | None) -> None:
     """Refuse bad options before any solving."""
     from desorb.core.fields import read_at
-    from desorb.report.display import SYSTEM
+    from desorb.core.measures import SYSTEM
     from desorb.report.result import ENDINGS
 
     read_at("--units", SYSTEM, units)

@@ -4,16 +4,16 @@ import re
 from decimal import ROUND_DOWN, ROUND_UP, Context
 
 from desorb.core.dimensions import unit_suffix
+from desorb.core.measures import Measure
 from desorb.core.numerals import significant
 from desorb.properties.regulations import REGULATIONS
-from desorb.report.display import Display, Measure
+from desorb.report.display import Display
 
 # A unit that messages use, with the unit of a result key and the scale and offset that lead to it.
 _WRITTEN = {
     **{unit: Measure(unit) for unit in ("kg/m2/s", "Pa/m", "m3/s", "m2/m3", "W/m3", "kg/s", "m/s", "m3", "m2")},
     **{unit: Measure(unit) for unit in ("Pa", "kW", "kg", "W", "m", "s", "Bq/L")},
     "m3/h": Measure("m3/s", 1 / 3600),
-    "L/d": Measure("m3/d", 1e-3),
     "kPa": Measure("Pa", 1e3),
     "MPa": Measure("Pa", 1e6),
     "mm": Measure("m", 1e-3),

@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Mapping
 
 from desorb.blocks.registry import products
+from desorb.core.measures import Measure
 from desorb.core.results.run import Designed, PeriodResult, UnitKeys, at_worst
 from desorb.report import charts, water
-from desorb.report.display import Display, Measure
+from desorb.report.display import Display
 from desorb.report.document import Block, Chart, Notes, listing
 from desorb.report.water import Level
 

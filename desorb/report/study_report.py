@@ -6,10 +6,11 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from desorb.core import dimensions as dim
 from desorb.core.errors import CaseError
+from desorb.core.measures import Measure
 from desorb.core.quantities import conversion
 from desorb.core.results.jobs import ReadRow, StudyResult, listed_in
 from desorb.report import charts, costs, verdicts
-from desorb.report.display import Display, Measure, money, shown
+from desorb.report.display import Display, money, shown
 from desorb.report.document import Block, Document, Notes, Section, Table, Tone
 from desorb.report.prose import item_name, prose
 from desorb.report.scenarios import OUTCOMES, whole_table

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
+from desorb.core.measures import Measure
 from desorb.core.results.jobs import FrontPoint, TradeoffResult
 from desorb.report import charts, costs, rankings, verdicts
-from desorb.report.display import Display, Measure, money, shown
+from desorb.report.display import Display, money, shown
 from desorb.report.document import Block, Document, Notes, Section, Table, Tone, listing
 from desorb.report.prose import prose
 
