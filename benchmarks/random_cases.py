@@ -10,6 +10,7 @@ from scipy.optimize import differential_evolution
 from desorb.blocks.chemicals import CHEMICALS
 from desorb.cases.case import Case
 from desorb.cases.loading import load
+from desorb.diagnostics.worded import message_of
 from desorb.optimization import sampling
 from desorb.optimization.compiled import program_for
 from desorb.optimization.objective import OBJECTIVES
@@ -261,7 +262,7 @@ def verdict(seed: int) -> tuple[str, str]:
     case = load(random_case(seed))
     result = case.solve(details=False)
     if result["status"] == "failed":
-        return "failed", result["message"]
+        return "failed", message_of(result["diagnostics"])
     if result["status"] == "infeasible":
         return "infeasible", "" if least_violation(case) > 1e-6 else "an independent search found a design"
     if result["status"] == "optimal" and not result["limits_met"]:

@@ -4,38 +4,58 @@ from collections.abc import Iterator, Mapping
 
 from desorb.blocks.equipped import Equipment
 from desorb.core.fields import Settings
-from desorb.core.numerals import significant
+from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.trees import Tree
+from desorb.diagnostics.code import Code, quantity
 from desorb.pricing.equipment import KINDS, is_by_curve
+from desorb.pricing.item_names import item_name
 from desorb.pricing.prices import ASSUMED, PRICES
 
 # The true capital over desorb's, at the lowest and highest of the plants in docs/validation.md that were
 # left out of the fit. For six_tenths it is the 30% that Canosa & Marti state.
 CAPITAL_RANGE = {"equipment": (0.42, 2.11), "six_tenths": (0.7, 1.3)}
-OVERLOADED = "over what this was sized and priced for"
+_OUTSIDE_CURVE = "cost: {item}: the {what} is {size:4}, outside the range of the price curve, which "
+BELOW_PRICE_CURVE = Code("below_price_curve", "warning", _OUTSIDE_CURVE + "starts at {end:4}.")
+ABOVE_PRICE_CURVE = Code("above_price_curve", "warning", _OUTSIDE_CURVE + "ends at {end:4}.")
+MACHINE_OVERLOADED = Code(
+    "machine_overloaded", "warning", "cost: {item}: the {what} is {share:.0%} over what this was sized and priced for."
+)
+PRICES_ASSUMED = Code(
+    "prices_assumed",
+    "warning",
+    "cost: {share:.0%} of the capital rests on assumed prices. Give your own for {keys} under `cost.prices`.",
+)
 _MUCH_ASSUMED = 0.25  # of the capital
 
 
-def _outside_curve(name: str, item: Equipment, sizes: Mapping[str, float]) -> Iterator[str]:
+def _outside_curve(name: str, item: Equipment, sizes: Mapping[str, float]) -> Iterator[Diagnostic]:
     for covered in KINDS[item.kind].covers:
         size = covered.size(sizes)
+        if size is None:
+            continue
         low, high = covered.ends
-        if size is not None and not low * (1 - 1e-4) <= size <= high * (1 + 1e-4):
-            end = (
-                f"{'starts' if size < low else 'ends'} at {significant(low if size < low else high, 4)} {covered.unit}"
-            )
-            amount = f"{significant(size, 4)} {covered.unit}".strip()
-            yield f"{name}: the {covered.what} is {amount}, outside the range of the price curve, which {end.strip()}."
+        if size < low * (1 - 1e-4):
+            code, end = BELOW_PRICE_CURVE, low
+        elif size > high * (1 + 1e-4):
+            code, end = ABOVE_PRICE_CURVE, high
+        else:
+            continue
+        key = covered.what.replace(" ", "_")
+        yield code(
+            item=item_name(name),
+            what=covered.what,
+            size=quantity(size, covered.unit, key),
+            end=quantity(end, covered.unit, key),
+        )
 
 
-def _overloaded(name: str, now: Mapping[str, float], held: Mapping[str, float]) -> Iterator[str]:
+def _overloaded(name: str, now: Mapping[str, float], held: Mapping[str, float]) -> Iterator[Diagnostic]:
     for key in ("flow", "air_flow"):
         if key in held and now[key] > 1.001 * held[key]:
-            share = now[key] / held[key] - 1
-            yield f"{name}: the {key.replace('_', ' ')} is {share:.0%} {OVERLOADED}."
+            yield MACHINE_OVERLOADED(item=item_name(name), what=key.replace("_", " "), share=now[key] / held[key] - 1)
 
 
-def price_warnings(items: Mapping[str, Equipment], values: Tree, settings: Settings) -> Iterator[str]:
+def diagnose_prices(items: Mapping[str, Equipment], values: Tree, settings: Settings) -> Iterator[Diagnostic]:
     prices = values["capital_items"]
     assumed = dict[str, float]()
     for name, item in items.items():
@@ -57,5 +77,4 @@ def price_warnings(items: Mapping[str, Equipment], values: Tree, settings: Setti
             assumed[item.kind] = assumed.get(item.kind, 0.0) + prices[name]
     share = sum(assumed.values()) / sum(prices.values()) if assumed else 0
     if share > _MUCH_ASSUMED:
-        keys = ", ".join(f"`{kind}`" for kind in assumed)
-        yield f"{share:.0%} of the capital rests on assumed prices. Give your own for {keys} under `cost.prices`."
+        yield PRICES_ASSUMED(share=share, keys=[f"`{kind}`" for kind in assumed])

@@ -4,17 +4,19 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from pyomo.core.base.units_container import units as pyomo_units
 
-from desorb.assessment.confidence import price_warnings
+from desorb.assessment.confidence import diagnose_prices
 from desorb.assessment.money import currency_unit
-from desorb.assessment.six_tenths import SIX_TENTHS_YEAR, six_tenths, six_tenths_reference, six_tenths_warnings
+from desorb.assessment.six_tenths import SIX_TENTHS_YEAR, diagnose_six_tenths, six_tenths, six_tenths_reference
 from desorb.blocks.equations import EquationBlock
 from desorb.blocks.equipped import Equipment
 from desorb.blocks.unit import Unit
 from desorb.core.algebra import Value, smooth_max
 from desorb.core.errors import CaseError, suggest
 from desorb.core.fields import Group, Number, OpenGroup, Settings, Text, Word
+from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import UnitKeys
 from desorb.core.trees import Tree
+from desorb.diagnostics.worded import warnings_of
 from desorb.pricing.equipment import CURVE_YEARS, FACTOR_FIELDS, KINDS, purchase_price
 from desorb.pricing.prices import PRICE_FIELDS, PRICE_YEAR, PRICES, cost_index, packing_price
 
@@ -221,9 +223,12 @@ class Cost(EquationBlock):
                 flow = held["flow"] * duty if held else unit.working_flow
                 yield f"{name}: columns", built / duty * six_tenths(flow, duty, self.symbols["reference"])
 
-    def warnings(self, units: Mapping[str, UnitKeys], values: Tree | None = None) -> Iterator[str]:
+    def diagnostics(self, units: Mapping[str, UnitKeys], values: Tree | None = None) -> Iterator[Diagnostic]:
         """What is priced outside its curve or by assumption. `values` are the block's outputs, as numbers."""
         if self.settings["model"] == "six_tenths":
-            yield from six_tenths_warnings(units, self.settings["total_flow"])
-        else:
-            yield from price_warnings(self.items, self.evaluated() if values is None else values, self.settings)
+            return diagnose_six_tenths(units, self.settings["total_flow"])
+        return diagnose_prices(self.items, self.evaluated() if values is None else values, self.settings)
+
+    def warnings(self, units: Mapping[str, UnitKeys], values: Tree | None = None) -> Iterator[str]:
+        """The same as sentences, for a model of your own."""
+        return iter(warnings_of(self.diagnostics(units, values)))

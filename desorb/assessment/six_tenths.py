@@ -3,10 +3,29 @@
 from collections.abc import Iterator, Mapping
 
 from desorb.core.algebra import Value
+from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import UnitKeys
+from desorb.diagnostics.code import Code
 
 SIX_TENTHS_YEAR = 2018
 _LITRE_A_MINUTE = 1 / 60_000
+
+SIX_TENTHS_IS_ROUGH = Code(
+    "six_tenths_is_rough",
+    "warning",
+    "cost: six_tenths takes no account of height, air or packing, and gives a rough figure (30% either way).",
+)
+SIX_TENTHS_FLOW = Code(
+    "six_tenths_flow",
+    "warning",
+    "cost: the flow is under {least}, outside the range of the six_tenths reference plants.",
+)
+SIX_TENTHS_REMOVAL = Code(
+    "six_tenths_removal",
+    "warning",
+    "cost: the six_tenths reference plants remove under 90%, and this one removes more.",
+)
+_LEAST_FLOW = 1250 * _LITRE_A_MINUTE
 
 
 def six_tenths_reference(flow: float) -> tuple[float, float]:
@@ -20,9 +39,9 @@ def six_tenths(flow: Value, columns: Value, reference: tuple[Value, Value]) -> V
     return 1.4 * 1.05 * reference[0] * columns * (flow / columns / reference[1]) ** 0.6
 
 
-def six_tenths_warnings(units: Mapping[str, UnitKeys], total_flow: float) -> Iterator[str]:
-    yield "six_tenths takes no account of height, air or packing, and gives a rough figure (30% either way)."
-    if total_flow < 1250 * _LITRE_A_MINUTE:
-        yield "the flow is under 1,250 L/min, outside the range of the six_tenths reference plants."
+def diagnose_six_tenths(units: Mapping[str, UnitKeys], total_flow: float) -> Iterator[Diagnostic]:
+    yield SIX_TENTHS_IS_ROUGH()
+    if total_flow < _LEAST_FLOW:
+        yield SIX_TENTHS_FLOW(least_m3_per_s=_LEAST_FLOW)
     if any((unit.get("removal", {}).get("TTHM") or 0) > 0.9 for unit in units.values()):
-        yield "the six_tenths reference plants remove under 90%, and this one removes more."
+        yield SIX_TENTHS_REMOVAL()

@@ -3,16 +3,53 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from desorb.blocks import hazards, scale
-from desorb.blocks.context import Report
+from desorb.blocks import scale
+from desorb.blocks.context import Assumed, Report
+from desorb.blocks.effects import PH, TEMPERATURE, Effects, Modelled, NotModelled, Unchanged
 from desorb.blocks.emitting import Emitting
 from desorb.blocks.ph_profile import Contact, PhProfile, Transfer, neutral_share
 from desorb.blocks.streams import StreamState
 from desorb.core.algebra import Value
-from desorb.properties import dispersion, hydraulics
+from desorb.core.results.diagnostic import Diagnostic
+from desorb.diagnostics.code import Code, Omission, quantity
+from desorb.properties import hydraulics
 from desorb.properties.chemistry import chlorine_henry
-from desorb.properties.compounds import CO2, H2S, IONISING, TTHM
+from desorb.properties.compounds import CO2, H2S, IONISING, NON_VOLATILE, TTHM
 from desorb.properties.fluids import GAS_CONSTANT
+
+PH_NOT_FOLLOWED = Omission(
+    "ph_not_followed",
+    "note",
+    "the pH is taken to stay at the inlet's, but it rises as CO2 leaves. Give the feed's `alkalinity`.",
+    clause="is taken not to raise the pH",
+)
+SULFIDE_AT_FIXED_PH = Omission(
+    "sulfide_at_fixed_ph",
+    "caveat",
+    "the pH is taken to stay at the inlet's, but it rises as CO2 and H2S leave, and then far less sulfide strips. Give "
+    "the feed's `alkalinity`.",
+    clause="strips sulfide at a pH that is assumed not to rise",
+)
+CHLORINE_STRIPS = Omission(
+    "chlorine_strips",
+    "warning",
+    "chlorine is carried through unchanged, but this much air could take up to {most:.0%} of it.",
+    clause="is taken to strip no chlorine",
+)
+AIR_SATURATES = Code(
+    "air_saturates",
+    "note",
+    "At an air-to-water ratio of {air_to_water}, '{unit}' has a stripping factor under 1 for {solutes} "
+    "({factors}): the air saturates, however tall the column.",
+    keys=("message",),
+)
+SULFIDE_IS_IONISED = Code(
+    "sulfide_is_ionised",
+    "note",
+    "The water leaves '{unit}' at pH {pH:.2f}, where little sulfide is H2S. Dose acid first.",
+    keys=("message",),
+)
+_SLIGHT_LOSS = 0.05  # of the chlorine; assumed
 
 
 class Aerator(Emitting):
@@ -108,33 +145,39 @@ class Aerator(Emitting):
             henry = chlorine_henry(report["outlet"]["pH"], report["inlet"]["temperature_K"])
             report["chlorine_loss_at_most"] = min(1.0, henry * report["air_flow_m3_per_s"] / flow)
 
-    def review(self, report: Report) -> Iterator[str]:
-        yield from scale.review(report)
-        if self._holds_the_ph(report):
-            yield (
-                "the pH is taken to stay at the inlet's, but it rises as CO2 and H2S leave, and then far less sulfide "
-                "strips. Give the feed's `alkalinity`."
-            )
-        yield from (warning for _, warning in hazards.exceeded(report["off_gas"].get("richest_share", {})))
-        if report.get("chlorine_loss_at_most", 0) > 0.05:
-            most = report["chlorine_loss_at_most"]
-            yield f"chlorine is carried through unchanged, but this much air could take up to {most:.0%} of it."
-        if self.settings["off_gas"]["max_ground_concentration"]:
-            low, high = dispersion.BRIGGS_DISTANCES
-            distance = report["off_gas"]["worst_distance_m"]
-            if not low <= distance <= high:
-                yield f"the plume is worst {distance:.0f} m away, outside Briggs's curves ({low:g} to {high:g} m)."
+    def diagnose(self, report: Report) -> Iterator[Diagnostic]:
+        yield from scale.diagnose(report)
+        yield from super().diagnose(report)
 
-    def _holds_the_ph(self, report: Report) -> bool:
-        return not self.minerals and report["inlet"]["solutes_ug_per_L"].get(H2S, 0) > 0
+    def effects(self, report: Report) -> Effects:
+        effects: Effects = dict.fromkeys(NON_VOLATILE, Unchanged("it does not strip"))
+        effects[TEMPERATURE] = Unchanged("the air holds little heat beside the water")
+        for name in self.removed:
+            effects[name] = Modelled(at_outlet=(TEMPERATURE, PH) if name in (CO2, *IONISING) else (TEMPERATURE,))
+        if (loss := report.get("chlorine_loss_at_most", 0)) > _SLIGHT_LOSS:
+            effects["chlorine"] = NotModelled(CHLORINE_STRIPS(most=loss))
+        else:
+            effects["chlorine"] = Unchanged("little of it strips")
+        if self.minerals:
+            effects |= self.carbonate_effects()
+        elif report["inlet"]["solutes_ug_per_L"].get(H2S, 0) > 0:
+            effects[PH] = NotModelled(SULFIDE_AT_FIXED_PH())
+        else:
+            effects[PH] = NotModelled(PH_NOT_FOLLOWED())
+        return effects
 
-    def caveats(self, report: Report) -> Iterator[str]:
-        if self._holds_the_ph(report):
-            yield "strips sulfide at a pH that is assumed not to rise"
-        for name, _ in hazards.exceeded(report["off_gas"].get("richest_share", {})):
-            yield f"gives off a dangerous level of {name}"
+    def pinches(self, report: Report) -> Iterator[Diagnostic]:
+        factors = report.get("stripping_factor")
+        if not isinstance(factors, dict):
+            return
+        present = report["inlet"]["solutes_ug_per_L"]
+        low = {name: quantity(factor) for name, factor in factors.items() if factor < 1 and present[name] > 0}
+        if low:
+            yield AIR_SATURATES(air_to_water=report["air_to_water"], solutes=list(low), factors=low.values())
+        if H2S in low:
+            yield SULFIDE_IS_IONISED(pH=report["outlet"]["pH"])
 
-    def extra_assumptions(self, report: Report) -> Iterator[tuple[str, str, str]]:
+    def extra_assumptions(self, report: Report) -> Iterator[Assumed]:
         if not self.minerals:
             yield "pH", "unchanged by aeration", "assumption; with the feed's `alkalinity` it is computed"
         for key in (f"{label}_efficiency" for label in self.power):

@@ -1,6 +1,6 @@
-"""The mineral analysis of a feed: its settings, the carbonate system that follows, and what will foul an aerator."""
+"""The mineral analysis of a feed: its settings, and the carbonate system that follows."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 from desorb.blocks.streams import MINERAL_KEYS, StreamState
@@ -8,7 +8,6 @@ from desorb.core import dimensions as dim
 from desorb.core.batching import greatest
 from desorb.core.errors import CaseError
 from desorb.core.fields import Field, Group, Number, Settings
-from desorb.core.numerals import significant
 from desorb.properties import carbonate
 from desorb.properties.chemistry import free_ammonia
 from desorb.properties.compounds import AMMONIA, CO2
@@ -18,7 +17,6 @@ _LANGELIER = 0.025  # mmol/L of ionic strength for each mg/L of dissolved solids
 _BICARBONATE = 61.017
 _SALT = 58.44
 _PUREST = 0.01  # mmol/L of ionic strength, as in rain
-_FIZZY = 5e5  # ug/L of CO2, which needs about a third of an atmosphere of it
 _UNNAMED_IONS = 1.5  # the ionic strength over that of the known ions; an assumption that `tds` replaces
 
 
@@ -91,27 +89,3 @@ def analysed(settings: Settings, water: StreamState, carried: tuple[str, ...]) -
     solutes = {CO2: 1000 * carbonate.DIOXIDE * free}
     minerals = {"carbon": totals.carbon}
     return replace(water, solutes=water.solutes | solutes, minerals=water.minerals | minerals)
-
-
-def fouling(settings: Settings) -> Iterator[str]:
-    """After the section on water quality problems in Huang & Shang, which gives no levels."""
-    above = settings["fouls_above"]
-    for name in ("iron", "manganese"):
-        if (settings[name] or 0) > above[name]:
-            yield (
-                f"{settings[name] / 1000:.3g} mg/L of {name} will oxidise in an aerator and foul its nozzles, packing "
-                "or trays, which lowers the removal. Take it out first, sequester it, or plan to wash with acid."
-            )
-    if (hardness := (settings["calcium"] or 0) / dim.CALCIUM.as_carbonate) > above["hardness"]:
-        advice = "See the saturation index." if settings["minerals"] else "Give `alkalinity` to see how much."
-        yield f"a calcium hardness of {hardness / 1000:.3g} mg/L as CaCO3 can foul an aerator with scale. {advice}"
-
-
-def implausible(settings: Settings) -> Iterator[str]:
-    if settings["minerals"] and (dioxide := settings["solutes"][CO2]) > _FIZZY:
-        yield f"the pH and alkalinity give {significant(dioxide / 1000)} mg/L of free CO2. Check both."
-    # On drying, bicarbonate leaves carbonate: 0.6 of the alkalinity (Standard Methods 1030 E).
-    if settings["tds"] is not None and settings["tds"] < 0.6 * (settings["alkalinity"] or 0) + (
-        settings["calcium"] or 0
-    ):
-        yield "`tds` is less than the alkalinity and the calcium alone would give. Check it."

@@ -2,9 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from desorb.core.dimensions import Dimension
 from desorb.core.results.run import UnitKeys
+
+TO_RATE_AS_BUILT = "To rate it as built, give {new} in place of {old}."
 
 
 @dataclass(frozen=True)
@@ -16,9 +19,11 @@ class AsBuiltSetting:
     value: str
 
 
-def to_rate_as_built(swaps: Sequence[AsBuiltSetting]) -> str:
-    new, old = (" and ".join(dict.fromkeys(f"`{getattr(swap, end)}`" for swap in swaps)) for end in ("new", "old"))
-    return f"To rate it as built, give {new} in place of {old}."
+def renamed_settings(swaps: Sequence[AsBuiltSetting]) -> dict[str, Any]:
+    """The quantities of `TO_RATE_AS_BUILT`."""
+    new = dict.fromkeys(f"`{swap.new}`" for swap in swaps)
+    old = dict.fromkeys(f"`{swap.old}`" for swap in swaps)
+    return {"new": " and ".join(new), "old": " and ".join(old)}
 
 
 def largest(periods: Sequence[UnitKeys], key: str, dimension: Dimension) -> str:

@@ -5,12 +5,15 @@ from dataclasses import dataclass, field
 
 from desorb.core.errors import CaseError
 from desorb.core.fields import Settings
+from desorb.core.results.diagnostic import Statement
 from desorb.core.trees import Tree
 from desorb.properties.packings import Packing, catalogue
 from desorb.properties.species import Species
 
 Report = Tree  # a unit's settings and results, under keys that carry their unit
 
+
+Assumed = tuple[str, str | Statement, str]  # a setting, its value and the source of that
 
 IF_NEEDED = "if needed"  # `extrapolate` once the search has found no design inside the range
 

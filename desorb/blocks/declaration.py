@@ -6,6 +6,7 @@ from typing import ClassVar, Literal
 from desorb.blocks.as_built import AsBuiltSetting
 from desorb.blocks.context import Context
 from desorb.blocks.presence import OPTIONAL
+from desorb.blocks.restrictions import Restriction
 from desorb.core import released
 from desorb.core.fields import Field, Group, Settings
 from desorb.core.results.run import UnitKeys
@@ -89,6 +90,11 @@ class Declaration:
         if cls.role != "process":
             return ()
         return [key for key, declared in cls.fields.items() if declared.sizes_equipment]
+
+    @classmethod
+    def restrictions(cls, settings: Settings) -> Iterable[Restriction]:
+        """What to try lifting when the case has no design. Design settings are tried anyway."""
+        return ()
 
     @classmethod
     def transfer_setting(cls, settings: Settings) -> tuple[str, float, str] | None:

@@ -1,21 +1,33 @@
 """A unit that gives off solutes to the air: their treatment, their limits and their dangers."""
 
+from collections.abc import Iterator
+
 from desorb.blocks import hazards
 from desorb.blocks.air_levels import by_mass
 from desorb.blocks.context import Context, Report
 from desorb.blocks.equations import Limit
 from desorb.blocks.off_gas import CEILINGS, dilution_at, dilution_curve, on_the_ground
+from desorb.blocks.restrictions import Restriction
 from desorb.blocks.streams import StreamState, with_total
 from desorb.blocks.unit import Unit
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value
 from desorb.core.errors import CaseError
 from desorb.core.fields import Settings
-from desorb.properties.compounds import CO2, RADON, TTHM
+from desorb.core.results.diagnostic import Diagnostic
+from desorb.diagnostics.code import Code
+from desorb.properties import dispersion
+from desorb.properties.compounds import CO2, RADON, THMS, TTHM
 from desorb.properties.fluids import air_density
 
 _UNTREATED = (CO2, RADON, "methane")  # taken to pass through carbon and an oxidiser
 _AIR_HEAT_CAPACITY = 1005.0  # J/kg/K
+
+PLUME_OUTSIDE_CURVES = Code(
+    "plume_outside_curves",
+    "warning",
+    "the plume is worst {distance} away, outside Briggs's curves ({low:bare} to {high}).",
+)
 
 
 class Emitting(Unit):
@@ -43,6 +55,13 @@ class Emitting(Unit):
         if off_gas["max_ground_concentration"]:
             curve = dilution_curve(off_gas, cls.height_range(settings))
         return settings | {"off_gas": off_gas, "compounds": context.species.compounds, "dilution": curve}
+
+    @classmethod
+    def restrictions(cls, settings: Settings) -> Iterator[Restriction]:
+        off_gas = settings["off_gas"]
+        if off_gas["treatment"] == "none" and any(off_gas[key] for key in CEILINGS):
+            treated = off_gas | {"treatment": "carbon"}
+            yield Restriction("off_gas", "is untreated", treated, lambda _: "carbon", "`treatment: carbon`")
 
     @classmethod
     def height_range(cls, settings: Settings) -> tuple[float, float]:
@@ -123,3 +142,15 @@ class Emitting(Unit):
     def describe(self, report: Report, details: bool) -> None:
         emitted = report["off_gas"]["emission_kg_per_s"]
         report["off_gas"] |= on_the_ground(self.settings["off_gas"], report.get("overall_height_m", 0.0), emitted)
+
+    def diagnose(self, report: Report) -> Iterator[Diagnostic]:
+        yield from hazards.diagnose(report["off_gas"].get("richest_share", {}))
+        if self.settings["off_gas"]["max_ground_concentration"]:
+            low, high = dispersion.BRIGGS_DISTANCES
+            distance = report["off_gas"]["worst_distance_m"]
+            if not low <= distance <= high:
+                yield PLUME_OUTSIDE_CURVES(distance_m=distance, low_m=low, high_m=high)
+
+    def limited_properties(self) -> dict[str, list[str]]:
+        names = (name for key in CEILINGS for name in self.settings["off_gas"][key])
+        return {f"{name} in the off-gas": list(THMS) if name == TTHM else [name] for name in names}

@@ -73,6 +73,10 @@ class Limit:
     depends_on_flow: bool = False
     is_index: bool = False  # a logarithm already, such as pH: it is compared by difference and not by ratio
     is_reported: bool = True
+    on: str = ""  # for a limit on the water: the solute, the sum or the property
+    regulation: str = ""
+    has_safety_margin: bool = False
+    is_annual_average: bool = False
     presence: Value = None  # of a unit that is only partly there
     constraint: ConstraintData = field(default=None, repr=False)
     applies: "Applies | None" = field(default=None, repr=False)

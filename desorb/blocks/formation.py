@@ -1,14 +1,17 @@
 """What the units in which THMs form share: the split among the four, and the range of EPA's equations."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from desorb.blocks.context import Context
+from desorb.blocks.effects import MINERALS, PH, TEMPERATURE, Effects, Modelled, Unchanged
 from desorb.blocks.streams import StreamState
-from desorb.blocks.unit import outside
 from desorb.core.algebra import Value, smooth_max
 from desorb.core.errors import CaseError
 from desorb.core.fields import Named, Number
+from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import Stream
+from desorb.diagnostics.code import Code, Omission
+from desorb.diagnostics.ranges import out_of_range
 from desorb.properties import formation
 from desorb.properties.compounds import HAA5, THMS, TTHM
 from desorb.properties.fluids import FREEZING
@@ -21,8 +24,8 @@ SPECIATION = Named(
 def thm_shares(written: dict[str, float], context: Context) -> dict[str, float]:
     """A `speciation` setting, checked, with a share for each THM."""
     shares = context.species.named(written, "speciation")
-    for name in shares.keys() - set(THMS):
-        raise CaseError(f"{name} is no THM. Use {', '.join(THMS)}.", ("speciation",))
+    if others := sorted(shares.keys() - set(THMS)):
+        raise CaseError(f"{others[0]} is no THM. Use {', '.join(THMS)}.", ("speciation",))
     total = sum(shares.values())
     if abs(total - 1) > 0.011:
         raise CaseError(f"the fractions add up to {total:.4g}. Make them add up to 1.", ("speciation",))
@@ -30,7 +33,30 @@ def thm_shares(written: dict[str, float], context: Context) -> dict[str, float]:
 
 
 HOUR = 3600.0
-ALL_CHLOROFORM = "with no bromide or speciation, all that forms counts as chloroform, the easiest THM to strip."
+ALL_CHLOROFORM = Code(
+    "all_chloroform",
+    "warning",
+    "with no bromide or speciation, all that forms counts as chloroform, the easiest THM to strip.",
+)
+NO_EARLIER_ACIDS = Code(
+    "no_earlier_acids",
+    "caveat",
+    "the water that enters is given no HAA5, though it is chlorinated. Add it to the feed's `solutes`.",
+    clause="counts no HAA5 in the chlorinated water that enters it",
+)
+ACIDS_NOT_FORMED = Omission(
+    "acids_not_formed",
+    "note",
+    "haloacetic acids form beside THMs, but only `epa_wtp` counts them.",
+    clause="forms no HAA5, as only `epa_wtp` does",
+)
+CHLORINE_DOES_NOT_DECAY = Omission(
+    "chlorine_does_not_decay",
+    "warning",
+    "chlorine is carried through with no decay. Give {settings:or} before relying on it.",
+    clause="carries chlorine through with no decay",
+)
+SMALL_SHARE_REACTS = Unchanged("only a small share of it reacts, as EPA's WTP model assumes")
 _TRACE = 1e-12  # mg/L; keeps powers and logarithms defined when a reactant runs out
 
 
@@ -44,23 +70,39 @@ def wtp_conditions(water: StreamState, reactants: Mapping[str, Value], time: Val
     }
 
 
-def outside_wtp(inlet: Stream, water: str, chlorine: float, contact_time: float) -> Iterator[str]:
-    solutes = inlet["solutes_ug_per_L"]
-    seen = {
-        "TOC": (solutes["TOC"] / 1000, "mg/L"),
-        "chlorine": (chlorine / 1000, "mg/L"),
-        "bromide": (solutes.get("bromide", 0) / 1000, "mg/L"),
-        "degC": (inlet["temperature_K"] - FREEZING, "degC"),
-        "pH": (inlet["pH"], ""),
-        "hours": (contact_time / HOUR, "h"),
-    }
-    for name, limits in formation.WTP_RANGES[water].items():
-        label = {"degC": "temperature", "hours": "contact time"}.get(name, name)
-        yield from outside(label, seen[name][0], *limits, seen[name][1], "EPA's WTP equations")
+def outside_wtp(inlet: Stream, water: str, chlorine: float, contact_time: float) -> Iterator[Diagnostic]:
+    ranges = formation.WTP_RANGES[water]
+    model = "EPA's WTP equations"
+    levels = inlet["solutes_ug_per_L"] | {"chlorine": chlorine}
+    for name, (low, high) in ranges.items():
+        if name == "degC":
+            yield from out_of_range(
+                "temperature", inlet["temperature_K"], (FREEZING + low, FREEZING + high), model, "K"
+            )
+        elif name == "hours":
+            yield from out_of_range("contact time", contact_time, (HOUR * low, HOUR * high), model, "s")
+        elif name == "pH":
+            yield from out_of_range(name, inlet["pH"], (low, high), model)
+        else:
+            ends = 1000 * low, 1000 * high
+            yield from out_of_range(name, levels.get(name, 0), ends, model, "ug/L", "bulk concentration")
 
 
-def without_earlier_acids(inlet: Stream, prior_contact_time: float | None) -> Iterator[str]:
+def formed_by_wtp(has_first_dose: bool) -> Modelled:
+    """What the THMs and HAA5 that form rest on."""
+    reactants = ("TOC", "bromide") if has_first_dose else ("TOC", "bromide", "chlorine")
+    return Modelled(from_inlet=(*reactants, TEMPERATURE), at_outlet=(PH,))
+
+
+def without_earlier_acids(inlet: Stream, prior_contact_time: float | None) -> Iterator[Diagnostic]:
     """A caveat, if water that was chlorinated before is given no HAA5."""
     solutes = inlet["solutes_ug_per_L"]
     if HAA5 in solutes and solutes[HAA5] == 0 and (prior_contact_time or solutes[TTHM] > 0):
-        yield "counts no HAA5 in the chlorinated water that enters it"
+        yield NO_EARLIER_ACIDS()
+
+
+def held_under_cover(solutes: Iterable[str]) -> Effects:
+    """For a vessel with no aerator, before what reacts in it is declared."""
+    effects: Effects = dict.fromkeys(solutes, Unchanged("little leaves still water, and to count none is cautious"))
+    effects[TEMPERATURE] = Unchanged("it is taken to hold throughout the plant")
+    return effects | dict.fromkeys((PH, *MINERALS), Unchanged("no gas leaves and no chemical is added"))

@@ -7,10 +7,12 @@ import pyomo.core as pyo
 from desorb.blocks.adjustable import Adjustable
 from desorb.blocks.buffering import Acidity, at_equilibrium, is_undisturbed, with_minerals_of
 from desorb.blocks.context import Resolved
+from desorb.blocks.effects import MINERALS, PH, TEMPERATURE, Effects, Modelled
 from desorb.blocks.equations import Decision
 from desorb.blocks.presence import PRESENCE, partly_treated
 from desorb.blocks.streams import StreamPort, StreamState, add_port, as_carried
 from desorb.core.algebra import Value, smooth_max
+from desorb.properties.compounds import CO2, IONISING
 
 
 class Ported(Adjustable):
@@ -29,6 +31,12 @@ class Ported(Adjustable):
         if self.settings.get("relaxed"):
             self.add_component(PRESENCE, pyo.Var(bounds=(0, 1), initialize=0.5))
             self.decisions[PRESENCE] = Decision(PRESENCE, self.share_built, 0.5, positive=False)
+
+    @property
+    def water_properties(self) -> tuple[str, ...]:
+        """All that its ports carry and that a limit can depend on."""
+        minerals = (name for name in MINERALS if name in self.minerals)
+        return (*self.solutes, TEMPERATURE, PH, *minerals, *self.stream_properties)
 
     @property
     def share_built(self) -> Value:
@@ -71,6 +79,14 @@ class Ported(Adjustable):
     def leaving_ph(self, water: StreamState) -> Value:
         """The pH at the outlet, for equations that come before `discharge`. With no alkalinity, the inlet's."""
         return self.leaving_acidity().ph if self.minerals else water.ph
+
+    def carbonate_effects(self) -> Effects:
+        """`discharge` computes the pH and the free CO2 of water whose alkalinity is known."""
+        if not self.minerals:
+            return {}
+        minerals = [name for name in MINERALS if name in self.minerals]
+        from_the_totals = Modelled(at_outlet=(PH, CO2, TEMPERATURE, *minerals, *IONISING))
+        return {PH: from_the_totals, CO2: from_the_totals, **dict.fromkeys(minerals, Modelled())}
 
     def throughput(self, water: StreamState) -> Value:
         """The flow, kept just above zero so that loadings and their powers stay defined."""

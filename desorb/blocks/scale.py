@@ -1,26 +1,22 @@
-"""The calcite that a unit's outlet could lay down, and where the chemistry no longer holds."""
+"""The calcite that a unit's outlet could lay down."""
 
 from collections.abc import Iterator, Sequence
 
 from desorb.blocks.streams import StreamState
 from desorb.core.batching import greatest
-from desorb.core.numerals import significant
+from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.trees import Tree
+from desorb.diagnostics.code import Code
 from desorb.properties import carbonate
 
 POTENTIAL = "calcite_precipitation_potential_ug_per_L"
 _SECONDS_A_YEAR = 3600 * 8760
-_CHECKED = (
-    (
-        "ionic_strength_mol_per_L",
-        carbonate.SALTIEST / 1000,
-        "the ionic strength is {:.3g} mol/L. Past {:g}, the pH and the saturation index are not to be relied on.",
-    ),
-    (
-        "calcite_saturation_index",
-        1.5,
-        "the saturation index is {:.2f}. Past about {:g}, calcite settles out and lowers the pH. That is not modelled.",
-    ),
+
+SCALE_FORMS = Code(
+    "scale_forms",
+    "warning",
+    "the calcite saturation index rises from {before:.2f} to {after:.2f}, so up to {scale} of scale can form here and "
+    "downstream.",
 )
 
 
@@ -37,21 +33,9 @@ def over_the_year(reports: Sequence[Tree], shares: Sequence[float]) -> None:
         report["scale_kg_per_year"] = total
 
 
-def review(report: Tree) -> Iterator[str]:
+def diagnose(report: Tree) -> Iterator[Diagnostic]:
     """For a unit that can push the water over saturation."""
-    before, after = (report[end].get("calcite_saturation_index", 0) for end in ("inlet", "outlet"))
+    before = report["inlet"].get("calcite_saturation_index", 0)
+    after = report["outlet"].get("calcite_saturation_index", 0)
     if after > 0.005 and after > before + 0.01:
-        yield (
-            f"the calcite saturation index rises from {before:.2f} to {after:.2f}, so up to "
-            f"{significant(report['scale_kg_per_year'])} kg of scale a year can form here and downstream."
-        )
-
-
-def beyond_the_chemistry(report: Tree) -> Iterator[str]:
-    """Warnings at the unit where the water first leaves the range in which its pH has been checked."""
-    outlet = report.get("outlet", {})
-    inlets = [report["inlet"]] if "inlet" in report else report.get("inlets", {}).values()
-    if "alkalinity_ug_per_L" in outlet:
-        for key, most, what in _CHECKED:
-            if outlet.get(key, 0) > most and all(inlet[key] <= most for inlet in inlets):
-                yield what.format(outlet[key], most)
+        yield SCALE_FORMS(before=before, after=after, scale_kg_per_year=report["scale_kg_per_year"])

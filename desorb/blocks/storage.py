@@ -5,10 +5,15 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from desorb.blocks.context import Context, Report
+from desorb.blocks.effects import Effects, Modelled, NotModelled, add_omission
 from desorb.blocks.formation import (
     ALL_CHLOROFORM,
+    CHLORINE_DOES_NOT_DECAY,
     HOUR,
+    SMALL_SHARE_REACTS,
     SPECIATION,
+    formed_by_wtp,
+    held_under_cover,
     outside_wtp,
     thm_shares,
     without_earlier_acids,
@@ -21,7 +26,8 @@ from desorb.core.algebra import Value, exp, smooth_max
 from desorb.core.design import Freedom
 from desorb.core.errors import CaseError
 from desorb.core.fields import Group, Number, Settings, Word
-from desorb.core.numerals import significant
+from desorb.core.results.diagnostic import Diagnostic
+from desorb.diagnostics.code import Omission
 from desorb.properties import formation
 from desorb.properties.compounds import HAA5, THMS, TTHM
 
@@ -42,6 +48,14 @@ FORMATION = Group(
     },
 )
 _BRIEF_STAY = HOUR  # less than this forms too little to warn of
+
+FORMATION_NOT_COUNTED = Omission(
+    "formation_not_counted",
+    "caveat",
+    "THMs that form in chlorinated water during its time in the tank[, {stay},] are not counted, so the outlet may be "
+    "higher. Give `formation` to count them.",
+    clause="THMs that form in '{unit}' were not counted",
+)
 
 
 class Storing(Unit):
@@ -124,30 +138,34 @@ class Storing(Unit):
         is_counted = self.settings["formation"] or self.settings.get("in_network")
         report["formation_ignored"] = is_chlorinated and time > _BRIEF_STAY and not is_counted
 
-    def review(self, report: Report) -> Iterator[str]:
-        yield from super().review(report)
+    def diagnose(self, report: Report) -> Iterator[Diagnostic]:
+        yield from super().diagnose(report)
         asked = self.settings["formation"]
+        if not asked:
+            return
         inlet = report["inlet"]
-        if report["formation_ignored"]:
-            stay = f"its {significant(report['residence_time_s'] / HOUR)} h in " if "residence_time_s" in report else ""
-            yield (
-                f"THMs that form in chlorinated water during {stay or 'its time in '}the tank are not counted, so "
-                "the outlet may be higher. Give `formation` to count them."
-            )
-        if asked:
-            chlorine = asked["first_dose"] or inlet["solutes_ug_per_L"]["chlorine"]
-            yield from outside_wtp(
-                inlet | {"pH": report["outlet"]["pH"]},
-                asked["water"],
-                chlorine,
-                asked["prior_contact_time"] + report["residence_time_s"],
-            )
-        if asked and asked["halogen_loss"] is None:
-            yield "chlorine is carried through with no decay. Give `formation.halogen_loss` before relying on it."
-        if asked and not asked["speciation"] and not inlet["solutes_ug_per_L"].get("bromide"):
-            yield ALL_CHLOROFORM
+        chlorine = asked["first_dose"] or inlet["solutes_ug_per_L"]["chlorine"]
+        contact_time = asked["prior_contact_time"] + report["residence_time_s"]
+        yield from outside_wtp(inlet | {"pH": report["outlet"]["pH"]}, asked["water"], chlorine, contact_time)
+        if not asked["speciation"] and not inlet["solutes_ug_per_L"].get("bromide"):
+            yield ALL_CHLOROFORM()
+        yield from without_earlier_acids(inlet, asked["prior_contact_time"])
 
-    def caveats(self, report: Report) -> Iterator[str]:
-        yield from super().caveats(report)
-        if self.settings["formation"]:
-            yield from without_earlier_acids(report["inlet"], self.settings["formation"]["prior_contact_time"])
+    def effects(self, report: Report) -> Effects:
+        effects = super().effects(report) or held_under_cover(self.solutes)  # those of its aerator, if it has one
+        if self.settings.get("in_network"):
+            return effects  # the network accounts for the time in its tanks
+        if asked := self.settings["formation"]:
+            effects |= dict.fromkeys((*THMS, HAA5), formed_by_wtp(bool(asked["first_dose"])))
+            effects |= dict.fromkeys(("TOC", "bromide"), SMALL_SHARE_REACTS)
+            if asked["halogen_loss"] is None:
+                add_omission(effects, "chlorine", CHLORINE_DOES_NOT_DECAY(settings=["`formation.halogen_loss`"]))
+            elif not isinstance(effects.get("chlorine"), NotModelled):
+                effects["chlorine"] = Modelled()
+        elif report["formation_ignored"]:
+            not_counted = FORMATION_NOT_COUNTED(stay_s=report.get("residence_time_s"))
+            for name in (*THMS, HAA5):
+                add_omission(effects, name, not_counted)
+            if report["inlet"]["solutes_ug_per_L"].get("chlorine"):
+                add_omission(effects, "chlorine", CHLORINE_DOES_NOT_DECAY(settings=["`formation.halogen_loss`"]))
+        return effects

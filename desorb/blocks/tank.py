@@ -14,7 +14,9 @@ from desorb.core.algebra import Value
 from desorb.core.design import Design, Freedom
 from desorb.core.errors import CaseError
 from desorb.core.fields import Field, Flag, Number, Settings
+from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import UnitKeys
+from desorb.diagnostics.code import Code
 from desorb.networks.jobs import TankUse
 
 HEADSPACE_FIELDS: Mapping[str, Field] = {
@@ -36,6 +38,13 @@ HEADSPACE_FIELDS: Mapping[str, Field] = {
     ),
     "fan_efficiency": FAN_EFFICIENCY,
 }
+
+HEADSPACE_TAKEN_AS_CLEAN = Code(
+    "headspace_taken_as_clean",
+    "caveat",
+    "the headspace is taken as clean air, which a closed tank is not. Give `ventilation` to check.",
+    clause="is taken to have clean air under its roof, with no fan",
+)
 
 
 class Tank(Storing, Aerator):
@@ -135,16 +144,7 @@ class Vented(Tank):
         self.start_at("ventilation_flow", 100 * flow)
         return ratio, air_flow
 
-    def review(self, report: Report) -> Iterator[str]:
-        yield from super().review(report)
-        if self._is_unvented:
-            yield "the headspace is taken as clean air, which a closed tank is not. Give `ventilation` to check."
-
-    def caveats(self, report: Report) -> Iterator[str]:
-        yield from super().caveats(report)
-        if self._is_unvented:
-            yield "is taken to have clean air under its roof, with no fan"
-
-    @property
-    def _is_unvented(self) -> bool:
-        return self.settings["closed"] and not self.has_air_flow(self.settings)
+    def diagnose(self, report: Report) -> Iterator[Diagnostic]:
+        yield from super().diagnose(report)
+        if self.settings["closed"] and not self.has_air_flow(self.settings):
+            yield HEADSPACE_TAKEN_AS_CLEAN()

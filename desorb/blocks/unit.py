@@ -3,23 +3,35 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from desorb.blocks import scale
+from desorb.blocks import released_hooks, water_checks
 from desorb.blocks.adjustable import TOLERANCE
-from desorb.blocks.context import Context, Report, Resolved
+from desorb.blocks.context import Assumed, Context, Report, Resolved
 from desorb.blocks.declaration import Declaration
+from desorb.blocks.effects import Effects, Unchanged, add_omission, omissions
 from desorb.blocks.equations import plain
 from desorb.blocks.equipped import Equipped
 from desorb.blocks.presence import OPTIONAL
+from desorb.blocks.released_hooks import ReleasedHooks
 from desorb.blocks.starting import start
 from desorb.core import released
 from desorb.core.algebra import Value
 from desorb.core.design import Design
 from desorb.core.errors import CaseError
 from desorb.core.fields import Group, OpenGroup, Settings
+from desorb.core.results.diagnostic import Diagnostic
+from desorb.diagnostics.code import Code, quantity
+from desorb.diagnostics.worded import warnings_of
 from desorb.properties.species import Species
+from desorb.properties.stream_properties import STREAM_PROPERTIES
+
+BEYOND_ENGINEERING_LIMIT = Code(
+    "beyond_engineering_limit",
+    "warning",
+    "{setting} is {value:4}, outside the engineering limits ({sense:bound} {limit:4}).",
+)
 
 
-class Unit(Equipped, Declaration):
+class Unit(Equipped, Declaration, ReleasedHooks):
     """A unit operation. Subclass it, declare `fields`, write `build`, and `register` it.
 
     In a model of your own, pass the solutes and the settings of a case file; plain numbers are SI:
@@ -71,29 +83,27 @@ class Unit(Equipped, Declaration):
     def describe(self, report: Report, details: bool) -> None:
         """Add what follows from the solved numbers. Profiles and the like wait for `details`."""
 
-    def review(self, report: Report) -> Iterator[str]:
-        """Warnings on the solved numbers."""
+    def diagnose(self, report: Report) -> Iterator[Diagnostic]:
+        """Findings on the solved numbers."""
         return iter(())
 
-    def caveats(self, report: Report) -> Iterator[str]:
-        """Why the outlet may be worse than shown, as words to follow the unit's name in the verdict."""
-        return iter(())
+    def effects(self, report: Report) -> Effects:
+        """What it does to each of `water_properties`. A limit that depends on one that is left out is in doubt."""
+        return {}
 
-    def ph_caveats(self, report: Report) -> Iterator[str]:
-        """The same for its pH. The verdict has these only if a limit depends on the pH."""
-        return iter(())
+    def limited_properties(self) -> dict[str, list[str]]:
+        """Each of its limits on quality, by name, with the properties of its outlet that decide it."""
+        return {}
 
-    @property
-    def misses_acids(self) -> bool:
-        """Whether it forms THMs, but not the haloacetic acids that would form beside them."""
-        return False
+    def pinches(self, report: Report) -> Iterator[Diagnostic]:
+        """Why no size of it would remove more, for the account of a case that has no design."""
+        return iter(())
 
     def through_the_year(self, reports: Sequence[Report], shares: Sequence[float]) -> None:
         """Add to the report of each period what only all of them together can show."""
-        if "scale_kg_per_year" in reports[0]:
-            scale.over_the_year(reports, shares)
+        water_checks.through_the_year(reports, shares)
 
-    def extra_assumptions(self, report: Report) -> Iterator[tuple[str, str, str]]:
+    def extra_assumptions(self, report: Report) -> Iterator[Assumed]:
         """The setting, value and source of whatever the unit assumed beyond its declared defaults."""
         return iter(())
 
@@ -136,29 +146,50 @@ class Unit(Equipped, Declaration):
             report[key] = report[key] | value if both else value
         for name, declared in self._designs.items():
             report[name + declared.suffix] = self._as_reported(name, report[name + declared.suffix])
-        if "calcium" in self.minerals and "outlet" in report:
-            scale.describe(report)
+        water_checks.describe(report)
         self.describe(report, details)
         return report
 
+    def declared_effects(self, report: Report) -> Effects:
+        """Its own `effects`, with what plug-ins say of it and what the chemistry leaves out."""
+        effects: Effects = {}
+        for name in self.stream_properties:
+            for unit_type, reason in STREAM_PROPERTIES[name].unchanged_by.items():
+                if isinstance(self, unit_type):
+                    effects[name] = Unchanged(reason)
+        effects |= self.effects(report)
+        for name, finding in (*released_hooks.not_modelled(self, report), *water_checks.not_modelled(report)):
+            add_omission(effects, name, finding)
+        return effects
+
+    def diagnostics(self, report: Report) -> list[Diagnostic]:
+        """Its findings, but for those on what it does not model, whose weight depends on the flowsheet's limits."""
+        return [
+            *self._beyond_engineering_limits(report),
+            *self.diagnose(report),
+            *released_hooks.findings(self, report),
+        ]
+
     def warnings(self, report: Report) -> list[str]:
-        """What lies outside an engineering limit or a correlation's range."""
-        found = []
-        for name, declared in ((key, each) for key, each in self._designs.items() if key in self.fields):
-            value = report[name + declared.suffix]
+        """Its findings as sentences, for a unit in a model of your own."""
+        return warnings_of([*self.diagnostics(report), *omissions(self.declared_effects(report))])
+
+    def _beyond_engineering_limits(self, report: Report) -> Iterator[Diagnostic]:
+        for name, declared in self._designs.items():
+            if name not in self.fields or not (value := report[name + declared.suffix]):
+                continue
             low, high = declared.limits
-            low = None if self.settings[name].is_open and self.settings[name].low is None else low  # the unit lifted it
-            if (low and value and value < low * (1 - TOLERANCE)) or (high and value > high * (1 + TOLERANCE)):
-                usual = declared.span(low, high)
-                found.append(f"{name} is {declared.shown(value)}, outside the engineering limits ({usual}).")
-        return [*found, *scale.beyond_the_chemistry(report), *self.review(report)]
-
-
-def outside(what: str, value: float, low: float, high: float, unit: str, model: str) -> Iterator[str]:
-    """A warning if a value lies outside the range of a model."""
-    if not low * (1 - 1e-4) <= value <= high * (1 + 1e-4):
-        unit = f" {unit}" if unit else ""
-        yield f"{what} is {value:.4g}{unit}, outside the range of {model} ({low:g} to {high:g}{unit})."
+            is_floor_lifted = self.settings[name].is_open and self.settings[name].low is None
+            if low and not is_floor_lifted and value < low * (1 - TOLERANCE):
+                sense, limit = "min", low
+            elif high and value > high * (1 + TOLERANCE):
+                sense, limit = "max", high
+            else:
+                continue
+            unit = declared.dimension.unit
+            yield BEYOND_ENGINEERING_LIMIT(
+                setting=name, sense=sense, value=quantity(value, unit, name), limit=quantity(limit, unit, name)
+            )
 
 
 if not TYPE_CHECKING:

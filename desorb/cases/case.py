@@ -13,6 +13,7 @@ from desorb.cases.written import entry, key_in
 from desorb.core.design import Design
 from desorb.core.errors import CaseError, KeyPath, quoted, spelling
 from desorb.core.fields import Number, Settings, read_at
+from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.heading import Stamp
 from desorb.core.results.run import Chosen, RunResult, designed
 from desorb.core.trees import Tree, Written
@@ -37,8 +38,8 @@ class Case:
     lines: dict[KeyPath, int] = field(default_factory=dict)
     folder: Path = Path()
     inputs: tuple[Path, ...] = ()
-    notes: tuple[str, ...] = ()
-    caveats: tuple[str, ...] = ()  # from its tables, for the verdict
+    notes: tuple[Diagnostic, ...] = ()
+    caveats: tuple[Diagnostic, ...] = ()  # from its tables, for the verdict
     held_sizes: Tree = field(default_factory=dict)  # by item: what is priced, whatever the water then asks of it
     built_from: Tree = field(default_factory=dict)  # the choices that were made, as `paths.after_picks` takes them
     left_out: tuple[str, ...] = ()
@@ -176,9 +177,9 @@ class Case:
         with self.located():
             result = method(flowsheet, self.settings["minimize"], self.settings["solver"], details)
         if plant := designed(result):
-            plant["caveats"] += self.caveats
+            plant["diagnostics"] += self.caveats
         if details:
-            result["warnings"] += self.notes
+            result["diagnostics"] += self.notes
             result.update(self.stamp())
         return result
 

@@ -9,14 +9,37 @@ from desorb.cases import paths, scenarios
 from desorb.cases.case import Case
 from desorb.cases.schema import SAMPLES
 from desorb.cases.written import entry, key_in, regulations_in, type_of
-from desorb.core.errors import CaseError, KeyPath, a_few, spelling
-from desorb.core.numerals import significant
+from desorb.core.errors import CaseError, KeyPath, spelling
+from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.trees import Written
+from desorb.diagnostics.code import Code, Scope, located, quantity
 from desorb.networks.inp import read_inp
 from desorb.properties.compounds import THMS, TTHM, known_name
 from desorb.properties.regulations import REGULATIONS, Rule
 from desorb.tables.options import TABLE_FIELDS, TableOptions
 from desorb.units.network.settings import FIELDS as NETWORK
+
+FEED_FROM_SAMPLES = Code(
+    "feed_from_samples",
+    "warning",
+    "solutes are the {statistic} of the last four quarters in {file}; non-detects count as '{non_detects}'.",
+)
+PEAK_SAMPLE_OVER = Code(
+    "peak_sample_over",
+    "caveat",
+    "The law judges each sample, and {file} has {name} up to {highest}. Use `statistic: max`.",
+    clause="the law judges each sample and {file} has {name} up to {highest}, which needs `statistic: max`",
+)
+SAMPLES_OVERRULED = Code(
+    "samples_overruled",
+    "caveat",
+    "Every season replaces the laboratory's {solutes:few}.",
+    clause="every season replaces the laboratory's {solutes:few}",
+)
+SITES_ARE_NO_NODES = Code(
+    "sites_are_no_nodes", "warning", "{file}: these sites are no nodes, and are not used: {sites:few}."
+)
+IN_FILE = Scope("in_file", "{file}: ")
 
 
 def _rules_on_each_sample(case: Case) -> list[Rule]:
@@ -24,13 +47,14 @@ def _rules_on_each_sample(case: Case) -> list[Rule]:
     return [rule for law in laws for rule in law.rules if not rule.averaged]
 
 
-def _peaks_over(rules: list[Rule], water: Mapping[str, float], peak: Mapping[str, float], file: str) -> Iterator[str]:
+def _peaks_over(
+    rules: list[Rule], water: Mapping[str, float], peak: Mapping[str, float], file: str
+) -> Iterator[Diagnostic]:
     """A design for the mean can pass a law that the highest sample fails."""
     for rule in rules:
         taken, highest = (max(rule.measure(each), each.get(rule.name, 0)) for each in (water, peak))
         if highest > max(rule.bound, taken * 1.001):
-            level = f"{rule.name} up to {significant(highest)} {rule.unit}".strip()
-            yield f"the law judges each sample and {file} has {level}, which needs `statistic: max`"
+            yield PEAK_SAMPLE_OVER(file=file, name=rule.name, highest=quantity(highest, rule.unit))
 
 
 def _with_samples(case: Case, name: str, feed: Written) -> tuple[Case, list[str]]:
@@ -69,9 +93,8 @@ def _with_samples(case: Case, name: str, feed: Written) -> tuple[Case, list[str]
             )
         ]
     )
-    origin = f"solutes are the {asked['statistic']} of the last four quarters in {path.name}; "
-    origin += f"non-detects count as '{asked['non_detects']}'."
-    notes = [*case.notes, *(f"{name}: {note}" for note in (origin, *notes))]
+    origin = FEED_FROM_SAMPLES(statistic=asked["statistic"], file=path.name, non_detects=asked["non_detects"])
+    notes = [*case.notes, *(located(note, name) for note in (origin, *notes))]
     case = replace(case, inputs=(*case.inputs, path), notes=tuple(notes), caveats=(*case.caveats, *caveats))
     return case, list(solutes)
 
@@ -85,7 +108,7 @@ def _sampled_nodes(case: Case, place: KeyPath, written: object, nodes: Container
         raise CaseError(
             "has no THMs at a site that is named as a node of the network. Rename its sites.", file=str(path)
         )
-    notes = [f"{path.name}: these sites are no nodes, and are not used: {', '.join(others[:8])}."] if others else []
+    notes = [SITES_ARE_NO_NODES(file=path.name, sites=others)] if others else []
     case = case.changed([(place, {site: f"{level!r} ug/L" for site, level in levels.items()})])
     return replace(case, inputs=(*case.inputs, path), notes=(*case.notes, *notes))
 
@@ -140,17 +163,19 @@ def _with_periods(case: Case) -> Case:
     kept = {key: value for key, value in written.items() if spelling(key) not in ("file", "periods", *TABLE_FIELDS)}
     case = case.changed([((key_in(case.raw, "seasons"),), kept | {"periods": periods})])
     return replace(
-        case, inputs=(*case.inputs, path), notes=(*case.notes, *(f"{path.name}: {note}" for note in table.notes))
+        case,
+        inputs=(*case.inputs, path),
+        notes=(*case.notes, *(IN_FILE.around(note, file=path.name) for note in table.notes)),
     )
 
 
-def _overruled(case: Case, sampled: Mapping[str, str]) -> Iterator[str]:
+def _overruled(case: Case, sampled: Mapping[str, str]) -> Iterator[Diagnostic]:
     """`sampled` holds each solute that a table gave, by its path."""
     with suppress(CaseError):  # a period's own mistakes are named when it is read
         if unused := [
             solute for path, solute in sampled.items() if paths.is_overruled(case.raw, paths.resolve(case.raw, path))
         ]:
-            yield f"every season replaces the laboratory's {a_few(unused)}"
+            yield SAMPLES_OVERRULED(solutes=unused)
 
 
 def written_in(case: Case) -> Case:

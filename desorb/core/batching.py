@@ -6,21 +6,12 @@ code branches and the scenarios disagree, `BatchSplit` stops it, and the batch i
 
 import math
 import operator
-import re
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from functools import reduce, wraps
+from functools import reduce
 from itertools import repeat
-from typing import Any, ParamSpec
-
-_Arguments = ParamSpec("_Arguments")
-# A number in a text is held as a numeral in rare digits, so that code which looks for numbers in texts finds it.
-_RARE_DIGITS = "".join(map(chr, range(0x1D7F6, 0x1D800)))
-_TO_RARE = str.maketrans("0123456789", _RARE_DIGITS)
-_STAND_IN = re.compile(f"([{_RARE_DIGITS}]{{6}})")
-_texts: ContextVar[dict[str, Callable[[], list[str]]]] = ContextVar("texts")
+from typing import Any
 
 
 class BatchSplit(BaseException):
@@ -82,13 +73,10 @@ class BatchValue:
         return elementwise(math.ceil, self)
 
     def __format__(self, form: str) -> str:
-        return _stand_in(format, self, form)
-
-    def __str__(self) -> str:
-        return _stand_in(str, self)
+        return format(self._shared(), form)
 
     def __repr__(self) -> str:
-        return _stand_in(repr, self)
+        return repr(self._shared())
 
     def _shared(self) -> Any:
         if (self.values != self.values[0]).any():
@@ -121,39 +109,22 @@ def of(values: Any) -> Any:
     return BatchValue(values) if (values != values[0]).any() else values[0].item()
 
 
-def _each(function: Callable[..., Any], *arguments: object) -> list[Any]:
-    return list(
-        map(function, *(each.values.tolist() if isinstance(each, BatchValue) else repeat(each) for each in arguments))
-    )
+def _by_row(argument: object) -> Iterable[Any]:
+    return argument.values.tolist() if isinstance(argument, BatchValue) else repeat(argument)
 
 
-def _stand_in(function: Callable[..., str], *arguments: object) -> str:
-    texts = _texts.get()
-    numeral = f"{len(texts):06}".translate(_TO_RARE)
-    texts[numeral] = lambda: _each(function, *arguments)
-    return numeral
+def for_each_row(function: Callable[..., Any], *arguments: object) -> list[Any]:
+    return list(map(function, *map(_by_row, arguments)))
 
 
 def elementwise(function: Callable[..., Any], *arguments: object) -> Any:
     """A function of numbers for each scenario, to the last digit as for that scenario alone."""
     if BatchValue not in map(type, arguments):
         return function(*arguments)
-    values = _numpy().array(_each(function, *arguments))
+    values = _numpy().array(for_each_row(function, *arguments))
     if values.dtype.kind not in "fib":
         raise TypeError(f"{function} gives no real number")
     return of(values)
-
-
-def writes_numbers(function: Callable[_Arguments, str]) -> Callable[_Arguments, str]:
-    """Lets a function that turns numbers into a numeral take `BatchValue` among its positional arguments."""
-
-    @wraps(function)
-    def either(*arguments: _Arguments.args, **named: _Arguments.kwargs) -> str:
-        if named or BatchValue not in map(type, arguments):
-            return function(*arguments, **named)
-        return _stand_in(function, *arguments)
-
-    return either
 
 
 def greatest(numbers: Iterable[Any]) -> Any:
@@ -174,21 +145,17 @@ def is_close(number: Any, other: Any, within: float) -> bool:
     return abs(number - other) <= within * abs(other)
 
 
-@contextmanager
-def together() -> Iterator[None]:
-    """The scope of one batch. What would raise an error for a float raises one here."""
-    token = _texts.set({})
-    try:
-        with _numpy().errstate(divide="raise", invalid="raise", over="raise"):
-            yield
-    finally:
-        _texts.reset(token)
+def strict_arithmetic() -> AbstractContextManager[object]:
+    """What would raise an error for a float raises a FloatingPointError for a batch."""
+    return _numpy().errstate(divide="raise", invalid="raise", over="raise")
 
 
-def spelt_out(text: str) -> str | list[str]:
-    """A text as it reads in each scenario, if that differs."""
-    pieces = [text] if text.isascii() else _STAND_IN.split(text)
-    if len(pieces) == 1:
-        return text
-    columns = (_texts.get()[piece]() if index % 2 else repeat(piece) for index, piece in enumerate(pieces))
-    return list(map("".join, zip(*columns, strict=False)))
+def for_rows(tree: Any, rows: int | list[int]) -> Any:
+    """Nested dictionaries and lists as they are for one row of a batch, or for some."""
+    if isinstance(tree, BatchValue):
+        return tree.values.item(rows) if isinstance(rows, int) else BatchValue(tree.values[rows])
+    if isinstance(tree, dict):
+        return {key: for_rows(item, rows) for key, item in tree.items()}
+    if isinstance(tree, list):
+        return [for_rows(item, rows) for item in tree]
+    return tree

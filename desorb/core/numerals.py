@@ -4,7 +4,6 @@ import math
 import re
 import unicodedata
 
-from desorb.core.batching import writes_numbers
 from desorb.core.errors import CaseError, quoted
 
 _DIGITS = r"(?:\d{1,3}(?:[ ']\d{3})+(?!\d)|\d|(?=[.,]\d))[\d_.,]*"
@@ -72,7 +71,6 @@ def read_numeral(numeral: str, mark: str | None = None) -> float:
     return number
 
 
-@writes_numbers
 def significant(number: float, figures: int = 3) -> str:
     """A number rounded for reading.
 

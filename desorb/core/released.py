@@ -22,6 +22,7 @@ MOVED = {
         "Swap": "desorb.blocks.as_built:AsBuiltSetting",
         "largest": "desorb.blocks.as_built:largest",
         "one_of": "desorb.blocks.context:one_of",
+        "outside": "desorb.blocks.released_hooks:outside",
     },
 }
 

@@ -11,12 +11,28 @@ from desorb.core import trees
 from desorb.core.batching import is_close
 from desorb.core.dimensions import unit_suffix
 from desorb.core.fields import Settings
+from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import CostResult, EquipmentRow, RiskResult, UnitKeys
 from desorb.core.trees import Tree
+from desorb.diagnostics.code import Code
 from desorb.flowsheet.plant import PlantModel
 from desorb.pricing.equipment import SIZE_UNITS, as_machines
 
 _OF_CONCERN = 1e-6  # the lifetime risk that EPA screens for; it serves where no one drinks the water
+
+_SPARED = "[, more than the {spared:.2g} that a drinker is spared]"
+RISK_MOVED_TO_NEIGHBOUR = Code(
+    "risk_moved_to_neighbour",
+    "warning",
+    "off-gas: by a cautious screen, the nearest neighbour's lifetime cancer risk is {risk:.2g}" + _SPARED + ". Check "
+    "`off_gas.nearest_receptor` and `stack_height`, or treat the off-gas.",
+)
+STACK_HEIGHT_ASSUMED = Code(
+    "stack_height_assumed",
+    "warning",
+    "off-gas: a tank's air is taken to leave a stack of the default height. From a vent near the ground, the "
+    "neighbour's risk would be {risk:.2g}" + _SPARED + ". Give `off_gas.stack_height`.",
+)
 
 
 def mean(shares: Sequence[float], each: Sequence[Tree]) -> Tree:
@@ -49,7 +65,10 @@ def cost_of(settings: Settings, shares: Sequence[float], costs: Sequence[Tree]) 
 
 def risk_of(people: float | None, risk: Tree, neighbour: float) -> RiskResult:
     avoided = risk["before"] - risk["after"]
-    is_rounding = abs(avoided) <= 1e-12 * risk["before"]
+    lives_saved = None
+    if people is not None:
+        is_rounding = abs(avoided) <= 1e-12 * risk["before"]
+        lives_saved = 0.0 if is_rounding else people * avoided
     return {
         "before": risk["before"],
         "before_by_solute": risk["before_by_solute"],
@@ -57,7 +76,7 @@ def risk_of(people: float | None, risk: Tree, neighbour: float) -> RiskResult:
         "after_by_solute": risk["after_by_solute"],
         "neighbour": neighbour,
         "population": people,
-        "lives_saved": None if people is None else 0.0 if is_rounding else people * avoided,
+        "lives_saved": lives_saved,
         "note": CAVEAT,
     }
 
@@ -66,32 +85,29 @@ def neighbours_risk(
     plant: PlantModel, periods: Sequence[Mapping[str, UnitKeys]], vents_at_grade: bool = False
 ) -> float:
     """All stacks are taken to be worst at one spot."""
-    return sum(
-        share
-        * neighbour_risk(unit["off_gas"]["yearly_mean_ug_per_m3"], spec.risk)
-        * (rise_at_grade(spec.settings[name]["off_gas"]) if vents_at_grade and "overall_height_m" not in unit else 1)
-        for share, spec, units in zip(plant.shares, plant.specs, periods, strict=True)
-        for name, unit in units.items()
-        if "yearly_mean_ug_per_m3" in (unit.get("off_gas") or ())
-    )
+    total: float = 0
+    for share, spec, units in zip(plant.shares, plant.specs, periods, strict=True):
+        for name, unit in units.items():
+            if "yearly_mean_ug_per_m3" not in (unit.get("off_gas") or ()):
+                continue
+            risk = share * neighbour_risk(unit["off_gas"]["yearly_mean_ug_per_m3"], spec.risk)
+            if vents_at_grade and "overall_height_m" not in unit:
+                risk = risk * rise_at_grade(spec.settings[name]["off_gas"])
+            total = total + risk
+    return total
 
 
-def moved_risk(risk: RiskResult, at_grade: float) -> Iterator[str]:
+def moved_risk(risk: RiskResult, at_grade: float) -> Iterator[Diagnostic]:
     """A warning if the air puts more risk on a neighbour than the water takes off a drinker."""
-    neighbour = risk["neighbour"]
-    spared = risk["before"] - risk["after"]
-    bearable = max(spared, 0) if risk["before"] else _OF_CONCERN
-    compared = f", more than the {spared:.2g} that a drinker is spared" if risk["before"] else ""
-    if neighbour > bearable:
-        yield (
-            f"off-gas: by a cautious screen, the nearest neighbour's lifetime cancer risk is {neighbour:.2g}"
-            f"{compared}. Check `off_gas.nearest_receptor` and `stack_height`, or treat the off-gas."
-        )
+    spared = None
+    bearable = _OF_CONCERN
+    if risk["before"]:
+        spared = risk["before"] - risk["after"]
+        bearable = max(spared, 0)
+    if risk["neighbour"] > bearable:
+        yield RISK_MOVED_TO_NEIGHBOUR(risk=risk["neighbour"], spared=spared)
     elif at_grade > bearable:
-        yield (
-            "off-gas: a tank's air is taken to leave a stack of the default height. From a vent near the ground, the "
-            f"neighbour's risk would be {at_grade:.2g}{compared}. Give `off_gas.stack_height`."
-        )
+        yield STACK_HEIGHT_ASSUMED(risk=at_grade, spared=spared)
 
 
 def per_life(amount: float, risk: RiskResult) -> float | None:

@@ -4,7 +4,9 @@ from collections.abc import Iterable, Mapping
 
 from desorb.blocks.registry import with_role
 from desorb.core.batching import greatest
+from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import UnitKeys
+from desorb.diagnostics.code import Code
 from desorb.properties import carbonate
 from desorb.properties.compounds import AMMONIA, CO2, RADON
 from desorb.properties.species import Species
@@ -18,6 +20,13 @@ _MINERALS = {
     _CARBON: ("inorganic_carbon_ug_per_L", CO2, carbonate.CARBON / carbonate.DIOXIDE),
     "calcium": ("calcium_ug_per_L", "", 0.0),
 }
+
+BALANCE_DOES_NOT_CLOSE = Code(
+    "balance_does_not_close",
+    "warning",
+    "The mass balance on {name} is out by {gap:.2g}, most of all at '{unit}'.",
+    keys=("message",),
+)
 
 
 def _level(stream: UnitKeys, name: str) -> float:
@@ -67,12 +76,11 @@ def closure(units: Mapping[str, UnitKeys], species: Species) -> dict[str, float]
     return {name: _gap(feeds, products, units.values(), name) for name in (_WATER, *solutes, *minerals)}
 
 
-def leak(units: Mapping[str, UnitKeys], gaps: Mapping[str, float]) -> str:
-    """The first balance that does not close and the unit most to blame, in words; nothing if all close."""
+def leak(units: Mapping[str, UnitKeys], gaps: Mapping[str, float]) -> Diagnostic | None:
+    """The first balance that does not close, and the unit most to blame."""
     for name, gap in gaps.items():
         if not gap <= WORST_ALLOWED:
-            own = {
-                key: _gap(_inlets(unit), _outlets(unit), [unit], name) for key, unit in units.items() if _inlets(unit)
-            }
-            return f"The mass balance on {name} is out by {gap:.2g}, most of all at '{max(own, key=own.__getitem__)}'."
-    return ""
+            fed = {key: unit for key, unit in units.items() if _inlets(unit)}
+            own = {key: _gap(_inlets(unit), _outlets(unit), [unit], name) for key, unit in fed.items()}
+            return BALANCE_DOES_NOT_CLOSE(unit=max(own, key=own.__getitem__), name=name, gap=gap)
+    return None

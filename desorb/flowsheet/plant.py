@@ -50,6 +50,11 @@ class PlantModel:
         self.limits = self._placed_limits()
         self._expanded = False
 
+    def period_name(self, period: int | None) -> str | None:
+        if self.calendar is None or period is None:
+            return None
+        return self.calendar.names[period]
+
     def _add_period(self, block: BlockData, spec: FlowsheetSpec) -> None:
         units = wiring.add_units(block, spec)
         twins = wiring.add_untreated_twins(block, spec, units)

@@ -83,8 +83,7 @@ class Totals(EquationBlock):
                     each = [units[name].limits[index] for units in periods]
                     for one in each:
                         one.constraint.deactivate()
-                    mean = replace(
-                        limit, name=f"{limit.name}, annual average", actual=self._mean([one.actual for one in each])
-                    )
+                    actual = self._mean([one.actual for one in each])
+                    mean = replace(limit, name=f"{limit.name}, annual average", actual=actual, is_annual_average=True)
                     self.require(mean)
                     self.averaged.append((name, mean))

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from desorb.blocks.adjustable import TOLERANCE
-from desorb.core.numerals import significant
-from desorb.core.results.run import BEYOND_AERATION, Designed, LimitRow, UnitKeys, UnitResults
+from desorb.core.results.diagnostic import Diagnostic
+from desorb.core.results.run import Designed, LimitRow, UnitKeys, UnitResults
+from desorb.diagnostics.code import Code, quantity
 from desorb.flowsheet.plant import PlantModel
 from desorb.flowsheet.seasons import Calendar
 from desorb.properties.regulations import Rule
@@ -16,6 +17,16 @@ from desorb.units.network.working_set import rules_of
 
 _BINDS = 0.01  # the engine's figure lies a little off the limit that the linear model sat on
 _MOST_NAMED = 4
+
+NODE_BEYOND_REACH = Code(
+    "node_beyond_reach",
+    "note",
+    "Aeration cannot solve this at node {node} of '{unit}': its water is {age:2} old, and {name} is at best {best}.",
+    keys=("message",),
+)
+MORE_BEYOND_REACH = Code("more_beyond_reach", "note", "Nor can it at {count} more.", keys=("message",))
+DESIGN_FOR_THE_REST = Code("design_for_the_rest", "note", "The design is for the rest.", keys=("message",))
+NO_NODE_IN_REACH = Code("no_node_in_reach", "note", "No node is left to design for.", keys=("message",))
 
 
 @dataclass(frozen=True)
@@ -26,6 +37,7 @@ class Judged:
     is_max: bool
     states: Sequence[State]
     calendar: Calendar | None
+    safety_margin: float = 0.0
 
     @property
     def is_averaged(self) -> bool:
@@ -60,7 +72,10 @@ def states(plant: PlantModel, name: str, units: Sequence[Mapping[str, UnitKeys]]
 
 def judged(plant: PlantModel, name: str, units: Sequence[Mapping[str, UnitKeys]]) -> list[Judged]:
     each = states(plant, name, units)
-    return [Judged(rule, is_max, each, plant.calendar) for rule, is_max in rules_of(plant.units[0][name].settings)]
+    settings = plant.units[0][name].settings
+    return [
+        Judged(rule, is_max, each, plant.calendar, settings["safety_margin"]) for rule, is_max in rules_of(settings)
+    ]
 
 
 def _row(name: str, limit: Judged, period: int, nodes: np.ndarray) -> LimitRow:
@@ -68,9 +83,9 @@ def _row(name: str, limit: Judged, period: int, nodes: np.ndarray) -> LimitRow:
     excess = limit.excess(values)[nodes]
     node = nodes[np.argmax(excess)]
     most = float(excess.max())
-    return {
+    row: LimitRow = {
         "unit": name,
-        "name": limit.rule.name + ", annual average" * limit.is_averaged,
+        "name": limit.rule.label,
         "period": limit.calendar.names[period] if limit.calendar and not limit.is_averaged else None,
         "kind": "quality",
         "sense": "max" if limit.is_max else "min",
@@ -81,7 +96,15 @@ def _row(name: str, limit: Judged, period: int, nodes: np.ndarray) -> LimitRow:
         "binding": -_BINDS < most <= TOLERANCE,
         "node": limit.states[0].analysis.simulation.ids[node],
         "nodes_missed": int(np.count_nonzero(excess > TOLERANCE)),
+        "on": limit.rule.name,
     }
+    if limit.rule.regulation:
+        row["regulation"] = limit.rule.regulation
+    if limit.is_max:
+        row["safety_margin"] = limit.safety_margin
+    if limit.is_averaged:
+        row.update({"name": f"{limit.rule.label}, annual average", "is_annual_average": True})
+    return row
 
 
 def limit_rows(plant: PlantModel, units: Sequence[UnitResults]) -> Iterator[LimitRow]:
@@ -106,18 +129,18 @@ def highest(plant: PlantModel, name: str, rule: Rule, units: Sequence[UnitResult
     return float(values.max()), each[0].analysis.simulation.ids[each[0].analysis.judged[np.argmax(values)]]
 
 
-def beyond_reach(units: Mapping[str, UnitKeys]) -> Iterator[str]:
+def beyond_reach(units: Mapping[str, UnitKeys]) -> Iterator[Diagnostic]:
     for name, unit in units.items():
-        if nodes := unit.get("beyond_reach"):
-            named = [
-                f"{each['node']} (water {significant(each['age_h'] / 24, 2)} d old, {each['name']} at best "
-                f"{significant(each['best'])} {each['measure']}".rstrip()
-                + ")"
-                for each in nodes[:_MOST_NAMED]
-            ]
-            rest = "The design is for the rest." if unit["within_reach"] else "No node is left to design for."
-            more = f", and {len(nodes) - _MOST_NAMED:,} more" if nodes[_MOST_NAMED:] else ""
-            yield f"{BEYOND_AERATION} at these nodes of '{name}': {', '.join(named)}{more}. {rest}"
+        if not (nodes := unit.get("beyond_reach")):
+            continue
+        for each in nodes[:_MOST_NAMED]:
+            best = quantity(each["best"], each["measure"])
+            yield NODE_BEYOND_REACH(
+                unit=name, node=each["node"], age_s=3600 * each["age_h"], name=each["name"], best=best
+            )
+        if len(nodes) > _MOST_NAMED:
+            yield MORE_BEYOND_REACH(count=len(nodes) - _MOST_NAMED)
+        yield DESIGN_FOR_THE_REST() if unit["within_reach"] else NO_NODE_IN_REACH()
 
 
 def join_aerators(plant: PlantModel, units: UnitResults, period: int) -> None:

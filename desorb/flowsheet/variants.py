@@ -14,8 +14,8 @@ from desorb.core.design import Freedom
 from desorb.core.errors import CaseError
 from desorb.flowsheet import graph
 from desorb.flowsheet.nodes import Node, train_names
+from desorb.units.splitter import LEAST_OPEN
 
-LEAST_OPEN = 1e-3  # the smallest fraction of an open branch that holds equipment
 MOST_VARIANTS = 256
 
 

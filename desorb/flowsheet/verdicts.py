@@ -1,142 +1,91 @@
 """Whether a solved plant meets the user's limits and the law, and what neither covers."""
 
-import operator
-import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 from desorb.blocks.adjustable import TOLERANCE
-from desorb.core.batching import writes_numbers
 from desorb.core.fields import Settings
-from desorb.core.numerals import significant
 from desorb.core.results.heading import BySolute
-from desorb.core.results.run import BEYOND_AERATION, Governing, LawRow, LimitRow, UnitKeys, UnitResults, at_worst
+from desorb.core.results.run import Governing, LawRow, LimitRow, UnitResults, at_worst
 from desorb.core.trees import Tree
 from desorb.flowsheet import taps
-from desorb.flowsheet.plant import PlantModel
-from desorb.properties.compounds import CO2, HAA5, NON_VOLATILE, THMS, TTHM
+from desorb.flowsheet.plant import PlacedLimit, PlantModel
+from desorb.properties.compounds import CO2, THMS, TTHM
 from desorb.properties.regulations import Rule
 
 _BINDS = 1e-5
-_MISSED = re.compile(r"(?:^|; )([^;]+?): ([^;:]+?) at (most|least) ([^;]+?) is missed")
+
+
+def _limit_row(plant: PlantModel, placed: PlacedLimit, numbers: Tree) -> LimitRow:
+    limit = placed.limit
+    ratio = replace(limit, **numbers).ratio
+    room = 1 - ratio if limit.is_max else ratio - 1
+    row: LimitRow = {
+        "unit": placed.unit,
+        "name": limit.name,
+        "period": plant.period_name(placed.period),
+        "kind": limit.kind,
+        "sense": "max" if limit.is_max else "min",
+        "value": numbers["actual"],
+        "limit": numbers["bound"],
+        "measure": limit.unit,
+        "met": room >= -TOLERANCE,
+        "binding": abs(room) < _BINDS,
+    }
+    if limit.on:
+        row["on"] = limit.on
+    if limit.regulation:
+        row["regulation"] = limit.regulation
+    if limit.has_safety_margin:
+        row["safety_margin"] = plant.units[placed.period or 0][placed.unit].settings["safety_margin"]
+    if limit.is_annual_average:
+        row["is_annual_average"] = True
+    if limit.is_index:
+        row["is_index"] = True
+    return row
 
 
 def limit_rows(plant: PlantModel, values: Tree) -> list[LimitRow]:
-    rows: list[LimitRow] = []
     reported = (placed for placed in plant.limits if placed.limit.is_reported)
-    for placed, numbers in zip(reported, values["limits"].values(), strict=True):
-        limit = placed.limit
-        if limit.kind != "internal":
-            room = (1 - replace(limit, **numbers).ratio) * (1 if limit.is_max else -1)
-            rows.append(
-                {
-                    "unit": placed.unit,
-                    "name": limit.name,
-                    "period": plant.calendar.names[placed.period]
-                    if plant.calendar and placed.period is not None
-                    else None,
-                    "kind": limit.kind,
-                    "sense": "max" if limit.is_max else "min",
-                    "value": numbers["actual"],
-                    "limit": numbers["bound"],
-                    "measure": limit.unit,
-                    "met": room >= -TOLERANCE,
-                    "binding": abs(room) < _BINDS,
-                }
-            )
-            if limit.is_index:
-                rows[-1]["is_index"] = True
-    return rows
-
-
-def limit_text(row: LimitRow) -> str:
-    """`tap: TTHM at most 21.7 ug/L`"""
-    when = (f" at node {row['node']}" if "node" in row else "") + (f" in {row['period']}" if row["period"] else "")
-    sense = "at most" if row["sense"] == "max" else "at least"
-    return f"{row['unit']}: {row['name']} {sense} {significant(row['limit'], 4)} {row['measure']}".rstrip() + when
-
-
-@writes_numbers
-def _apart_from(value: float, limit: float) -> str:
-    figures = next((n for n in range(3, 8) if significant(value, n) != significant(limit, n)), 3)
-    return significant(value, figures)
-
-
-def reached_text(row: LimitRow) -> str:
-    """A limit's value, with as many figures as it takes to differ from the limit."""
-    return f"{_apart_from(row['value'], row['limit'])} {row['measure']}".rstrip()
-
-
-def shortfall(limits: Sequence[LimitRow], units: Sequence[Mapping[str, UnitKeys]]) -> str:
-    """Why the plant does not meet its limits, or nothing if it does."""
-    missed = [row for row in limits if not row["met"] and row["kind"] in ("quality", "given")]
-    message = "; ".join(f"{limit_text(row)} is missed, at {reached_text(row)}" for row in missed[:6])
-    message += f"; and {len(missed) - 6} more." if missed[6:] else "." if missed else ""
-    message = " ".join([message, *beyond_aeration(missed), *(taps.beyond_reach(units[0]) if missed else ())])
-    if _floods(units):
-        # The outlet of a flooded column is a number that no plant would deliver.
-        return f"A column floods, so its removal cannot be relied on. {message}".strip()
-    return message
-
-
-class Miss(NamedTuple):
-    unit: str
-    name: str
-    sense: str  # most or least
-    bound: str  # with its unit, and any node or period
-
-
-def misses_in(message: str) -> list[Miss]:
-    """What `shortfall` wrote, read back from a study's row."""
-    return [Miss(*found) for found in _MISSED.findall(message)]
-
-
-def is_not_volatile(row: LimitRow) -> bool:
-    return row["sense"] == "max" and re.split("[ ,]", row["name"])[0] in NON_VOLATILE
-
-
-def beyond_aeration(missed: Sequence[LimitRow]) -> Iterator[str]:
-    for name in dict.fromkeys(re.split("[ ,]", row["name"])[0] for row in missed if is_not_volatile(row)):
-        advice = " Remove organic carbon first, or use less chlorine or less time." if name == HAA5 else ""
-        yield f"{BEYOND_AERATION}: {name} does not strip.{advice}"
-
-
-def _floods(units: Sequence[Mapping[str, UnitKeys]]) -> bool:
-    return any(unit.get("flooding", 0) >= 1 for each in units for unit in each.values())
+    pairs = zip(reported, values["limits"].values(), strict=True)
+    return [_limit_row(plant, placed, numbers) for placed, numbers in pairs if placed.limit.kind != "internal"]
 
 
 def _products(plant: PlantModel, period: int) -> dict[str, Settings]:
     return {name: unit.settings for name, unit in plant.units[period].items() if unit.role == "delivery"}
 
 
+def _law_row(plant: PlantModel, name: str, regulation: str, rule: Rule, units: Sequence[UnitResults]) -> LawRow:
+    node = None
+    levels = [rule.measure(each[name]["outlet"]["solutes_ug_per_L"]) for each in units]
+    if name in taps.networks(plant):
+        value, node = taps.highest(plant, name, rule, units)
+    elif rule.averaged:
+        value = sum(share * level for share, level in zip(plant.shares, levels, strict=True))
+    else:
+        value = max(levels)
+    row: LawRow = {
+        "unit": name,
+        "regulation": regulation,
+        "name": rule.name,
+        "basis": "annual average" if rule.averaged else "highest",
+        "value": value,
+        "limit": rule.bound,
+        "measure": rule.unit,
+        "met": value <= rule.bound * (1 + TOLERANCE),
+    }
+    if node:
+        row["node"] = node
+    return row
+
+
 def law_rows(plant: PlantModel, units: Sequence[UnitResults]) -> list[LawRow]:
     """Each rule of each product's regulation, on the rule's own basis and with no safety margin."""
-    rows: list[LawRow] = []
-    for name, product in _products(plant, 0).items():
-        for rule in product["law"]:
-            levels = [rule.measure(each[name]["outlet"]["solutes_ug_per_L"]) for each in units]
-            value = sum(map(operator.mul, plant.shares, levels)) if rule.averaged else max(levels)
-            value, node = taps.highest(plant, name, rule, units) if name in taps.networks(plant) else (value, None)
-            rows.append(
-                {
-                    "unit": name,
-                    "regulation": product["regulation"],
-                    "name": rule.name,
-                    "basis": "annual average" if rule.averaged else "highest",
-                    "value": value,
-                    "limit": rule.bound,
-                    "measure": rule.unit,
-                    "met": value <= rule.bound * (1 + TOLERANCE),
-                }
-            )
-            if node:
-                rows[-1]["node"] = node
-    return rows
-
-
-def regulation_met(rows: Sequence[LawRow], units: Sequence[UnitResults]) -> bool | None:
-    return all(row["met"] for row in rows) and not _floods(units) if rows else None
+    return [
+        _law_row(plant, name, product["regulation"], rule, units)
+        for name, product in _products(plant, 0).items()
+        for rule in product["law"]
+    ]
 
 
 def unjudged(plant: PlantModel, units: Sequence[UnitResults]) -> list[str]:

@@ -8,6 +8,7 @@ from desorb.core.errors import CaseError
 from desorb.core.numerals import NUMERAL
 from desorb.core.quantities import is_unit
 from desorb.core.results.samples import ColumnRole
+from desorb.monitoring import codes
 from desorb.monitoring.analytes import analyte
 from desorb.monitoring.cells import is_concentration
 from desorb.monitoring.vocabulary import is_aside, meaning, plain, role_of, words
@@ -127,7 +128,7 @@ def _claim(table: Table, layout: TableLayout, role: str, candidates: list[Column
         (column,) = candidates
         layout.roles[role].append(column)
         layout.ignored.remove(column)
-        table.notes.append(f"The column '{column.header}' is read as the {role}.")
+        table.notes.append(codes.COLUMN_GUESSED(header=column.header, role=role))
 
 
 def _find_analytes(table: Table, layout: TableLayout) -> None:

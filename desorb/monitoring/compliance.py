@@ -1,14 +1,16 @@
 """A laboratory table judged against a regulation."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
 
-from desorb.core.errors import CaseError, a_few
+from desorb.core.errors import CaseError
 from desorb.core.memory import without_collection
+from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.heading import RELEASE
 from desorb.core.results.samples import QuarterResult, RuleResult, SamplesResult, SiteResult, ThmHistory
+from desorb.monitoring import codes
 from desorb.monitoring.analytes import analytes_of
 from desorb.monitoring.cells import BELOW
 from desorb.monitoring.columns import IGNORED, SITE_ROLES
@@ -66,38 +68,37 @@ class _Assessment:
         self.regulation = regulation
         self.judge = SiteJudge(found, regulation, counting)
         self.totals = Sampler(on_solute(TTHM, 80.0), counting, found.sample_of)
-        self.remarks: dict[str, dict[str, None]] = {}  # each warning, with the sites that it is about
+        self.remarks: dict[str, tuple[Diagnostic, list[str]]] = {}  # each once, with the sites that it is about
 
-    def remark(self, site: str, text: str) -> None:
-        self.remarks.setdefault(text, {})[site] = None
+    def remark(self, site: str, finding: Diagnostic) -> None:
+        _, sites = self.remarks.setdefault(repr(finding), (finding, []))
+        sites.append(site)
 
     def _review(self, site: str, name: str, results: Results, samples: Sequence[Sample], judgement: Judgement) -> None:
         rule = self.judge.bases[name].rule
         sampler = self.judge.samplers[name]
         covered = sum(quarter > judgement.last - 4 for quarter in judgement.quarters)
         if rule.averaged and 0 < covered < 4 and (name in (TTHM, HAA5) or not judgement.complies):
-            self.remark(site, f"the average of {name} covers {covered} of four quarters.")
+            self.remark(site, codes.QUARTERS_MISSING(name=name, covered=covered))
         gaps = {sample.gap for sample in samples}
         if PARTIAL in gaps:
-            self.remark(
-                site, f"samples that lack a part of {name} are left out of its figure; `--partial` adds them up."
-            )
+            self.remark(site, codes.PARTIAL_SAMPLES_LEFT_OUT(name=name))
         if COARSE in gaps and name in (TTHM, HAA5):
             coarsest = max(each.level for each in results if each.sense == BELOW)
-            self.remark(
-                site, f"a non-detect of {name} has a limit of {coarsest:g} ug/L, too high to show that it is absent."
-            )
+            self.remark(site, codes.COARSE_NON_DETECT(name=name, limit_ug_per_L=coarsest))
         for day, stated, added in sampler.disagreements[:1]:
             self.remark(
-                site, f"on {day}, {name} is {stated:g} ug/L but its parts add up to {added:g}; the larger is used."
+                site, codes.TOTAL_DISAGREES(day=str(day), name=name, stated_ug_per_L=stated, added_ug_per_L=added)
             )
         if implausibly_low(self.found, results):
-            self.remark(site, f"some results of {name} are implausibly low. Check whether they are in mg/L.")
+            self.remark(site, codes.IMPLAUSIBLY_LOW(names=[name]))
         if name in (TTHM, HAA5) and judgement.could_be_over and max(each.level for each in results) > _IMPLAUSIBLY_HIGH:
-            self.remark(site, f"some results of {name} are implausibly high. Check whether they are in ug/L.")
+            self.remark(site, codes.IMPLAUSIBLY_HIGH(name=name))
 
     def _analyte(self, site_name: str, site: Site, name: str, results: Results, into: SiteResult) -> None:
-        judge, basis, judgement = self.judge, self.judge.bases[name], None
+        judge = self.judge
+        basis = judge.bases[name]
+        judgement = None
         if results:
             judge.samplers[name].disagreements.clear()
             samples, judgement = judge.judged(name, results)
@@ -108,7 +109,7 @@ class _Assessment:
                         {"analyte": name, "quarter": quarter_name(quarter), "value": figure}
                     )
         doubts = judge.doubts(site, name, results, judgement)
-        into["doubts"] += doubts
+        into["diagnostics"] += doubts
         if judgement or doubts:
             level = judgement.figure if judgement else None
             bound = basis.rule.bound
@@ -132,7 +133,7 @@ class _Assessment:
         result: SiteResult = {
             "complies": None,
             "verdict": VERDICTS[None],
-            "doubts": [],
+            "diagnostics": [],
             "analytes": {},
             "earlier_violations": [],
             "judged_on": None,
@@ -142,23 +143,24 @@ class _Assessment:
         for rule, results in self.judge.by_rule(site).items():
             self._analyte(name, site, rule, results, result)
         if site.spare.get(RAW) and not site.used:
-            self.remark(name, "read as raw water, and not judged.")
+            self.remark(name, codes.RAW_WATER_NOT_JUDGED())
         if not result["analytes"]:
             return None
         result["complies"] = combined([each["complies"] for each in result["analytes"].values()])
         result["verdict"] = VERDICTS[result["complies"]]
         if self.regulation == "US" and (result["oel_ug_per_L"] or 0) > REGULATIONS["US"].thm_rule.bound:
-            self.remark(name, "the operational evaluation level is over the limit (40 CFR 141.626).")
+            self.remark(name, codes.EVALUATION_LEVEL_OVER())
         return result
 
-    def warnings(self) -> list[str]:
-        found, notes = self.found, list(self.found.notes)
+    def diagnostics(self) -> Iterator[Diagnostic]:
+        found = self.found
+        yield from found.notes
         if found.other_dates:
-            orders = " or ".join((str(found.date_order), *found.other_dates))
-            notes.append(f"The dates may be in the order {orders}. The figures take the first; name it with `--dates`.")
+            yield codes.DATE_ORDER_UNCERTAIN(orders=[str(found.date_order), *found.other_dates])
         if not found.layout.of(*SITE_ROLES):
-            notes.append("No column names a site, so all rows are taken as one.")
-        return notes + [f"{a_few(sites)}: {text}" for text, sites in self.remarks.items()]
+            yield codes.NO_SITE_COLUMN()
+        for finding, sites in self.remarks.values():
+            yield codes.AT_SITES.around(finding, sites=sites)
 
 
 def _rule_result(rule: Rule) -> RuleResult:
@@ -182,13 +184,15 @@ def assess(path: Path, options: TableOptions, regulation: str, non_detects: str,
     met = combined([site["complies"] for site in sites.values()])
     judged_rules = {name for site in sites.values() for name in site["analytes"]}
     columns = found.layout.listed(found.table)
+    diagnostics = list(assessment.diagnostics())
+    if not sites:
+        diagnostics.append(codes.NOTHING_REGULATED(regulation=regulation))
     under_floor = ", and so does a THM or haloacetic acid under its reporting level"
     return {
         **RELEASE,
         "kind": "samples",
         "status": "solved",
-        "message": "" if sites else f"The table holds no result that the {regulation} regulation limits.",
-        "warnings": assessment.warnings(),
+        "diagnostics": diagnostics,
         "title": f"Samples in {path.name}",
         "regulation": regulation,
         **_rule_result(law.thm_rule),

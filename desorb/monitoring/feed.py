@@ -8,7 +8,9 @@ from statistics import fmean
 
 from desorb.core.errors import CaseError, quoted, suggest
 from desorb.core.numerals import significant
-from desorb.monitoring import readings
+from desorb.core.results.diagnostic import Diagnostic
+from desorb.diagnostics.code import COUNTED
+from desorb.monitoring import codes, readings
 from desorb.monitoring.analytes import ACIDS, TOTALS, XYLENES, analytes_of, regulated_anywhere
 from desorb.monitoring.cells import ABOVE, BELOW
 from desorb.monitoring.days import quarter_of
@@ -25,6 +27,7 @@ from desorb.tables.options import TableOptions
 
 Levels = dict[str, float]
 _FAMILIES = ((TTHM, *THMS), (HAA5, *ACIDS))
+_COARSE = 5.0  # ug/L; the US limit on most solvents
 _SAME = 0.02  # two readings of a table that differ by less give the same feed
 _APART = 0.2  # a group of rows this much above the rest may be the real site
 
@@ -88,40 +91,38 @@ def _site_named(found: Measurements, asked: str | None) -> str:
     return name
 
 
-def _cautions(found: Measurements, name: str, results: Results) -> Iterator[str]:
-    site = found.sites[name]
-    if not site.used:
-        yield f"{name} has only results of raw water, and those are used."
-    if low := {each.solute for each in readings.implausibly_low(found, results) if each.solute in regulated_anywhere()}:
-        yield f"some results of {', '.join(sorted(low))} are implausibly low. Check whether they are in mg/L."
-    if (
-        max((each.level for each in results if each.sense == BELOW and each.solute in regulated_anywhere()), default=0)
-        >= 5
-    ):
-        yield "a non-detect has a limit of 5 ug/L or more, too high to show that its solute is absent."
+def _cautions(found: Measurements, name: str, results: Results) -> Iterator[Diagnostic]:
+    regulated = regulated_anywhere()
+    if not found.sites[name].used:
+        yield codes.FEED_IS_RAW_WATER(site=name)
+    if low := {each.solute for each in readings.implausibly_low(found, results) if each.solute in regulated}:
+        yield codes.IMPLAUSIBLY_LOW(names=sorted(low))
+    if any(each.sense == BELOW and each.level >= _COARSE and each.solute in regulated for each in results):
+        yield codes.FEED_HAS_COARSE_NON_DETECT(least_ug_per_L=_COARSE)
     if left_out := list(dict.fromkeys([*found.passed_over, *found.unknown])):
-        yield f"these analytes are not in the feed: {', '.join(left_out[:8])}{', and more' if left_out[8:] else ''}."
+        yield codes.ANALYTES_NOT_IN_FEED(analytes=left_out)
     if found.set_aside:
-        yield "rows set aside: " + ", ".join(f"{count} ({reason})" for reason, count in found.set_aside.items()) + "."
+        counts = [COUNTED(count=count, what=f"({reason})") for reason, count in found.set_aside.items()]
+        yield codes.ROWS_SET_ASIDE(counts=counts)
 
 
-def _caveats(path: Path, measured: Results, water: Levels, laws: Iterable[str]) -> Iterator[str]:
+def _caveats(path: Path, measured: Results, water: Levels, laws: Iterable[str]) -> Iterator[Diagnostic]:
     """What a regulation limits and the feed may understate."""
     held = {*water, *(total for total, parts in TOTALS.items() if total == TTHM or not water.keys().isdisjoint(parts))}
     held |= {*THMS, *(part for total in water for part in TOTALS.get(total, ()))}
     if lacking := sorted({each.solute for each in measured if each.level and each.sense != BELOW} - held):
-        yield f"the feed leaves out the {', '.join(lacking)} found in {path.name}"
+        yield codes.REGULATED_NOT_IN_FEED(solutes=lacking, file=path.name)
     rules = [rule for law in laws for rule in REGULATIONS[law].rules if rule.unit]
     least = {name: rule.bound for rule in sorted(rules, key=lambda rule: -rule.bound) for name in analytes_of(rule)}
     if hidden := sorted(
         {each.solute for each in measured if each.sense == BELOW and each.level > least.get(each.solute, math.inf)}
     ):
-        yield f"{path.name} has non-detects of {', '.join(hidden)} too coarse to show that a legal limit is met"
+        yield codes.NON_DETECTS_OVER_LIMIT(file=path.name, solutes=hidden)
 
 
 def feed_water(
     path: Path, options: TableOptions, site: str | None, statistic: str, non_detects: str, laws: Sequence[str] = ()
-) -> tuple[Levels, list[str], list[str]]:
+) -> tuple[Levels, list[Diagnostic], list[Diagnostic]]:
     """ug/L of each solute over a site's last four quarters, notes on the reading, and what a verdict must add."""
     modelled = {*catalogue(), *NON_VOLATILE, *ACIDS, TTHM}
     found = read_samples(path, options, {*modelled, *regulated_anywhere()})

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
+from desorb.core.results.diagnostic import Diagnostic
 from desorb.monitoring.cells import BELOW
 from desorb.monitoring.columns import TableLayout
 from desorb.tables.table import Column, Table
@@ -46,7 +47,7 @@ class Measurements:
     # The rows' dates under each further order of day, month and year that the table allows.
     other_dates: dict[str, dict[object, date]] = field(default_factory=dict)
     date_order: str | None = None
-    notes: list[str] = field(default_factory=list)
+    notes: list[Diagnostic] = field(default_factory=list)
 
     def cell(self, observation: Observation, column: Column) -> object:
         return self.table.rows[observation.row][1][column.index]

@@ -10,7 +10,7 @@ from operator import itemgetter
 from pathlib import Path
 
 from desorb.core.errors import CaseError, quoted
-from desorb.monitoring import days
+from desorb.monitoring import codes, days
 from desorb.monitoring.analytes import analyte, regulated_anywhere, resembled
 from desorb.monitoring.cells import Reading, is_concentration, read_result
 from desorb.monitoring.columns import RESHAPE, SITE_ROLES, header_score, layout_of
@@ -245,14 +245,10 @@ class _Reader:
         found.sites = {name: site for name, (_, site) in zip(names, self.sites.values(), strict=True)}
         found.notes = list(self.table.notes)
         if max(self.days.values(), default=date.min) > date.today():
-            found.notes.append(f"The date {max(self.days.values())} lies in the future. Check it.")
+            found.notes.append(codes.DATE_IN_FUTURE(day=str(max(self.days.values()))))
         if self.table.options.year and dates.days_that_may_be_years(self.table.distinct(self.layout.roles["date"][0])):
-            found.notes.append("The number beside each month is read as its day. If it is the year, write it in full.")
-        found.notes += [
-            f"Some results of {quoted(name)} could not be read, and are left out."
-            for name in sorted(self.unreadable)
-            if name
-        ]
+            found.notes.append(codes.DAY_MAY_BE_YEAR())
+        found.notes += [codes.RESULTS_UNREADABLE(analyte=quoted(name)) for name in sorted(self.unreadable) if name]
         return found
 
 

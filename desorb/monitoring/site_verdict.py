@@ -1,11 +1,13 @@
 """One site against every rule of a regulation, under each reading that the table allows."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 
-from desorb.core.numerals import significant
-from desorb.core.results.samples import Verdict
-from desorb.monitoring import readings
+from desorb.core.results.diagnostic import Diagnostic
+from desorb.core.results.samples import SiteVerdict
+from desorb.diagnostics.code import quantity
+from desorb.monitoring import codes, readings
 from desorb.monitoring.groupings import Groupings
 from desorb.monitoring.judging import Basis, Judgement, judge
 from desorb.monitoring.levels import COARSE, OVER_RANGE, PARTIAL, TOTAL_HIGHER, TOTAL_ONLY, Counting, Sample, Sampler
@@ -15,14 +17,15 @@ from desorb.monitoring.vocabulary import EXTRA
 from desorb.properties.compounds import HAA5, TTHM
 from desorb.properties.regulations import REGULATIONS
 
-VERDICTS: dict[bool | None, Verdict] = {True: "complies", False: "over", None: "cannot be judged"}
+VERDICTS: dict[bool | None, SiteVerdict] = {True: "complies", False: "over", None: "cannot be judged"}
 _GAPS = {
-    PARTIAL: "Some samples lack a part of {name} that could put it over. Complete them, or use `--partial`.",
-    COARSE: "A non-detect of {name} has a detection limit high enough to hide a breach. Ask for a lower one.",
-    OVER_RANGE: "A result of {name} is above the method's range, so its level is unknown. Ask for the number.",
-    TOTAL_ONLY: "The {name} needs each THM, and some samples give only their total.",
-    TOTAL_HIGHER: "The reported totals of {name} are over the limit, though their parts add up to less. Check both.",
+    PARTIAL: codes.SAMPLES_INCOMPLETE,
+    COARSE: codes.NON_DETECT_MAY_HIDE,
+    OVER_RANGE: codes.ABOVE_METHOD_RANGE,
+    TOTAL_ONLY: codes.ONLY_TOTALS,
+    TOTAL_HIGHER: codes.TOTALS_HIGHER,
 }
+_OUTCOMES = {True: "complies", False: "is over", None: "may be over"}
 
 
 class SiteJudge:
@@ -81,19 +84,22 @@ class SiteJudge:
                 both = OtherReading(part.results, f"{reading.premise}, and {part.premise}", reading.remedy)
                 yield from self._with_its_parts(name, both, depth - 1)
 
-    def _outcome(self, name: str, judgement: Judgement) -> str:
-        outcome = {True: "complies", False: "is over", None: "may be over"}[judgement.complies]
-        if judgement.figure is None:
-            return outcome
-        return f"{outcome}, at {significant(judgement.figure)} {self.bases[name].rule.unit}".rstrip()
+    def _finding(self, name: str, reading: OtherReading, judgement: Judgement) -> Diagnostic:
+        figure = None
+        if judgement.figure is not None and math.isfinite(judgement.figure):
+            figure = quantity(judgement.figure, self.bases[name].rule.unit)
+        outcome = _OUTCOMES[judgement.complies]
+        return codes.OTHER_READING(
+            premise=reading.premise, name=name, outcome=outcome, figure=figure, remedy=reading.remedy
+        )
 
-    def doubts(self, site: Site, name: str, results: Results, taken: Judgement | None) -> list[str]:
+    def doubts(self, site: Site, name: str, results: Results, taken: Judgement | None) -> list[Diagnostic]:
         """Why a rule cannot be judged at this site; nothing if the verdict holds under every reading."""
         found = []
         if taken:
-            found = [_GAPS[gap].format(name=name) for gap in taken.gaps]
+            found = [_GAPS[gap](name=name) for gap in taken.gaps]
         elif not site.lost.isdisjoint(self.samplers[name].analytes):
-            found.append(f"Every result of {name} is rejected or blank.")
+            found.append(codes.NO_USABLE_RESULT(name=name))
         passes = not taken or taken.complies
         raised = set()
         for reading in self._other_readings(site, name, results, taken):
@@ -106,5 +112,5 @@ class SiteJudge:
                 changes = other.complies is False
             if changes and passes is not None:
                 raised.add(reading.remedy)
-                found.append(f"If {reading.premise}, {name} {self._outcome(name, other)}. {reading.remedy}")
+                found.append(self._finding(name, reading, other))
         return found

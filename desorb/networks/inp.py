@@ -34,7 +34,7 @@ class InpFile:
     sections: tuple[str, ...]  # of each line; blank for a line that holds no data
     aliases: dict[str, str]  # the engine's ASCII names, and the user's for them
     digest: str
-    notes: tuple[str, ...]
+    is_code_page_guessed: bool  # so its names may be misspelt
 
     def in_own_words(self, text: str) -> str:
         if not self.aliases:
@@ -152,14 +152,9 @@ def _cleaned(content: bytes, name: str, encoding: str | None) -> InpFile:
     if not 0 < sections.count("JUNCTIONS") <= MOST_NODES:
         problem = f"must have 1 to {MOST_NODES:,} junctions, and has {sections.count('JUNCTIONS'):,}."
         raise CaseError(f"{problem} Name an EPANET .inp file, or skeletonise the model.", file=name)
-    notes = []
-    if names and not is_known:
-        notes.append(
-            "names in it are in an unknown code page, and may be misspelt here. Give its `encoding`, like cp1251."
-        )
     aliases = {alias: word for word, alias in names.items()}
     digest = hashlib.sha256(repr((name, lines, aliases)).encode()).hexdigest()
-    return InpFile(name, lines, sections, aliases, digest, tuple(notes))
+    return InpFile(name, lines, sections, aliases, digest, bool(names) and not is_known)
 
 
 @lru_cache(maxsize=4)

@@ -1,41 +1,28 @@
 """The designs of several structures, ranked."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
-from desorb.core.results.run import Alternative, Designed, RunResult, designed, units_by_period
+from desorb.core.results.diagnostic import Diagnostic
+from desorb.core.results.run import Alternative, Designed, LimitRow, NoDesign, RunResult, units_by_period
+from desorb.diagnostics.grouping import listed_under
 from desorb.flowsheet import Flowsheet
 from desorb.flowsheet.variants import Variant, dropped_tanks
+from desorb.optimization import codes
+from desorb.optimization.diagnosis import infeasible
 from desorb.optimization.ranking import mark_close_calls, rank, summary
 
-
-def _alternative(result: RunResult, variant: Variant, objective: str) -> Alternative:
-    return {
-        "name": variant.label,
-        "picks": variant.picks,
-        "status": result["status"],
-        "message": result["message"],
-        **summary(result, objective),
-        "warnings": list(result["warnings"]),
-    }
+Entry = tuple[RunResult, Variant]
+Explainer = Callable[[Variant], NoDesign | None]
 
 
-def _note_dropped_tanks(result: RunResult, variant: Variant, flowsheet: Flowsheet) -> None:
-    plant = designed(result)
-    if plant is None:
-        return
-    for name, other in dropped_tanks(flowsheet.nodes, variant.picks):
-        pick = variant.picks[name]
-        plant["caveats"].append(f"'{pick}' leaves out the THMs that form in the existing tank of '{other}'")
-        plant["warnings"].append(
-            f"{name}: the tank of '{other}' stands already and THMs form in it, but '{pick}' is judged without it. "
-            f"If the water would still pass through it, add a `thm_reactor` for it to '{pick}'."
-        )
+def as_optimal(rated: Designed) -> Designed:
+    """A plant with nothing free is as optimal as it can be, if it meets its limits."""
+    return {**rated, "status": "optimal", "design": {}}
 
 
-def note_closed(result: Designed, variant: Variant) -> None:
-    for name, way in variant.closed:
-        result["design"][name] = {"outlets": dict(result["units"][name]["fractions"])}
-        result["warnings"].append(f"{name}: the branch '{way}' is closed, and nothing on it is built.")
+def as_infeasible(rated: Designed, missed: list[LimitRow], violation: float) -> NoDesign:
+    why = listed_under(rated["diagnostics"], "message")
+    return infeasible(why, rated, {"missed": missed, "causes": [], "overstep": violation})
 
 
 def note_left_out(result: Designed, types: Mapping[str, str]) -> None:
@@ -46,24 +33,69 @@ def note_left_out(result: Designed, types: Mapping[str, str]) -> None:
             units[name] |= {"type": kind, "built": False}
 
 
-def ranked(
-    flowsheet: Flowsheet, results: list[tuple[RunResult, Variant]], objective: str
-) -> tuple[list[tuple[RunResult, Variant]], list[Alternative]]:
-    """The results with the best first, and the best one of each alternative."""
-    for result, variant in results:
-        _note_dropped_tanks(result, variant, flowsheet)
-    results = sorted(results, key=lambda pair: rank(pair[0], objective))
+def note_selection(result: Designed, flowsheet: Flowsheet, variant: Variant) -> None:
+    if variant.left_out is None:
+        return
+    nodes = flowsheet.as_variant(variant).nodes
+    note_left_out(result, {name: nodes[name].kind for name in variant.left_out})
+    if variant.is_cut_short:
+        result["diagnostics"].append(codes.SELECTION_STOPPED())
+
+
+def _note_structure(result: Designed, flowsheet: Flowsheet, variant: Variant) -> None:
+    note_selection(result, flowsheet, variant)
+    for name, way in variant.closed:
+        result["design"][name] = {"outlets": dict(result["units"][name]["fractions"])}
+        result["diagnostics"].append(codes.BRANCH_CLOSED(unit=name, outlet=way))
+    for name, other in dropped_tanks(flowsheet.nodes, variant.picks):
+        result["diagnostics"].append(codes.TANK_LEFT_OUT(unit=name, pick=variant.picks[name], other=other))
+
+
+def _listed(ranked: Sequence[Entry], objective: str) -> list[Alternative]:
+    """The best design of each alternative."""
     by_label: dict[str, Alternative] = {}
-    for result, variant in results:
-        by_label.setdefault(variant.label, _alternative(result, variant, objective))
-    return results, list(by_label.values())
+    for result, variant in ranked:
+        if variant.label not in by_label:
+            found = summary(result, objective)
+            by_label[variant.label] = {
+                "name": variant.label,
+                "picks": variant.picks,
+                "status": result["status"],
+                **found,
+            }
+    return list(by_label.values())
 
 
-def attach(result: RunResult, alternatives: list[Alternative]) -> None:
-    """Put the ranking into the result of its first alternative."""
-    if result["status"] == "infeasible":
-        result["message"] = (
-            f"No alternative meets the limits. Nearest is '{alternatives[0]['name']}': {result['message']}"
-        )
-    result["alternatives"] = alternatives
-    result["warnings"] += mark_close_calls(alternatives)
+def _name_of(variant: Variant) -> str:
+    if variant.label:
+        return variant.label
+    return "a closed branch" if variant.left_out is None else "leaving the units out"
+
+
+def _on_the_others(best: Designed, others: Sequence[Entry]) -> Iterator[Diagnostic]:
+    if any(result["status"] == "failed" for result, _ in others):
+        yield codes.STRUCTURE_FAILED()
+    free = [variant for result, variant in others if result["cost"]["capital"] == 0]
+    if free and best["cost"]["capital"] > 0:
+        yield codes.FREE_ALTERNATIVE(name=_name_of(free[0]))
+
+
+def best_of(flowsheet: Flowsheet, entries: Sequence[Entry], objective: str, explain: Explainer | None = None) -> Entry:
+    """The best one's result holds the ranking. If none has a design, `explain` gives the nearest one's remedies."""
+    for result, variant in entries:
+        if result["status"] == "optimal":
+            _note_structure(result, flowsheet, variant)
+    ranked = sorted(entries, key=lambda entry: rank(entry[0], objective))
+    listed = _listed(ranked, objective)
+    result, winner = ranked[0]
+    if result["status"] == "optimal":
+        result["chosen"] = winner.picks
+        result["diagnostics"] += _on_the_others(result, ranked[1:])
+    elif result["status"] == "infeasible" and explain:
+        result = explain(winner) or result
+    if winner.picks:
+        if result["status"] == "infeasible":
+            result["diagnostics"].insert(0, codes.NO_ALTERNATIVE(nearest=winner.label))
+        result["alternatives"] = listed
+        result["diagnostics"] += mark_close_calls(listed)
+    return result, winner

@@ -1,9 +1,8 @@
 """Many scenarios of one compiled plant at once."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from contextlib import AbstractContextManager
 from contextvars import ContextVar
-from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -20,24 +19,7 @@ class NotBatchable(Exception):
     """These scenarios must be run one at a time."""
 
 
-@dataclass
-class Solved:
-    """The outputs of a batch, kept so that its parts need not be solved again."""
-
-    scenarios: Vector  # those in hand, in rising order
-    earlier: list[tuple[Vector, Vector]] = field(default_factory=list)  # for each rating in turn: scenarios, outputs
-    asked: int = 0
-
-    def for_part(self, scenarios: Vector) -> "Solved":
-        return Solved(scenarios, list(self.earlier))
-
-
-_solved: ContextVar[Solved] = ContextVar("solved")
 _searches: ContextVar[dict[Hashable, Found] | None] = ContextVar("searches", default=None)
-
-
-def remembering(solved: Solved) -> AbstractContextManager[None]:
-    return holding(_solved, solved)
 
 
 def reusing_searches() -> AbstractContextManager[None]:
@@ -62,20 +44,11 @@ def solve_all(program: NonlinearProgram, parameters: Vector) -> tuple[Vector, Ve
         return program.output_vector(points, parameters), converged
 
 
-def _columns(solve: Callable[[], tuple[Vector, Vector]]) -> list[Value]:
-    """`solve` gives a row of numbers for each scenario in hand, and whether it has an answer."""
-    solved = _solved.get()
-    if solved.asked == len(solved.earlier):
-        found, is_answered = solve()
-        solved.earlier.append((solved.scenarios, np.vstack([is_answered, found.T])))
-    scenarios, columns = solved.earlier[solved.asked]
-    solved.asked = solved.asked + 1
-    if len(scenarios) > len(solved.scenarios):
-        columns = columns[:, np.searchsorted(scenarios, solved.scenarios)]
-    answered = columns[0]
-    columns = columns[1:]
-    if not batching.of(answered > 0):
+def _columns(rows: Vector, is_answered: Vector) -> list[Value]:
+    """From a row of numbers for each scenario. Those with no answer split off, and are then run one at a time."""
+    if not batching.of(is_answered):
         raise NotBatchable
+    columns = rows.T
     varies = (columns != columns[:, :1]).any(axis=1).tolist()
     return [
         batching.BatchValue(each.copy()) if varied else each[0].item()
@@ -87,7 +60,7 @@ def outputs(program: NonlinearProgram, solver: str) -> list[Value]:
     """The `output_vector` of the batch that a program holds."""
     if program.has_freedom or solver != "bundled":
         raise NotBatchable
-    return _columns(lambda: solve_all(program, program.parameters))
+    return _columns(*solve_all(program, program.parameters))
 
 
 def _design_each(program: NonlinearProgram) -> tuple[Vector, Vector]:
@@ -116,5 +89,5 @@ def optima(program: NonlinearProgram, solver: str) -> tuple[int, list[Value], li
     is_dividing = any(len(unit.outlets) > 1 for unit, _ in program.settings_by_unit)
     if solver != "bundled" or program.plant.calendar or is_bounded_apart or is_dividing:
         raise NotBatchable
-    solves, *numbers = _columns(lambda: _design_each(program))
+    solves, *numbers = _columns(*_design_each(program))
     return round(solves), numbers[: len(program.lower)], numbers[len(program.lower) :]

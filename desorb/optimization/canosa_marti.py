@@ -8,10 +8,10 @@ from dataclasses import replace
 from desorb.core.design import Freedom
 from desorb.core.errors import CaseError
 from desorb.core.fields import Settings
-from desorb.core.numerals import significant
 from desorb.core.results.run import LumpedColumn, RunResult, no_design
 from desorb.flowsheet import Flowsheet
 from desorb.flowsheet.spec import FlowsheetSpec
+from desorb.optimization import codes
 from desorb.optimization.solve import solve
 from desorb.properties import hydraulics
 from desorb.properties.compounds import THMS, TTHM, known_name
@@ -134,11 +134,7 @@ def design(flowsheet: Flowsheet, objective: str, solver: str, details: bool) -> 
         raise CaseError("needs a TTHM limit below the feed's. Set one on the product.", ("procedure",))
     gas_units = transfer_units_needed(STRIPPING_FACTOR, target / entering) / STRIPPING_FACTOR
     if math.isinf(gas_units):
-        result: RunResult = no_design(
-            "infeasible",
-            f"The procedure's stripping factor removes at most 90%, which leaves {significant(entering / 10)} ug/L. "
-            "Remove `procedure`, so that more air can be used.",
-        )
+        result: RunResult = no_design("infeasible", codes.PROCEDURE_OUT_OF_REACH(left_ug_per_L=entering / 10))
         result.update({"minimize": objective, "solver": solver})
         return result
     lumped = _lumped(spec, feed)
@@ -175,9 +171,5 @@ def design(flowsheet: Flowsheet, objective: str, solver: str, details: bool) -> 
             "claimed_lives_saved": claimed_lives,
         }
         if reached > target * (1 + 1e-6):
-            result["warnings"].insert(
-                0,
-                f"The procedure lumps the THMs and claims {significant(target)} ug/L. Species by species, its column "
-                f"leaves {significant(reached)} ug/L and misses the target. Remove `procedure` to meet it.",
-            )
+            result["diagnostics"].insert(0, codes.PROCEDURE_MISSES(claimed_ug_per_L=target, reached_ug_per_L=reached))
     return result

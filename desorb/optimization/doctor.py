@@ -3,6 +3,7 @@
 import math
 
 from desorb.core.results.run import UnitKeys
+from desorb.diagnostics.worded import message_of
 from desorb.flowsheet import Flowsheet
 from desorb.optimization.solve import solve
 from desorb.solver import installed
@@ -22,5 +23,5 @@ def examine(route: str) -> tuple[str, str]:
     found = basin.get("air_to_water", math.nan)
     where = f" with {installed.executable()}" if route == "idaes" else ""
     if not math.isclose(found, exact, rel_tol=1e-6):
-        return "broken", f"did not solve the test problem{where}. {result['message']}"
+        return "broken", f"did not solve the test problem{where}. {message_of(result['diagnostics'])}"
     return "ok", f"solved the test problem{where}: air-to-water {found:.4f}, exact {exact:.4f}"

@@ -3,7 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from desorb.blocks.registry import with_role
+from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import Alternative, Designed, RunResult, Summary, at_worst, designed
+from desorb.optimization import codes
 from desorb.properties.compounds import TTHM
 
 
@@ -26,9 +28,12 @@ def _objective_range(plant: Designed, objective: str) -> list[float] | None:
     value = objective_value(plant, objective)
     if value is None or objective == "energy":
         return None
-    amount, ends = (
-        (cost["capital"], cost["capital_range"]) if "capital" in objective else (cost["annual"], cost["annual_range"])
-    )
+    if "capital" in objective:
+        amount = cost["capital"]
+        ends = cost["capital_range"]
+    else:
+        amount = cost["annual"]
+        ends = cost["annual_range"]
     return [value * end / amount if amount else value for end in ends]
 
 
@@ -48,11 +53,10 @@ def summary(result: RunResult, objective: str) -> Summary:
         "capital_range": plant["cost"]["capital_range"] if plant else None,
         "objective_range": _objective_range(plant, objective) if plant else None,
         "extrapolated": "extrapolated" in result,
-        "caveats": plant["caveats"] if plant else [],
+        "diagnostics": list(result["diagnostics"]),
         "regulation_met": result["regulation_met"],
         "unjudged": result["unjudged"],
         "governing": result.get("governing"),
-        "binding": plant.get("binding", []) if plant else [],
     }
     if plant and not plant["limits_met"]:
         found["limits_met"] = False
@@ -75,10 +79,12 @@ def rank(result: RunResult, objective: str) -> tuple[int, float]:
     return "extrapolated" in result or bool(is_untested), value
 
 
-def mark_close_calls(alternatives: Sequence[Alternative]) -> Iterator[str]:
+def mark_close_calls(alternatives: Sequence[Alternative]) -> Iterator[Diagnostic]:
     """Flag those whose cost the best one's range reaches, or whose range reaches the best, and warn of them."""
     best, *others = alternatives
-    for other in (other for other in others if other.get("extrapolated") == best.get("extrapolated")):
+    for other in others:
+        if other.get("extrapolated") != best.get("extrapolated"):
+            continue
         ours = best["objective_range"]
         theirs = other["objective_range"]
         first = best["objective"]
@@ -86,7 +92,4 @@ def mark_close_calls(alternatives: Sequence[Alternative]) -> Iterator[str]:
         if ours and theirs and first is not None and second is not None:
             other["too_close_to_call"] = second <= ours[1] or theirs[0] <= first
     if close := [f"'{other['name']}'" for other in others if other.get("too_close_to_call")]:
-        yield (
-            f"'{best['name']}' ranks first, but by less than the range of the costs: "
-            f"{' or '.join(close)} may be cheaper. Get quotes before you choose."
-        )
+        yield codes.TOO_CLOSE_TO_CALL(best=best["name"], others=close)

@@ -10,11 +10,13 @@ from desorb.blocks.unit import Unit
 from desorb.core.algebra import Value
 from desorb.core.batching import greatest
 from desorb.core.dimensions import PURE
+from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import Designed, RunResult, designed, units_by_period
 from desorb.core.trees import Tree
+from desorb.diagnostics.code import Code, quantity
 from desorb.flowsheet import record, taps
 from desorb.flowsheet.record import Solution
-from desorb.optimization import batches
+from desorb.optimization import batches, codes
 from desorb.optimization.program import NonlinearProgram
 from desorb.solver.ipopt import Vector
 from desorb.units.network.model import Network
@@ -32,7 +34,13 @@ class ActiveBound:
     setting: str
     is_max: bool
     bound: float
-    text: str
+    measure: str
+
+    def finding(self, code: Code = codes.ACTIVE_BOUND) -> Diagnostic:
+        sense = "max" if self.is_max else "min"
+        return code(
+            unit=self.unit, setting=self.setting, sense=sense, bound=quantity(self.bound, self.measure, self.setting)
+        )
 
 
 def _decisions(program: NonlinearProgram) -> Iterator[tuple[int, int, str, Unit, str]]:
@@ -53,9 +61,9 @@ def active_bounds(program: NonlinearProgram, x: Vector | Sequence[Value]) -> lis
         for is_max, ends in ((False, program.lower), (True, program.upper)):
             if abs(x[index] - ends[index]) < _AT_BOUND:
                 bound = float(program.natural(ends)[index])
-                shown = unit.design_fields[setting].shown(bound)
-                text = f"{name}: {setting} at {'most' if is_max else 'least'} {shown}"
-                found[text] = ActiveBound(name, setting, is_max, bound, text)
+                found[name, setting, is_max] = ActiveBound(
+                    name, setting, is_max, bound, unit.design_fields[setting].dimension.unit
+                )
     return list(found.values())
 
 
@@ -96,7 +104,7 @@ def result_at(program: NonlinearProgram, x: Vector, status: Literal["solved", "o
     shown = 0
     if program.plant.calendar:
         shown = _governing(program, program.as_outputs(program.output_vector(_at_full_air(program, x))))
-    solution = Solution(values, shown, [active.text for active in active_bounds(program, x)])
+    solution = Solution(values, shown, [active.finding() for active in active_bounds(program, x)])
     return record.read(program.plant, solution, status, details)
 
 
@@ -110,7 +118,7 @@ def optimum_of_batch(program: NonlinearProgram, solver: str) -> tuple[RunResult,
     """With the solves that it took."""
     solves, x, outputs = batches.optima(program, solver)
     solution = Solution(
-        program.as_outputs(outputs), active_bounds=[active.text for active in active_bounds(program, x)]
+        program.as_outputs(outputs), active_bounds=[active.finding() for active in active_bounds(program, x)]
     )
     return record.read(program.plant, solution, "optimal", details=False), solves
 

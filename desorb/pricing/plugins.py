@@ -2,7 +2,7 @@
 
 from desorb.core.fields import Number
 from desorb.pricing.equipment import FACTOR_FIELDS, KINDS, OTHER_INSTALLATION, Kind, Scaled, covered_size, factor_field
-from desorb.pricing.prices import ASSUMED, PRICE_FIELDS, PRICE_YEAR, PRICES, Price, cost_index
+from desorb.pricing.prices import ASSUMED, KILOGRAM, PRICE_FIELDS, PRICE_YEAR, PRICES, Price, cost_index
 
 _BUILT_IN = frozenset({*PRICES, *KINDS})
 
@@ -23,7 +23,7 @@ def register_consumable(name: str, dollars: float, *, source: str = ASSUMED, yea
 
     A case replaces the price with `cost.prices.NAME`.
     """
-    _add_price(name, Price(dollars, "Per kg.", source, year))
+    _add_price(name, Price(dollars, "For {}.", source, year, KILOGRAM))
 
 
 def register_equipment(

@@ -23,6 +23,11 @@ class Rule:
     unit: str = "ug/L"
     averaged: bool = False  # judged on a year's average at each site, and not on each sample
     source: str = ""
+    regulation: str = ""  # named once it stands among a product's own limits
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} ({self.regulation})" if self.regulation else self.name
 
     def measure(self, solutes: Mapping[str, Value]) -> Value:
         return sum(weight * solutes[name] for name, weight in self.weights.items() if name in solutes)

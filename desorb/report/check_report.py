@@ -3,11 +3,10 @@
 from desorb.core.results.jobs import CheckResult
 from desorb.report.display import Display
 from desorb.report.document import Document, Section, listing
-from desorb.report.prose import prose
 
 
 def check(record: CheckResult, display: Display) -> Document:
-    settings = [{**each, "value": prose(each["value"], display, each["setting"])} for each in record["settings"]]
+    settings = [{**each, "value": display.value_of(each)} for each in record["settings"]]
     table = listing(
         "Design settings", settings, dict.fromkeys(("unit", "setting", "state", "value"), ""), display, brief=True
     )

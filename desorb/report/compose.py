@@ -7,7 +7,7 @@ from desorb.properties import former_names
 from desorb.properties.fluids import water_density
 from desorb.report.display import Display
 from desorb.report.document import Document, Notes, Section, Table, is_filled
-from desorb.report.prose import assumed_value, prose
+from desorb.report.released import with_diagnostics
 
 
 def _body(record: Record, display: Display) -> Document:
@@ -24,7 +24,7 @@ def _body(record: Record, display: Display) -> Document:
     from desorb.report import check_report, fit_report, study_report, tradeoff_report, uncertainty_report
 
     if record["status"] == "infeasible" or record["status"] == "failed":
-        return Document("", prose(record["message"], display), False, [])
+        return Document("", display.message(record["diagnostics"]), False, [])
     if record["kind"] == "study":
         return study_report.study(record, display)
     if record["kind"] == "uncertainty":
@@ -45,22 +45,21 @@ def _display(plant: Designed | None, system: str) -> Display:
 
 
 def _assumptions(plant: Designed | None, display: Display) -> Table:
-    rows = [
-        [each["setting"], assumed_value(each["setting"], each["value"], display), prose(each["source"], display)]
-        for each in (plant.get("assumptions", []) if plant else [])
-    ]
+    listed = plant.get("assumptions", []) if plant else []
+    rows = [[each["setting"], display.value_of(each), each["source"]] for each in listed]
     return Table("Assumptions", ["setting", "value", "source"], rows)
 
 
 def compose(record: Record, system: str) -> Document:
     if record["kind"] == "run" and "compounds" in map(spelling, record.get("case", ["compounds"])):
         record = former_names.without(record)
+    record = with_diagnostics(record)
     plant = designed(record) if record["kind"] == "run" else None
     display = _display(plant, system)
     document = _body(record, display)
     document.title = record.get("title") or "desorb"
     document.sections += [
-        Section("Warnings", [Notes("Warnings", [prose(text, display) for text in record["warnings"]], brief=True)]),
+        Section("Warnings", [Notes("Warnings", display.sentences(record["diagnostics"], "warnings"), brief=True)]),
         Section("Assumptions and sources", [_assumptions(plant, display)]),
     ]
     for section in document.sections:

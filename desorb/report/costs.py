@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from desorb.core.numerals import significant
 from desorb.core.results.run import CostResult, Designed
+from desorb.pricing.item_names import item_name
 from desorb.report import charts
 from desorb.report.display import joined, money
 from desorb.report.document import Block, Notes, Table
-from desorb.report.prose import item_name
 
 _MAIN_ITEMS = 3
 _MOST_DRAWN = 12

@@ -1,23 +1,23 @@
 """The report of one design or rating."""
 
 from desorb.blocks.registry import is_network
-from desorb.core.results.run import Designed, Diagnosis, NoDesign, RunResult
+from desorb.core.results.run import Designed, NoDesign, RunResult
+from desorb.diagnostics.code import without_scope
+from desorb.diagnostics.grouping import listed_under
 from desorb.report import costs, datasheets, equipment, limits, network, reliability, seasons, verdicts, water
 from desorb.report.display import Display, shown
 from desorb.report.document import Block, Document, Notes, Section, facts
-from desorb.report.prose import prose
 from desorb.report.rankings import close_calls, rankings
 
 
 def _without_design(record: NoDesign, display: Display) -> Document:
-    nothing: Diagnosis = {"missed": [], "causes": [], "held_by": [], "overstep": 0}
-    found = record.get("diagnosis", nothing)
+    missed = record["diagnosis"]["missed"] if "diagnosis" in record else []
+    remedies = map(without_scope, listed_under(record["diagnostics"], "causes"))
+    bounds = listed_under(record["diagnostics"], "held_by")
     blocks: list[Block] = [
-        limits.table("The best that can be reached", found["missed"], display),
-        Notes("What would work", [prose(cause["text"], display) for cause in found["causes"]]),
-        Notes(
-            "Settings at the end of their range in that best case", [prose(text, display) for text in found["held_by"]]
-        ),
+        limits.table("The best that can be reached", missed, display),
+        Notes("What would work", list(map(display.wording.item, remedies))),
+        Notes("Settings at the end of their range in that best case", list(map(display.wording.item, bounds))),
     ]
     sections = [Section("Why", blocks), Section("Other designs", list(rankings(record, display)))]
     return Document("", verdicts.of_no_design(record, display), False, sections)

@@ -2,12 +2,18 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from copy import copy
+from typing import Any
 
 from desorb.core.dimensions import BECQUEREL
 from desorb.core.measures import USUAL_DENSITY, Measure, Measures, kind_of_key
 from desorb.core.numerals import significant
+from desorb.core.results.diagnostic import Diagnostic
+from desorb.diagnostics.code import Key
+from desorb.diagnostics.grouping import listed_under
+from desorb.diagnostics.worded import message_of
+from desorb.diagnostics.wording import Wording
 from desorb.properties.compounds import RADON
 
 _WORDS = {
@@ -40,6 +46,20 @@ class Display(Measures):
     def __init__(self, system: str = "SI", water_density: float = USUAL_DENSITY) -> None:
         super().__init__(system, water_density)
         self._is_of_radon = False
+
+    @property
+    def wording(self) -> Wording:
+        return Wording(self)
+
+    def sentences(self, diagnostics: Iterable[Diagnostic], key: Key) -> list[str]:
+        return list(map(self.wording.sentence, listed_under(diagnostics, key)))
+
+    def message(self, diagnostics: Iterable[Diagnostic]) -> str:
+        return message_of(diagnostics, self.wording)
+
+    def value_of(self, row: Mapping[str, Any]) -> str:
+        """Of an assumption or a setting."""
+        return self.wording.phrase(row["statement"]) if "statement" in row else row["value"]
 
     def of_solute(self, solute: object) -> "Display":
         """For levels that are all of one solute. Results hold radon's mass, and people know only its activity."""

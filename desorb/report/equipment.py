@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 
 from desorb.blocks.registry import is_network, type_named
 from desorb.core.results.run import Designed, EquipmentRow, UnitKeys
+from desorb.pricing.item_names import item_name
 from desorb.report.display import Display, joined, shown
 from desorb.report.document import Notes, Section, listing
-from desorb.report.prose import item_name
 
 _MACHINES = {"column_fan": "fan", "fan": "fan", "blower": "blower", "pump": "pump", "surface_aerator": "aerator"}
 _WITH_EACH_COLUMN = ("shell", "internals", "packing", "column_fan", "pump", "tray_stripper")

@@ -4,10 +4,13 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from desorb.core.dimensions import unit_suffix
 from desorb.core.numerals import significant
+from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import Designed, LawRow, LimitRow, UnitKeys, units_by_period
+from desorb.diagnostics.code import located
+from desorb.diagnostics.grouping import listed_under
+from desorb.flowsheet.limit_findings import limit_label
 from desorb.report.display import Display
 from desorb.report.document import Block, Notes, Table
-from desorb.report.prose import limit_name, prose
 from desorb.report.verdicts import floods
 
 _HEADERS = ["where", "limit on", "value", "limit", "unit", "state"]
@@ -18,14 +21,19 @@ def _node(row: LimitRow | LawRow) -> str:
     return f", node {row['node']}" if "node" in row else ""
 
 
+def _state(row: LimitRow) -> str:
+    if not row["met"]:
+        return "MISSED"
+    return "binds" if row["binding"] else "met"
+
+
 def table(title: str, rows: Iterable[LimitRow], display: Display) -> Table:
     cells = []
     for row in rows:
         measure = display.measure(("value" if row["kind"] == "quality" else row["name"]) + unit_suffix(row["measure"]))
-        state = "MISSED" if not row["met"] else "binds" if row["binding"] else "met"
         where = row["unit"] + _node(row) + (f", {row['period']}" if row["period"] else "")
-        name = f"{limit_name(row['name'], row['limit']).replace('_', ' ')} ({row['sense']})"
-        cells.append([where, name, measure.of(row["value"]), measure.of(row["limit"]), measure.unit, state])
+        name = f"{limit_label(row).replace('_', ' ')} ({row['sense']})"
+        cells.append([where, name, measure.of(row["value"]), measure.of(row["limit"]), measure.unit, _state(row)])
     return Table(title, _HEADERS, cells, answers=_ANSWERS)
 
 
@@ -64,23 +72,19 @@ def us_practice(plant: Designed, display: Display) -> Iterator[Block]:
     yield Notes("", [f"{advice} Source: {source}" for source in sources], brief=True)
 
 
-def binding(texts: Iterable[str], record_periods: Sequence[str], display: Display) -> list[str]:
+def binding(diagnostics: Iterable[Diagnostic], display: Display) -> list[str]:
     """Each bound once, with the periods in which it holds the design."""
     periods_of: dict[str, list[str]] = {}
-    for text in texts:
-        period = next((name for name in record_periods if text.endswith(f" in {name}")), None)
-        bound = text.removesuffix(f" in {period}") if period else text
-        periods_of.setdefault(prose(bound, display), []).extend([period] if period else [])
+    for finding in listed_under(diagnostics, "binding"):
+        periods = periods_of.setdefault(display.wording.item(located(finding, finding["unit"])), [])
+        if finding["period"]:
+            periods.append(finding["period"])
     return [f"{bound} in {', '.join(periods)}" if periods else bound for bound, periods in periods_of.items()]
-
-
-def period_names(plant: Designed | None) -> list[str]:
-    return [period["name"] for period in plant["seasons"]["periods"]] if plant and "seasons" in plant else []
 
 
 def of_the_design(plant: Designed, display: Display) -> Iterator[Block]:
     shown = plant["seasons"]["governing"] if "seasons" in plant else None
-    yield Notes("Binding limits", binding(plant.get("binding", []), period_names(plant), display), brief=True)
+    yield Notes("Binding limits", binding(plant["diagnostics"], display), brief=True)
     yield table("Limits", [row for row in plant["limits"] if row["period"] in (None, shown) or not row["met"]], display)
     gap = significant(max(plant["mass_balance"].values()), 1)
     yield Notes("", [f"The mass balance closes to {gap} of the flow on every solute."])

@@ -7,7 +7,6 @@ from desorb.core.results.run import Alternative, Chosen, RunResult, Summary, des
 from desorb.report import charts, limits, verdicts
 from desorb.report.display import Display, joined, shown
 from desorb.report.document import Block, Notes, Table, listing
-from desorb.report.prose import prose
 
 
 def design_words(design: Chosen, display: Display) -> str:
@@ -28,7 +27,7 @@ def design_words(design: Chosen, display: Display) -> str:
     return ", ".join(words)
 
 
-def summary_cells(design: Summary, periods: Sequence[str], display: Display) -> dict[str, object]:
+def summary_cells(design: Summary, display: Display) -> dict[str, object]:
     """What every ranking shows of a design, as far as the result holds it."""
     governing = design.get("governing")
     low, high = design.get("objective_range") or (None, None)
@@ -43,7 +42,7 @@ def summary_cells(design: Summary, periods: Sequence[str], display: Display) -> 
         "capital_low": least,
         "capital_high": most,
         "design": design_words(design["design"], display),
-        "held": "; ".join(limits.binding(design.get("binding", []), periods, display)),
+        "held": "; ".join(limits.binding(design["diagnostics"], display)),
     }
 
 
@@ -89,28 +88,25 @@ def close_calls(record: RunResult) -> Iterator[str]:
         yield f"'{alternatives[0]['name']}' leads {joined(close)} by less than the range of the costs."
 
 
-def _alternative(each: Alternative, periods: Sequence[str], display: Display) -> dict[str, object]:
-    cells = summary_cells(each, periods, display)
+def _alternative(each: Alternative, display: Display) -> dict[str, object]:
+    cells = summary_cells(each, display)
     has_design = each["status"] in ("solved", "optimal")
-    doubts = verdicts.gaps_of(each, each["warnings"]).clauses() if has_design and "unjudged" in each else []
+    doubts = verdicts.Doubts.of(each["diagnostics"], display).clauses if has_design else []
     if each.get("too_close_to_call"):
         doubts += ["too close to call against the first"]
     return cells | {
         "name": each["name"],
         "status": each["status"],
         "law": verdicts.law_cell(each.get("regulation_met"), each["status"]),
-        "target": verdicts.target_cell(
-            each.get("limits_met", each["status"] == "optimal" or not each["message"]), each["status"]
-        ),
-        "design": cells["design"] or prose(each["message"], display),
+        "target": verdicts.target_cell(each.get("limits_met", True), each["status"]),
+        "design": cells["design"] or display.message(each["diagnostics"]),
         "gaps": "; ".join(doubts),
     }
 
 
 def _alternatives(record: RunResult, costs: Mapping[str, str], display: Display) -> Iterator[Block]:
     alternatives = record["alternatives"]
-    periods = limits.period_names(designed(record))
-    entries = [_alternative(each, periods, display) for each in alternatives]
+    entries = [_alternative(each, display) for each in alternatives]
     keys = {"name": "", "law": "", "target": "", **_outlet_keys(entries), **costs, "status": ""}
     yield ranking("Alternatives, best first", entries, keys, _of_their_solute(entries, display))
     if ranked := {each["name"]: each["objective"] for each in alternatives if each["objective"] is not None}:
@@ -119,7 +115,11 @@ def _alternatives(record: RunResult, costs: Mapping[str, str], display: Display)
         yield charts.bars("Alternatives", costs["objective"], list(ranked), series, ranges=ranges)
     yield Notes(
         "Warnings on the other alternatives",
-        [f"{each['name']}: {prose(text, display)}" for each in alternatives[1:] for text in each["warnings"]],
+        [
+            f"{each['name']}: {text}"
+            for each in alternatives[1:]
+            for text in display.sentences(each["diagnostics"], "warnings")
+        ],
     )
 
 
@@ -130,11 +130,9 @@ def rankings(record: RunResult, display: Display) -> Iterator[Block]:
         yield from _alternatives(record, costs, display)
     if plant is None:
         return
-    periods = limits.period_names(plant)
     runners_up = plant.get("runners_up", [])
     entries = [
-        summary_cells(each, periods, display)
-        | {"rank": rank, "law": verdicts.law_cell(each.get("regulation_met"), "optimal")}
+        summary_cells(each, display) | {"rank": rank, "law": verdicts.law_cell(each.get("regulation_met"), "optimal")}
         for rank, each in enumerate(runners_up, 2)
     ]
     keys = {"rank": "", "law": "", **_outlet_keys(entries), **costs}
@@ -143,6 +141,6 @@ def rankings(record: RunResult, display: Display) -> Iterator[Block]:
     notes = []
     if close := sum(ends[0] <= capital <= ends[1] for each in runners_up if (ends := each.get("capital_range"))):
         notes.append(f"The best design is within the range of capital of {close} of these: too close to call.")
-    if periods and (entries or "alternatives" in plant):
+    if "seasons" in plant and (entries or "alternatives" in plant):
         notes.append("Each outlet is that of the design's governing period, not an annual average.")
     yield Notes("", notes, brief=True)

@@ -7,7 +7,7 @@ from desorb.core.results.run import Designed
 from desorb.report import charts
 from desorb.report.display import Display, shown
 from desorb.report.document import Block, Notes, Table
-from desorb.report.prose import prose
+from desorb.report.inputs import input_measure
 from desorb.report.rankings import design_words
 
 
@@ -26,9 +26,10 @@ def sentence(plant: Designed) -> Iterator[str]:
         yield f"You asked for a reliability of {100 * found['asked']:g}%. {answer}."
 
 
-def _input(header: str, value: float) -> str:
+def _input(header: str, value: float, display: Display) -> str:
+    header, measure = input_measure(header, display)
     name, _, unit = header.removesuffix("]").partition(" [")
-    return f"{name}: {shown(value)} {unit}".strip()
+    return f"{name}: {shown(measure.of(value))} {unit}".strip()
 
 
 def blocks(plant: Designed, display: Display) -> Iterator[Block]:
@@ -36,7 +37,7 @@ def blocks(plant: Designed, display: Display) -> Iterator[Block]:
     currency = plant["cost"]["currency"]
     if not found["curve"]:
         return
-    inputs = [[prose(_input(*each), display) for each in point.items()] for point in found["design_points"]]
+    inputs = [[_input(*each, display) for each in point.items()] for point in found["design_points"]]
     for number, point in enumerate(inputs, 1):
         name = f"Design point {number}" if inputs[1:] else "The design point"
         yield Notes(f"{name}: the adverse inputs that the plant is designed for", point, brief=True)

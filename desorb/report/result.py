@@ -9,11 +9,15 @@ from typing import TYPE_CHECKING, Any, TextIO, TypeVar
 
 from desorb.core.errors import CaseError
 from desorb.core.files import check_output, decode, read_bytes, replacing
+from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.schema import Record
 from desorb.core.version import FORMAT
+from desorb.diagnostics.verdict import verdict_of
+from desorb.diagnostics.worded import worded
 from desorb.report import charts, page, spreadsheets
 from desorb.report.compose import compose
 from desorb.report.document import Chart, Table
+from desorb.report.released import with_diagnostics
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,7 +47,8 @@ class Result:
     """Index it as its `to_dict()`: `result["cost"]["capital"]`. `units` arguments take "SI" or "US"."""
 
     def __init__(self, record: Record, inputs: tuple[Path, ...] = ()) -> None:
-        self._record = record.copy()
+        is_saved = "message" in record
+        self._record = record.copy() if is_saved else worded(record)
         self._inputs = tuple(path.absolute() for path in inputs)
 
     @property
@@ -58,6 +63,17 @@ class Result:
     @property
     def warnings(self) -> list[str]:
         return list(self._record["warnings"])
+
+    @property
+    def verdict(self) -> str | None:
+        """Of a run: `meets`, `doubtful`, `misses` or `unjudged`."""
+        record = with_diagnostics(self._record)
+        return verdict_of(record["diagnostics"]) if record["kind"] == "run" else None
+
+    @property
+    def diagnostics(self) -> list[Diagnostic]:
+        """Every finding, with its `code`, `severity`, `unit`, `period`, `message` and `quantities`."""
+        return copy.deepcopy(with_diagnostics(self._record)["diagnostics"])
 
     @property
     def limits_met(self) -> bool | None:
@@ -130,7 +146,7 @@ class Result:
                 raise CaseError(
                     f"has result format {record['format']}; this desorb reads {FORMAT}. Upgrade desorb.", file=str(path)
                 )
-            json.dumps([record["version"], record], allow_nan=False)
+            json.dumps([record["version"], record["message"], record["warnings"], record], allow_nan=False)
             compose(record, "SI")
         except CaseError:
             raise

@@ -2,28 +2,22 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from desorb.core import dimensions as dim
-from desorb.core.errors import CaseError
-from desorb.core.measures import Measure
-from desorb.core.quantities import conversion
-from desorb.core.results.jobs import ReadRow, StudyResult, listed_in
+from desorb.core.results.diagnostic import Diagnostic
+from desorb.core.results.jobs import ReadRow, StudyResult
+from desorb.diagnostics.code import without_scope
+from desorb.pricing.item_names import item_name
 from desorb.report import charts, costs, verdicts
 from desorb.report.display import Display, money, shown
 from desorb.report.document import Block, Document, Notes, Section, Table, Tone
-from desorb.report.prose import item_name, prose
+from desorb.report.inputs import input_cell, input_measure
 from desorb.report.scenarios import OUTCOMES, whole_table
+from desorb.studies.codes import IN_ROW
 
 _IN_BRIEF = "Scenarios in brief"
+_OF_THE_GOVERNING_PERIOD = "Each outlet is that of the governing period, not an annual average."
 _MOST_IN_TERMINAL = 40
-_MOST_TROUBLES = 20
-_HEADER = re.compile(r"(?P<path>.*?)\s*[\[(](?P<unit>[^\[\]]+)[\])]")
-_CUSTOMARY = re.compile(r"(?i)gp[md]|mgd|gal|cf[ms]|ft|feet|lb|psi|\b(?:MG|in|inwc|hp)\b|F$")
-_CONVERTED = (
-    dim.FLOW, dim.LENGTH, dim.TEMPERATURE, dim.VOLUME, dim.AREA, dim.PRESSURE, dim.GRADIENT, dim.POWER,
-    dim.POWER_DENSITY, dim.MASS, dim.MASS_RATE, dim.SPEED, dim.SPECIFIC_AREA, dim.LIQUID_LOADING,
-)  # fmt: skip
 Columns = dict[str, list[object]]  # by header
 
 
@@ -31,29 +25,13 @@ def scenario_table(record: StudyResult) -> Table:
     return whole_table("Scenarios", record["rows"], [*record["inputs"], "status", "message"])
 
 
-def _input_measure(header: str, display: Display) -> tuple[str, Measure]:
-    """An input's header and conversion. Only a metric one changes, and only under US units."""
-    found = _HEADER.fullmatch(header)
-    if display.system == "SI" or not found or _CUSTOMARY.search(found["unit"]):
-        return header, Measure()
-    setting = found["path"].rpartition(".")[2]
-    for dimension in (dim.LIQUID_LOADING,) if "loading" in setting else _CONVERTED:
-        try:
-            scale, offset = conversion(found["unit"], dimension)
-        except CaseError:
-            continue
-        wanted = display.measure(setting + dimension.suffix)
-        return f"{found['path']} [{wanted.unit}]", Measure(wanted.unit, scale * wanted.scale, wanted.of(offset))
-    return header, Measure()
-
-
 def _inputs(record: StudyResult, display: Display) -> Columns:
     columns: Columns = {}
     for key in record["inputs"]:
-        header, measure = _input_measure(key, display)
+        header, measure = input_measure(key, display)
         cells = [measure.of(row.get(key)) for row in record["rows"]]
-        if display.system == "US" and "." in key:  # a setting's cell may carry its own unit
-            cells = [prose(cell, display, key) if isinstance(cell, str) else cell for cell in cells]
+        if "." in key:  # a setting's cell may carry its own unit
+            cells = [input_cell(key, cell, display) for cell in cells]
         columns[key if header in columns else header] = cells
     return columns
 
@@ -97,32 +75,14 @@ def _cost_columns(rows: Sequence[ReadRow], currency: str) -> Columns:
     }
 
 
-def _gaps(rows: Sequence[ReadRow], keys: Sequence[str]) -> verdicts.Gaps:
-    tanks = [
-        key.removeprefix("units.").removesuffix(".formation_ignored")
-        for key in keys
-        if key.endswith(".formation_ignored") and any(row.get(key) for row in rows)
-    ]
-    is_known = "unjudged" in keys or "cost.model" not in keys
-    return verdicts.Gaps(
-        listed_in(rows, "unjudged") if is_known else None,
-        tanks,
-        any(row.get("extrapolated") for row in rows),
-        listed_in(rows, "caveats"),
-    )
-
-
-def _in_brief(
-    rows: Sequence[ReadRow], keys: Sequence[str], inputs: Columns, outlets: Columns, priced: Columns
-) -> Table:
-    of_gaps = [key for key in keys if key == "unjudged" or key.endswith(".formation_ignored")]
+def _in_brief(rows: Sequence[ReadRow], inputs: Columns, outlets: Columns, priced: Columns) -> Table:
     answers: Columns = {
         "law": [verdicts.law_cell(row.get("regulation_met"), row["status"]) for row in rows],
         "target": [verdicts.target_cell(row["limits_met"], row["status"]) for row in rows],
         **outlets,
         **priced,
         "status": [row["status"] for row in rows],
-        "take care": ["; ".join(_gaps([row], of_gaps).clauses()) or None for row in rows],
+        "take care": [row.get("caveats") or None for row in rows],
     }
     answers = {header: cells for header, cells in answers.items() if any(cell is not None for cell in cells)}
     # An input may share its header with an answer, and must neither hide it nor pass for it.
@@ -165,8 +125,7 @@ def _numbers(cells: Sequence[object], rows: Sequence[int]) -> dict[int, float]:
     return {row: cell for row in rows if isinstance(cell := cells[row], int | float)}
 
 
-def _verdict(rows: Sequence[ReadRow], keys: Sequence[str]) -> tuple[str, Tone]:
-    gaps = _gaps(rows, keys)
+def _verdict(rows: Sequence[ReadRow], keys: Sequence[str], doubts: verdicts.Doubts) -> tuple[str, Tone]:
     on_target = sum(row["limits_met"] for row in rows)
     laws = Counter(verdicts.law_cell(row.get("regulation_met"), row["status"]) for row in rows)
     has_limits = any(row.get(key) for key in keys if key == "limit_ratio" or key.endswith(".min") for row in rows)
@@ -180,10 +139,10 @@ def _verdict(rows: Sequence[ReadRow], keys: Sequence[str]) -> tuple[str, Tone]:
     else:
         no_law = " (no regulation was checked)" if "regulation_met" in keys and on_target else ""
         words = f"Your target is met in {on_target:,} of them{no_law}"
-    tone = gaps.tone(bool(laws["BREACHED"]), is_missed, laws["met"] == len(rows), has_limits)
+    tone = doubts.tone(bool(laws["BREACHED"]), is_missed, laws["met"] == len(rows), has_limits)
     if tone is True and laws[None] in (0, len(rows)):
         words += ", so each meets every limit"
-    return words + gaps.ending(is_pass=has_limits and not is_missed), tone
+    return words + doubts.ending(is_pass=has_limits and not is_missed), tone
 
 
 def _item_prices(rows: Sequence[ReadRow], keys: Sequence[str]) -> dict[str, list[float]]:
@@ -204,6 +163,15 @@ def _price(priced: Sequence[ReadRow], items: Mapping[str, Sequence[float]]) -> s
     return words
 
 
+def _reasons(diagnostics: Iterable[Diagnostic], display: Display) -> list[str]:
+    """Why each of the first rows with no design has none."""
+    by_row: dict[int, list[Diagnostic]] = {}
+    for finding in diagnostics:
+        if "scope" in finding and finding["scope"]["code"] == IN_ROW.name:
+            by_row.setdefault(finding["scope"]["quantities"]["row"]["value"], []).append(without_scope(finding))
+    return [f"row {number}: {display.wording.paragraph(found)}" for number, found in by_row.items()]
+
+
 def study(record: StudyResult, display: Display) -> Document:
     rows = record["rows"]
     whole = scenario_table(record)
@@ -219,17 +187,16 @@ def study(record: StudyResult, display: Display) -> Document:
     amounts = _cost_columns(rows, currency)
     drawn = outlets | {header: cells for header, cells in amounts.items() if header.endswith("]")}
     drawn = {header: cells for header, cells in drawn.items() if any(cell is not None for cell in cells)}
-    troubles = [(number, row) for number, row in enumerate(rows, 1) if row["status"] in ("failed", "infeasible")]
-    reasons = [f"row {number}: {prose(row['message'], display)}" for number, row in troubles[:_MOST_TROUBLES]]
-    seasonal = ["Each outlet is that of the governing period, not an annual average."] * ("seasons.basis" in keys)
+    reasons = _reasons(record["diagnostics"], display)
+    seasonal = [_OF_THE_GOVERNING_PERIOD] if "seasons.basis" in keys else []
     ends = [(item_name(name), min(prices), max(prices)) for name, prices in items.items() if any(prices)]
     by_item = sorted(ends, key=lambda item: -item[2])
     sections = [
-        Section(_IN_BRIEF, [_in_brief(rows, keys, inputs, outlets, amounts), Notes("", seasonal, brief=True)]),
+        Section(_IN_BRIEF, [_in_brief(rows, inputs, outlets, amounts), Notes("", seasonal, brief=True)]),
         Section("Trends", list(_sweeps(solved, inputs, drawn))),
         Section("Capital", [Table("Capital by item", ["item", f"least [{currency}]", f"most [{currency}]"], by_item)]),
         Section("Rows with no design", [Notes("Rows with no design", reasons, brief=True)]),
     ]
-    verdict, tone = _verdict(rows, keys)
+    verdict, tone = _verdict(rows, keys, verdicts.Doubts.of(record["diagnostics"], display))
     lead = [f"{record['message']} {verdict}", *([_price(priced, items)] if priced else [])]
     return Document("", lead, tone, sections, whole, whole, first_sheet=_IN_BRIEF)

@@ -7,7 +7,6 @@ from desorb.core.results.jobs import FrontPoint, TradeoffResult
 from desorb.report import charts, costs, rankings, verdicts
 from desorb.report.display import Display, money, shown
 from desorb.report.document import Block, Document, Notes, Section, Table, Tone, listing
-from desorb.report.prose import prose
 
 
 def _slope(record: TradeoffResult, level: Measure) -> str:
@@ -21,7 +20,7 @@ def _marginal(point: FrontPoint, level: Measure) -> float | None:
 
 
 def _entry(point: FrontPoint, display: Display) -> dict[str, object]:
-    cells = rankings.summary_cells(point, (), display)
+    cells = rankings.summary_cells(point, display)
     return cells | {
         "limit_ug_per_L": point["limit_ug_per_L"],
         "outlet_ug_per_L": point["outlet_ug_per_L"],
@@ -29,8 +28,8 @@ def _entry(point: FrontPoint, display: Display) -> dict[str, object]:
         "target": verdicts.target_cell(point.get("limits_met", True), point["status"]),
         "lives_saved": point["lives_saved"],
         "marginal": _marginal(point, display.measure("_ug_per_L")),
-        "design": cells["design"] or prose(point["message"], display),
-        "gaps": "; ".join(verdicts.Gaps([], (), point.get("extrapolated", False), point.get("caveats", ())).clauses()),
+        "design": cells["design"] or display.message(point["diagnostics"]),
+        "gaps": "; ".join(verdicts.Doubts.of(point["diagnostics"], display).clauses),
     }
 
 
@@ -73,14 +72,8 @@ def _costs(record: TradeoffResult, first: FrontPoint, last: FrontPoint, level: M
     return words
 
 
-def _verdict(record: TradeoffResult, front: list[FrontPoint]) -> tuple[str, Tone]:
-    unjudged = list(dict.fromkeys(name for each in front for name in each.get("unjudged", [])))
-    gaps = verdicts.Gaps(
-        unjudged if "unjudged" in front[0] else None,
-        verdicts.tanks_warned_of(record["warnings"]),
-        any(each.get("extrapolated") for each in front),
-        list(dict.fromkeys(text for each in front for text in each.get("caveats", []))),
-    )
+def _verdict(record: TradeoffResult, front: list[FrontPoint], display: Display) -> tuple[str, Tone]:
+    doubts = verdicts.Doubts.of([finding for each in front for finding in each["diagnostics"]], display)
     laws = [each.get("regulation_met") for each in front]
     words = f"{len(front)} of {len(record['points'])} limits have a design. Each design meets its target"
     if not all(each.get("limits_met", True) for each in front):
@@ -91,8 +84,8 @@ def _verdict(record: TradeoffResult, front: list[FrontPoint]) -> tuple[str, Tone
         words += " and the regulation"
     elif "regulation_met" in front[0]:
         words += " (no regulation was checked)"
-    tone = gaps.tone(is_breached=False in laws, is_missed=False, has_law=True in laws, has_limits=False)
-    return words + gaps.ending(is_pass=False not in laws), tone
+    tone = doubts.tone(is_breached=False in laws, is_missed=False, has_law=True in laws, has_limits=False)
+    return words + doubts.ending(is_pass=False not in laws), tone
 
 
 def _charts(record: TradeoffResult, front: list[FrontPoint], level: Measure) -> Iterator[Block]:
@@ -121,6 +114,6 @@ def tradeoff(record: TradeoffResult, display: Display) -> Document:
     display = display.of_solute(record["solute"])
     level = display.measure("_ug_per_L")
     table, plain = _tables(record, display)
-    verdict, tone = _verdict(record, front)
+    verdict, tone = _verdict(record, front, display)
     sections = [Section("The front", [table, *_charts(record, front, level)])]
     return Document("", [_costs(record, front[0], front[-1], level), verdict], tone, sections, plain)

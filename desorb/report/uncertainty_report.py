@@ -13,22 +13,15 @@ from desorb.report.scenarios import OUTCOMES, whole_table
 _RELIABLE = 0.95
 
 
-def _verdict(record: UncertaintyResult) -> tuple[str, Tone]:
-    from desorb.optimization.solve import EXTRAPOLATED
-
+def _verdict(record: UncertaintyResult, display: Display) -> tuple[str, Tone]:
     units: Mapping[str, UnitKeys] = record["nominal"]["units"]
-    gaps = verdicts.Gaps(
-        record.get("unjudged"),
-        verdicts.uncounted_tanks([units]),
-        EXTRAPOLATED in record["warnings"],
-        record.get("caveats", ()),
-    )
+    doubts = verdicts.Doubts.of(record["diagnostics"], display)
     on_target = record["probability_of_compliance"]
     lawful = record.get("probability_of_regulation_met")
     draws = f" of {record['samples']:,} draws"
     interval = record.get("regulation_interval")
     has_limits = "limit_ratio" in record["intervals"] or any(unit.get("limits_ug_per_L") for unit in units.values())
-    target = "every limit" if on_target == 1 and lawful in (None, 1) and not gaps.clauses() else "your target"
+    target = "every limit" if on_target == 1 and lawful in (None, 1) and not doubts.clauses else "your target"
     if lawful is not None and interval:
         words = f"The design meets {verdicts.law_name(units)} {how_often(lawful, interval, draws)}, and meets "
         words += f"{target} {how_often(on_target, record['probability_interval'], '')}"
@@ -39,7 +32,7 @@ def _verdict(record: UncertaintyResult) -> tuple[str, Tone]:
         words = "The design was given no limit to meet"
     is_breached = lawful is not None and lawful < _RELIABLE
     is_missed = on_target < _RELIABLE or lawful not in (None, 1)  # a breach in any draw is never green
-    return words + gaps.ending(is_pass=has_limits and not is_missed), gaps.tone(
+    return words + doubts.ending(is_pass=has_limits and not is_missed), doubts.tone(
         is_breached, is_missed, lawful is not None, has_limits
     )
 
@@ -98,6 +91,6 @@ def uncertainty(record: UncertaintyResult, display: Display) -> Document:
         Section("What matters", ranking if any(map(any, effects.values())) else []),
         Section("Capital", [costs.capital_table(record["nominal"]["cost"])]),
     ]
-    verdict, tone = _verdict(record)
+    verdict, tone = _verdict(record, display)
     whole = whole_table("Draws", draws, [])
     return Document("", [verdict, _price(record)], tone, sections, whole, whole)

@@ -1,72 +1,50 @@
 """What a headline may claim. The law stays apart from the user's target, and whatever was not judged is named."""
 
-import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import cast
 
 from desorb.blocks.registry import with_role
-from desorb.core.numerals import significant
-from desorb.core.results.run import (
-    BEYOND_AERATION,
-    OUT_OF_RANGE,
-    Designed,
-    LawRow,
-    NoDesign,
-    Summary,
-    UnitKeys,
-    units_by_period,
-)
+from desorb.core.results.diagnostic import Diagnostic
+from desorb.core.results.run import Designed, LawRow, NoDesign, UnitKeys, units_by_period
+from desorb.diagnostics.code import amount
+from desorb.diagnostics.grouping import with_severity
+from desorb.diagnostics.ranges import OUTSIDE_CORRELATION
+from desorb.diagnostics.verdict import verdict_of
+from desorb.diagnostics.worded import caveat_clauses
+from desorb.optimization.codes import EXTRAPOLATED, NEAREST_MEETS_LAW
 from desorb.report.display import Display, joined
 from desorb.report.document import Tone
-from desorb.report.prose import prose
+from desorb.report.released import SAVED_MESSAGE, SAVED_NEAREST_MEETS_LAW
 
-_UNCOUNTED = re.compile(r"(?:at \S+ ug/L: )?(.+?): THMs that form in ")
 _MOST_BREACHES = 4
 
 
 @dataclass(frozen=True)
-class Gaps:
-    """What a verdict does not cover."""
+class Doubts:
+    """The caveats of a verdict, each in a few words."""
 
-    unjudged: Sequence[str] | None  # None if the result was saved before releases looked for them
-    tanks: Sequence[str] = ()  # whose THM formation was not counted
-    extrapolated: bool = False
-    caveats: Sequence[str] = ()
+    clauses: list[str]
 
-    def clauses(self) -> list[str]:
-        found = []
-        if self.unjudged is None:
-            found.append("this saved result does not say whether every solute has a limit")
-        if self.unjudged:
-            found.append(f"no limit covers {joined(self.unjudged, 'or')}")
-        if self.tanks:
-            found.append(f"THMs that form in {joined(f'{name!r}' for name in self.tanks)} were not counted")
-        if self.extrapolated:
-            found.append("the design had to leave the range of its mass-transfer correlation")
-        return found + [text for text in self.caveats if not (self.extrapolated and text.endswith(OUT_OF_RANGE))]
+    @classmethod
+    def of(cls, diagnostics: list[Diagnostic], display: Display) -> "Doubts":
+        if EXTRAPOLATED.among(diagnostics):  # that says it for every unit
+            diagnostics = [each for each in diagnostics if each["code"] != OUTSIDE_CORRELATION.name]
+        return cls(caveat_clauses(diagnostics, display.wording))
 
     def ending(self, is_pass: bool = True) -> str:
         """The rest of a verdict's sentence."""
+        if not self.clauses:
+            return "."
         link = ", but" if is_pass else "; also,"
-        return f"{link} {', and '.join(clauses)}." if (clauses := self.clauses()) else "."
+        return f"{link} {', and '.join(self.clauses)}."
 
     def tone(self, is_breached: bool, is_missed: bool, has_law: bool, has_limits: bool = True) -> Tone:
         """A missed target is a lesser matter only where the law is known to be met."""
         if is_breached or (is_missed and not has_law):
             return False
-        if is_missed or self.clauses():
+        if is_missed or self.clauses:
             return "caution"
         return True if has_limits else None
-
-
-def uncounted_tanks(periods: Iterable[Mapping[str, UnitKeys]]) -> list[str]:
-    return list(dict.fromkeys(name for each in periods for name, unit in each.items() if unit.get("formation_ignored")))
-
-
-def tanks_warned_of(warnings: Iterable[str]) -> list[str]:
-    """The same for a design of which only the warnings were kept."""
-    return list(dict.fromkeys(found[1] for text in warnings if (found := _UNCOUNTED.match(text))))
 
 
 def law_name(units: Mapping[str, UnitKeys]) -> str:
@@ -95,21 +73,16 @@ def target_cell(is_met: bool, status: str) -> str:
     return {"infeasible": "no design", "failed": "failed"}.get(status, "met" if is_met else "MISSED")
 
 
-def gaps_of(design: Summary, warnings: Iterable[str] = ()) -> Gaps:
-    return Gaps(
-        design.get("unjudged"), tanks_warned_of(warnings), design.get("extrapolated", False), design.get("caveats", ())
-    )
-
-
-def _breach(row: LawRow) -> str:
-    value, limit = (f"{significant(number, 4)} {row['measure']}".strip() for number in (row["value"], row["limit"]))
+def _breach(row: LawRow, display: Display) -> str:
+    value = display.wording.phrase(amount(row["value"], row["measure"]))
+    limit = display.wording.phrase(amount(row["limit"], row["measure"]))
     place = f"node {row['node']} of {row['unit']}" if "node" in row else row["unit"]
     return f"{row['name']} at {place} is {value}, over the legal limit of {limit}"
 
 
-def _breaches(plant: Designed) -> str:
-    found = [_breach(row) for row in plant.get("law", []) if not row["met"]]
-    more = [f"and {len(found) - _MOST_BREACHES} more"] if found[_MOST_BREACHES:] else []
+def _breaches(plant: Designed, display: Display) -> str:
+    found = [_breach(row, display) for row in plant.get("law", []) if not row["met"]]
+    more = [f"and {len(found) - _MOST_BREACHES} more"] if len(found) > _MOST_BREACHES else []
     flooded = ["a column floods, so its removal cannot be relied on"] if floods(plant) else []
     return "; ".join([*flooded, *found[:_MOST_BREACHES], *more])
 
@@ -124,49 +97,53 @@ def _miss(plant: Designed) -> str:
     return "It does NOT comply with the limits that you set"
 
 
-def _pass(plant: Designed, gaps: Gaps) -> str:
-    has_all = not gaps.clauses()
+def _pass(plant: Designed, doubts: Doubts) -> str:
+    has_all = not doubts.clauses
     if plant.get("regulation_met"):
         return f"It meets {'every limit, both ' if has_all else ''}{law_name(plant['units'])} and your target"
     no_law = " (no regulation was checked)" if "regulation_met" in plant else ""
     return f"It meets {'every limit' if has_all else 'the limits'} that you set{no_law}"
 
 
+def _unlawful(plant: Designed, doubts: Doubts, display: Display) -> str:
+    opening = "It meets your target but" if plant["limits_met"] else "It misses your target and"
+    # The breaches say what is missed; the notes say what can be done.
+    notes = [each for each in with_severity(plant["diagnostics"], "note") if each["code"] != SAVED_MESSAGE.name]
+    breaches = _breaches(plant, display)
+    verdict = f"{opening} does NOT comply with {law_name(plant['units'])}: {breaches}{doubts.ending(is_pass=False)}"
+    return f"{verdict} {display.message(notes)}"
+
+
+def _without_limits(plant: Designed) -> str:
+    units: Mapping[str, UnitKeys] = plant["units"]
+    if any(unit.get("regulation") for unit in units.values()):
+        return "Its regulation covers none of its solutes"
+    return "It was given no limit to meet"
+
+
 def of_plant(plant: Designed, display: Display) -> tuple[str, Tone]:
-    gaps = Gaps(
-        plant.get("unjudged"),
-        uncounted_tanks(units_by_period(plant)),
-        plant.get("extrapolated", False),
-        plant.get("caveats", ()),
-    )
+    doubts = Doubts.of(plant["diagnostics"], display)
+    verdict = verdict_of(plant["diagnostics"])
     law = plant.get("regulation_met")
-    message = plant["message"]
-    has_limits = any(row["kind"] == "quality" for row in plant["limits"])
+    message = display.message(plant["diagnostics"])
     if law is False:
-        opening = "It meets your target but" if plant["limits_met"] else "It misses your target and"
-        text = (
-            f"{opening} does NOT comply with {law_name(plant['units'])}: {_breaches(plant)}{gaps.ending(is_pass=False)}"
-        )
-        text += "".join(message.partition(f" {BEYOND_AERATION}")[1:])
-    elif not plant["limits_met"]:
-        text = f"{_miss(plant)}: {message.removesuffix('.')}{gaps.ending(is_pass=False)}"
-    elif has_limits:
-        remark = message.replace("every limit", "these limits") if gaps.clauses() else message
-        text = f"{_pass(plant, gaps)}{gaps.ending()} {remark}"
+        text = _unlawful(plant, doubts, display)
+    elif verdict == "misses":
+        text = f"{_miss(plant)}: {message.removesuffix('.')}{doubts.ending(is_pass=False)}"
+    elif verdict == "unjudged":
+        text = f"{_without_limits(plant)}{doubts.ending(is_pass=False)} {message}"
     else:
-        is_regulated = any(cast(UnitKeys, unit).get("regulation") for unit in plant["units"].values())
-        opening = "Its regulation covers none of its solutes" if is_regulated else "It was given no limit to meet"
-        text = f"{opening}{gaps.ending(is_pass=False)} {message}"
-    return prose(text.strip(), display), gaps.tone(law is False, not plant["limits_met"], bool(law), has_limits)
+        text = f"{_pass(plant, doubts)}{doubts.ending()} {message}"
+    return text.strip(), doubts.tone(law is False, verdict == "misses", bool(law), verdict != "unjudged")
 
 
 def of_no_design(record: NoDesign, display: Display) -> str:
+    found = record["diagnostics"]
     if record["status"] == "failed":
-        return f"The case was not solved. {prose(record['message'], display)}"
+        return f"The case was not solved. {display.message(found)}"
     opening = "No design meets your target"
-    if record.get("regulation_met") is False:
-        # That key is false whenever there is no design; only the message tells of the nearest one.
-        is_lawful = "The regulation itself is met" in record["message"]
-        opening += ", though the nearest meets" if is_lawful else ", and the nearest does NOT comply with"
-        opening += " the regulation"
-    return f"{opening}{Gaps(record.get('unjudged', [])).ending(is_pass=False)} {prose(record['message'], display)}"
+    if NEAREST_MEETS_LAW.among(found) or SAVED_NEAREST_MEETS_LAW.among(found):
+        opening += ", though the nearest meets the regulation"
+    elif record.get("regulation_met") is False:
+        opening += ", and the nearest does NOT comply with the regulation"
+    return f"{opening}{Doubts.of(found, display).ending(is_pass=False)} {display.message(found)}"

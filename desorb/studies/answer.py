@@ -4,11 +4,6 @@ from desorb.cases.case import Case
 from desorb.core.results.run import RunResult, designed
 from desorb.studies.as_built import held
 
-NOT_APPLIED = (
-    "`uncertainty.reliability` is not applied here: each design only just meets its limits. "
-    "`desorb run` and `desorb study --rate` apply it."
-)
-
 
 def asks_reliability(case: Case) -> bool:
     return bool(case.settings["uncertainty"] and case.settings["uncertainty"]["reliability"])

@@ -2,18 +2,20 @@
 
 import math
 import re
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 
 import numpy as np
 
 from desorb.cases.case import Case, Changes
 from desorb.core import batching
 from desorb.core.batching import BatchQuantity, BatchSplit, BatchValue
+from desorb.core.errors import CaseError
 from desorb.core.memory import without_collection
+from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.jobs import FlatRow
 from desorb.core.results.rows import Batch
-from desorb.optimization.batches import Solved, remembering, reusing_searches
-from desorb.studies import rows
+from desorb.optimization.batches import NotBatchable, reusing_searches
+from desorb.studies import codes, rows
 
 _FEWEST = 8  # fewer are quicker one at a time
 _PLAIN = re.compile(r"(-?\d{1,20}(?:\.\d{1,20})?(?:e[+-]\d\d)?)(?: ((?:[A-Za-z%°µ]|1/)[!-~°µ²³ ]{0,30}))?", re.ASCII)
@@ -44,51 +46,59 @@ class _Alike:
             for (keys, value), numbers, unit in columns
         ]
 
-    def _together(self, solved: Solved) -> Batch:
-        with batching.together(), remembering(solved):
-            batch = Batch(solved.scenarios.tolist(), rows.flat_row(self._case, self._changes(solved.scenarios)))
-            for key, cell in batch.same.items():
-                cell = batching.spelt_out(cell) if isinstance(cell, str) else cell
-                if isinstance(cell, BatchValue | list):
-                    batch.varying[key] = cell.values if isinstance(cell, BatchValue) else np.array(cell, dtype=object)
-        batch.same |= dict.fromkeys(batch.varying)
-        return batch
+    def _alone(self, member: int) -> Batch:
+        return rows.single_row(self._case, self._listed[member], member)
 
-    def _alone(self, member: int) -> FlatRow:
-        return rows.run_row(self._case, self._listed[member])
+    def _one_by_one(self, members: np.ndarray, *why: Diagnostic) -> Iterator[Batch]:
+        for member in members.tolist():
+            batch = self._alone(member)
+            batch.diagnostics += why
+            yield batch
+
+    def _together(self, members: np.ndarray) -> Iterable[Batch]:
+        """Raises BatchSplit where the scenarios disagree."""
+        try:
+            with batching.strict_arithmetic():
+                batch = rows.solved_rows(self._case, self._changes(members), members.tolist())
+        except (NotBatchable, CaseError, FloatingPointError):  # alone, each row gets its own answer or its own error
+            return self._one_by_one(members)
+        except Exception as error:  # a user's own unit may be unable to take a batch
+            return self._one_by_one(members, codes.BATCH_RAISED(error=type(error).__name__, problem=str(error)))
+        if not _ends_with(batch, self._alone(members.item(-1)).same):
+            return self._one_by_one(members, codes.BATCH_DIFFERS())
+        return [batch]
 
     def batches(self) -> Iterator[Batch]:
         """Their places count these scenarios."""
-        waiting = [Solved(np.arange(len(self._listed)))]
+        waiting = [np.arange(len(self._listed))]
         while waiting:
-            solved = waiting.pop()
-            members = solved.scenarios
-            try:
-                batch = self._together(solved) if len(members) >= _FEWEST else None
-            except BatchSplit as split:
-                order = np.argsort(split.labels, kind="stable")
-                ends = np.flatnonzero(split.labels[order][1:] != split.labels[order][:-1]) + 1
-                waiting += map(solved.for_part, np.split(members[order], ends))
+            members = waiting.pop()
+            if len(members) < _FEWEST:
+                yield from self._one_by_one(members)
                 continue
-            except Exception:  # bad input, or code that cannot take a batch: alone, each row gets its own message
-                batch = None
-            if batch and _ends_with(batch, self._alone(members[-1])):
-                yield batch
-            else:
-                yield from (Batch([member], self._alone(member)) for member in members.tolist())
+            try:
+                yield from self._together(members)
+            except BatchSplit as split:
+                waiting += _parts(members, split.labels)
+
+
+def _parts(members: np.ndarray, labels: np.ndarray) -> list[np.ndarray]:
+    """The members with each label."""
+    order = np.argsort(labels, kind="stable")
+    ends = np.flatnonzero(labels[order][1:] != labels[order][:-1]) + 1
+    return np.split(members[order], ends)
+
+
+def _is_same(cell: object, other: object) -> bool:
+    if isinstance(cell, float) and isinstance(other, float):
+        return math.isclose(cell, other, rel_tol=1e-12, abs_tol=1e-15)
+    return cell == other
 
 
 def _ends_with(batch: Batch, row: FlatRow) -> bool:
     """A user's own unit may treat a batch otherwise than a float without raising an error. This shows it."""
     last = batch.same | {key: values.item(-1) for key, values in batch.varying.items()}
-    return last == row or (
-        last.keys() == row.keys()
-        and all(
-            cell == row[key]
-            or (type(cell) is type(row[key]) is float and math.isclose(cell, row[key], rel_tol=1e-12, abs_tol=1e-15))
-            for key, cell in last.items()
-        )
-    )
+    return last.keys() == row.keys() and all(_is_same(cell, row[key]) for key, cell in last.items())
 
 
 def run_chunk(case: Case, chunk: Sequence[Changes]) -> list[Batch]:

@@ -6,7 +6,7 @@ dodge one scenario, as by sending its water to another unit; it must then also m
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -19,7 +19,7 @@ from desorb.core.errors import CaseError
 from desorb.core.results.rows import Rows
 from desorb.core.results.run import RunResult, designed
 from desorb.optimization.ranking import rank
-from desorb.studies import directions, uncertain
+from desorb.studies import directions, tally, uncertain
 from desorb.studies.as_built import held
 from desorb.studies.running import JOBS, Execution, run_all
 from desorb.studies.uncertain import UncertainParameter
@@ -108,13 +108,13 @@ class DesignPoint:
             plant, uncertain.values_at(self.parameters, uncertain.quantiles(self.parameters, self.draws, self._seed))
         )
 
-    def _learn(self, complies: np.ndarray, messages: Sequence[str], distance: float) -> None:
+    def _learn(self, complies: np.ndarray, draws_missing: Iterable[list[int]], distance: float) -> None:
         """A design that does about as well as its distance promises has dodged nothing, and needs no further point."""
         scores = self._scores[: len(complies)]
         has_dodged = self._score(complies.mean()) < distance - _SHORT
         found = directions.of_misses(scores[~complies])
         if self._most_points > 1 and (has_dodged or not found):
-            for new in directions.by_limit(scores, messages) or found:
+            for new in directions.by_limit(scores, draws_missing) or found:
                 self._directions = directions.merged(self._directions, new, self._most_points)
         elif found and len(self._directions) <= 1 and (has_dodged or len(self.trials) < _LEARNING):
             self._directions = directions.merged(self._directions, found[0], 1)
@@ -131,21 +131,25 @@ class DesignPoint:
         self._most_points = 1
         return self.trial(distance, aim)
 
-    def _verdicts(self, plant: Case, aim: float) -> tuple[np.ndarray, list[str]]:
-        """Whether each draw complies, and why not."""
+    def _verdicts(self, plant: Case, aim: float) -> tuple[np.ndarray, list[list[int]]]:
+        """Whether each draw complies, and for each limit the draws that miss it."""
         first = _FIRST_LOOK if plant.flowsheet().networks else self.draws
         parts = [self._rated(plant, self._values[:first])]
         is_near = abs(complying(parts[0]).mean() - self.aim) < 3 * self._error * math.sqrt(self.draws / first)
         if first < self.draws and is_near and aim == self.aim:
             parts.append(self._rated(plant, self._values[first:]))
-        return np.concatenate(list(map(complying, parts))), [text for rows in parts for text in rows.column("message")]
+        by_limit: dict[Hashable, list[int]] = {}
+        for start, rows in zip((0, first), parts, strict=False):
+            for limit, places in tally.draws_missing(rows).items():
+                by_limit.setdefault(limit, []).extend(start + place for place in places)
+        return np.concatenate(list(map(complying, parts))), sorted(by_limit.values(), key=min)
 
     def _tested(self, points: np.ndarray, result: RunResult, aim: float) -> Trial:
         if not (plant := designed(result)):
             return Trial(points, result)
         subject = held(self.case, plant)
-        complies, messages = self._verdicts(subject, aim)
-        self._learn(complies, messages, float(np.linalg.norm(points[0])))
+        complies, draws_missing = self._verdicts(subject, aim)
+        self._learn(complies, draws_missing, float(np.linalg.norm(points[0])))
         return Trial(points, result, float(complies.mean()), subject.solve(details=False))
 
     def _score(self, share: float) -> float:

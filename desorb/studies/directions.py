@@ -5,8 +5,6 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from desorb.flowsheet.verdicts import misses_in
-
 _FEWEST_MISSES = 10
 _ALIKE = 0.9  # the cosine between two directions that count as one
 
@@ -24,13 +22,9 @@ def of_misses(scores: np.ndarray) -> list[np.ndarray]:
     return [_unit(mean)] if mean.any() else []
 
 
-def by_limit(scores: np.ndarray, messages: Iterable[str]) -> list[np.ndarray]:
-    """One for each limit that is missed."""
-    draws: dict[tuple[str, str, str], list[int]] = {}
-    for draw, message in enumerate(messages):
-        for miss in misses_in(message):
-            draws.setdefault((miss.unit, miss.name, miss.sense), []).append(draw)
-    return [each for missing in draws.values() for each in of_misses(scores[missing])]
+def by_limit(scores: np.ndarray, draws_missing: Iterable[list[int]]) -> list[np.ndarray]:
+    """One for each limit that is missed, from the draws that miss it."""
+    return [each for missing in draws_missing for each in of_misses(scores[missing])]
 
 
 def merged(known: Sequence[np.ndarray], new: np.ndarray, most: int) -> list[np.ndarray]:

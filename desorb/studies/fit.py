@@ -15,7 +15,7 @@ from desorb.core.fields import Number, Settings, read_at
 from desorb.core.results.heading import RELEASE
 from desorb.core.results.jobs import Agreement, Comparison, Estimate, FitResult, Unanswered, unanswered
 from desorb.core.results.run import UnitKeys
-from desorb.studies import censoring
+from desorb.studies import censoring, codes
 from desorb.studies.observations import Observations, Parameter, is_measured, rating
 from desorb.studies.running import JOBS
 from desorb.tables.options import TableOptions
@@ -195,23 +195,22 @@ def fit(case: Case, data: object, named: Sequence[str], options: TableOptions | 
     runs = _search(observations, parameters, asked)
     predicted = observations.predicted(np.exp(runs[0].x))
     if not np.isfinite(predicted).all():
-        return unanswered("fit", "failed", "The model did not converge on every row at any start.", case.stamp())
+        return unanswered("fit", "failed", [codes.FIT_UNSOLVED()], case.stamp())
     estimates = list(_estimates(parameters, observations, runs[0]))
     quantities = np.array([name for _, name in observations.labels])
     columns = observations.measured, predicted, observations.below
-    warnings = [
-        f"{each['setting']} is not identified: {each['reason']}. Do not rely on its value."
+    found = [
+        codes.NOT_IDENTIFIED(setting=each["setting"], reason=each["reason"])
         for each in estimates
         if not each["identified"]
     ]
     if runs[0].status <= 0:
-        warnings.append("The search stopped before it converged.")
+        found.append(codes.FIT_STOPPED())
     return {
         **RELEASE,
         "kind": "fit",
         "status": "solved",
-        "message": "",
-        "warnings": [*warnings, *case.notes, *table.notes],
+        "diagnostics": [*found, *case.notes, *table.notes],
         **case.stamp(),
         "parameters": estimates,
         **_agreement(*columns),

@@ -10,8 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from desorb.cases.case import Case, Changes
+from desorb.core.batching import BatchValue
 from desorb.core.errors import CaseError
 from desorb.core.results.rows import Batch
+from desorb.core.trees import Tree
 from desorb.core.version import __version__
 
 
@@ -25,6 +27,14 @@ def _packed(values: np.ndarray) -> object:
 
 def _unpacked(packed: str | list[object]) -> np.ndarray:
     return np.frombuffer(base64.b64decode(packed), "<f8") if isinstance(packed, str) else np.array(packed, dtype=object)
+
+
+def _by_row(value: BatchValue) -> Tree:
+    return {"by_row": value.values.tolist()}
+
+
+def _from_rows(entry: Tree) -> object:
+    return BatchValue(np.array(entry["by_row"])) if entry.keys() == {"by_row"} else entry
 
 
 class Journal:
@@ -45,9 +55,9 @@ class Journal:
         with self._path.open("rb") as stream:
             for line in stream:
                 try:
-                    keys, same, varying = json.loads(line)
+                    keys, same, varying, diagnostics = json.loads(line, object_hook=_from_rows)
                     same = {sys.intern(name): value for name, value in same.items()}
-                    batch = Batch([], same, {name: _unpacked(each) for name, each in varying.items()})
+                    batch = Batch([], same, {name: _unpacked(each) for name, each in varying.items()}, diagnostics)
                 except (ValueError, TypeError, AttributeError):
                     continue  # the line that was being written at the kill
                 if all(len(values) == len(keys) for values in batch.varying.values()):
@@ -67,8 +77,7 @@ class Journal:
             with self._path.open("a", encoding="utf-8") as stream:
                 for batch in batches:
                     varying = {name: _packed(values) for name, values in batch.varying.items()}
-                    stream.write(
-                        "\n" + json.dumps([[self._keys[place] for place in batch.places], batch.same, varying])
-                    )
+                    keys = [self._keys[place] for place in batch.places]
+                    stream.write("\n" + json.dumps([keys, batch.same, varying, batch.diagnostics], default=_by_row))
         except OSError as error:
             raise CaseError(f"cannot be written ({error.strerror}). Check for space.", file=str(self._path)) from None

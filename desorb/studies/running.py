@@ -12,10 +12,10 @@ from desorb.core.errors import CaseError
 from desorb.core.processes import cores
 from desorb.core.results.rows import Batch, Rows
 from desorb.solver import installed
-from desorb.studies import workers
+from desorb.studies import codes, workers
 from desorb.studies.chunks import run_chunk
 from desorb.studies.journal import Journal
-from desorb.studies.rows import failure
+from desorb.studies.rows import unsolved_rows
 
 JOBS = ("study", "uncertainty", "tradeoff", "fit")
 _TRIAL_BATCH = 100
@@ -52,7 +52,7 @@ def _computed(case: Case, listed: Sequence[Scenario], todo: list[int], how: Exec
     count = how.workers or cores()
     share = len(todo) // (4 * count) if count > 1 or how.scheduler else len(todo)
     size = max(1, min(round(_CHUNK_SECONDS / seconds), share, _LARGEST_CHUNK))
-    if is_rating and any(each.places[1:] for each in batches):
+    if is_rating and any(len(each.places) > 1 for each in batches):
         # A batch parts wherever its rows' warnings differ, and only a large one leaves parts that are worth batching.
         size = max(size, min(_BATCHED_CHUNK, math.ceil(len(todo) / count)))
     groups = [todo[start : start + size] for start in range(0, len(todo), size)]
@@ -70,7 +70,11 @@ def run_all(case: Case, listed: Sequence[Scenario], how: Execution) -> Rows:
         raise CaseError(f"workers must be at least 1, not {how.workers}.")
     case = case.without(*JOBS)
     journal = Journal(how.journal, case, (each.changes for each in listed)) if how.journal else None
-    found = [Batch([index], failure(f"Bad input: {each.problem}")) for index, each in enumerate(listed) if each.problem]
+    found = [
+        unsolved_rows([index], [codes.BAD_INPUT(problem=str(each.problem))])
+        for index, each in enumerate(listed)
+        if each.problem
+    ]
     if journal:
         found += journal.finished(index for index, each in enumerate(listed) if not each.problem)
     known = {place for batch in found for place in batch.places}
@@ -79,7 +83,7 @@ def run_all(case: Case, listed: Sequence[Scenario], how: Execution) -> Rows:
         found += batches
         done += sum(len(batch.places) for batch in batches)
         if journal:
-            journal.add(batch for batch in batches if batch.same["message"] != workers.DIED)
+            journal.add(batch for batch in batches if not codes.WORKER_DIED.among(batch.diagnostics))
         if how.progress:
             how.progress(done, len(listed))
     return Rows(found)

@@ -3,10 +3,8 @@
 from itertools import groupby
 
 from desorb.cases.case import Case
-from desorb.core.results.run import RunResult
 from desorb.flowsheet import Flowsheet
 from desorb.flowsheet.variants import Variant
-from desorb.optimization import alternatives
 from desorb.optimization.selection import listed_selections
 
 _MOST_BRANCHINGS = 4  # of one alternative; with more, its branches are left to each trial's search
@@ -26,12 +24,3 @@ def listed(flowsheet: Flowsheet) -> list[Variant]:
 def case_with(case: Case, variant: Variant) -> Case:
     case = case.as_built({}, variant.picks, variant.left_out) if variant.picks or variant.left_out is not None else case
     return case.changed((case.target(f"{name}.outlets.{way}").keys, 0) for name, way in variant.closed)
-
-
-def note(result: RunResult, flowsheet: Flowsheet, variant: Variant) -> None:
-    if result["status"] != "optimal":
-        return
-    alternatives.note_closed(result, variant)
-    if variant.left_out is not None:
-        nodes = flowsheet.as_variant(variant).nodes
-        alternatives.note_left_out(result, {name: nodes[name].kind for name in variant.left_out})

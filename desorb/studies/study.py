@@ -1,27 +1,31 @@
 """Many scenarios of one case."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from desorb.cases import scenarios
 from desorb.cases.case import Case
 from desorb.cases.scenarios import Scenario
-from desorb.core.alike import grouped
 from desorb.core.errors import CaseError
+from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.heading import RELEASE
 from desorb.core.results.jobs import StudyResult
-from desorb.core.results.rows import Batch, Rows
+from desorb.core.results.rows import Rows
 from desorb.core.results.run import designed
+from desorb.diagnostics.code import COUNTED
+from desorb.diagnostics.grouping import in_message, listed_under
+from desorb.diagnostics.worded import warnings_of
 from desorb.flowsheet import graph
-from desorb.studies.answer import NOT_APPLIED, asks_reliability, built
-from desorb.studies.rows import failure
+from desorb.studies import codes, tally
+from desorb.studies.answer import asks_reliability, built
+from desorb.studies.rows import unsolved_rows
 from desorb.studies.running import Execution, run_all
 from desorb.tables.options import TableOptions
 
-_BLANK = "Left blank, so as in the case"
+_MOST_TROUBLES = 20  # rows whose reasons a report gives
 
 
-def _listed(case: Case, source: object, options: TableOptions) -> tuple[list[Scenario], list[str]]:
+def _listed(case: Case, source: object, options: TableOptions) -> tuple[list[Scenario], list[Diagnostic]]:
     if source is not None:
         table = scenarios.table_of(source, options, case.settings["units"])
         return scenarios.from_table(case, table), table.notes
@@ -31,25 +35,40 @@ def _listed(case: Case, source: object, options: TableOptions) -> tuple[list[Sce
         return scenarios.from_grid(case, case.settings["study"]["grid"]), []
 
 
-def _common_warnings(rows: Rows) -> list[str]:
-    """Each kind of warning once, with how many rows carry it. Notes on blank cells come last."""
-    counts = Counter[str]()
-    for texts, count in Counter(filter(None, rows.column("warnings"))).items():
-        for text in texts.split(" | "):
-            counts[text] += count
-    kinds = sorted(grouped(counts, str), key=lambda alike: alike[0].startswith(_BLANK))
-    return [f"in {sum(map(counts.__getitem__, alike)):,} rows, as in the first of them: {alike[0]}" for alike in kinds]
+def _common_findings(rows: Rows, listed: Sequence[Scenario]) -> Iterator[Diagnostic]:
+    """Each subject once, with how many rows have it."""
+    for each in tally.tallied(rows, tally.is_worth_telling):
+        yield codes.IN_ROWS.around(each.first, count=len(each.places))
+    for blanks, count in Counter(tuple(each.blanks) for each in listed if each.blanks).items():
+        yield codes.IN_ROWS.around(codes.CELLS_BLANK(headers=blanks), count=count)
+
+
+def _troubles(rows: Rows) -> Iterator[Diagnostic]:
+    statuses = enumerate(rows.column("status"))
+    places = [place for place, status in statuses if status in ("failed", "infeasible")]
+    for place in places[:_MOST_TROUBLES]:
+        for finding in in_message(rows[place].diagnostics):
+            yield codes.IN_ROW.around(finding, row=place + 1)
+
+
+def _summary(rows: Rows) -> Diagnostic:
+    counts = Counter(rows.column("status")).most_common()
+    statuses = [COUNTED(count=count, what=status) for status, count in counts]
+    return codes.STUDY_DONE(rows=len(rows), statuses=statuses or "none")
+
+
+def _with_blanks(warnings: str | None, scenario: Scenario) -> str | None:
+    if not scenario.blanks:
+        return warnings
+    (note,) = warnings_of([codes.CELLS_BLANK(headers=scenario.blanks)])
+    return f"{note} | {warnings}" if warnings else note
 
 
 def _add_inputs(rows: Rows, listed: Sequence[Scenario]) -> None:
     rows.leading = list(listed[0].shown) if listed else []
     rows.whole = {header: [each.shown[header] for each in listed] for header in rows.leading}
     if any(each.blanks for each in listed):
-        notes = (f"{_BLANK}: {', '.join(each.blanks)}." if each.blanks else "" for each in listed)
-        rows.whole["warnings"] = [
-            " | ".join(filter(None, (note, texts))) if note else texts
-            for note, texts in zip(notes, rows.column("warnings"), strict=True)
-        ]
+        rows.whole["warnings"] = list(map(_with_blanks, rows.column("warnings"), listed))
 
 
 def study(case: Case, source: object, rate: bool, options: TableOptions, how: Execution) -> StudyResult:
@@ -61,19 +80,24 @@ def study(case: Case, source: object, rate: bool, options: TableOptions, how: Ex
         subject, design = built(case)
     listed, notes = _listed(subject, source, options)
     if design and not designed(design):
-        row = failure(f"No design to rate. {design['message']}") | {"status": design["status"]}
-        rows = Rows([Batch(list(range(len(listed))), row)] if listed else [])
+        why = [codes.NO_DESIGN_TO_RATE(), *listed_under(design["diagnostics"], "message")]
+        rows = Rows([unsolved_rows(list(range(len(listed))), why, design["status"])] if listed else [])
     else:
         rows = run_all(subject, listed, how)
-    counts = ", ".join(f"{count:,} {status}" for status, count in Counter(rows.column("status")).most_common())
     _add_inputs(rows, listed)
-    unapplied = [NOT_APPLIED] if asks_reliability(case) and not design else []
+    unapplied = [codes.RELIABILITY_NOT_APPLIED()] if asks_reliability(case) and not design else []
     return {
         **RELEASE,
         "kind": "study",
         "status": "solved",
-        "message": f"{len(rows):,} scenarios: {counts or 'none'}.",
-        "warnings": [*case.notes, *notes, *unapplied, *_common_warnings(rows)],
+        "diagnostics": [
+            _summary(rows),
+            *case.notes,
+            *notes,
+            *unapplied,
+            *_common_findings(rows, listed),
+            *_troubles(rows),
+        ],
         **case.stamp(),
         "inputs": rows.leading,
         "rows": rows,

@@ -1,5 +1,7 @@
 """The front of cost against the outlet, traced by moving a limit."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from desorb.assessment.risk import CAVEAT
@@ -14,9 +16,13 @@ from desorb.core.fields import read_at
 from desorb.core.results.heading import RELEASE, Status
 from desorb.core.results.jobs import FrontPoint, TradeoffResult
 from desorb.core.results.run import Designed, RunResult, UnitKeys, at_worst, designed
+from desorb.diagnostics.code import quantity
+from desorb.diagnostics.grouping import listed_under
+from desorb.diagnostics.worded import message_of
 from desorb.optimization.ranking import objective_value, summary
 from desorb.properties.compounds import RADON, known_name
-from desorb.studies.answer import NOT_APPLIED, asks_reliability
+from desorb.studies import codes
+from desorb.studies.answer import asks_reliability
 from desorb.studies.running import JOBS, Execution
 
 _POINTS = 8
@@ -29,6 +35,14 @@ def _at(case: Case, keys: KeyPath, limit: float) -> RunResult:
     return case.changed([(keys, f"{limit!r} ug/L")]).solve(details=False)
 
 
+def _judged_levels(result: Designed, product: str, solute: str) -> Iterator[float]:
+    """In ug/L, as the product's own limit on the solute sees them."""
+    for row in result["limits"]:
+        is_own = row["unit"] == product and row.get("on") == solute and "regulation" not in row
+        if is_own and row["sense"] == "max" and not row.get("beyond_reach"):
+            yield row["value"] * BECQUEREL if solute == RADON else row["value"]
+
+
 def _marginal(case: Case, keys: KeyPath, limit: float, result: Designed, objective: str, solute: str) -> float | None:
     """What one ug/L less at the outlet costs with the same packing and counts: the slope of the front."""
     product: UnitKeys = result["units"][str(keys[1])]
@@ -39,19 +53,8 @@ def _marginal(case: Case, keys: KeyPath, limit: float, result: Designed, objecti
     same = case.as_built(held, result.get("chosen", {}), result.get("left_out"))
     kept = 1 - product["safety_margin"]
     # Where the law or a bound holds the outlet below this limit, the next ug/L starts from that outlet.
-    rows = (row for row in result["limits"] if row["unit"] == keys[1] and row["sense"] == "max")
-    rows = (row for row in rows if not row.get("beyond_reach"))
-    limit = (
-        max(
-            (
-                row["value"] * (BECQUEREL if solute == RADON else 1) / kept
-                for row in rows
-                if row["name"].removesuffix(", annual average") == solute
-            ),
-            default=0,
-        )
-        or limit
-    )
+    if outlets := list(_judged_levels(result, str(keys[1]), solute)):
+        limit = max(outlets) / kept or limit
     nudge = _NETWORK_NUDGE if is_network(product) else _NUDGE
     for other in (limit * (1 - nudge), limit * (1 + nudge)):
         nudged = _at(same, keys, other)
@@ -67,7 +70,6 @@ def _point(case: Case, keys: KeyPath, limit: float, result: RunResult, objective
     return {
         "limit_ug_per_L": limit,
         "status": result["status"],
-        "message": result["message"],
         **summary(result, objective),
         "outlet_ug_per_L": at_worst(plant["units"][str(keys[1])]).get(solute) if plant else None,
         "marginal_cost_per_ug_per_L": _marginal(case, keys, limit, plant, objective, solute) if plant else None,
@@ -95,9 +97,8 @@ def _governing_limit(case: Case) -> str:
     """The path of a limit on the solute that governs the case as it is written."""
     result = case.solve(details=False)
     if "governing" not in result:
-        raise CaseError(
-            f"the case does not show which solute governs. Name its `limit`. {result['message']}", ("tradeoff",)
-        )
+        why = message_of(result["diagnostics"])
+        raise CaseError(f"the case does not show which solute governs. Name its `limit`. {why}", ("tradeoff",))
     return f"{result['governing']['unit']}.limits.{result['governing']['solute']}"
 
 
@@ -120,9 +121,9 @@ def tradeoff(case: Case, how: Execution) -> TradeoffResult:
         limits = _limits(subject, target.keys, solute)
     subject = subject.without(*JOBS)
     currency = None
-    warnings = list(case.notes)
+    found = list(case.notes)
     if asks_reliability(case):
-        warnings += [NOT_APPLIED]
+        found.append(codes.RELIABILITY_NOT_APPLIED())
     points: list[FrontPoint] = []
     for limit in limits:
         result = _at(subject, target.keys, limit)
@@ -130,19 +131,21 @@ def tradeoff(case: Case, how: Execution) -> TradeoffResult:
             with case.located():
                 raise CaseError("fixes every setting, so there is nothing to trade. Leave some free.")
         points.append(_point(subject, target.keys, limit, result, objective, solute))
-        level = f"{limit / BECQUEREL:.4g} Bq/L" if solute == RADON else f"{limit:g} ug/L"
-        warnings += [f"at {level}: {text}" for text in result["warnings"]]
+        level = quantity(limit / BECQUEREL, "Bq/L") if solute == RADON else quantity(limit, "ug/L")
+        found += [codes.AT_LIMIT.around(each, limit=level) for each in listed_under(result["diagnostics"], "warnings")]
         currency = result["cost"]["currency"] or currency
         if how.progress:
             how.progress(len(points), len(limits))
     statuses = {point["status"] for point in points}
-    status: Status = "optimal" if "optimal" in statuses else "failed" if "failed" in statuses else "infeasible"
+    status: Status = "optimal"
+    if "optimal" not in statuses:
+        status = "failed" if "failed" in statuses else "infeasible"
+        found += listed_under(points[0]["diagnostics"], "message")
     return {
         **RELEASE,
         "kind": "tradeoff",
         "status": status,
-        "message": "" if status == "optimal" else points[0]["message"],
-        "warnings": warnings,
+        "diagnostics": found,
         **case.stamp(),
         "limit": path,
         "solute": solute,

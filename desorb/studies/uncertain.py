@@ -12,7 +12,9 @@ from desorb.cases.case import Case, Changes
 from desorb.cases.scenarios import Scenario, same_unit
 from desorb.core.errors import CaseError
 from desorb.core.fields import Settings
+from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import UnitKeys
+from desorb.studies import codes
 
 # Onda's model was too high in 75% of 596 measurements, and there by 37% on average (Lenzo et al. 1990). Both hold
 # for a lognormal error with this geometric standard deviation, which is also the 30% of Staudinger et al. 1990.
@@ -97,29 +99,18 @@ def parameters_of(case: Case) -> list[UncertainParameter]:
     return [UncertainParameter(TRANSFER, stats.lognorm(np.log(TRANSFER_SCATTER)), "", tuple(_transfer_settings(case)))]
 
 
-def assumed(listed: Sequence[UncertainParameter], units: Mapping[str, UnitKeys]) -> Iterator[str]:
-    """Warnings on what the default leaves out, or borrows."""
+def assumed(listed: Sequence[UncertainParameter], units: Mapping[str, UnitKeys]) -> Iterator[Diagnostic]:
+    """What the default leaves out, or borrows."""
     if listed[0].name != TRANSFER:
         return
-    yield (
-        "No uncertain inputs were given, so only mass transfer is varied, by the published scatter of Onda's model: "
-        f"lognormal about the case's value, with a geometric standard deviation of {TRANSFER_SCATTER:g} (Lenzo et al. "
-        "1990). The water, the flow and the Henry constants are taken as certain."
-    )
+    yield codes.ONLY_TRANSFER_VARIED(scatter=TRANSFER_SCATTER)
     varied = {path.partition(".")[0] for path, _, _ in listed[0].paths}
-    treating = (name for name, unit in units.items() if name in varied and "removed_mg_per_s" in unit)
-    if borrowing := ", ".join(name for name in treating if units[name].get("mass_transfer") != "onda"):
-        yield f"That scatter is only assumed to hold for {borrowing}. Give your own under `uncertainty.inputs`."
-
-
-def taken_as_certain(listed: Sequence[UncertainParameter], units: Mapping[str, UnitKeys]) -> list[str]:
-    """Caveats on the units whose removal the default cannot vary."""
-    varied = {path.partition(".")[0] for path, _, _ in listed[0].paths}
-    return [
-        f"the removal in '{name}' is taken as certain"
-        for name, unit in units.items()
-        if listed[0].name == TRANSFER and "removed_mg_per_s" in unit and name not in varied
-    ]
+    treating = [name for name, unit in units.items() if "removed_mg_per_s" in unit]
+    if borrowing := [name for name in treating if name in varied and units[name].get("mass_transfer") != "onda"]:
+        yield codes.SCATTER_BORROWED(units=borrowing)
+    for name in treating:
+        if name not in varied:
+            yield codes.REMOVAL_TAKEN_AS_CERTAIN(unit=name)
 
 
 def quantiles(listed: Sequence[UncertainParameter], count: int, seed: int) -> np.ndarray:

@@ -1,6 +1,5 @@
 """How sure a design is: it is fixed at its nominal optimum, then rated under random inputs."""
 
-from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,12 +7,17 @@ from scipy import stats
 
 from desorb.cases.case import Case
 from desorb.core.errors import CaseError
+from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.heading import RELEASE
-from desorb.core.results.jobs import Influence, Unanswered, UncertaintyResult, listed_in, unanswered
-from desorb.flowsheet.verdicts import misses_in
-from desorb.studies import uncertain
+from desorb.core.results.jobs import Influence, Unanswered, UncertaintyResult, unanswered
+from desorb.core.results.rows import Rows
+from desorb.core.results.run import Designed
+from desorb.diagnostics.grouping import listed_under, new_beside
+from desorb.flowsheet.limit_findings import LIMIT_MISSED
+from desorb.studies import codes, tally, uncertain
 from desorb.studies.answer import built
 from desorb.studies.running import Execution, run_all
+from desorb.studies.tally import Tally
 from desorb.studies.uncertain import UncertainParameter
 
 OUTCOMES = (
@@ -41,10 +45,28 @@ def _rank(varied: Sequence[UncertainParameter], inputs: np.ndarray, outcomes: Se
     ranking: list[tuple[float, Influence]] = []
     for parameter, *effects in zip(varied, *(_effects(inputs, each) for each in outcomes), strict=True):
         influence: Influence = {"setting": parameter.name, "on_limit_ratio": effects[0], "on_cost": effects[1]}
-        if effects[2:]:
+        if len(effects) > 2:
             influence["on_index"] = effects[2]
         ranking.append((max(abs(each or 0) for each in effects), influence))
     return [influence for _, influence in sorted(ranking, key=lambda pair: -pair[0])]
+
+
+def _missed_indices(rows: Rows) -> list[Tally]:
+    """The limits on the pH or the saturation index that some draws miss, the commonest first."""
+    missed = [each for each in tally.with_code(rows, LIMIT_MISSED) if each.first["quantities"].get("on") in _INDICES]
+    return sorted(missed, key=lambda each: -len(each.places))
+
+
+def _findings(nominal: Designed, varied: Sequence[UncertainParameter], rows: Rows) -> list[Diagnostic]:
+    found = [*tally.of_the_running(rows), *filter(tally.is_worth_telling, nominal["diagnostics"])]
+    found += new_beside(found, uncertain.assumed(varied, nominal["units"]))
+    for each in tally.tallied(rows, tally.is_a_doubt):
+        if new_beside(found, [each.first]):
+            found.append(codes.IN_DRAWS.around(each.first, share=len(each.places) / len(rows)))
+    for each in _missed_indices(rows):
+        quantities = each.first["quantities"] | {"count": len(each.places)}
+        found.append(codes.MISSED_IN_DRAWS(unit=each.first["unit"], period=each.first["period"], **quantities))
+    return found
 
 
 def uncertainty(case: Case, how: Execution) -> UncertaintyResult | Unanswered:
@@ -56,8 +78,8 @@ def uncertainty(case: Case, how: Execution) -> UncertaintyResult | Unanswered:
             )
         subject, nominal = built(case)
         if nominal["status"] == "infeasible" or nominal["status"] == "failed":
-            message = f"There is no design to test. {nominal['message']}"
-            return unanswered("uncertainty", nominal["status"], message, case.stamp())
+            why = [codes.NO_DESIGN_TO_TEST(), *listed_under(nominal["diagnostics"], "message")]
+            return unanswered("uncertainty", nominal["status"], why, case.stamp())
         if not asked["reliability"]:
             for path in asked["inputs"]:
                 try:
@@ -70,35 +92,26 @@ def uncertainty(case: Case, how: Execution) -> UncertaintyResult | Unanswered:
         inputs = uncertain.values_at(varied, uncertain.quantiles(varied, round(asked["samples"]), round(asked["seed"])))
         listed = uncertain.scenarios(subject, varied, inputs)
     rows = run_all(subject, listed, how)
-    failed = [row for row in rows if row["status"] != "solved"]
-    if len(failed) == len(rows):
-        return unanswered("uncertainty", "failed", f"No draw could be rated. {failed[0]['message']}", case.stamp())
+    if "solved" not in rows.column("status"):
+        why = [codes.NO_DRAW_RATED(), *listed_under(rows[0].diagnostics, "message")]
+        return unanswered("uncertainty", "failed", why, case.stamp())
     outcomes = {key: np.array(rows.column(key), dtype=float) for key in OUTCOMES}
     complying = sum(row["limits_met"] for row in rows)
     lawful = sum(bool(row["regulation_met"]) for row in rows)
     has_law = any(row["regulation_met"] is not None for row in rows)
     cost_key = "capital_per_life_saved" if np.isfinite(outcomes["capital_per_life_saved"]).any() else "cost.annual"
-    misses = (miss for text in rows.column("message") for miss in misses_in(str(text)))
-    missed = Counter(miss for miss in misses if miss.name in _INDICES).most_common()
     ranked_on = [outcomes["limit_ratio"], outcomes[cost_key]]
-    commonest = missed[0][0] if missed else None
-    if commonest:
-        index = rows.column(f"units.{commonest.unit}.outlet.{_INDICES[commonest.name]}")
-        ranked_on.append(np.array(index, dtype=float))
-    warnings = list(dict.fromkeys([*nominal["warnings"], *uncertain.assumed(varied, nominal["units"])]))
-    warnings += [
-        f"{miss.unit}: {miss.name} at {miss.sense} {miss.bound} is missed in {count:,} draws." for miss, count in missed
-    ]
-    if failed:
-        warnings.insert(
-            0, f"{len(failed)} draws could not be rated and count as misses. The first: {failed[0]['message']}"
-        )
+    ranked_index = None
+    if missed := _missed_indices(rows):
+        unit = missed[0].first["unit"]
+        name = missed[0].first["quantities"]["on"]
+        ranked_on.append(np.array(rows.column(f"units.{unit}.outlet.{_INDICES[name]}"), dtype=float))
+        ranked_index = f"{name} at {unit}"
     result: UncertaintyResult = {
         **RELEASE,
         "kind": "uncertainty",
         "status": "solved",
-        "message": "",
-        "warnings": warnings,
+        "diagnostics": _findings(nominal, varied, rows),
         **case.stamp(),
         "samples": len(rows),
         "seed": round(asked["seed"]),
@@ -106,14 +119,7 @@ def uncertainty(case: Case, how: Execution) -> UncertaintyResult | Unanswered:
         "probability_interval": uncertain.wilson(complying, len(rows)),
         "probability_of_regulation_met": lawful / len(rows) if has_law else None,
         "regulation_interval": uncertain.wilson(lawful, len(rows)) if has_law else None,
-        "unjudged": listed_in(rows, "unjudged"),
-        "caveats": listed_in(
-            [
-                *rows,
-                {"caveats": "; ".join([*nominal["caveats"], *uncertain.taken_as_certain(varied, nominal["units"])])},
-            ],
-            "caveats",
-        ),
+        "unjudged": tally.unjudged_in(rows),
         "intervals": {
             key: dict(zip(("p5", "p50", "p95"), np.nanpercentile(values, (5, 50, 95)).tolist(), strict=True))
             for key, values in outcomes.items()
@@ -127,6 +133,6 @@ def uncertainty(case: Case, how: Execution) -> UncertaintyResult | Unanswered:
             for each, row in zip(listed, rows, strict=True)
         ],
     }
-    if commonest:
-        result["ranked_index"] = f"{commonest.name} at {commonest.unit}"
+    if ranked_index:
+        result["ranked_index"] = ranked_index
     return result

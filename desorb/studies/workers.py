@@ -17,15 +17,15 @@ from typing import TYPE_CHECKING
 from desorb.cases.case import Case, Changes
 from desorb.core.errors import CaseError
 from desorb.core.results.rows import Batch
+from desorb.studies import codes
 from desorb.studies.chunks import run_chunk
-from desorb.studies.rows import failure
+from desorb.studies.rows import unsolved_rows
 
 if TYPE_CHECKING:
     import distributed
 
 Chunks = Sequence[Sequence[Changes]]
 Done = Iterator[tuple[int, list[Batch]]]  # a chunk's place, and its rows
-DIED = "The process that ran this scenario died."
 _MOST_ON_WINDOWS = 61  # Python's pool refuses more
 _LOOK_SECONDS = 2
 _WARNING_SECONDS = 60
@@ -71,7 +71,7 @@ def _by_halves(case: Case, chunk: Sequence[Changes]) -> list[Batch]:
     for _, batches in _pool(case, [chunk], [0], 1):
         return batches
     if len(chunk) == 1:
-        return [Batch([0], failure(DIED))]
+        return [unsolved_rows([0], [codes.WORKER_DIED()])]
     half = len(chunk) // 2
     later = [replace(each, places=[half + place for place in each.places]) for each in _by_halves(case, chunk[half:])]
     return _by_halves(case, chunk[:half]) + later
@@ -148,7 +148,7 @@ def _on_cluster(client: "distributed.Client", case: Case, chunks: Chunks, schedu
         try:
             yield place, future.result()
         except distributed.KilledWorker:
-            yield place, [Batch(list(range(len(chunks[place]))), failure(DIED))]
+            yield place, [unsolved_rows(list(range(len(chunks[place]))), [codes.WORKER_DIED()])]
 
 
 def cluster(case: Case, chunks: Chunks, scheduler: str) -> Done:

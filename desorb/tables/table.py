@@ -12,15 +12,19 @@ from typing import NamedTuple
 from desorb.core.errors import CaseError, quoted, spelling
 from desorb.core.numerals import NUMERAL, decimal_mark, read_numeral, tidy
 from desorb.core.quantities import is_unit
+from desorb.core.results.diagnostic import Diagnostic
+from desorb.diagnostics.code import Code
 from desorb.tables import grids, row_kinds
-from desorb.tables.cells import NEVER_CALCULATED, Cell, Grid
-from desorb.tables.grids import Row
+from desorb.tables.cells import NEVER_CALCULATED, Cell, Grid, Row
 from desorb.tables.options import TableOptions, option
 
 _MOST_NOTES = 50
 _BRACKETED = re.compile(r"(.*?) ?(?:\[([^\[\]]*)\]|\(([^()]*)\))\*?")
 _POINTED = re.compile(r"[0-9]{1,12}\.([0-9]{1,2}|[0-9]{4,20})|0\.[0-9]{3}")  # most results; each proves a decimal point
 _SUFFIXED = re.compile(r"(?i)(.+?)[ _,]+(?:in )?(?:([uμmn]g)(?:/|_per_|_| )?l|(ppb|ppm))")
+
+LINE_IS_NOT_DATA = Code("line_is_not_data", "warning", "line {line:d} is read as a {kind}, not as data: {start}")
+SHEET_NOT_READ = Code("sheet_not_read", "warning", "the sheet {sheet} is not read.")
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,7 @@ class Table:
     header_line: int
     semicolons: bool = False
     headings: dict[int, str] = field(default_factory=dict)  # by line: the section heading above that row
-    notes: list[str] = field(default_factory=list)
+    notes: list[Diagnostic] = field(default_factory=list)
     not_data: Counter[str] = field(default_factory=Counter)  # the rows below the header that are not in `rows`, by kind
     other_sheets: list[str] = field(default_factory=list)
     _mark: str | None = None
@@ -241,7 +245,7 @@ def _keep_data(table: Table, body: Grid, header: list[Cell], labelled: bool) -> 
             heading = str(first)
         table.not_data[kind] += 1
         if table.not_data.total() <= _MOST_NOTES:
-            table.notes.append(f"line {line} is read as a {kind}, not as data: {quoted(first)}")
+            table.notes.append(LINE_IS_NOT_DATA(line=line, kind=kind, start=quoted(first)))
 
 
 def _body_without_header(grid: Grid) -> Grid:
@@ -288,7 +292,7 @@ def read_table(
         columns = _columns(header, units, min(width, grids.MOST_COLUMNS), renames)
         table = Table(str(path), columns, [], options, grid[place or 0][0], semicolons)
         table.other_sheets = other_sheets
-        table.notes += [f"the sheet {quoted(name)} is not read." for name in other_sheets]
+        table.notes += [SHEET_NOT_READ(sheet=quoted(name)) for name in other_sheets]
         _keep_data(table, body, header, labelled)
         if not table.rows:
             raise CaseError("has a header but no rows of data. Add them.")

@@ -1,9 +1,12 @@
 """Unit operations, each a plain Pyomo block with ports."""
 
 from desorb.blocks.aerator import Aerator
+from desorb.blocks.effects import Modelled, NotModelled, Unchanged
 from desorb.blocks.off_gas import OFF_GAS
 from desorb.blocks.registry import register
 from desorb.blocks.unit import Unit
+from desorb.diagnostics.code import Code, Omission
+from desorb.diagnostics.ranges import out_of_range
 from desorb.pricing.plugins import register_consumable, register_equipment
 from desorb.properties.species import Species
 from desorb.properties.stream_properties import StreamProperty, register_property
@@ -29,7 +32,13 @@ __all__ = [
     "AmmoniaTower",
     "CarbonBed",
     "DiffusedBasin",
+    "Code",
     "Dose",
+    "Modelled",
+    "NotModelled",
+    "Omission",
+    "Unchanged",
+    "out_of_range",
     "Feed",
     "Mixer",
     "PackedColumn",

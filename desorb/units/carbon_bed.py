@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from desorb.blocks.context import Context, Report
+from desorb.blocks.effects import MINERALS, PH, TEMPERATURE, Effects, Modelled, NotModelled, Unchanged
 from desorb.blocks.machines import PUMP_EFFICIENCY
 from desorb.blocks.registry import register
 from desorb.blocks.unit import Unit
@@ -12,6 +13,8 @@ from desorb.core.algebra import Value, smooth_max
 from desorb.core.design import Design
 from desorb.core.errors import CaseError
 from desorb.core.fields import Group, Named, Number, Settings, Word
+from desorb.core.results.diagnostic import Diagnostic
+from desorb.diagnostics.code import Code, Omission
 from desorb.properties.compounds import CO2
 from desorb.properties.fluids import GRAVITY, water_density
 
@@ -25,6 +28,15 @@ _ISOTHERM = Group(
         "basis": Word(doc="K in (mg/g)(L/mg)^(1/n), or the same with ug.", words=("mg", "ug"), required=True),
     },
 )
+
+CARBON_TAKES_CHLORINE = Code(
+    "carbon_takes_chlorine", "warning", "carbon takes out the free chlorine; dose it again downstream."
+)
+NO_ISOTHERM = Omission(
+    "no_isotherm", "warning", "with no isotherm, {solutes} pass unchanged.", clause="has no isotherm for {solutes}"
+)
+SHORT_BED_LIFE = Code("short_bed_life", "warning", "a bed lasts only {life}.")
+_SHORT_LIFE = 30 * 86400  # s; assumed
 
 
 @register
@@ -98,16 +110,17 @@ class CarbonBed(Unit):
             "bed_life_s": symbols["bed_density"] * symbols["contact_time"] / rate,
         }
 
-    def review(self, report: Report) -> Iterator[str]:
-        inlet = report["inlet"]["solutes_ug_per_L"]
-        if inlet.get("chlorine"):
-            yield "carbon takes out the free chlorine; dose it again downstream."
-        passing = [
-            name
-            for name in self.solutes
-            if name not in (*self.settings["isotherms"], "chlorine", "bromide", "TOC", CO2)
-        ]
-        if passing:
-            yield f"with no isotherm, {', '.join(passing)} pass unchanged."
-        if report["bed_life_s"] < 30 * 86400:
-            yield f"a bed lasts only {report['bed_life_s'] / 86400:.3g} days."
+    def diagnose(self, report: Report) -> Iterator[Diagnostic]:
+        if report["inlet"]["solutes_ug_per_L"].get("chlorine"):
+            yield CARBON_TAKES_CHLORINE()
+        if report["bed_life_s"] < _SHORT_LIFE:
+            yield SHORT_BED_LIFE(life_s=report["bed_life_s"])
+
+    def effects(self, report: Report) -> Effects:
+        not_adsorbed = ("bromide", CO2, TEMPERATURE, PH, *MINERALS)
+        effects: Effects = dict.fromkeys(not_adsorbed, Unchanged("carbon has little effect on it"))
+        effects["TOC"] = NotModelled("carbon takes some out, and it has no isotherm")
+        effects |= dict.fromkeys(self.removed, Modelled())
+        if passing := [name for name in self.solutes if name not in effects]:
+            effects |= dict.fromkeys(passing, NotModelled(NO_ISOTHERM(solutes=passing)))
+        return effects

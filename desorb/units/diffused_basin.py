@@ -15,11 +15,24 @@ from desorb.core.algebra import Value, exp, magnitude, saturation
 from desorb.core.design import Design, Freedom
 from desorb.core.errors import CaseError
 from desorb.core.fields import Number, Settings, Word
+from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import UnitKeys
+from desorb.diagnostics.code import Code
 from desorb.networks.jobs import TankUse
 from desorb.properties import hydraulics
 from desorb.properties.contactors import bubble_kla, formed_and_kept, mixed_stages
 from desorb.properties.fluids import water_density
+
+DIFFUSERS_TOO_DEEP = Code(
+    "diffusers_too_deep", "warning", "diffused aeration is not advised at a depth over {most} (Brooke & Collins 2011)."
+)
+BUBBLES_TAKEN_AS_SATURATED = Code(
+    "bubbles_taken_as_saturated",
+    "caveat",
+    "bubbles are taken to leave saturated, the best case. Give `oxygen_kla` to check that.",
+    clause="is taken to saturate its bubbles, the best case",
+)
+_DEEPEST = 5.0  # m
 
 
 @register
@@ -131,14 +144,9 @@ class DiffusedBasin(Basin):
         self.install("blower drive", "drive", power=drawn)
         self.install("diffusers", "diffusers", air_flow=air_flow)
 
-    def review(self, report: Report) -> Iterator[str]:
-        yield from super().review(report)
-        if report["depth_m"] > 5 * (1 + 1e-6):
-            yield "diffused aeration is not advised at a depth over 5 m (Brooke & Collins 2011)."
+    def diagnose(self, report: Report) -> Iterator[Diagnostic]:
+        yield from super().diagnose(report)
+        if report["depth_m"] > _DEEPEST * (1 + 1e-6):
+            yield DIFFUSERS_TOO_DEEP(most_m=_DEEPEST)
         if not self.settings["oxygen_kla"]:
-            yield "bubbles are taken to leave saturated, the best case. Give `oxygen_kla` to check that."
-
-    def caveats(self, report: Report) -> Iterator[str]:
-        yield from super().caveats(report)
-        if not self.settings["oxygen_kla"]:
-            yield "is taken to saturate its bubbles, the best case"
+            yield BUBBLES_TAKEN_AS_SATURATED()

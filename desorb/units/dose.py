@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from desorb.blocks import scale
 from desorb.blocks.chemicals import CHEMICALS, dosed
 from desorb.blocks.context import Context, Report
+from desorb.blocks.effects import TEMPERATURE, Effects, Unchanged
 from desorb.blocks.registry import register
 from desorb.blocks.unit import Unit
 from desorb.core import dimensions as dim
@@ -14,6 +15,8 @@ from desorb.core.batching import greatest
 from desorb.core.design import Design
 from desorb.core.errors import CaseError, spelling
 from desorb.core.fields import Schema, Settings, Word
+from desorb.core.results.diagnostic import Diagnostic
+from desorb.diagnostics.code import Code
 
 _LEAST = 10.0  # ug/L
 _OTHER_NAMES = {
@@ -23,6 +26,18 @@ _OTHER_NAMES = {
     "caustic": ("NaOH", "caustic_soda", "sodium_hydroxide"),
     "lime": ("Ca(OH)2", "hydrated_lime"),
 }
+
+DOSE_DIFFERS_BY_PERIOD = Code(
+    "dose_differs_by_period",
+    "warning",
+    "the dose differs by period, and the design names the largest. Each period's is under Seasons.",
+)
+DOSE_NOT_NEEDED = Code("dose_not_needed", "warning", "the water needs no dose. Remove the unit, or make it `optional`.")
+ALKALINITY_USED_UP = Code(
+    "alkalinity_used_up",
+    "warning",
+    "the acid uses up all the alkalinity, so the water is corrosive and its pH unstable.",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,12 +96,16 @@ class Dose(Unit):
         for report in reports:
             report["largest_dose_ug_per_L"] = greatest(each["dose_ug_per_L"] for each in reports)
 
-    def review(self, report: Report) -> Iterator[str]:
-        yield from scale.review(report)
+    def diagnose(self, report: Report) -> Iterator[Diagnostic]:
+        yield from scale.diagnose(report)
         most = report.get("largest_dose_ug_per_L") or report["dose_ug_per_L"]
         if report["dose_ug_per_L"] < 0.99 * most:
-            yield "the dose differs by period, and the design names the largest. Each period's is under Seasons."
+            yield DOSE_DIFFERS_BY_PERIOD()
         if most < 1.01 * _LEAST and self.settings["dose"].fixed is None:
-            yield "the water needs no dose. Remove the unit, or make it `optional`."
+            yield DOSE_NOT_NEEDED()
         if report["outlet"]["alkalinity_ug_per_L"] < 0:
-            yield "the acid uses up all the alkalinity, so the water is corrosive and its pH unstable."
+            yield ALKALINITY_USED_UP()
+
+    def effects(self, report: Report) -> Effects:
+        effects: Effects = dict.fromkeys((*self.solutes, TEMPERATURE), Unchanged("the chemical only moves the pH"))
+        return effects | self.carbonate_effects()

@@ -3,16 +3,21 @@
 from collections import ChainMap
 from collections.abc import Iterable, Iterator
 
-from desorb.blocks.analysis import ANALYSIS, analysed, fouling, implausible
-from desorb.blocks.context import Context, Report
+from desorb.blocks.analysis import ANALYSIS, analysed
+from desorb.blocks.analysis_checks import fouling, implausible
+from desorb.blocks.context import Assumed, Context, Report
+from desorb.blocks.effects import PH, Effects, Modelled, NotModelled
 from desorb.blocks.formation import SPECIATION, thm_shares
 from desorb.blocks.levels import Levels, check_radon
 from desorb.blocks.registry import register
 from desorb.blocks.streams import StreamState
-from desorb.blocks.unit import Unit, outside
+from desorb.blocks.unit import Unit
 from desorb.core import dimensions as dim
 from desorb.core.errors import CaseError
 from desorb.core.fields import Field, Number, Settings
+from desorb.core.results.diagnostic import Diagnostic
+from desorb.diagnostics.code import Code, Omission, amount
+from desorb.diagnostics.ranges import out_of_range
 from desorb.properties.compounds import AMMONIA, CO2, RADON, THMS, TTHM, known_name
 from desorb.properties.fluids import ATMOSPHERE, FREEZING, standard_pressure
 from desorb.properties.stream_properties import PROPERTY_FIELDS, STREAM_PROPERTIES
@@ -20,6 +25,23 @@ from desorb.properties.stream_properties import PROPERTY_FIELDS, STREAM_PROPERTI
 _USUAL_PH = 7.5  # an assumption
 CONCENTRATION = Number(doc="", dimension=dim.LEVEL, least=0, most=1e8, required=True)
 
+
+NOT_DILUTE = Code("not_dilute", "warning", "{solute} is above 100 mg/L; the models assume a dilute solution.")
+RADON_RISK_NOT_COUNTED = Code(
+    "radon_risk_not_counted", "warning", "radon's cancer risk is in neither the lives saved nor the neighbour's risk."
+)
+_ASSUMED = "gives no `pH`, so {pH} was assumed"
+PH_ASSUMED = Omission("ph_assumed", "note", "a pH of {pH} is assumed. Give its `pH`.", clause=_ASSUMED)
+DIOXIDE_FROM_ASSUMED_PH = Omission(
+    "dioxide_from_assumed_ph",
+    "warning",
+    "the free CO2, and every pH downstream, rest on an assumed pH of {pH}. Give its `pH`.",
+    clause=_ASSUMED,
+)
+PROPERTY_ASSUMED = Omission(
+    "property_assumed", "note", "its {name} is assumed. Give `{name}`.", clause="gives no `{name}`, so it was assumed"
+)
+_DILUTE = 1e5  # ug/L
 
 _FIELDS: dict[str, Field] = {
     "flow": Number(doc="Water flow.", dimension=dim.FLOW, least=1e-7, most=1e3, required=True),
@@ -136,32 +158,38 @@ class Feed(Unit):
         members = ("flow", "temperature", "pressure", "pH", "solutes", "minerals", "properties")
         self.discharge(StreamState(*(self.symbols[key] for key in members)))
 
-    def review(self, report: Report) -> Iterator[str]:
-        yield from outside("temperature", report["temperature_K"] - FREEZING, 0, 40, "degC", "the Henry constants")
+    def diagnose(self, report: Report) -> Iterator[Diagnostic]:
+        measured = FREEZING, FREEZING + 40
+        yield from out_of_range("temperature", report["temperature_K"], measured, "the Henry constants", "K")
         for name, concentration in report["solutes_ug_per_L"].items():
-            if concentration > 1e5 * (1 + 1e-9) and name not in (AMMONIA, CO2):
-                yield f"{name} is above 100 mg/L; the models assume a dilute solution."
-        if self.minerals and self.settings["is_ph_assumed"]:
-            yield f"the free CO2, and every pH downstream, rest on an assumed pH of {_USUAL_PH}. Give its `pH`."
+            if concentration > _DILUTE * (1 + 1e-9) and name not in (AMMONIA, CO2):
+                yield NOT_DILUTE(solute=name)
         yield from fouling(self.settings)
         yield from implausible(self.settings)
         if report["solutes_ug_per_L"].get(RADON):
-            yield "radon's cancer risk is in neither the lives saved nor the neighbour's risk."
+            yield RADON_RISK_NOT_COUNTED()
 
-    def ph_caveats(self, report: Report) -> Iterator[str]:
+    def effects(self, report: Report) -> Effects:
+        effects: Effects = dict.fromkeys(self.water_properties, Modelled())
+        effects |= self.carbonate_effects()
         if self.settings["is_ph_assumed"]:
-            yield f"gives no `pH`, so {_USUAL_PH} was assumed"
+            code = DIOXIDE_FROM_ASSUMED_PH if self.minerals else PH_ASSUMED
+            effects[PH] = NotModelled(code(pH=_USUAL_PH))
+        for name in self.stream_properties:
+            if self.settings.get(name) is None:
+                effects[name] = NotModelled(PROPERTY_ASSUMED(name=name))
+        return effects
 
-    def extra_assumptions(self, report: Report) -> Iterator[tuple[str, str, str]]:
+    def extra_assumptions(self, report: Report) -> Iterator[Assumed]:
         if self.settings["is_ph_assumed"]:
             yield "pH", str(_USUAL_PH), "assumption"
         if self.minerals and report["tds_ug_per_L"] is None:
-            strength = f"{1000 * report['outlet']['ionic_strength_mol_per_L']:.3g} mmol/L"
+            strength = amount(report["outlet"]["ionic_strength_mol_per_L"], "mol/L")
             yield "ionic strength", strength, "assumption: 1.5 times that of the ions given; `tds` replaces it"
         for name in self.stream_properties:
             if self.settings.get(name) is None:
                 yield name, str(STREAM_PROPERTIES[name].default), STREAM_PROPERTIES[name].source
         if report["elevation_m"] is not None:
-            yield "pressure", f"{report['pressure_Pa'] / 1000:.4g} kPa", "U.S. Standard Atmosphere 1976"
+            yield "pressure", amount(report["pressure_Pa"], "Pa"), "U.S. Standard Atmosphere 1976"
         elif report["pressure_Pa"] == ATMOSPHERE:
             yield "pressure", "1 atm", "sea level"

@@ -1,14 +1,24 @@
 """Streams joining."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from desorb.blocks.context import Context, Report
+from desorb.blocks.effects import PH, Effects, Modelled, NotModelled
 from desorb.blocks.registry import register
 from desorb.blocks.streams import blend
 from desorb.blocks.unit import Unit
 from desorb.core.algebra import Value
 from desorb.core.batching import greatest
 from desorb.core.fields import Number, Settings
+from desorb.diagnostics.code import Omission
+
+PH_OF_BLEND = Omission(
+    "ph_of_blend",
+    "warning",
+    "the inlets differ by over {apart} in pH. Without `alkalinity`, the blend's pH is only their mean.",
+    clause="takes the mean of pH values that differ",
+)
+_PH_APART = 0.5  # assumed
 
 
 @register
@@ -40,7 +50,11 @@ class Mixer(Unit):
 
         self.discharge(blend(inlets, flow, mean))
 
-    def review(self, report: Report) -> Iterator[str]:
+    def effects(self, report: Report) -> Effects:
+        effects: Effects = dict.fromkeys(self.water_properties, Modelled())
+        if self.minerals:
+            return effects | self.carbonate_effects()
         levels = [inlet["pH"] for inlet in report["inlets"].values() if inlet["flow_m3_per_s"] > 0]
-        if levels and not self.minerals and greatest(abs(one - other) for one in levels for other in levels) > 0.5:
-            yield "the inlets differ by over 0.5 in pH. Without `alkalinity`, the blend's pH is only their mean."
+        if levels and greatest(abs(one - other) for one in levels for other in levels) > _PH_APART:
+            effects[PH] = NotModelled(PH_OF_BLEND(apart=_PH_APART))
+        return effects

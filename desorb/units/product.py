@@ -5,20 +5,43 @@ from dataclasses import replace
 from typing import ClassVar
 
 from desorb.blocks.bounds import Bounds, Limits, index_name
-from desorb.blocks.context import Context, Report
+from desorb.blocks.context import Assumed, Context, Report
+from desorb.blocks.effects import MINERALS, PH, TEMPERATURE, Effects, Modelled
 from desorb.blocks.equations import Limit
 from desorb.blocks.levels import check_radon
 from desorb.blocks.registry import register
 from desorb.blocks.streams import StreamState
 from desorb.blocks.unit import Unit
 from desorb.core import dimensions as dim
+from desorb.core.algebra import Value
 from desorb.core.errors import CaseError
 from desorb.core.fields import Flag, Number, Settings, Word
+from desorb.core.results.diagnostic import Diagnostic
+from desorb.diagnostics.code import Code
+from desorb.diagnostics.worded import warnings_of
 from desorb.properties import regulations
-from desorb.properties.compounds import RADON
+from desorb.properties.compounds import CO2, IONISING, RADON
+from desorb.properties.regulations import Rule
 from desorb.properties.stream_properties import STREAM_PROPERTIES
 
 _DRINKABLE = (6.5, 9.5)  # pH, from the indicator values of EU Directive 2020/2184
+
+NO_WATER = Code("no_water", "caveat", "no water reaches it. If it needs some, give its `flow`.", clause="gets no water")
+UNDRINKABLE_PH = Code(
+    "undrinkable_ph",
+    "caveat",
+    "the pH is {pH:.2f}, outside {low} to {high}, and has no limit. Add one under `limits`.",
+    clause="has a pH outside {low} to {high}, and no limit on it",
+)
+LIMIT_ON_UNKNOWN_SOLUTE = Code(
+    "limit_on_unknown_solute",
+    "caveat",
+    "{name} has a limit, but no feed gives its concentration, so it counts as zero.",
+    clause="has a limit on {name}, which no feed gives",
+)
+REGULATION_COVERS_NOTHING = Code(
+    "regulation_covers_nothing", "warning", "the {regulation} limits cover none of the solutes in this water."
+)
 
 
 @register
@@ -76,7 +99,7 @@ class Product(Unit):
         ceilings = [regulations.on_solute(name, ends["max"]) for name, ends in limits.items() if ends["max"]]
         law = regulations.REGULATIONS[settings["regulation"]].rules if settings["regulation"] else ()
         law = tuple(rule for rule in law if rule.covers(context.species.names))
-        ceilings += [replace(rule, name=f"{rule.name} ({settings['regulation']})") for rule in law]
+        ceilings += [replace(rule, regulation=settings["regulation"]) for rule in law]
         floors = [regulations.on_solute(name, ends["min"]) for name, ends in limits.items() if ends["min"]]
         return settings | {
             "limits": limits,
@@ -90,56 +113,84 @@ class Product(Unit):
     def build(self) -> None:
         water = self.receive()
         self.outputs["outlet"] = water.outputs()
-        for rules, is_max in ((self.symbols["ceilings"], True), (self.symbols["floors"], False)):
-            for rule in rules:
-                bound = rule.bound * (1 - self.symbols["safety_margin"]) if is_max else rule.bound
-                self.require(Limit(rule.name, rule.measure(water.solutes), bound, is_max, "quality", rule.unit))
+        for rule in self.symbols["ceilings"]:
+            self._require_quality(rule.name, rule.measure(water.solutes), "max", rule.bound, rule.unit, rule)
+        for rule in self.symbols["floors"]:
+            self._require_quality(rule.name, rule.measure(water.solutes), "min", rule.bound, rule.unit, rule)
         self.require_indices(water)
         self.require_properties(water)
         for end, bound in (self.symbols["flow"] or {}).items():
             if bound is not None:
                 self.require(Limit("flow", water.flow, bound, end == "max", "given", dim.FLOW.unit))
 
+    def _require_quality(
+        self, on: str, actual: Value, end: str, bound: Value, unit: str, rule: Rule | None = None
+    ) -> None:
+        is_max = end == "max"
+        if is_max:
+            bound = bound * (1 - self.symbols["safety_margin"])
+        limit = Limit(on, actual, bound, is_max, "quality", unit, on=on, has_safety_margin=is_max)
+        if rule:
+            limit = replace(limit, name=rule.label, regulation=rule.regulation)
+        self.require(limit)
+
     def require_indices(self, water: StreamState) -> None:
         for name, ends in self.symbols["indices"].items():
-            actual, label = (water.ph, name) if name == "pH" else (water.saturation_index, name.replace("_", " "))
-            for end in (end for end, bound in ends.items() if bound is not None):
-                self.require(Limit(label, actual, ends[end], end == "max", "quality", is_index=True))
+            actual = water.ph if name == PH else water.saturation_index
+            label = name.replace("_", " ")
+            for end, bound in ends.items():
+                if bound is not None:
+                    self.require(Limit(label, actual, bound, end == "max", "quality", is_index=True, on=label))
 
     def require_properties(self, water: StreamState) -> None:
         for name, ends in self.symbols["property_limits"].items():
-            actual = water.properties[name]
             unit = STREAM_PROPERTIES[name].dimension.unit
-            if ends["max"] is not None:
-                target = ends["max"] * (1 - self.symbols["safety_margin"])
-                self.require(Limit(name, actual, target, True, "quality", unit))
-            if ends["min"] is not None:
-                self.require(Limit(name, actual, ends["min"], False, "quality", unit))
+            for end in ("max", "min"):
+                if ends[end] is not None:
+                    self._require_quality(name, water.properties[name], end, ends[end], unit)
 
     def describe(self, report: Report, details: bool) -> None:
         if self.settings["indices"]:
             report["index_limits"] = {name: dict(ends) for name, ends in self.settings["indices"].items()}
 
-    def caveats(self, report: Report) -> Iterator[str]:
-        if self.settings["drunk"] and report["outlet"]["flow_m3_per_s"] <= 0:
-            yield "gets no water"
-        is_unjudged = self.settings["drunk"] and self.minerals and "pH" not in self.settings["indices"]
-        if is_unjudged and not _DRINKABLE[0] <= report["outlet"]["pH"] <= _DRINKABLE[1]:
-            yield "has a pH outside {:g} to {:g}, and no limit on it".format(*_DRINKABLE)
+    def diagnose(self, report: Report) -> Iterator[Diagnostic]:
+        outlet = report["outlet"]
+        if self.settings["drunk"]:
+            if outlet["flow_m3_per_s"] <= 0:
+                yield NO_WATER()
+            low, high = _DRINKABLE
+            if self.minerals and PH not in self.settings["indices"] and not low <= outlet["pH"] <= high:
+                yield UNDRINKABLE_PH(pH=outlet["pH"], low=low, high=high)
+        yield from self.coverage_gaps()
 
-    def review(self, report: Report) -> Iterator[str]:
-        if self.settings["drunk"] and report["inlet"]["flow_m3_per_s"] <= 0 and not self.settings["flow"]:
-            yield "no water reaches it. If it needs some, give its `flow`."
-        yield from self.uncovered()
-
-    def uncovered(self) -> Iterator[str]:
+    def coverage_gaps(self) -> Iterator[Diagnostic]:
         for rule in self.settings["ceilings"]:
             if not rule.covers(self.solutes):
-                yield f"{rule.name} has a limit, but no feed gives its concentration, so it counts as zero."
+                yield LIMIT_ON_UNKNOWN_SOLUTE(name=rule.name)
         if self.settings["regulation"] and not self.settings["law"]:
-            yield f"the {self.settings['regulation']} limits cover none of the solutes in this water."
+            yield REGULATION_COVERS_NOTHING(regulation=self.settings["regulation"])
 
-    def extra_assumptions(self, report: Report) -> Iterator[tuple[str, str, str]]:
+    def uncovered(self) -> Iterator[str]:
+        """The same as sentences, as release 0.1 gave them."""
+        return iter(warnings_of(self.coverage_gaps()))
+
+    def effects(self, report: Report) -> Effects:
+        return dict.fromkeys(self.water_properties, Modelled())
+
+    def limited_properties(self) -> dict[str, list[str]]:
+        """With all of its law, since a unit upstream may form a solute that the model does not carry."""
+        rules = [*self.settings["ceilings"], *self.settings["floors"]]
+        if self.settings["regulation"]:
+            rules += regulations.REGULATIONS[self.settings["regulation"]].rules
+        limited = {rule.name: list(rule.weights) for rule in rules}
+        for members in limited.values():
+            if self.minerals and any(name in members and name in self.solutes for name in (CO2, *IONISING)):
+                members.append(PH)
+        for name in self.settings["indices"]:
+            limited[name.replace("_", " ")] = [PH] if name == PH else [PH, TEMPERATURE, *MINERALS]
+        return limited | {name: [name] for name in self.settings["property_limits"]}
+
+    def extra_assumptions(self, report: Report) -> Iterator[Assumed]:
         if self.settings["law"]:
             yield (
                 "regulation",

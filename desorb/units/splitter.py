@@ -1,16 +1,20 @@
 """A stream dividing."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from desorb.blocks.context import Context, Report
+from desorb.blocks.effects import Effects, Modelled
 from desorb.blocks.equations import Limit
 from desorb.blocks.registry import register
+from desorb.blocks.restrictions import Restriction
 from desorb.blocks.unit import Unit
 from desorb.core.algebra import Value
 from desorb.core.design import Design, Freedom
 from desorb.core.errors import CaseError
 from desorb.core.fields import Named, Settings
 
+LEAST_OPEN = 1e-3  # the smallest fraction of an open branch that holds equipment
 FRACTION = Design(doc="", least=0, most=1, limits=(0.0, 1.0))
 
 
@@ -56,6 +60,11 @@ class Splitter(Unit):
             fractions[f"fraction_{name}"] = replace(outlets[name], low=low, high=high)
         return {"outlets": outlets, "rest": rest, **fractions}
 
+    @classmethod
+    def restrictions(cls, settings: Settings) -> Iterator[Restriction]:
+        wider = dict.fromkeys(settings["outlets"], Freedom(low=LEAST_OPEN, high=FRACTION.most))
+        yield Restriction("outlets", "restricts the fractions", wider, lambda result: result["fractions"])
+
     def build(self) -> None:
         water = self.receive()
         rest = self.settings["rest"]
@@ -84,3 +93,6 @@ class Splitter(Unit):
         for name in self.settings["outlets"]:
             report.pop(f"fraction_{name}", None)
             report["fractions"][name] = min(max(report["fractions"][name], 0.0), 1.0)  # rounding in the rest
+
+    def effects(self, report: Report) -> Effects:
+        return dict.fromkeys(self.water_properties, Modelled())

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 from desorb.blocks.context import Context, Report
 from desorb.blocks.machines import EXISTING, PUMP_EFFICIENCY
@@ -11,13 +12,14 @@ from desorb.blocks.registry import register
 from desorb.blocks.storage import FORMATION
 from desorb.blocks.streams import StreamState, with_total
 from desorb.blocks.tank import HEADSPACE_FIELDS, Vented
-from desorb.blocks.unit import outside
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value, magnitude
 from desorb.core.design import Design, Freedom
 from desorb.core.errors import CaseError
 from desorb.core.fields import Number, Settings, Word, has_unit
-from desorb.core.results.run import OUT_OF_RANGE
+from desorb.core.results.diagnostic import Diagnostic
+from desorb.diagnostics.code import Code
+from desorb.diagnostics.ranges import OUTSIDE_CORRELATION, out_of_range
 from desorb.networks.jobs import TankUse
 from desorb.properties.compounds import CO2, IONISING, THMS, catalogue
 from desorb.properties.contactors import droplet_air_ratio, spray_pass, sprayed_tank
@@ -29,6 +31,26 @@ _REFERENCE_HENRY = catalogue()["chloroform"].henry(FREEZING + 22)
 # Gauss's three points and weights, to average over a water level that is equally often anywhere in its swing.
 _LEVELS = ((0.5 - 0.15**0.5, 5 / 18), (0.5, 8 / 18), (0.5 + 0.15**0.5, 5 / 18))
 _RATIOS = ("recirculation", "ventilation")
+
+SPRAY_CALIBRATION = Code(
+    "spray_calibration",
+    "warning",
+    "removal is a calibration to four published statements. Refit it to your nozzle with `desorb fit`.",
+)
+SPRAY_DIOXIDE = Code(
+    "spray_dioxide", "warning", "the loss of CO2, and any rise in pH, come from a calibration to THMs."
+)
+SPRAY_OF_OTHER_SOLUTES = Code(
+    "spray_of_other_solutes",
+    "caveat",
+    "the spray calibration covers THMs only, not {solutes}.",
+    clause="strips solutes outside the range of its calibration",
+)
+NOZZLE_HEADROOM = Code(
+    "nozzle_headroom",
+    "warning",
+    "the nozzles stand {height} above high water. Check that the roof leaves room, or give `nozzle_height` a `max`.",
+)
 
 
 @register
@@ -215,31 +237,23 @@ class SprayTank(Vented):
             self.install("tank", "tank", volume=symbols["volume"])
             self.needs_site = True
 
-    def review(self, report: Report) -> Iterator[str]:
-        yield from super().review(report)
+    def diagnose(self, report: Report) -> Iterator[Diagnostic]:
+        yield from super().diagnose(report)
         yield from _outside_the_calibration(report)
         if report["transfer_coefficient"] == self.fields["transfer_coefficient"].absent:
-            yield "removal is a calibration to four published statements. Refit it to your nozzle with `desorb fit`."
+            yield SPRAY_CALIBRATION()
         if CO2 in report["henry"]:
-            yield "the loss of CO2, and any rise in pH, come from a calibration to THMs."
+            yield SPRAY_DIOXIDE()
         height = self.settings["nozzle_height"]
         if self.settings["existing"] and height.is_open and not height.high_given:
-            yield (
-                f"the nozzles stand {report['nozzle_height_m']:.3g} m above high water. Check that the roof leaves "
-                "room, or give `nozzle_height` a `max`."
-            )
-
-    def caveats(self, report: Report) -> Iterator[str]:
-        yield from super().caveats(report)
-        if any(_outside_the_calibration(report)):
-            yield OUT_OF_RANGE
+            yield NOZZLE_HEADROOM(height_m=report["nozzle_height_m"])
 
 
-def _outside_the_calibration(report: Report) -> Iterator[str]:
-    model = "the spray calibration"
-    yield from outside("temperature", report["inlet"]["temperature_K"] - FREEZING, 1, 36, "degC", model)
+def _outside_the_calibration(report: Report) -> Iterator[Diagnostic]:
+    outside = partial(out_of_range, model="the spray calibration", code=OUTSIDE_CORRELATION)
+    yield from outside("temperature", report["inlet"]["temperature_K"], (FREEZING + 1, FREEZING + 36), unit="K")
     if report["level_swing_m"]:
         fall = report["nozzle_height_m"] + report["level_swing_m"]
-        yield from outside("the fall at low water", fall, 0.74, 4.27, "m", model)
+        yield from outside("the fall at low water", fall, (0.74, 4.27), unit="m")
     if others := [name for name in report["henry"] if name not in (*THMS, CO2)]:
-        yield f"{model} covers THMs only, not {', '.join(others)}."
+        yield SPRAY_OF_OTHER_SOLUTES(solutes=others)

@@ -10,16 +10,29 @@ from desorb.blocks.off_gas import OFF_GAS
 from desorb.blocks.ph_profile import Contact, PhProfile
 from desorb.blocks.registry import register
 from desorb.blocks.tank import HEADSPACE_FIELDS, Vented
-from desorb.blocks.unit import outside
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value
 from desorb.core.design import Design
 from desorb.core.fields import Number, Settings, has_unit
-from desorb.core.results.run import OUT_OF_RANGE
+from desorb.core.results.diagnostic import Diagnostic
+from desorb.diagnostics.code import Code
+from desorb.diagnostics.ranges import OUTSIDE_CORRELATION, out_of_range
 from desorb.properties.compounds import H2S
 from desorb.properties.contactors import formed_and_kept, mixed_stages, surface_kla, surface_oxygen_kla, under_a_roof
 
 _TESTED = (0.8, 320.0)  # W/m3 in the tank of Roberts & Dandliker 1983, as recalled and not checked
+
+KLA_FROM_POWER_ALONE = Code(
+    "kla_from_power_alone",
+    "warning",
+    "oxygen's KLa comes from a fit to power density alone, whatever the temperature and the aerator.",
+)
+SULFIDE_FILM_UNCHECKED = Code(
+    "sulfide_film_unchecked",
+    "caveat",
+    "the gas film has not been checked for sulfide. Confirm its removal with a pilot.",
+    clause="strips sulfide by a gas film that has not been checked for it",
+)
 
 
 @register
@@ -102,18 +115,12 @@ class SurfaceAerator(Basin, Vented):
         self.power["motor"] = shaft / symbols["motor_efficiency"]
         self.install("aerators", "surface_aerator", symbols["stages"], power=self.power["motor"] / symbols["stages"])
 
-    def review(self, report: Report) -> Iterator[str]:
-        yield from super().review(report)
-        yield "oxygen's KLa comes from a fit to power density alone, whatever the temperature and the aerator."
-        yield from _outside_the_fit(report)
-
-    def caveats(self, report: Report) -> Iterator[str]:
-        yield from super().caveats(report)
-        if any(_outside_the_fit(report)):
-            yield OUT_OF_RANGE
+    def diagnose(self, report: Report) -> Iterator[Diagnostic]:
+        yield from super().diagnose(report)
+        yield KLA_FROM_POWER_ALONE()
+        density = report["power_density_W_per_m3"]
+        yield from out_of_range(
+            "the power density", density, _TESTED, "the fit for KLa", "W/m3", code=OUTSIDE_CORRELATION
+        )
         if report["inlet"]["solutes_ug_per_L"].get(H2S):
-            yield "strips sulfide by a gas film that has not been checked for it"
-
-
-def _outside_the_fit(report: Report) -> Iterator[str]:
-    return outside("the power density", report["power_density_W_per_m3"], *_TESTED, "W/m3", "that fit")
+            yield SULFIDE_FILM_UNCHECKED()

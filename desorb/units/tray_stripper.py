@@ -4,20 +4,22 @@ from collections.abc import Container, Iterator, Sequence
 
 from desorb.blocks.aerator import Aerator
 from desorb.blocks.as_built import AsBuiltSetting, largest
-from desorb.blocks.context import Context, Report, one_of
+from desorb.blocks.context import Assumed, Context, Report, one_of
 from desorb.blocks.equations import EquationBlock, Limit
 from desorb.blocks.machines import AIR_FLOW, AS_A_FAN, BLOWER_EFFICIENCY, PUMP_EFFICIENCY
 from desorb.blocks.off_gas import OFF_GAS
 from desorb.blocks.registry import register
 from desorb.blocks.streams import StreamState
-from desorb.blocks.unit import outside
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value, log, magnitude, saturation
 from desorb.core.batching import greatest
 from desorb.core.design import Design
 from desorb.core.errors import CaseError
 from desorb.core.fields import Flag, Number, Settings
+from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import UnitKeys
+from desorb.diagnostics.code import Code
+from desorb.diagnostics.ranges import OUT_OF_RANGE, out_of_range
 from desorb.properties import hydraulics
 from desorb.properties.contactors import countercurrent
 from desorb.properties.fluids import water_density
@@ -27,6 +29,31 @@ _EFFICIENCY = 0.5
 _RECALLED = f"the middle of 0.4 to 0.6, from {_GUIDE}"
 _LEAST_TURNDOWN = 0.8  # assumed
 _LEAST_HENRY = 0.1  # below this the gas film slows transfer, which one efficiency for all solutes cannot show
+
+TRAY_LOADING = Code(
+    "tray_loading", "caveat", OUT_OF_RANGE.text, clause="has a water loading outside the range of a tray"
+)
+TRAY_TOO_LARGE = Code(
+    "tray_too_large", "warning", "each tray is {area}, more than the largest that is made. Raise `count`."
+)
+TRAY_EFFICIENCY_RECALLED = Code(
+    "tray_efficiency_recalled",
+    "caveat",
+    f"the tray efficiency is {_RECALLED}. Get `tray_efficiency` from the maker, or from `desorb fit`.",
+    clause="rests on a tray efficiency that is only recalled",
+)
+ONE_TRAY_EFFICIENCY = Code(
+    "one_tray_efficiency",
+    "warning",
+    "one efficiency stands for every solute, but it is likely to be lower for {solutes}.",
+)
+TRAYS_MAY_WEEP = Code(
+    "trays_may_weep",
+    "caveat",
+    "in one period the air falls to {turndown:.0%} of its peak, so the trays may weep. Ask the maker for the least "
+    "air.",
+    clause="gets so little air in one period that its trays may weep",
+)
 
 
 def kremser_units(stripping_factor: Value, stages: Value) -> Value:
@@ -178,29 +205,20 @@ class TrayStripper(Aerator):
         super().describe(report, details)
         report["tray_efficiency_source"] = self.settings["efficiency_source"]
 
-    def _overloads(self, report: Report) -> Iterator[str]:
-        low, high = (round(3600 * self.settings[f"{end}_water_loading"], 4) for end in ("least", "most"))
-        return outside("the water loading", 3600 * report["water_loading_m_per_s"], low, high, "m/h", "a tray")
-
-    def review(self, report: Report) -> Iterator[str]:
-        yield from super().review(report)
-        yield from self._overloads(report)
+    def diagnose(self, report: Report) -> Iterator[Diagnostic]:
+        yield from super().diagnose(report)
+        loading = report["water_loading_m_per_s"]
+        usual = self.settings["least_water_loading"], self.settings["most_water_loading"]
+        yield from out_of_range("the water loading", loading, usual, "a tray", "m/s", "hydraulic loading", TRAY_LOADING)
         if report["tray_area_m2"] > self.settings["largest_tray"] * (1 + 1e-4):
-            yield f"each tray is {report['tray_area_m2']:.3g} m2, more than the largest that is made. Raise `count`."
+            yield TRAY_TOO_LARGE(area_m2=report["tray_area_m2"])
         if self.settings["efficiency_source"] == _RECALLED:
-            yield f"the tray efficiency is {_RECALLED}. Get `tray_efficiency` from the maker, or from `desorb fit`."
+            yield TRAY_EFFICIENCY_RECALLED()
         if slow := [name for name, henry in report["henry"].items() if henry < _LEAST_HENRY]:
-            yield f"one efficiency stands for every solute, but it is likely to be lower for {', '.join(slow)}."
-
-    def caveats(self, report: Report) -> Iterator[str]:
-        yield from super().caveats(report)
-        if self.settings["efficiency_source"] == _RECALLED:
-            yield "rests on a tray efficiency that is only recalled"
+            yield ONE_TRAY_EFFICIENCY(solutes=slow)
         if report.get("air_turndown", 1) < _LEAST_TURNDOWN:
-            yield "gets so little air in one period that its trays may weep"
-        if any(self._overloads(report)):
-            yield "has a water loading outside the range of a tray"
+            yield TRAYS_MAY_WEEP(turndown=report["air_turndown"])
 
-    def extra_assumptions(self, report: Report) -> Iterator[tuple[str, str, str]]:
+    def extra_assumptions(self, report: Report) -> Iterator[Assumed]:
         yield from super().extra_assumptions(report)
         yield "tray_efficiency", f"{report['tray_efficiency']:.3g}", report["tray_efficiency_source"]

@@ -1,7 +1,8 @@
 """What every result starts with."""
 
-from typing import Annotated, Literal, TypedDict
+from typing import Annotated, Literal, NotRequired, TypedDict
 
+from desorb.core.results.diagnostic import SINCE_0_2, WORDED, Diagnostic
 from desorb.core.trees import Tree
 from desorb.core.version import FORMAT, __version__
 
@@ -23,8 +24,9 @@ class Stamp(TypedDict, total=False):
 class Heading(Release, Stamp):
     """Every result"""
 
-    message: Annotated[str, "Why a limit is missed or there is no answer; often empty"]
-    warnings: Annotated[list[str], "What to read before relying on the answer"]
+    diagnostics: Annotated[list[Diagnostic], "Every finding, as [data](diagnostics.md)", SINCE_0_2]
+    message: NotRequired[Annotated[str, "Why a limit is missed or there is no answer; often empty", WORDED]]
+    warnings: NotRequired[Annotated[list[str], "What to read before relying on the answer", WORDED]]
 
 
 RELEASE: Release = {"format": FORMAT, "version": __version__}

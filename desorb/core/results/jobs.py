@@ -1,8 +1,9 @@
 """The results of the jobs other than a single run."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal, NotRequired, TypedDict
 
+from desorb.core.results.diagnostic import SINCE_0_2, WORDED, Diagnostic, Statement
 from desorb.core.results.heading import RELEASE, Heading, NoAnswer, Stamp, Status
 from desorb.core.results.run import CostResult, Summary, UnitResult
 from desorb.core.trees import Tree
@@ -15,7 +16,8 @@ class SettingState(TypedDict):
     unit: str
     setting: str
     state: str
-    value: str
+    value: NotRequired[Annotated[str, "", WORDED]]
+    statement: Annotated[Statement, "", SINCE_0_2]  # the value, for a report in other units
 
 
 class CheckResult(Heading):
@@ -72,7 +74,6 @@ class UncertaintyResult(Heading):
 class FrontPoint(Summary):
     limit_ug_per_L: float
     status: Status
-    message: str
     outlet_ug_per_L: float | None
     marginal_cost_per_ug_per_L: float | None  # of the outlet, not of the limit
     chosen: dict[str, str]
@@ -137,10 +138,7 @@ class Unanswered(Heading):
     status: NoAnswer
 
 
-def unanswered(kind: Literal["uncertainty", "fit"], status: NoAnswer, message: str, stamp: Stamp) -> Unanswered:
-    return {**RELEASE, "kind": kind, "status": status, "message": message, "warnings": [], **stamp}
-
-
-def listed_in(rows: Iterable[ReadRow], key: str) -> list[str]:
-    """Each entry, once, of the lists that rows hold as text."""
-    return list(dict.fromkeys(entry for row in rows for entry in (row.get(key) or "").split("; ") if entry))
+def unanswered(
+    kind: Literal["uncertainty", "fit"], status: NoAnswer, why: list[Diagnostic], stamp: Stamp
+) -> Unanswered:
+    return {**RELEASE, "kind": kind, "status": status, "diagnostics": why, **stamp}

@@ -7,6 +7,8 @@ from typing import Any, overload
 
 import numpy as np
 
+from desorb.core.batching import for_rows
+from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.trees import Tree
 
 
@@ -17,9 +19,11 @@ class Batch:
     places: list[int]
     same: Tree
     varying: dict[str, np.ndarray] = field(default_factory=dict)
+    diagnostics: list[Diagnostic] = field(default_factory=list)  # of every row; their numbers may be a `BatchValue`
 
-    def taken(self, indices: Sequence[int], places: list[int]) -> "Batch":
-        return Batch(places, self.same, {key: values[list(indices)] for key, values in self.varying.items()})
+    def taken(self, indices: list[int], places: list[int]) -> "Batch":
+        varying = {key: values[indices] for key, values in self.varying.items()}
+        return Batch(places, self.same, varying, for_rows(self.diagnostics, indices))
 
 
 class Row(Mapping[str, Any]):
@@ -30,6 +34,10 @@ class Row(Mapping[str, Any]):
         self._place = place
         self._batch = batch
         self._index = index
+
+    @property
+    def diagnostics(self) -> list[Diagnostic]:
+        return for_rows(self._batch.diagnostics, self._index)
 
     def get(self, key: str, default: Any = None) -> Any:
         if key in self._rows.whole:

@@ -3,14 +3,13 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, NotRequired, Required, TypedDict
 
+from desorb.core.results.diagnostic import SINCE_0_2, WORDED, Diagnostic, Statement, Verdict
 from desorb.core.results.heading import RELEASE, BySolute, Heading, NoAnswer, Status
 from desorb.core.trees import Tree
 
 Chosen = dict[str, dict[str, str | float | dict[str, float]]]  # by unit and setting, as a case file would hold them
 UnitKeys = Mapping[str, Any]  # a unit's result, when keys are read that only its own type declares
 LimitKind = Literal["quality", "given", "engineering", "range", "internal"]
-BEYOND_AERATION = "Aeration cannot solve this"
-OUT_OF_RANGE = "lies outside the range of its mass-transfer correlation"  # a caveat
 
 
 class Stream(TypedDict):
@@ -63,6 +62,10 @@ class LimitRow(TypedDict):
     measure: Annotated[str, "The unit of `value` and `limit`"]
     met: bool
     binding: bool
+    on: NotRequired[str]  # for a limit on the water: the solute, the sum or the property
+    regulation: NotRequired[str]  # that it comes from
+    safety_margin: NotRequired[float]  # that was taken off it
+    is_annual_average: NotRequired[bool]
     is_index: NotRequired[bool]  # pH or the saturation index, which are compared by difference
     node: NotRequired[Annotated[str, "In a network, the worst node"]]
     nodes_missed: NotRequired[int]
@@ -131,6 +134,10 @@ class Summary(TypedDict):
     capital_per_life_saved: float | None
     TTHM_ug_per_L: float | None
     design: Chosen
+    diagnostics: Annotated[list[Diagnostic], "", SINCE_0_2]
+    verdict: NotRequired[Verdict]
+    message: NotRequired[str]
+    warnings: NotRequired[list[str]]
     capital_range: NotRequired[list[float] | None]
     objective_range: NotRequired[list[float] | None]
     extrapolated: NotRequired[bool]
@@ -147,8 +154,6 @@ class Alternative(Summary):
     name: str
     picks: dict[str, str]
     status: Status
-    message: str
-    warnings: list[str]
     too_close_to_call: NotRequired[bool]  # it lies within the range of the best one's cost
 
 
@@ -160,8 +165,9 @@ class SearchResult(TypedDict):
 
 class Assumption(TypedDict):
     setting: str
-    value: str
+    value: NotRequired[Annotated[str, "", WORDED]]
     source: str
+    statement: NotRequired[Statement]  # the value, for a report in other units
 
 
 class PeriodResult(TypedDict):
@@ -201,13 +207,13 @@ class Cause(TypedDict):
     unit: str
     setting: str
     works: float | str | dict[str, float]
-    text: str
+    text: NotRequired[Annotated[str, "", WORDED]]
 
 
 class Diagnosis(TypedDict):
     missed: Annotated[list[LimitRow], "The limits that cannot be met, with the best value reached"]
     causes: Annotated[list[Cause], "Settings that hold the design back, each with a value that works"]
-    held_by: list[str]
+    held_by: NotRequired[Annotated[list[str], "", WORDED]]
     overstep: float
 
 
@@ -233,11 +239,13 @@ class Run(Heading, total=False):
     """Every `run`"""
 
     kind: Required[Literal["run"]]
+    verdict: Annotated[Verdict, "`meets`, `doubtful`, `misses` or `unjudged`. It follows from `diagnostics` alone"]
     limits_met: Required[Annotated[bool, "Whether the plant meets your target: every limit, less any safety margin"]]
     regulation_met: Annotated[
         bool | None, "Whether it meets the law, with no margin. Null with no law, false with no design"
     ]
     unjudged: Annotated[list[str], "The solutes in a product that no limit covers"]
+    caveats: Annotated[list[str], "Why a pass is in doubt, each in the few words that a headline uses"]
     units: Required[Annotated[dict[str, UnitResult], "Each unit's `type`, its settings and what follows from them"]]
     governing: Annotated[Governing, "The solute nearest to its limit, its product and its level, or the best reached"]
     minimize: Annotated[str, "The objective"]
@@ -262,7 +270,6 @@ class Designed(Run):
     equipment: NotRequired[Annotated[list[EquipmentRow], "What to buy: each item's count, size and installed cost"]]
     law: NotRequired[Annotated[list[LawRow], "Each rule of the regulation, judged on its own basis"]]
     extrapolated: NotRequired[Annotated[bool, "True if the search had to leave a correlation's range"]]
-    caveats: NotRequired[Annotated[list[str], "Why the outlet may be worse than shown; the verdict names each"]]
     pH_assumed: NotRequired[
         Annotated[bool, "True if no feed has `alkalinity`, so that aeration leaves the pH as it is"]
     ]
@@ -303,13 +310,12 @@ class NoDesign(Run):
 RunResult = Designed | NoDesign
 
 
-def no_design(status: NoAnswer, message: str) -> NoDesign:
+def no_design(status: NoAnswer, *diagnostics: Diagnostic) -> NoDesign:
     return {
         **RELEASE,
         "kind": "run",
         "status": status,
-        "message": message,
-        "warnings": [],
+        "diagnostics": list(diagnostics),
         "limits_met": False,
         "regulation_met": None,
         "unjudged": [],

@@ -2,9 +2,10 @@
 
 from typing import Annotated, Literal, NotRequired, TypedDict
 
+from desorb.core.results.diagnostic import SINCE_0_2, Diagnostic
 from desorb.core.results.heading import Heading
 
-Verdict = Literal["complies", "over", "cannot be judged"]
+SiteVerdict = Literal["complies", "over", "cannot be judged"]
 
 
 class QuarterResult(TypedDict):
@@ -39,7 +40,8 @@ class Violation(TypedDict):
 
 class SiteResult(ThmHistory):
     complies: Annotated[bool | None, "Over every regulated analyte; null if the site cannot be judged"]
-    verdict: NotRequired[Annotated[Verdict, "The same in words: `complies`, `over` or `cannot be judged`"]]
+    verdict: NotRequired[Annotated[SiteVerdict, "The same in words: `complies`, `over` or `cannot be judged`"]]
+    diagnostics: Annotated[list[Diagnostic], "Its `doubts` as data", SINCE_0_2]
     doubts: NotRequired[Annotated[list[str], "Why an analyte cannot be judged, and what would settle it"]]
     analytes: NotRequired[Annotated[dict[str, AnalyteResult], "Each analyte's figure, verdict and `removal_needed`"]]
     earlier_violations: NotRequired[Annotated[list[Violation], "Breaches before the four quarters that are judged"]]

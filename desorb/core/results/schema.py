@@ -16,6 +16,7 @@ from typing import (
     is_typeddict,
 )
 
+from desorb.core.results.diagnostic import SINCE_0_2, WORDED
 from desorb.core.results.jobs import CheckResult, FitResult, StudyResult, TradeoffResult, Unanswered, UncertaintyResult
 from desorb.core.results.run import Designed, NoDesign
 from desorb.core.results.samples import SamplesResult
@@ -46,8 +47,12 @@ def keys_of(declared: object) -> Iterator[Key]:
     """The keys of one of the result's types, with those that it inherits."""
     for name, form in get_type_hints(declared, include_extras=True).items():
         form = get_args(form)[0] if get_origin(form) in (Required, NotRequired) else form
-        form, doc = get_args(form) if get_origin(form) is Annotated else (form, "")
-        yield Key(name, form, doc, name in vars(declared)["__required_keys__"])
+        doc = ""
+        marks: list[object] = []
+        if get_origin(form) is Annotated:
+            form, doc, *marks = get_args(form)
+        is_required = name in vars(declared)["__required_keys__"] or WORDED in marks
+        yield Key(name, form, doc, is_required and SINCE_0_2 not in marks)
 
 
 def _schema(form: object, definitions: Tree) -> Tree:

@@ -10,17 +10,20 @@ from desorb.blocks.as_built import AsBuiltSetting, largest
 from desorb.blocks.buffering import held_constants
 from desorb.blocks.chemicals import CHEMICALS, dosed
 from desorb.blocks.context import Context, Report, one_of
+from desorb.blocks.effects import PH, TEMPERATURE, Effects, Modelled, NotModelled, add_omission
 from desorb.blocks.registry import register
 from desorb.blocks.streams import StreamState
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value, bisect, exp, saturation, smooth_max, smooth_min
 from desorb.core.errors import CaseError
 from desorb.core.fields import Settings
+from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import UnitKeys
 from desorb.properties import carbonate, contactors
 from desorb.properties.chemistry import free_ammonia
-from desorb.properties.compounds import CO2, Compound
+from desorb.properties.compounds import AMMONIA, CO2, Compound
 from desorb.properties.fluids import ATMOSPHERE, FREEZING, air_density, water_density
+from desorb.units.ammonia_tower import checks
 from desorb.units.ammonia_tower.settings import FIELDS, titrated_dose
 
 
@@ -197,29 +200,21 @@ class AmmoniaTower(Aerator):
                 report["height_m"] * 1.001,
             )
 
-    def ph_caveats(self, report: Report) -> Iterator[str]:
-        yield "takes up no CO2 from its air, which would lower the pH"
+    def diagnose(self, report: Report) -> Iterator[Diagnostic]:
+        yield from super().diagnose(report)
+        yield from checks.diagnose(report, self.settings)
 
-    def review(self, report: Report) -> Iterator[str]:
-        yield from super().review(report)
-        settings = self.settings
-        if min(report["outlet"]["temperature_K"], settings["wet_bulb"] or 1e3) < FREEZING + 2:
-            yield "the air or water is near freezing; ice stops an ammonia tower."
-        if report["pH"] > 9.5:
-            yield "at this pH, calcium carbonate scale forms on the packing, and the water needs recarbonation."
-        if report["free_ammonia"] < 0.9:
-            yield f"only {report['free_ammonia']:.1%} of the ammonia is free to strip. Raise `pH` to 11."
-        if settings["pH"] and settings["pH"] < report["inlet"]["pH"]:
-            yield "`pH` is below the inlet's; the acid for that is not counted."
-        if not settings["wet_bulb"]:
-            yield "the water is taken not to cool, the best case. Give `wet_bulb` to check."
-        if settings["gas_to_liquid"].fixed is None and not settings["htu_at"]:
-            yield "`htu` is held constant while the air varies, which favours more air. Give `htu_at`."
-        if (
-            settings["arrangement"] == "crosscurrent"
-            and report["width_m"] / 2 / report["working_htu_m"] > contactors.CROSSFLOW_WIDEST
-        ):
-            yield "a section is over 25 transfer units wide, where the series may understate removal."
-        others = [name for name in settings["compounds"] if name not in ("ammonia", CO2)]
-        if others:
-            yield f"{', '.join(others)} pass unchanged here, though some would leave with the off-gas."
+    def effects(self, report: Report) -> Effects:
+        effects = super().effects(report)
+        if not self.minerals:
+            effects[PH] = Modelled()  # it is a setting, or the inlet's
+        add_omission(effects, PH, checks.DIOXIDE_UPTAKE())
+        effects[CO2] = effects[PH]
+        effects[TEMPERATURE] = Modelled() if self.settings["wet_bulb"] else NotModelled(checks.WATER_DOES_NOT_COOL())
+        if others := [name for name in self.settings["compounds"] if name not in (AMMONIA, CO2)]:
+            effects |= dict.fromkeys(others, NotModelled(checks.OTHERS_NOT_STRIPPED(solutes=others)))
+        return effects
+
+    def pinches(self, report: Report) -> Iterator[Diagnostic]:
+        if report["free_ammonia"] < checks.MOSTLY_FREE:
+            yield checks.AMMONIA_PINCH(pH=report["pH"], share=report["free_ammonia"])

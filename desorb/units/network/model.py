@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from desorb.blocks.context import Context, Report
+from desorb.blocks.context import Assumed, Context, Report
+from desorb.blocks.effects import Effects
 from desorb.blocks.equations import Limit
 from desorb.blocks.registry import register
 from desorb.blocks.streams import StreamPort, StreamState, add_port, blend
@@ -11,10 +12,11 @@ from desorb.blocks.unit import Unit
 from desorb.core.algebra import Value, log, smooth_max
 from desorb.core.errors import CaseError
 from desorb.core.fields import Settings
+from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.trees import Aside
 from desorb.properties.compounds import CO2, HAA5, IONISING, THMS, Compound
 from desorb.properties.regulations import Rule
-from desorb.units.network import doubts, kinetics, tables
+from desorb.units.network import file_checks, kinetics, node_checks, tables, water_checks
 from desorb.units.network.analysis import analyse
 from desorb.units.network.responses import CHLORINE
 from desorb.units.network.settings import FIELDS
@@ -43,7 +45,9 @@ class Network(Product):
     @classmethod
     def brings(cls, settings: Settings) -> Iterable[str]:
         asked = settings["formation"]
-        return (*THMS, *[HAA5] * bool(asked["model"])) if asked else ()
+        if not asked:
+            return ()
+        return (*THMS, HAA5) if asked["model"] else THMS
 
     @classmethod
     def needs(cls, settings: Settings) -> Iterable[tuple[str, ...]]:
@@ -208,7 +212,7 @@ class Network(Product):
             lowered = {tank: self._joint(rule.measure(each)) for tank, each in falls.items() if is_stripped and rows}
             for row in rows:
                 actual = self._level(row, rule.weights, lowered) + row["offset"]
-                self.watching.append(Limit(rule.name, actual, rule.bound, is_max, "quality", rule.unit))
+                self.watching.append(Limit(rule.label, actual, rule.bound, is_max, "quality", rule.unit))
         for limit in self.watching:
             limit.is_reported = False  # the verdict looks at every node
             self.require(limit)
@@ -220,15 +224,17 @@ class Network(Product):
         super().describe(report, details)
         report |= tables.described(self.state(report), self.settings, report, details)
 
-    def review(self, report: Report) -> Iterator[str]:
-        yield from self.uncovered()
-        yield from (doubt.warning for doubt in doubts.of(self.state(report), self.settings, report))
+    def diagnose(self, report: Report) -> Iterator[Diagnostic]:
+        state = self.state(report)
+        yield from super().diagnose(report)
+        yield from node_checks.diagnose(state, self.settings, report)
+        yield from file_checks.diagnose(state.analysis.simulation)
+        yield from water_checks.diagnose(state.analysis, self.settings, report)
 
-    def caveats(self, report: Report) -> Iterator[str]:
-        yield from super().caveats(report)
-        yield from (doubt.caveat for doubt in doubts.of(self.state(report), self.settings, report) if doubt.caveat)
+    def effects(self, report: Report) -> Effects:
+        return water_checks.effects(self.state(report), self.settings, report)
 
-    def extra_assumptions(self, report: Report) -> Iterator[tuple[str, str, str]]:
+    def extra_assumptions(self, report: Report) -> Iterator[Assumed]:
         yield from super().extra_assumptions(report)
         span = f"{report['days']} days in steps of {report['quality_step_s'] / 60:g} min"
         yield "simulation", span, "EPANET; figures are means of hourly readings over the last seven days"

@@ -91,7 +91,7 @@ def _beyond_reach(state: State, settings: Settings) -> list[Tree]:
     rules = rules_of(settings)
     ids = state.analysis.simulation.ids
     found = [
-        {"node": ids[node], "name": rule.name, "best": best, "limit": rule.bound, "measure": rule.unit}
+        {"node": ids[node], "name": rule.label, "best": best, "limit": rule.bound, "measure": rule.unit}
         | {"value": float(state.measure(rule, is_max)[node]), "age_h": float(state.age[node] / HOUR)}
         for place, nodes in state.working_set.beyond_reach.items()
         for rule, is_max in [rules[place]]

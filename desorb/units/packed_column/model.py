@@ -7,24 +7,27 @@ from dataclasses import replace
 from desorb.blocks.aerator import Aerator
 from desorb.blocks.air_levels import by_mass
 from desorb.blocks.as_built import AsBuiltSetting, largest
-from desorb.blocks.context import IF_NEEDED, Context, Report, one_of
+from desorb.blocks.context import IF_NEEDED, Assumed, Context, Report, one_of
 from desorb.blocks.equations import Limit
 from desorb.blocks.machines import AS_A_FAN
 from desorb.blocks.ph_profile import Transfer
 from desorb.blocks.registry import register
+from desorb.blocks.restrictions import Restriction
 from desorb.blocks.streams import StreamState
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value, log, magnitude
 from desorb.core.errors import CaseError
 from desorb.core.fields import Settings
-from desorb.core.results.run import OUT_OF_RANGE, UnitKeys
+from desorb.core.results.diagnostic import Diagnostic
+from desorb.core.results.run import UnitKeys
+from desorb.diagnostics.code import amount
 from desorb.properties import hydraulics
 from desorb.properties.compounds import AMMONIA, CO2
 from desorb.properties.contactors import countercurrent
 from desorb.properties.fluids import air_at, water_at
 from desorb.properties.mass_transfer import MODELS, ONDA_LARGEST_PACKING, Bed, Solute
 from desorb.properties.packings import Packing
-from desorb.units.packed_column import datasheet, pilot, practice
+from desorb.units.packed_column import checks, datasheet, pilot, practice
 from desorb.units.packed_column.settings import (
     END_SPACE,
     FIELDS,
@@ -74,8 +77,9 @@ class PackedColumn(Aerator):
         check_existing(settings, usable)
         runs, measured_htu = pilot.analyse(settings["pilot"] or (), context.species)
         inlet_air = context.species.named(settings["inlet_air"], "inlet_air")
-        for name in inlet_air.keys() - context.species.compounds.keys():
-            raise CaseError(f"{name} is no volatile solute of this water. Add it to a feed, if at 0.", ("inlet_air",))
+        if absent := sorted(inlet_air.keys() - context.species.compounds.keys()):
+            problem = f"{absent[0]} is no volatile solute of this water. Add it to a feed, if at 0."
+            raise CaseError(problem, ("inlet_air",))
         return super().resolve(settings | shell_room(settings), context) | {
             "mass_transfer": model,
             "kla_factor": kla_factor(settings),
@@ -98,6 +102,14 @@ class PackedColumn(Aerator):
                 ("diameter", largest(periods, "diameter", dim.LENGTH)) if decided == "diameter" else ("air_flow", air)
             )
             yield AsBuiltSetting(fixed, *size)
+
+    @classmethod
+    def restrictions(cls, settings: Settings) -> Iterator[Restriction]:
+        yield from super().restrictions(settings)
+        if settings["packing"]:
+            yield Restriction("packing", "is restricted", None, lambda result: result["packing"])
+        if settings["practice"]:
+            yield Restriction("practice", "sets limits", None, lambda _: "none", "leaving it out")
 
     @classmethod
     def transfer_setting(cls, settings: Settings) -> tuple[str, float, str]:
@@ -298,23 +310,18 @@ class PackedColumn(Aerator):
         if details:
             report["profile"] = datasheet.profiles(report)
 
-    def review(self, report: Report) -> Iterator[str]:
-        yield from super().review(report)
-        yield from datasheet.review(report, self.settings)
+    def diagnose(self, report: Report) -> Iterator[Diagnostic]:
+        yield from super().diagnose(report)
+        yield from checks.diagnose(report, self.settings)
         if self.settings["pilot_runs"]:
-            yield from pilot.review(self.settings["pilot_runs"], report)
+            yield from pilot.diagnose(self.settings["pilot_runs"], report)
 
-    def caveats(self, report: Report) -> Iterator[str]:
-        yield from super().caveats(report)
-        if any(datasheet.outside_the_correlation(report)):
-            yield OUT_OF_RANGE
-
-    def extra_assumptions(self, report: Report) -> Iterator[tuple[str, str, str]]:
+    def extra_assumptions(self, report: Report) -> Iterator[Assumed]:
         yield from super().extra_assumptions(report)
         if report["mass_transfer"] == "onda" and report["kla_factor"] == 0.75:
             yield "kla_factor", "0.75", "Lenzo et al. 1990"
         if report["shell_to_packing"] == SHELL_TO_PACKING:
             yield "shell_to_packing", f"{SHELL_TO_PACKING}", "assumption"
         if report["end_space_m"] == END_SPACE:
-            yield "end_space", f"{END_SPACE} m", "assumption"
+            yield "end_space", amount(END_SPACE, "m"), "assumption"
         yield "packing", report["packing"], report["packing_source"]

@@ -9,6 +9,8 @@ from desorb.blocks.context import Report
 from desorb.core import dimensions as dim
 from desorb.core.errors import CaseError
 from desorb.core.fields import Group, Named, Number, Settings
+from desorb.core.results.diagnostic import Diagnostic
+from desorb.diagnostics.code import Code
 from desorb.properties.compounds import IONISING
 from desorb.properties.contactors import transfer_units_needed
 from desorb.properties.fluids import FREEZING, water_density
@@ -30,6 +32,28 @@ PILOT_RUN = Group(
         "inlet": Named(doc="Concentrations in the water entering.", each=_MEASURED, by="solute", required=True),
         "outlet": Named(doc="Concentrations in the water leaving.", each=_MEASURED, by="solute", required=True),
     },
+)
+
+PILOT_SCATTERS = Code(
+    "pilot_scatters", "warning", "the pilot's HTUs for {solute} run from {low:bare} to {high}; the mean is used."
+)
+PILOT_LOADING_UNKNOWN = Code(
+    "pilot_loading_unknown",
+    "warning",
+    "a pilot run gives no flow and diameter, so its loading cannot be compared with the tower's.",
+)
+ABOVE_PILOT_LOADING = Code(
+    "above_pilot_loading",
+    "warning",
+    "the tower runs at {liquid_loading}, the pilot at up to {tested_liquid_loading:bare}; HTU rises with loading.",
+)
+COLDER_THAN_PILOT = Code(
+    "colder_than_pilot", "warning", "the water is colder than in the pilot, and HTU rises in the cold."
+)
+PILOT_PINCHED = Code(
+    "pilot_pinched",
+    "warning",
+    "pilot run {run} has a stripping factor under 1.5, so its HTU leans on the Henry constant.",
 )
 
 
@@ -83,20 +107,21 @@ def analyse(runs: tuple[Settings, ...], species: Species) -> tuple[tuple[Report,
     return tuple(results), {name: fmean(r["htu_m"] for r in results if r["solute"] == name) for name in names}
 
 
-def review(results: tuple[Report, ...], report: Report) -> Iterator[str]:
+def diagnose(results: tuple[Report, ...], report: Report) -> Iterator[Diagnostic]:
     """Where the full tower leaves the ground that the pilot covered."""
     for name in dict.fromkeys(result["solute"] for result in results):
         heights = [result["htu_m"] for result in results if result["solute"] == name]
         if max(heights) > 1.25 * min(heights):
-            yield f"the pilot's HTUs for {name} run from {min(heights):.3g} to {max(heights):.3g} m; the mean is used."
+            yield PILOT_SCATTERS(solute=name, low_m=min(heights), high_m=max(heights))
     loading = report["liquid_loading_kg_per_m2_per_s"]
     tested = [result["liquid_loading_kg_per_m2_per_s"] for result in results]
     if None in tested:
-        yield "a pilot run gives no flow and diameter, so its loading cannot be compared with the tower's."
+        yield PILOT_LOADING_UNKNOWN()
     elif loading > PILOT_REACH * max(tested) * (1 + TOLERANCE):
-        yield f"the tower runs at {loading:.3g} kg/m2/s, the pilot at up to {max(tested):.3g}; HTU rises with loading."
+        yield ABOVE_PILOT_LOADING(
+            liquid_loading_kg_per_m2_per_s=loading, tested_liquid_loading_kg_per_m2_per_s=max(tested)
+        )
     if report["inlet"]["temperature_K"] < min(result["temperature_K"] for result in results) - 3:
-        yield "the water is colder than in the pilot, and HTU rises in the cold."
-    pinched = [result for result in results if result["stripping_factor"] < 1.5]
-    if pinched:
-        yield f"pilot run {pinched[0]['run']} has a stripping factor under 1.5, so its HTU leans on the Henry constant."
+        yield COLDER_THAN_PILOT()
+    if pinched := [result for result in results if result["stripping_factor"] < 1.5]:
+        yield PILOT_PINCHED(run=pinched[0]["run"])

@@ -5,19 +5,42 @@ from dataclasses import replace
 
 from desorb.blocks.as_built import AsBuiltSetting, largest
 from desorb.blocks.context import Context, Report
-from desorb.blocks.formation import ALL_CHLOROFORM, HOUR, outside_wtp, thm_shares, without_earlier_acids, wtp_conditions
+from desorb.blocks.effects import PH, TEMPERATURE, Effects, Modelled, NotModelled
+from desorb.blocks.formation import (
+    ACIDS_NOT_FORMED,
+    ALL_CHLOROFORM,
+    CHLORINE_DOES_NOT_DECAY,
+    HOUR,
+    SMALL_SHARE_REACTS,
+    formed_by_wtp,
+    held_under_cover,
+    outside_wtp,
+    thm_shares,
+    without_earlier_acids,
+    wtp_conditions,
+)
 from desorb.blocks.registry import register
 from desorb.blocks.streams import StreamState
-from desorb.blocks.unit import Unit, outside
+from desorb.blocks.unit import Unit
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value, exp, log, magnitude
 from desorb.core.errors import CaseError
 from desorb.core.fields import Settings
+from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import UnitKeys
+from desorb.diagnostics.code import Omission, as_caveat
+from desorb.diagnostics.ranges import out_of_range
 from desorb.properties import formation
-from desorb.properties.compounds import HAA5, THMS, TTHM
+from desorb.properties.compounds import CO2, HAA5, THMS, TTHM
 from desorb.properties.fluids import FREEZING
 from desorb.units.thm_reactor.settings import FIELDS, check
+
+CHLORINE_MOVES_PH = Omission(
+    "chlorine_moves_ph",
+    "note",
+    "chlorine is added with no change of pH, though the gas lowers it and hypochlorite raises it.",
+    clause="adds chlorine with no change of pH, though the gas lowers it and hypochlorite raises it",
+)
 
 
 @register
@@ -30,7 +53,11 @@ class ThmReactor(Unit):
 
     @classmethod
     def brings(cls, settings: Settings) -> Iterable[str]:
-        return (*THMS, *["chlorine"] * bool(settings["chlorine_dose"]), *[HAA5] * (settings["model"] == "epa_wtp"))
+        yield from THMS
+        if settings["chlorine_dose"]:
+            yield "chlorine"
+        if settings["model"] == "epa_wtp":
+            yield HAA5
 
     @classmethod
     def needs(cls, settings: Settings) -> Iterable[tuple[str, ...]]:
@@ -165,35 +192,45 @@ class ThmReactor(Unit):
                 decay = decay + sign * (least + excess)
         return total / symbols["divisor"], {"chlorine": 1 - exp(-decay)}, {"chlorine": exp(-decay)}
 
-    def review(self, report: Report) -> Iterator[str]:
+    def diagnose(self, report: Report) -> Iterator[Diagnostic]:
         inlet = report["inlet"]
         settings = self.settings
-        celsius = inlet["temperature_K"] - FREEZING
         solutes = inlet["solutes_ug_per_L"]
+        time = report["residence_time_s"]
         if not settings["speciation"] and not solutes.get("bromide"):
-            yield ALL_CHLOROFORM
-        if settings["kinetics"]:
-            plant = settings["kinetics"]
-            yield from outside(
-                "temperature", celsius, *formation.athens_fit(plant)[0], "degC", f"the {plant} constants"
-            )
-            hours = report["residence_time_s"] / HOUR
-            yield from outside("the residence time", hours, 3.5, 4, "h", "the Athens plants")
-        if settings["model"] == "epa_wtp" and settings["halogen_loss"] is None and not settings["uv254"]:
-            yield "chlorine is carried through with no decay. Give `halogen_loss` or `uv254` before relying on it."
-        if settings["model"] == "epa_wtp" or (not settings["speciation"] and solutes.get("bromide")):
+            yield ALL_CHLOROFORM()
+        if plant := settings["kinetics"]:
+            coldest, warmest = formation.athens_fit(plant)[0]
+            fitted = FREEZING + coldest, FREEZING + warmest
+            yield from out_of_range("temperature", inlet["temperature_K"], fitted, f"the {plant} constants", "K")
+            yield from out_of_range("the residence time", time, (3.5 * HOUR, 4 * HOUR), "the Athens plants", "s")
+        is_split_by_wtp = not settings["speciation"] and solutes.get("bromide")
+        if settings["model"] == "epa_wtp" or is_split_by_wtp:
             chlorine = settings["first_dose"] or solutes.get("chlorine", 0) + (report["chlorine_dose_ug_per_L"] or 0)
-            contact_time = report["residence_time_s"] + (settings["prior_contact_time"] or 0)
-            yield from outside_wtp(inlet, settings["water"], chlorine, contact_time)
+            yield from outside_wtp(inlet, settings["water"], chlorine, time + (settings["prior_contact_time"] or 0))
+        if settings["model"] == "epa_wtp":
+            yield from without_earlier_acids(inlet, settings["prior_contact_time"])
 
-    def caveats(self, report: Report) -> Iterator[str]:
+    def effects(self, report: Report) -> Effects:
+        effects = held_under_cover(self.solutes)
         if self.settings["model"] == "epa_wtp":
-            yield from without_earlier_acids(report["inlet"], self.settings["prior_contact_time"])
-
-    def ph_caveats(self, report: Report) -> Iterator[str]:
+            effects |= self._effects_of_wtp()
+        else:
+            reactants = ("TOC", "chlorine", "bromide")
+            effects |= dict.fromkeys((*THMS, *reactants), Modelled(from_inlet=(*reactants, TEMPERATURE)))
+            effects[HAA5] = NotModelled(as_caveat(ACIDS_NOT_FORMED(), HAA5 in self.solutes))
         if self.settings["chlorine_dose"]:
-            yield "adds chlorine with no change of pH, though the gas lowers it and hypochlorite raises it"
+            effects |= dict.fromkeys((PH, "alkalinity", CO2), NotModelled(CHLORINE_MOVES_PH()))
+        return effects
 
-    @property
-    def misses_acids(self) -> bool:
-        return self.settings["model"] != "epa_wtp"
+    def _effects_of_wtp(self) -> Effects:
+        formed = formed_by_wtp(bool(self.settings["first_dose"]))
+        effects: Effects = dict.fromkeys((*THMS, HAA5), formed)
+        effects |= dict.fromkeys(("TOC", "bromide"), SMALL_SHARE_REACTS)
+        if self.settings["halogen_loss"] is not None:
+            effects["chlorine"] = Modelled()
+        elif self.settings["uv254"]:
+            effects["chlorine"] = Modelled(from_inlet=("TOC",))
+        else:
+            effects["chlorine"] = NotModelled(CHLORINE_DOES_NOT_DECAY(settings=["`halogen_loss`", "`uv254`"]))
+        return effects

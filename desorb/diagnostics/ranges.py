@@ -1,0 +1,37 @@
+"""The finding that a value lies outside the range of a model."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from desorb.core.results.diagnostic import Diagnostic
+from desorb.diagnostics.code import Code, quantity
+
+_OUTSIDE = "{what} is {value:4}, outside the range of {model} ({low:bare} to {high})."
+OUT_OF_RANGE = Code("out_of_range", "warning", _OUTSIDE, clause="lies outside the range of {model}")
+OUTSIDE_CORRELATION = Code(
+    "outside_correlation", "caveat", _OUTSIDE, clause="lies outside the range of its mass-transfer correlation"
+)
+_SLACK = 1e-4  # a design that the search put on an end of the range is inside it
+
+
+def out_of_range(
+    what: str,
+    value: float,
+    ends: tuple[float, float],
+    model: str,
+    unit: str = "",
+    dimension: str = "",
+    code: Code = OUT_OF_RANGE,
+) -> Iterator[Diagnostic]:
+    """One finding or none. The numbers are in `unit`, which is a result's own: K, s, m or ug/L.
+
+    >>> [each["code"] for each in out_of_range("the drop", 3.0, (1.0, 2.0), "the weir's tests", "m")]
+    ['out_of_range']
+    """
+    low, high = ends
+    span = high - low
+    if low - _SLACK * min(abs(low), span) <= value <= high + _SLACK * min(abs(high), span):
+        return
+    numbers = {"value": value, "low": low, "high": high}
+    quantities: dict[str, Any] = {key: quantity(number, unit, dimension) for key, number in numbers.items()}
+    yield code(what=what, model=model, **quantities)

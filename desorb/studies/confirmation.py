@@ -1,0 +1,69 @@
+"""A design's reliability, measured on draws that its search did not see."""
+
+import math
+from collections.abc import Iterator
+
+from desorb.assessment.confidence import MACHINE_OVERLOADED
+from desorb.blocks.registry import with_role
+from desorb.cases.case import Case
+from desorb.core.results.diagnostic import Diagnostic
+from desorb.core.results.rows import Rows
+from desorb.core.results.run import Designed
+from desorb.diagnostics.grouping import new_beside
+from desorb.studies import codes, tally, uncertain
+from desorb.studies.design_point import DesignPoint, Trial, complying
+
+_WORTH_A_WORD = 0.01  # of the draws
+
+
+def percent(share: float) -> float:
+    """Rounded down to a tenth, so that one miss in many draws never reads as 100."""
+    return math.floor(1000 * share + 1e-9) / 10
+
+
+def _in_some_draws(rows: Rows, known: list[Diagnostic]) -> Iterator[Diagnostic]:
+    """Draws that meet the limits may still overload a pump or leave a correlation's range."""
+    for each in tally.tallied(rows, tally.is_a_doubt):
+        share = len(each.places) / len(rows)
+        if share >= _WORTH_A_WORD and new_beside(known, [each.first]):
+            yield codes.IN_DRAWS.around(each.first, share=share)
+    overloaded = {place for each in tally.with_code(rows, MACHINE_OVERLOADED) for place in each.places}
+    if len(overloaded) >= _WORTH_A_WORD * len(rows):
+        yield codes.OVERLOADED_IN_DRAWS(share=len(overloaded) / len(rows))
+    yield from tally.of_the_running(rows)
+
+
+def _moves_the_water(rows: Rows, result: Designed) -> bool:
+    keys = ["limit_ratio"]
+    for name, unit in with_role(result["units"], "delivery").items():
+        keys += [f"units.{name}.outlet.solutes_ug_per_L.{solute}" for solute in unit["outlet"]["solutes_ug_per_L"]]
+    return any(len(set(rows.column(key))) > 1 for key in keys)
+
+
+def confirm(result: Designed, subject: Case, search: DesignPoint, best: Trial, asked: float) -> None:
+    rows = search.on_fresh_draws(subject)
+    passes = int(complying(rows).sum())
+    share = passes / len(rows)
+    interval = uncertain.wilson(passes, len(rows))
+    headers = [each.header for each in search.parameters]
+    points = [dict(zip(headers, search.values_at(each).tolist(), strict=True)) for each in best.points]
+    is_tested = 0 < share < 1 or _moves_the_water(rows, result)
+    is_known = is_tested or not share
+    result["reliability"] = {
+        "asked": asked,
+        "share": share if is_known else None,
+        "interval": interval if is_known else None,
+        "draws": len(rows),
+        "is_tested": is_tested,
+        "design_points": [] if best.is_as_written else points,
+        "curve": [],
+    }
+    result["unjudged"] = list(dict.fromkeys([*result["unjudged"], *tally.unjudged_in(rows)]))
+    found = result["diagnostics"]
+    found += uncertain.assumed(search.parameters, result["units"])
+    if not is_known:
+        found.append(codes.RELIABILITY_UNKNOWN())
+    found += list(_in_some_draws(rows, found))
+    if interval[1] < asked or (result["status"] == "solved" and share < asked):
+        result["limits_met"] = False
+        found.append(codes.RELIABILITY_MISSED(percent=percent(share), asked=percent(asked)))

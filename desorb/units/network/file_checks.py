@@ -1,0 +1,136 @@
+"""What a reader must know of a network's file and its hydraulics."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from desorb.core.results.diagnostic import Diagnostic
+from desorb.diagnostics.code import Code, as_caveat
+from desorb.networks.jobs import DAY, WEEK, TankUse
+from desorb.networks.simulation import Simulation
+from desorb.units.network.analysis import STALE
+
+UNKNOWN_CODE_PAGE = Code(
+    "unknown_code_page",
+    "warning",
+    "names in it are in an unknown code page, and may be misspelt here. Give its `encoding`, like cp1251.",
+)
+ENGINE_WARNS = Code(
+    "engine_warns",
+    "warning",
+    "EPANET warns that {what}, first after {time}.",
+    clause="has hydraulics that EPANET warns of",
+)
+NEGATIVE_PRESSURE = Code(
+    "negative_pressure",
+    "caveat",
+    "the pressure is negative at {nodes:few}. They are served as if it were not; check the model.",
+    clause="has negative pressures",
+)
+DEMAND_UNSERVED = Code(
+    "demand_unserved",
+    "caveat",
+    "too little pressure holds back the demand at {nodes:few}, which ages the water. Check the model.",
+    clause="has taps that it cannot serve",
+)
+STORAGE_TAKEN_AS_FRESH = Code(
+    "storage_taken_as_fresh",
+    "caveat",
+    "the water from {nodes:few} counts as fresh from the plant, though it looks like storage. Draw each as a tank, "
+    "with a diameter above zero.",
+    clause="takes stored water for fresh",
+)
+TANK_SPILLS = Code(
+    "tank_spills",
+    "caveat",
+    "in {tanks:few}, what flows in and out does not match the level, which freshens the water. Give each a control "
+    "that keeps it from filling or emptying.",
+    clause="loses or gains water in a tank",
+)
+CONTROLS_REPEATED = Code(
+    "controls_repeated", "warning", "the file's timed controls end within {days} d, and are repeated from then on."
+)
+RULES_ACT_ONCE = Code(
+    "rules_act_once",
+    "caveat",
+    "rules on SYSTEM TIME are not repeated. Use CLOCKTIME for what recurs.",
+    clause="has rules that act only once",
+)
+SOURCES_IGNORED = Code(
+    "sources_ignored",
+    "warning",
+    "the file's [SOURCES] are ignored. A chlorine booster among them would form more THMs.",
+)
+STALE_TANKS = Code(
+    "stale_tanks",
+    "warning",
+    "these tanks take over {days} d to turn over, or never do: {tanks:few}. Check their controls.",
+)
+TANKS_DRAIN = Code(
+    "tanks_drain",
+    "caveat",
+    "the tanks are still draining in the last week. Check the sources and pumps.",
+    clause="does not refill its tanks",
+)
+_ENGINE_WARNINGS = {
+    1: "the flows do not balance",
+    2: "the flows balance only with pumps and valves held as they are",
+    3: "nodes with demand are cut off from every source",
+    4: "a pump cannot give the flow or head asked of it",
+    5: "a valve cannot give the flow asked of it",
+}
+_GRAVE = (1, 3)
+_SOME = 0.05  # of a flow; assumed
+
+
+def _spills(tank: TankUse) -> bool:
+    """The engine drops what enters a full tank. The level is read a step before the end, so small gaps are normal."""
+    return abs(tank.lost) > 2 * _SOME * max(tank.inflow, 4 * tank.volume / WEEK)
+
+
+def _is_storage(found: Simulation, source: int) -> bool:
+    """EPANET takes a tank with no diameter for a reservoir."""
+    is_refilled = found.flows.returned[source] > _SOME * found.flows.supply[source]
+    return bool(is_refilled) or found.ids[source] in found.file.ids("TANKS")
+
+
+def _of_the_text(found: Simulation) -> Iterator[Diagnostic]:
+    if found.file.is_code_page_guessed:
+        yield UNKNOWN_CODE_PAGE()
+    if found.flows.control_period:
+        yield CONTROLS_REPEATED(days=found.flows.control_period // DAY)
+    if any(re.search(r"(?i)\bSYSTEM +TIME\b", line) for line in found.file.entries("RULES")):
+        yield RULES_ACT_ONCE()
+    if "SOURCES" in found.file.sections:
+        yield SOURCES_IGNORED()
+
+
+def _of_the_hydraulics(found: Simulation) -> Iterator[Diagnostic]:
+    flows = found.flows
+    for number in sorted(flows.warnings.keys() & _ENGINE_WARNINGS):
+        finding = ENGINE_WARNS(what=_ENGINE_WARNINGS[number], time_s=float(flows.warnings[number]))
+        yield as_caveat(finding, number in _GRAVE)
+    is_low = (flows.least_pressure < -1e-3) & (flows.demand > 0)
+    if is_low.any():
+        yield NEGATIVE_PRESSURE(nodes=[found.ids[node] for node in np.flatnonzero(is_low)])
+    is_short = flows.unserved > _SOME * (flows.demand + flows.unserved)
+    if is_short.any():
+        yield DEMAND_UNSERVED(nodes=[found.ids[node] for node in np.flatnonzero(is_short)])
+
+
+def _of_the_storage(found: Simulation) -> Iterator[Diagnostic]:
+    if stores := [found.ids[node] for node in found.supply_nodes if _is_storage(found, node)]:
+        yield STORAGE_TAKEN_AS_FRESH(nodes=stores)
+    if spilling := [name for name, tank in found.tanks.items() if _spills(tank)]:
+        yield TANK_SPILLS(tanks=spilling)
+    if stale := [name for name, tank in found.tanks.items() if tank.inflow * STALE < tank.volume]:
+        yield STALE_TANKS(days=STALE // DAY, tanks=stale)
+    if found.flows.supply.sum() < 0.9 * found.flows.demand.sum():
+        yield TANKS_DRAIN()
+
+
+def diagnose(found: Simulation) -> Iterator[Diagnostic]:
+    yield from _of_the_text(found)
+    yield from _of_the_hydraulics(found)
+    yield from _of_the_storage(found)
