@@ -1,0 +1,130 @@
+"""A limit that depends on something that is not modelled is in doubt, whatever that is."""
+
+import pytest
+
+import desorb
+from benchmarks.random_cases import random_case
+from desorb.blocks.effects import Unchanged
+from desorb.cases.loading import load
+from desorb.flowsheet.plant import PlantModel
+from desorb.units import Modelled, NotModelled, Unit, register
+from tests.helpers import TOWER, case_file, caveats, found, line
+
+LIMIT = {"TTHM": "200 ug/L"}
+CHLORINATED = {"pH": 7.8, "solutes": {"chloroform": "30 ug/L", "TOC": "3 mg/L", "chlorine": "3 mg/L", "HAA5": "9 ug/L"}}
+ALL_LIMITED = LIMIT | {"TOC": "4 mg/L", "chlorine": "4 mg/L", "HAA5": "200 ug/L"}
+REACTOR = {"type": "thm_reactor", "model": "epa_wtp", "residence_time": "24 h", "halogen_loss": "0.01 1/h"}
+
+
+def pipe(declare):
+    """A unit that passes the water on, and declares this of it."""
+
+    @register
+    class Pipe(Unit):
+        kind = "pipe"
+
+        def build(self):
+            self.discharge(self.receive())
+
+        def effects(self, report):
+            return declare(self.water_properties)
+
+    return {"type": "pipe"}
+
+
+def all_but(name, effect):
+    return pipe(lambda names: dict.fromkeys(names, Unchanged("it is a short pipe")) | {name: effect})
+
+
+def test_a_chlorine_minimum_after_days_in_a_tank_needs_its_decay():
+    result = desorb.run(case_file("chlorine_residual"))
+    assert (result.limits_met, result.verdict) == (True, "doubtful")
+    assert found(result, "chlorine_does_not_decay", unit="tank", severity="caveat", limits=["chlorine"])
+    decaying = {"formation": {"prior_contact_time": "48 h", "first_dose": "3 mg/L", "halogen_loss": "0.02 1/h"}}
+    assert desorb.run(case_file("chlorine_residual", tank=decaying)).verdict == "misses"
+
+
+def test_what_is_not_declared_is_not_modelled(registry):
+    result = desorb.run(line(pipe(lambda names: {}), limits=LIMIT))
+    assert result.verdict == "doubtful"
+    assert found(result, "not_modelled", unit="unit", properties=["chloroform", "bromoform"], limits=["TTHM"])
+
+
+def test_a_reason_for_no_change_earns_the_pass_and_is_listed(registry):
+    result = desorb.run(line(all_but("pH", NotModelled()), limits=LIMIT))
+    listed = {each["setting"]: each["source"] for each in result["assumptions"]}
+    assert result.verdict == "meets" and listed["unit: chloroform, bromoform"] == "it is a short pipe"
+
+
+@pytest.mark.parametrize(("name", "verdict"), [("temperature", "doubtful"), ("pH", "meets"), ("bromoform", "doubtful")])
+def test_a_limit_is_followed_through_what_each_unit_computes_it_from(registry, name, verdict):
+    step = all_but(name, NotModelled("it is not known"))
+    assert desorb.run(line(step, TOWER, limits=LIMIT)).verdict == verdict
+
+
+def test_what_comes_after_the_last_unit_that_uses_it_does_not_matter(registry):
+    assert desorb.run(line(TOWER, all_but("temperature", NotModelled()), limits=LIMIT)).verdict == "meets"
+
+
+def test_a_unit_names_what_its_own_model_rests_on(registry):
+    step = all_but("chloroform", Modelled(from_inlet=("pH",)))
+    assert caveats(desorb.run(line(step, limits=LIMIT))) == {"ph_assumed"}
+    assert desorb.run(line(step, feed={"pH": 7}, limits=LIMIT)).verdict == "meets"
+
+
+def test_only_the_branch_that_leads_to_the_limit_counts(registry):
+    raw = line({"type": "splitter", "outlets": {"town": 0.5, "drain": 0.5}}, limits=LIMIT)
+    raw["units"]["tap"]["from"] = "unit.town"
+    raw["units"]["culvert"] = pipe(lambda names: {}) | {"from": "unit.drain"}
+    raw["units"]["river"] = {"type": "product", "from": "culvert", "drunk": False}
+    assert desorb.run(raw).verdict == "meets"
+    raw["units"]["river"]["limits"] = LIMIT
+    assert desorb.run(raw).verdict == "doubtful"
+
+
+def test_thms_that_form_after_an_aerator_depend_on_the_ph_that_it_raises():
+    def doubts(*steps, **minerals):
+        return caveats(desorb.run(line(*steps, feed=CHLORINATED | minerals, limits=ALL_LIMITED)))
+
+    assert doubts(TOWER, REACTOR) == {"ph_not_followed"}
+    assert doubts(REACTOR, TOWER) == doubts(TOWER, REACTOR, alkalinity="100 mg/L") == set()
+
+
+@pytest.mark.parametrize(
+    ("limits", "verdict", "code"),
+    [
+        (None, "unjudged", "no_limit"),
+        ({"chloroform": "80 ug/L"}, "doubtful", "solutes_unjudged"),
+        (LIMIT | {"TCE": "5 ug/L"}, "doubtful", "limit_on_unknown_solute"),
+        ({"TTHM": "1 ug/L"}, "misses", "limit_missed"),
+    ],
+)
+def test_a_pass_covers_every_solute_and_every_limit(limits, verdict, code):
+    result = desorb.run(line(limits=limits))
+    assert result["verdict"] == verdict and found(result, code)
+
+
+def level(stream, name):
+    keys = {
+        "temperature": "temperature_K",
+        "pH": "pH",
+        "alkalinity": "alkalinity_ug_per_L",
+        "calcium": "calcium_ug_per_L",
+    }
+    return stream[keys[name]] if name in keys else stream["solutes_ug_per_L"][name]
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_built_in_units_declare_everything_and_what_they_call_unchanged_is(seed):
+    case = load(random_case(seed, rating=True))
+    result = case.solve(details=False)
+    flowsheet = case.flowsheet()
+    plant = PlantModel(flowsheet.specs(), flowsheet.calendar)
+    assert result["status"] == "solved"
+    for name, unit in plant.units[0].items():
+        report = result["units"][name]
+        effects = unit.declared_effects(report)
+        assert set(unit.water_properties) <= effects.keys(), name
+        for each in unit.water_properties:
+            if isinstance(effects[each], Unchanged):
+                assert level(report["outlet"], each) == pytest.approx(level(report["inlet"], each), rel=1e-9), each
