@@ -4,7 +4,9 @@ from desorb.core.algebra import exp
 from desorb.core.design import Design
 from desorb.core.dimensions import LENGTH
 from desorb.core.fields import Number
-from desorb.units import OFF_GAS, Aerator, register
+from desorb.units import OFF_GAS, Aerator, Code, register
+
+NOISY = Code("cascade_is_noisy", "warning", "a drop over {most} will be noisy.")
 
 
 @register
@@ -34,7 +36,7 @@ class Cascade(Aerator):
         self.install("steps", "purchase", dollars=8000 * drop)
         self.outputs["ntu"] = units
 
-    def review(self, report):
-        yield from super().review(report)
+    def diagnose(self, report):
+        yield from super().diagnose(report)
         if report["drop_m"] > 6:
-            yield "a drop over 6 m will be noisy."
+            yield NOISY(most_m=6.0)

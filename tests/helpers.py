@@ -12,6 +12,7 @@ from typer.testing import CliRunner
 import desorb
 from desorb.cases.loading import load
 from desorb.cli import app
+from validation.codes import every_code
 
 ROOT = Path(__file__).parent.parent
 TOWER = {
@@ -55,8 +56,22 @@ def refusal(job, *arguments, **options):
     return str(caught.value)
 
 
-def warned(result, words):
-    return any(words in text for text in result.warnings)
+def _is_about(finding, key, expected):
+    given = finding[key] if key in ("unit", "period", "severity") else finding["quantities"].get(key)
+    if isinstance(given, dict):
+        return given["value"] == pytest.approx(expected, rel=0.02)
+    return given == expected or (isinstance(given, list) and expected in given)
+
+
+def found(result, code, **about):
+    """A result's diagnostics with this code, and with this unit, period, severity or quantities."""
+    assert code in every_code(), f"there is no code '{code}'"
+    listed = (each for each in result["diagnostics"] if each["code"] == code)
+    return [each for each in listed if all(_is_about(each, key, value) for key, value in about.items())]
+
+
+def caveats(result):
+    return {each["code"] for each in result["diagnostics"] if each["severity"] == "caveat"}
 
 
 def command(*arguments):

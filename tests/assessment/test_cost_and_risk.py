@@ -3,7 +3,7 @@ import random
 import pytest
 
 import desorb
-from tests.helpers import TOWER, example, line, refusal, tap, warned
+from tests.helpers import TOWER, example, found, line, refusal, tap
 
 
 def capital(**cost):
@@ -60,7 +60,7 @@ def test_six_tenths_takes_its_reference_plant_from_the_total_flow():
     raw = example("barcelona", columns=40, packing="Tri-Packs 2 in") | {"cost": {"model": "six_tenths"}}
     result = desorb.run(raw)
     assert result["cost"]["capital"] == pytest.approx(1.47 * 1_850_000 * 40 * (330_000 / 40 / 22_710) ** 0.6)
-    assert result["cost"]["currency"] == "EUR" and warned(result, "no account of height")
+    assert result["cost"]["currency"] == "EUR" and found(result, "six_tenths_is_rough")
     assert "packed columns only" in refusal(desorb.run, line({"type": "spray_tank"}, cost={"model": "six_tenths"}))
 
 

@@ -6,7 +6,7 @@ import pytest
 import desorb
 from desorb.pricing import curves
 from desorb.properties.hydraulics import fan_efficiency
-from tests.helpers import TOWER, case_file, line, refusal, tap, warned
+from tests.helpers import TOWER, case_file, found, line, refusal, tap
 
 SPRAY = {
     "type": "spray_tank",
@@ -75,25 +75,25 @@ def test_site_work_follows_the_treated_flow_and_not_the_design():
 def test_a_skid_has_little_site_work_and_is_warned_of():
     result = desorb.run(case_file("outfall_only"))
     assert result["cost"]["capital_items"]["site work"] < 120_000
-    assert warned(result, "site work: the flow is 0.003155 m3/s, outside the range of the price curve")
+    assert found(result, "below_price_curve", item="site work", size=0.003155)
 
 
 @pytest.mark.parametrize(
-    ("change", "words"),
+    ("change", "code", "about"),
     [
-        ({"air_to_water": 4}, "blowers: the air flow is 0.32 m3/s, outside"),
-        ({"air_to_water": 700, "diameter": "7 m"}, "blowers: the air flow is 56 m3/s, outside"),
-        ({"diameter": "4 m"}, "shells: the diameter is 4 m, outside"),
-        ({"columns": 20, "diameter": "0.7 m"}, "pumps: the duty"),
+        ({"air_to_water": 4}, "below_price_curve", {"item": "unit: fans", "size": 0.32}),
+        ({"air_to_water": 700, "diameter": "7 m"}, "above_price_curve", {"item": "unit: fans", "size": 56}),
+        ({"diameter": "4 m"}, "above_price_curve", {"item": "unit: vessels", "size": 4}),
+        ({"columns": 20, "diameter": "0.7 m"}, "below_price_curve", {"item": "unit: pumps"}),
     ],
 )
-def test_a_size_outside_its_price_curve_is_warned_of(change, words):
-    assert warned(desorb.run(line(TOWER | change)), words) and not warned(desorb.run(line()), "price curve")
+def test_a_size_outside_its_price_curve_is_warned_of(change, code, about):
+    assert found(desorb.run(line(TOWER | change)), code, **about) and not found(desorb.run(line()), code)
 
 
 def test_a_cost_that_rests_on_assumed_prices_says_so():
-    assert warned(desorb.run(line(SPRAY)), "rests on assumed prices")
-    assert not warned(desorb.run(line(SPRAY, cost={"prices": {"nozzles": 200_000}})), "rests on assumed prices")
+    assert found(desorb.run(line(SPRAY)), "prices_assumed")
+    assert not found(desorb.run(line(SPRAY, cost={"prices": {"nozzles": 200_000}})), "prices_assumed")
 
 
 def test_a_cases_own_prices_and_factors_still_apply():
@@ -120,8 +120,8 @@ def test_a_ranking_says_when_it_is_too_close_to_call():
         return desorb.run(line({"type": "choice", "alternatives": towers}, limits={"TTHM": "70 ug/L"}))
 
     close, far = ranked(1), ranked(40)
-    assert close["alternatives"][1]["too_close_to_call"] and warned(close, "'many' may be cheaper")
-    assert not far["alternatives"][1]["too_close_to_call"] and not warned(far, "may be cheaper")
+    assert close["alternatives"][1]["too_close_to_call"] and found(close, "too_close_to_call", others="'many'")
+    assert not far["alternatives"][1]["too_close_to_call"] and not found(far, "too_close_to_call")
 
 
 def test_spares_are_priced_but_draw_no_power():

@@ -3,7 +3,7 @@ import pytest
 
 import desorb
 from desorb.properties import dispersion
-from tests.helpers import TOWER, line, warned
+from tests.helpers import TOWER, found, line
 
 CHLOROFORM = {"solutes": {"chloroform": "60 ug/L"}}
 
@@ -27,17 +27,18 @@ def test_the_neighbours_risk_against_a_hand_calculation():
     )
     assert air["yearly_mean_ug_per_m3"]["chloroform"] == pytest.approx(0.08 * hourly, rel=1e-4)
     assert result["risk"]["neighbour"] == pytest.approx(0.08 * hourly * 2.3e-5 * 29 / 70, rel=1e-4)
-    assert not warned(result, "neighbour")
+    assert not found(result, "risk_moved_to_neighbour")
 
 
 def test_a_neighbour_who_takes_more_than_a_drinker_is_spared_is_warned_of():
     large = TOWER | {"columns": 60}
     result = desorb.run(line(large, feed={"flow": "5 m3/s"}))
-    assert result["risk"]["neighbour"] > result["risk"]["before"] - result["risk"]["after"] and warned(
-        result, "neighbour"
+    assert result["risk"]["neighbour"] > result["risk"]["before"] - result["risk"]["after"] and found(
+        result, "risk_moved_to_neighbour"
     )
-    assert not warned(
-        desorb.run(line(large | {"off_gas": {"treatment": "carbon"}}, feed={"flow": "5 m3/s"})), "neighbour"
+    assert not found(
+        desorb.run(line(large | {"off_gas": {"treatment": "carbon"}}, feed={"flow": "5 m3/s"})),
+        "risk_moved_to_neighbour",
     )
 
 
@@ -58,6 +59,6 @@ def test_a_limit_on_the_ground_can_be_met_by_a_taller_tower():
 
 def test_a_tank_is_not_cleared_by_a_stack_that_no_one_gave_it():
     basin = {"type": "diffused_basin", "volume": "100 m3", "stages": 2, "depth": "3 m", "air_to_water": 20}
-    assert warned(off_gas(basin)[0], "From a vent near the ground")
-    assert not warned(off_gas(basin | {"off_gas": {"stack_height": "12 m"}})[0], "off-gas")
-    assert not warned(off_gas(TOWER)[0], "From a vent near the ground")
+    assert found(off_gas(basin)[0], "stack_height_assumed")
+    assert not found(off_gas(basin | {"off_gas": {"stack_height": "12 m"}})[0], "stack_height_assumed")
+    assert not found(off_gas(TOWER)[0], "stack_height_assumed")

@@ -20,7 +20,7 @@ from desorb.core.design import Design
 from desorb.core.plugins import load_plugins
 from desorb.embedding import IdaesAdapter
 from desorb.flowsheet import initialize
-from tests.helpers import ROOT, TOWER, line, refusal, tap, warned
+from tests.helpers import ROOT, TOWER, found, line, refusal, tap
 
 WATER = {
     "flow": "0.08 m3/s",
@@ -156,7 +156,11 @@ def test_the_guides_unit_is_found_by_entry_point_and_appears_in_reports(registry
         line({"type": "cascade"}, limits={"chloroform": "12 ug/L"}, compounds={"chloroform": {"henry": 0.1}})
     )
     assert result["units"]["unit"]["drop_m"] == pytest.approx(math.log(5) / 0.2)
-    assert warned(result, "noisy") and "Build a cascade" in result.to_html() and "unit: steps" in result.to_html()
+    assert (
+        found(result, "cascade_is_noisy")
+        and "Build a cascade" in result.to_html()
+        and "unit: steps" in result.to_html()
+    )
     assert "cascade" in json_schema()["$defs"]["unit"]["properties"]["type"]["enum"]
     guide = (ROOT / "docs/own-unit.md").read_text(encoding="utf-8")
     assert (ROOT / "examples/cascade.py").read_text(encoding="utf-8") in guide
@@ -187,10 +191,8 @@ def test_a_unit_that_loses_mass_fails_the_balance(registry):
             self.discharge(replace(water, solutes=water.solutes | {"bromoform": 0.999 * water.solutes["bromoform"]}))
 
     result = desorb.run(line(TOWER, {"type": "leak"}))
-    assert (
-        (result.status, result["units"]) == ("failed", {})
-        and "bromoform" in result.message
-        and "'unit2'" in result.message
+    assert (result.status, result["units"]) == ("failed", {}) and found(
+        result, "balance_does_not_close", name="bromoform", unit="unit2"
     )
 
 

@@ -6,7 +6,7 @@ import pytest
 import desorb
 import desorb.optimization
 from benchmarks.random_cases import random_case
-from tests.helpers import FEED, TOWER, line, refusal, tap, warned
+from tests.helpers import FEED, TOWER, found, line, refusal, tap
 
 BATCH = {"type": "diffused_basin", "mode": "batch", "air_to_water": 10, "volume": "900 m3", "depth": "2 m", "stages": 1}
 
@@ -69,7 +69,7 @@ def test_feeds_at_different_temperatures_blend():
 def test_the_optimiser_closes_a_branch_that_is_not_needed():
     result = desorb.run(bypass("90 ug/L"))
     assert (result.status, result["cost"]["capital"], tap(result)["TTHM"]) == ("optimal", 0, pytest.approx(80))
-    assert result["units"]["unit"]["outlet"]["flow_m3_per_s"] == 0 and warned(result, "closed")
+    assert result["units"]["unit"]["outlet"]["flow_m3_per_s"] == 0 and found(result, "branch_closed")
     assert desorb.run(bypass("90 ug/L", treat=0, unit=TOWER)).status == "solved"
 
 

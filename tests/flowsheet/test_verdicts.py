@@ -2,7 +2,7 @@ import pytest
 
 import desorb
 from desorb.properties.regulations import REGULATIONS
-from tests.helpers import TOWER, case_file, line, refusal, tap
+from tests.helpers import TOWER, case_file, caveats, found, line, refusal, tap
 
 
 def untreated(solutes, **product):
@@ -79,7 +79,7 @@ def test_an_unreachable_target_says_when_the_law_could_be_met():
     raw["units"]["tap"]["regulation"] = "US"
     result = desorb.run(raw)
     assert (result.status, result.regulation_met) == ("infeasible", False)
-    assert "regulation itself is met" in result.message
+    assert found(result, "nearest_meets_law")
 
 
 def test_an_outfall_can_be_the_only_product():
@@ -130,24 +130,26 @@ BUBBLES = {"type": "diffused_basin", "volume": "100 m3", "stages": 2, "depth": "
 
 
 @pytest.mark.parametrize(
-    ("unit", "mended", "words"),
+    ("unit", "mended", "code"),
     [
-        (TOWER | {"diameter": "1.4 m", "air_to_water": 10}, {"diameter": "2 m"}, "outside the range"),
-        (AERATED, {"ventilation": 50}, "with no fan"),
-        (AERATED | {"closed": False, "shaft_power": "100 W"}, {"shaft_power": "5 kW"}, "outside the range"),
-        (BUBBLES, {"oxygen_kla": "20 1/h"}, "saturate its bubbles"),
+        (TOWER | {"diameter": "1.4 m", "air_to_water": 10}, {"diameter": "2 m"}, "outside_correlation"),
+        (AERATED, {"ventilation": 50}, "headspace_taken_as_clean"),
+        (AERATED | {"closed": False, "shaft_power": "100 W"}, {"shaft_power": "5 kW"}, "outside_correlation"),
+        (BUBBLES, {"oxygen_kla": "20 1/h"}, "bubbles_taken_as_saturated"),
     ],
 )
-def test_a_pass_that_rests_on_a_best_case_says_so_in_every_job(unit, mended, words):
+def test_a_pass_that_rests_on_a_best_case_says_so_in_every_job(unit, mended, code):
     raw = line(unit, feed={"solutes": {"TCE": "5 ug/L"}}, limits={"TCE": "5 ug/L"})
     result = desorb.run(raw)
-    assert words in result["caveats"][0] and words in repr(result) + result.to_html()
+    assert (result.verdict, caveats(result)) == ("doubtful", {code})
+    assert result["caveats"][0] in repr(result)
     assert "meets every limit" not in result.to_html()
-    assert words in desorb.study(raw, {"feed.pH": [7]}, workers=1)["caveats"][0]
+    row = desorb.study(raw, {"feed.pH": [7]}, workers=1).iloc[0]
+    assert row["verdict"] == "doubtful" and code in row["codes"]
     doubt = {"samples": 10, "inputs": {"feed.pH": {"distribution": "uniform", "min": 7, "max": 8}}}
-    assert words in desorb.uncertainty(raw | {"uncertainty": doubt}, workers=1).to_html()
+    assert code in caveats(desorb.uncertainty(raw | {"uncertainty": doubt}, workers=1))
     raw["units"]["unit"] |= mended
-    assert desorb.run(raw)["caveats"] == []
+    assert desorb.run(raw).verdict == "meets"
 
 
 def test_doing_nothing_is_not_credited_with_removing_a_tank_that_stands():
@@ -155,10 +157,10 @@ def test_doing_nothing_is_not_credited_with_removing_a_tank_that_stands():
     water = {"solutes": {"chloroform": "70 ug/L", "TOC": "2.5 mg/L", "chlorine": "1.2 mg/L"}}
     choice = {"type": "choice", "alternatives": {"spray": spray, "none": "nothing"}}
     result = desorb.run(line(choice, feed=water, limits={"TTHM": "80 ug/L"}))
-    assert result["chosen"] == {"unit": "none"} and "existing tank of 'spray'" in result["caveats"][0]
+    assert result["chosen"] == {"unit": "none"} and found(result, "tank_left_out", other="spray", severity="caveat")
 
 
 def test_limits_that_conflict_are_named_together_with_the_way_out():
     capped = TOWER | {"height": None, "off_gas": {"max_emission": {"chloroform": "0.05 kg/d"}}}
-    message = desorb.run(line(capped, limits={"chloroform": "20 ug/L"})).message
-    assert "cannot be met together" in message and "`treatment: carbon` would work" in message
+    result = desorb.run(line(capped, limits={"chloroform": "20 ug/L"}))
+    assert len(found(result, "limit_in_conflict")) == 2 and found(result, "remedy", setting="off_gas")

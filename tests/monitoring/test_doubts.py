@@ -3,7 +3,7 @@
 import pytest
 
 import desorb
-from tests.helpers import line, refusal, warned
+from tests.helpers import found, line, refusal
 
 DAYS = ("2024-02-14", "2024-05-15", "2024-08-14", "2024-11-13")
 
@@ -88,7 +88,7 @@ def test_a_duplicate_or_special_sample_cannot_dilute_or_hide_a_breach(judged):
 
 
 def test_a_level_that_suits_another_unit_is_warned_of(judged):
-    assert warned(judged("date,TTHM [mg/L]\n" + quarterly("45")), "implausibly high")
+    assert found(judged("date,TTHM [mg/L]\n" + quarterly("45")), "implausibly_high")
 
 
 def test_a_feed_is_refused_where_another_reading_gives_other_water(tmp_path):
@@ -143,7 +143,7 @@ def test_a_row_of_another_kind_dilutes_nothing(judged, header, first, second):
 
 def test_a_mistyped_year_does_not_clear_the_record(judged):
     result = judged("date,TTHM [ug/L]\n" + quarterly("120") + "2142-11-14,40\n")
-    assert result.limits_met is None and warned(result, "future")
+    assert result.limits_met is None and found(result, "date_in_future")
 
 
 def test_a_site_with_nothing_to_judge_is_named(judged):
@@ -170,7 +170,7 @@ def test_a_design_does_not_meet_every_limit_if_its_feed_leaves_one_out(tmp_path,
     case = line(feed={"solutes": None, "samples": str(tmp_path / "lab.csv")})
     case["units"]["tap"]["regulation"] = "EU"
     result = desorb.run(case)
-    assert "lab.csv" in result["caveats"][0] and "meets every limit" not in repr(result)
+    assert result.verdict == "doubtful" and "lab.csv" in repr(result) and "meets every limit" not in repr(result)
 
 
 def test_a_feed_is_refused_where_an_unknown_name_may_be_a_solute(tmp_path):

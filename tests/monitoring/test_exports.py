@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import desorb
-from tests.helpers import ROOT, line, refusal, warned
+from tests.helpers import ROOT, found, line, refusal
 
 LAB, AGENCIES = ROOT / "tests/data/lab", ROOT / "tests/data/agencies"
 HIGH, LOW = (70 + 95 + 120 + 85) / 4, (30 + 40 + 50 + 36) / 4
@@ -79,7 +79,7 @@ def test_earlier_violations_are_named():
 
 def test_an_intake_is_set_aside_and_named():
     result = desorb.samples(LAB / "high_detection_limit.csv")
-    assert result["rows"]["set_aside"] == {"raw water": 4} and warned(result, "read as raw water")
+    assert result["rows"]["set_aside"] == {"raw water": 4} and found(result, "raw_water_not_judged")
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 import desorb
-from tests.helpers import command, line, refusal, warned
+from tests.helpers import command, found, line, refusal
 
 HEADER = ["Site", "Date", "Chloroform (µg/L)", "BDCM (µg/L)", "DBCM (µg/L)", "Bromoform (µg/L)"]
 ROWS = [
@@ -119,17 +119,19 @@ def test_totals_without_species_missing_quarters_and_us_rounding(saved):
     result = desorb.samples(saved("site,date,TTHM [mg/L]\nA,2022-01-20,0.5\nA,2024-01-20,0.0708\nA,2024-10-20,0.09\n"))
     site = result["sites"]["A"]
     assert (site["lraa_ug_per_L"], site["oel_ug_per_L"], site["complies"]) == (pytest.approx(80.4), None, True)
-    assert warned(result, "2 of four quarters")
+    assert found(result, "quarters_missing", covered=2)
 
 
 def test_a_coarse_detection_limit_is_warned_of(saved):
-    assert warned(desorb.samples(saved("date,TTHM [mg/L]\n2024-01-20,<0.1\n")), "limit of 100 ug/L")
+    assert found(desorb.samples(saved("date,TTHM [mg/L]\n2024-01-20,<0.1\n")), "coarse_non_detect", limit=100)
 
 
 def test_a_sample_that_lacks_species_is_not_passed_off_as_a_total(saved):
     path = saved("site,date,chloroform [ug/L]\nA,2024-01-20,70\n")
     result = desorb.samples(path)
-    assert (result["sites"]["A"]["lraa_ug_per_L"], result.limits_met) == (None, None) and warned(result, "--partial")
+    assert (result["sites"]["A"]["lraa_ug_per_L"], result.limits_met) == (None, None) and found(
+        result, "partial_samples_left_out"
+    )
     assert desorb.samples(path, partial=True)["sites"]["A"]["lraa_ug_per_L"] == 70
 
 

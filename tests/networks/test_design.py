@@ -11,7 +11,7 @@ from benchmarks.network import library
 from desorb.cases.loading import load
 from desorb.cases.schema import json_schema
 from desorb.core.results.schema import result_schema
-from tests.helpers import command, refusal, warned
+from tests.helpers import command, found, refusal
 from tests.networks.drawn import FORMATION, SPRAY, TOWN, by_msx, thms, town
 
 TOWER = {"type": "packed_column", "packing": "Tri-Packs 2 in", "columns": 1}
@@ -64,7 +64,7 @@ def test_nodes_beyond_reach_are_named_and_the_rest_is_designed():
     assert result.status == "optimal" and not result.limits_met and network["tanks"]["Hill"]["built"]
     assert beyond.keys() == {node for node in network["judged"] if thms(result)[node] > 52.0001} >= {"Hamlet"}
     assert beyond["Hamlet"]["best"] == pytest.approx(untreated["Hamlet"], abs=0.3) and beyond["Hamlet"]["age_h"] > 24
-    assert "Aeration cannot solve this at these nodes of 'town': Hamlet (water" in repr(result)
+    assert found(result, "node_beyond_reach", unit="town", node="Hamlet") and "Hamlet" in repr(result)
 
 
 def test_a_design_is_held_in_a_study_and_under_uncertainty():
@@ -86,7 +86,7 @@ def test_the_example_is_reported_without_its_file(tmp_path):
         desorb.Result.load(tmp_path / "saved.json").save(tmp_path / name, "US")
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert all(words in page for words in ("TTHM before treatment", "over the limit", "aerated tank", "Tanks of town"))
-    assert result.regulation_met and warned(result, "not been compared with field data")
+    assert result.regulation_met and found(result, "kinetics_untested")
     jsonschema.validate(json.loads((tmp_path / "saved.json").read_text()), result_schema())
     jsonschema.validate(load("town").raw, json_schema())
 

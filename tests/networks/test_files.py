@@ -11,7 +11,7 @@ import pytest
 import desorb
 from benchmarks.network import library
 from desorb.networks import engine
-from tests.helpers import refusal, warned
+from tests.helpers import found, refusal
 from tests.networks.drawn import ONE_TANK, thms, town
 
 IN_FEET = (
@@ -42,10 +42,10 @@ def rated(tmp_path, content, **settings):
 def test_units_code_pages_and_line_ends_give_the_same_water(tmp_path, text, name, encoding):
     content = text.replace("Tap", name).encode(encoding)
     result = rated(tmp_path, content, encoding=encoding if encoding == "cp1251" else None)
-    assert thms(result)[name] == pytest.approx(75, abs=0.3) and not warned(result, "the plant sends")
+    assert thms(result)[name] == pytest.approx(75, abs=0.3) and not found(result, "flow_differs_from_model")
     assert [tank["volume_m3"] for tank in result["units"]["town"]["tanks"].values()] == pytest.approx([1728], rel=1e-3)
     assert "no coordinates" in result._repr_html_()
-    assert encoding != "cp1251" or warned(rated(tmp_path, content), "Give its `encoding`")
+    assert encoding != "cp1251" or found(rated(tmp_path, content), "unknown_code_page")
 
 
 def test_the_file_is_left_alone_and_its_paths_are_not_followed(tmp_path, monkeypatch):
@@ -53,7 +53,7 @@ def test_the_file_is_left_alone_and_its_paths_are_not_followed(tmp_path, monkeyp
     text = f'{ONE_TANK} "Hydraulics" Save {tmp_path}/flows\nMap {tmp_path}/map\n[REPORT]\nFile {tmp_path}/report\n'
     text += "[REACTIONS]\nGlobal Bulk -5\n[QUALITY]\nT 500\n[SOURCES]\nWell CONCEN 3\n"
     result = rated(tmp_path, text)
-    assert thms(result)["Tap"] == pytest.approx(75, abs=0.3) and warned(result, "[SOURCES] are ignored")
+    assert thms(result)["Tap"] == pytest.approx(75, abs=0.3) and found(result, "sources_ignored")
     assert os.listdir(tmp_path) == ["net.inp"] and (tmp_path / "net.inp").read_text() == text
 
 
@@ -79,14 +79,16 @@ def test_negative_pressure_and_an_unmixed_tank_are_named(tmp_path):
     result = rated(tmp_path, text)
     assert thms(result)["Tap"] == pytest.approx(120 - 90 / 2.71828, abs=0.3) and "negative pressures" in repr(result)
     aerated = rated(tmp_path, text, tanks={"T": {"stripping_rate": "0.5 1/d"}})
-    assert thms(aerated)["Tap"] == pytest.approx(37.5, abs=0.3) and warned(aerated, "not well mixed")
+    assert thms(aerated)["Tap"] == pytest.approx(37.5, abs=0.3) and found(aerated, "tank_taken_as_mixed")
     unneeded = rated(tmp_path, text, tanks={"T": {"type": "spray_tank", "optional": True}}, limits={"TTHM": "90 ug/L"})
     assert thms(unneeded) == pytest.approx(thms(result)) and unneeded["cost"]["capital"] == 0
 
 
 def test_a_duration_of_zero_and_tanks_that_never_turn_over():
     result = desorb.run(town(library("ky4"), days=14, quality_step="1 h"))
-    assert warned(result, "never do: T-1, T-2") and thms(result, "tanks")["T-1"] == pytest.approx(120, abs=1.5)
+    assert found(result, "stale_tanks", tanks=["T-1", "T-2"]) and thms(result, "tanks")["T-1"] == pytest.approx(
+        120, abs=1.5
+    )
 
 
 def test_a_missing_engine_is_named_with_its_remedy(tmp_path, monkeypatch):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import desorb
-from tests.helpers import refusal, warned
+from tests.helpers import caveats, found, refusal
 from tests.networks.drawn import FORMATION, HALF_DAYS, ONE_TANK, by_msx, thms, town
 
 
@@ -72,32 +72,33 @@ def test_a_slow_dead_end_is_followed_until_it_settles(tmp_path):
         desorb.run(drawn(tmp_path, text, formation=slow, regulation="US", days=days)) for days in (None, 28)
     )
     assert thms(settled)["B"] == pytest.approx(30 + 53, abs=0.3) and settled.regulation_met is False
-    assert warned(settled, "at B may be far older") and "too few days to settle" in repr(short)
+    assert found(settled, "age_capped", nodes="B") and "old_water_unsettled" in caveats(short)
 
 
 @pytest.mark.parametrize(
-    ("changes", "words"),
+    ("changes", "code"),
     [
-        ({"T 40 5 0 10 15 0": "T 40 5 0 10 0 0"}, "takes stored water for fresh"),
-        ({"[TANKS]\nT 40 5 0 10 15 0": "T 45"}, "takes stored water for fresh"),
-        (
-            {"E 0 5": "E 80 5", "Units LPS": "Units LPS\nDemand Model PDA\nRequired Pressure 20"},
-            "taps that it cannot serve",
-        ),
+        ({"T 40 5 0 10 15 0": "T 40 5 0 10 0 0"}, "storage_taken_as_fresh"),
+        ({"[TANKS]\nT 40 5 0 10 15 0": "T 45"}, "storage_taken_as_fresh"),
+        ({"E 0 5": "E 80 5", "Units LPS": "Units LPS\nDemand Model PDA\nRequired Pressure 20"}, "demand_unserved"),
     ],
 )
-def test_hydraulics_that_flatter_the_water_are_named_in_the_verdict(tmp_path, changes, words):
+def test_hydraulics_that_flatter_the_water_are_named_in_the_verdict(tmp_path, changes, code):
     text = HALF_DAYS
-    assert not desorb.run(drawn(tmp_path, text))["caveats"]
+    assert desorb.run(drawn(tmp_path, text, limits={"TTHM": "200 ug/L"})).verdict == "meets"
     for old, new in changes.items():
         text = text.replace(old, new)
     result = desorb.run(drawn(tmp_path, text, limits={"TTHM": "200 ug/L"}))
-    assert words in repr(result) and result["units"]["town"]["judged"] == ["C", "E"]
+    assert code in caveats(result) and result["units"]["town"]["judged"] == ["C", "E"]
 
 
 def test_a_tap_that_is_not_listed_and_misses_is_named(tmp_path):
     result = desorb.run(drawn(tmp_path, TWO_ZONES, nodes="A", limits={"TTHM": "50 ug/L"}))
-    assert result.limits_met and "taps that `nodes` leaves out" in repr(result) and warned(result, "miss a limit: B")
+    assert (
+        result.limits_met
+        and "taps that `nodes` leaves out" in repr(result)
+        and found(result, "unlisted_taps_miss", nodes=["B"])
+    )
 
 
 def test_a_tank_is_no_source(tmp_path):

@@ -6,7 +6,7 @@ import pytest
 import desorb
 from desorb.networks.engine import Engine
 from desorb.properties.formation import wtp_formed
-from tests.helpers import refusal, warned
+from tests.helpers import found, refusal
 from tests.networks.drawn import FORMATION, ONE_TANK, net3, thms, town
 
 # By EPANET-MSX: tanks 1, 2 and 3, nodes 131 and 243, and the mean by demand.
@@ -28,8 +28,8 @@ def test_net3_agrees_with_msx():
     for rate, expected in NET3.items():
         result = desorb.run(net3(other_tanks={"stripping_rate": f"{rate} 1/d"}))
         mean = result["units"]["town"]["outlet"]["solutes_ug_per_L"]["TTHM"]
-        found = *thms(result, "tanks").values(), thms(result)["131"], thms(result)["243"], mean
-        assert found == pytest.approx(expected, abs=0.5) and warned(result, "repeated from then on")
+        computed = *thms(result, "tanks").values(), thms(result)["131"], thms(result)["243"], mean
+        assert computed == pytest.approx(expected, abs=0.5) and found(result, "controls_repeated")
 
 
 def test_one_tank_follows_its_closed_form_for_thms_age_and_chlorine(one_tank):
@@ -80,9 +80,9 @@ def test_kinetics_are_fitted_to_samples_typed_or_from_a_laboratory(tmp_path):
     (tmp_path / "lab.csv").write_text(f"site,date,analyte,result,unit\n{rows}")
     for samples in ({node: f"{level} ug/L" for node, level in known.items()}, str(tmp_path / "lab.csv")):
         result = desorb.run(net3(formation={"samples": samples}))
-        found = result["units"]["town"]["formation"]
-        assert (found["potential_ug_per_L"], 86_400 * found["rate_per_s"]) == pytest.approx((90, 0.5), rel=0.02)
-    assert warned(result, "Kitchen")
+        computed = result["units"]["town"]["formation"]
+        assert (computed["potential_ug_per_L"], 86_400 * computed["rate_per_s"]) == pytest.approx((90, 0.5), rel=0.02)
+    assert found(result, "sites_are_no_nodes", sites="Kitchen")
 
 
 def test_epas_equations_give_the_potential_and_the_rate(one_tank):
@@ -122,7 +122,7 @@ def test_water_that_passes_through_a_tank_counts_as_its_flow(one_tank):
     result = desorb.run(town(one_tank, {"flow": "10 L/s"}, tanks={"T": {"type": "diffused_basin", "air_to_water": 7}}))
     tank = result["units"]["town"]["tanks"]["T"]
     assert (tank["inflow_m3_per_s"], tank["air_flow_m3_per_s"]) == pytest.approx((0.01, 0.07), rel=1e-4)
-    assert not warned(result, "turn over")
+    assert not found(result, "stale_tanks")
 
 
 def test_a_fixed_rate_spares_what_hardly_strips(one_tank):
@@ -131,7 +131,7 @@ def test_a_fixed_rate_spares_what_hardly_strips(one_tank):
         town(one_tank, {"flow": "10 L/s", "solutes": solutes}, tanks={"T": {"stripping_rate": "1 1/d"}})
     )
     tap = result["units"]["town"]["highest_ug_per_L"]
-    assert (tap["1,4-dioxane"], tap["ammonia"]) == pytest.approx((10, 1000)) and warned(result, "is not applied to")
+    assert (tap["1,4-dioxane"], tap["ammonia"]) == pytest.approx((10, 1000)) and found(result, "fixed_rate_not_applied")
 
 
 def test_a_short_run_and_a_fit_below_a_failing_sample_do_not_pass_outright(one_tank):

@@ -6,7 +6,7 @@ import pytest
 
 import desorb
 from benchmarks.optional import series, wells
-from tests.helpers import TOWER, case_file, line, refusal, tap, warned
+from tests.helpers import TOWER, case_file, found, line, refusal, tap
 
 
 def cheapest_by_listing(raw):
@@ -63,13 +63,13 @@ def test_a_rating_holds_what_was_left_out():
 
 def test_with_no_set_that_meets_the_limit_the_case_is_infeasible():
     result = desorb.run(line(*[TOWER | {"height": "0.5 m", "optional": True}] * 4, limits={"TTHM": "0.1 ug/L"}))
-    assert result.status == "infeasible" and "TTHM" in result.message
+    assert result.status == "infeasible" and [row["on"] for row in result["diagnosis"]["missed"]] == ["TTHM"]
 
 
 def test_a_branch_of_pipe_closes_and_the_verdict_says_who_gets_no_water():
     result = desorb.run(case_file("closed_pipe"))
     assert result.status == "optimal" and result["units"]["split"]["fractions"] == {"treat": 1, "direct": 0}
-    assert "'south' gets no water" in repr(result) and warned(result, "give its `flow`")
+    assert "'south' gets no water" in repr(result) and found(result, "no_water", unit="south")
 
 
 def test_a_product_gets_the_flow_that_it_needs_or_there_is_no_design():
@@ -79,7 +79,7 @@ def test_a_product_gets_the_flow_that_it_needs_or_there_is_no_design():
     assert result.limits_met and result["units"]["split"]["fractions"]["treat"] == pytest.approx(5 / 8, rel=1e-5)
     short = line()
     short["units"]["tap"]["flow"] = "1 m3/s"
-    assert "flow at least 1 m3/s is missed" in desorb.run(short).message
+    assert found(desorb.run(short), "limit_missed", name="flow", sense="min", limit=1)
 
 
 def test_the_only_product_with_limits_is_not_cut_off_to_spare_them():

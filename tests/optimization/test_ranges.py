@@ -1,7 +1,7 @@
 import pytest
 
 import desorb
-from tests.helpers import TOWER, case_file, line, tap, warned
+from tests.helpers import TOWER, case_file, caveats, found, line, tap
 
 FREE = {"type": "packed_column", "packing": "Tri-Packs 2 in"}
 GPM_PER_SQUARE_FOOT = 0.6791 * 0.9982  # kg/m2/s at 20 degC
@@ -20,23 +20,27 @@ def test_the_examples_stay_inside_ondas_range(name):
     for period in result["seasons"]["periods"] if "seasons" in result else [result]:
         tower = period["units"]["towers"]
         assert 0.8 <= tower[LIQUID] <= 43 and 0.014 <= tower[GAS] <= 1.7 and tower["packing_size_m"] <= 0.0508
-    assert not warned(result, "Onda")
+    assert not found(result, "outside_correlation")
 
 
 def test_barcelona_has_no_range_warning():
-    assert not warned(desorb.run("barcelona"), "outside")
+    assert not found(desorb.run("barcelona"), "outside_correlation")
 
 
 def test_a_small_well_gets_a_tower_inside_the_range_and_a_fan_at_a_fans_price():
     result = desorb.run(case_file("small_well"))
-    assert result["units"]["tower"][LIQUID] <= 43 and not warned(result, "Onda")
+    assert result["units"]["tower"][LIQUID] <= 43 and not found(result, "outside_correlation")
     assert 2000 < result["cost"]["capital_items"]["tower: blowers"] < 12_000
 
 
 def test_extrapolate_lifts_the_range():
     (held, inside), (free, outside) = (designed(FREE | extra, "40 ug/L") for extra in ({}, {"extrapolate": True}))
     assert inside[LIQUID] == pytest.approx(43) and outside[LIQUID] > 50
-    assert free["cost"]["capital"] < held["cost"]["capital"] and warned(free, "Onda") and "extrapolated" not in free
+    assert (
+        free["cost"]["capital"] < held["cost"]["capital"]
+        and found(free, "outside_correlation")
+        and "extrapolated" not in free
+    )
 
 
 @pytest.mark.parametrize(
@@ -50,12 +54,13 @@ def test_extrapolate_lifts_the_range():
 )
 def test_what_the_user_gives_is_honoured(fixed, key, value):
     result, tower = designed(FREE | fixed, "40 ug/L")
-    assert tower[key] == pytest.approx(value) and "extrapolated" not in result and warned(result, "Onda")
+    assert tower[key] == pytest.approx(value) and "extrapolated" not in result
+    assert caveats(result) & {"outside_correlation", "packing_too_large"}
 
 
 def test_with_no_design_inside_the_range_the_search_leaves_it_as_little_as_it_can():
     result, tower = designed(FREE | {"columns": 1}, "40 ug/L", flow="0.32 m3/s")
-    assert result["extrapolated"] and "No design was found inside the range" in result.warnings[0]
+    assert result["extrapolated"] and found(result, "extrapolated", severity="caveat")
     assert tower["diameter_m"] == pytest.approx(3) and tap(result)["TTHM"] <= 40
 
 
@@ -82,6 +87,6 @@ def test_us_practice_is_checked_always_and_imposed_on_request():
 
 def test_a_rated_tower_that_breaks_us_practice_misses_its_limits():
     result, _ = designed(TOWER | {"practice": "us"}, "70 ug/L")
-    assert not result.limits_met and "liquid loading (US practice)" in result.message
+    assert not result.limits_met and found(result, "limit_missed", name="liquid loading (US practice)")
     result, _ = designed(TOWER | {"practice": "us", "height": None}, "70 ug/L")
-    assert result.status == "infeasible" and "leaving it out would work" in result.message
+    assert result.status == "infeasible" and found(result, "remedy", setting="practice")

@@ -13,7 +13,7 @@ from desorb.optimization.ranking import objective_value
 from desorb.properties import compounds, hydraulics, packings
 from desorb.properties.fluids import air_at, water_at
 from desorb.solver import ipopt
-from tests.helpers import TOWER, case_file, example, line, tap, warned
+from tests.helpers import TOWER, case_file, example, found, line, tap
 
 FEED = {"chloroform": 9.4, "bromodichloromethane": 18.7, "dibromochloromethane": 28.8, "bromoform": 39.6}
 RISK = np.array([0.23436, 0.39975, 0.34803, 0.02407])  # per unit dose, from the paper's Tables 1 and 2
@@ -118,8 +118,11 @@ def test_the_design_keeps_every_engineering_limit_and_reports_what_binds():
         and tower["height_m"] <= 15
         and tower["flooding"] <= 0.7
     )
-    assert "tap: TTHM at most 21.7 ug/L" in desorb.run("barcelona", minimize="capital")["binding"]
-    assert "towers: diameter at most 3 m" in result["binding"] and "local" in result["search"]["claim"]
+    assert found(desorb.run("barcelona", minimize="capital"), "limit_binds", unit="tap", on="TTHM", limit=21.7)
+    assert (
+        found(result, "active_bound", unit="towers", setting="diameter", sense="max", bound=3)
+        and "local" in result["search"]["claim"]
+    )
     ranking = [result["capital_per_life_saved"], *(each["objective"] for each in result["runners_up"])]
     assert len(ranking) == 5 and ranking == sorted(ranking)
 
@@ -163,8 +166,8 @@ def test_too_little_air_is_named_with_the_best_outlet_and_a_ratio_that_works():
     assert (result.status, result["units"], result["cost"]["capital"]) == ("infeasible", {}, None)
     floor = sum(level * max(0, 1 - 14.7 * compounds.catalogue()[name].henry(293.15)) for name, level in FEED.items())
     (missed,), (cause,) = result["diagnosis"]["missed"], result["diagnosis"]["causes"]
-    assert missed["value"] == pytest.approx(floor, rel=0.01) and f"{missed['value']:.3g} ug/L" in result.message
-    assert cause["setting"] == "air_to_water" and "air_to_water is fixed at 14.7" in result.message
+    assert missed["value"] == pytest.approx(floor, rel=0.01) and found(result, "limit_out_of_reach", value=floor)
+    assert cause["setting"] == "air_to_water" and found(result, "remedy", setting="air_to_water")
     assert desorb.run(example("barcelona", air_to_water=cause["works"])).status == "optimal"
     assert desorb.run(example("barcelona", air_to_water=0.98 * cause["works"])).status == "infeasible"
 
@@ -185,7 +188,7 @@ def test_a_solver_failure_is_neither_infeasible_nor_a_design(monkeypatch):
 
 def test_a_feed_that_already_meets_its_limit():
     result = desorb.run(line({"type": "packed_column"}, limits={"TTHM": "100 ug/L"}))
-    assert result.status == "optimal" and result.limits_met and "already meets" in result.message
+    assert result.status == "optimal" and result.limits_met and found(result, "no_treatment_needed")
 
 
 @pytest.mark.parametrize(
@@ -196,7 +199,7 @@ def test_no_lives_saved(change):
         line({"type": "packed_column"}, limits={"toluene": "5 ug/L"}, minimize="capital_per_life_saved", **change)
     )
     assert (result.status, result["risk"]["lives_saved"], result["capital_per_life_saved"]) == ("optimal", 0, None)
-    assert warned(result, "No lives are saved")
+    assert found(result, "no_lives_saved")
 
 
 @pytest.mark.slow
@@ -204,7 +207,7 @@ def test_alternatives_are_each_optimised_and_ranked():
     raw = example("comparison")
     ranked = desorb.run(raw)["alternatives"]
     assert [each["status"] for each in ranked] == ["optimal"] * 3 + ["infeasible"]
-    assert ranked[-1]["name"] == "nothing" and "95 ug/L" in ranked[-1]["message"]
+    assert ranked[-1]["name"] == "nothing" and found(ranked[-1], "limit_missed", value=95)
     for each in ranked[:3]:
         unit = raw["units"]["treatment"]["alternatives"][each["name"]] | {"from": "split.treat"}
         assert desorb.run(raw | {"units": raw["units"] | {"treatment": unit}})["cost"]["annual"] == pytest.approx(
@@ -217,7 +220,7 @@ def test_nothing_wins_when_it_complies_and_no_alternative_may_be_enough():
     choice = {"type": "choice", "alternatives": {"spray": {"type": "spray_tank"}, "nothing": None}}
     assert desorb.run(line(choice, limits={"TTHM": "90 ug/L"}))["chosen"] == {"unit": "nothing"}
     hopeless = desorb.run(line(choice, limits={"TTHM": "0.0001 ug/L"}))
-    assert hopeless.status == "infeasible" and "Nearest is 'spray'" in hopeless.message
+    assert hopeless.status == "infeasible" and found(hopeless, "no_alternative", nearest="spray")
 
 
 def test_the_independent_search_tells_feasible_from_infeasible():

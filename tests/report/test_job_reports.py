@@ -86,7 +86,8 @@ def test_every_job_names_what_it_did_not_judge(job):
     tank = {"type": "surface_aerator", "volume": "2000 m3", "stages": 1, "power_density": "1 W/m3", "closed": False}
     feed = {"flow": "0.32 m3/s", "solutes": {"chloroform": "400 ug/L", "MTBE": "50 ug/L"}}
     lead, tone = headline(job(line(tower, tank, feed=feed, limits={"TTHM": "40 ug/L"})))
-    assert "no limit covers MTBE, and THMs that form in 'unit2' were not counted, and the design had to leave" in lead
+    for clause in ("no limit covers MTBE", "THMs that form in 'unit2' were not counted", "the design had to leave"):
+        assert clause in lead
     assert "meets every limit" not in lead and tone is not True
 
 

@@ -75,7 +75,7 @@ def test_us_customary_units():
     assert tuple(design.loc["diameter"]) == (pytest.approx(2 / 0.3048), "ft")
     streams = result.tables("us")["Streams"]
     assert (streams["flow [gpm]"][0], streams["temperature [°F]"][0]) == pytest.approx((1268.03, 68), rel=1e-5)
-    assert "height is 65.6 ft, outside the engineering limits (1.64 to 49.2 ft)" in result.to_html("US")
+    assert "height is 65.62 ft, outside the engineering limits (at most 49.21 ft)" in result.to_html("US")
     assert " ft " in command("run", "cordoba", "--units", "us").stdout
 
 

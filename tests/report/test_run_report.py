@@ -6,7 +6,7 @@ from rich.console import Console
 import desorb
 from desorb.report import terminal
 from desorb.report.document import Table
-from tests.helpers import ROOT, TOWER, case_file, command, line
+from tests.helpers import ROOT, TOWER, case_file, command, found, line
 from tests.report.reading import headline, ran, released, workbook
 
 TCE = {"solutes": {"TCE": "40 ug/L", "PCE": "12 ug/L"}}
@@ -109,7 +109,7 @@ def test_with_no_design_the_law_is_still_kept_apart(air, words):
 
 
 def test_uncounted_formation_and_extrapolation_are_named_in_the_verdict():
-    assert ", but THMs that form in 'tank' were not counted" in headline(ran("unequal_ranking"))[0]
+    assert "THMs that form in 'tank' were not counted" in headline(ran("unequal_ranking"))[0]
     one_column = TOWER | {"diameter": None, "height": None, "air_to_water": None}
     narrow = desorb.run(line(one_column, feed={"flow": "0.32 m3/s"}, limits={"TTHM": "40 ug/L"}))
     lead, tone = headline(narrow)
@@ -118,7 +118,7 @@ def test_uncounted_formation_and_extrapolation_are_named_in_the_verdict():
 
 def test_water_that_needs_no_treatment_does_not_meet_every_limit_if_a_solute_has_none():
     result = desorb.run(line(TOWER | {"height": None}, feed=TCE, limits={"TCE": "50 ug/L"}))
-    assert "already meets the limits that were set" in result.message and "meets every limit" not in result.to_html()
+    assert found(result, "no_treatment_needed") and "meets every limit" not in result.to_html()
 
 
 def test_the_terminal_shows_the_law_the_state_rules_and_the_neighbour():

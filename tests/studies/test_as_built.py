@@ -18,7 +18,7 @@ def test_a_blower_does_not_grow_with_the_water():
     assert list(table["units.tower.air_flow_m3_per_s"] / CFM) == pytest.approx([2000] * 3, rel=2e-3)
     assert table["units.tap.outlet.solutes_ug_per_L.trichloroethylene"][1] == pytest.approx(6.25, abs=0.02)
     assert list(table["limits_met"]) == list(table["regulation_met"]) == [True, False, False]
-    assert table["cost.capital"].nunique() == 1 and "50% over what this was sized" in table["warnings"][1]
+    assert table["cost.capital"].nunique() == 1 and "machine_overloaded" in table["codes"][1]
 
 
 @pytest.mark.parametrize(

@@ -14,9 +14,11 @@ from benchmarks.random_cases import random_case
 from desorb.cases.loading import load
 from desorb.core.fields import Number
 from desorb.core.results.rows import Rows
-from desorb.studies import chunks, rows, running, workers
+from desorb.diagnostics.grouping import subject_of
+from desorb.studies import chunks, codes, rows, running, workers
 from desorb.studies.answer import built
 from desorb.units import Unit, register
+from tests import helpers
 from tests.helpers import TOWER, line
 
 
@@ -27,9 +29,13 @@ def compared(case, columns, monkeypatch):
     # Off, since it would hide a wrong batch by running its rows alone.
     monkeypatch.setattr(chunks, "_ends_with", lambda batch, row: True)
     batches = chunks.run_chunk(case, listed)
-    found = copy.deepcopy(Rows(batches))
-    for row, changes in zip(found, listed, strict=True):
-        alone = rows.run_row(case, changes)
+    together = Rows(batches)
+    assert not any(codes.BATCH_RAISED.among(batch.diagnostics) for batch in batches)
+    found = copy.deepcopy(together)
+    for place, (row, changes) in enumerate(zip(found, listed, strict=True)):
+        single = rows.single_row(case, changes, place)
+        alone = single.same
+        assert list(map(subject_of, together[place].diagnostics)) == list(map(subject_of, single.diagnostics))
         assert list(row) == list(alone)
         # From Python 3.12 on, `sum` adds floats with a correction that a batch does not get.
         for key in (key for key in row if row[key] != alone[key]):
@@ -75,8 +81,8 @@ def test_misses_floods_warnings_and_bad_rows_are_each_rows_own(monkeypatch):
         "unit.height": [f"{height} m" for height in (2, 3, 4, 5.5) * 60],
     }
     found, share = compared(load(line(limits={"TTHM": "20 ug/L"})), columns, monkeypatch)
-    for words in ("is missed, at", "floods", "must be at least", "expected a finite number"):
-        assert any(words in row["message"] for row in found), words
+    for code in ("limit_missed", "column_floods", "bad_input", "out_of_range"):
+        assert any(code in row["codes"] for row in found), code
     assert share > 0.5 and any(row["limits_met"] for row in found)
 
 
@@ -102,7 +108,24 @@ def test_a_unit_that_treats_a_batch_differently_is_run_alone(registry):
                 yield "it has a size."
 
     table = desorb.study(line({"type": "picky"}), {"unit.size": range(1, 100)}, workers=1)
-    assert table["warnings"].str.contains("it has a size").all()
+    assert table["codes"].str.contains("plugin_warning").all()
+
+
+def test_an_error_on_the_way_to_the_slow_path_is_reported(registry, tmp_path):
+    @register
+    class Brittle(Unit):
+        kind, fields = "brittle", {"size": Number(doc="", default=1)}
+
+        def build(self):
+            self.discharge(self.receive())
+
+        def describe(self, report, details):
+            report["is_whole"] = report["size"].is_integer()  # a batch has no such method
+
+    out = tmp_path / "out.json"
+    table = desorb.study(line({"type": "brittle"}), {"unit.size": range(1, 100)}, workers=1, out=out)
+    assert table["units.unit.is_whole"].all()
+    assert helpers.found(desorb.Result.load(out), "batch_raised", error="AttributeError")
 
 
 def test_a_stopped_study_of_batches_goes_on_and_saves_the_same(tmp_path, monkeypatch):

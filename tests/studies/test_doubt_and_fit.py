@@ -8,7 +8,7 @@ import pytest
 from scipy import optimize, stats
 
 import desorb
-from tests.helpers import TOWER, line, refusal, warned
+from tests.helpers import TOWER, found, line, refusal
 
 BATCH = {"type": "diffused_basin", "mode": "batch", "air_to_water": 20, "volume": "100 m3", "depth": "2 m", "stages": 1}
 CHLOROFORM = {"solutes": {"chloroform": "60 ug/L"}}
@@ -144,10 +144,10 @@ def test_fit_recovers_the_spray_constants():
 
 def test_fit_says_when_the_data_cannot_identify_a_parameter():
     result = desorb.fit(COLUMN, column_data(np.linspace(1, 10, 12)), ["unit.kla_factor", "unit.htu"])
-    assert [each["low"] for each in result["parameters"]] == [None, None] and warned(
-        result, "cannot tell it from unit.htu"
+    assert [each["low"] for each in result["parameters"]] == [None, None] and found(
+        result, "not_identified", reason="the data cannot tell it from unit.htu"
     )
-    assert warned(desorb.fit(COLUMN, column_data([4.0]), "unit.kla_factor"), "no more measurements")
+    assert found(desorb.fit(COLUMN, column_data([4.0]), "unit.kla_factor"), "not_identified")
     assert "Fix unit.diameter" in refusal(
         desorb.fit, line(TOWER | {"diameter": None}), column_data([4.0]), "unit.kla_factor"
     )

@@ -6,7 +6,7 @@ from scipy import optimize, stats
 
 import desorb
 from desorb.studies import censoring
-from tests.helpers import TOWER, line, refusal, warned
+from tests.helpers import TOWER, found, line, refusal
 
 CASE = line(
     TOWER | {"htu": "1.25 m"},
@@ -81,7 +81,7 @@ def test_spellings_of_a_non_detect_and_a_column_of_nothing_else(tmp_path):
 
 def test_non_detects_alone_identify_nothing():
     assert "only non-detects" in refusal(fitted, ["<1", "<1"], [4, 8])
-    assert warned(fitted([12, "<5", "<5"], [4, 12, 14]), "apart from non-detects")
+    assert found(fitted([12, "<5", "<5"], [4, 12, 14]), "not_identified")
 
 
 @pytest.mark.parametrize("cell", ["ND", "<LOD", "not detected", 0, "<0"])

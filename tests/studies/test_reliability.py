@@ -8,7 +8,7 @@ import pytest
 
 import desorb
 from desorb.studies.uncertain import TRANSFER_SCATTER
-from tests.helpers import TOWER, line, refusal, warned
+from tests.helpers import TOWER, caveats, found, line, refusal
 
 COLUMN = {"type": "packed_column", "packing": ["Tri-Packs 2 in", "Nor-Pac 2 in"]}
 LIMITS, NORMAL = {"TTHM": "10 ug/L"}, NormalDist()
@@ -30,18 +30,18 @@ def test_the_default_scatter_gives_the_published_figures():
 
 def test_with_one_input_the_design_is_that_for_its_percentile():
     result = desorb.run(asking(COLUMN))
-    found = result["reliability"]
+    computed = result["reliability"]
     exact, safer = (
         desorb.run(line(COLUMN | {"kla_factor": 0.75 * 1.3 ** NORMAL.inv_cdf(1 - share)}, limits=LIMITS))
         for share in (0.95, 0.96)
     )
     assert exact["cost"]["capital"] <= result["cost"]["capital"] <= safer["cost"]["capital"]
     assert result.status == "optimal" and result["units"]["unit"]["kla_factor"] == 0.75 and result["limit_ratio"] < 0.8
-    assert found["interval"][0] < 0.955 and 0.95 <= found["share"] < 0.96
-    costs = [point["capital"] for point in found["curve"]]
-    assert costs == sorted(costs) and len(costs) == 5 and found["curve"][0]["share"] == pytest.approx(0.5, abs=0.01)
+    assert computed["interval"][0] < 0.955 and 0.95 <= computed["share"] < 0.96
+    costs = [point["capital"] for point in computed["curve"]]
+    assert costs == sorted(costs) and len(costs) == 5 and computed["curve"][0]["share"] == pytest.approx(0.5, abs=0.01)
     assert (
-        warned(result, "published scatter")
+        found(result, "only_transfer_varied")
         and "fresh draws" in repr(result)
         and "Cost against reliability" in result.tables()
     )
@@ -67,14 +67,15 @@ def test_the_printed_design_complies_that_often_on_draws_made_elsewhere():
 def test_a_plant_with_nothing_free_misses_a_reliability_that_it_lacks():
     outlet = desorb.run(line())["units"]["tap"]["outlet"]["solutes_ug_per_L"]["TTHM"]
     result = desorb.run(asking(TOWER, limits={"TTHM": f"{outlet * 1.001} ug/L"}))
-    assert result.status == "solved" and not result.limits_met and "short of 95%" in result.message
+    assert result.status == "solved" and not result.limits_met and found(result, "reliability_missed", asked=95)
     assert result["reliability"]["share"] == pytest.approx(0.5, abs=0.02)
 
 
 def test_a_reliability_out_of_reach_is_infeasible():
     height = desorb.run(line(TOWER | {"height": None}, limits={"TTHM": "15 ug/L"}))["units"]["unit"]["height_m"]
     result = desorb.run(asking(TOWER | {"height": {"max": f"{1.2 * height} m"}}, limits={"TTHM": "15 ug/L"}))
-    assert result.status == "infeasible" and "complies in 95% of draws" in result.message and "height" in result.message
+    assert result.status == "infeasible" and found(result, "no_reliable_design", asked=95)
+    assert found(result, "remedy", setting="height")
 
 
 @pytest.mark.slow
@@ -99,7 +100,7 @@ def test_a_unit_that_no_input_moves_ranks_after_and_claims_no_share():
     easy = {"TTHM": "70 ug/L"}
     result = desorb.run(asking(choice, reliability=0.8, limits=easy))
     tower, basin = result["alternatives"]
-    assert result["chosen"] == {"unit": "tower"} and "its reliability is not known" in basin["caveats"]
+    assert result["chosen"] == {"unit": "tower"} and "reliability_unknown" in caveats(basin)
     price = {"cost.prices.electricity": {"distribution": "uniform", "min": 0.1, "max": 0.2}}
     words = repr(desorb.run(asking(COLUMN, reliability=0.8, inputs=price)))
     assert "not tested" in words and "fresh draws" not in words
@@ -109,7 +110,7 @@ def test_a_unit_that_no_input_moves_ranks_after_and_claims_no_share():
 def test_the_design_also_serves_a_written_water_that_is_worse_than_the_draws():
     inputs = {"feed.solutes.bromoform": {"distribution": "uniform", "min": "2 ug/L", "max": "5 ug/L"}}
     result = desorb.run(asking(COLUMN, reliability=0.8, inputs=inputs))
-    assert result.limits_met and warned(result, "as written are harder") and result["reliability"]["share"] == 1
+    assert result.limits_met and found(result, "written_governs") and result["reliability"]["share"] == 1
 
 
 def test_misses_with_opposite_causes_get_a_design_point_each():

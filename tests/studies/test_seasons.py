@@ -3,7 +3,7 @@ import pytest
 
 import desorb
 from desorb.cases.loading import load
-from tests.helpers import TOWER, example, line, refusal, tap, warned
+from tests.helpers import TOWER, example, found, line, refusal, tap
 
 OUTLET = "units.tap.outlet.solutes_ug_per_L.TTHM"
 
@@ -72,9 +72,9 @@ def test_a_seasonal_rating_and_an_infeasible_year_name_the_period():
     seasons = {"periods": {"warm": {"feed.temperature": "30 degC"}, "cold": {"feed.temperature": "2 degC"}}}
     limit = {"TTHM": f"{tap(desorb.run(line()))['TTHM']} ug/L"}
     rating = desorb.run(line(limits=limit, seasons=seasons))
-    assert (rating.status, rating.limits_met) == ("solved", False) and "in cold" in rating.message
+    assert (rating.status, rating.limits_met) == ("solved", False) and found(rating, "limit_missed", period="cold")
     design = desorb.run(line(TOWER | {"height": {"max": "5 m"}}, limits=limit, seasons=seasons))
-    assert design.status == "infeasible" and "in cold" in design.message
+    assert design.status == "infeasible" and found(design, "limit_out_of_reach", period="cold")
     assert "same in every period" in refusal(desorb.run, line(seasons={"periods": {"a": {"unit.height": "3 m"}}}))
 
 
@@ -83,12 +83,12 @@ def test_a_ratio_that_holds_in_one_period_only_says_how_to_rate_the_plant():
         seasons = {"periods": {"low": {"feed.flow": "40 L/s"}, "high": {"feed.flow": flow}}}
         return desorb.run(line(TOWER | {"air_to_water": None}, limits={"TTHM": "20 ug/L"}, seasons=seasons))
 
-    assert warned(design("80 L/s"), "give `air_flow` in place of `air_to_water`")
-    assert not warned(design("40 L/s"), "in place of")
+    assert found(design("80 L/s"), "ratios_of_one_period", new="`air_flow`")
+    assert not found(design("40 L/s"), "ratios_of_one_period")
 
 
 def test_a_basis_that_is_not_the_laws_is_named_where_it_breaks_the_law():
     periods = {"winter": {"feed.solutes.chloroform": "20 ug/L"}, "summer": {"feed.solutes.chloroform": "110 ug/L"}}
     seasons = {"basis": "running_annual_average", "periods": periods}
     result = desorb.run(line({"type": "nothing"}, limits="EU", seasons=seasons))
-    assert result.limits_met and result.regulation_met is False and warned(result, "Use `basis: every_period`")
+    assert result.limits_met and result.regulation_met is False and found(result, "not_the_laws_basis")

@@ -11,7 +11,7 @@ import pytest
 
 import desorb
 from desorb.optimization import compiled, program
-from desorb.studies import rows, workers
+from desorb.studies import rows
 from tests.helpers import TOWER, command, line, refusal, tap
 
 FREE = line({"type": "packed_column", "packing": "Tri-Packs 2 in"}, limits={"TTHM": "20 ug/L"})
@@ -133,12 +133,14 @@ def test_ctrl_c_stops_a_study_even_inside_ipopt(tmp_path):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the patch reaches workers only by fork")
 def test_a_row_that_kills_its_worker_costs_only_itself(monkeypatch):
-    sound = rows.run_row
+    sound = rows.single_row
     monkeypatch.setattr(
-        rows, "run_row", lambda case, changes: os._exit(1) if changes[0][1].startswith("50.0") else sound(case, changes)
+        rows,
+        "single_row",
+        lambda case, changes, place: os._exit(1) if changes[0][1].startswith("50.0") else sound(case, changes, place),
     )
     table = desorb.study(FREE, sweep(40), workers=2)
-    assert list(table.index[table["status"] != "optimal"]) == [20] and table["message"][20] == workers.DIED
+    assert list(table.index[table["status"] != "optimal"]) == [20] and "worker_died" in table["codes"][20]
 
 
 @pytest.mark.slow

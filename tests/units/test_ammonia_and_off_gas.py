@@ -4,7 +4,7 @@ import pytest
 from scipy import integrate, optimize
 
 import desorb
-from tests.helpers import TOWER, line, refusal, tap, warned
+from tests.helpers import TOWER, found, line, refusal, tap
 from validation.handbook import ammonia_tower
 
 AMMONIA = {
@@ -47,7 +47,7 @@ def test_least_air_is_the_equilibrium_bound():
 def test_only_free_ammonia_strips_and_the_diagnosis_says_so():
     assert tap(desorb.run(line(AMMONIA, feed=SEWAGE | {"pH": 7})))["ammonia"] > 19_500
     result = desorb.run(line(AMMONIA | {"height": None}, feed=SEWAGE | {"pH": 8}, limits={"ammonia": "2 mg/L"}))
-    assert result.status == "infeasible" and "At pH 8" in result.message
+    assert result.status == "infeasible" and found(result, "ammonia_pinch", pH=8)
 
 
 def test_lime_from_titration_points():
@@ -62,7 +62,7 @@ def test_freezing_scaling_and_loading_warnings():
     result = desorb.run(
         line(AMMONIA | {"wet_bulb": "-5 degC", "liquid_loading": "2000 lb/h/ft2"}, feed=SEWAGE | {"pH": 11})
     )
-    assert all(warned(result, words) for words in ("freezing", "scale", "liquid_loading"))
+    assert all(found(result, code) for code in ("tower_freezes", "tower_scales", "beyond_engineering_limit"))
 
 
 def test_emission_is_what_the_water_loses_and_treatment_has_a_price():
@@ -100,7 +100,7 @@ def test_carbon_usage_follows_freundlich_in_either_basis():
         result = desorb.run(line(bed))
         assert result["units"]["unit"]["usage_rate_kg_per_m3"] == pytest.approx(grams_a_litre)
         assert (tap(result)["chloroform"], tap(result)["bromoform"]) == pytest.approx((6, 20))
-        assert warned(result, "bromoform pass unchanged")
+        assert found(result, "no_isotherm", solutes="bromoform")
 
 
 def test_stripper_and_carbon_is_set_against_carbon_alone():

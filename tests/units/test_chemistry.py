@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 import desorb
 from desorb.flowsheet import initialize
 from desorb.units import Dose, Feed, Species
-from tests.helpers import TOWER, case_file, line, refusal, tap, warned
+from tests.helpers import TOWER, case_file, caveats, found, line, refusal, tap
 from validation import waters
 
 HARD = {"temperature": "25 degC", "pH": 7.0, "alkalinity": "300 mg/L", "calcium": "110 mg/L", "tds": "680 mg/L"}
@@ -102,7 +102,7 @@ def test_sulfide_with_no_alkalinity_strips_only_as_h2s_and_says_that_the_ph_is_a
     designed = desorb.run(case_file("sulfide_at_ph_7_8"))
     assert "assumed not to rise" in repr(designed) and designed["pH_assumed"] and "H2S" not in str(designed.tables())
     buffered = case_file("sulfide_at_ph_7_8", well={"alkalinity": "150 mg/L"}, tower={"air_to_water": {"max": 20}})
-    assert "Dose acid first" in desorb.run(buffered).message
+    assert found(desorb.run(buffered), "sulfide_is_ionised")
 
 
 def test_acid_is_bought_ahead_of_a_sulfide_tower_and_the_ph_is_put_back():
@@ -131,7 +131,7 @@ def test_a_limit_on_the_index_may_be_zero_or_negative_and_trades_against_air():
     assert held["tap"]["outlet"]["calcite_saturation_index"] == pytest.approx(0.3, abs=1e-5)
     assert held["unit"]["air_to_water"] < free["unit"]["air_to_water"]
     rated = desorb.study(line(feed=HARD, limits={"LSI": 0}), {"tap.limits.LSI": [0, -0.5, 2]}, workers=1)
-    assert list(rated["limits_met"]) == [False, False, True] and "at most 0 is missed" in rated["message"][0]
+    assert list(rated["limits_met"]) == [False, False, True] and rated["missed.tap.calcite saturation index.max"][0] > 0
 
 
 def test_the_number_of_stages_is_chosen_as_if_each_were_tried():
@@ -157,7 +157,7 @@ def test_haloacetic_acids_form_are_judged_and_are_beyond_aeration():
     rated = desorb.run(line(REACTOR, TOWER, feed=feed, limits="US"))
     assert tap(rated)["HAA5"] == pytest.approx(65.3, abs=0.05) and rated.regulation_met is False
     designed = desorb.run(line(REACTOR, {"type": "packed_column"}, feed=feed, limits="US"))
-    assert designed.status == "infeasible" and "TTHM" not in designed.message
+    assert designed.status == "infeasible" and "TTHM" not in [row["name"] for row in designed["diagnosis"]["missed"]]
     assert all("Aeration cannot solve this: HAA5" in repr(each) for each in (rated, designed))
     assert "counts no HAA5" in repr(desorb.run(line(REACTOR | {"prior_contact_time": "4 h"}, feed=feed)))
 
@@ -201,10 +201,9 @@ def test_calcium_and_alkalinity_are_read_in_their_usual_forms():
 
 def test_fouling_and_salty_water_are_warned_of():
     result = desorb.run(line(feed=HARD | {"iron": "2 mg/L", "manganese": "0.2 mg/L", "tds": "5 g/L"}))
-    assert all(
-        warned(result, words) for words in ("of iron", "of manganese", "hardness", "ionic strength", "kg of scale")
-    )
-    assert not warned(desorb.run(line(feed={"iron": "2 mg/L", "fouls_above": {"iron": "5 mg/L"}})), "iron")
+    assert [each["quantities"]["metal"] for each in found(result, "metal_fouls")] == ["iron", "manganese"]
+    assert all(found(result, code) for code in ("hard_water", "too_salty", "scale_forms"))
+    assert not found(desorb.run(line(feed={"iron": "2 mg/L", "fouls_above": {"iron": "5 mg/L"}})), "metal_fouls")
 
 
 @pytest.mark.parametrize(
@@ -258,17 +257,17 @@ def test_seasons_show_each_dose_and_the_scale_of_the_whole_year():
 def test_dangerous_air_and_water_are_named():
     gassy = {"solutes": {"methane": "40 mg/L", "H2S": "5 mg/L"}, "pH": 6}
     result = desorb.run(line(BASIN | {"air_to_water": 1}, feed=gassy))
-    assert warned(result, "5.8% of methane") and warned(result, "danger to life")
+    assert found(result, "explosive_off_gas", share=0.058) and found(result, "toxic_off_gas")
     caustic = desorb.run(line({"type": "dose", "chemical": "NaOH", "dose": "400 mg/L"}, feed=HARD, limits="EU"))
     assert "pH outside 6.5 to 9.5" in repr(caustic)
     typo = desorb.run(line(feed=HARD | {"pH": 4.5, "tds": "50 mg/L"}))
-    assert warned(typo, "of free CO2") and warned(typo, "`tds` is less")
+    assert found(typo, "implausible_dioxide") and found(typo, "implausible_tds")
 
 
 def test_uncertainty_names_a_missed_limit_on_the_ph():
     inputs = {"feed.pH": {"distribution": "uniform", "min": 7, "max": 8}}
     raw = line({"type": "mixer"}, feed=HARD, limits={"pH": {"max": 7.5}}, uncertainty={"inputs": inputs, "samples": 20})
-    assert warned(desorb.uncertainty(raw, workers=1), "pH at most 7.5 is missed in 10 draws")
+    assert found(desorb.uncertainty(raw, workers=1), "missed_in_draws", name="pH", limit=7.5, count=10)
 
 
 CHLORINATOR = REACTOR | {"chlorine_dose": "2 mg/L", "halogen_loss": "0.5 1/d"}
@@ -282,35 +281,36 @@ AMMONIA_TOWER = {
 
 
 @pytest.mark.parametrize(
-    ("step", "feed", "words"),
+    ("step", "feed", "code", "unit"),
     [
-        ({"type": "dose", "chemical": "lime", "dose": "120 mg/L"}, HARD, "'unit' has water outside the range"),
-        (TOWER, HARD | {"tds": "5000 mg/L"}, "'feed' has water outside the range"),
-        (TOWER, {"alkalinity": "100 mg/L"}, "'feed' gives no `pH`"),
-        (CHLORINATOR, HARD | FORMING, "adds chlorine with no change of pH"),
-        (AMMONIA_TOWER, HARD | {"solutes": {"ammonia": "20 mg/L"}}, "takes up no CO2"),
+        ({"type": "dose", "chemical": "lime", "dose": "120 mg/L"}, HARD, "calcite_settles", "unit"),
+        (TOWER, HARD | {"tds": "5000 mg/L"}, "too_salty", "feed"),
+        (TOWER, {"alkalinity": "100 mg/L"}, "dioxide_from_assumed_ph", "feed"),
+        (CHLORINATOR, HARD | FORMING, "chlorine_moves_ph", "unit"),
+        (AMMONIA_TOWER, HARD | {"solutes": {"ammonia": "20 mg/L"}}, "dioxide_uptake", "unit"),
     ],
 )
-def test_a_ph_that_is_in_doubt_earns_no_plain_pass(step, feed, words):
+def test_a_ph_that_is_in_doubt_earns_no_plain_pass(step, feed, code, unit):
     judged, unjudged = (desorb.run(line(step, feed=feed, limits=each)) for each in ({"pH": {"min": 6}}, None))
-    assert judged.limits_met and words in " ".join(judged["caveats"]) and words not in " ".join(unjudged["caveats"])
+    assert judged.limits_met and found(judged, code, unit=unit, severity="caveat", limits="pH")
+    assert found(unjudged, code) and code not in caveats(unjudged)
 
 
 @pytest.mark.parametrize(("solute", "name"), [("H2S", "sulfide"), ("ammonia", "ammonia")])
 def test_a_residual_beside_what_would_use_it_up_earns_no_plain_pass(solute, name):
-    def caveats(level):
+    def doubts(level):
         feed = {"solutes": {"TOC": "2 mg/L", solute: level}}
-        return desorb.run(line(CHLORINATOR, feed=feed, limits={"chlorine": {"min": "1 mg/L"}}))["caveats"]
+        result = desorb.run(line(CHLORINATOR, feed=feed, limits={"chlorine": {"min": "1 mg/L"}}))
+        return found(result, "chlorine_demand", unit="unit", solute=name, severity="caveat")
 
-    assert caveats("2 mg/L") == [f"'unit' holds chlorine beside {name}, which would use up the free residual"]
-    assert not caveats("1 ug/L")
+    assert doubts("2 mg/L") and not doubts("1 ug/L")
 
 
 def test_a_reactor_that_forms_no_acids_says_so_under_a_law_that_limits_them():
     raw = line({"type": "thm_reactor", "kinetics": "galatsi", "residence_time": "4 h"}, TOWER, feed=FORMING)
-    assert not desorb.run(raw)["caveats"]
+    assert "acids_not_formed" not in caveats(desorb.run(raw))
     raw["units"]["tap"]["regulation"] = "US"
-    assert "'unit' forms no HAA5" in repr(desorb.run(raw))
+    assert "acids_not_formed" in caveats(desorb.run(raw))
 
 
 GASSY = {"solutes": {"methane": "60 mg/L"}}
@@ -323,7 +323,7 @@ def test_the_search_uses_enough_air_to_keep_methane_from_exploding():
     )
     tower = result["units"]["unit"]
     share = (60_000 - tap(result)["methane"]) / tower["air_to_water"] / METHANE_PER_M3_OF_AIR
-    assert share <= 0.01251 and result.limits_met and not result["caveats"]
+    assert share <= 0.01251 and result.verdict == "meets"
 
 
 def test_the_first_stage_of_a_basin_is_judged_for_its_methane():

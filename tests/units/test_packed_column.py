@@ -4,7 +4,7 @@ import random
 import pytest
 
 import desorb
-from tests.helpers import TOWER, line, refusal, tap, warned
+from tests.helpers import TOWER, found, line, refusal, tap
 
 
 def closed_form(factor, units):
@@ -87,7 +87,7 @@ def test_a_ranged_pressure_gradient_is_a_limit():
     free = {"type": "packed_column", "packing": "Tri-Packs 2 in", "pressure_gradient": {"max": "60 Pa/m"}}
     result = desorb.run(line(free, limits={"TTHM": "10 ug/L"}))
     assert result["units"]["unit"]["pressure_gradient_Pa_per_m"] == pytest.approx(60)
-    assert any("pressure_gradient" in text for text in result["binding"])
+    assert found(result, "limit_binds", name="pressure_gradient")
 
 
 def test_fixed_values_beyond_the_limits_are_honoured_with_warnings():
@@ -98,13 +98,15 @@ def test_fixed_values_beyond_the_limits_are_honoured_with_warnings():
         )
     )
     assert (result.status, result["units"]["unit"]["diameter_m"]) == ("optimal", 4)
-    assert all(warned(result, words) for words in ("diameter is 4 m", "height is 20 m", "Onda"))
+    assert found(result, "packing_too_large")
+    for setting, value in (("diameter", 4), ("height", 20)):
+        assert found(result, "beyond_engineering_limit", setting=setting, value=value)
 
 
 def test_a_flooded_column_never_counts_as_complying():
     result = desorb.run(line(TOWER | {"diameter": "0.8 m"}, limits={"TTHM": "79 ug/L"}))
     assert (result.status, result.limits_met) == ("solved", False)
-    assert "floods" in result.message
+    assert found(result, "column_floods") and result.verdict == "misses"
 
 
 def test_a_safety_factor_scales_the_designed_height():
@@ -125,7 +127,7 @@ def test_a_packing_without_a_models_constants_is_refused_or_left_out():
         line({"type": "packed_column", "mass_transfer": "sherwood_holloway"}, limits={"TTHM": "30 ug/L"})
     )
     assert result["units"]["unit"]["packing"].startswith(("Raschig", "Berl"))
-    assert warned(result, "left out of the search")
+    assert found(result, "packings_lack_constants")
 
 
 def test_a_case_can_add_and_override_packings_and_compounds():
@@ -159,7 +161,7 @@ def test_pilot_runs_give_htu_and_kla_and_design_the_tower():
     assert unit["pilot"][0]["kla_per_s"] == pytest.approx(1e-3 / (math.pi * 0.15**2) / 0.9)
     assert unit["height_m"] == pytest.approx(1.0 * 1.5 * math.log((30 * 2 + 1) / 3))
     assert unit["htu_m"]["bromoform"] > unit["htu_m"]["chloroform"]
-    assert warned(result, "HTU rises with loading")
+    assert found(result, "above_pilot_loading")
 
 
 def test_a_pilot_that_beats_equilibrium_is_refused():
@@ -183,7 +185,7 @@ def test_profile_lines_and_mechanical_minimums():
 def test_the_published_procedure_warns_only_when_lumping_misleads():
     barcelona = desorb.run("barcelona_paper")
     assert barcelona["procedure"]["claimed_TTHM_ug_per_L"] == 21.7 < 41.7 < tap(barcelona)["TTHM"]
-    assert not barcelona.limits_met and warned(barcelona, "misses the target")
+    assert not barcelona.limits_met and found(barcelona, "procedure_misses")
     single = desorb.run(
         line(
             {"type": "packed_column"},

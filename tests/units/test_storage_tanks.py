@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import desorb
-from tests.helpers import case_file, line, refusal, tap, warned
+from tests.helpers import case_file, found, line, refusal, tap
 
 FORMATION = {"prior_contact_time": "72 h", "first_dose": "3 mg/L", "speciation": {"chloroform": 1}}
 WATER = {
@@ -27,10 +27,10 @@ def rated(tank, **top):
 
 def test_thms_that_form_in_a_tank_are_warned_of_or_counted():
     ignored = desorb.run(case_file("formation_in_tank"))
-    assert warned(ignored, "during its 60 h in the tank are not counted")
+    assert found(ignored, "formation_not_counted", stay=60 * 3600)
     counted = desorb.run(case_file("formation_in_tank", tank={"formation": FORMATION | {"speciation": None}}))
     assert counted["units"]["tank"]["TTHM_formed_ug_per_L"] == pytest.approx(18, abs=0.5)
-    assert not warned(counted, "not counted") and counted["cost"]["annual"] > ignored["cost"]["annual"]
+    assert not found(counted, "formation_not_counted") and counted["cost"]["annual"] > ignored["cost"]["annual"]
 
 
 @pytest.mark.parametrize("stages", [1, 3])
@@ -76,8 +76,8 @@ def test_formation_says_what_it_lacks():
 
 
 def test_water_without_chlorine_or_a_brief_stay_gets_no_warning():
-    assert not warned(desorb.run(line(BUBBLES, feed={"solutes": {"TCE": "9 ug/L"}})), "not counted")
-    assert not warned(rated(BUBBLES | {"volume": "20 m3"}), "not counted")
+    assert not found(desorb.run(line(BUBBLES, feed={"solutes": {"TCE": "9 ug/L"}})), "formation_not_counted")
+    assert not found(rated(BUBBLES | {"volume": "20 m3"}), "formation_not_counted")
 
 
 def test_a_surface_aerators_headspace_against_both_balances():
@@ -90,8 +90,8 @@ def test_a_surface_aerators_headspace_against_both_balances():
 
 
 def test_a_closed_tank_that_is_only_rated_warns_of_its_headspace():
-    assert warned(rated(SURFACE), "headspace is taken as clean") and rated(SURFACE).status == "solved"
-    assert not warned(rated(SURFACE | {"closed": False}), "headspace")
+    assert found(rated(SURFACE), "headspace_taken_as_clean") and rated(SURFACE).status == "solved"
+    assert not found(rated(SURFACE | {"closed": False}), "headspace_taken_as_clean")
     assert "open tank" in refusal(rated, SURFACE | {"closed": False, "ventilation": 50})
 
 
@@ -105,4 +105,4 @@ def test_a_storage_tanks_aerator_is_sized_to_the_limit_and_ranked_with_its_outle
     ranking = {each["name"]: each for each in desorb.run(case_file("unequal_ranking"))["alternatives"]}
     assert [each["governing"]["outlet_ug_per_L"] for each in ranking.values()] == pytest.approx([49.4, 49.4], rel=1e-5)
     assert 1e3 < float(ranking["surface"]["design"]["tank"]["shaft_power"].removesuffix(" W")) < 1e4
-    assert "tap: TTHM at most 49.4 ug/L" in ranking["surface"]["binding"]
+    assert found(ranking["surface"], "limit_binds", on="TTHM", limit=49.4)

@@ -4,7 +4,7 @@ import pytest
 from scipy import integrate, optimize
 
 import desorb
-from tests.helpers import line, refusal, tap, warned
+from tests.helpers import found, line, refusal, tap
 
 HENRY = {"chloroform": {"henry": 0.12}}
 BASIN = {"type": "diffused_basin", "air_to_water": 20, "volume": "100 m3", "depth": "3 m", "stages": 3}
@@ -41,7 +41,7 @@ def test_batch_and_staged_basins_against_closed_forms():
 def test_depth_costs_power_and_is_warned_of():
     shallow, deep = (desorb.run(line(BASIN | {"depth": depth})) for depth in ("3 m", "6 m"))
     assert 1.7 < deep["power_kW"] / shallow["power_kW"] < 2
-    assert warned(deep, "over 5 m") and not warned(shallow, "over 5 m")
+    assert found(deep, "diffusers_too_deep") and not found(shallow, "diffusers_too_deep")
 
 
 def test_an_existing_tank_costs_nothing_to_build():
@@ -158,7 +158,9 @@ def test_kinetics_follow_temperature_and_warn_outside_the_tables():
         for t in (9, 20, 35)
     )
     assert tap(cold)["TTHM"] < tap(warm)["TTHM"]
-    assert warned(hot, "menidi") and not warned(warm, "menidi")
+    assert found(hot, "out_of_range", model="the menidi constants") and not found(
+        warm, "out_of_range", model="the menidi constants"
+    )
 
 
 @pytest.mark.parametrize("solutes", [{"chlorine": "3 mg/L"}, {"chlorine": "3 mg/L", "TOC": "0 mg/L"}])
