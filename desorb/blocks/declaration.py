@@ -32,6 +32,8 @@ class Declaration:
     adjusts_ph: ClassVar[bool] = False
 
     first_asked: ClassVar[tuple[str, ...]] = ()  # what a form shows first; by default, all that desorb can choose
+    first_settings: ClassVar[Mapping[str, object]] = {}  # what it is written with when it is added on the web page
+    first_alternative: ClassVar[str] = ""  # its label in a choice that is added there; empty, it is not among them
     # The unit in a report's opening, with result keys in braces. Empty, it is not mentioned; None gives its type.
     summary: ClassVar[str | None] = None
     report_names: ClassVar[Mapping[str, str]] = {}  # result keys that a datasheet shows under another name

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from desorb.blocks.bounds import INDEX, Bounds, Limits, index_name
-from desorb.blocks.registry import CHOICE, UNIT_TYPES
+from desorb.blocks.registry import CHOICE
+from desorb.blocks.unit import Unit
 from desorb.cases.schema import CASE
 from desorb.cases.tanks import aerator_paths
-from desorb.cases.written import entry, key_in, type_of
+from desorb.cases.written import entry, key_in, type_of, unit_type_of
 from desorb.core.design import Design
 from desorb.core.errors import CaseError, KeyPath, quoted, spelling, suggest
 from desorb.core.fields import Field, Group, Named, Number, Several
@@ -56,7 +57,7 @@ def _step(setting: Field, raw: Any, word: str, compounds: Written | None) -> tup
     raise CaseError(f"{quoted(word)} leads nowhere: the setting before it has no parts. End the path there.")
 
 
-def _unit(raw: Any, keys: list[str | int], words: list[str]) -> tuple[Field, Any]:
+def _unit(raw: Any, keys: list[str | int], words: list[str]) -> tuple[type[Unit], Any]:
     """Step into a unit, or into one alternative of a choice."""
     if type_of(raw) == CHOICE:
         if words and spelling(words[0]) == "alternatives":
@@ -71,12 +72,12 @@ def _unit(raw: Any, keys: list[str | int], words: list[str]) -> tuple[Field, Any
             step = int(words.pop(0)) - 1
             keys.append(step)
             raw = raw[step]
-    unit = next((each for kind, each in UNIT_TYPES.items() if spelling(kind) == type_of(raw)), None)
-    if unit is None:
+    unit_type = unit_type_of(raw)
+    if unit_type is None:
         raise CaseError(
             "there are no settings there. For a train of units, add the step's number, like `both.1.height`."
         )
-    return unit.schema, raw
+    return unit_type, raw
 
 
 def _tank(raw: Any, keys: list[str | int], words: list[str]) -> tuple[Field, Any]:
@@ -87,7 +88,10 @@ def _tank(raw: Any, keys: list[str | int], words: list[str]) -> tuple[Field, Any
         raise CaseError(f"the case lists no tank {quoted(word)}. {suggest(word, listed)}")
     keys += [key_in(raw, "tanks"), key]
     del words[:2]
-    return _unit(listed[key], keys, words) if entry(listed[key], "type") else (FIXED_RATE, listed[key])
+    if not entry(listed[key], "type"):
+        return FIXED_RATE, listed[key]
+    aerator_type, aerator = _unit(listed[key], keys, words)
+    return aerator_type.schema, aerator
 
 
 def aerator_at(aerators: Mapping[str, Sequence[str]], path: str) -> str | None:
@@ -111,8 +115,9 @@ def resolve(case: Written, path: str) -> Target:
         raw: Any = case
         if words[0].casefold() in names:
             keys = [key_in(case, "units"), names[words.pop(0).casefold()]]
-            reached, raw = _unit(units[keys[1]], keys, words)
-            if reached is UNIT_TYPES["network"].schema and words[1:] and spelling(words[0]) == "tanks":
+            unit_type, raw = _unit(units[keys[1]], keys, words)
+            reached = unit_type.schema
+            if unit_type.hosts_units and len(words) > 1 and spelling(words[0]) == "tanks":
                 reached, raw = _tank(raw, keys, words)
         elif words[0].lower() not in SHARED_KEYS:
             raise CaseError(

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Container, Iterator, Mapping
 
 from desorb.blocks.registry import CHOICE, NOTHING
-from desorb.cases.written import entry, type_of
+from desorb.cases.written import entry, type_of, unit_type_of
 from desorb.core.errors import spelling
 from desorb.core.results.run import Chosen
 from desorb.core.trees import Tree, Written
@@ -23,7 +23,8 @@ def _aerators(plan: object) -> Tree:
 def aerator_paths(units: Written) -> Iterator[tuple[str, list[str]]]:
     """Each aerator's name as a unit, and the words of the path to it."""
     for name, unit in units.items():
-        if type_of(unit) == "network":
+        unit_type = unit_type_of(unit)
+        if unit_type and unit_type.hosts_units:
             for tank, plan in _group(unit, "tanks").items():
                 for label in _aerators(plan):
                     yield aerator_name(name, tank, label), [name, "tanks", tank, *filter(None, [label])]

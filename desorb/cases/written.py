@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from desorb.blocks.registry import UNIT_TYPES
+from desorb.blocks.unit import Unit
 from desorb.core.errors import KeyPath, spelling
 from desorb.properties.regulations import REGULATIONS
 
@@ -26,6 +28,15 @@ def written_at(raw: Any, keys: KeyPath) -> Any:
 def type_of(unit: object) -> str:
     """As `spelling` gives it."""
     return spelling(entry(unit, "type") or "")
+
+
+def unit_type_of(unit: object) -> type[Unit] | None:
+    """None for a choice, for `nothing` and for a type that is not registered."""
+    written = type_of(unit)
+    for kind, unit_type in UNIT_TYPES.items():
+        if spelling(kind) == written:
+            return unit_type
+    return None
 
 
 def regulations_in(units: Mapping[str, object]) -> list[str]:

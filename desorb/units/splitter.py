@@ -26,6 +26,7 @@ class Splitter(Unit):
     role = "pipework"
     divides_flow = True
     summary = ""
+    first_settings = {"outlets": {"main": None, "side": None}}
     fields = {
         "outlets": Named(
             doc="Fraction of the flow to each outlet; an empty one is free.", each=FRACTION, by="outlet", required=True

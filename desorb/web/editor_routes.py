@@ -109,7 +109,7 @@ def _changes(space: Workspace, raw: Written, asked: Written) -> tuple[str, list[
 
 def _in_network(space: Workspace, unit: object, section: str) -> list[str]:
     with suppress(CaseError), cases.inside(space.folder):
-        if linking.kind_of(unit) == "network":
+        if linking.declared(unit).hosts_units:
             return read_inp(str(space.folder / str(entry(unit, "file")))).ids(section)
     return []
 

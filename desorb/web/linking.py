@@ -1,7 +1,7 @@
 """Units added to a flowsheet and taken out of it, with the links that follow. The case need not be valid yet."""
 
 import re
-from collections.abc import Callable, Container, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from desorb.blocks.registry import CHOICE, NOTHING, UNIT_TYPES, type_named
 from desorb.blocks.unit import Unit
@@ -12,10 +12,6 @@ from desorb.core.trees import Tree, Written
 from desorb.web.editing import REMOVED, Change, Renamed
 
 _NAMING_PATHS = ("seasons", "study", "uncertainty", "tradeoff", "fit")
-_FIRST_SETTINGS: dict[str, Tree] = {
-    "splitter": {"outlets": {"main": None, "side": None}},
-    CHOICE: {"alternatives": {"tower": {"type": "packed_column"}, "none": NOTHING}},
-}
 
 
 def kinds() -> list[str]:
@@ -88,14 +84,27 @@ def _relinked(raw: Written, old: str, new: str | None) -> Iterator[Change]:
     return _with_sources(raw, moved)
 
 
+def _first_settings(kind: str) -> Written:
+    """What a new unit is written with. A choice starts with the usual treatment, and with none."""
+    if kind != CHOICE:
+        return type_named(kind).first_settings
+    alternatives: Tree = {}
+    for name, unit_type in UNIT_TYPES.items():
+        if unit_type.first_alternative:
+            alternatives.setdefault(unit_type.first_alternative, {"type": name})  # a subclass inherits the label
+    return {"alternatives": alternatives | {"none": NOTHING}}
+
+
 def added(raw: Written, kind: str, name: str, after: str) -> tuple[str, list[Change]]:
     """A unit that treats goes into the line behind `after`."""
     taken = {each.casefold() for each in units_of(raw)}
     name = name.strip() or next(each for n in range(1, 1000) if (each := f"{kind}_{n}".removesuffix("_1")) not in taken)
     if name.casefold() in taken or "." in name or kind not in kinds():
         raise CaseError("Give the new unit a type, and a name that has no dot and that no other unit has.")
-    has_inlet = kind not in UNIT_TYPES or UNIT_TYPES[kind].has_inlet
-    unit = {"type": kind, **({"from": after} if after and has_inlet else {}), **_FIRST_SETTINGS.get(kind, {})}
+    unit: Tree = {"type": kind}
+    if after and type_named(kind).has_inlet:
+        unit["from"] = after
+    unit.update(_first_settings(kind))
     outlet = next(outlets({name: unit}), None)
     moved = list(_relinked(raw, after, outlet)) if "from" in unit and outlet else []
     return name, [*moved, ((key_in(raw, "units"), name), unit)]
@@ -131,7 +140,3 @@ def renamed(raw: Written, old: str, new: str) -> list[Change]:
     jobs = (key for key in raw if spelling(key) in _NAMING_PATHS)
     in_paths = [change for key in jobs for change in _in_paths(raw[key], old, new, (key,))]
     return [*_with_sources(raw, source), *in_paths, ((key_in(raw, "units"), old), Renamed(new))]
-
-
-def of_kinds(raw: Written, wanted: Container[str]) -> Iterator[tuple[tuple[str, str], Written]]:
-    return units_where(raw, lambda each: getattr(each, "kind", "") in wanted)

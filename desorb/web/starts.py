@@ -48,16 +48,20 @@ def with_its_files(space: Workspace, text: str) -> str:
     return text
 
 
+def _networks(raw: Written) -> Iterator[tuple[tuple[str, str], Written]]:
+    return linking.units_where(raw, lambda each: each.hosts_units)
+
+
 def with_own_network(space: Workspace, raw: Written, added: str) -> Iterator[Change]:
     """A network that has no file of the user's takes the one that was just added."""
-    for place, unit in linking.of_kinds(raw, ["network"]):
+    for place, unit in _networks(raw):
         file = entry(unit, "file")
         if added.lower().endswith(".inp") and (file not in space.files or _is_the_examples(space, file)):
             yield (*place, key_in(unit, "file")), added
 
 
 def caution(space: Workspace, raw: Written, file: str) -> str:
-    files = (entry(unit, "file") for _, unit in linking.of_kinds(raw, ["network"]))
+    files = (entry(unit, "file") for _, unit in _networks(raw))
     if file.removesuffix(".yaml") in QUESTIONS and any(_is_the_examples(space, each) for each in files):
         return "This is still the example's network. Add your own EPANET file under Files."
     return ""

@@ -66,6 +66,18 @@ def test_a_unit_goes_into_the_line_and_comes_out_again():
 
 
 @pytest.mark.parametrize(
+    ("kind", "settings"),
+    [
+        ("splitter", {"outlets": {"main": None, "side": None}}),
+        ("choice", {"alternatives": {"tower": {"type": "packed_column"}, "none": "nothing"}}),
+        ("mixer", {}),
+    ],
+)
+def test_a_new_unit_starts_with_what_its_type_declares(kind, settings):
+    assert linking.added({"units": {}}, kind, "new", "") == ("new", [(("units", "new"), {"type": kind, **settings})])
+
+
+@pytest.mark.parametrize(
     ("written", "name", "dimension", "system", "shown"),
     [
         ("10 degC", "temperature", dim.TEMPERATURE, "US", "50 °F"),

@@ -67,6 +67,7 @@ class PackedColumn(Aerator):
     )
     report_names = AS_A_FAN
     first_asked = ("packing", "columns", "air_to_water", "diameter", "height", "existing")
+    first_alternative = "tower"
     fields = FIELDS
 
     @classmethod
