@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from desorb.blocks.bounds import INDEX, Bounds, Limits, index_name
+from desorb.blocks.bounds import Bounds, Limits, bounds_on
 from desorb.blocks.registry import CHOICE
 from desorb.blocks.unit import Unit
 from desorb.cases.schema import CASE
@@ -35,14 +35,23 @@ class Target:
         return setting if isinstance(setting, Number) else None
 
 
+def _limit_key(limits: Any, name: str) -> str:
+    """The key under which a case limits an index or a stream property, or else its name."""
+    for key in limits or ():
+        if (limit := bounds_on(key)) and limit[0] == name:
+            return key
+    return name
+
+
 def _step(setting: Field, raw: Any, word: str, compounds: Written | None) -> tuple[str, Field]:
     if isinstance(setting, Several) and isinstance(setting.each, PackingEntry) and isinstance(raw, Mapping):
         setting = PACKING
     if isinstance(setting, Group):
         key = setting.key(word)
         return key_in(raw, key), setting.fields[key]
-    if isinstance(setting, Limits) and (index := index_name(word)):
-        return next((key for key in raw or () if index_name(key) == index), index), INDEX
+    if isinstance(setting, Limits) and (limit := bounds_on(word)):
+        name, bounds = limit
+        return _limit_key(raw, name), bounds
     if isinstance(setting, Named):
         if setting.by in ("solute", "compound", "THM"):
             name = solute_name(word, compounds or ())

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from desorb.assessment.risk import CAVEAT
-from desorb.blocks.bounds import BOUND, INDEX, Bounds
+from desorb.blocks.bounds import BOUND, Bounds, bounds_on
 from desorb.blocks.registry import is_network
 from desorb.cases import paths
 from desorb.cases.case import Case
@@ -111,7 +111,7 @@ def tradeoff(case: Case, how: Execution) -> TradeoffResult:
             target = paths.resolve(case.raw, path)
             if (
                 not isinstance(target.setting, Bounds)
-                or target.setting is INDEX
+                or bounds_on(target.keys[-1])
                 or str(target.keys[-2]).lower() != "limits"
             ):
                 raise CaseError("must be a limit on a solute at a product, like tap.limits.TTHM.")
