@@ -55,31 +55,49 @@ def _usual_unit(name: str, dimension: Dimension, display: Display) -> str:
     own = number_and_unit(dimension.example, "")[1]
     if dimension.unit in ("1/s", "s") or not dimension.unit or not _takes(dimension, shown):
         return own
-    return "mg/L" if name in ("chlorine", "TOC") else shown
+    if name in ("chlorine", "TOC"):
+        return "mg/L"
+    return shown
+
+
+def _offered_units(name: str, dimension: Dimension) -> list[str]:
+    units = [each for each in _OFFERED.get(dimension.unit, "").split(", ") if each and _takes(dimension, each)]
+    if name == RADON:
+        return [each for each in units if each in _ACTIVITIES]
+    return [each for each in units if each not in _ACTIVITIES]
+
+
+def _is_in_system(unit: str, display: Display) -> bool:
+    return bool(_CUSTOMARY.search(unit)) == (display.system == "US")
 
 
 def in_unit(value: float, unit: str, dimension: Dimension) -> str:
-    scale, offset = conversion(unit, dimension) if unit else (1, 0)
-    return f"{round((value - offset) / scale, 12):.5g}"
+    if unit:
+        scale, offset = conversion(unit, dimension)
+        value = (value - offset) / scale
+    return f"{round(value, 12):.5g}"
 
 
 def amount(written: object, name: str, dimension: Dimension, display: Display) -> Amount:
     """Text that is no quantity is shown whole, for the user to mend."""
     usual = _usual_unit(name, dimension, display)
-    units = [each for each in _OFFERED.get(dimension.unit, "").split(", ") if each and _takes(dimension, each)]
-    units = [each for each in units if (each in _ACTIVITIES) == (name == RADON)]
-    number = "" if written is None else str(written)
+    units = _offered_units(name, dimension)
+    text = "" if written is None else str(written)
+    number = text
     unit = usual
     try:
         value = read_quantity(written, dimension)
-        typed = number_and_unit(written, "")
+        typed_number, typed_unit = number_and_unit(written, "")
     except CaseError:
-        typed = 0, ""
-    if typed[1] and dimension.unit:
-        is_foreign = bool(_CUSTOMARY.search(typed[1])) != (display.system == "US") == bool(_CUSTOMARY.search(usual))
-        number, unit = (in_unit(value, usual, dimension), usual) if is_foreign else (f"{typed[0]:.12g}", typed[1])
-    if unit and unit not in units and _takes(dimension, unit):  # the menu's spelling of the same unit
+        typed_unit = ""
+    if typed_unit and dimension.unit:
+        if _is_in_system(usual, display) and not _is_in_system(typed_unit, display):
+            number = in_unit(value, usual, dimension)
+        else:
+            number = f"{typed_number:.12g}"
+            unit = typed_unit
+    if not unit:
+        return Amount(number, unit, [], text)
+    if unit not in units and _takes(dimension, unit):  # the menu's spelling of the same unit
         unit = next((each for each in units if conversion(each, dimension) == conversion(unit, dimension)), unit)
-    return Amount(
-        number, unit, list(dict.fromkeys([unit, *units])) if unit else [], "" if written is None else str(written)
-    )
+    return Amount(number, unit, list(dict.fromkeys([unit, *units])), text)

@@ -22,7 +22,9 @@ def inside(folder: Path) -> Iterator[None]:
         with confined_to(folder):
             yield
     except CaseError as error:
-        problem, file = (text.replace(f"{folder}{os.sep}", "") for text in (error.problem, error.file))
+        prefix = f"{folder}{os.sep}"
+        problem = error.problem.replace(prefix, "")
+        file = error.file.replace(prefix, "")
         raise CaseError(problem, error.path, file, error.line) from None
 
 
@@ -49,4 +51,5 @@ def check(text: str, name: str, folder: Path) -> None:
 
 def described(error: CaseError, name: str) -> Tree:
     """Its place counts only if it lies in the case itself."""
-    return {"text": str(error), "path": list(error.path) if error.file in ("", name) else [], "line": error.line}
+    path = list(error.path) if error.file in ("", name) else []
+    return {"text": str(error), "path": path, "line": error.line}

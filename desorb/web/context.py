@@ -13,7 +13,10 @@ def workspaces() -> Workspaces:
 
 
 def workspace(key: str) -> Workspace:
-    return workspaces().find(key) or abort(410, "The server no longer holds this tab's files. Reload the page.")
+    space = workspaces().find(key)
+    if space is None:
+        abort(410, "The server no longer holds this tab's files. Reload the page.")
+    return space
 
 
 def sent(*texts: str) -> Tree:

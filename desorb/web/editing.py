@@ -33,7 +33,12 @@ _BY_HAND = "This part of the file cannot be changed safely from a form. Change i
 def _with(raw: Any, path: KeyPath, value: object) -> Any:
     """A copy of plain data with one change."""
     if isinstance(value, Renamed):
-        renamed = {value.name if key == path[-1] else key: item for key, item in written_at(raw, path[:-1]).items()}
+        renamed = {}
+        for key, item in written_at(raw, path[:-1]).items():
+            if key == path[-1]:
+                renamed[value.name] = item
+            else:
+                renamed[key] = item
         return paths.changed(raw, path[:-1], renamed)
     if value is not REMOVED:
         return paths.changed(raw, path, value)
@@ -45,13 +50,13 @@ def _with(raw: Any, path: KeyPath, value: object) -> Any:
 
 def _styled(value: object, depth: int) -> object:
     """Units stand on lines of their own, and what is inside their settings goes in brackets."""
-    if not isinstance(value, dict | list):
+    styled: Any
+    if isinstance(value, dict):
+        styled = CommentedMap({key: _styled(item, depth + 1) for key, item in value.items()})
+    elif isinstance(value, list):
+        styled = CommentedSeq(_styled(item, depth + 1) for item in value)
+    else:
         return value
-    styled: Any = (
-        CommentedMap({key: _styled(item, depth + 1) for key, item in value.items()})
-        if isinstance(value, dict)
-        else CommentedSeq(_styled(item, depth + 1) for item in value)
-    )
     if depth > 2 or not value:
         styled.fa.set_flow_style()
     return styled
@@ -61,7 +66,10 @@ def _homes(document: Any, path: KeyPath, found: dict[int, KeyPath], with_anchors
     """Where each mapping and list that may be changed in place is first written, by its id."""
     is_changeable = isinstance(document, CommentedMap | CommentedSeq) and (with_anchors or not document.anchor.value)
     if is_changeable and found.setdefault(id(document), path) == path:
-        entries = document.non_merged_items() if isinstance(document, CommentedMap) else enumerate(document)
+        if isinstance(document, CommentedMap):
+            entries = document.non_merged_items()
+        else:
+            entries = enumerate(document)
         for key, item in entries:
             _homes(item, (*path, str(key)), found, with_anchors)
     return found
@@ -86,7 +94,10 @@ def _update(document: Any, old: Any, new: Any, path: KeyPath, homes: Mapping[int
         return document
     if not is_own or not isinstance(document, CommentedMap) or not isinstance(new, dict):
         return _styled(new, len(path))
-    keys = dict(zip(old, document, strict=False)) if not document.merge else {str(key): key for key in document}
+    if document.merge:
+        keys = {str(key): key for key in document}
+    else:
+        keys = dict(zip(old, document, strict=False))
     inherited = {key for key in old if keys[key] not in dict(document.non_merged_items())}
     if inherited - new.keys():
         return _styled(new, len(path))
@@ -126,11 +137,14 @@ def _with_aliases_set_back(text: str, old: object, new: object) -> str:
     with suppress(KeyError):
         text = _rewritten(text, old, new, with_anchors=True)
         old = yaml_file.parse(text)[0]
-    return text if old == new else _rewritten(text, old, new, with_anchors=False)
+    if old == new:
+        return text
+    return _rewritten(text, old, new, with_anchors=False)
 
 
 def edited(text: str, changes: Sequence[Change]) -> str:
-    old = new = yaml_file.parse(text)[0]
+    old = yaml_file.parse(text)[0]
+    new = old
     for path, value in changes:
         new = _with(new, path, value)
     if new == old:
@@ -140,7 +154,8 @@ def edited(text: str, changes: Sequence[Change]) -> str:
     except (YAMLError, ValueError, KeyError):
         raise CaseError(_BY_HAND) from None
     # A comment outlives the key that it stood by.
-    lost = [each for each in dict.fromkeys(map(str.strip, _COMMENT.findall(text))) if each not in written]
+    comments = dict.fromkeys(each.strip() for each in _COMMENT.findall(text))
+    lost = [each for each in comments if each not in written]
     written += "".join(f"{each}\n" for each in lost)
     if yaml_file.parse(written)[0] != new:
         raise CaseError(_BY_HAND)

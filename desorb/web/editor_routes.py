@@ -35,7 +35,10 @@ def page() -> str:
 def open_tab() -> Tree:
     asked = sent("key")
     earlier = workspaces().find(asked["key"])
-    space = earlier if earlier and not asked.get("is_copy") else workspaces().new(earlier)
+    if earlier and not asked.get("is_copy"):
+        space = earlier
+    else:
+        space = workspaces().new(earlier)
     space.runner.start()
     return {"key": space.key}
 
@@ -61,7 +64,8 @@ def start(key: str) -> Tree:
             content = read_bytes(space.folder / name, yaml_file.MOST_BYTES)
             text = decode(content, name)
         (space.folder / name).unlink()  # from now on the page holds it
-        return {"name": name, "text": text, "lineEnd": "\r\n" if b"\r" in content else "\n"}
+        line_end = "\r\n" if b"\r" in content else "\n"
+        return {"name": name, "text": text, "lineEnd": line_end}
     return {"name": f"{name}.yaml", "text": starts.with_its_files(space, text)}
 
 
@@ -71,7 +75,25 @@ def _typed(value: object) -> object:
         return {str(key): _typed(item) for key, item in value.items()}
     if isinstance(value, list):
         return list(map(_typed, value))
-    return yaml_file.plain(value) if isinstance(value, str) else value
+    if isinstance(value, str):
+        return yaml_file.plain(value)
+    return value
+
+
+def _source_fed(space: Workspace, raw: Written, path: Place, feeding: object) -> Change:
+    """One of a network's sources takes its water from another unit. `path` ends in `from` and that source."""
+    sources = _in_network(space, written_at(raw, path[:2]), "RESERVOIRS")
+    by_source = linking.by_source(written_at(raw, path[:3]), sources) | {path[3]: feeding}
+    fed = {source: unit for source, unit in by_source.items() if unit}
+    return path[:3], fed or REMOVED
+
+
+def _removal(raw: Written, path: Place, is_entry: bool) -> Change:
+    holder = written_at(raw, path[:-1])
+    is_in_a_group = not is_entry and len(path) == 4 and isinstance(holder, Mapping)
+    if is_in_a_group and list(holder) == [path[-1]]:
+        return path[:-1], REMOVED  # an empty group would count as given
+    return path, REMOVED
 
 
 def _changes(space: Workspace, raw: Written, asked: Written) -> tuple[str, list[Change]]:
@@ -93,18 +115,14 @@ def _changes(space: Workspace, raw: Written, asked: Written) -> tuple[str, list[
     if action == "read_again":
         return shown, lab.as_corrected(raw, edit["lab"])
     if len(path) == 4 and spelling(path[2]) == "from":
-        sources = _in_network(space, written_at(raw, path[:2]), "RESERVOIRS")
-        fed = linking.by_source(written_at(raw, path[:3]), sources) | {path[3]: edit.get("value")}
-        return shown, [(path[:3], {source: unit for source, unit in fed.items() if unit} or REMOVED)]
+        return shown, [_source_fed(space, raw, path, edit.get("value"))]
     if action == "add_entry":
         return shown, [(path, written_at(raw, path))]
     if action == "remove":
-        holder = written_at(raw, path[:-1])
-        is_last = (
-            not edit.get("is_entry") and len(path) == 4 and isinstance(holder, Mapping) and list(holder) == [path[-1]]
-        )
-        return shown, [(path[:-1] if is_last else path, REMOVED)]  # an empty group would count as given
-    return shown, [(path, yaml_file.parse(edit["value"])[0] if action == "set_yaml" else _typed(edit["value"]))]
+        return shown, [_removal(raw, path, bool(edit.get("is_entry")))]
+    if action == "set_yaml":
+        return shown, [(path, yaml_file.parse(edit["value"])[0])]
+    return shown, [(path, _typed(edit["value"]))]
 
 
 def _in_network(space: Workspace, unit: object, section: str) -> list[str]:
@@ -129,7 +147,8 @@ def _seasonal(raw: Written) -> dict[Place, list[str]]:
 
 def _views(space: Workspace, raw: Written, shown: str, display: Display, with_form: bool) -> Tree:
     units = linking.units_of(raw)
-    shown = shown if shown in units or shown == "." else next(iter(units), ".")  # no unit has a dot in its name
+    if shown not in units and shown != ".":  # a dot stands for the whole case, since no unit has one in its name
+        shown = next(iter(units), ".")
     outlets = list(linking.outlets(units))
     side = render_template(
         "side.html",
@@ -144,10 +163,13 @@ def _views(space: Workspace, raw: Written, shown: str, display: Display, with_fo
     slides = [each for each in sketch.slides(raw, display) if each["path"] not in seasonal]
     views = {"shown": shown, "side": side, "slides": slides, "regulation": lab.regulation_of(raw)}
     if with_form:
-        forms = Forms(
-            display, space.files, *(_in_network(space, units.get(shown), each) for each in ("TANKS", "RESERVOIRS"))
-        )
-        form = forms.case(raw) if shown == "." else forms.unit(raw, shown)
+        tanks = _in_network(space, units.get(shown), "TANKS")
+        reservoirs = _in_network(space, units.get(shown), "RESERVOIRS")
+        forms = Forms(display, space.files, tanks, reservoirs)
+        if shown == ".":
+            form = forms.case(raw)
+        else:
+            form = forms.unit(raw, shown)
         views["form"] = render_template("form.html", form=form, seasonal=seasonal)
     return views
 

@@ -23,7 +23,8 @@ def refuse_strangers() -> None:
 
 
 def add_policies(response: Response) -> Response:
-    response.headers["Content-Security-Policy"] = _REPORT_POLICY if request.endpoint == "runs.report" else _POLICY
+    policy = _REPORT_POLICY if request.endpoint == "runs.report" else _POLICY
+    response.headers["Content-Security-Policy"] = policy
     response.headers["X-Content-Type-Options"] = "nosniff"
     response.headers["Referrer-Policy"] = "same-origin"
     response.headers["Cache-Control"] = "no-store"

@@ -26,7 +26,9 @@ def options_in(asked: Written) -> Tree:
     """As `desorb samples` and a feed's `samples` take them."""
     options = {key: asked["options"][key] for key in TABLE_FIELDS if asked["options"].get(key)}
     renames = "; ".join(f"{number}={role}" for number, role in asked["roles"].items() if role)
-    return options | ({"columns": renames} if renames else {})
+    if renames:
+        options["columns"] = renames
+    return options
 
 
 def _columns(path: Path, options: Tree) -> list[Tree]:
@@ -77,7 +79,9 @@ def _tested_for(path: Path, options: Tree, site: str) -> set[str] | None:
     """The solutes that a site's samples give; None if they cannot be read as they stand."""
     with suppress(CaseError):
         water = set(feed_water(path, TableOptions.read(options), site, "mean", "zero")[0])
-        return water | set(THMS) if TTHM in water else water
+        if TTHM in water:
+            water.update(THMS)
+        return water
     return None
 
 
@@ -85,14 +89,20 @@ def _without_replaced(place: KeyPath, feed: Written, tested: set[str] | None, fi
     """What the user typed stays, unless the samples give it. What the starting case had is no one's water."""
     key = key_in(feed, "solutes")
     own = entry(feed, "solutes")
-    own = own if isinstance(own, Mapping) and tested is not None else {}
-    given = (tested or set()) | ({TTHM} if (tested or set()) & set(THMS) else set())
-    gone = [name for name, level in own.items() if known_name(name) in given or first.get(name) == level]
+    if tested is None or not isinstance(own, Mapping):
+        own = {}
+    sampled = tested or set()
+    replaced = set(sampled)
+    if sampled.intersection(THMS):
+        replaced.add(TTHM)
+    gone = [name for name, level in own.items() if known_name(name) in replaced or first.get(name) == level]
     if len(gone) == len(own):
         yield (*place, key), REMOVED
     else:
-        yield from (((*place, key, name), REMOVED) for name in gone)
-    if TTHM not in {*(tested or ()), *(known_name(name) for name in own if name not in gone)}:
+        for name in gone:
+            yield (*place, key, name), REMOVED
+    kept = {known_name(name) for name in own if name not in gone}
+    if TTHM not in sampled and TTHM not in kept:
         yield (*place, key_in(feed, "speciation")), REMOVED
 
 
@@ -107,15 +117,13 @@ def as_feed(folder: Path, raw: Written, case_name: str, asked: Written, site: st
     if not all(REGULATIONS[name].thm_rule.averaged for name in regulations_in(linking.units_of(raw))):
         chosen.pop("statistic", None)  # that law chose it, and not the user
     samples = {"file": asked["file"], "site": site, **options, **chosen}
-    samples |= {} if REGULATIONS[regulation].thm_rule.averaged else {"statistic": "max"}
+    if not REGULATIONS[regulation].thm_rule.averaged:
+        samples["statistic"] = "max"
     tested = _tested_for(folder / asked["file"], options, site)
     changes = list(_without_replaced(place, feed, tested, starts.placeholders(case_name, place[1])))
-    regulated = (
-        (at, unit)
-        for at, unit in linking.units_where(raw, lambda each: each.role == "delivery")
-        if entry(unit, "regulation")
-    )
-    changes += [((*at, key_in(unit, "regulation")), regulation) for at, unit in regulated]
+    for at, unit in linking.units_where(raw, lambda each: each.role == "delivery"):
+        if entry(unit, "regulation"):
+            changes.append(((*at, key_in(unit, "regulation")), regulation))
     return place[1], [*changes, ((*place, key_in(feed, "samples")), samples)]
 
 
@@ -123,7 +131,8 @@ def as_corrected(raw: Written, asked: Written) -> list[Change]:
     """Every feed that reads this file reads it as the user now says."""
     changes: list[Change] = []
     for place, feed in linking.units_where(raw, lambda each: each.role == "source"):
-        if entry(samples := entry(feed, "samples"), "file") == asked["file"]:
+        samples = entry(feed, "samples")
+        if entry(samples, "file") == asked["file"]:
             kept = {key: item for key, item in samples.items() if spelling(key) not in TABLE_FIELDS}
             changes.append(((*place, key_in(feed, "samples")), kept | options_in(asked)))
     return changes

@@ -20,7 +20,10 @@ def kinds() -> list[str]:
 
 
 def kind_of(unit: object) -> str:
-    written = entry(unit, "type") if isinstance(unit, Mapping) else unit or NOTHING
+    if isinstance(unit, Mapping):
+        written = entry(unit, "type")
+    else:
+        written = unit or NOTHING
     return next((kind for kind in kinds() if spelling(kind) == spelling(written)), "")
 
 
@@ -31,13 +34,18 @@ def units_of(raw: object) -> Tree:
 
 def sources_of(unit: object) -> list[str]:
     written = entry(unit, "from") or []
-    listed = written.values() if isinstance(written, Mapping) else written if isinstance(written, list) else [written]
-    return list(dict.fromkeys(map(str, listed)))
+    if isinstance(written, Mapping):
+        written = list(written.values())
+    elif not isinstance(written, list):
+        written = [written]
+    return list(dict.fromkeys(map(str, written)))
 
 
 def by_source(written: object, sources: Iterable[str]) -> Tree:
     """A network's `from`, with a unit or None for each of its sources."""
-    return dict.fromkeys(sources) | dict(written) if isinstance(written, Mapping) else dict.fromkeys(sources, written)
+    if isinstance(written, Mapping):
+        return dict.fromkeys(sources) | dict(written)
+    return dict.fromkeys(sources, written)
 
 
 def declared(unit: object) -> type[Unit]:
@@ -65,12 +73,10 @@ def _with_sources(raw: Written, renamed: Callable[[object], object]) -> Iterator
         written = entry(unit, "from")
         if isinstance(written, Mapping):
             sources: object = {source: renamed(each) for source, each in written.items() if renamed(each)}
+        elif isinstance(written, list):
+            sources = list(dict.fromkeys(renamed(each) for each in written if renamed(each)))
         else:
-            sources = (
-                list(dict.fromkeys(filter(None, map(renamed, written))))
-                if isinstance(written, list)
-                else renamed(written)
-            )
+            sources = renamed(written)
         if sources != written:
             yield (key_in(raw, "units"), name, key_in(unit, "from")), sources or REMOVED
 
@@ -79,7 +85,11 @@ def _relinked(raw: Written, old: str, new: str | None) -> Iterator[Change]:
     """What took water from a unit or an outlet takes it from another, or from none."""
 
     def moved(source: object) -> object:
-        return new if old.casefold() in (str(source).casefold(), str(source).casefold().partition(".")[0]) else source
+        outlet = str(source).casefold()
+        unit = outlet.partition(".")[0]
+        if old.casefold() in (outlet, unit):
+            return new
+        return source
 
     return _with_sources(raw, moved)
 
@@ -98,7 +108,10 @@ def _first_settings(kind: str) -> Written:
 def added(raw: Written, kind: str, name: str, after: str) -> tuple[str, list[Change]]:
     """A unit that treats goes into the line behind `after`."""
     taken = {each.casefold() for each in units_of(raw)}
-    name = name.strip() or next(each for n in range(1, 1000) if (each := f"{kind}_{n}".removesuffix("_1")) not in taken)
+    name = name.strip()
+    if not name:
+        numbered = (f"{kind}_{number}".removesuffix("_1") for number in range(1, 1000))
+        name = next(each for each in numbered if each not in taken)
     if name.casefold() in taken or "." in name or kind not in kinds():
         raise CaseError("Give the new unit a type, and a name that has no dot and that no other unit has.")
     unit: Tree = {"type": kind}
@@ -106,8 +119,11 @@ def added(raw: Written, kind: str, name: str, after: str) -> tuple[str, list[Cha
         unit["from"] = after
     unit.update(_first_settings(kind))
     outlet = next(outlets({name: unit}), None)
-    moved = list(_relinked(raw, after, outlet)) if "from" in unit and outlet else []
-    return name, [*moved, ((key_in(raw, "units"), name), unit)]
+    changes: list[Change] = []
+    if "from" in unit and outlet:
+        changes += _relinked(raw, after, outlet)
+    changes.append(((key_in(raw, "units"), name), unit))
+    return name, changes
 
 
 def removed(raw: Written, name: str) -> list[Change]:
@@ -123,20 +139,27 @@ def _in_paths(written: object, old: str, new: str, place: KeyPath) -> Iterator[C
     entries = dict(enumerate(written)) if isinstance(written, list) else written
     if isinstance(entries, Mapping):
         for key, item in entries.items():
-            yield from _in_paths(item, old, new, (*place, key)) if spelling(key) != "file" else ()
+            if spelling(key) != "file":
+                yield from _in_paths(item, old, new, (*place, key))
             if start.match(str(key)):
                 yield (*place, key), Renamed(start.sub(lambda found: found[1] + new, str(key)))
 
 
 def renamed(raw: Written, old: str, new: str) -> list[Change]:
     """With every link and every setting path that names it."""
-    if not new or "." in new or new.casefold() in (each.casefold() for each in units_of(raw) if each != old):
+    taken = {each.casefold() for each in units_of(raw) if each != old}
+    if not new or "." in new or new.casefold() in taken:
         raise CaseError("Give the unit a name that has no dot and that no other unit has.")
 
     def source(written: object) -> object:
         name, dot, way = str(written).partition(".")
-        return new + dot + way if name.casefold() == old.casefold() else written
+        if name.casefold() == old.casefold():
+            return new + dot + way
+        return written
 
-    jobs = (key for key in raw if spelling(key) in _NAMING_PATHS)
-    in_paths = [change for key in jobs for change in _in_paths(raw[key], old, new, (key,))]
-    return [*_with_sources(raw, source), *in_paths, ((key_in(raw, "units"), old), Renamed(new))]
+    changes = list(_with_sources(raw, source))
+    for key in raw:
+        if spelling(key) in _NAMING_PATHS:
+            changes += _in_paths(raw[key], old, new, (key,))
+    changes.append(((key_in(raw, "units"), old), Renamed(new)))
+    return changes

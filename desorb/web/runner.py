@@ -50,7 +50,10 @@ class Runner:
             self._process = None
             if process:
                 with suppress(ProcessLookupError):
-                    os.killpg(process.pid, signal.SIGKILL) if hasattr(os, "killpg") else process.kill()
+                    if hasattr(os, "killpg"):
+                        os.killpg(process.pid, signal.SIGKILL)
+                    else:
+                        process.kill()
                 process.wait()
                 shutil.rmtree(self._scratch, ignore_errors=True)
 

@@ -40,7 +40,8 @@ def application() -> Iterator[Flask]:
     for module in (editor_routes, run_routes):
         app.register_blueprint(module.routes)
     with tempfile.TemporaryDirectory(prefix="desorb-", ignore_cleanup_errors=True) as root:
-        app.extensions["workspaces"] = spaces = Workspaces(Path(root).resolve())
+        spaces = Workspaces(Path(root).resolve())
+        app.extensions["workspaces"] = spaces
         try:
             yield app
         finally:
@@ -48,7 +49,8 @@ def application() -> Iterator[Flask]:
 
 
 def _listening(app: Flask, port: int | None) -> "waitress.server.BaseWSGIServer":
-    for tried in (USUAL_PORT, 0) if port is None else (port,):
+    ports = [USUAL_PORT, 0] if port is None else [port]
+    for tried in ports:
         try:
             return waitress.create_server(
                 app, host="127.0.0.1", port=tried, threads=_THREADS, max_request_body_size=2 * LARGEST_UPLOAD

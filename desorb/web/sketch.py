@@ -16,27 +16,40 @@ BOX = (150, 44)
 STEP = (170, 72)
 
 
-def diagram(raw: object) -> Tree:
-    """Each unit stands a row below the lowest of its sources, except round a loop."""
-    units = linking.units_of(raw)
-    rows = dict[str, int]()
+def _sources(units: Written) -> dict[str, list[str]]:
+    """For each unit, the units of the case that it takes water from."""
     names = {name.casefold(): name for name in units}
-    sources = {
-        name: [names[key] for each in linking.sources_of(unit) if (key := each.partition(".")[0].casefold()) in names]
-        for name, unit in units.items()
-    }
-    while waiting := [name for name in units if name not in rows]:
+    sources = {}
+    for name, unit in units.items():
+        written = [each.partition(".")[0].casefold() for each in linking.sources_of(unit)]
+        sources[name] = [names[each] for each in written if each in names]
+    return sources
+
+
+def _rows(sources: Mapping[str, list[str]]) -> dict[str, int]:
+    """Each unit stands a row below the lowest of its sources, except round a loop."""
+    rows = dict[str, int]()
+    while waiting := [name for name in sources if name not in rows]:
         ready = [name for name in waiting if set(sources[name]) <= rows.keys()]
-        name = next(iter(ready or [name for name in waiting if set(sources[name]) & rows.keys()] or waiting))
+        partly_ready = [name for name in waiting if set(sources[name]) & rows.keys()]
+        name = (ready or partly_ready or waiting)[0]
         rows[name] = 1 + max((rows[each] for each in sources[name] if each in rows), default=-1)
-    places = {
-        name: (STEP[0] * [key for key in rows if rows[key] == row].index(name), STEP[1] * row)
-        for name, row in rows.items()
-    }
+    return rows
+
+
+def diagram(raw: object) -> Tree:
+    units = linking.units_of(raw)
+    sources = _sources(units)
+    rows = _rows(sources)
+    places = {}
+    for name, row in rows.items():
+        column = [each for each in rows if rows[each] == row].index(name)
+        places[name] = (STEP[0] * column, STEP[1] * row)
     boxes = [{"name": name, "kind": linking.kind_of(units[name]), "x": x, "y": y} for name, (x, y) in places.items()]
     arrows = [_arrow(places[source], places[name]) for name in units for source in sources[name]]
-    size = [max((place[axis] for place in places.values()), default=0) + BOX[axis] + (40, 4)[axis] for axis in (0, 1)]
-    return {"boxes": boxes, "arrows": arrows, "size": size, "box": BOX}
+    width = max((x for x, _ in places.values()), default=0) + BOX[0] + 40
+    height = max((y for _, y in places.values()), default=0) + BOX[1] + 4
+    return {"boxes": boxes, "arrows": arrows, "size": [width, height], "box": BOX}
 
 
 def _arrow(start: tuple[int, int], end: tuple[int, int]) -> str:
@@ -53,14 +66,16 @@ def _numbers(raw: Written) -> Iterator[tuple[KeyPath, str, object, dim.Dimension
     for name, unit in linking.units_of(raw).items():
         place = (key_in(raw, "units"), name)
         limits = entry(unit, "limits")
-        if linking.declared(unit).role == "source":
+        role = linking.declared(unit).role
+        if role == "source":
             yield (*place, key_in(unit, "flow")), f"{name}: flow", entry(unit, "flow"), dim.FLOW
-        if linking.declared(unit).role == "delivery" and isinstance(limits, Mapping):
+        if role == "delivery" and isinstance(limits, Mapping):
             for solute, limit in limits.items():
-                end = (key_in(limit, "max"),) if isinstance(limit, Mapping) else ()
-                path = (*place, key_in(unit, "limits"), solute, *end)
+                path: KeyPath = (*place, key_in(unit, "limits"), solute)
+                if isinstance(limit, Mapping):
+                    path = (*path, key_in(limit, "max"))
                 yield path, f"{name}: limit on {solute}", written_at(raw, path), dim.LEVEL
-        if linking.declared(unit).role == "delivery" and (entry(unit, "regulation") or isinstance(limits, str)):
+        if role == "delivery" and (entry(unit, "regulation") or isinstance(limits, str)):
             margin = entry(unit, "safety_margin") or 0
             yield (*place, key_in(unit, "safety_margin")), f"{name}: margin on the legal limits", margin, dim.PURE
 
@@ -71,7 +86,14 @@ def slides(raw: Written, display: Display) -> Iterator[Tree]:
             value = read_quantity(written, dimension)
         except CaseError:
             continue
-        shown = amount(written, known_name(label.rpartition(" on ")[2]) or "flow", dimension, display)
-        number, unit = (float(shown.number), shown.unit) if dimension.unit else (round(100 * value), "%")
-        ends = (number / 10, 2 * number) if dimension.unit else (0, 95)
+        if dimension.unit:
+            solute = known_name(label.rpartition(" on ")[2])
+            shown = amount(written, solute or "flow", dimension, display)
+            number = float(shown.number)
+            unit = shown.unit
+            ends = (number / 10, 2 * number)
+        else:
+            number = round(100 * value)
+            unit = "%"
+            ends = (0, 95)
         yield {"path": path, "label": label, "value": number, "unit": unit, "ends": ends}

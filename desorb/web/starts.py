@@ -29,7 +29,10 @@ def text_of(name: str) -> str | None:
 def placeholders(file: str, feed: str) -> Written:
     """The solutes with which a feed started, if the case began as a question or an example."""
     text = text_of(file.removesuffix(".yaml"))
-    return entry(linking.units_of(yaml_file.parse(text)[0]).get(feed), "solutes") or {} if text else {}
+    if not text:
+        return {}
+    units = linking.units_of(yaml_file.parse(text)[0])
+    return entry(units.get(feed), "solutes") or {}
 
 
 def _is_the_examples(space: Workspace, file: object) -> bool:
@@ -39,7 +42,8 @@ def _is_the_examples(space: Workspace, file: object) -> bool:
 
 def with_its_files(space: Workspace, text: str) -> str:
     """Add the network that a start names, under another name if the user has a file called that."""
-    for network in [each for each in EXAMPLES.glob("*.inp") if each.name in text]:
+    named = [each for each in EXAMPLES.glob("*.inp") if each.name in text]
+    for network in named:
         is_taken = network.name in space.files and not _is_the_examples(space, network.name)
         name = f"example_{network.name}" if is_taken else network.name
         if name not in space.files:

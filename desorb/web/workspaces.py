@@ -87,7 +87,10 @@ class Workspaces:
 
     def find(self, key: str) -> Workspace | None:
         with self._lock:
-            return self._open.setdefault(key, self._open.pop(key)) if key in self._open else None
+            if key not in self._open:
+                return None
+            self._open[key] = self._open.pop(key)  # to the end, as the one used last
+            return self._open[key]
 
     def new(self, like: Workspace | None = None) -> Workspace:
         """A tab that was duplicated gets copies, and goes its own way from there."""
