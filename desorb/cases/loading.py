@@ -45,7 +45,9 @@ def _plain(raw: object, budget: list[int], depth: int = 0) -> Any:
         raw = raw.tolist()
     if isinstance(raw, list | tuple | range):
         return [_plain(item, budget, depth + 1) for item in raw]
-    return raw if raw is None or isinstance(raw, str | bool | numbers.Real) else str(raw)
+    if raw is None or isinstance(raw, str | bool | numbers.Real):
+        return raw
+    return str(raw)
 
 
 def from_text(text: str, name: str, folder: Path, inputs: tuple[Path, ...] = ()) -> Case:
@@ -55,14 +57,19 @@ def from_text(text: str, name: str, folder: Path, inputs: tuple[Path, ...] = ())
             raise CaseError(f"is over the limit of {yaml_file.MOST_BYTES // 1024:,} KiB. Split or shorten it.")
         raw, lines = yaml_file.parse(text)
         if not isinstance(raw, dict):
-            problem = "is empty" if raw is None else f"holds {quoted(raw)}, not `key: value` lines"
+            if raw is None:
+                problem = "is empty"
+            else:
+                problem = f"holds {quoted(raw)}, not `key: value` lines"
             raise CaseError(f"{problem}. `desorb new` writes a case to start from.", line=1)
     return Case(raw, name, lines, folder, inputs)
 
 
 def _overridden(case: Case, overrides: Mapping[str, str | None]) -> Case:
     given = {key: read_at(key, CASE.fields[key], value) for key, value in overrides.items() if value}
-    return case.changed(((key_in(case.raw, key),), value) for key, value in given.items()) if given else case
+    if not given:
+        return case
+    return case.changed(((key_in(case.raw, key),), value) for key, value in given.items())
 
 
 def load(source: Source, **overrides: str | None) -> Case:
@@ -80,7 +87,8 @@ def load(source: Source, **overrides: str | None) -> Case:
         raise CaseError(f"is no file and no example. {hint}", file=str(source))
     else:
         path = Path(source)
-        case = from_text(decode(read_bytes(path, yaml_file.MOST_BYTES), str(path)), str(path), path.parent, (path,))
+        text = decode(read_bytes(path, yaml_file.MOST_BYTES), str(path))
+        case = from_text(text, str(path), path.parent, (path,))
     return written_in(_overridden(case, overrides))
 
 

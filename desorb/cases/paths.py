@@ -31,14 +31,25 @@ class Target:
 
     @property
     def number(self) -> Number | None:
-        setting = self.setting.number if isinstance(self.setting, Bounds) else self.setting
-        return setting if isinstance(setting, Number) else None
+        if isinstance(self.setting, Bounds):
+            return self.setting.number
+        if isinstance(self.setting, Number):
+            return self.setting
+        return None
 
 
 def _limit_key(limits: Any, name: str) -> str:
     """The key under which a case limits an index or a stream property, or else its name."""
     for key in limits or ():
         if (limit := bounds_on(key)) and limit[0] == name:
+            return key
+    return name
+
+
+def _solute_key(solutes: Any, name: str) -> str:
+    """The key under which a case lists a solute, or else its name."""
+    for key in solutes or ():
+        if (known_name(key) or spelling(key)) in (name, spelling(name)):
             return key
     return name
 
@@ -55,9 +66,7 @@ def _step(setting: Field, raw: Any, word: str, compounds: Written | None) -> tup
     if isinstance(setting, Named):
         if setting.by in ("solute", "compound", "THM"):
             name = solute_name(word, compounds or ())
-            return next(
-                (key for key in raw or () if (known_name(key) or spelling(key)) in (name, spelling(name))), name
-            ), setting.each
+            return _solute_key(raw, name), setting.each
         if setting.by == "outlet" and key_in(raw, word) not in raw:
             raise CaseError(f"there is no outlet {quoted(word)}. {suggest(word, raw)}")
         return key_in(raw, word), setting.each
@@ -93,7 +102,8 @@ def _tank(raw: Any, keys: list[str | int], words: list[str]) -> tuple[Field, Any
     """Step into one of a network's tanks."""
     listed = entry(raw, "tanks") or {}
     word = words[1]
-    if (key := word if word in listed else key_in(listed, word)) not in listed:
+    key = word if word in listed else key_in(listed, word)
+    if key not in listed:
         raise CaseError(f"the case lists no tank {quoted(word)}. {suggest(word, listed)}")
     keys += [key_in(raw, "tanks"), key]
     del words[:2]
@@ -106,8 +116,11 @@ def _tank(raw: Any, keys: list[str | int], words: list[str]) -> tuple[Field, Any
 def aerator_at(aerators: Mapping[str, Sequence[str]], path: str) -> str | None:
     """The aerator that a path leads into, by its name as a unit or through its network."""
     words = [each for each in map(spelling, path.removeprefix("units.").split(".")) if each != "alternatives"]
-    ways = ((name, way) for name, place in aerators.items() for way in ([name], place))
-    return next((name for name, way in ways if words[: len(way)] == list(map(spelling, way))), None)
+    for name, place in aerators.items():
+        for way in ([name], place):
+            if words[: len(way)] == list(map(spelling, way)):
+                return name
+    return None
 
 
 def resolve(case: Written, path: str) -> Target:
@@ -115,7 +128,9 @@ def resolve(case: Written, path: str) -> Target:
     units = entry(case, "units")
     names = {str(name).casefold(): name for name in units}
     if words[0].casefold() not in names:
-        words[:1] = dict(aerator_paths(units)).get(words[0], words[:1])
+        aerators = dict(aerator_paths(units))
+        if words[0] in aerators:
+            words = [*aerators[words[0]], *words[1:]]
     if words[0].lower() == "units" and len(words) > 2 and words[1].casefold() in names:
         words.pop(0)
     try:
@@ -137,7 +152,10 @@ def resolve(case: Written, path: str) -> Target:
             keys.append(key)
             raw = raw.get(key) if isinstance(raw, Mapping) else None
         if isinstance(reached, Group | Named):
-            parts = suggest("", reached.fields) if isinstance(reached, Group) else f"Add the {reached.by}."
+            if isinstance(reached, Group):
+                parts = suggest("", reached.fields)
+            else:
+                parts = f"Add the {reached.by}."
             raise CaseError(f"it names a group of settings, not one of them. {parts}")
     except CaseError as error:
         raise CaseError(f"{quoted(path)} is no setting path: {error.problem}") from None
@@ -149,7 +167,10 @@ def changed(raw: object, keys: KeyPath, value: object) -> Any:
     if not keys:
         return value
     if isinstance(raw, list) and isinstance(keys[0], int):
-        return [changed(item, keys[1:], value) if index == keys[0] else item for index, item in enumerate(raw)]
+        items = list(raw)
+        if keys[0] in range(len(items)):
+            items[keys[0]] = changed(items[keys[0]], keys[1:], value)
+        return items
     entries = dict(raw) if isinstance(raw, Mapping) else {}
     entries[keys[0]] = changed(entries.get(keys[0]), keys[1:], value)
     return entries
@@ -157,7 +178,12 @@ def changed(raw: object, keys: KeyPath, value: object) -> Any:
 
 def path_of(keys: KeyPath) -> str:
     """The path that leads to these keys."""
-    return ".".join(str(key + 1) if isinstance(key, int) else key for key in keys).removeprefix("units.")
+    words = []
+    for key in keys:
+        if isinstance(key, int):
+            key = str(key + 1)  # a path counts the steps of a train from 1
+        words.append(key)
+    return ".".join(words).removeprefix("units.")
 
 
 def _periods(case: Written) -> Written:
@@ -166,7 +192,9 @@ def _periods(case: Written) -> Written:
 
 def _set_as(case: Written, period: Written, target: Target) -> str | None:
     """The path under which a period sets the same thing, or the whole of which it is a part."""
-    for path in (path for path in period if spelling(path) != "days"):
+    for path in period:
+        if spelling(path) == "days":
+            continue
         keys = resolve(case, path).keys
         if target.keys[: len(keys)] == keys:
             return path
@@ -178,7 +206,10 @@ def _in_period(case: Written, path: str) -> Target:
     rest = re.sub(r"(?i)^\s*seasons\.(periods\.)?", "", path)
     name = next((name for name in periods if rest.casefold().startswith(f"{name}.".casefold())), None)
     if name is None:
-        known = f"The periods are {', '.join(map(str, periods))}." if periods else "The case has no periods."
+        if periods:
+            known = f"The periods are {', '.join(map(str, periods))}."
+        else:
+            known = "The case has no periods."
         raise CaseError(f"{quoted(path)} is no setting path: write it like seasons.summer.plant.flow. {known}")
     inner = rest[len(f"{name}.") :]
     seasons = key_in(case, "seasons")
@@ -189,7 +220,8 @@ def _in_period(case: Written, path: str) -> Target:
 
 def is_overruled(case: Written, target: Target) -> bool:
     """Whether every period sets it for itself."""
-    return bool(periods := _periods(case)) and all(_set_as(case, period, target) for period in periods.values())
+    periods = _periods(case)
+    return bool(periods) and all(_set_as(case, period, target) for period in periods.values())
 
 
 def varied(case: Written, path: str) -> Target:
@@ -213,10 +245,19 @@ def after_picks(path: str, built: Mapping[str, Mapping[str, Sequence[str]]]) -> 
     """
     first, *words = re.sub(r"(?i)^units\.", "", path).split(".")
     listed = entry(built, first)
-    words = words[1:] if words and spelling(words[0]) == "alternatives" else words
-    steps = entry(listed, words[0]) if words[1:] else None
+    if words and spelling(words[0]) == "alternatives":
+        words.pop(0)
+    if len(words) < 2:
+        return path
+    alternative, *setting = words
+    steps = entry(listed, alternative)
+    if steps is None:
+        return path
     if not steps:
-        return path if steps is None else None
-    if words[1].isdigit() and 1 <= int(words[1]) <= len(steps):
-        return ".".join([steps[int(words[1]) - 1], *words[2:]])
-    return ".".join([steps[-1], *words[1:]]) if len(steps) == 1 else path
+        return None
+    if setting[0].isdigit() and 1 <= int(setting[0]) <= len(steps):
+        step = int(setting[0]) - 1
+        return ".".join([steps[step], *setting[1:]])
+    if len(steps) == 1:
+        return ".".join([steps[0], *setting])
+    return path

@@ -51,20 +51,19 @@ class Scenario:
     line: int = 0
 
 
+def _looks_like_a_path(name: str) -> bool:
+    return "." in name.strip(".") and name[:1].isalpha() and not set(name) & set(",;\t|")
+
+
 def table_of(source: object, options: TableOptions, units: Iterable[str]) -> Table:
     """A file, a DataFrame, a list of rows or a mapping of columns."""
     if isinstance(source, str | Path):
         roots = {str(name).casefold() for name in (*units, *paths.SHARED_KEYS, "units", "measured")}
 
         def score(names: list[str]) -> int:
-            dotted = [
-                name for name in names if "." in name.strip(".") and name[:1].isalpha() and not set(name) & set(",;\t|")
-            ]
-            known = [
-                name
-                for name in names
-                if name.split(".")[0].casefold() in roots and (name in dotted or name.lower() in paths.SHARED_KEYS)
-            ]
+            dotted = [name for name in names if _looks_like_a_path(name)]
+            rooted = [name for name in names if name.split(".")[0].casefold() in roots]
+            known = [name for name in rooted if name in dotted or name.lower() in paths.SHARED_KEYS]
             return 10 * len(known) + sum(" " not in name for name in dotted)
 
         return read_table(Path(source), options, score, "setting paths such as `plant.flow [L/min]`", True)
@@ -82,11 +81,19 @@ def table_of(source: object, options: TableOptions, units: Iterable[str]) -> Tab
             return ""
         if pd.api.types.is_number(value) and not pd.api.types.is_bool(value):
             return float(value)
-        return value if isinstance(value, date | list | dict) else tidy(str(value))
+        if isinstance(value, date | list | dict):
+            return value
+        return tidy(str(value))
 
     columns = [Column(index, str(name), *name_and_unit(tidy(str(name)))) for index, name in enumerate(frame.columns)]
     rows = [(line, list(map(cell, row))) for line, row in enumerate(frame.itertuples(index=False), 1)]
     return Table("the table", columns, rows, options, header_line=0)
+
+
+def _may_hold_a_unit(cell: object) -> bool:
+    if isinstance(cell, str):
+        return cell[:1].isdigit() and any(map(str.isalpha, cell))
+    return isinstance(cell, list | dict)
 
 
 def _target(case: Case, table: Table, column: Column) -> paths.Target:
@@ -97,12 +104,8 @@ def _target(case: Case, table: Table, column: Column) -> paths.Target:
         if not (isinstance(number, AirLevel) and share_of_air(column.unit)):
             conversion(column.unit, number.dimension)
     elif number and number.dimension.bare is None and table.rows:
-        texts = [cells[column.index] for _, cells in table.rows]
-        if not any(
-            isinstance(text, list | dict)
-            or (isinstance(text, str) and text[:1].isdigit() and any(map(str.isalpha, text)))
-            for text in texts
-        ):
+        column_cells = [cells[column.index] for _, cells in table.rows]
+        if not any(map(_may_hold_a_unit, column_cells)):
             unit = number.dimension.example.partition(" ")[2]
             raise CaseError(f"states no unit. Add it to the header, like `{column.name} [{unit}]`.")
     return target
@@ -112,17 +115,22 @@ def _value(table: Table, column: Column, cell: Cell, is_number: bool) -> tuple[C
     """A cell as a case file would hold it, and as it is echoed."""
     found = table.number(cell) if is_number else None
     if found is None:
-        return (cell, cell) if isinstance(cell, str) else (cell, str(cell))
-    number, own = found
+        return cell, str(cell)
+    number, own_unit = found
     if not math.isfinite(number):
         raise CaseError(f"{quoted(cell)} is not a finite number. Correct it.")
-    unit = own or column.unit
-    return f"{number!r} {unit}" if unit else number, cell if own else number
+    if own_unit:
+        return f"{number!r} {own_unit}", cell
+    if column.unit:
+        return f"{number!r} {column.unit}", number
+    return number, number
 
 
 def _detection_limit(table: Table, cell: Cell) -> str | None:
     """The limit in `<0.5`, `ND (0.5)` or `0.5 U`; None for a cell that is no non-detect."""
-    found = _BELOW.fullmatch(tidy(cell)) if isinstance(cell, str) else None
+    if not isinstance(cell, str):
+        return None
+    found = _BELOW.fullmatch(tidy(cell))
     if not found:
         return None
     limit = (found["flagged"] or found["limit"]).replace(")", " ")
@@ -143,16 +151,19 @@ def _measurement(table: Table, cell: Cell, scenario: Scenario, column: Column) -
 def _refuse_flags(table: Table, labels: list[Column]) -> None:
     """A flag in a column of its own does not say which measurement it is about."""
     for line, cells in table.rows:
-        for column in (each for each in labels if _FLAG.fullmatch(str(cells[each.index]))):
-            with table.at(line, column):
-                raise CaseError("seems to flag a non-detect. Write it in the measurement's own cell, like <0.5.")
+        for column in labels:
+            if _FLAG.fullmatch(str(cells[column.index])):
+                with table.at(line, column):
+                    raise CaseError("seems to flag a non-detect. Write it in the measurement's own cell, like <0.5.")
 
 
 def _is_label(column: Column) -> bool:
     """Not a path, and not a setting that has lost the name of its unit either."""
     name = spelling(column.name)
-    if name in LABELS or name in paths.SHARED_KEYS:
-        return name in LABELS
+    if name in LABELS:
+        return True
+    if name in paths.SHARED_KEYS:
+        return False
     settings = [*paths.SHARED_KEYS, *(key for unit in UNIT_TYPES.values() for key in unit.fields)]
     like_a_setting = known_name(name) or get_close_matches(name, map(spelling, settings), 1, 0.8)
     return not ("." in column.name.strip(".") or column.unit or like_a_setting or "_" in column.name)
@@ -177,9 +188,20 @@ def _targets(case: Case, table: Table, extras: list[Column]) -> dict[Column, pat
 
 
 def _echo(cell: Cell) -> str | float | None:
-    if isinstance(cell, float):
-        return int(cell) if cell.is_integer() else cell if math.isfinite(cell) else str(cell)
-    return str(cell) or None
+    if not isinstance(cell, float):
+        return str(cell) or None
+    if cell.is_integer():
+        return int(cell)
+    if math.isfinite(cell):
+        return cell
+    return str(cell)
+
+
+def _header(column: Column) -> str:
+    """A unit from the row of units joins its header."""
+    if name_and_unit(column.header)[1] == column.unit:
+        return column.header
+    return f"{column.name} [{column.unit}]"
 
 
 def from_table(
@@ -193,13 +215,9 @@ def from_table(
     if measured:
         _refuse_flags(table, [column for column in table.columns if column not in targets and column not in extras])
     numeric = {column for column, target in targets.items() if target.number or target.keys[-1] == "henry"}
-    table.find_decimal_mark(numeric := numeric | set(extras))
-    # A unit from the row of units joins its header.
-    headers = {
-        column: column.header if name_and_unit(column.header)[1] == column.unit else f"{column.name} [{column.unit}]"
-        for column in table.columns
-        if column.name
-    }
+    numeric.update(extras)
+    table.find_decimal_mark(numeric)
+    headers = {column: _header(column) for column in table.columns if column.name}
     scenarios = [Scenario(line=line) for line, _ in table.rows]
     for column, header in headers.items():
         target = targets.get(column)
@@ -210,11 +228,13 @@ def from_table(
             if cell == "" or not (target or is_extra_column):
                 scenario.shown[header] = _echo(cell)
                 if target:
-                    scenario.blanks += [column.name]
+                    scenario.blanks.append(column.name)
                 continue
             try:
                 table.check_width(cells)
-                reading = _measurement(table, cell, scenario, column) if measured and is_extra_column else cell
+                reading = cell
+                if measured and is_extra_column:
+                    reading = _measurement(table, cell, scenario, column)
                 value, scenario.shown[header] = _value(table, column, reading, is_number)
                 if target:
                     scenario.changes.append((target.keys, value))
@@ -236,14 +256,16 @@ def same_unit(values: Mapping[str, object]) -> tuple[dict[str, float], str]:
 
 
 def _axis(written: object) -> list[object]:
+    if isinstance(written, list | tuple):
+        return list(written)
     if not isinstance(written, Mapping):
-        return list(written) if isinstance(written, list | tuple) else [written]
+        return [written]
     steps = _STEPS.read(written)
     ends, unit = same_unit({key: steps[key] for key in ("from", "to")})
-    last = round(steps["points"]) - 1
-    return [
-        f"{ends['from'] + (ends['to'] - ends['from']) * step / last:.12g} {unit}".strip() for step in range(last + 1)
-    ]
+    intervals = round(steps["points"]) - 1
+    span = ends["to"] - ends["from"]
+    numbers = [ends["from"] + span * step / intervals for step in range(intervals + 1)]
+    return [f"{number:.12g} {unit}".strip() for number in numbers]
 
 
 def from_grid(case: Case, grid: Written) -> list[Scenario]:
@@ -266,7 +288,12 @@ def from_grid(case: Case, grid: Written) -> list[Scenario]:
         axes.append([(header, each, target.keys, value) for each, value in zip(shown, values, strict=True)])
     if math.prod(map(len, axes)) > MOST_SCENARIOS:
         raise CaseError(f"makes over {MOST_SCENARIOS:,} scenarios. Use fewer values.", ("study", "grid"))
-    return [Scenario({point[0]: point[1] for point in row}, [point[2:] for point in row]) for row in product(*axes)]
+    scenarios = []
+    for combination in product(*axes):
+        echoed: FlatRow = {header: each for header, each, _, _ in combination}
+        changes = [(keys, value) for _, _, keys, value in combination]
+        scenarios.append(Scenario(echoed, changes))
+    return scenarios
 
 
 def strict(scenarios: list[Scenario]) -> list[Scenario]:

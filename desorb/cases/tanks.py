@@ -11,12 +11,16 @@ from desorb.flowsheet.networks import aerator_name
 
 
 def _group(raw: object, key: str) -> Tree:
-    return dict(found) if isinstance(found := entry(raw, key), Mapping) else {}
+    found = entry(raw, key)
+    return dict(found) if isinstance(found, Mapping) else {}
 
 
 def _aerators(plan: object) -> Tree:
     """By label."""
-    listed = _group(plan, "alternatives") if type_of(plan) == CHOICE else {"": plan}
+    if type_of(plan) == CHOICE:
+        listed = _group(plan, "alternatives")
+    else:
+        listed = {"": plan}
     return {label: each for label, each in listed.items() if type_of(each) not in ("", NOTHING)}
 
 
@@ -27,18 +31,29 @@ def aerator_paths(units: Written) -> Iterator[tuple[str, list[str]]]:
         if unit_type and unit_type.hosts_units:
             for tank, plan in _group(unit, "tanks").items():
                 for label in _aerators(plan):
-                    yield aerator_name(name, tank, label), [name, "tanks", tank, *filter(None, [label])]
+                    words = [name, "tanks", tank]
+                    if label:
+                        words.append(label)
+                    yield aerator_name(name, tank, label), words
 
 
 def as_built(name: str, network: Written, design: Chosen, left_out: Container[str], fixed: Callable[..., Tree]) -> Tree:
     """The `tanks` of a network. A choice keeps its one alternative, so that the aerator keeps its name."""
     tanks = _group(network, "tanks")
     for tank, plan in tanks.items():
-        built = {
-            label: fixed({key: item for key, item in each.items() if spelling(key) != "optional"}, design.get(unit, {}))
-            for label, each in _aerators(plan).items()
-            if (unit := aerator_name(name, tank, label)) not in left_out
-        }
-        if _aerators(plan):
-            tanks[tank] = built.get("") or ({"type": CHOICE, "alternatives": built} if built else NOTHING)
+        aerators = _aerators(plan)
+        if not aerators:
+            continue
+        built = {}
+        for label, aerator in aerators.items():
+            unit = aerator_name(name, tank, label)
+            if unit not in left_out:
+                settings = {key: item for key, item in aerator.items() if spelling(key) != "optional"}
+                built[label] = fixed(settings, design.get(unit, {}))
+        if built.get(""):
+            tanks[tank] = built[""]
+        elif built:
+            tanks[tank] = {"type": CHOICE, "alternatives": built}
+        else:
+            tanks[tank] = NOTHING
     return tanks

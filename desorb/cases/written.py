@@ -11,17 +11,24 @@ from desorb.properties.regulations import REGULATIONS
 
 def key_in(raw: object, name: str) -> str:
     """The key of a mapping that spells a name, or else the name."""
-    return next((key for key in raw if spelling(key) == spelling(name)), name) if isinstance(raw, Mapping) else name
+    if not isinstance(raw, Mapping):
+        return name
+    return next((key for key in raw if spelling(key) == spelling(name)), name)
 
 
 def entry(raw: object, name: str) -> Any:
-    return raw.get(key_in(raw, name)) if isinstance(raw, Mapping) else None
+    if not isinstance(raw, Mapping):
+        return None
+    return raw.get(key_in(raw, name))
 
 
 def written_at(raw: Any, keys: KeyPath) -> Any:
     """What a case has at the keys of a target; None if it leaves that out."""
     for key in keys:
-        raw = raw[key] if isinstance(raw, list) and isinstance(key, int) else entry(raw, str(key))
+        if isinstance(raw, list) and isinstance(key, int):
+            raw = raw[key]
+        else:
+            raw = entry(raw, str(key))
     return raw
 
 

@@ -62,7 +62,10 @@ class _Builder:
         if not isinstance(event, events.AliasEvent):
             if event.tag and not re.search(r"(!!|:)(str|int|float|bool|map|seq|null)$", str(event.tag)):
                 raise CaseError(f"the tag {quoted(event.tag)} has no meaning here. Remove it.", path, line=line)
-            value = _scalar(event) if isinstance(event, events.ScalarEvent) else self._collection(event, path)
+            if isinstance(event, events.ScalarEvent):
+                value = _scalar(event)
+            else:
+                value = self._collection(event, path)
             if event.anchor:
                 self.anchors[event.anchor] = value, self.values - before, self.deepest - len(path)
         self.deepest = max(outer, self.deepest)
@@ -88,18 +91,26 @@ class _Builder:
             if key != "<<":
                 entries[key] = value
                 continue
-            for base in value if isinstance(value, list) else [value]:
+            bases = value if isinstance(value, list) else [value]
+            for base in bases:
                 if not isinstance(base, dict):
                     raise CaseError("`<<` merges mappings only. Give it an alias of one.", path, line=line)
                 merged = base | merged
-        return items if isinstance(opening, events.SequenceStartEvent) else merged | entries
+        if isinstance(opening, events.SequenceStartEvent):
+            return items
+        return merged | entries
 
 
 def _syntax_error(error: YAMLError, text: str) -> CaseError:
     mark = getattr(error, "problem_mark", None)
-    line = mark.line + 1 if mark else text.count("\n", 0, getattr(error, "position", 0)) + 1
+    if mark:
+        line = mark.line + 1
+    else:
+        line = text.count("\n", 0, getattr(error, "position", 0)) + 1
     opened = getattr(error, "context_mark", None)
-    since = f", in what starts on line {opened.line + 1}" if opened and opened.line + 1 != line else ""
+    since = ""
+    if opened and opened.line + 1 != line:
+        since = f", in what starts on line {opened.line + 1}"
     fix = "Check the indentation and the brackets, and put text with ':' in quotes."
     if "\t" in "".join(text.split("\n")[line - 1 : line]):
         fix = "Indent with spaces, not tabs."
@@ -127,4 +138,6 @@ def parse(text: str) -> tuple[object, dict[KeyPath, int]]:
         raise _syntax_error(error, text) from None
     except AssertionError:
         raise CaseError("names a version of YAML other than 1.1 or 1.2. Remove its %YAML line.") from None
-    return documents[0] if documents else None, builder.lines
+    if not documents:
+        return None, builder.lines
+    return documents[0], builder.lines
