@@ -43,7 +43,9 @@ def casadi_version() -> tuple[int, ...]:
 
 
 def _only(found: ComponentMap, chosen: Chosen) -> ComponentMap:
-    return found if chosen is None else ComponentMap((each, found[each]) for each in chosen if each in found)
+    if chosen is None:
+        return found
+    return ComponentMap((each, found[each]) for each in chosen if each in found)
 
 
 class Loader(_Loader):
@@ -92,7 +94,9 @@ class Ipopt(SolverBase):
     CONFIG = declared_config()
 
     def available(self) -> Availability:
-        return Availability.FullLicense if ca.has_nlpsol("ipopt") else Availability.NotFound
+        if ca.has_nlpsol("ipopt"):
+            return Availability.FullLicense
+        return Availability.NotFound
 
     def version(self) -> tuple[int, ...]:
         """CasADi's, which does not tell Ipopt's."""

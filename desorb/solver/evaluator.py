@@ -38,7 +38,8 @@ class Evaluator:
         results = [np.empty((len(x), each.shape[1])) for each in self._blocks[1].results]
         for first in range(0, len(x), _AT_ONCE):
             rows = slice(first, first + _AT_ONCE)
-            parts = self._run(len(x[rows]), x[rows], p[rows] if p.ndim > 1 else p)
+            parameters = p[rows] if p.ndim > 1 else p
+            parts = self._run(len(x[rows]), x[rows], parameters)
             for whole, part in zip(results, parts, strict=True):
                 whole[rows] = part
         return results

@@ -20,7 +20,9 @@ def make_default(name: str, newer_name: str) -> None:
         raise ImportError('IDAES is not installed. Run pip install ".[idaes]" in a clone of desorb.')
     # Both are imported here, so that a later import finds them set and does not set them afresh.
     idaes = import_module("idaes")
-    watertap: Any = import_module("watertap_solvers") if find_spec("watertap_solvers") else None
+    watertap: Any = None
+    if find_spec("watertap_solvers"):
+        watertap = import_module("watertap_solvers")
     idaes.cfg.default_solver = name
     if name not in idaes.cfg:  # both hosts take a solver's default options from here
         idaes.cfg.declare(name, ConfigDict(implicit=True)).declare("options", ConfigDict(implicit=True))

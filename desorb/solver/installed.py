@@ -20,9 +20,13 @@ def executable() -> str | None:
     """The one named in DESORB_IPOPT, else the one in IDAES's folder, else the one on PATH."""
     if os.environ.get("DESORB_IPOPT"):
         return shutil.which(os.environ["DESORB_IPOPT"])
-    windows = os.environ.get("LOCALAPPDATA")
-    folder = os.environ.get("IDAES_DATA") or (Path(windows, "idaes") if windows else os.path.expanduser("~/.idaes"))
-    return shutil.which("ipopt", path=str(Path(folder, "bin"))) or shutil.which("ipopt")
+    if os.environ.get("IDAES_DATA"):
+        folder = Path(os.environ["IDAES_DATA"])
+    elif os.environ.get("LOCALAPPDATA"):  # Windows
+        folder = Path(os.environ["LOCALAPPDATA"], "idaes")
+    else:
+        folder = Path(os.path.expanduser("~/.idaes"))
+    return shutil.which("ipopt", path=str(folder / "bin")) or shutil.which("ipopt")
 
 
 def missing(name: str) -> str:
@@ -32,7 +36,9 @@ def missing(name: str) -> str:
             importlib.import_module("cyipopt")
         except ImportError:
             return _INSTALL[name]
-    return _INSTALL[name] if name == "idaes" and not executable() else ""
+    if name == "idaes" and not executable():
+        return _INSTALL[name]
+    return ""
 
 
 def require(name: str) -> None:

@@ -52,15 +52,23 @@ class Bundled:
         stats = self._solver.stats()
         if stats["return_status"] == "NonIpopt_Exception_Thrown":
             raise KeyboardInterrupt  # CasADi catches Ctrl-C during a solve, and reports it only as this status
-        x, on_rows, on_bounds = (found[key].full().ravel() for key in ("x", "lam_g", "lam_x"))
-        return Answer(x, stats["return_status"], on_rows, on_bounds, stats.get("iter_count", 0))
+        return Answer(
+            x=found["x"].full().ravel(),
+            status=stats["return_status"],
+            row_multipliers=found["lam_g"].full().ravel(),
+            bound_multipliers=found["lam_x"].full().ravel(),
+            iterations=stats.get("iter_count", 0),
+        )
 
 
 class _Callbacks:
     """CasADi's exact derivatives, in the form cyipopt asks for."""
 
     def __init__(self, problem: Mapping[str, ca.SX]) -> None:
-        x, p, f, g = (problem[key] for key in "xpfg")
+        x = problem["x"]
+        p = problem["p"]
+        f = problem["f"]
+        g = problem["g"]
         on_cost = ca.SX.sym("on_cost")
         on_rows = ca.SX.sym("on_rows", g.numel())
         jacobian = ca.jacobian(g, x)

@@ -34,12 +34,15 @@ class Newton:
 
     def __call__(self, points: Vector, p: Vector) -> tuple[Vector, Vector]:
         """The points, one a row, once settled, and which of them converged."""
-        points, converged = points.copy(), np.full(len(points), not len(self._settled))
-        if len(self._settled):
-            at_once = max(_MOST_SLOPES // len(self._settled) ** 2, 1)
-            for first in range(0, len(points), at_once):
-                rows = slice(first, first + at_once)
-                self._settle(points[rows], p[rows] if p.ndim > 1 else p, converged[rows])
+        points = points.copy()
+        if len(self._settled) == 0:
+            return points, np.full(len(points), True)
+        converged = np.full(len(points), False)
+        at_once = max(_MOST_SLOPES // len(self._settled) ** 2, 1)
+        for first in range(0, len(points), at_once):
+            rows = slice(first, first + at_once)
+            parameters = p[rows] if p.ndim > 1 else p
+            self._settle(points[rows], parameters, converged[rows])
         return points, converged
 
     def _settle(self, points: Vector, p: Vector, converged: Vector) -> None:
@@ -51,12 +54,14 @@ class Newton:
             (found,) = self._equations(x, p)
             defined = np.isfinite(found).all(axis=1)
             if defined.all():
-                steps = moves = self._bounded(found)
+                steps = self._bounded(found)
+                moves = steps
             else:  # a point where the equations are undefined goes half of its last step back
                 steps[~defined] /= 2
                 steps[defined] = self._bounded(found[defined])
                 moves = np.where(defined[:, None], steps, -steps)
-            x[:, self._settled] = values = x[:, self._settled] - moves
+            values = x[:, self._settled] - moves
+            x[:, self._settled] = values
             sizes = np.where(self._in_logs, 1, np.abs(values) + 1e-9)
             arrived = defined & (np.abs(steps) <= 1e-10 * sizes).all(axis=1)
             ended = arrived | np.isnan(steps[:, 0]) | ~(defined | steps.any(axis=1))
@@ -68,7 +73,8 @@ class Newton:
                 moving = moving[~ended]
                 x = x[~ended]
                 steps = steps[~ended]
-                p = p[~ended] if p.ndim > 1 else p
+                if p.ndim > 1:
+                    p = p[~ended]
 
     def _bounded(self, found: Vector) -> Vector:
         count = len(self._settled)

@@ -104,7 +104,9 @@ class Reduced:
         cost, bodies = ca.substitute([nlp.cost_scale * nlp.cost, bodies], [nlp.x], [seen])
         try:
             ipopt = Bundled({"x": x, "p": column([]), "f": ca.densify(cost), "g": bodies}, options, warn=halt)
-            with redirect_stderr(warnings := io.StringIO()) if halt else nullcontext():
+            warnings = io.StringIO()
+            capturing = redirect_stderr(warnings) if halt else nullcontext()
+            with capturing:
                 found = ipopt(
                     nlp.start[used] * x_scale,
                     np.zeros(0),
@@ -114,13 +116,16 @@ class Reduced:
                     lam_x0=nlp.bound_multipliers[used] * nlp.cost_scale / x_scale,
                 )
         except RuntimeError as error:
-            raise ValueError(f"Ipopt refused its options: {str(error).splitlines()[-1].split(': ', 1)[-1]}") from None
+            reason = str(error).splitlines()[-1].split(": ", 1)[-1]
+            raise ValueError(f"Ipopt refused its options: {reason}") from None
         if halt and (warning := _UNDEFINED.search(warnings.getvalue())):
             function = warning[1]
             place = int(warning[3])
             if function in ("g", "jac_g"):
                 raise Undefined("row", live[place])
-            raise Undefined("curvature", used[place]) if function == "hess_l" else Undefined("objective")
+            if function == "hess_l":
+                raise Undefined("curvature", used[place])
+            raise Undefined("objective")
         whole.x[used] = found.x / x_scale
         whole.row_multipliers[live] = found.row_multipliers * row_scale / nlp.cost_scale
         whole.bound_multipliers[used] = found.bound_multipliers * x_scale / nlp.cost_scale

@@ -29,9 +29,8 @@ def parsed(text: str) -> dict[str, object]:
     {'tol': '1e-6', 'output_file': 'my log'}
     """
     words = shlex.shlex(text, posix=True)
-    # a Windows path keeps its backslashes
     words.whitespace_split = True
-    words.escape = ""
+    words.escape = ""  # a Windows path keeps its backslashes
     words.commenters = ""
     pairs = [word.partition("=") for word in words]
     for name, equals, _ in pairs:
@@ -44,17 +43,23 @@ def _typed(value: object) -> object:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, str) and re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", value, re.IGNORECASE):
-        return int(value) if value.lstrip("+-").isdigit() else float(value)
-    return str(value) if isinstance(value, Path) else value
+        if value.lstrip("+-").isdigit():
+            return int(value)
+        return float(value)
+    if isinstance(value, Path):
+        return str(value)
+    return value
 
 
 def _without_prefix(given: Mapping[str, object]) -> dict[str, object]:
     """`OF_name` stands for a line of an options file: it wins over `name`, and takes the place of ipopt.opt."""
-    filed = {name[3:]: value for name, value in given.items() if name.startswith("OF_")}
+    filed = {name.removeprefix("OF_"): value for name, value in given.items() if name.startswith("OF_")}
     plain = {name: value for name, value in given.items() if not name.startswith("OF_")}
-    if filed and "option_file_name" not in plain and Path("ipopt.opt").exists():
+    if not filed:
+        return plain
+    if "option_file_name" not in plain and Path("ipopt.opt").exists():
         log.warning("ipopt.opt is not read, because OF_ options are given.")
-    return {**NO_OPTIONS_FILE, **plain, **filed} if filed else plain
+    return {**NO_OPTIONS_FILE, **plain, **filed}
 
 
 @dataclass(frozen=True)
@@ -84,8 +89,14 @@ def read(config: ConfigDict, given: Mapping[str, object]) -> Options:
         log.warning("desorb.ipopt runs in one thread, so threads has no effect.")
     method = ipopt.get("nlp_scaling_method")
     scale_model = config.writer_config.scale_model
+    steepest = None
     if method == "user-scaling":
         ipopt["nlp_scaling_method"] = "none"  # CasADi cannot pass factors on, so the program is scaled beforehand
-    scaled = method == "user-scaling" or (method is None if scale_model is None else scale_model)
-    steepest = ipopt.get("nlp_scaling_max_gradient") if method == "user-scaling" else None
-    return Options(ipopt, scaled, None if steepest is None else float(str(steepest)), halt == "yes")
+        scaled = True
+        if (max_gradient := ipopt.get("nlp_scaling_max_gradient")) is not None:
+            steepest = float(str(max_gradient))
+    elif scale_model is None:
+        scaled = method is None
+    else:
+        scaled = scale_model
+    return Options(ipopt, scaled, steepest, halt == "yes")

@@ -66,10 +66,11 @@ class Outcome:
         self.has_multipliers = True
         if not (config.tee or keep_log):
             self._options.ipopt.update(QUIET)
-        # An options file can set Ipopt talking again.
         log = _Log(config.tee)
-        listen = config.tee or keep_log or self._options.reads_a_file
-        with self._timed("solve"), _listening(log) if listen else nullcontext():
+        # An options file can set Ipopt talking again.
+        may_print = config.tee or keep_log or self._options.reads_a_file
+        listening = _listening(log) if may_print else nullcontext()
+        with self._timed("solve"), listening:
             self.answer = self._solve(self.program)
             if writer.linear_presolve and not self.answer.converged and not self.answer.status.endswith("Exceeded"):
                 self._try_presolved()
@@ -87,15 +88,18 @@ class Outcome:
 
     def _solve(self, program: Reduced) -> Answer:
         steepest = self._options.steepest
-        scale = program.flattened(steepest) if steepest and program.live.any() else program.nlp.row_scale
+        scale = program.nlp.row_scale
+        if steepest and program.live.any():
+            scale = program.flattened(steepest)
         try:
             return solve_and_check(program, scale, self._options.ipopt, self._options.halt)
         except Undefined as error:
             if error.kind == "curvature":
                 what = f"a second derivative with respect to '{self.problem.variables[error.index].name}'"
+            elif error.kind == "row":
+                what = f"'{self.problem.constraints[error.index]}' or its derivative"
             else:
-                owner = self.problem.constraints[error.index] if error.kind == "row" else self.problem.objective
-                what = f"'{owner}' or its derivative"
+                what = f"'{self.problem.objective}' or its derivative"
             raise ApplicationError(f"desorb.ipopt cannot evaluate {what} (halt_on_ampl_error is set)") from None
 
     def _try_presolved(self) -> None:
@@ -110,12 +114,16 @@ class Outcome:
     def message(self) -> str:
         names = [self.problem.constraints[index].name for index in np.flatnonzero(self.program.broken)]
         names += [self.problem.variables[index].name for index in np.flatnonzero(self.program.crossed)]
-        return self.answer.status + (f": {', '.join(names)} cannot hold" if names else "")
+        if not names:
+            return self.answer.status
+        return f"{self.answer.status}: {', '.join(names)} cannot hold"
 
     @property
     def objective(self) -> float | None:
+        if self.problem.objective is None:
+            return None
         nlp = self.problem.nlp
-        return None if self.problem.objective is None else self.problem.sign * float(nlp.at(self.answer.x, nlp.cost)[0])
+        return self.problem.sign * float(nlp.at(self.answer.x, nlp.cost)[0])
 
     def values(self) -> ComponentMap:
         return ComponentMap(zip(self.variables, self.answer.x[self.program.used].tolist(), strict=True))

@@ -38,24 +38,35 @@ def _solution(outcome: Outcome) -> tuple[pyo.SymbolMap, Solution]:
     solution = Solution()
     solution.status = SolutionStatus.optimal if outcome.answer.converged else SolutionStatus.other
     solution._cuid = False  # the keys below are symbols of `names`
+    by_key = {"Value": outcome.values()}
+    for suffix, multipliers in outcome.suffixes().items():
+        by_key[_KEYS[suffix]] = multipliers
     entries = ComponentMap()
-    for key, numbers in [("Value", outcome.values()), *((_KEYS[name], v) for name, v in outcome.suffixes().items())]:
+    for key, numbers in by_key.items():
         for component, number in numbers.items():
             entries.setdefault(component, {})[key] = number
     for index, (component, entry) in enumerate(entries.items()):
-        names.addSymbol(component, f"s{index}")
-        (solution.variable if "Value" in entry else solution.constraint)[f"s{index}"] = entry
+        symbol = f"s{index}"
+        names.addSymbol(component, symbol)
+        if "Value" in entry:
+            solution.variable[symbol] = entry
+        else:
+            solution.constraint[symbol] = entry
     return names, solution
 
 
 def _results(outcome: Outcome) -> SolverResults:
     results = SolverResults()
     answer = outcome.answer
-    failed = _STOPS.get(answer.status, (SolverStatus.error, TerminationCondition.internalSolverError))
     solver = results.solver
-    solver.status, solver.termination_condition = (
-        (SolverStatus.ok, TerminationCondition.optimal) if answer.converged else failed
-    )
+    if answer.converged:
+        solver.status = SolverStatus.ok
+        solver.termination_condition = TerminationCondition.optimal
+    elif answer.status in _STOPS:
+        solver.status, solver.termination_condition = _STOPS[answer.status]
+    else:
+        solver.status = SolverStatus.error
+        solver.termination_condition = TerminationCondition.internalSolverError
     solver.name = NAME
     solver.message = outcome.message
     solver.iterations = answer.iterations
@@ -137,7 +148,9 @@ class BundledIpopt:
 
     def set_options(self, options: str | Mapping[str, object]) -> None:
         """From a mapping, or from text such as `"tol=1e-6 max_iter=50"`."""
-        for name, value in (parsed(options) if isinstance(options, str) else options).items():
+        if isinstance(options, str):
+            options = parsed(options)
+        for name, value in options.items():
             if value is not None:
                 self.options[name] = value
 
@@ -159,14 +172,19 @@ class BundledIpopt:
         """`settings` are keys of `config` or its `writer_config`, for this solve. Messages always use full names."""
         began = time.perf_counter()
         config = self.config(preserve_implicit=True)
-        settings |= {name: value for name, value in (("tee", tee), ("time_limit", timelimit)) if value}
+        if tee:
+            settings["tee"] = tee
+        if timelimit:
+            settings["time_limit"] = timelimit
         if unknown := _configure(config, settings):
             raise TypeError(f"{NAME} has no setting '{unknown[0]}'")
         if keepfiles:
             log.warning(f"{NAME} writes no files, so keepfiles has no effect.")
         for name in set(suffixes or ()) - {*_KEYS, ".*"}:
             log.warning(f"{NAME} does not fill the suffix '{name}'.")
-        given = {"output_file": str(logfile), "file_print_level": 5} if logfile else {}
+        given: dict[str, object] = {}
+        if logfile:
+            given = {"output_file": str(logfile), "file_print_level": 5}
         for layer in (
             config.solver_options,
             self.options,

@@ -26,7 +26,8 @@ def _eliminate_some(nlp: Nlp) -> tuple[Nlp, ca.SX] | None:
     """One pass, over equations that share no variable."""
     x = ca.SX(nlp.x)
     bodies = ca.SX(nlp.bodies)
-    lower, upper = (each.copy() for each in nlp.bounds)
+    lower = nlp.bounds[0].copy()
+    upper = nlp.bounds[1].copy()
     values = nlp.at(nlp.start, nlp.bodies)
     taken = set[int]()
     for row, terms in _short_equations(nlp).items():
@@ -58,5 +59,9 @@ def presolved(nlp: Nlp) -> tuple[Nlp, ca.SX] | None:
         return None
     nlp, whole = step
     while step := _eliminate_some(nlp):
-        nlp, whole = step[0], ca.substitute(whole, nlp.x, step[1])
-    return None if (nlp.bounds[0] > nlp.bounds[1]).any() else (nlp, whole)
+        smaller, substituted = step
+        whole = ca.substitute(whole, nlp.x, substituted)
+        nlp = smaller
+    if (nlp.bounds[0] > nlp.bounds[1]).any():
+        return None
+    return nlp, whole

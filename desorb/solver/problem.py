@@ -17,27 +17,45 @@ from desorb.solver.translation import FoldingTranslator, Untranslatable, column
 _FOREIGN = ("SOSConstraint", "LogicalConstraint", "Disjunct", "Disjunction", "Complementarity", "Arc")
 
 
+def _needs_transforming(component: pyo.Component) -> bool:
+    kind = component.ctype.__name__
+    if kind == "DerivativeVar":
+        return not component.is_fully_discretized()
+    return kind in _FOREIGN and any(data.active for data in component.values())
+
+
 def _refuse_foreign(model: BlockData) -> None:
     if isinstance(model, IBlock):
         found = [("SOS constraint", each) for each in model.component_data_objects(pyo.SOSConstraint, active=True)]
     elif not model.is_constructed():
         raise Untranslatable(f"desorb.ipopt cannot solve the abstract model '{model.name}'; call create_instance()")
     else:
-        kinds = ((each.ctype.__name__, each) for each in model.component_objects(active=True))
-        found = [
-            (kind, each)
-            for kind, each in kinds
-            if (kind == "DerivativeVar" and not each.is_fully_discretized())
-            or (kind in _FOREIGN and any(data.active for data in each.values()))
-        ]
-    for kind, each in found:
-        raise Untranslatable(f"desorb.ipopt cannot solve with the {kind} '{each.name}'; transform it first")
+        components = model.component_objects(active=True)
+        found = [(each.ctype.__name__, each) for each in components if _needs_transforming(each)]
+    if found:
+        kind, component = found[0]
+        raise Untranslatable(f"desorb.ipopt cannot solve with the {kind} '{component.name}'; transform it first")
+
+
+def _vector(values: Iterable[float | None], default: float) -> Vector:
+    return np.array([default if each is None else each for each in values], dtype=float)
 
 
 def _ends(components: Sequence[ComponentData]) -> tuple[Vector, Vector]:
-    pairs = [(each.lb, each.ub) for each in components]
-    lower = [-np.inf if low is None else low for low, _ in pairs]
-    return np.array(lower, dtype=float), np.array([np.inf if high is None else high for _, high in pairs], dtype=float)
+    lower = _vector((each.lb for each in components), -np.inf)
+    upper = _vector((each.ub for each in components), np.inf)
+    return lower, upper
+
+
+def _by_id(variables: Iterable[pyo.Var]) -> dict[int, pyo.Var]:
+    """Each member of an indexed variable counts as one."""
+    found = {}
+    for var in variables:
+        if var.is_indexed():
+            found.update({id(member): member for member in var.values()})
+        else:
+            found[id(var)] = var
+    return found
 
 
 class Problem:
@@ -51,20 +69,24 @@ class Problem:
         if len(objectives) > 1:
             names = ", ".join(each.name for each in objectives)
             raise Untranslatable(f"desorb.ipopt needs one active objective, not {names}")
-        self.objective = objectives[0] if objectives else None
-        self.sign = -1.0 if objectives and objectives[0].sense == pyo.maximize else 1.0
-        cost = ca.SX(self.sign * self._expression(self.objective, "expr") if objectives else 0)
+        self.objective = None
+        self.sign = 1.0
+        cost = ca.SX(0)
+        if objectives:
+            self.objective = objectives[0]
+            if self.objective.sense == pyo.maximize:
+                self.sign = -1.0
+            cost = ca.SX(self.sign * self._expression(self.objective, "expr"))
         self.constraints = list(model.component_data_objects(pyo.Constraint, active=True))
         bodies = column(self._expression(each, "body") for each in self.constraints)
-        extra = {id(var): var for each in exported for var in (each.values() if each.is_indexed() else [each])}
+        extra = _by_id(exported)
         for var in extra.values():
             self._translate(var)
         self.variables = self._translate.variables
         pulls = self._suffix("ipopt_zL_in", self.variables, 0) + self._suffix("ipopt_zU_in", self.variables, 0)
-        x_scale, row_scale, cost_scale = (
-            self._scales(group) if scaled else np.ones(len(group))
-            for group in (self.variables, self.constraints, objectives)
-        )
+        x_scale = self._scales(self.variables, scaled)
+        row_scale = self._scales(self.constraints, scaled)
+        cost_scale = self._scales(objectives, scaled)
         self.nlp = Nlp(
             x=column(self._translate.variable_symbols),
             cost=cost,
@@ -88,14 +110,18 @@ class Problem:
             raise Untranslatable(f"desorb.ipopt cannot solve with '{owner.name}': {error}") from None
 
     def _suffix(self, name: str, components: Sequence[ComponentData], default: float) -> Vector:
-        if isinstance(self.model, IBlock):
-            found = map(getattr(self.model, name).get, components) if hasattr(self.model, name) else None
-        else:
-            found = map(SuffixFinder(name, None, self.model).find, components)
-        return np.array([default if each is None else each for each in found or [None] * len(components)], dtype=float)
+        if not isinstance(self.model, IBlock):
+            return _vector(map(SuffixFinder(name, None, self.model).find, components), default)
+        if hasattr(self.model, name):
+            return _vector(map(getattr(self.model, name).get, components), default)
+        return np.full(len(components), default, dtype=float)
 
-    def _scales(self, components: Sequence[ComponentData]) -> Vector:
+    def _scales(self, components: Sequence[ComponentData], scaled: bool) -> Vector:
+        if not scaled:
+            return np.ones(len(components))
         scales = np.abs(self._suffix("scaling_factor", components, 1))
-        for index in np.flatnonzero(~(np.isfinite(scales) & (scales > 0))).tolist():
+        is_usable = np.isfinite(scales) & (scales > 0)
+        if not is_usable.all():
+            index = np.flatnonzero(~is_usable)[0]
             raise Untranslatable(f"'{components[index].name}' has the scaling factor {scales[index]:g}")
         return scales

@@ -31,11 +31,23 @@ def _ordered(strict: bool, low: ca.SX, high: ca.SX) -> ca.SX:
     return ca.lt(low, high) if strict else ca.le(low, high)
 
 
+def _sum(*terms: ca.SX) -> ca.SX:
+    if not terms:
+        return 0.0
+    return reduce(operator.add, terms)
+
+
+def _power(base: ca.SX, exponent: ca.SX) -> ca.SX:
+    if isinstance(exponent, float) and exponent == 0.5:
+        return ca.sqrt(base)
+    return ca.power(base, exponent)
+
+
 _RULES: tuple[tuple[type, Callable[..., ca.SX]], ...] = (
-    (nodes.SumExpression, lambda node, *terms: reduce(operator.add, terms) if terms else 0.0),
+    (nodes.SumExpression, lambda node, *terms: _sum(*terms)),
     (nodes.ProductExpression, lambda node, a, b: a * b),
     (nodes.DivisionExpression, lambda node, a, b: a / b),
-    (nodes.PowExpression, lambda node, a, b: ca.sqrt(a) if isinstance(b, float) and b == 0.5 else ca.power(a, b)),
+    (nodes.PowExpression, lambda node, a, b: _power(a, b)),
     (nodes.NegationExpression, lambda node, a: -a),
     (nodes.UnaryFunctionExpression, lambda node, a: _FUNCTIONS[node.getname()](a)),
     (nodes.Expr_ifExpression, lambda node, test, then, otherwise: ca.if_else(ca.SX(test), then, otherwise)),
@@ -92,7 +104,9 @@ class Translator:
 
     def behind(self, node: Value) -> ca.SX:
         """What a defined variable or a named expression stands for."""
-        return self(self._definitions[id(node)] if node.is_variable_type() else node.expr)
+        if node.is_variable_type():
+            return self(self._definitions[id(node)])
+        return self(node.expr)
 
     def _opens(self, node: Value) -> bool:
         return node.is_expression_type()
@@ -108,9 +122,9 @@ class Translator:
             self._done[id(node)] = float(node())  # a constant, or a unit
 
     def _value(self, node: Value) -> ca.SX:
-        return (
-            float(node) if type(node) in native_numeric_types or isinstance(node, int | float) else self._done[id(node)]
-        )
+        if type(node) in native_numeric_types or isinstance(node, int | float):
+            return float(node)
+        return self._done[id(node)]
 
     def _combine(self, node: Value, arguments: Iterable[Value]) -> ca.SX:
         values = [self._value(argument) for argument in arguments]
@@ -118,8 +132,10 @@ class Translator:
             return values[0]
         rule = _rule(node.__class__)
         if rule is None:
-            external = isinstance(node, nodes.ExternalFunctionExpression)
-            kind = f"the external function '{node.getname(fully_qualified=True)}'" if external else type(node).__name__
+            if isinstance(node, nodes.ExternalFunctionExpression):
+                kind = f"the external function '{node.getname(fully_qualified=True)}'"
+            else:
+                kind = type(node).__name__
             raise Untranslatable(f"{kind} has no translation")
         return rule(node, *values)
 
@@ -145,7 +161,9 @@ class Translator:
             elif key in self._definitions or self._opens(node):
                 if key in self._definitions:
                     opened.add(key)
-                arguments = (self._definitions[key],) if key in self._definitions else tuple(node.args)
+                    arguments = (self._definitions[key],)
+                else:
+                    arguments = tuple(node.args)
                 self._alive.append(arguments)
                 stack.append((node, arguments))
                 stack += [(argument, None) for argument in reversed(arguments)]
@@ -193,5 +211,9 @@ class FoldingTranslator(Translator):
 
 def column(entries: Iterable[ca.SX | float]) -> ca.SX:
     """A dense symbolic column, also of no entries or of plain numbers."""
-    # CasADi is slow to try a list of mixed types against each of its own.
-    return ca.densify(ca.vcat([ca.SX(0, 1), *(each if type(each) is ca.SX else ca.SX(each) for each in entries)]))
+    parts = [ca.SX(0, 1)]
+    for entry in entries:
+        if type(entry) is not ca.SX:  # CasADi is slow to try a list of mixed types against each of its own
+            entry = ca.SX(entry)
+        parts.append(entry)
+    return ca.densify(ca.vcat(parts))

@@ -43,6 +43,8 @@ def solve_and_check(program: Reduced, scale: Vector, options: Mapping[str, objec
         hidden = (gross | (excessive & (misses > _SLIGHT * sizes))) & ~raised & (scale * sizes < 1)
         if not hidden.any():
             strict = answer.status == "Solve_Succeeded"  # an acceptable point has a looser tolerance of its own
-            return replace(answer, status=NOT_MET) if strict and (gross & excessive).any() else answer
+            if strict and (gross & excessive).any():
+                return replace(answer, status=NOT_MET)
+            return answer
         scale = np.where(hidden, 1 / sizes, scale)
         raised = raised | hidden
