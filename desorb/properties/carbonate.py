@@ -107,9 +107,8 @@ class Constants:
 
     def free_calcium(self, hydrogen: Value, totals: Totals) -> Value:
         bicarbonate, carbonate = self._ions(hydrogen)
-        pairing = (self.bicarbonate_pair * bicarbonate + self.carbonate_pair * carbonate) / (
-            1 + bicarbonate + carbonate
-        )
+        paired = self.bicarbonate_pair * bicarbonate + self.carbonate_pair * carbonate
+        pairing = paired / (1 + bicarbonate + carbonate)
         return _positive_root(pairing, 1 + pairing * (totals.carbon - totals.calcium), totals.calcium)
 
     def shares(self, hydrogen: Value, free_calcium: Value) -> tuple[Value, Value, Value]:
@@ -195,6 +194,5 @@ def lime_dose(alkalinity: Value, ammonia: Value, ph: Value, target: Value, tempe
     after = 10**-target
     _, once, twice = ideal.shares(before, 0.0)
     carbon = (totals.alkalinity - ideal.other_bases(before, totals) + ideal.acid(before)) / magnitude(once + 2 * twice)
-    return (
-        74.1e3 * (ideal.bases(after, replace(totals, carbon=carbon), 0.0) - ideal.acid(after) - totals.alkalinity) / 2
-    )
+    alkalinity_after = ideal.bases(after, replace(totals, carbon=carbon), 0.0) - ideal.acid(after)
+    return 74.1e3 * (alkalinity_after - totals.alkalinity) / 2

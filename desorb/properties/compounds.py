@@ -61,7 +61,9 @@ class Compound:
         """
         if self.name == H2S:
             return self.neutral_henry(temperature) / (1 + carbonate.constant("sulfide", temperature) * 10**ph)
-        volatile_share = free_ammonia(ph, temperature) if self.name == AMMONIA else 1
+        volatile_share = 1
+        if self.name == AMMONIA:
+            volatile_share = free_ammonia(ph, temperature)
         return volatile_share * self.henry_25c * henry_scaling(self.henry_slope, temperature)
 
     def neutral_henry(self, temperature: Value) -> Value:
@@ -76,13 +78,18 @@ class Compound:
 
 def _from_row(row: dict[str, str]) -> Compound:
     mass = float(row["molar_mass"])
+    in_water = number(row["liquid_diffusivity"])
+    if not in_water:
+        in_water = diffusion.hayduk_laudie(float(row["molar_volume"]))
+    in_air = number(row["gas_diffusivity"])
+    if not in_air:
+        in_air = diffusion.wilke_lee(mass, float(row["molar_volume"]), float(row["boiling_point"]))
     return Compound(
         name=row["name"],
         henry_25c=float(row["henry_25C"]),
         henry_slope=float(row["henry_slope"]),
-        liquid_diffusivity_25c=number(row["liquid_diffusivity"]) or diffusion.hayduk_laudie(float(row["molar_volume"])),
-        gas_diffusivity_25c=number(row["gas_diffusivity"])
-        or diffusion.wilke_lee(mass, float(row["molar_volume"]), float(row["boiling_point"])),
+        liquid_diffusivity_25c=in_water,
+        gas_diffusivity_25c=in_air,
         molar_mass=mass,
         skin_permeability=number(row["skin_permeability"], 0.01 / 3600) or 0.0,
         oral_slope=number(row["oral_slope"]) or 0.0,
@@ -118,9 +125,10 @@ def gases() -> dict[str, Compound]:
 @cache
 def aliases(with_gases: bool = True) -> dict[str, list[str]]:
     """Every way to write each solute, its own name first."""
-    listed = {
-        row["name"]: row["aliases"] for row in (*table("compounds"), *(table("gases") if with_gases else ()))
-    } | _OTHER_NAMES
+    rows = table("compounds")
+    if with_gases:
+        rows += table("gases")
+    listed = {row["name"]: row["aliases"] for row in rows} | _OTHER_NAMES
     return {name: [name, *filter(None, others.split(";"))] for name, others in listed.items()}
 
 
@@ -156,12 +164,15 @@ def _is_typo(written: str, alias: str) -> bool:
 
 def mistyped(written: str, names: Iterable[str]) -> str | None:
     """The one of `names` that `written` is a slip of the pen away from, if just one is."""
-    meant = {
-        known_name(name) or name: name
-        for name in names
-        if any(_is_typo(written, alias) for alias in aliases().get(known_name(name) or "", [name]))
-    }
-    return meant.popitem()[1] if len(meant) == 1 else None
+    meant = {}
+    for name in names:
+        known = known_name(name)
+        spellings = aliases().get(known or "", [name])
+        if any(_is_typo(written, alias) for alias in spellings):
+            meant[known or name] = name
+    if len(meant) != 1:
+        return None
+    return meant.popitem()[1]
 
 
 def suggest_compound(written: object, names: Iterable[str], otherwise: str = "") -> str:

@@ -30,7 +30,9 @@ def transfer_units_needed(stripping_factor: float, remaining: float) -> float:
     excess = (1 - 1 / stripping_factor) * (1 / remaining - 1)
     if excess <= -1:
         return math.inf
-    return (1 / remaining - 1) * (math.log1p(excess) / excess if excess else 1.0)
+    if not excess:
+        return 1 / remaining - 1
+    return (1 / remaining - 1) * (math.log1p(excess) / excess)
 
 
 def _poisson_tails(mean: Value) -> list[Value]:
@@ -85,19 +87,22 @@ def spray_pass(air_ratio: Value, relative_henry: Value, constants: tuple[Value, 
 
 def sprayed_tank(one_fall: Value, henry: Value, recirculation: Value, ventilation: Value) -> Value:
     """A spray at a tank's inlet, or with `recirculation` on a mixed tank. No `ventilation` means clean air."""
-    cleared = (1 - one_fall) * (1 if recirculation is None else recirculation)
-    # The headspace builds up until the vent carries off what the spray gives off.
-    crowding = 0 if ventilation is None else cleared / (henry * ventilation)
-    return (one_fall + crowding) / (1 + crowding) if recirculation is None else 1 / (1 + cleared / (1 + crowding))
+    cleared = 1 - one_fall
+    if recirculation is not None:
+        cleared = cleared * recirculation
+    crowding = 0
+    if ventilation is not None:  # the headspace builds up until the vent carries off what the spray gives off
+        crowding = cleared / (henry * ventilation)
+    if recirculation is None:
+        return (one_fall + crowding) / (1 + crowding)
+    return 1 / (1 + cleared / (1 + crowding))
 
 
 def under_a_roof(clearance: Value, henry: Value, ventilation: Value) -> Value:
     """The water stripped clean per water passed, once a mixed headspace has built up to what its vent carries off."""
-    return (
-        clearance
-        if ventilation is None
-        else clearance * henry * ventilation / magnitude(henry * ventilation + clearance)
-    )
+    if ventilation is None:
+        return clearance
+    return clearance * henry * ventilation / magnitude(henry * ventilation + clearance)
 
 
 def formed_and_kept(remaining: Value, clearance: Value) -> Value:

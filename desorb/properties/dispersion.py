@@ -33,7 +33,8 @@ def worst_dilution(
     """The largest `ground_dilution` from `nearest` to 50 km, with its distance and stability class."""
     distances = np.geomspace(nearest, 50_000, 2000)
     peaks = []
-    for name in [stability] if stability else BRIGGS:
+    classes = [stability] if stability else list(BRIGGS)
+    for name in classes:
         along = ground_dilution(distances, stack_height, wind_speed, name)
         peaks.append((float(along.max()), float(distances[along.argmax()]), name))
     return max(peaks)
@@ -44,7 +45,8 @@ def dilution_envelope(
     low: float, high: float, wind_speed: float, nearest: float, stability: str | None
 ) -> tuple[float, ...]:
     """A polynomial in ln((height + 1) / (low + 1)) that lies on or just above the logarithm of `worst_dilution`."""
-    along = np.linspace(0, np.log((high + 1) / (low + 1)), 60 if high > 1.001 * low else 1)
+    points = 60 if high > 1.001 * low else 1
+    along = np.linspace(0, np.log((high + 1) / (low + 1)), points)
     heights = (low + 1) * np.exp(along) - 1
     worst = np.log([worst_dilution(float(height), wind_speed, nearest, stability)[0] + 1e-300 for height in heights])
     if len(along) == 1:

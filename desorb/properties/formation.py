@@ -88,8 +88,10 @@ def wtp_formed(name: str, water: str, conditions: Mapping[str, Value]) -> Value:
     53.2
     """
     factor, organic, chlorine, bromide, warmth, acidity, time = _WTP[water][name]
-    # With no bromide TTHM would be zero and HAA5 endless, so each keeps its value at the bottom of the range.
-    least_bromide = 1e3 * WTP_RANGES[water]["bromide"][0] if name in (TTHM, HAA5) else 1e-6
+    least_bromide = 1e-6
+    if name in (TTHM, HAA5):
+        # With no bromide TTHM would be zero and HAA5 endless, so each keeps its value at the bottom of the range.
+        least_bromide = 1e3 * WTP_RANGES[water]["bromide"][0]
     micrograms = smooth_max(1e3 * conditions["bromide"], least_bromide, 1e-2 * least_bromide)
     common = factor * conditions["chlorine"] ** chlorine * micrograms**bromide * conditions["hours"] ** time
     if water == "raw":

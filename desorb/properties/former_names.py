@@ -12,9 +12,12 @@ def _former(written: Iterable[str]) -> dict[str, str]:
 
 
 def _copy_keys(tree: object, former: Mapping[str, str]) -> None:
-    for item in tree.values() if isinstance(tree, dict) else tree if isinstance(tree, list) else ():
-        _copy_keys(item, former)
-    if isinstance(tree, dict):
+    if isinstance(tree, list):
+        for item in tree:
+            _copy_keys(item, former)
+    elif isinstance(tree, dict):
+        for item in tree.values():
+            _copy_keys(item, former)
         tree |= {name: tree[now] for name, now in former.items() if now in tree}
 
 

@@ -107,7 +107,10 @@ def billet_area(bed: Bed) -> Value:
 
 def billet_schultes(bed: Bed, solute: Solute, area: Value) -> Value:
     """Billet & Schultes 1999, below the loading point."""
-    packing, water, air, channel = bed.packing, bed.water, bed.air, _channel(bed.packing)
+    packing = bed.packing
+    water = bed.water
+    air = bed.air
+    channel = _channel(packing)
     speed = bed.liquid_loading / water.density
     holdup = (12 * water.viscosity * speed * packing.specific_area**2 / (GRAVITY * water.density)) ** (1 / 3)
     liquid = (

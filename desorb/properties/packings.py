@@ -38,7 +38,8 @@ class Packing:
 
     def __post_init__(self) -> None:
         if self.onda_gas is None:
-            object.__setattr__(self, "onda_gas", 2.0 if self.size < 0.015 else 5.23)  # Onda et al. 1968
+            onda_gas = 2.0 if self.size < 0.015 else 5.23  # Onda et al. 1968
+            object.__setattr__(self, "onda_gas", onda_gas)
 
 
 def _from_row(row: dict[str, str]) -> Packing:
@@ -99,7 +100,9 @@ class PackingEntry(Field):
     """A name, a material or a packing's own constants."""
 
     def read(self, raw: object, plain_is_si: bool = False) -> Settings | str:
-        return PACKING.read(raw, plain_is_si) if isinstance(raw, Mapping) else Text(doc="").read(raw)
+        if isinstance(raw, Mapping):
+            return PACKING.read(raw, plain_is_si)
+        return Text(doc="").read(raw)
 
     def schema(self) -> Schema:
         return {"anyOf": [{"type": "string", "examples": list(catalogue())}, PACKING.schema()]}
@@ -123,7 +126,9 @@ def _with_constants(name: str, base: Packing | None, constants: Settings) -> Pac
 
 def with_changes(changes: Mapping[str, Settings]) -> dict[str, Packing]:
     """The catalogue after a case's `packings`."""
-    packings = dict(catalogue()) if changes else catalogue()
+    if not changes:
+        return catalogue()
+    packings = dict(catalogue())
     for written, constants in changes.items():
         name = _names().get(_key(written), written)
         try:
@@ -135,10 +140,13 @@ def with_changes(changes: Mapping[str, Settings]) -> dict[str, Packing]:
 
 def select(entries: tuple[Settings | str, ...] | None, packings: Mapping[str, Packing]) -> tuple[Packing, ...]:
     """The packings that a column's `packing` setting allows; all of them when it is left out."""
-    chosen: dict[str, Packing] = {} if entries else dict(packings)
-    for index, entry in enumerate(entries or ()):
+    if not entries:
+        return tuple(packings.values())
+    chosen: dict[str, Packing] = {}
+    for index, entry in enumerate(entries):
         if isinstance(entry, Mapping):
-            name = entry["name"] or ("custom" if len(entries or ()) == 1 else f"custom {index + 1}")
+            default_name = "custom" if len(entries) == 1 else f"custom {index + 1}"
+            name = entry["name"] or default_name
             chosen[name] = _with_constants(name, packings.get(name), entry)
         elif entry.casefold() in CRITICAL_TENSION:
             chosen |= {name: each for name, each in packings.items() if each.material == entry.casefold()}

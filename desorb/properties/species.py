@@ -62,9 +62,11 @@ class HenryConstant(Field):
 
 def gas_over_liquid(value: float, unit: str, temperature: float) -> float:
     """A Henry constant read by `HenryConstant`, as a ratio of concentrations."""
+    if not unit:
+        return value
     molar_volume = WATER_MOLAR_MASS / water_density(temperature)
     volatility = {_VOLATILITY.unit: value, _SOLUBILITY.unit: 1 / value, dim.PRESSURE.unit: value * molar_volume}
-    return volatility[unit] / (GAS_CONSTANT * temperature) if unit else value
+    return volatility[unit] / (GAS_CONSTANT * temperature)
 
 
 COMPOUND = Group(
@@ -145,7 +147,12 @@ class Species:
 
 
 def minerals_for(has_alkalinity: bool, has_calcium: bool) -> tuple[str, ...]:
-    return ("alkalinity", "carbon", "ionic_strength", *(("calcium",) if has_calcium else ())) if has_alkalinity else ()
+    if not has_alkalinity:
+        return ()
+    carbonate_system = ("alkalinity", "carbon", "ionic_strength")
+    if has_calcium:
+        return (*carbonate_system, "calcium")
+    return carbonate_system
 
 
 def renamed(entries: Mapping[str, _Entry], added: Iterable[str], *place: str | int, total: bool) -> dict[str, _Entry]:
@@ -180,8 +187,8 @@ def by_name(changes: Mapping[str, Settings]) -> dict[str, Settings]:
 
 
 def _changed(compound: Compound, change: Settings, feeds: list[tuple[float, float]]) -> Compound:
-    temperature = change["temperature"] or feeds[0][0]
-    pressure = feeds[0][1]
+    feed_temperature, pressure = feeds[0]
+    temperature = change["temperature"] or feed_temperature
     at_temperature = any(change[key] for key in ("henry", "liquid_diffusivity", "gas_diffusivity"))
     if at_temperature and not change["temperature"] and any(abs(t - temperature) > 0.01 for t, _ in feeds):
         problem = "the feeds differ in temperature. Add `temperature` to say where these values hold."
@@ -222,13 +229,22 @@ def gather(
     minerals: tuple[str, ...] = (),
 ) -> Species:
     """Species from checked names and changes. `feeds` holds each feed's temperature and pressure."""
-    names = [*names, CO2] if minerals else names
-    names = tuple(dict.fromkeys(each for name in names for each in (THMS if name == TTHM else (name,))))
+    solutes: list[str] = []
+    for name in names:
+        if name == TTHM:
+            solutes.extend(THMS)
+        else:
+            solutes.append(name)
+    if minerals:
+        solutes.append(CO2)
+    names = tuple(dict.fromkeys(solutes))
     compounds = {}
     for name in names:
         if name in NON_VOLATILE:
             continue
         compound = catalogue().get(name) or gases().get(name) or Compound(name, None, TYPICAL_HENRY_SLOPE, None, None)
         compound = with_toxicity(compound, toxicity)
-        compounds[name] = _changed(compound, changes[name], feeds) if name in changes else compound
+        if name in changes:
+            compound = _changed(compound, changes[name], feeds)
+        compounds[name] = compound
     return Species(names, compounds, feeds[0][0], minerals)
