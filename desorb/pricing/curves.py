@@ -38,7 +38,9 @@ FEEDERS = {
 def _within(curve: Callable[[Value], Value], size: Value, ends: tuple[float, float]) -> Value:
     low, high = map(math.log, ends)
     size = magnitude(size)
-    return curve(magnitude(exp(smooth_clip(log(size), low, high, 0.02)))) * exp(smooth_max(log(size) - high, 0, 0.02))
+    size_in_range = magnitude(exp(smooth_clip(log(size), low, high, 0.02)))
+    item_count = exp(smooth_max(log(size) - high, 0, 0.02))
+    return curve(size_in_range) * item_count
 
 
 def shell(diameter: Value, height: Value) -> Value:
@@ -68,18 +70,21 @@ def fan(air_flow: Value, pressure: Value = 250.0, power: Value = None) -> Value:
     steel = _within(lambda flow: exp(polynomial(log(flow / CFM), (11.0757, -1.12906, 0.0886))), air_flow, FAN_FLOWS)
     knee = 3.3 * INCH_OF_WATER
     fibreglass = 1.8
-    return fibreglass * steel * _within(lambda rise: 1 + 0.23 * log(rise / knee), pressure, (knee, FAN_PRESSURES[1]))
+    pressure_factor = _within(lambda rise: 1 + 0.23 * log(rise / knee), pressure, (knee, FAN_PRESSURES[1]))
+    return fibreglass * steel * pressure_factor
 
 
 def blower(air_flow: Value, power: Value = None, pressure: Value = None) -> Value:
     """A centrifugal blower with its motor, 2013 (Seider et al. 2016). Without `power`, it draws 50 kJ/m3."""
-    power = 5e4 * air_flow if power is None else power
+    if power is None:
+        power = 5e4 * air_flow
     return _within(lambda watts: exp(7.0187) * (watts / HORSEPOWER) ** 0.79, power, BLOWER_POWERS)
 
 
 def pump_duty(power: Value, flow: Value = None, head: Value = 10.0) -> Value:
     """The size that a pump is priced by. Without `flow`, it is what `power` lifts at 80%."""
-    flow = 0.8 * power / (9800 * head) if flow is None else flow
+    if flow is None:
+        flow = 0.8 * power / (9800 * head)
     return flow / GPM * (head / FOOT) ** 0.5
 
 

@@ -166,4 +166,8 @@ def as_machines(name: str, sizes: Mapping[str, float]) -> tuple[int, dict[str, f
     """A duty as a whole number of equal machines that can be bought, and the sizes of one."""
     key, most = KINDS[name].largest or ("", math.inf)
     count = max(math.ceil(sizes.get(key, 0) / most - 1e-6), 1)
-    return count, {key: size / count if key in ("air_flow", "power", "volume") else size for key, size in sizes.items()}
+    of_one = dict(sizes)
+    for divided in ("air_flow", "power", "volume"):
+        if divided in sizes:
+            of_one[divided] = sizes[divided] / count
+    return count, of_one

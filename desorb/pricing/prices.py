@@ -86,9 +86,15 @@ PRICES = {
         None, "Vessels for {} of carbon; others by the 0.8 power.", bases=(quantity(20.0, "m3", "bed volume"),)
     ),
 }
-PRICE_FIELDS: dict[str, Field] = {
-    name: Number(doc=price.doc, least=None if "packing" in name else 0) for name, price in PRICES.items()
-}
+
+
+def _price_field(name: str, price: Price) -> Number:
+    if "packing" in name:
+        return Number(doc=price.doc)  # above zero
+    return Number(doc=price.doc, least=0)
+
+
+PRICE_FIELDS: dict[str, Field] = {name: _price_field(name, price) for name, price in PRICES.items()}
 
 
 def packing_price(prices: Mapping[str, Value], packing: Packing) -> Value:
