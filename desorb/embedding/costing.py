@@ -19,19 +19,16 @@ _TYPICAL = {"capital_cost": 1e6, "fixed_operating_cost": 1e4}  # for scaling
 def cost_desorb_unit(block: BlockData, **settings: Any) -> None:
     """`settings` are the keys of a case's `cost`. The host's own interest, upkeep and price of electricity apply."""
     package = block.costing_package
-    cost = block.desorb = Cost({"unit": block.unit_model.unit}, **settings)
+    cost = Cost({"unit": block.unit_model.unit}, **settings)
+    block.desorb = cost
     start(cost)
     money = package.base_currency
     period = package.base_period
     supplies = sum(amount for name, amount in cost.outputs["operating_items"].items() if name != "electricity")
     _define(block, "capital_cost", cost.capital * _rate(cost.currency, money), money)
     if block.unit_model.unit.consumption:
-        _define(
-            block,
-            "fixed_operating_cost",
-            supplies * _rate(cost.currency / pyo.units.year, money / period),
-            money / period,
-        )
+        per_period = supplies * _rate(cost.currency / pyo.units.year, money / period)
+        _define(block, "fixed_operating_cost", per_period, money / period)
     if hasattr(package, "add_cost_factor"):
         package.add_cost_factor(block, None)  # desorb's prices are installed already
     block.electricity = pyo.Expression(expr=magnitude(cost.power) * pyo.units.kW)

@@ -56,7 +56,9 @@ class HostWater:
             if component not in self.indices:
                 hint = suggest_compound(component, self.indices)
                 raise CaseError(f"the port has no component '{component}'. {hint}")
-        own = {name.casefold(): name for name in species.names} if species else {}
+        own = {}
+        if species:
+            own = {name.casefold(): name for name in species.names}
         written = {component: names.get(component, component) for component in self.indices}
         found = {component: known_name(name) or own.get(name.casefold()) for component, name in written.items()}
         for component, name in found.items():
@@ -77,13 +79,15 @@ class HostWater:
         first = next(iter(flows.values()))
         molar = "mol" in self.member
         unit = first.get_units()
-        scale = 1.0 if unit is None else units.convert_value(1, unit, (units.mol if molar else units.kg) / units.s)
+        scale = 1.0
+        if unit is not None:
+            amount = units.mol if molar else units.kg
+            scale = units.convert_value(1, unit, amount / units.s)
         if not molar:
             return dict.fromkeys(self.indices, scale)
         listed = getattr(getattr(first.parent_block(), "params", None), "mw_comp", {})
-        masses = {name: pyo.value(units.convert(listed[name], units.kg / units.mol)) for name in listed} | dict(
-            molar_masses or {}
-        )
+        masses = {name: pyo.value(units.convert(listed[name], units.kg / units.mol)) for name in listed}
+        masses.update(molar_masses or {})
         missing = [component for component in self.indices if component not in masses]
         if missing:
             raise CaseError(
@@ -105,11 +109,13 @@ class HostWater:
         setting = part.symbols
         mass = self._mass(port)
         flow = self.volume_flow(port, setting)
-        own = port.vars.get("temperature")
-        temperature = setting["temperature"] if own is None else plain(next(iter(own.values())))
-        solutes = dict.fromkeys(self.species.names, 0.0) | {
-            name: 1e6 * mass[component] / magnitude(flow) for component, name in self.names.items()
-        }
+        if "temperature" in port.vars:
+            temperature = plain(next(iter(port.vars["temperature"].values())))
+        else:
+            temperature = setting["temperature"]
+        solutes = dict.fromkeys(self.species.names, 0.0)
+        for component, name in self.names.items():
+            solutes[name] = 1e6 * mass[component] / magnitude(flow)
         water = StreamState(flow, temperature, setting["pressure"], setting["pH"], solutes)
         for var, value in zip(end.variables, as_carried(water), strict=True):
             part.define(var, value)
@@ -125,8 +131,11 @@ class HostWater:
                 part.define(var, water.solutes[self.names[component]] * water.flow * per_milligram, 1 / per_milligram)
             else:
                 part.define(var, share * sum(plain(self.flows(inlet)[component]) for inlet in inlets))
-        for member in (member for member in outlet.vars if member != self.member):
+        for member in outlet.vars:
+            if member == self.member:
+                continue
             for index, var in outlet.vars[member].items():
                 entering = [plain(inlet.vars[member][index]) for inlet in inlets]
                 lowest = reduce(lambda one, other: smooth_min(one, other, 1e-3), entering)
-                part.define(var, water.temperature if member == "temperature" else lowest)
+                leaving = water.temperature if member == "temperature" else lowest
+                part.define(var, leaving)

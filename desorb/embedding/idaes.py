@@ -49,7 +49,8 @@ class IdaesAdapter(EquationBlock):
         for port in ("inlet", "outlet"):
             self._mirror(port, like)
         self.let("flow", host.volume_flow(self.inlet, self.symbols))
-        self._lent, self._returned = (add_port(self, port, self.species.names) for port in ("to_desorb", "from_desorb"))
+        self._lent = add_port(self, "to_desorb", self.species.names)
+        self._returned = add_port(self, "from_desorb", self.species.names)
         host.lend(self, self.inlet, self._lent)
         host.give_back(self, self._returned.water, [self.inlet], self.outlet)
 
@@ -68,7 +69,8 @@ class IdaesAdapter(EquationBlock):
 
     def report(self, time_point: float = 0, dof: bool = False, ostream: TextIO | None = None, prefix: str = "") -> None:
         """Print the water that is lent and that comes back. The arguments are those of IDAES's units."""
-        lent, returned = (trees.dotted(end.water.outputs()) for end in (self._lent, self._returned))
+        lent = trees.dotted(self._lent.water.outputs())
+        returned = trees.dotted(self._returned.water.outputs())
         print(f"{prefix}{self.name:<48}{'to_desorb':>14}{'from_desorb':>14}", file=ostream)
         for key in lent:
             print(f"{prefix}{key:<48}{pyo.value(lent[key]):>14.5g}{pyo.value(returned[key]):>14.5g}", file=ostream)

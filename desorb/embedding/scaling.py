@@ -31,7 +31,9 @@ def _at_least(component: ComponentData, factor: float) -> None:
 
 
 def _scale_arcs(port: Port, factors: dict[int, float]) -> None:
-    for arc in (arc for arc in port.arcs() if arc.expanded_block is not None):
+    for arc in port.arcs():
+        if arc.expanded_block is None:
+            continue
         for equation in arc.expanded_block.component_data_objects(pyo.Constraint):
             ends = list(identify_variables(equation.body))
             if factor := max(factors.get(id(var), 0) for var in ends):
@@ -57,9 +59,13 @@ def _scale_port(host: HostWater, port: Port, end: StreamPort, flow: float) -> No
 def scale(host: HostWater, ports: Sequence[tuple[Port, StreamPort]], unit: Unit, *links: EquationBlock) -> None:
     """From the present values. `ports` pairs each of the host's ports with the unit's own, an inlet first."""
     for var in unit.component_data_objects(pyo.Var):
-        set_scaling_factor(var, 1 / max(abs(var.value or 0), 1e-3 if var.lb and var.lb > 0 else 1), overwrite=False)
+        is_positive = var.lb is not None and var.lb > 0
+        least_size = 1e-3 if is_positive else 1
+        set_scaling_factor(var, 1 / max(abs(var.value or 0), least_size), overwrite=False)
+    _, inlet = ports[0]
+    flow = max(inlet.variables.flow.value, 1e-7)
     for port, end in ports:
-        _scale_port(host, port, end, max(ports[0][1].variables.flow.value, 1e-7))
+        _scale_port(host, port, end, flow)
     for part in (unit, *links):
         for var, equation, written_at in part.defining:
             set_scaling_factor(equation, (get_scaling_factor(var) or written_at) / written_at)
