@@ -23,20 +23,28 @@ def _pyomo() -> Any:
 
 
 def exp(x: Value) -> Value:
-    return elementwise(math.exp, x) if isinstance(x, _NUMBER) else _pyomo().exp(x)
+    if isinstance(x, _NUMBER):
+        return elementwise(math.exp, x)
+    return _pyomo().exp(x)
 
 
 def log(x: Value) -> Value:
-    return elementwise(math.log, x) if isinstance(x, _NUMBER) else _pyomo().log(x)
+    if isinstance(x, _NUMBER):
+        return elementwise(math.log, x)
+    return _pyomo().log(x)
 
 
 def cos(x: Value) -> Value:
-    return elementwise(math.cos, x) if isinstance(x, _NUMBER) else _pyomo().cos(x)
+    if isinstance(x, _NUMBER):
+        return elementwise(math.cos, x)
+    return _pyomo().cos(x)
 
 
 def magnitude(x: Value) -> Value:
     """A value that is always positive, in a form from which interval arithmetic can tell so."""
-    return x if isinstance(x, _NUMBER) else (x**2 + 1e-60) ** 0.5
+    if isinstance(x, _NUMBER):
+        return x
+    return (x**2 + 1e-60) ** 0.5
 
 
 def smooth_max(a: Value, b: Value, width: Value) -> Value:
@@ -54,7 +62,9 @@ def smooth_clip(x: Value, low: Value, high: Value, width: float) -> Value:
 
 def saturation(x: Value) -> Value:
     """1 - exp(-x). Its callers keep x large enough for an expression to lose no digits that matter."""
-    return -elementwise(math.expm1, -x) if isinstance(x, _NUMBER) else 1 - exp(-x)
+    if isinstance(x, _NUMBER):
+        return -elementwise(math.expm1, -x)
+    return 1 - exp(-x)
 
 
 def polynomial(x: Value, coefficients: Sequence[Value]) -> Value:

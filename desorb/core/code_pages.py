@@ -27,7 +27,8 @@ def _is_western(run: re.Match[str]) -> bool:
     part = _WORD_PART.fullmatch(run[0])
     if not part or not part[1]:
         return bool(part)
-    start, end = (run.start() + at for at in part.span(1))
+    start = run.start() + part.start(1)
+    end = run.start() + part.end(1)
     in_a_word = any(letter.isalpha() and letter.isascii() for letter in run.string[max(start - 1, 0) : end + 1])
     return in_a_word or part[1] in "àÀéÉèÈåÅøØ"  # these are words by themselves
 

@@ -45,7 +45,9 @@ class Design(Number):
     def absent(self) -> Freedom | None:
         if self.default is not None:
             return self.read(self.default)
-        return None if self.optional else Freedom(low=self.limits[0], high=self.limits[1])
+        if self.optional:
+            return None
+        return Freedom(low=self.limits[0], high=self.limits[1])
 
     @property
     def is_logarithmic(self) -> bool:
@@ -63,8 +65,11 @@ class Design(Number):
     def read(self, raw: object, plain_is_si: bool = False) -> Freedom:
         if not isinstance(raw, Mapping):
             values = Several(doc="", each=self._value).read(raw, plain_is_si)
-            values = tuple(dict.fromkeys(values)) if values[1:] else values
-            return Freedom(fixed=values[0]) if len(values) == 1 else Freedom(options=values)
+            if len(values) > 1:
+                values = tuple(dict.fromkeys(values))
+            if len(values) == 1:
+                return Freedom(fixed=values[0])
+            return Freedom(options=values)
         if raw.get("min") in (0, "0") and self.least is None:
             raw = {key: item for key, item in raw.items() if key != "min"}  # no floor of the user's own
         ends = self._range.read(raw, plain_is_si)
@@ -86,7 +91,9 @@ class Design(Number):
         return Freedom(low=low, high=high, low_given=given_low is not None, high_given=given_high is not None)
 
     def report(self, value: Freedom) -> float | None:
-        return None if value.fixed is None else super().report(value.fixed)
+        if value.fixed is None:
+            return None
+        return super().report(value.fixed)
 
     def schema(self) -> Schema:
         return {"anyOf": [*Several(doc="", each=self._value).schema()["anyOf"], self._range.schema()]}
@@ -100,4 +107,6 @@ class Design(Number):
             return f"{low:.4g} to {self.shown(high)}"
         if high is not None:
             return f"at most {self.shown(high)}"
-        return "any value" if low is None else f"at least {self.shown(low)}"
+        if low is not None:
+            return f"at least {self.shown(low)}"
+        return "any value"

@@ -12,7 +12,9 @@ POUND = 0.45359237
 
 def unit_suffix(unit: str) -> str:
     """What a result key ends in: `_m`, `_ug_per_L`, `_per_s`."""
-    return f"_{unit}".replace("1/", "per_").replace("/", "_per_") if unit else ""
+    if not unit:
+        return ""
+    return f"_{unit}".replace("1/", "per_").replace("/", "_per_")
 
 
 @dataclass(frozen=True, eq=False)

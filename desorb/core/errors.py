@@ -18,9 +18,12 @@ class CaseError(ValueError):
         self.line = line
 
     def __str__(self) -> str:
-        where = [self.file, f"line {self.line}" if self.line else "", ".".join(map(str, self.path))]
-        place = ", ".join(part for part in where if part)
-        return f"{place}: {self.problem}" if place else self.problem
+        line = f"line {self.line}" if self.line else ""
+        keys = ".".join(map(str, self.path))
+        place = ", ".join(part for part in (self.file, line, keys) if part)
+        if not place:
+            return self.problem
+        return f"{place}: {self.problem}"
 
     def under(self, *parents: str | int) -> "CaseError":
         """The same error, seen from further up the case."""
@@ -36,17 +39,25 @@ def suggest(word: object, known: Iterable[str]) -> str:
     listed = list(names.values())
     if not listed:
         return "None is defined."
-    return f"Choose from: {', '.join(listed[:16])}{', ...' if len(listed) > 16 else '.'}"
+    if len(listed) > 16:
+        return f"Choose from: {', '.join(listed[:16])}, ..."
+    return f"Choose from: {', '.join(listed)}."
 
 
 def quoted(raw: object) -> str:
     """A user's value, short enough for a message."""
-    if isinstance(raw, dict | list | tuple):
-        return "a mapping" if isinstance(raw, dict) else "a list"
+    if raw is None:
+        return "nothing"
+    if isinstance(raw, dict):
+        return "a mapping"
+    if isinstance(raw, list | tuple):
+        return "a list"
     if isinstance(raw, int) and raw.bit_length() > 200:
         return "a huge number"
-    text = "nothing" if raw is None else f"'{raw}'"
-    return text if len(text) <= 62 else text[:58] + "...'"
+    text = f"'{raw}'"
+    if len(text) > 62:
+        return text[:58] + "...'"
+    return text
 
 
 def spelling(name: object) -> str:
@@ -60,4 +71,7 @@ def a_few(names: Iterable[str], most: int = 5) -> str:
     'a, b and 2 more'
     """
     listed = list(names)
-    return ", ".join(listed[:most]) + (f" and {len(listed) - most:,} more" if listed[most:] else "")
+    shown = ", ".join(listed[:most])
+    if len(listed) > most:
+        return f"{shown} and {len(listed) - most:,} more"
+    return shown

@@ -35,7 +35,9 @@ class Field:
     @cached_property
     def absent(self) -> Any:
         """The value when the setting is left out."""
-        return None if self.default is None else self.read(self.default)
+        if self.default is None:
+            return None
+        return self.read(self.default)
 
     @property
     def suffix(self) -> str:
@@ -66,10 +68,16 @@ class Number(Field):
         if self.least is None and value < SMALLEST:
             raise CaseError(f"must be above zero, not {quoted(raw)}. Give a positive {self.dimension.name}.")
         if self.least is not None and value < self.least:
-            rule = "cannot be negative" if self.least == 0 else f"must be at least {self.shown(self.least)}"
+            if self.least == 0:
+                rule = "cannot be negative"
+            else:
+                rule = f"must be at least {self.shown(self.least)}"
             raise CaseError(f"{rule}, but is {quoted(raw)}. Check the number and its unit.")
         if value > self.most:
-            fix = "Write a fraction like 0.2, or 20 %." if self.most <= 1 else "Check the number and its unit."
+            if self.most <= 1:
+                fix = "Write a fraction like 0.2, or 20 %."
+            else:
+                fix = "Check the number and its unit."
             raise CaseError(f"must be at most {self.shown(self.most)}, but is {quoted(raw)}. {fix}")
         if self.whole and value != round(value):
             raise CaseError(f"must be a whole number, not {quoted(raw)}. Round it.")
@@ -88,7 +96,9 @@ class Number(Field):
         return round(value) if self.whole else value
 
     def schema(self) -> Schema:
-        plain = {"type": "number"} if self.dimension.bare is not None else {"const": 0}
+        plain: Schema = {"type": "number"}
+        if self.dimension.bare is None:
+            plain = {"const": 0}  # only zero needs no unit
         return {"anyOf": [{"type": "string", "examples": [self.dimension.example]}, plain]}
 
     def form(self) -> str:
@@ -159,6 +169,19 @@ def require_mapping(raw: object, example: str) -> Mapping[Any, Any]:
     return raw
 
 
+def _defaults(fields: Mapping[str, Field]) -> Settings:
+    """The values when all are left out. A required setting has None."""
+    defaults: Settings = dict.fromkeys(fields)
+    for key, setting in fields.items():
+        if not setting.required:
+            defaults[key] = setting.absent
+    return defaults
+
+
+def _reported(setting: Field, value: object) -> object:
+    return None if value is None else setting.report(value)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Group(Field):
     """Named settings. Unknown keys are refused, and a key with no value counts as left out."""
@@ -178,21 +201,26 @@ class Group(Field):
 
     @cached_property
     def _left_out(self) -> Settings:
-        return {key: None if setting.required else setting.absent for key, setting in self.fields.items()}
+        return _defaults(self.fields)
 
     def key(self, written: object) -> str:
         """The declared key for a written one."""
-        key = written if isinstance(written, str) and written in self.fields else self._keys.get(spelling(written))
+        if isinstance(written, str) and written in self.fields:
+            return written
+        key = self._keys.get(spelling(written))
         if key is None:
             raise CaseError(f"unknown key {quoted(written)}. {suggest(written, self.fields)}", (str(written),))
         return key
 
     def read(self, raw: object, plain_is_si: bool = False) -> Settings:
         given: Settings = {}
-        for written, item in require_mapping(raw, f"{{{next(iter(self.fields), 'key')}: ...}}").items():
+        first_key = next(iter(self.fields), "key")
+        for written, item in require_mapping(raw, f"{{{first_key}: ...}}").items():
             key = self.key(written)
-            if key in self.reroute and self.reroute[key][0](item):
-                key = self.reroute[key][1]
+            if key in self.reroute:
+                applies, other_key = self.reroute[key]
+                if applies(item):
+                    key = other_key
             if key in given:
                 raise CaseError(f"'{key}' is given twice. Remove one.", (written,))
             if item is not None:
@@ -203,19 +231,20 @@ class Group(Field):
         return self._left_out | given
 
     def report(self, value: Settings) -> Tree:
-        return {
-            key + setting.suffix: None if value[key] is None else setting.report(value[key])
-            for key, setting in self.fields.items()
-        }
+        return {key + setting.suffix: _reported(setting, value[key]) for key, setting in self.fields.items()}
 
     def schema(self) -> Schema:
         def described(key: str, setting: Field) -> Schema:
             forms = [setting.schema()]
             if key in self.reroute:
-                forms += [self.fields[self.reroute[key][1]].schema()]
-            forms += [] if setting.required else [{"type": "null"}]
-            default = {} if setting.default is None else {"default": setting.default}
-            return {"description": setting.doc, "anyOf": forms, **default}
+                _, other_key = self.reroute[key]
+                forms.append(self.fields[other_key].schema())
+            if not setting.required:
+                forms.append({"type": "null"})
+            schema: Schema = {"description": setting.doc, "anyOf": forms}
+            if setting.default is not None:
+                schema["default"] = setting.default
+            return schema
 
         return {
             "type": "object",
@@ -238,7 +267,7 @@ class OpenGroup(Group):
 
     @property
     def _left_out(self) -> Settings:
-        return {key: None if setting.required else setting.absent for key, setting in self.fields.items()}
+        return _defaults(self.fields)
 
     def key(self, written: object) -> str:
         if written not in self.fields and spelling(written) not in self._keys:
@@ -266,7 +295,10 @@ class Named(Field):
             name = str(written).strip()
             if name in entries:
                 raise CaseError(f"'{name}' is given twice. Remove one.", (written,))
-            entries[name] = self.each.absent if item is None else read_at(written, self.each, item, plain_is_si)
+            if item is None:
+                entries[name] = self.each.absent
+            else:
+                entries[name] = read_at(written, self.each, item, plain_is_si)
             if entries[name] is None and self.each.required:
                 raise CaseError(f"has no value. Give it one ({self.each.form()}), or remove it.", (written,))
         return entries
@@ -276,10 +308,12 @@ class Named(Field):
         return self.each.suffix
 
     def report(self, value: Settings) -> Tree:
-        return {name: None if item is None else self.each.report(item) for name, item in value.items()}
+        return {name: _reported(self.each, item) for name, item in value.items()}
 
     def schema(self) -> Schema:
-        each = self.each.schema() if self.each.required else {"anyOf": [self.each.schema(), {"type": "null"}]}
+        each = self.each.schema()
+        if not self.each.required:
+            each = {"anyOf": [each, {"type": "null"}]}
         return {"type": "object", "additionalProperties": each}
 
     def form(self) -> str:
@@ -315,8 +349,10 @@ class Several(Field):
 
 def has_unit(raw: object) -> bool:
     """Whether a value, a range or a list is written with a unit."""
-    if isinstance(raw, Mapping | list | tuple):
-        return any(map(has_unit, raw.values() if isinstance(raw, Mapping) else raw))
+    if isinstance(raw, Mapping):
+        return any(map(has_unit, raw.values()))
+    if isinstance(raw, list | tuple):
+        return any(map(has_unit, raw))
     try:
         return any(letter.isalpha() for letter in number_and_unit(raw, "")[1])
     except CaseError:

@@ -47,14 +47,29 @@ def read_bytes(path: Path, most: int) -> bytes:
     return content
 
 
+def _likely_encodings(content: bytes) -> list[str]:
+    """In the order to try them."""
+    for mark, name in _MARKS:
+        if content.startswith(mark):
+            return [name]
+    start = content[:400]
+    if start.count(0) <= len(start) / 4:
+        return ["utf-8", "cp1252"]
+    # UTF-16 gives each plain letter a zero byte, whose place shows the byte order.
+    if start[1::2].count(0) > start[0::2].count(0):
+        return ["utf-16-le"]
+    return ["utf-16-be"]
+
+
 def decode(content: bytes, file: str, encoding: str | None = None) -> str:
     """Text from UTF-8, UTF-16, UTF-32 or Windows-1252, with plain line ends."""
-    encodings = [encoding] if encoding else [name for mark, name in _MARKS if content.startswith(mark)][:1]
-    if not encodings and content[:400].count(0) > len(content[:400]) / 4:
-        encodings = ["utf-16-le" if content[1:400:2].count(0) > content[0:400:2].count(0) else "utf-16-be"]
-    for name in encodings or ("utf-8", "cp1252"):
+    encodings = [encoding] if encoding else _likely_encodings(content)
+    for name in encodings:
         try:
-            text = from_windows_1252(content) if codecs.lookup(name).name == "cp1252" else content.decode(name)
+            if codecs.lookup(name).name == "cp1252":
+                text = from_windows_1252(content)
+            else:
+                text = content.decode(name)
         except UnicodeError:
             continue
         except (LookupError, ValueError):

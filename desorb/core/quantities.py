@@ -134,7 +134,9 @@ def _scale_and_offset(text: str, dimension: Dimension) -> tuple[float, float] | 
         scale = scale and scale * counted
     else:
         scale = _ratio(text, dimension)
-    return None if scale is None else (scale, 0.0)
+    if scale is None:
+        return None
+    return scale, 0.0
 
 
 def _hint(text: str, dimension: Dimension) -> str:
@@ -163,7 +165,9 @@ def conversion(written: str, dimension: Dimension) -> tuple[float, float]:
 
 def converted(number: float, scale: float, offset: float) -> float:
     """Fourteen figures drop the conversion's own rounding, so that 1 mg/L is exactly 1000 ug/L."""
-    return number if (scale, offset) == (1, 0) else float(f"{number * scale + offset:.14g}")
+    if (scale, offset) == (1, 0):
+        return number
+    return float(f"{number * scale + offset:.14g}")
 
 
 def number_and_unit(raw: object, example: str) -> tuple[float, str]:
@@ -175,7 +179,9 @@ def number_and_unit(raw: object, example: str) -> tuple[float, str]:
         if not abs(number) < 1e300:
             raise CaseError(f"{quoted(raw)} is not a finite number. Write it like {example}.")
         return float(number), ""
-    text = tidy(raw) if isinstance(raw, str) and len(raw) <= MOST_CHARACTERS else ""
+    text = ""
+    if isinstance(raw, str) and len(raw) <= MOST_CHARACTERS:
+        text = tidy(raw)
     match = NUMERAL.match(text)
     if not match:
         raise CaseError(f"expected a finite number, not {quoted(raw)}. Write it like {example}.")
@@ -198,7 +204,9 @@ def read_quantity(raw: object, dimension: Dimension, plain_is_si: bool = False) 
             raise CaseError(f"{quoted(raw)} needs a unit of {dimension.name}. Write it like {dimension.example}.")
         unit = dimension.bare
     scale, offset = conversion(unit, dimension)
-    value = number if (scale, offset) == (1, 0) else elementwise(converted, number, scale, offset)
+    value = number
+    if (scale, offset) != (1, 0):
+        value = elementwise(converted, number, scale, offset)
     if not is_finite(value):
         raise CaseError(f"{quoted(raw)} is too large. Write it like {dimension.example}.")
     return value
@@ -206,7 +214,9 @@ def read_quantity(raw: object, dimension: Dimension, plain_is_si: bool = False) 
 
 def write_quantity(value: float, dimension: Dimension) -> str | float:
     """A value as a case file would hold it, to the last digit."""
-    return f"{value!r} {dimension.unit}" if dimension.unit else value
+    if not dimension.unit:
+        return value
+    return f"{value!r} {dimension.unit}"
 
 
 @lru_cache(maxsize=64)

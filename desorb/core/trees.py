@@ -69,7 +69,13 @@ def leaves(tree: Mapping[str, object]) -> Iterator[Any]:
 
 def with_leaves(tree: Mapping[str, object], values: Iterator[object]) -> Tree:
     """Nested dictionaries with their ends replaced, in the order of `leaves`."""
-    return {key: with_leaves(item, values) if isinstance(item, dict) else next(values) for key, item in tree.items()}
+    replaced: Tree = {}
+    for key, item in tree.items():
+        if isinstance(item, dict):
+            replaced[key] = with_leaves(item, values)
+        else:
+            replaced[key] = next(values)
+    return replaced
 
 
 def dotted(tree: Mapping[str, object], prefix: str = "") -> Tree:

@@ -30,7 +30,11 @@ class Size:
 
 
 ONE = Size(Fraction(1), (0,) * 5)
-_M, _KG, _S, _MOL, _RAD = (Size(Fraction(1), tuple(int(at == base) for at in range(5))) for base in range(5))
+_M = Size(Fraction(1), (1, 0, 0, 0, 0))
+_KG = Size(Fraction(1), (0, 1, 0, 0, 0))
+_S = Size(Fraction(1), (0, 0, 1, 0, 0))
+_MOL = Size(Fraction(1), (0, 0, 0, 1, 0))
+_RAD = Size(Fraction(1), (0, 0, 0, 0, 1))
 _MILLI = Fraction(1, 1000)
 _INCH = Fraction("0.0254") * _M
 _FOOT = Fraction("0.3048") * _M
