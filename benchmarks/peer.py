@@ -4,6 +4,7 @@ Make the peer with `python3 -m venv peer && peer/bin/pip install watertap-reflo=
 WaterTAP cannot rate a column, so its re-solve stands against both kinds of row.
 """
 
+import compileall
 import os
 import statistics
 import subprocess
@@ -53,6 +54,7 @@ def _rounds(command: list[str], environment: dict[str, str]) -> list[tuple[float
 
 
 def main(python: str) -> int:
+    compileall.compile_dir(Path(desorb.__file__).parent, quiet=1)  # as installing did for the peer
     # The solver itself, and not the Python script that launches it, which would flatter the ratios.
     pounce = next(Path(python).absolute().parents[1].glob("lib/*/site-packages/pounce/bin/pounce"))
     with tempfile.TemporaryDirectory() as folder:
@@ -61,9 +63,9 @@ def main(python: str) -> int:
         whole, design, rating = map(statistics.median, zip(*_rounds([python, str(_SCRIPT)], environment), strict=True))
     return report(
         [
-            ("WaterTAP's one column over barcelona, as whole processes", whole, ">=", 2.5),
-            ("WaterTAP's re-solve over a design row", design, ">=", 12),
-            ("WaterTAP's re-solve over a rating row", rating, ">=", 1000),
+            ("WaterTAP's one column over barcelona, as whole processes", whole, ">=", 3),
+            ("WaterTAP's re-solve over a design row", design, ">=", 15),
+            ("WaterTAP's re-solve over a rating row", rating, ">=", 1500),
         ]
     )
 
