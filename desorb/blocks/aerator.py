@@ -77,7 +77,7 @@ class Aerator(Emitting):
 
     def countercurrent_ph_profile(self, water: StreamState, transfer_units: Transfer) -> PhProfile | None:
         """What `strip` needs where the pH on the way matters."""
-        if not self.minerals or self.settings["compounds"].keys().isdisjoint(IONISING):
+        if not self.minerals or self.resolved["compounds"].keys().isdisjoint(IONISING):
             return None
         return self.contact(water).countercurrent(self.symbols["air_to_water"], transfer_units)
 
@@ -114,7 +114,7 @@ class Aerator(Emitting):
         in_air = (
             name
             for name in remaining
-            if name in self.settings["compounds"] and self.settings["compounds"][name].in_air is not None
+            if name in self.resolved["compounds"] and self.resolved["compounds"][name].in_air is not None
         )
         inlet_air = {name: self._in_clean_air(name, water) for name in in_air} | (inlet_air or {})
         solutes = dict(water.solutes)
@@ -135,7 +135,7 @@ class Aerator(Emitting):
     def describe(self, report: Report, details: bool) -> None:
         inlet = report["inlet"]["solutes_ug_per_L"]
         outlet = report["outlet"]["solutes_ug_per_L"]
-        volatile = (*self.settings["compounds"], TTHM)
+        volatile = (*self.resolved["compounds"], TTHM)
         report["removal"] = {
             name: round(1 - outlet[name] / inlet[name], 14) if inlet[name] > 0 else None for name in volatile
         }

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 
-from desorb.blocks.context import Context
+from desorb.blocks.context import AddedSettings, Context
+from desorb.blocks.emitting import EmittingSettings
 from desorb.blocks.equations import Limit
 from desorb.blocks.machines import EXISTING
 from desorb.blocks.storage import FORMATION
@@ -37,7 +38,13 @@ def _is_over(count: Value, step: int) -> Value:
     return _at_most(count, step + 1) - _at_most(count, step)
 
 
+class BasinSettings(EmittingSettings):
+    steps: int  # in which the pH is followed; 0 if it is not
+
+
 class Basin(Tank):
+    resolved = AddedSettings[BasinSettings]()
+
     @classmethod
     def resolve(cls, settings: Settings, context: Context) -> Settings:
         if settings["existing"] and settings["volume"].is_open and not settings["volume"].high_given:
@@ -49,12 +56,14 @@ class Basin(Tank):
             settings = settings | {
                 "stages": Freedom(options=tuple(map(float, range(low, min(high, low + _MOST_STEPS) + 1))))
             }
-        steps = min(round(settings["stages"].reach[1]), _MOST_STEPS) if context.species.minerals else None
+        steps = 0
+        if context.species.minerals:
+            steps = min(round(settings["stages"].reach[1]), _MOST_STEPS)
         return super().resolve(settings | {"steps": steps}, context)
 
     def stage_shares(self) -> list[Value]:
         """Each stage's share of the whole; zero for those that a choice of fewer leaves empty."""
-        steps = self.settings["steps"]
+        steps = self.resolved["steps"]
         counts = self.symbols["stages_range"].options
         if not counts:
             return [1 / steps] * steps

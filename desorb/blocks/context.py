@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
 
 from desorb.core.errors import CaseError
 from desorb.core.fields import Settings
@@ -42,3 +43,13 @@ def one_of(settings: Settings, ratio: str, amount: str) -> None:
     """Refuse a ratio that is fixed beside the amount that decides it."""
     if settings[amount] and not settings[ratio].is_open:
         raise CaseError(f"too many settings are fixed. Give `{ratio}` or `{amount}`, not both.", (amount,))
+
+
+_Added = TypeVar("_Added", covariant=True)
+
+
+class AddedSettings(Generic[_Added]):
+    """A unit's view of what its `resolve` added to the settings, with their types. They are in `symbols` too."""
+
+    def __get__(self, unit: Any, owner: type | None = None) -> _Added:
+        return self if unit is None else unit.settings  # type: ignore[return-value]

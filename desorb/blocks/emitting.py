@@ -1,10 +1,11 @@
 """A unit that gives off solutes to the air: their treatment, their limits and their dangers."""
 
 from collections.abc import Iterator
+from typing import TypedDict
 
 from desorb.blocks import hazards
 from desorb.blocks.air_levels import by_mass
-from desorb.blocks.context import Context, Report
+from desorb.blocks.context import AddedSettings, Context, Report
 from desorb.blocks.equations import Limit
 from desorb.blocks.off_gas import CEILINGS, dilution_at, dilution_curve, on_the_ground
 from desorb.blocks.restrictions import Restriction
@@ -17,7 +18,7 @@ from desorb.core.fields import Settings
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.diagnostics.code import Code
 from desorb.properties import dispersion
-from desorb.properties.compounds import CO2, RADON, THMS, TTHM
+from desorb.properties.compounds import CO2, RADON, THMS, TTHM, Compound
 from desorb.properties.fluids import air_density
 
 _UNTREATED = (CO2, RADON, "methane")  # taken to pass through carbon and an oxidiser
@@ -30,8 +31,15 @@ PLUME_OUTSIDE_CURVES = Code(
 )
 
 
+class EmittingSettings(TypedDict):
+    compounds: dict[str, Compound]  # the volatile solutes
+    dilution: Settings | None  # the curve that a limit on the ground needs
+
+
 class Emitting(Unit):
     """Its `fields` include `"off_gas": OFF_GAS`."""
+
+    resolved = AddedSettings[EmittingSettings]()
 
     @classmethod
     def has_air_flow(cls, settings: Settings) -> bool:
@@ -54,7 +62,8 @@ class Emitting(Unit):
         curve = None
         if off_gas["max_ground_concentration"]:
             curve = dilution_curve(off_gas, cls.height_range(settings))
-        return settings | {"off_gas": off_gas, "compounds": context.species.compounds, "dilution": curve}
+        added = EmittingSettings(compounds=context.species.compounds, dilution=curve)
+        return {**settings, "off_gas": off_gas, **added}
 
     @classmethod
     def restrictions(cls, settings: Settings) -> Iterator[Restriction]:
@@ -109,7 +118,7 @@ class Emitting(Unit):
 
     def _hold_to_ceilings(self, height: Value) -> None:
         limited = dict(self.outputs["off_gas"])
-        if self.settings["dilution"]:
+        if self.resolved["dilution"]:
             dilution = self.let("dilution", dilution_at(height, self.symbols["dilution"]))
             emitted = limited["emission_kg_per_s"]
             limited["ground_concentration_ug_per_m3"] = {name: 1e9 * rate * dilution for name, rate in emitted.items()}

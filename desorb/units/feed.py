@@ -2,10 +2,11 @@
 
 from collections import ChainMap
 from collections.abc import Iterable, Iterator
+from typing import TypedDict
 
 from desorb.blocks.analysis import ANALYSIS, analysed
 from desorb.blocks.analysis_checks import fouling, implausible
-from desorb.blocks.context import Assumed, Context, Report
+from desorb.blocks.context import AddedSettings, Assumed, Context, Report
 from desorb.blocks.effects import PH, Effects, Modelled, NotModelled
 from desorb.blocks.formation import SPECIATION, thm_shares
 from desorb.blocks.levels import Levels, check_radon
@@ -93,6 +94,12 @@ def _properties(settings: Settings, carried: Iterable[str]) -> dict[str, float]:
     return values
 
 
+class FeedSettings(TypedDict):
+    is_ph_assumed: float  # a number and not a flag, so that periods and scenarios which differ in it share one model
+    minerals: dict[str, float]  # mmol/L
+    properties: dict[str, float]
+
+
 @register
 class Feed(Unit):
     """Water entering the plant."""
@@ -102,6 +109,7 @@ class Feed(Unit):
     summary = ""
     first_asked = ("flow", "temperature", "solutes")
     has_inlet = False
+    resolved = AddedSettings[FeedSettings]()
     fields = ChainMap(PROPERTY_FIELDS, _FIELDS)
 
     @classmethod
@@ -142,17 +150,13 @@ class Feed(Unit):
         check_radon(solutes.get(RADON), context.species.compounds, "solutes")
         levels = {name: solutes.get(name, 0.0) for name in context.species.names}
         pressure = site_pressure(settings)
-        # A number and not a flag, so that periods and scenarios which differ in it still share one model.
-        settings = settings | {"pH": settings["pH"] or _USUAL_PH, "is_ph_assumed": float(settings["pH"] is None)}
+        is_ph_assumed = float(settings["pH"] is None)
+        settings = settings | {"pH": settings["pH"] or _USUAL_PH}
         water = StreamState(settings["flow"], settings["temperature"], pressure, settings["pH"], levels)
         water = analysed(settings, water, context.species.minerals)
         properties = _properties(settings, context.species.properties)
-        return settings | {
-            "pressure": pressure,
-            "solutes": water.solutes,
-            "minerals": water.minerals,
-            "properties": properties,
-        }
+        added = FeedSettings(is_ph_assumed=is_ph_assumed, minerals=water.minerals, properties=properties)
+        return {**settings, "pressure": pressure, "solutes": water.solutes, **added}
 
     def build(self) -> None:
         members = ("flow", "temperature", "pressure", "pH", "solutes", "minerals", "properties")
@@ -172,7 +176,7 @@ class Feed(Unit):
     def effects(self, report: Report) -> Effects:
         effects: Effects = dict.fromkeys(self.water_properties, Modelled())
         effects |= self.carbonate_effects()
-        if self.settings["is_ph_assumed"]:
+        if self.resolved["is_ph_assumed"]:
             code = DIOXIDE_FROM_ASSUMED_PH if self.minerals else PH_ASSUMED
             effects[PH] = NotModelled(code(pH=_USUAL_PH))
         for name in self.stream_properties:
@@ -181,7 +185,7 @@ class Feed(Unit):
         return effects
 
     def extra_assumptions(self, report: Report) -> Iterator[Assumed]:
-        if self.settings["is_ph_assumed"]:
+        if self.resolved["is_ph_assumed"]:
             yield "pH", str(_USUAL_PH), "assumption"
         if self.minerals and report["tds_ug_per_L"] is None:
             strength = amount(report["outlet"]["ionic_strength_mol_per_L"], "mol/L")

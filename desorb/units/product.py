@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import ClassVar
+from typing import ClassVar, TypedDict
 
 from desorb.blocks.bounds import Bounds, Limits, index_name
-from desorb.blocks.context import Assumed, Context, Report
+from desorb.blocks.context import AddedSettings, Assumed, Context, Report
 from desorb.blocks.effects import MINERALS, PH, TEMPERATURE, Effects, Modelled
 from desorb.blocks.equations import Limit
 from desorb.blocks.levels import check_radon
@@ -44,6 +44,24 @@ REGULATION_COVERS_NOTHING = Code(
 )
 
 
+class ProductSettings(TypedDict):
+    indices: dict[str, Settings]  # the limits on the pH and the saturation index
+    property_limits: dict[str, Settings]
+    law: tuple[Rule, ...]  # the regulation's rules that cover a solute of this water
+    ceilings: tuple[Rule, ...]  # the case's own, and then the law's
+    floors: tuple[Rule, ...]
+
+
+def _check_chemistry(indices: Iterable[str], minerals: tuple[str, ...]) -> None:
+    for name in indices:
+        needed = ("alkalinity",) if name == PH else MINERALS
+        if not set(needed) <= set(minerals):
+            keys = " and ".join(f"`{each}`" for each in needed)
+            raise CaseError(
+                f"cannot be judged without the water's chemistry. Give every feed its {keys}.", ("limits", name)
+            )
+
+
 @register
 class Product(Unit):
     """Water leaving the plant."""
@@ -51,6 +69,7 @@ class Product(Unit):
     kind = "product"
     role = "delivery"
     summary = ""
+    resolved = AddedSettings[ProductSettings]()
     first_asked: ClassVar[tuple[str, ...]] = ("limits", "regulation", "safety_margin")
     fields = {
         "limits": Limits(
@@ -85,30 +104,23 @@ class Product(Unit):
     @classmethod
     def resolve(cls, settings: Settings, context: Context) -> Settings:
         indices = {name: ends for name, ends in settings["limits"].items() if index_name(name)}
-        for name in indices:
-            if not {"alkalinity", *(["calcium"] if name != "pH" else [])} <= set(context.species.minerals):
-                needed = "`alkalinity`" if name == "pH" else "`alkalinity` and `calcium`"
-                raise CaseError(
-                    f"cannot be judged without the water's chemistry. Give every feed its {needed}.", ("limits", name)
-                )
+        _check_chemistry(indices, context.species.minerals)
         on_properties = {name: ends for name, ends in settings["limits"].items() if name in STREAM_PROPERTIES}
         on_solutes = {name: ends for name, ends in settings["limits"].items() if name not in indices | on_properties}
         limits = context.species.named(on_solutes, "limits", total=True)
         for end in limits.get(RADON, {}).values():
             check_radon(end, context.species.compounds, "limits")
         ceilings = [regulations.on_solute(name, ends["max"]) for name, ends in limits.items() if ends["max"]]
-        law = regulations.REGULATIONS[settings["regulation"]].rules if settings["regulation"] else ()
-        law = tuple(rule for rule in law if rule.covers(context.species.names))
+        law: tuple[Rule, ...] = ()
+        if settings["regulation"]:
+            rules = regulations.REGULATIONS[settings["regulation"]].rules
+            law = tuple(rule for rule in rules if rule.covers(context.species.names))
         ceilings += [replace(rule, regulation=settings["regulation"]) for rule in law]
         floors = [regulations.on_solute(name, ends["min"]) for name, ends in limits.items() if ends["min"]]
-        return settings | {
-            "limits": limits,
-            "indices": indices,
-            "property_limits": on_properties,
-            "law": law,
-            "ceilings": tuple(ceilings),
-            "floors": tuple(floors),
-        }
+        added = ProductSettings(
+            indices=indices, property_limits=on_properties, law=law, ceilings=tuple(ceilings), floors=tuple(floors)
+        )
+        return {**settings, "limits": limits, **added}
 
     def build(self) -> None:
         water = self.receive()
@@ -150,8 +162,8 @@ class Product(Unit):
                     self._require_quality(name, water.properties[name], end, ends[end], unit)
 
     def describe(self, report: Report, details: bool) -> None:
-        if self.settings["indices"]:
-            report["index_limits"] = {name: dict(ends) for name, ends in self.settings["indices"].items()}
+        if self.resolved["indices"]:
+            report["index_limits"] = {name: dict(ends) for name, ends in self.resolved["indices"].items()}
 
     def diagnose(self, report: Report) -> Iterator[Diagnostic]:
         outlet = report["outlet"]
@@ -159,15 +171,15 @@ class Product(Unit):
             if outlet["flow_m3_per_s"] <= 0:
                 yield NO_WATER()
             low, high = _DRINKABLE
-            if self.minerals and PH not in self.settings["indices"] and not low <= outlet["pH"] <= high:
+            if self.minerals and PH not in self.resolved["indices"] and not low <= outlet["pH"] <= high:
                 yield UNDRINKABLE_PH(pH=outlet["pH"], low=low, high=high)
         yield from self.coverage_gaps()
 
     def coverage_gaps(self) -> Iterator[Diagnostic]:
-        for rule in self.settings["ceilings"]:
+        for rule in self.resolved["ceilings"]:
             if not rule.covers(self.solutes):
                 yield LIMIT_ON_UNKNOWN_SOLUTE(name=rule.name)
-        if self.settings["regulation"] and not self.settings["law"]:
+        if self.settings["regulation"] and not self.resolved["law"]:
             yield REGULATION_COVERS_NOTHING(regulation=self.settings["regulation"])
 
     def uncovered(self) -> Iterator[str]:
@@ -179,21 +191,21 @@ class Product(Unit):
 
     def limited_properties(self) -> dict[str, list[str]]:
         """With all of its law, since a unit upstream may form a solute that the model does not carry."""
-        rules = [*self.settings["ceilings"], *self.settings["floors"]]
+        rules = [*self.resolved["ceilings"], *self.resolved["floors"]]
         if self.settings["regulation"]:
             rules += regulations.REGULATIONS[self.settings["regulation"]].rules
         limited = {rule.name: list(rule.weights) for rule in rules}
         for members in limited.values():
             if self.minerals and any(name in members and name in self.solutes for name in (CO2, *IONISING)):
                 members.append(PH)
-        for name in self.settings["indices"]:
+        for name in self.resolved["indices"]:
             limited[name.replace("_", " ")] = [PH] if name == PH else [PH, TEMPERATURE, *MINERALS]
-        return limited | {name: [name] for name in self.settings["property_limits"]}
+        return limited | {name: [name] for name in self.resolved["property_limits"]}
 
     def extra_assumptions(self, report: Report) -> Iterator[Assumed]:
-        if self.settings["law"]:
+        if self.resolved["law"]:
             yield (
                 "regulation",
                 report["regulation"],
-                "; ".join(dict.fromkeys(rule.source for rule in self.settings["law"])),
+                "; ".join(dict.fromkeys(rule.source for rule in self.resolved["law"])),
             )

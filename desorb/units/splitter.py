@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import TypedDict
 
-from desorb.blocks.context import Context, Report
+from desorb.blocks.context import AddedSettings, Context, Report
 from desorb.blocks.effects import Effects, Modelled
 from desorb.blocks.equations import Limit
 from desorb.blocks.registry import register
@@ -18,6 +19,12 @@ LEAST_OPEN = 1e-3  # the smallest fraction of an open branch that holds equipmen
 FRACTION = Design(doc="", least=0, most=1, limits=(0.0, 1.0))
 
 
+class SplitterSettings(TypedDict):
+    """Beside a `fraction_NAME` for each other outlet."""
+
+    rest: str  # the outlet that takes what the others leave
+
+
 @register
 class Splitter(Unit):
     """Divides a stream; a later unit names its outlet as `from: split.bypass`."""
@@ -26,6 +33,7 @@ class Splitter(Unit):
     role = "pipework"
     divides_flow = True
     summary = ""
+    resolved = AddedSettings[SplitterSettings]()
     first_settings = {"outlets": {"main": None, "side": None}}
     fields = {
         "outlets": Named(
@@ -59,7 +67,7 @@ class Splitter(Unit):
             low, high = outlets[name].reach
             low, high = max(low, 1 - (most - high)), min(high, 1 - (least - low))
             fractions[f"fraction_{name}"] = replace(outlets[name], low=low, high=high)
-        return {"outlets": outlets, "rest": rest, **fractions}
+        return {"outlets": outlets, **SplitterSettings(rest=rest), **fractions}
 
     @classmethod
     def restrictions(cls, settings: Settings) -> Iterator[Restriction]:
@@ -68,7 +76,7 @@ class Splitter(Unit):
 
     def build(self) -> None:
         water = self.receive()
-        rest = self.settings["rest"]
+        rest = self.resolved["rest"]
         chosen = {name: self.design(f"fraction_{name}", FRACTION) for name in self.settings["outlets"] if name != rest}
         taken = sum(chosen.values())
         fractions = {name: chosen.get(name, 1 - taken) for name in self.settings["outlets"]}
@@ -81,7 +89,7 @@ class Splitter(Unit):
             self.start_at(f"fraction_{name}", 1 / len(fractions))
 
     def _keep_rest_in_range(self, taken: Value, settings: list[str]) -> None:
-        rest = self.settings["rest"]
+        rest = self.resolved["rest"]
         allowed = self.symbols["outlets"][rest]
         behind = self.variables_behind(*settings)
         # Beside a single free fraction, that fraction's bounds already keep the rest in range.

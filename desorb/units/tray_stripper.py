@@ -4,7 +4,8 @@ from collections.abc import Container, Iterator, Sequence
 
 from desorb.blocks.aerator import Aerator
 from desorb.blocks.as_built import AsBuiltSetting, largest
-from desorb.blocks.context import Assumed, Context, Report, one_of
+from desorb.blocks.context import AddedSettings, Assumed, Context, Report, one_of
+from desorb.blocks.emitting import EmittingSettings
 from desorb.blocks.equations import EquationBlock, Limit
 from desorb.blocks.machines import AIR_FLOW, AS_A_FAN, BLOWER_EFFICIENCY, PUMP_EFFICIENCY
 from desorb.blocks.off_gas import OFF_GAS
@@ -71,6 +72,10 @@ def _assumed(doc: str, dimension: dim.Dimension, default: str, source: str = "as
     return Number(doc=doc, dimension=dimension, default=default, source=source)
 
 
+class TraySettings(EmittingSettings):
+    efficiency_source: str
+
+
 @register
 class TrayStripper(Aerator):
     """Low-profile sieve-tray strippers in parallel."""
@@ -81,6 +86,7 @@ class TrayStripper(Aerator):
         "ratio of {air_to_water}"
     )
     report_names = AS_A_FAN
+    resolved = AddedSettings[TraySettings]()
     first_asked = ("trays", "count", "air_to_water", "tray_efficiency")
     fields = {
         "trays": Design(doc="Trays in each stripper.", whole=True, least=1, most=100, limits=(1.0, 6.0)),
@@ -203,7 +209,7 @@ class TrayStripper(Aerator):
 
     def describe(self, report: Report, details: bool) -> None:
         super().describe(report, details)
-        report["tray_efficiency_source"] = self.settings["efficiency_source"]
+        report["tray_efficiency_source"] = self.resolved["efficiency_source"]
 
     def diagnose(self, report: Report) -> Iterator[Diagnostic]:
         yield from super().diagnose(report)
@@ -212,7 +218,7 @@ class TrayStripper(Aerator):
         yield from out_of_range("the water loading", loading, usual, "a tray", "m/s", "hydraulic loading", TRAY_LOADING)
         if report["tray_area_m2"] > self.settings["largest_tray"] * (1 + 1e-4):
             yield TRAY_TOO_LARGE(area_m2=report["tray_area_m2"])
-        if self.settings["efficiency_source"] == _RECALLED:
+        if self.resolved["efficiency_source"] == _RECALLED:
             yield TRAY_EFFICIENCY_RECALLED()
         if slow := [name for name, henry in report["henry"].items() if henry < _LEAST_HENRY]:
             yield ONE_TRAY_EFFICIENCY(solutes=slow)

@@ -9,8 +9,9 @@ from desorb.blocks.aerator import Aerator
 from desorb.blocks.as_built import AsBuiltSetting, largest
 from desorb.blocks.buffering import held_constants
 from desorb.blocks.chemicals import CHEMICALS, dosed
-from desorb.blocks.context import Context, Report, one_of
+from desorb.blocks.context import AddedSettings, Context, Report, one_of
 from desorb.blocks.effects import PH, TEMPERATURE, Effects, Modelled, NotModelled, add_omission
+from desorb.blocks.emitting import EmittingSettings
 from desorb.blocks.registry import register
 from desorb.blocks.streams import StreamState
 from desorb.core import dimensions as dim
@@ -36,6 +37,10 @@ def handbook_henry(temperature: Value) -> Value:
     return 0.1117 * exp(0.02612 * (1.8 * temperature - 459.67))
 
 
+class TowerSettings(EmittingSettings):
+    titrated_dose: float | None  # ug/L of lime, read from the case's titration
+
+
 @register
 class AmmoniaTower(Aerator):
     """A tower that strips ammonia with much air at high pH."""
@@ -43,6 +48,7 @@ class AmmoniaTower(Aerator):
     kind = "ammonia_tower"
     summary = "a {arrangement} ammonia tower of {plan_area_m2}, with {height_m} of packing"
     fields = FIELDS
+    resolved = AddedSettings[TowerSettings]()
 
     @classmethod
     def resolve(cls, settings: Settings, context: Context) -> Settings:
@@ -189,7 +195,7 @@ class AmmoniaTower(Aerator):
         # With the least air, an endless countercurrent tower's off-gas is in equilibrium with its feed.
         report["least_gas_to_liquid"] = removal and removal * report["gas_to_liquid"] / report["stripping_factor"]
         if self.settings["wet_bulb"] and removal and removal < 1:
-            ammonia = self.settings["compounds"]["ammonia"]
+            ammonia = self.resolved["compounds"]["ammonia"]
             htu = report["working_htu_m"]
             warm = self._mass_henry(ammonia, inlet["temperature_K"], inlet["pressure_Pa"], report["pH"])
             factor = warm * report["gas_to_liquid"]
@@ -211,7 +217,7 @@ class AmmoniaTower(Aerator):
         add_omission(effects, PH, checks.DIOXIDE_UPTAKE())
         effects[CO2] = effects[PH]
         effects[TEMPERATURE] = Modelled() if self.settings["wet_bulb"] else NotModelled(checks.WATER_DOES_NOT_COOL())
-        if others := [name for name in self.settings["compounds"] if name not in (AMMONIA, CO2)]:
+        if others := [name for name in self.resolved["compounds"] if name not in (AMMONIA, CO2)]:
             effects |= dict.fromkeys(others, NotModelled(checks.OTHERS_NOT_STRIPPED(solutes=others)))
         return effects
 

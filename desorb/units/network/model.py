@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from desorb.blocks.context import Assumed, Context, Report
+from desorb.blocks.context import AddedSettings, Assumed, Context, Report
 from desorb.blocks.effects import Effects
 from desorb.blocks.equations import Limit
 from desorb.blocks.registry import register
@@ -22,7 +22,7 @@ from desorb.units.network.responses import CHLORINE
 from desorb.units.network.settings import FIELDS
 from desorb.units.network.state import State
 from desorb.units.network.working_set import WorkingSet, numbers, rules_of
-from desorb.units.product import Product
+from desorb.units.product import Product, ProductSettings
 
 _TRACE = 1e-15  # ug/L; keeps shares of an absent solute defined
 _LEAST_HENRY = 0.005  # assumed: a quarter of bromoform's, below which a rate measured on THMs says nothing
@@ -33,6 +33,17 @@ def _strips_readily(compound: Compound) -> bool:
     return compound.name not in IONISING and compound.henry_25c >= _LEAST_HENRY
 
 
+class NetworkSettings(ProductSettings):
+    analysis: Aside  # the `NetworkAnalysis`
+    working_set: Aside  # the `WorkingSet`
+    inlets: tuple[str, ...]  # the source nodes behind each
+    volatile: tuple[str, ...]
+    at_fixed_rate: tuple[str, ...]  # the solutes to which a `stripping_rate` applies
+    fixed_rates: dict[str, float]  # 1/s, by tank
+    must_aerate: tuple[str, ...]  # tanks
+    in_tanks: dict[str, Settings]  # the linear model's numbers; see `working_set.numbers`
+
+
 @register
 class Network(Product):
     """Pipes and tanks from an EPANET file. It ends a flowsheet, and its limits hold at every tap."""
@@ -41,6 +52,7 @@ class Network(Product):
     hosts_units = True
     first_asked = ("formation", "tanks", "other_tanks", "limits", "regulation", "safety_margin")
     fields = dict(FIELDS)
+    resolved = AddedSettings[NetworkSettings]()
 
     @classmethod
     def brings(cls, settings: Settings) -> Iterable[str]:
@@ -89,7 +101,7 @@ class Network(Product):
         )
 
     def build(self) -> None:
-        count = len(self.settings["inlets"])
+        count = len(self.resolved["inlets"])
         asked = (self.settings["formation"], self.symbols["formation"])
         self._waters = [self.receive(f"inlet_{number + 1}" if count > 1 else "inlet") for number in range(count)]
         self._potentials = [
@@ -98,7 +110,7 @@ class Network(Product):
         ]
         self.outputs["sources"] = {
             name: {"solutes_ug_per_L": dict(water.solutes), "potential_ug_per_L": potential}
-            for name, water, potential in zip(self.settings["inlets"], self._waters, self._potentials, strict=True)
+            for name, water, potential in zip(self.resolved["inlets"], self._waters, self._potentials, strict=True)
         }
         self.outlets["outlet"] = self._add_port("taps")
         self.joints: list[Value] = []  # where a large program may be cut
@@ -146,9 +158,9 @@ class Network(Product):
 
     def _rates(self, aerators: Mapping[str, Sequence[Unit]]) -> dict[str, dict[str, Value]]:
         """1/s, by tank and solute: the flow that is stripped clean, over the volume."""
-        volatile = self.settings["volatile"]
+        volatile = self.resolved["volatile"]
         rates = {
-            tank: {name: rate if name in self.settings["at_fixed_rate"] else 0.0 for name in volatile}
+            tank: {name: rate if name in self.resolved["at_fixed_rate"] else 0.0 for name in volatile}
             for tank, rate in self.symbols["fixed_rates"].items()
         }
         for tank, units in aerators.items():
@@ -160,7 +172,7 @@ class Network(Product):
             if units[1:]:
                 built = sum(unit.share_built for unit in units)
                 self.watching.append(Limit("aerators", built * _NEARLY_ONE, 1.0, True, "engineering"))
-                if tank in self.settings["must_aerate"]:
+                if tank in self.resolved["must_aerate"]:
                     self.watching.append(Limit("aerators", built, _NEARLY_ONE, False, "engineering"))
         return rates
 
@@ -181,14 +193,14 @@ class Network(Product):
         )
 
     def _level(self, row: Settings, weights: Mapping[str, Value], falls: Mapping[str, Value]) -> Value:
-        reach = dict(zip(self.settings["in_tanks"], row["reach"], strict=True))
+        reach = dict(zip(self.resolved["in_tanks"], row["reach"], strict=True))
         return self._unaerated(row, weights) - sum(reach[tank] * fall for tank, fall in falls.items())
 
     def _in_tanks(self, rates: Mapping[str, Mapping[str, Value]]) -> tuple[dict[str, Settings], dict[str, Settings]]:
         """The level in each aerated tank, and what its own aerator takes off that: one equation for each solute."""
         levels: dict[str, Settings] = {tank: {} for tank in rates}
         falls: dict[str, Settings] = {tank: {} for tank in rates}
-        for name in self.settings["volatile"]:
+        for name in self.resolved["volatile"]:
             terms = {}
             for number, tank in enumerate(rates):
                 row = self.symbols["in_tanks"][tank]
@@ -208,7 +220,7 @@ class Network(Product):
     def _hold_to_limits(self, falls: Mapping[str, Mapping[str, Value]]) -> None:
         rules: list[tuple[Rule, bool]] = rules_of(self.symbols)
         for (rule, is_max), rows in zip(rules, self.symbols["rows"], strict=True):
-            is_stripped = rule.covers(self.settings["volatile"])
+            is_stripped = rule.covers(self.resolved["volatile"])
             lowered = {tank: self._joint(rule.measure(each)) for tank, each in falls.items() if is_stripped and rows}
             for row in rows:
                 actual = self._level(row, rule.weights, lowered) + row["offset"]

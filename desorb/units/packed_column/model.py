@@ -7,7 +7,7 @@ from dataclasses import replace
 from desorb.blocks.aerator import Aerator
 from desorb.blocks.air_levels import by_mass
 from desorb.blocks.as_built import AsBuiltSetting, largest
-from desorb.blocks.context import IF_NEEDED, Assumed, Context, Report, one_of
+from desorb.blocks.context import IF_NEEDED, AddedSettings, Assumed, Context, Report, one_of
 from desorb.blocks.equations import Limit
 from desorb.blocks.machines import AS_A_FAN
 from desorb.blocks.ph_profile import Transfer
@@ -33,6 +33,7 @@ from desorb.units.packed_column.settings import (
     FIELDS,
     HYDRAULIC,
     SHELL_TO_PACKING,
+    ColumnSettings,
     check_existing,
     hydraulic_specs,
     kla_factor,
@@ -69,6 +70,7 @@ class PackedColumn(Aerator):
     first_asked = ("packing", "columns", "air_to_water", "diameter", "height", "existing")
     first_alternative = "tower"
     fields = FIELDS
+    resolved = AddedSettings[ColumnSettings]()
 
     @classmethod
     def resolve(cls, settings: Settings, context: Context) -> Settings:
@@ -81,18 +83,24 @@ class PackedColumn(Aerator):
         if absent := sorted(inlet_air.keys() - context.species.compounds.keys()):
             problem = f"{absent[0]} is no volatile solute of this water. Add it to a feed, if at 0."
             raise CaseError(problem, ("inlet_air",))
-        return super().resolve(settings | shell_room(settings), context) | {
+        checked = super().resolve(settings | shell_room(settings), context)
+        added = ColumnSettings(
+            compounds=checked["compounds"],
+            dilution=checked["dilution"],
+            packings=within_range(settings, model, usable),
+            loading_ranges=loading_ranges(settings, model, runs),
+            lacking=lacking,
+            hydraulic_specs=hydraulic_specs(settings),
+            pilot_runs=runs,
+            pilot_htu=measured_htu,
+        )
+        settled = {
             "mass_transfer": model,
             "kla_factor": kla_factor(settings),
             "packing": None,
-            "packings": within_range(settings, model, usable),
-            "loading_ranges": loading_ranges(settings, model, runs),
-            "lacking": lacking,
-            "hydraulic_specs": hydraulic_specs(settings),
-            "pilot_runs": runs,
-            "pilot_htu": measured_htu,
             "inlet_air": by_mass(inlet_air, context, "inlet_air"),
         }
+        return {**checked, **settled, **added}
 
     @classmethod
     def as_built_settings(cls, settings: Settings, periods: Sequence[UnitKeys]) -> Iterator[AsBuiltSetting]:
@@ -193,7 +201,7 @@ class PackedColumn(Aerator):
             "flooding": log(symbols["flooding"]) - log(magnitude(flooding)),
             "pressure_gradient": hydraulics.eckert_log_capacity(symbols["pressure_gradient"], abscissa) - log(ordinate),
         }
-        outcomes = [self.settings["hydraulic_specs"].get(name, name) for name in residuals]
+        outcomes = [self.resolved["hydraulic_specs"].get(name, name) for name in residuals]
         causes = [name for name in _SHAPING if name not in outcomes]
         for outcome, residual in zip(outcomes, residuals.values(), strict=True):
             self.solve_for(self.derive(outcome, causes), residual, start=1.0)
@@ -215,7 +223,7 @@ class PackedColumn(Aerator):
         air = ("air_to_water", "air_flow")
         deciding = (
             dict.fromkeys(("liquid", "gas"), _SHAPING)
-            if self.settings["hydraulic_specs"]
+            if self.resolved["hydraulic_specs"]
             else {"liquid": size, "gas": size + air}
         )
         for phase, ends in symbols["loading_ranges"].items():
@@ -294,7 +302,7 @@ class PackedColumn(Aerator):
     def _start_air(self, water: StreamState, henry: dict[str, Value]) -> None:
         """Enough air for a stripping factor of 3 (Huang & Shang), weighted toward the stubborn solutes."""
         weights = {name: water.solutes[name] ** 2 + 1e-12 for name in henry if name not in (AMMONIA, CO2)}
-        if "air_to_water" in self.settings["hydraulic_specs"].values():
+        if "air_to_water" in self.resolved["hydraulic_specs"].values():
             self.start_at("air_to_water", 30.0)
         elif weights:
             ratio = 3 * sum(weights[name] / henry[name] for name in weights) / sum(weights.values())
@@ -302,20 +310,20 @@ class PackedColumn(Aerator):
 
     def describe(self, report: Report, details: bool) -> None:
         super().describe(report, details)
-        packing = self.settings["packings"][round(report["packing"] or 0)]
+        packing = self.resolved["packings"][round(report["packing"] or 0)]
         report["packing"] = packing.name
         report |= datasheet.packing_facts(packing) | datasheet.mechanical(report)
         report |= {"extrapolate": report["extrapolate"] is True, "us_practice": practice.checked(report)}
-        if self.settings["pilot_runs"]:
-            report["pilot"] = [dict(run) for run in self.settings["pilot_runs"]]
+        if self.resolved["pilot_runs"]:
+            report["pilot"] = [dict(run) for run in self.resolved["pilot_runs"]]
         if details:
             report["profile"] = datasheet.profiles(report)
 
     def diagnose(self, report: Report) -> Iterator[Diagnostic]:
         yield from super().diagnose(report)
         yield from checks.diagnose(report, self.settings)
-        if self.settings["pilot_runs"]:
-            yield from pilot.diagnose(self.settings["pilot_runs"], report)
+        if self.resolved["pilot_runs"]:
+            yield from pilot.diagnose(self.resolved["pilot_runs"], report)
 
     def extra_assumptions(self, report: Report) -> Iterator[Assumed]:
         yield from super().extra_assumptions(report)

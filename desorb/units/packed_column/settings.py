@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from desorb.blocks.adjustable import TOLERANCE
 from desorb.blocks.air_levels import AirLevel
 from desorb.blocks.context import Context, Report
+from desorb.blocks.emitting import EmittingSettings
 from desorb.blocks.machines import AIR_FLOW, BLOWER_EFFICIENCY, PUMP_EFFICIENCY
 from desorb.blocks.off_gas import OFF_GAS
 from desorb.core import dimensions as dim
@@ -96,6 +97,15 @@ FIELDS: Mapping[str, Field] = {
     ),
     "off_gas": OFF_GAS,
 }
+
+
+class ColumnSettings(EmittingSettings):
+    packings: tuple[packings.Packing, ...]  # that the search may pick
+    lacking: tuple[str, ...]  # packings without the constants of the mass-transfer model
+    loading_ranges: dict[str, tuple[float | None, float | None]]  # by phase
+    hydraulic_specs: dict[str, str]  # each fixed hydraulic quantity, with the setting that it decides
+    pilot_runs: tuple[Report, ...]
+    pilot_htu: dict[str, float]  # by solute
 
 
 def hydraulic_specs(settings: Settings) -> dict[str, str]:
