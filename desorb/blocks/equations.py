@@ -32,6 +32,16 @@ def plain(var: VarData) -> Value:
 
 
 @dataclass
+class Definition:
+    """A variable that an explicit equation gives. `scale` multiplies both sides of that."""
+
+    var: VarData
+    expression: Value
+    equation: ConstraintData
+    scale: float
+
+
+@dataclass
 class Unknown:
     """A positive variable that an implicit equation settles."""
 
@@ -107,16 +117,15 @@ class Applies(ScalarParam):
 class EquationBlock(ScalarBlock):
     """`settings` holds the settings as numbers; `symbols` holds the same tree as mutable parameters."""
 
-    def __init__(self, given: Settings) -> None:
+    def __init__(self, settings: Settings) -> None:
         super().__init__(concrete=True)
-        self.settings = self._loaded = given
-        self._numbers = trees.split(given)[1]
+        self.settings = self._loaded = settings
+        self._numbers = trees.split(settings)[1]
         self.parameter = pyo.Param(
             range(len(self._numbers)), mutable=True, initialize=dict(enumerate(self._numbers)), within=pyo.Reals
         )
-        self.symbols = trees.fill(given, iter(self.parameter.values()))
-        self.definitions: list[tuple[VarData, Value]] = []
-        self.defining: list[tuple[VarData, ConstraintData, float]] = []  # each with its equation and its scale
+        self.symbols = trees.fill(settings, iter(self.parameter.values()))
+        self.defined: list[Definition] = []
         self.unknowns: list[Unknown] = []
         self.decisions: dict[str, Decision] = {}
         self.choices: dict[str, Choice] = {}
@@ -125,22 +134,26 @@ class EquationBlock(ScalarBlock):
         self._blends: list[tuple[VarData, Sequence[Value]]] = []
         self.equations = pyo.ConstraintList()
 
-    def update(self, given: Settings) -> None:
+    @property
+    def definitions(self) -> list[tuple[VarData, Value]]:
+        return [(each.var, each.expression) for each in self.defined]
+
+    def update(self, settings: Settings) -> None:
         """Take new numbers for settings of the same shape."""
-        self.settings = given
-        if given == self._loaded:
+        self.settings = settings
+        if settings == self._loaded:
             return
-        numbers = trees.split(given)[1]
+        numbers = trees.split(settings)[1]
         for index, (old, new) in enumerate(zip(self._numbers, numbers, strict=True)):
             if old != new:
                 self.parameter[index].set_value(new)
-        self._loaded = given
+        self._loaded = settings
         self._numbers = numbers
         self._bound_blends()
 
-    def numbers_in(self, given: Settings) -> Iterator[tuple[Value, Value]]:
+    def numbers_in(self, settings: Settings) -> Iterator[tuple[Value, Value]]:
         """Each parameter or fixed variable, with the value that `update` would give it."""
-        return zip(self.parameter.values(), trees.split(given)[1], strict=True)
+        return zip(self.parameter.values(), trees.split(settings)[1], strict=True)
 
     def let(self, name: str, expression: Value) -> Value:
         """Name an expression, so that solvers evaluate it once."""
@@ -179,9 +192,8 @@ class EquationBlock(ScalarBlock):
 
     def define(self, var: VarData, expression: Value, scale: float = 1) -> None:
         """var = expression, in the variable's own unit. `scale` multiplies both sides."""
-        self.definitions.append((var, expression))
-        self.equations.add(scale * plain(var) == scale * expression)
-        self.defining.append((var, self.equations[len(self.equations)], scale))
+        equation = self.equations.add(scale * plain(var) == scale * expression)
+        self.defined.append(Definition(var, expression, equation, scale))
 
     def solve_for(self, var: VarData, residual: Value, start: Value) -> None:
         """Let residual = 0 settle a positive variable. Write it near 1 in size, as logarithms are."""
@@ -198,7 +210,8 @@ class EquationBlock(ScalarBlock):
         if governed_by:
             applies = limit.applies = Applies(governed_by)
             self.add_component(f"{name}_applies", applies)
-            inequality = applies * (ratio - 1 if limit.is_max else 1 - ratio) <= 1 - applies
+            violation = ratio - 1 if limit.is_max else 1 - ratio
+            inequality = applies * violation <= 1 - applies
         limit.constraint = pyo.Constraint(expr=inequality, doc=limit.name)
         self.add_component(name, limit.constraint)
 

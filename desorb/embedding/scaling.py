@@ -67,7 +67,7 @@ def scale(host: HostWater, ports: Sequence[tuple[Port, StreamPort]], unit: Unit,
     for port, end in ports:
         _scale_port(host, port, end, flow)
     for part in (unit, *links):
-        for var, equation, written_at in part.defining:
-            set_scaling_factor(equation, (get_scaling_factor(var) or written_at) / written_at)
+        for each in part.defined:
+            set_scaling_factor(each.equation, (get_scaling_factor(each.var) or each.scale) / each.scale)
         for constraint in part.component_data_objects(pyo.Constraint):  # the rest are ratios and logarithms
             set_scaling_factor(constraint, 1, overwrite=False)
