@@ -54,7 +54,10 @@ class NetworkAnalysis:
         """What a limit judges at each node, and its point: the mean if the rule takes one, or else the worst hour."""
         count = len(self.simulation.ids)
         values = (rule.measure(levels) + np.zeros(self.responses.points)).reshape(-1, count)
-        moments = np.zeros(count, int) if rule.averaged else (values if is_max else -values).argmax(axis=0)
+        if rule.averaged:
+            moments = np.zeros(count, int)
+        else:
+            moments = values.argmax(axis=0) if is_max else values.argmin(axis=0)
         points = moments * count + np.arange(count)
         return values.ravel()[points], points
 
@@ -103,7 +106,10 @@ def _days(file: InpFile, rate: float, settings: Settings) -> int:
     if settings["days"]:
         return round(settings["days"])
     needed = _settling_time(file, rate, settings)
-    for found in (simulation(file, days) for days in _SPANS[:-1] if days * DAY >= needed):
+    for days in _SPANS[:-1]:
+        if days * DAY < needed:
+            continue
+        found = simulation(file, days)
         if _unsettled(found, rate)[_taps(found)].max(initial=0) <= _FORGOTTEN:
             return found.days
     return _SPANS[-1]
@@ -143,8 +149,10 @@ def _fit(file: InpFile, settings: Settings, asked: Settings) -> Settings:
     }
     entering = [nodes.pop(node) for node in found.supply_nodes if node in nodes]
     start = asked["at_source"]
-    if start is None:
-        start = sum(entering) / len(entering) if entering else sum(settings["raw_water"][name] for name in THMS)
+    if start is None and entering:
+        start = sum(entering) / len(entering)
+    elif start is None:
+        start = sum(settings["raw_water"][name] for name in THMS)
     blended = replace(unaerated, inlets=(tuple(found.supply_nodes),))
     best = kinetics.fitted(
         asked, np.array(list(nodes.values())) - start, lambda rates: blended.formed_at(rates)[:, list(nodes)]
@@ -169,7 +177,9 @@ def _formation(file: InpFile, settings: Settings, context: Context) -> Settings:
             return asked | {"rate": rate, "scales": scales}
         return asked | (_fit(file, settings, asked) if asked["samples"] else {})
     except CaseError as error:
-        raise error if error.file or error.path[:1] == ("from",) else error.under("formation") from None
+        if error.file or error.path[:1] == ("from",):
+            raise
+        raise error.under("formation") from None
 
 
 def analyse(settings: Settings, context: Context, is_hourly: bool) -> NetworkAnalysis:
@@ -182,7 +192,8 @@ def analyse(settings: Settings, context: Context, is_hourly: bool) -> NetworkAna
         raise CaseError(f"at most {MOST_TANKS} tanks may be aerated. Name fewer.", ("tanks",))
     formation = _formation(file, settings, context)
     responses = _responses(file, settings, formation["rate"], CHLORINE in context.species.names)
-    responses, found = replace(responses, is_hourly=is_hourly), responses.simulation
+    responses = replace(responses, is_hourly=is_hourly)
+    found = responses.simulation
     if is_hourly and len(found.ids) * (len(responses.tanks) + len(responses.inlets)) > _MOST_HOURLY:
         problem = f"limits that hold at every hour allow {_MOST_HOURLY:,} nodes times aerated tanks and sources."
         raise CaseError(f"{problem} Name fewer tanks.", ("tanks",))

@@ -33,15 +33,15 @@ def checked(
 ) -> Settings:
     """With `speciation` settled, unless the model gives it. Left out, each inlet forms THMs like those of its feeds."""
     if asked["model"]:
-        for key in (key for key in ("potential", "rate", "samples") if asked[key]):
-            raise CaseError("follows from `model`. Remove one of the two.", (key,))
+        if extra := [key for key in ("potential", "rate", "samples") if asked[key]]:
+            raise CaseError("follows from `model`. Remove one of the two.", (extra[0],))
         if asked["prior_contact_time"] is None:
             raise CaseError("needs the time from chlorination to the network. Add `prior_contact_time`.", ("model",))
         if asked["water"] == "coagulated" and not asked["uv254"]:
             raise CaseError("the equations for coagulated water need `uv254`. Add it.", ("water",))
     else:
-        for key in (key for key in _OF_EPA if asked[key] is not None):
-            raise CaseError("is for EPA's equations. Add `model: epa_wtp`, or remove it.", (key,))
+        if extra := [key for key in _OF_EPA if asked[key] is not None]:
+            raise CaseError("is for EPA's equations. Add `model: epa_wtp`, or remove it.", (extra[0],))
         if not asked["samples"] and None in (asked["potential"], asked["rate"]):
             raise CaseError("needs `potential` and `rate`, or `samples` to fit them to, or `model: epa_wtp`.")
     if asked["speciation"] or asked["model"]:
@@ -105,7 +105,8 @@ def fitted(asked: Settings, rises: np.ndarray, formed_at: Callable[[np.ndarray],
     else:
         rates = np.array([asked["rate"]])
         shapes = formed_at(rates)
-    scales = _best_scale(shapes, rises)[0] if asked["potential"] is None else np.full(len(rates), asked["potential"])
+    is_given = asked["potential"] is not None
+    scales = np.full(len(rates), asked["potential"]) if is_given else _best_scale(shapes, rises)[0]
     misfits = scales[:, None] * shapes - rises
     best = int(np.argmin((misfits**2).sum(axis=1)))
     if unknown and not scales[best]:

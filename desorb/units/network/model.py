@@ -125,11 +125,11 @@ class Network(Product):
         levels, falls = self._in_tanks(rates)
         entering = self._blend()
         at_taps = self.symbols["at_taps"]
-        drawn = {
-            name: self._level(at_taps, {name: 1}, {tank: each.get(name, 0) for tank, each in falls.items()})
-            + (0 if self.settings.get("unaerated") else at_taps["corrections"][name])
-            for name in self.solutes
-        }
+        drawn = {}
+        for name in self.solutes:
+            drawn[name] = self._level(at_taps, {name: 1}, {tank: each.get(name, 0) for tank, each in falls.items()})
+            if not self.settings.get("unaerated"):
+                drawn[name] = drawn[name] + at_taps["corrections"][name]
         self._fill(self.outlets["outlet"], replace(entering, solutes=drawn))
         self.outputs["stripping_rates_per_s"] = rates
         if not self.settings.get("unaerated"):
@@ -169,7 +169,7 @@ class Network(Product):
                 name: turnover * sum(unit.share_built * (1 / unit.remaining[name] - 1) for unit in units)
                 for name in volatile
             }
-            if units[1:]:
+            if len(units) > 1:
                 built = sum(unit.share_built for unit in units)
                 self.watching.append(Limit("aerators", built * _NEARLY_ONE, 1.0, True, "engineering"))
                 if tank in self.resolved["must_aerate"]:
@@ -184,13 +184,17 @@ class Network(Product):
         return self.joints
 
     def _unaerated(self, row: Settings, weights: Mapping[str, Value]) -> Value:
-        return sum(
-            weight * water.solutes[name] * row["chlorine" if name == CHLORINE else "share"][inlet]
-            + (weight * potential[name] * row["formed"][inlet] if name in potential else 0)
-            for inlet, (water, potential) in enumerate(zip(self._waters, self._potentials, strict=True))
-            for name, weight in weights.items()
-            if name in self.solutes
-        )
+        terms = []
+        for inlet, (water, potential) in enumerate(zip(self._waters, self._potentials, strict=True)):
+            for name, weight in weights.items():
+                if name not in self.solutes:
+                    continue
+                arriving = row["chlorine"] if name == CHLORINE else row["share"]
+                term = weight * water.solutes[name] * arriving[inlet]
+                if name in potential:
+                    term = term + weight * potential[name] * row["formed"][inlet]
+                terms.append(term)
+        return sum(terms)
 
     def _level(self, row: Settings, weights: Mapping[str, Value], falls: Mapping[str, Value]) -> Value:
         reach = dict(zip(self.resolved["in_tanks"], row["reach"], strict=True))

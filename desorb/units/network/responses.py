@@ -43,7 +43,9 @@ class Pathways:
 
     @cached_property
     def formed(self) -> np.ndarray:
-        return self.share - ([each.at_points for each in self.precursor] if self.precursor else self.share)
+        if not self.precursor:
+            return np.zeros_like(self.share)
+        return self.share - [each.at_points for each in self.precursor]
 
     def unaerated(self, waters: Sequence[Entering]) -> ByNode:
         return {
@@ -178,7 +180,9 @@ class Responses:
         jobs = {}
         unformed = {}
         levels = paths.unaerated(waters)
-        for name in (name for name in levels if levels[name].any()):
+        for name in levels:
+            if not levels[name].any():
+                continue
             stripping = {self.simulation.tanks[each].node: rates[each].get(name, 0.0) for each in aerated}
             runs = zip((water.potential.get(name, 0.0) for water in waters), paths.precursor or (), strict=False)
             left = [(potential, run) for potential, run in runs if potential]

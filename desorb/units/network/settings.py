@@ -53,9 +53,9 @@ class TankPlan:
 
 
 def _is_nothing(raw: object) -> bool:
-    written = (
-        next((item for key, item in raw.items() if spelling(key) == "type"), "") if isinstance(raw, Mapping) else raw
-    )
+    written = raw
+    if isinstance(raw, Mapping):
+        written = next((item for key, item in raw.items() if spelling(key) == "type"), "")
     return raw is None or spelling(written) == "nothing"
 
 
@@ -69,8 +69,8 @@ def _kind(entries: dict[str, object], *others: str) -> str:
 
 
 def _aerator(kind: str, entries: Mapping[str, object], plain_is_si: bool) -> tuple[str, Settings]:
-    for key in (key for key in entries if spelling(key) in _FROM_THE_FILE):
-        raise CaseError("follows from the network. Remove it.", (key,))
+    if extra := [key for key in entries if spelling(key) in _FROM_THE_FILE]:
+        raise CaseError("follows from the network. Remove it.", (extra[0],))
     return kind, UNIT_TYPES[kind].schema.read(entries, plain_is_si)
 
 

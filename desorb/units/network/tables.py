@@ -12,7 +12,7 @@ from desorb.core.results.run import UnitKeys
 from desorb.core.trees import Tree
 from desorb.networks.jobs import HOUR
 from desorb.properties.compounds import TTHM
-from desorb.units.network.responses import ByNode
+from desorb.units.network.responses import ByNode, Rates
 from desorb.units.network.state import State, entering
 from desorb.units.network.working_set import rules_of
 
@@ -33,11 +33,10 @@ def _totalled(levels: ByNode) -> ByNode:
 def _nodes(state: State, levels: ByNode, untreated: ByNode | None) -> Tree:
     found = state.analysis.simulation
     judged = state.analysis.judged.tolist()
-    shown = (
-        sorted({*range(found.flows.junctions), *judged})
-        if untreated
-        else judged[: _MOST_IN_A_STUDY * (len(judged) <= _MOST_IN_A_STUDY)]
-    )
+    if untreated:
+        shown = sorted({*range(found.flows.junctions), *judged})
+    else:
+        shown = judged if len(judged) <= _MOST_IN_A_STUDY else []
     nodes = {
         found.ids[node]: {"solutes_ug_per_L": solutes, "age_h": float(state.age[node] / HOUR)}
         for node, solutes in zip(shown, _at(levels, shown), strict=True)
@@ -47,15 +46,16 @@ def _nodes(state: State, levels: ByNode, untreated: ByNode | None) -> Tree:
     return nodes
 
 
-def _effect(state: State, name: str, levels: ByNode) -> Tree:
+def _linear_means(state: State, rates: Rates) -> ByNode:
+    responses = state.analysis.responses
+    return _totalled(responses.means(responses.linear(state.waters, rates)))
+
+
+def _effect(state: State, name: str, as_it_is: ByNode) -> Tree:
     """Of this tank's aerator, by the linear model: what its loss would add, with all else as it is."""
     analysis = state.analysis
-    others = {tank: rates for tank, rates in state.rates.items() if tank != name}
-    responses = analysis.responses
-    without, as_it_is = (
-        _totalled(responses.means(responses.linear(state.waters, each))) for each in (others, state.rates)
-    )
-    rises = {solute: without[solute] - as_it_is[solute] for solute in levels}
+    without = _linear_means(state, {tank: rates for tank, rates in state.rates.items() if tank != name})
+    rises = {solute: without[solute] - level for solute, level in as_it_is.items()}
     return {
         "lowers_the_mean_ug_per_L": {solute: float(analysis.demand_shares @ each) for solute, each in rises.items()},
         "lowers_at_most_ug_per_L": {solute: float(each[analysis.judged].max()) for solute, each in rises.items()},
@@ -64,6 +64,7 @@ def _effect(state: State, name: str, levels: ByNode) -> Tree:
 
 def _tanks(state: State, levels: ByNode, untreated: ByNode | None) -> Tree:
     responses = state.analysis.responses
+    as_it_is = _linear_means(state, state.rates) if untreated else {}
     tanks = {}
     for name, tank in responses.simulation.tanks.items():
         tanks[name] = {
@@ -77,7 +78,7 @@ def _tanks(state: State, levels: ByNode, untreated: ByNode | None) -> Tree:
         if untreated:
             tanks[name] |= {"untreated_ug_per_L": _at(untreated, [tank.node])[0], "mixing": tank.mixing}
             if name in state.aerated:
-                tanks[name] |= _effect(state, name, levels)
+                tanks[name] |= _effect(state, name, as_it_is)
         if name in responses.tanks:
             tanks[name]["share_of_demand"] = float(
                 responses.reach[responses.tanks.index(name), : len(state.analysis.simulation.ids)]
@@ -89,14 +90,22 @@ def _tanks(state: State, levels: ByNode, untreated: ByNode | None) -> Tree:
 def _beyond_reach(state: State, settings: Settings) -> list[Tree]:
     """The furthest first."""
     rules = rules_of(settings)
-    ids = state.analysis.simulation.ids
-    found = [
-        {"node": ids[node], "name": rule.label, "best": best, "limit": rule.bound, "measure": rule.unit}
-        | {"value": float(state.measure(rule, is_max)[node]), "age_h": float(state.age[node] / HOUR)}
-        for place, nodes in state.working_set.beyond_reach.items()
-        for rule, is_max in [rules[place]]
-        for node, best in nodes.items()
-    ]
+    found: list[Tree] = []
+    for place, nodes in state.working_set.beyond_reach.items():
+        rule, is_max = rules[place]
+        values = state.measure(rule, is_max)
+        for node, best in nodes.items():
+            found.append(
+                {
+                    "node": state.analysis.simulation.ids[node],
+                    "name": rule.label,
+                    "best": best,
+                    "limit": rule.bound,
+                    "measure": rule.unit,
+                    "value": float(values[node]),
+                    "age_h": float(state.age[node] / HOUR),
+                }
+            )
     return sorted(found, key=lambda each: -abs(math.log(max(each["best"], 1e-9) / each["limit"])))
 
 
@@ -131,8 +140,12 @@ def _drawing(state: State) -> Tree | None:
 
 
 def described(state: State, settings: Settings, values: UnitKeys, details: bool) -> Tree:
-    analysis, responses, levels = state.analysis, state.analysis.responses, _totalled(state.levels)
-    before = responses.pathways(()).unaerated(entering(values["untreated_sources"])) if details else None
+    analysis = state.analysis
+    responses = analysis.responses
+    levels = _totalled(state.levels)
+    before = None
+    if details:
+        before = responses.pathways(()).unaerated(entering(values["untreated_sources"]))
     untreated = before and _totalled(before)
     found: Tree = {
         "file": Path(settings["file"]).name,

@@ -77,12 +77,10 @@ def numbers(analysis: NetworkAnalysis, working_set: WorkingSet, settings: Settin
         tank = analysis.tank(name)
         in_tanks[name] = row(analysis, [node], np.ones(1)) | {"reach": fed_by, "hold": hold}
         in_tanks[name] |= {"volume": tank.volume, "flow": tank.inflow}
-    corrections = {
-        name: float(analysis.demand_shares @ working_set.corrections[name][everywhere])
-        if working_set.corrections
-        else 0.0
-        for name in solutes
-    }
+    corrections = dict.fromkeys(solutes, 0.0)
+    if working_set.corrections:
+        for name in solutes:
+            corrections[name] = float(analysis.demand_shares @ working_set.corrections[name][everywhere])
     return {
         "in_tanks": in_tanks,
         "at_taps": row(analysis, everywhere, analysis.demand_shares) | {"corrections": corrections},
