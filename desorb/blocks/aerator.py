@@ -52,6 +52,10 @@ SULFIDE_IS_IONISED = Code(
 _SLIGHT_LOSS = 0.05  # of the chlorine; assumed
 
 
+def _removal(entering: float, leaving: float) -> float | None:
+    return round(1 - leaving / entering, 14) if entering > 0 else None
+
+
 class Aerator(Emitting):
     """A unit that strips volatile solutes. Its `fields` include `"off_gas": OFF_GAS`."""
 
@@ -60,7 +64,9 @@ class Aerator(Emitting):
     def henry_constants(self, water: StreamState) -> dict[str, Value]:
         """Those of sulfide and ammonia are over their totals, at the pH with which the water leaves."""
         constants = {name: each.henry(water.temperature, water.ph) for name, each in self.symbols["compounds"].items()}
-        for name in (name for name in IONISING if name in constants and self.minerals):
+        for name in IONISING:
+            if name not in constants or not self.minerals:
+                continue
             share = neutral_share(name, water.constants, self.leaving_acidity().hydrogen)
             constants[name] = share * self.symbols["compounds"][name].neutral_henry(water.temperature)
         self.outputs["henry"] = self.let_each_positive("henry", constants, (1e-15, 1e6))
@@ -110,7 +116,9 @@ class Aerator(Emitting):
         `inlet_air` holds a solute's ug/m3 in the air supplied, and the ug/L of water in equilibrium with it.
         `forming` holds the ug/L of a solute that form in the unit, and the share of those that stays in the water.
         """
-        remaining = self.let_each("remaining", remaining | (course.remaining if course else {}))
+        if course:
+            remaining = remaining | course.remaining
+        remaining = self.let_each("remaining", remaining)
         in_air = (
             name
             for name in remaining
@@ -136,9 +144,7 @@ class Aerator(Emitting):
         inlet = report["inlet"]["solutes_ug_per_L"]
         outlet = report["outlet"]["solutes_ug_per_L"]
         volatile = (*self.resolved["compounds"], TTHM)
-        report["removal"] = {
-            name: round(1 - outlet[name] / inlet[name], 14) if inlet[name] > 0 else None for name in volatile
-        }
+        report["removal"] = {name: _removal(inlet[name], outlet[name]) for name in volatile}
         super().describe(report, details)
         flow = report["inlet"]["flow_m3_per_s"]
         if "chlorine" in inlet and "air_flow_m3_per_s" in report and flow > 0:
@@ -153,7 +159,8 @@ class Aerator(Emitting):
         effects: Effects = dict.fromkeys(NON_VOLATILE, Unchanged("it does not strip"))
         effects[TEMPERATURE] = Unchanged("the air holds little heat beside the water")
         for name in self.removed:
-            effects[name] = Modelled(at_outlet=(TEMPERATURE, PH) if name in (CO2, *IONISING) else (TEMPERATURE,))
+            conditions = (TEMPERATURE, PH) if name in (CO2, *IONISING) else (TEMPERATURE,)
+            effects[name] = Modelled(at_outlet=conditions)
         if (loss := report.get("chlorine_loss_at_most", 0)) > _SLIGHT_LOSS:
             effects["chlorine"] = NotModelled(CHLORINE_STRIPS(most=loss))
         else:
@@ -180,6 +187,7 @@ class Aerator(Emitting):
     def extra_assumptions(self, report: Report) -> Iterator[Assumed]:
         if not self.minerals:
             yield "pH", "unchanged by aeration", "assumption; with the feed's `alkalinity` it is computed"
-        for key in (f"{label}_efficiency" for label in self.power):
+        for label in self.power:
+            key = f"{label}_efficiency"
             if key in self.outputs and not self.settings[key]:
                 yield key, f"{report[key]:.2f}", "by size, from EU Regulation 327/2011 for fans"

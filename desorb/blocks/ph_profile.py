@@ -101,12 +101,13 @@ class Contact:
         for number, step in enumerate(steps):
             acidity = Acidity(block, f"step_{number}")
             during = magnitude(before * acidity.hydrogen) ** 0.5 if is_batch else acidity.hydrogen
-            cleared = {name: step * clearance(name, self._henry(name, during)) for name in left}
-            left = {name: left[name] * (exp(-each) if is_batch else 1 / (1 + each)) for name, each in cleared.items()}
-            left = {name: self._held(f"left_{name}_{number}", each) for name, each in left.items()}
-            swept = (
-                self._as_one_stage(step * dioxide_clearance, carbon, during) if is_batch else step * dioxide_clearance
-            )
+            for name in left:
+                cleared = step * clearance(name, self._henry(name, during))
+                passed = exp(-cleared) if is_batch else 1 / (1 + cleared)
+                left[name] = self._held(f"left_{name}_{number}", left[name] * passed)
+            swept = step * dioxide_clearance
+            if is_batch:
+                swept = self._as_one_stage(swept, carbon, during)
             free = self._constants.shares(acidity.hydrogen, self._calcium)[0]
             carbon = self._held(f"carbon_{number}", (carbon + swept * floor) / (1 + swept * free))
             self._balance_charge(acidity, carbon, left)

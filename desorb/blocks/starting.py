@@ -12,7 +12,11 @@ def _assign(var: VarData, expression: Value) -> None:
     if not var.fixed:
         low, high = var.bounds
         value = pyo.value(expression)
-        var.set_value(min(max(value, value if low is None else low), value if high is None else high))
+        if low is not None:
+            value = max(value, low)
+        if high is not None:
+            value = min(value, high)
+        var.set_value(value)
 
 
 def _define(block: EquationBlock) -> None:

@@ -103,9 +103,9 @@ class Storing(Unit):
         """The water with its chlorine decayed, and the ug/L of each THM, and of HAA5, that forms meanwhile."""
         formed = self._formed(water, time)
         chlorine = water.solutes["chlorine"]
-        left = (
-            exp(-self.symbols["formation"]["halogen_loss"] * time) if self.settings["formation"]["halogen_loss"] else 1
-        )
+        left: Value = 1
+        if self.settings["formation"]["halogen_loss"]:
+            left = exp(-self.symbols["formation"]["halogen_loss"] * time)
         self.formed = {name: water.flow * amount for name, amount in formed.items()}
         self.formed["chlorine"] = water.flow * chlorine * (left - 1)
         return replace(water, solutes=water.solutes | {"chlorine": chlorine * left}), formed

@@ -133,8 +133,9 @@ def water_on(port: Port) -> StreamState:
 
 def as_carried(water: StreamState) -> StreamState:
     """The values of a port's variables. Radon's is in Bq/L, since its mass is too small for any solver's tolerance."""
-    has_radon = RADON in water.solutes
-    return replace(water, solutes=water.solutes | {RADON: water.solutes[RADON] / dim.BECQUEREL}) if has_radon else water
+    if RADON not in water.solutes:
+        return water
+    return replace(water, solutes=water.solutes | {RADON: water.solutes[RADON] / dim.BECQUEREL})
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """What every unit operation has: declared settings, ports, equipment, and a report."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 from desorb.blocks import released_hooks, water_checks
@@ -180,16 +181,11 @@ class Unit(Equipped, Declaration, ReleasedHooks):
                 continue
             low, high = declared.limits
             is_floor_lifted = self.settings[name].is_open and self.settings[name].low is None
+            measured = partial(quantity, unit=declared.dimension.unit, name=name)
             if low and not is_floor_lifted and value < low * (1 - TOLERANCE):
-                sense, limit = "min", low
+                yield BEYOND_ENGINEERING_LIMIT(setting=name, value=measured(value), sense="min", limit=measured(low))
             elif high and value > high * (1 + TOLERANCE):
-                sense, limit = "max", high
-            else:
-                continue
-            unit = declared.dimension.unit
-            yield BEYOND_ENGINEERING_LIMIT(
-                setting=name, sense=sense, value=quantity(value, unit, name), limit=quantity(limit, unit, name)
-            )
+                yield BEYOND_ENGINEERING_LIMIT(setting=name, value=measured(value), sense="max", limit=measured(high))
 
 
 if not TYPE_CHECKING:

@@ -75,9 +75,10 @@ class DiffusedBasin(Basin):
         is_left_out = settings["depth"] == cls.fields["depth"].absent
         if not is_left_out and settings["depth"].reach[0] > 1.001 * tank.highest:
             raise CaseError(f"the water is at most {tank.highest:.3g} m deep. Lower it, or leave it out.", ("depth",))
-        return super().fitted_to(settings, tank) | (
-            {"depth": Freedom(fixed=max(tank.level, 0.1))} if is_left_out else {}
-        )
+        fitted = super().fitted_to(settings, tank)
+        if is_left_out:
+            fitted["depth"] = Freedom(fixed=max(tank.level, 0.1))
+        return fitted
 
     @classmethod
     def as_built_settings(cls, settings: Settings, periods: Sequence[UnitKeys]) -> Iterator[AsBuiltSetting]:

@@ -65,8 +65,10 @@ class Splitter(Unit):
         fractions = {f"fraction_{name}": each for name, each in outlets.items() if name != rest}
         for name in set(open_names) - {rest}:
             low, high = outlets[name].reach
-            low, high = max(low, 1 - (most - high)), min(high, 1 - (least - low))
-            fractions[f"fraction_{name}"] = replace(outlets[name], low=low, high=high)
+            others_at_most = most - high
+            others_at_least = least - low
+            narrowed = replace(outlets[name], low=max(low, 1 - others_at_most), high=min(high, 1 - others_at_least))
+            fractions[f"fraction_{name}"] = narrowed
         return {"outlets": outlets, **SplitterSettings(rest=rest), **fractions}
 
     @classmethod

@@ -178,8 +178,11 @@ class SprayTank(Vented):
         time = self._residence_time(flow)
 
         def remaining(name: str, constant: Value, levels: Sequence[tuple[float, float]] = _LEVELS) -> Value:
-            neutral = self.symbols["compounds"][name].neutral_henry(water.temperature) if name in IONISING else constant
-            volatile = constant / neutral if name in IONISING else 1
+            neutral = constant
+            volatile: Value = 1
+            if name in IONISING:
+                neutral = self.symbols["compounds"][name].neutral_henry(water.temperature)
+                volatile = constant / neutral
             falls = ((self._one_fall(neutral, level, volatile), weight) for level, weight in levels)
             return sum(weight * sprayed_tank(fall, constant, recirculation, ventilation) for fall, weight in falls)
 
@@ -187,11 +190,10 @@ class SprayTank(Vented):
             return contact.mixed(lambda name, constant: 1 / magnitude(remaining(name, constant)) - 1, [1.0])
 
         mean = {name: remaining(name, constant) for name, constant in henry.items()}
-        # What forms after a spray at the inlet is never sprayed.
-        is_once = recirculation is None
-        self.aerate(
-            water, time, mean, lambda name: 1.0 if is_once else mean[name], air_flow, None if is_once else course
-        )
+        if recirculation is None:  # what forms after a spray at the inlet is never sprayed
+            self.aerate(water, time, mean, lambda name: 1.0, air_flow)
+        else:
+            self.aerate(water, time, mean, mean.__getitem__, air_flow, course)
 
         inert = (name for name in henry if not (self.minerals and name in (CO2, *IONISING)))
         at_high_water = {name: self._outlet(water, name, remaining(name, henry[name], [(0.0, 1.0)])) for name in inert}

@@ -183,7 +183,8 @@ class TrayStripper(Aerator):
         return area
 
     def _equip(self, water: StreamState, air_flow: Value, area: Value) -> None:
-        symbols, count = self.symbols, self.symbols["count"]
+        symbols = self.symbols
+        count = symbols["count"]
         drop = self.outputs["pressure_drop_Pa"] = symbols["trays"] * symbols["tray_pressure_drop"]
         drawn = self.drive_air("blower", hydraulics.blower_power(air_flow, water.pressure, drop, 1), count)
         built = count + symbols["standby"]

@@ -105,9 +105,9 @@ class AmmoniaTower(Aerator):
         self.define(mean, cooled)
         henry = self._mass_henry(symbols["compounds"]["ammonia"], mean, water.pressure, ph)
         factor = self.let("stripping_factor", henry * ratio)
-        htu = symbols["htu"] * (
-            (ratio / symbols["htu_at"]) ** symbols["htu_exponent"] if self.settings["htu_at"] else 1
-        )
+        htu = symbols["htu"]
+        if self.settings["htu_at"]:
+            htu = htu * (ratio / symbols["htu_at"]) ** symbols["htu_exponent"]
         remaining = self._remaining(factor, *self._transfer_units(factor, htu))
         plan = self._plan(flow * water_density(water.temperature))
         air_flow, drop = self._draught(plan, air_density(mean, water.pressure))
@@ -170,7 +170,8 @@ class AmmoniaTower(Aerator):
         elif self.settings["alkalinity"]:
             conditions = water.solutes["ammonia"], water.ph, symbols["pH"], water.temperature
             computed = smooth_max(carbonate.lime_dose(symbols["alkalinity"], *conditions), 0, 1.0)
-        dose = self.outputs["lime_dose_ug_per_L"] = symbols["titrated_dose"] if self.settings["titration"] else computed
+        dose = symbols["titrated_dose"] if self.settings["titration"] else computed
+        self.outputs["lime_dose_ug_per_L"] = dose
         self.consumption["lime"] = 1e-6 * dose * flow
         return limed
 

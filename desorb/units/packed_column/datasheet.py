@@ -38,6 +38,13 @@ def mechanical(report: Report) -> Report:
     return {"redistributors": max(beds - 1, 0), "least_wall_thickness_m": max(hoop, practical)}
 
 
+def _left_at(share_of_height: float, factor: float, units: float) -> float:
+    whole = countercurrent(factor, units)
+    if whole > 1e-200:
+        return whole / countercurrent(factor, units * share_of_height)
+    return math.exp(-units * (1 - share_of_height) * (1 - 1 / factor))  # the limit, where that underflows
+
+
 def profiles(report: Report) -> Report:
     """Water, air and equilibrium concentrations from the bottom of the packing to its top.
 
@@ -47,21 +54,18 @@ def profiles(report: Report) -> Report:
     water = {}
     air = {}
     equilibrium = {}
-    reacting = (CO2, *(IONISING if "alkalinity_ug_per_L" in report["inlet"] else ()))
-    for name, henry in ((name, each) for name, each in report["henry"].items() if name not in (RADON, *reacting)):
+    not_drawn = [RADON, CO2]
+    if "alkalinity_ug_per_L" in report["inlet"]:
+        not_drawn += IONISING  # their Henry constant changes down the column
+    for name, henry in report["henry"].items():
+        if name in not_drawn:
+            continue
         factor = report["stripping_factor"][name]
         units = report["ntu"][name]
         supplied = report["inlet_air_ug_per_m3"].get(name, 0.0) / 1000
         floor = supplied / henry
         top = report["inlet"]["solutes_ug_per_L"][name]
-        whole = countercurrent(factor, units)
-        # Where the whole column's share underflows, the profile is its exponential limit.
-        left = [
-            whole / countercurrent(factor, units * share)
-            if whole > 1e-200
-            else math.exp(-units * (1 - share) * (1 - 1 / factor))
-            for share in shares
-        ]
+        left = [_left_at(share, factor, units) for share in shares]
         water[name] = [floor + (top - floor) * part for part in left]
         air[name] = [supplied + (here - water[name][0]) / report["air_to_water"] for here in water[name]]
         equilibrium[name] = [henry * here for here in water[name]]

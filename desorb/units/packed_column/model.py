@@ -107,10 +107,10 @@ class PackedColumn(Aerator):
         air = largest(periods, "air_flow", dim.FLOW)
         yield AsBuiltSetting("air_to_water", "air_flow", air)
         for fixed, decided in hydraulic_specs(settings).items():
-            size = (
-                ("diameter", largest(periods, "diameter", dim.LENGTH)) if decided == "diameter" else ("air_flow", air)
-            )
-            yield AsBuiltSetting(fixed, *size)
+            if decided == "diameter":
+                yield AsBuiltSetting(fixed, "diameter", largest(periods, "diameter", dim.LENGTH))
+            else:
+                yield AsBuiltSetting(fixed, "air_flow", air)
 
     @classmethod
     def restrictions(cls, settings: Settings) -> Iterator[Restriction]:
@@ -192,7 +192,9 @@ class PackedColumn(Aerator):
 
         Each of the three follows from the size, unless the case fixes it and so decides the size.
         """
-        symbols, factor, ratio = self.symbols, bed.packing.packing_factor, self.symbols["air_to_water"]
+        symbols = self.symbols
+        factor = bed.packing.packing_factor
+        ratio = symbols["air_to_water"]
         flooding = bed.gas_loading / hydraulics.flooding_gas_loading(ratio, factor, bed.water, bed.air)
         abscissa = hydraulics.flow_parameter(ratio, bed.water, bed.air)
         ordinate = hydraulics.capacity(bed.gas_loading, factor, bed.water, bed.air)
@@ -221,11 +223,9 @@ class PackedColumn(Aerator):
         model = MODELS.get(self.settings["mass_transfer"])
         size = ("columns", "diameter")
         air = ("air_to_water", "air_flow")
-        deciding = (
-            dict.fromkeys(("liquid", "gas"), _SHAPING)
-            if self.resolved["hydraulic_specs"]
-            else {"liquid": size, "gas": size + air}
-        )
+        deciding: dict[str, tuple[str, ...]] = {"liquid": size, "gas": size + air}
+        if self.resolved["hydraulic_specs"]:
+            deciding = dict.fromkeys(deciding, _SHAPING)
         for phase, ends in symbols["loading_ranges"].items():
             name = f"{phase} loading ({model.title if model else 'pilot'})"
             loading = bed.liquid_loading if phase == "liquid" else bed.gas_loading

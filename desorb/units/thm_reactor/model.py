@@ -105,9 +105,11 @@ class ThmReactor(Unit):
             formed[HAA5] = self.outputs["HAA5_formed_ug_per_L"]
         solutes = water.with_added(formed).solutes
         self.formed = {name: water.flow * amount for name, amount in formed.items()}
-        for name in (name for name in entering if name in solutes):
-            solutes[name] = entering[name] * left.get(name, 1)
-            self.formed[name] = water.flow * ((dose if name == "chlorine" else 0) - entering[name] * used.get(name, 0))
+        for name, level in entering.items():
+            if name in solutes:
+                added = dose if name == "chlorine" else 0
+                solutes[name] = level * left.get(name, 1)
+                self.formed[name] = water.flow * (added - level * used.get(name, 0))
         self.discharge(replace(water, solutes=solutes))
 
         self._equip(flow, time)
@@ -124,11 +126,9 @@ class ThmReactor(Unit):
         """A constant of the mixed-flow model, per hour."""
         if self.settings[name] is not None:
             return self.symbols[name] * (1 if name == "rate_constant" else HOUR)
-        return (
-            formation.athens_constant(self.settings["kinetics"], name, temperature)
-            if self.settings["kinetics"]
-            else 0.0
-        )
+        if self.settings["kinetics"]:
+            return formation.athens_constant(self.settings["kinetics"], name, temperature)
+        return 0.0
 
     def _mixed_flow(
         self, water: StreamState, conditions: dict[str, Value]
