@@ -117,14 +117,14 @@ class Applies(ScalarParam):
 class EquationBlock(ScalarBlock):
     """`settings` holds the settings as numbers; `symbols` holds the same tree as mutable parameters."""
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, given: Settings) -> None:
         super().__init__(concrete=True)
-        self.settings = self._loaded = settings
-        self._numbers = trees.split(settings)[1]
+        self.settings = self._loaded = given
+        self._numbers = trees.split(given)[1]
         self.parameter = pyo.Param(
             range(len(self._numbers)), mutable=True, initialize=dict(enumerate(self._numbers)), within=pyo.Reals
         )
-        self.symbols = trees.fill(settings, iter(self.parameter.values()))
+        self.symbols = trees.fill(given, iter(self.parameter.values()))
         self.defined: list[Definition] = []
         self.unknowns: list[Unknown] = []
         self.decisions: dict[str, Decision] = {}
@@ -138,22 +138,22 @@ class EquationBlock(ScalarBlock):
     def definitions(self) -> list[tuple[VarData, Value]]:
         return [(each.var, each.expression) for each in self.defined]
 
-    def update(self, settings: Settings) -> None:
+    def update(self, given: Settings) -> None:
         """Take new numbers for settings of the same shape."""
-        self.settings = settings
-        if settings == self._loaded:
+        self.settings = given
+        if given == self._loaded:
             return
-        numbers = trees.split(settings)[1]
+        numbers = trees.split(given)[1]
         for index, (old, new) in enumerate(zip(self._numbers, numbers, strict=True)):
             if old != new:
                 self.parameter[index].set_value(new)
-        self._loaded = settings
+        self._loaded = given
         self._numbers = numbers
         self._bound_blends()
 
-    def numbers_in(self, settings: Settings) -> Iterator[tuple[Value, Value]]:
+    def numbers_in(self, given: Settings) -> Iterator[tuple[Value, Value]]:
         """Each parameter or fixed variable, with the value that `update` would give it."""
-        return zip(self.parameter.values(), trees.split(settings)[1], strict=True)
+        return zip(self.parameter.values(), trees.split(given)[1], strict=True)
 
     def let(self, name: str, expression: Value) -> Value:
         """Name an expression, so that solvers evaluate it once."""
