@@ -70,3 +70,8 @@ def test_a_chemical_with_no_price_is_refused_with_the_fix():
             self.consumption["salt"] = 1e-3 * water.flow
 
     assert "register_consumable" in refusal(desorb.run, line({"type": "salting"}))
+
+
+def test_the_guide_shows_this_file():
+    guide = (ROOT / "docs/own-unit.md").read_text(encoding="utf-8")
+    assert (ROOT / "examples/ozonation.py").read_text(encoding="utf-8") in guide
