@@ -41,11 +41,11 @@ def _units() -> Table:
 
 
 def _regulations() -> Table:
-    rows = [
-        [name, rule.name, rule.bound, rule.unit, "annual average" if rule.averaged else "each sample", rule.source]
-        for name, regulation in REGULATIONS.items()
-        for rule in regulation.rules
-    ]
+    rows = []
+    for name, regulation in REGULATIONS.items():
+        for rule in regulation.rules:
+            basis = "annual average" if rule.averaged else "each sample"
+            rows.append([name, rule.name, rule.bound, rule.unit, basis, rule.source])
     return Table("Regulations", ["name", "on", "limit", "unit", "judged on", "source"], rows)
 
 

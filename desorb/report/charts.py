@@ -57,16 +57,33 @@ def svg(chart: Chart) -> str:
     )
 
 
+def _tick_label(value: float, _position: object) -> str:
+    if value == 0 or 1e-3 <= abs(value) < 1e12:
+        return significant(value, 6)
+    return f"{value:.3g}"
+
+
+def _name_ticks(axes: "Axes", names: Sequence[float | str]) -> None:
+    step = len(names) // 16 + 1
+    rotation = 0
+    alignment = "center"
+    if len(names) > 5:
+        rotation = 45
+        alignment = "right"
+    labels = [literal(name, 12, 1) for name in names[::step]]
+    axes.set_xticks(range(0, len(names), step), labels, rotation=rotation, ha=alignment, rotation_mode="anchor")
+
+
 def _finish(axes: "Axes", x_label: str, y_label: str, named: Mapping[str, "Artist"], numeric: str = "xy") -> None:
     axes.set_xlabel(literal(x_label))
     axes.set_ylabel(literal(y_label, 38))
     axes.tick_params(labelsize=9)
     for name in numeric:
         axis = getattr(axes, f"{name}axis")
-        axis.set_major_formatter(
-            lambda value, _: significant(value, 6) if 1e-3 <= abs(value) < 1e12 or not value else f"{value:.3g}"
-        )
-        axes.locator_params(name, nbins=4 if name == "x" and max(map(abs, axes.get_xlim())) > 1e4 else 6)
+        axis.set_major_formatter(_tick_label)
+        has_long_labels = name == "x" and max(map(abs, axes.get_xlim())) > 1e4
+        most_ticks = 4 if has_long_labels else 6
+        axes.locator_params(name, nbins=most_ticks)
         axis.grid(True, alpha=0.25)
     axes.set_axisbelow(True)
     if len(named) > 1:
@@ -98,34 +115,22 @@ def lines(
         named = {}
         for index, (name, (x, y)) in enumerate(series.items()):
             colour = COLOURS[index % len(COLOURS)]
-            (named[name],) = axes.plot(
-                x,
-                [float("nan") if value is None else value for value in y],
-                style,
-                color=colour,
-                markersize=4,
-                rasterized=len(x) > 3000,
-            )
+            with_gaps = [float("nan") if value is None else value for value in y]
+            (named[name],) = axes.plot(x, with_gaps, style, color=colour, markersize=4, rasterized=len(x) > 3000)
             if dashed and name in dashed:
                 axes.plot(*dashed[name], "--", color=colour, linewidth=1)
         if limit is not None:
-            named["limit" if legal is None else "target"] = axes.axhline(limit, color=LIMIT_COLOUR, linestyle=":")
+            label = "limit" if legal is None else "target"
+            named[label] = axes.axhline(limit, color=LIMIT_COLOUR, linestyle=":")
         if legal is not None:
             named["legal limit"] = axes.axhline(legal, color=LEGAL_COLOUR, linestyle="--", linewidth=1)
         if axes.get_ylim()[0] > 0:
             axes.set_ylim(0, 1.05 * axes.get_ylim()[1])
-        labelled = any(isinstance(value, str) for x, _ in series.values() for value in x[:1])
-        if labelled:
-            names = next(iter(series.values()))[0]
-            step = len(names) // 16 + 1
-            axes.set_xticks(
-                range(0, len(names), step),
-                [literal(name, 12, 1) for name in names[::step]],
-                rotation=45 if len(names) > 5 else 0,
-                ha="right" if len(names) > 5 else "center",
-                rotation_mode="anchor",
-            )
-        _finish(axes, x_label, y_label, named, "y" if labelled else "xy")
+        numeric_axes = "xy"
+        if any(isinstance(x[0], str) for x, _ in series.values() if len(x) > 0):
+            _name_ticks(axes, next(iter(series.values()))[0])
+            numeric_axes = "y"
+        _finish(axes, x_label, y_label, named, numeric_axes)
 
     return Chart(title, draw, _with_legend(2.8, len(series)))
 
@@ -147,11 +152,13 @@ def bars(
         left = [0.0] * len(names)
         thickness = 0.75 if stacked else 0.75 / len(series)
         for index, (label, values) in enumerate(series.items()):
-            places = [
-                row + (0 if stacked else (index - (len(series) - 1) / 2) * thickness) for row in range(len(names))
-            ]
+            offset = 0.0
+            if not stacked:
+                offset = (index - (len(series) - 1) / 2) * thickness
+            places = [row + offset for row in range(len(names))]
             named[label] = axes.barh(places, values, thickness, left, color=COLOURS[index % len(COLOURS)])
-            left = [a + b for a, b in zip(left, values, strict=True)] if stacked else left
+            if stacked:
+                left = [start + value for start, value in zip(left, values, strict=True)]
         in_view = 3 * axes.get_xlim()[1]  # a limit beyond this would shrink the bars to nothing
         for row, name in enumerate(names):
             for (label, marks), style in zip((limits or {}).items(), _MARKS, strict=False):
@@ -170,13 +177,11 @@ def histogram(title: str, x_label: str, values: Sequence[float], limit: float | 
     def draw(drawn: "Figure") -> None:
         axes = drawn.subplots()
         middle = sorted(values)[len(values) // 2]
-        spread = max(values) - min(values) > 1e-9 * abs(middle)
-        axes.hist(
-            values,
-            30,
-            None if spread else (middle - 0.1 * abs(middle) - 1e-9, middle + 0.1 * abs(middle) + 1e-9),
-            color=COLOURS[0],
-        )
+        has_spread = max(values) - min(values) > 1e-9 * abs(middle)
+        span = None
+        if not has_spread:
+            span = (middle - 0.1 * abs(middle) - 1e-9, middle + 0.1 * abs(middle) + 1e-9)
+        axes.hist(values, 30, span, color=COLOURS[0])
         if limit is not None:
             axes.axvline(limit, color=LIMIT_COLOUR, linestyle=":")
         _finish(axes, x_label, "draws", {})
@@ -198,7 +203,8 @@ def parity(title: str, unit: str, series: Mapping[str, tuple[Sequence[float], Se
             ends, [0.85 * end for end in ends], [1.15 * end for end in ends], color="#dddddd"
         )
         wide = ends[1] > 30 * ends[0]
-        _finish(axes, f"measured [{unit}]", f"predicted [{unit}]", named, "" if wide else "xy")
+        linear_axes = "" if wide else "xy"
+        _finish(axes, f"measured [{unit}]", f"predicted [{unit}]", named, linear_axes)
         if wide:
             axes.loglog()
 

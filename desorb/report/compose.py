@@ -40,8 +40,11 @@ def _body(record: Record, display: Display) -> Document:
 
 def _display(plant: Designed | None, system: str) -> Display:
     """A loading by volume needs the density of the water in the column."""
-    columns = [unit for unit in plant["units"].values() if "liquid_loading_kg_per_m2_per_s" in unit] if plant else []
-    return Display(system, water_density(columns[0]["inlet"]["temperature_K"])) if columns else Display(system)
+    if plant:
+        for unit in plant["units"].values():
+            if "liquid_loading_kg_per_m2_per_s" in unit:
+                return Display(system, water_density(unit["inlet"]["temperature_K"]))
+    return Display(system)
 
 
 def _assumptions(plant: Designed | None, display: Display) -> Table:

@@ -40,19 +40,22 @@ def main_items(items: Mapping[str, float]) -> str:
 def sentences(cost: CostResult, per_life: float | None = None) -> str:
     currency = cost["currency"]
     if not cost["capital"]:
-        running = f", and costs {money(cost['operating'], currency)} a year to run" if cost["operating"] else ""
-        return f"It needs no capital{running}."
-    return (
-        f"It costs {with_range(cost['capital'], cost.get('capital_range'), currency)} at {cost['year']} prices, "
-        f"mainly {main_items(cost['capital_items'])}. "
-        + (f"That is {_scaled_words(per_life, cost)} per life saved. " if per_life else "")
-        + f"With running costs it comes to {with_range(cost['annual'], cost.get('annual_range'), currency)} a year."
-    )
+        if cost["operating"]:
+            return f"It needs no capital, and costs {money(cost['operating'], currency)} a year to run."
+        return "It needs no capital."
+    capital = with_range(cost["capital"], cost.get("capital_range"), currency)
+    annual = with_range(cost["annual"], cost.get("annual_range"), currency)
+    words = f"It costs {capital} at {cost['year']} prices, mainly {main_items(cost['capital_items'])}. "
+    if per_life:
+        words += f"That is {_scaled_words(per_life, cost)} per life saved. "
+    return f"{words}With running costs it comes to {annual} a year."
 
 
 def _scaled(amount: float | None, whole: float, ends: Sequence[float] | None) -> list[float] | None:
     """The range of an amount that goes in proportion to a cost."""
-    return [amount * end / whole for end in ends] if amount and ends and whole else None
+    if amount and ends and whole:
+        return [amount * end / whole for end in ends]
+    return None
 
 
 def _scaled_words(amount: float, cost: CostResult) -> str:
@@ -79,22 +82,22 @@ def _totals(plant: Designed) -> Table:
     per_life = plant["capital_per_life_saved"]
     yearly_per_life = plant["annual_cost_per_life_saved"]
     has_risk = bool(risk["before"] or risk["after"])
-    totals = [
+    totals: list[tuple[str, float | None, str, Sequence[float] | None]] = [
         (f"capital ({cost['year']})", cost["capital"], currency, capital_ends),
         ("annual cost", cost["annual"], f"{currency}/year", annual_ends),
         ("energy", plant["energy_kWh_per_year"], "kWh/year", None),
-        ("cancer risk before", risk["before"] if has_risk else None, "per lifetime", None),
-        ("cancer risk after", risk["after"] if has_risk else None, "per lifetime", None),
-        ("neighbour's cancer risk from the off-gas", risk.get("neighbour") or None, "per lifetime", None),
-        ("lives saved", risk["lives_saved"] if has_risk else None, "", None),
-        ("capital per life saved", per_life, currency, _scaled(per_life, cost["capital"], capital_ends)),
-        (
-            "annual cost per life saved",
-            yearly_per_life,
-            f"{currency}/year",
-            _scaled(yearly_per_life, cost["annual"], annual_ends),
-        ),
     ]
+    if has_risk:
+        totals.append(("cancer risk before", risk["before"], "per lifetime", None))
+        totals.append(("cancer risk after", risk["after"], "per lifetime", None))
+    if risk.get("neighbour"):
+        totals.append(("neighbour's cancer risk from the off-gas", risk["neighbour"], "per lifetime", None))
+    if has_risk:
+        totals.append(("lives saved", risk["lives_saved"], "", None))
+    per_life_ends = _scaled(per_life, cost["capital"], capital_ends)
+    yearly_per_life_ends = _scaled(yearly_per_life, cost["annual"], annual_ends)
+    totals.append(("capital per life saved", per_life, currency, per_life_ends))
+    totals.append(("annual cost per life saved", yearly_per_life, f"{currency}/year", yearly_per_life_ends))
     kept = [(name, value, unit, ends) for name, value, unit, ends in totals if value is not None]
     if not (capital_ends and cost["capital"]):
         return Table("Cost and risk", ["quantity", "value", "unit"], [row[:3] for row in kept], brief=True)
@@ -123,13 +126,15 @@ def _risk(plant: Designed) -> Iterator[Block]:
 def cost_and_risk(plant: Designed) -> Iterator[Block]:
     cost = plant["cost"]
     risk = plant["risk"]
-    notes = {
-        RANGE_NOTE: cost["capital"] and "capital_range" in cost and cost["model"] == "equipment",
-        risk["note"]: risk["before"] or risk["after"],
-        "The neighbour's risk is a cautious screen, and is not taken off any lives saved.": risk.get("neighbour"),
-    }
+    notes = []
+    if cost["capital"] and "capital_range" in cost and cost["model"] == "equipment":
+        notes.append(RANGE_NOTE)
+    if risk["before"] or risk["after"]:
+        notes.append(risk["note"])
+    if risk.get("neighbour"):
+        notes.append("The neighbour's risk is a cautious screen, and is not taken off any lives saved.")
     yield _totals(plant)
-    yield Notes("", [text for text, applies in notes.items() if applies], brief=True)
+    yield Notes("", notes, brief=True)
     yield capital_table(cost, brief="equipment" not in plant)
     if items := list(_dearest_first(cost["capital_items"]).items())[:_MOST_DRAWN]:
         names, prices = zip(*items, strict=True)

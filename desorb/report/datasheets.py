@@ -39,9 +39,8 @@ _MOST_PLOTTED = 7
 
 def _profiles(name: str, profile: UnitKeys, display: Display) -> Iterator[Block]:
     water = profile["water_ug_per_L"]
-    present = sorted((solute for solute in water if max(water[solute]) > 0), key=lambda solute: -max(water[solute]))[
-        :_MOST_PLOTTED
-    ]
+    detected = [solute for solute in water if max(water[solute]) > 0]
+    present = sorted(detected, key=lambda solute: -max(water[solute]))[:_MOST_PLOTTED]
     heights = [display.measure("height_m").of(height) for height in profile["height_m"]]
     if present:
         along = {solute: (heights, water[solute]) for solute in present}
@@ -51,10 +50,8 @@ def _profiles(name: str, profile: UnitKeys, display: Display) -> Iterator[Block]
             "in the water [µg/L]",
             along,
         )
-        operating, equilibrium = (
-            {solute: (water[solute], profile[key][solute]) for solute in present}
-            for key in ("air_ug_per_L", "equilibrium_air_ug_per_L")
-        )
+        operating = {solute: (water[solute], profile["air_ug_per_L"][solute]) for solute in present}
+        equilibrium = {solute: (water[solute], profile["equilibrium_air_ug_per_L"][solute]) for solute in present}
         title = f"{name}: operating lines (solid) and equilibrium lines (dashed)"
         yield charts.lines(title, "in the water [µg/L]", "in the air [µg/L]", operating, dashed=equilibrium)
 
@@ -107,8 +104,11 @@ def _facts(name: str, unit: UnitKeys, display: Display) -> Iterator[Block]:
     if "inlet" in unit and not declared.divides_flow:
         values = {f"water_{key}": unit["inlet"][key] for key in ("flow_m3_per_s", "temperature_K")} | values
     values = {declared.report_names.get(key, key): value for key, value in values.items()}
-    yield facts(f"{name}: design", design if is_known else values, display, brief=True)
-    yield facts(f"{name}: details", values if is_known else {}, display)
+    if is_known:
+        yield facts(f"{name}: design", design, display, brief=True)
+        yield facts(f"{name}: details", values, display)
+    else:
+        yield facts(f"{name}: design", values, display, brief=True)
     yield facts(f"{name}: settings, given or assumed", settings, display)
 
 
@@ -131,11 +131,8 @@ def datasheet(name: str, unit: UnitKeys, display: Display) -> Section:
     section.blocks.append(by_solute(f"{name}: by solute", columns, display))
     if "off_gas" in unit:
         results = {key: value for key, value in unit["off_gas"].items() if isinstance(value, dict)}
-        section.blocks.append(
-            by_solute(
-                f"{name}: off-gas (treatment: {unit['off_gas']['treatment'].replace('_', ' ')})", results, display
-            )
-        )
+        treatment = unit["off_gas"]["treatment"].replace("_", " ")
+        section.blocks.append(by_solute(f"{name}: off-gas (treatment: {treatment})", results, display))
         if emitted := unit["off_gas"].get("radon_Bq_per_s"):
             section.blocks.append(facts(f"{name}: radon in the off-gas", {"emission_Bq_per_s": emitted}, display))
     if isinstance(unit.get("pilot"), list):

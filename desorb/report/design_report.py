@@ -51,7 +51,7 @@ def _outlet(plant: Designed, display: Display) -> str:
         return ""
     level = display.of_solute(found["solute"]).measure("_ug_per_L")
     place = "On average, the worst tap of" if is_network(plant["units"][found["unit"]]) else "The water at"
-    when = f" in {plant['seasons']['governing']}" if "seasons" in plant else ""
+    when = water.in_governing_period(plant)
     outlet = f"{shown(level.of(found['outlet_ug_per_L']))} {level.unit} of {found['solute']}"
     return f" {place} '{found['unit']}' has {outlet}{when}."
 

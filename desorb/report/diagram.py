@@ -22,7 +22,9 @@ MOST_DRAWN = 40
 
 def water_from(units: Mapping[str, UnitResult], source: str) -> Stream:
     name, _, way = source.partition(".")
-    return units[name]["outlets"][way] if way else units[name]["outlet"]
+    if way:
+        return units[name]["outlets"][way]
+    return units[name]["outlet"]
 
 
 def _in_flow_order(units: Mapping[str, UnitResult]) -> list[str]:
@@ -33,9 +35,9 @@ def _in_flow_order(units: Mapping[str, UnitResult]) -> list[str]:
         placed = {
             name: [source.partition(".")[0] in order for source in unit["from"]] for name, unit in waiting.items()
         }
-        name = next((each for each in waiting if all(placed[each])), None) or next(
-            each for each in waiting if any(placed[each])
-        )
+        ready = [each for each in waiting if all(placed[each])]
+        partly_ready = [each for each in waiting if any(placed[each])]
+        name = (ready or partly_ready)[0]
         order.append(name)
         del waiting[name]
     return order
@@ -55,10 +57,12 @@ def flowsheet(units: Mapping[str, UnitResult], solute: str, display: Display) ->
         water = water_from(units, source)
         level = display.of_solute(solute).text("level_ug_per_L", water["solutes_ug_per_L"][solute])
         way = source.partition(".")[2]
-        flow = literal(f"{way + ': ' if way else ''}{display.text('flow_m3_per_s', water['flow_m3_per_s'])}", 24, 1)
+        flow = display.text("flow_m3_per_s", water["flow_m3_per_s"])
+        if way:
+            flow = f"{way}: {flow}"
         # A long name is shortened, and never the level.
         name = solute if len(solute) <= room else f"{solute[: room - 1]}…"
-        return f"{flow}\n{literal(name)} {level}"
+        return f"{literal(flow, 24, 1)}\n{literal(name)} {level}"
 
     def draw(drawn: "Figure") -> None:
         from matplotlib.patches import FancyBboxPatch
@@ -71,19 +75,18 @@ def flowsheet(units: Mapping[str, UnitResult], solute: str, display: Display) ->
         for row, name in enumerate(order):
             unit = units[name]
             y = row * _ROW
-            works = "removed_mg_per_s" in unit or "formed_mg_per_s" in unit
+            fill = "#f4f4f4"
+            edge = "#888888"
+            if "removed_mg_per_s" in unit or "formed_mg_per_s" in unit:
+                fill = "#e3f0f8"
+                edge = COLOURS[0]
             box = FancyBboxPatch(
-                (left, y - _BOX / 2),
-                _BOX_WIDTH,
-                _BOX,
-                "round,pad=0,rounding_size=0.06",
-                fc="#e3f0f8" if works else "#f4f4f4",
-                ec=COLOURS[0] if works else "#888888",
+                (left, y - _BOX / 2), _BOX_WIDTH, _BOX, "round,pad=0,rounding_size=0.06", fc=fill, ec=edge
             )
             axes.add_patch(box)
-            kind = unit["type"].replace("_", " ") + (
-                ", not built" if unit.get("built") is False and unit["type"] != NOTHING else ""
-            )
+            kind = unit["type"].replace("_", " ")
+            if unit.get("built") is False and unit["type"] != NOTHING:
+                kind += ", not built"
             axes.text(left + _BOX_WIDTH / 2, y - 0.08, literal(name, 22, 1), ha="center", va="center", weight="bold")
             axes.text(left + _BOX_WIDTH / 2, y + 0.11, literal(kind, 28, 1), ha="center", va="center", fontsize=8)
         right = left + _BOX_WIDTH
@@ -92,9 +95,8 @@ def flowsheet(units: Mapping[str, UnitResult], solute: str, display: Display) ->
             bottom = end * _ROW
             if end == start + 1:
                 axes.annotate("", (left + 0.3, bottom - _BOX / 2), (left + 0.3, top + _BOX / 2), arrowprops=head)
-                axes.text(
-                    left + 0.42, (top + bottom) / 2, label(source, 17 if detours else 50), va="center", fontsize=8
-                )
+                room = 17 if detours else 50
+                axes.text(left + 0.42, (top + bottom) / 2, label(source, room), va="center", fontsize=8)
                 continue
             number = detours.index((source, start, end))
             lane = right + 0.3 + min(_LANE, 0.7 / len(detours)) * number

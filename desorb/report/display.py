@@ -59,7 +59,9 @@ class Display(Measures):
 
     def value_of(self, row: Mapping[str, Any]) -> str:
         """Of an assumption or a setting."""
-        return self.wording.phrase(row["statement"]) if "statement" in row else row["value"]
+        if "statement" in row:
+            return self.wording.phrase(row["statement"])
+        return row["value"]
 
     def of_solute(self, solute: object) -> "Display":
         """For levels that are all of one solute. Results hold radon's mass, and people know only its activity."""
@@ -81,7 +83,10 @@ class Display(Measures):
 
     def header(self, key: str, label: str = "") -> str:
         own, measure = self.split(key)
-        return f"{label or own} [{measure.unit}]" if measure.unit else label or own
+        label = label or own
+        if measure.unit:
+            return f"{label} [{measure.unit}]"
+        return label
 
     def text(self, key: str, value: object) -> str:
         measure = self.measure(key)
@@ -96,7 +101,9 @@ def shown(value: object) -> str:
         return "yes" if value else "no"
     if isinstance(value, float):
         return significant(value) if math.isfinite(value) else "–"
-    return f"{value:,}" if isinstance(value, int) and abs(value) > 9999 else printable(str(value))
+    if isinstance(value, int) and abs(value) > 9999:
+        return f"{value:,}"
+    return printable(str(value))
 
 
 def printable(text: str) -> str:
@@ -107,8 +114,12 @@ def printable(text: str) -> str:
 def joined(words: Iterable[str], last: str = "and") -> str:
     """`a, b and c`"""
     listed = list(words)
-    return f"{', '.join(listed[:-1])} {last} {listed[-1]}" if listed[1:] else "".join(listed)
+    if len(listed) > 1:
+        return f"{', '.join(listed[:-1])} {last} {listed[-1]}"
+    return "".join(listed)
 
 
 def money(amount: float, currency: str) -> str:
-    return f"{currency} {significant(amount / 1e6)} million" if amount >= 1e6 else f"{currency} {significant(amount)}"
+    if amount >= 1e6:
+        return f"{currency} {significant(amount / 1e6)} million"
+    return f"{currency} {significant(amount)}"

@@ -90,7 +90,11 @@ class Document:
 
 
 def is_filled(block: Block) -> bool:
-    return isinstance(block, Chart) or bool(block.rows if isinstance(block, Table) else block.lines)
+    if isinstance(block, Table):
+        return bool(block.rows)
+    if isinstance(block, Notes):
+        return bool(block.lines)
+    return True
 
 
 def facts(title: str, values: Mapping[str, object], display: Display, brief: bool = False) -> Table:

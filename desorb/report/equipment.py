@@ -27,6 +27,15 @@ _CUSTOMARY = {
 _MOST_NAMED = 3
 
 
+def _tank(unit: UnitKeys, display: Display) -> str:
+    if "tank" in unit:
+        return f"tank {unit['tank']}"
+    words = "an existing tank" if unit.get("existing") else "a new tank"
+    if unit.get("volume_m3"):
+        words += f" of {display.text('volume_m3', unit['volume_m3'])}"
+    return words
+
+
 def phrase(unit: UnitKeys, display: Display) -> str | None:
     """A treatment unit in a few words; None for anything else."""
     summary = type_named(unit["type"]).summary
@@ -39,22 +48,24 @@ def phrase(unit: UnitKeys, display: Display) -> str | None:
         values |= {"chemical": unit["chemical"].replace("_", " ")}
     if "largest_dose_ug_per_L" in unit:
         values["dose_ug_per_L"] = f"up to {values['largest_dose_ug_per_L']}"
-    size = f" of {values['volume_m3']}" if unit.get("volume_m3") else ""
-    return summary.format(
-        **{key: value for key, value in values.items() if key != "tank"},
-        s="" if unit.get("columns", unit.get("count", unit.get("stages"))) == 1 else "s",
-        standing="existing " if unit.get("existing") else "",
-        spares=f" (and {unit['standby']} spare)" if unit.get("standby") else "",
-        overall=f" and {values['overall_height_m']} overall height," if "overall_height_m" in unit else "",
-        tank=f"tank {unit['tank']}"
-        if "tank" in unit
-        else f"{'an existing' if unit.get('existing') else 'a new'} tank{size}",
-    )
+    count = unit.get("columns", unit.get("count", unit.get("stages")))
+    plural = "" if count == 1 else "s"
+    standing = "existing " if unit.get("existing") else ""
+    spares = ""
+    if unit.get("standby"):
+        spares = f" (and {unit['standby']} spare)"
+    overall = ""
+    if "overall_height_m" in unit:
+        overall = f" and {values['overall_height_m']} overall height,"
+    values["tank"] = _tank(unit, display)
+    return summary.format(**values, s=plural, standing=standing, spares=spares, overall=overall)
 
 
 def _few(phrases: list[str], rest: str) -> list[str]:
     unnamed = len(phrases) - _MOST_NAMED
-    return [*phrases[:_MOST_NAMED], f"{unnamed} more {rest}"] if unnamed > 1 else phrases
+    if unnamed > 1:
+        return [*phrases[:_MOST_NAMED], f"{unnamed} more {rest}"]
+    return phrases
 
 
 def _size(item: EquipmentRow, display: Display) -> str:
@@ -68,12 +79,24 @@ def _size(item: EquipmentRow, display: Display) -> str:
 
 
 def _machine(item: EquipmentRow, display: Display) -> str:
-    is_one = item["count"] == 1
-    power = display.text("power_W", item["size"]["power_W"]) if "power_W" in item["size"] else ""
-    duty = ", ".join(filter(None, (_size(item, display), power)))
-    return (
-        f"{shown(item['count'])} {_MACHINES[item['kind']]}{'' if is_one else 's'} ({'' if is_one else 'each '}{duty})"
-    )
+    duties = [_size(item, display)]
+    if "power_W" in item["size"]:
+        duties.append(display.text("power_W", item["size"]["power_W"]))
+    duty = ", ".join(filter(None, duties))
+    machine = f"{shown(item['count'])} {_MACHINES[item['kind']]}"
+    if item["count"] == 1:
+        return f"{machine} ({duty})"
+    return f"{machine}s (each {duty})"
+
+
+def _leave_out(names: str, leaves_out_aerators: bool) -> str:
+    if names and leaves_out_aerators:
+        return f"Leave out {names}, and every other aerator in the network."
+    if leaves_out_aerators:
+        return "Leave out every other aerator in the network."
+    if names:
+        return f"Leave out {names}."
+    return "Every optional unit is needed."
 
 
 def _treatment(plant: Designed, display: Display) -> str:
@@ -89,25 +112,28 @@ def _treatment(plant: Designed, display: Display) -> str:
         return f"The plant has {'; '.join(_few([*phrases.values(), *fixed], 'units')) or 'no treatment'}."
     standing = [name for name in phrases if "standby" in units[name] and units[name].get("existing")]
     if "left_out" in plant:
-        phrases = {name: words + f" ('{name}')" * ("tank" not in units[name]) for name, words in phrases.items()}
+        for name in phrases:
+            if "tank" not in units[name]:
+                phrases[name] += f" ('{name}')"
     by_verb = {
         "Use": [phrases[name] for name in standing],
         "Build": [phrases[name] for name in phrases if name not in standing],
     }
     sentences = [f"{verb} {'; '.join(_few(each, 'units'))}." for verb, each in by_verb.items() if each]
     left_out = joined(_few([f"'{name}'" for name in plant.get("left_out", ()) if "tank" not in units[name]], "units"))
-    if any("tank" in units[name] for name in plant.get("left_out", ())) and phrases:
-        sentences.append(f"Leave out {left_out + ', and ' if left_out else ''}every other aerator in the network.")
-    elif "left_out" in plant and phrases:
-        sentences.append(f"Leave out {left_out}." if left_out else "Every optional unit is needed.")
+    if "left_out" in plant and phrases:
+        leaves_out_aerators = any("tank" in units[name] for name in plant["left_out"])
+        sentences.append(_leave_out(left_out, leaves_out_aerators))
     return " ".join(sentences) or "Build no treatment."
 
 
 def opening(plant: Designed, display: Display) -> str:
     """The vessels, then the machines."""
     machines = [_machine(item, display) for item in plant.get("equipment", []) if item["kind"] in _MACHINES]
-    needs = f" It takes {joined(_few(machines, 'machines'))}." if machines else ""
-    return _treatment(plant, display) + needs
+    words = _treatment(plant, display)
+    if machines:
+        words += f" It takes {joined(_few(machines, 'machines'))}."
+    return words
 
 
 def _entry(item: EquipmentRow, plant: Designed, display: Display) -> dict[str, object]:
@@ -119,14 +145,20 @@ def _entry(item: EquipmentRow, plant: Designed, display: Display) -> dict[str, o
         "baffle": f"in a tank of {size}",
         "drive": "variable speed",
     }
-    return {
-        "item": item_name(item["item"]) + (" (existing)" if item["existing"] else ""),
+    entry: dict[str, object] = {
+        "item": item_name(item["item"]),
         "count": item["count"],
-        "spares": (unit.get("standby") or None) if item["kind"] in _WITH_EACH_COLUMN else None,
         "size": described.get(item["kind"], size),
-        "power_W": item["size"].get("power_W") if item["kind"] != "drive" else None,
-        "capital": None if item["existing"] else item["capital"],
     }
+    if item["existing"]:
+        entry["item"] = f"{entry['item']} (existing)"
+    else:
+        entry["capital"] = item["capital"]
+    if item["kind"] in _WITH_EACH_COLUMN and unit.get("standby"):
+        entry["spares"] = unit["standby"]
+    if item["kind"] != "drive":
+        entry["power_W"] = item["size"].get("power_W")
+    return entry
 
 
 def _notes(plant: Designed, items: list[EquipmentRow]) -> Iterator[str]:

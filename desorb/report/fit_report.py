@@ -26,7 +26,9 @@ def _series(record: FitResult) -> dict[str, tuple[list[float], list[float]]]:
     """Measured and predicted values by quantity. Non-detects are drawn apart, at their limits."""
     series: dict[str, tuple[list[float], list[float]]] = {}
     for row in record["comparison"]:
-        name = row["quantity"] if row["measured_ug_per_L"] else f"{row['quantity']}: non-detects, at their limit"
+        name = row["quantity"]
+        if not row["measured_ug_per_L"]:
+            name += ": non-detects, at their limit"
         measured, predicted = series.setdefault(name, ([], []))
         measured.append(row["measured_ug_per_L"] or row["detection_limit_ug_per_L"])
         predicted.append(row["predicted_ug_per_L"])
@@ -37,12 +39,16 @@ def fit(record: FitResult, display: Display) -> Document:
     estimates = record["parameters"]
     unknown = [each["setting"] for each in record["parameters"] if not each["identified"]]
     lead = _lead(record)
-    lead += f"The data do not identify {', '.join(unknown)}." if unknown else "The data identify every parameter."
+    if unknown:
+        lead += f"The data do not identify {', '.join(unknown)}."
+    else:
+        lead += "The data identify every parameter."
     keys = {"setting": "", "value": "", "low": "95% from", "high": "to", "unit": "", "reason": "not identified, as"}
-    agreement = [
-        {"quantity": name, **each, "within": (share := each["share_within_15_percent"]) and 100 * share}
-        for name, each in record["by_quantity"].items()
-    ]
+    agreement = []
+    for name, each in record["by_quantity"].items():
+        share = each["share_within_15_percent"]
+        percent = None if share is None else 100 * share
+        agreement.append({"quantity": name, **each, "within": percent})
     tests = {
         "quantity": "",
         "points": "",

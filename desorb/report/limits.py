@@ -17,8 +17,10 @@ _HEADERS = ["where", "limit on", "value", "limit", "unit", "state"]
 _ANSWERS = ["state", "limit on", "value", "limit", "unit"]
 
 
-def _node(row: LimitRow | LawRow) -> str:
-    return f", node {row['node']}" if "node" in row else ""
+def _place(row: LimitRow | LawRow) -> str:
+    if "node" in row:
+        return f"{row['unit']}, node {row['node']}"
+    return row["unit"]
 
 
 def _state(row: LimitRow) -> str:
@@ -30,8 +32,11 @@ def _state(row: LimitRow) -> str:
 def table(title: str, rows: Iterable[LimitRow], display: Display) -> Table:
     cells = []
     for row in rows:
-        measure = display.measure(("value" if row["kind"] == "quality" else row["name"]) + unit_suffix(row["measure"]))
-        where = row["unit"] + _node(row) + (f", {row['period']}" if row["period"] else "")
+        quantity = "value" if row["kind"] == "quality" else row["name"]
+        measure = display.measure(quantity + unit_suffix(row["measure"]))
+        where = _place(row)
+        if row["period"]:
+            where += f", {row['period']}"
         name = f"{limit_label(row).replace('_', ' ')} ({row['sense']})"
         cells.append([where, name, measure.of(row["value"]), measure.of(row["limit"]), measure.unit, _state(row)])
     return Table(title, _HEADERS, cells, answers=_ANSWERS)
@@ -39,18 +44,12 @@ def table(title: str, rows: Iterable[LimitRow], display: Display) -> Table:
 
 def law(plant: Designed, display: Display) -> Table:
     passed = "column floods" if floods(plant) else "met"
-    rows = [
-        [
-            row["unit"] + _node(row),
-            f"{row['name']} ({row['regulation']})",
-            row["value"],
-            row["limit"],
-            display.measure("value" + unit_suffix(row["measure"])).unit,
-            passed if row["met"] else "BREACHED",
-            row["basis"],
-        ]
-        for row in plant.get("law", [])
-    ]
+    rows = []
+    for row in plant.get("law", []):
+        name = f"{row['name']} ({row['regulation']})"
+        unit = display.measure("value" + unit_suffix(row["measure"])).unit
+        state = passed if row["met"] else "BREACHED"
+        rows.append([_place(row), name, row["value"], row["limit"], unit, state, row["basis"]])
     return Table("The law", [*_HEADERS, "judged on"], rows, brief=True, answers=_ANSWERS)
 
 
@@ -59,14 +58,17 @@ def us_practice(plant: Designed, display: Display) -> Iterator[Block]:
     periods: Sequence[Mapping[str, UnitKeys]] = units_by_period(plant)
     rows = []
     sources = dict[str, None]()
-    for name in (name for name, unit in periods[0].items() if "us_practice" in unit):
+    for name, unit in periods[0].items():
+        if "us_practice" not in unit:
+            continue
         for by_period in zip(*(units[name]["us_practice"]["rules"] for units in periods), strict=True):
             worst = max if by_period[0]["sense"] == "max" else min
             rule = worst(by_period, key=lambda each: each["value"] / each["limit"])
             measure = display.measure(rule["name"] + unit_suffix(rule["measure"]))
             numbers = [measure.of(rule["value"]), measure.of(rule["limit"]), measure.unit]
-            rows.append([name, f"{rule['name']} ({rule['sense']})", *numbers, "met" if rule["met"] else "not met"])
-        sources[periods[0][name]["us_practice"]["source"]] = None
+            state = "met" if rule["met"] else "not met"
+            rows.append([name, f"{rule['name']} ({rule['sense']})", *numbers, state])
+        sources[unit["us_practice"]["source"]] = None
     yield Table("Check against US state rules for towers", _HEADERS, rows, brief=True, answers=_ANSWERS)
     advice = "These are design rules, apart from the verdict unless `practice: us` makes them limits."
     yield Notes("", [f"{advice} Source: {source}" for source in sources], brief=True)
@@ -79,7 +81,13 @@ def binding(diagnostics: Iterable[Diagnostic], display: Display) -> list[str]:
         periods = periods_of.setdefault(display.wording.item(located(finding, finding["unit"])), [])
         if finding["period"]:
             periods.append(finding["period"])
-    return [f"{bound} in {', '.join(periods)}" if periods else bound for bound, periods in periods_of.items()]
+    lines = []
+    for bound, periods in periods_of.items():
+        if periods:
+            lines.append(f"{bound} in {', '.join(periods)}")
+        else:
+            lines.append(bound)
+    return lines
 
 
 def of_the_design(plant: Designed, display: Display) -> Iterator[Block]:

@@ -60,11 +60,15 @@ def _map(title: str, unit: UnitKeys, key: str, solute: str, display: Display) ->
                 *zip(*map(places.get, levels), strict=True), s=size, zorder=2, rasterized=is_dense, **colours
             )
             drawn.colorbar(dots, label=literal(f"{solute} [{measure.unit}]", 30), shrink=0.8)
-        for label, (names, marker, face, edge) in ((label, each) for label, each in marks.items() if each[0]):
-            style = {"marker": marker, "facecolors": face, "edgecolors": edge, "linewidths": 1 - 0.5 * is_dense}
+        edge_width = 0.5 if is_dense else 1.0
+        for label, (names, marker, face, edge) in marks.items():
+            if not names:
+                continue
+            style = {"marker": marker, "facecolors": face, "edgecolors": edge, "linewidths": edge_width}
             area = 50 if marker == "s" else 2.5 * size
             axes.scatter(*zip(*map(places.get, names), strict=True), s=area, zorder=3, label=label, **style)
-        for name in [name for name in tanks if tanks[name] or len(tanks) <= _MOST_LABELS][:_MOST_LABELS]:
+        labelled = [name for name in tanks if tanks[name] or len(tanks) <= _MOST_LABELS]
+        for name in labelled[:_MOST_LABELS]:
             axes.annotate(literal(name, 14, 1), places[name], (6, 6), textcoords="offset points", fontsize=8)
         axes.set_aspect("equal", "datalim")
         axes.autoscale()
@@ -91,42 +95,51 @@ def _levels(name: str, unit: UnitKeys, targets: Mapping[str, float | None], disp
     return by_solute(f"Water in {name}", columns, display, brief=True)
 
 
+def _tank_entry(name: str, tank: UnitKeys, solute: str) -> dict[str, object]:
+    aerator = "none"
+    rate_per_day = None
+    if tank["built"]:
+        aerator = "fixed rate"
+        rate_per_day = 86_400 * max(tank["stripping_rate_per_s"].values())
+    return {
+        "tank": name,
+        "aerator": tank.get("type", aerator).replace("_", " "),
+        "volume_m3": tank["volume_m3"],
+        "age": tank["age_h"] / 24,
+        "rate": rate_per_day,
+        "before_ug_per_L": tank["untreated_ug_per_L"][solute],
+        "after_ug_per_L": tank["solutes_ug_per_L"][solute],
+        **{key: tank.get(key, {}).get(solute) for key in ("lowers_the_mean_ug_per_L", "lowers_at_most_ug_per_L")},
+    }
+
+
 def _tanks(name: str, unit: UnitKeys, solute: str, display: Display) -> Block:
-    entries = [
-        {
-            "tank": tank,
-            "aerator": each.get("type", "fixed rate" if each["built"] else "none").replace("_", " "),
-            "volume_m3": each["volume_m3"],
-            "age": each["age_h"] / 24,
-            "rate": 86_400 * max(each["stripping_rate_per_s"].values()) if each["built"] else None,
-            "before_ug_per_L": each["untreated_ug_per_L"][solute],
-            "after_ug_per_L": each["solutes_ug_per_L"][solute],
-            **{key: each.get(key, {}).get(solute) for key in ("lowers_the_mean_ug_per_L", "lowers_at_most_ug_per_L")},
-        }
-        for tank, each in unit["tanks"].items()
-    ]
-    keys = dict.fromkeys(entries[0] if entries else (), "") | {"age": "age [d]", "rate": "fastest stripping [1/d]"}
-    keys |= {"lowers_at_most_ug_per_L": "lowers a node by"}
+    entries = [_tank_entry(tank, each, solute) for tank, each in unit["tanks"].items()]
+    keys = {key: "" for entry in entries for key in entry}
+    keys |= {"age": "age [d]", "rate": "fastest stripping [1/d]", "lowers_at_most_ug_per_L": "lowers a node by"}
     return listing(f"Tanks of {name}: {solute}", entries, keys, display, brief=True)
 
 
+def _node_entry(name: str, node: UnitKeys, solute: str) -> UnitKeys:
+    levels = node["solutes_ug_per_L"]
+    chlorine = levels["chlorine"] / 1000 if "chlorine" in levels else None
+    return {
+        "node": name,
+        "before_ug_per_L": node["untreated_ug_per_L"][solute],
+        "after_ug_per_L": levels[solute],
+        "worst_hour_ug_per_L": node.get("peak_ug_per_L", {}).get(solute),
+        "age": node["age_h"] / 24,
+        "chlorine": chlorine,
+        "demand_m3_per_s": node["demand_m3_per_s"],
+    }
+
+
 def _nodes(name: str, unit: UnitKeys, solute: str, display: Display) -> Iterator[Block]:
-    entries = [
-        {
-            "node": node,
-            "before_ug_per_L": each["untreated_ug_per_L"][solute],
-            "after_ug_per_L": each["solutes_ug_per_L"][solute],
-            "worst_hour_ug_per_L": each.get("peak_ug_per_L", {}).get(solute),
-            "age": each["age_h"] / 24,
-            "chlorine": each["solutes_ug_per_L"]["chlorine"] / 1000 if "chlorine" in each["solutes_ug_per_L"] else None,
-            "demand_m3_per_s": each["demand_m3_per_s"],
-        }
-        for node, each in ((node, unit["nodes"][node]) for node in unit["judged"])
-    ]
+    entries = [_node_entry(node, unit["nodes"][node], solute) for node in unit["judged"]]
     entries.sort(key=lambda entry: -(entry["worst_hour_ug_per_L"] or entry["after_ug_per_L"]))
     keys = dict.fromkeys(entries[0], "") | {"age": "age [d]", "chlorine": "chlorine [mg/L]"}
     yield listing(f"Worst nodes of {name}: {solute}", entries[:_WORST_SHOWN], keys, display, brief=True)
-    if entries[_WORST_SHOWN:]:
+    if len(entries) > _WORST_SHOWN:
         yield listing(f"All nodes of {name}: {solute}", entries, keys, display)
 
 
@@ -135,7 +148,7 @@ def _blocks(plant: Designed, name: str, display: Display) -> Iterator[Block]:
     solute = water.main_solutes(plant)[0]
     targets = {each.name: each.target for each in water.levels_at(plant, name)}
     yield _levels(name, unit, targets, display)
-    when = f" in {plant['seasons']['governing']}" if "seasons" in plant else ""
+    when = water.in_governing_period(plant)
     notes = [f"Figures{when} are means over the last seven of {unit['days']} days."]
     if _HOURLY[0] in unit:
         notes.append("A minimum, and a law on each sample, are judged on each node's worst hour.")
@@ -144,10 +157,11 @@ def _blocks(plant: Designed, name: str, display: Display) -> Iterator[Block]:
     if unit["is_checked"] and any(each["built"] for each in unit["tanks"].values()):
         most = significant(unit["engine_difference_ug_per_L"][TTHM], 2)
         notes.append(f"They are the EPANET engine's. The linear model's means differ by up to {most} µg/L of TTHM.")
-    notes += [] if unit["drawing"] else ["The file has no coordinates, so there is no map."]
+    if not unit["drawing"]:
+        notes.append("The file has no coordinates, so there is no map.")
     yield Notes("", notes, brief=True)
     of_solute = display.of_solute(solute)
-    hour = ", at the worst hour" * unit["on_each_sample"]
+    hour = ", at the worst hour" if unit["on_each_sample"] else ""
     if unit["drawing"]:
         for title, key in (("before", "untreated_ug_per_L"), ("after", "solutes_ug_per_L")):
             yield _map(f"{name}: {solute} {title} treatment{when}{hour}", unit, key, solute, of_solute)

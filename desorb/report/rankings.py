@@ -32,9 +32,17 @@ def summary_cells(design: Summary, display: Display) -> dict[str, object]:
     governing = design.get("governing")
     low, high = design.get("objective_range") or (None, None)
     least, most = design.get("capital_range") or (None, None)
+    outlet = None
+    solute = None
+    if governing:
+        outlet = governing["outlet_ug_per_L"]
+        solute = governing["solute"]
+    elif design["TTHM_ug_per_L"]:
+        outlet = design["TTHM_ug_per_L"]
+        solute = "TTHM"
     return {
-        "outlet_ug_per_L": governing["outlet_ug_per_L"] if governing else design["TTHM_ug_per_L"] or None,
-        "solute": governing["solute"] if governing else "TTHM" if design["TTHM_ug_per_L"] else None,
+        "outlet_ug_per_L": outlet,
+        "solute": solute,
         "objective": design["objective"],
         "low": low,
         "high": high,
@@ -48,9 +56,11 @@ def summary_cells(design: Summary, display: Display) -> dict[str, object]:
 
 def cost_keys(objective: str, currency: str) -> dict[str, str]:
     """The objective and its range, then the capital and its range if that is another figure."""
-    label = f"{objective.replace('_', ' ')} [{'kWh/year' if objective == 'energy' else currency}]"
-    capital = {"capital": f"capital [{currency}]", "capital_low": "capital, low", "capital_high": "capital, high"}
-    return {"objective": label, "low": "", "high": ""} | ({} if objective == "capital" else capital)
+    unit = "kWh/year" if objective == "energy" else currency
+    keys = {"objective": f"{objective.replace('_', ' ')} [{unit}]", "low": "", "high": ""}
+    if objective != "capital":
+        keys |= {"capital": f"capital [{currency}]", "capital_low": "capital, low", "capital_high": "capital, high"}
+    return keys
 
 
 def ranking(
@@ -64,7 +74,8 @@ def ranking(
     asides = {"design": design, "held": "held by", "gaps": "take care"}
     table = listing(title, entries, {**keys, **asides}, display, brief=True)
     outlet = display.header("outlet_ug_per_L", keys["outlet_ug_per_L"])
-    table.answers = [table.headers[0], "law", "target", outlet, keys["objective"]] if entries else []
+    if entries:
+        table.answers = [table.headers[0], "law", "target", outlet, keys["objective"]]
     table.asides = list(asides.values())
     table.minor = ["capital, low", "capital, high", "status"]
     return table
@@ -72,14 +83,16 @@ def ranking(
 
 def _outlet_keys(entries: Sequence[Mapping[str, object]]) -> dict[str, str]:
     solutes = {entry["solute"] for entry in entries} - {None}
-    return (
-        {"outlet_ug_per_L": f"{solutes.pop()} outlet"} if len(solutes) == 1 else {"outlet_ug_per_L": "", "solute": ""}
-    )
+    if len(solutes) == 1:
+        return {"outlet_ug_per_L": f"{solutes.pop()} outlet"}
+    return {"outlet_ug_per_L": "", "solute": ""}
 
 
 def _of_their_solute(entries: Sequence[Mapping[str, object]], display: Display) -> Display:
     solutes = {entry["solute"] for entry in entries} - {None}
-    return display.of_solute(solutes.pop()) if len(solutes) == 1 else display
+    if len(solutes) == 1:
+        return display.of_solute(solutes.pop())
+    return display
 
 
 def close_calls(record: RunResult) -> Iterator[str]:
@@ -90,8 +103,9 @@ def close_calls(record: RunResult) -> Iterator[str]:
 
 def _alternative(each: Alternative, display: Display) -> dict[str, object]:
     cells = summary_cells(each, display)
-    has_design = each["status"] in ("solved", "optimal")
-    doubts = verdicts.Doubts.of(each["diagnostics"], display).clauses if has_design else []
+    doubts = []
+    if each["status"] in ("solved", "optimal"):
+        doubts = verdicts.Doubts.of(each["diagnostics"], display).clauses
     if each.get("too_close_to_call"):
         doubts += ["too close to call against the first"]
     return cells | {

@@ -39,15 +39,11 @@ def blocks(plant: Designed, display: Display) -> Iterator[Block]:
         return
     inputs = [[_input(*each, display) for each in point.items()] for point in found["design_points"]]
     for number, point in enumerate(inputs, 1):
-        name = f"Design point {number}" if inputs[1:] else "The design point"
+        name = f"Design point {number}" if len(inputs) > 1 else "The design point"
         yield Notes(f"{name}: the adverse inputs that the plant is designed for", point, brief=True)
-    yield Notes(
-        "",
-        ["The plant is sized and priced for those. Its water and its running costs are for the case as written."]
-        if inputs
-        else [],
-        brief=True,
-    )
+    if inputs:
+        note = "The plant is sized and priced for those. Its water and its running costs are for the case as written."
+        yield Notes("", [note], brief=True)
     headers = ["complies [%]", f"capital [{currency}]", f"annual cost [{currency}]", "design"]
     rows = [
         [
@@ -60,8 +56,10 @@ def blocks(plant: Designed, display: Display) -> Iterator[Block]:
     ]
     yield Table("Cost against reliability", headers, rows, brief=True, asides=["design"])
     shares = [100 * each["share"] for each in found["curve"]]
-    column = 1 if "capital" in plant["minimize"] else 2
-    costs = [(each["capital"] if column == 1 else each["annual"]) for each in found["curve"]]
-    yield charts.lines(
-        "Cost against reliability", "complies [% of draws]", headers[column], {"": (shares, costs)}, "o-"
-    )
+    if "capital" in plant["minimize"]:
+        label = headers[1]
+        costs = [each["capital"] for each in found["curve"]]
+    else:
+        label = headers[2]
+        costs = [each["annual"] for each in found["curve"]]
+    yield charts.lines("Cost against reliability", "complies [% of draws]", label, {"": (shares, costs)}, "o-")

@@ -39,7 +39,10 @@ _JSON = json.JSONEncoder(indent=1, allow_nan=False, default=_plain)
 def _uniquely_named(blocks: Iterable[_Titled]) -> dict[str, _Titled]:
     named: dict[str, _Titled] = {}
     for block in blocks:
-        named[block.title if block.title not in named else f"{block.title} ({len(named)})"] = block
+        title = block.title
+        if title in named:
+            title += f" ({len(named)})"
+        named[title] = block
     return named
 
 
@@ -68,7 +71,9 @@ class Result:
     def verdict(self) -> str | None:
         """Of a run: `meets`, `doubtful`, `misses` or `unjudged`."""
         record = with_diagnostics(self._record)
-        return verdict_of(record["diagnostics"]) if record["kind"] == "run" else None
+        if record["kind"] == "run":
+            return verdict_of(record["diagnostics"])
+        return None
 
     @property
     def diagnostics(self) -> list[Diagnostic]:
@@ -78,13 +83,17 @@ class Result:
     @property
     def limits_met(self) -> bool | None:
         record = self._record
-        return record["limits_met"] if record["kind"] == "run" or record["kind"] == "samples" else None
+        if record["kind"] == "run" or record["kind"] == "samples":
+            return record["limits_met"]
+        return None
 
     @property
     def regulation_met(self) -> bool | None:
         """Whether the law is met, without any safety margin. None if no regulation applies."""
         record = self._record
-        return record.get("regulation_met") if record["kind"] == "run" or record["kind"] == "samples" else None
+        if record["kind"] == "run" or record["kind"] == "samples":
+            return record.get("regulation_met")
+        return None
 
     def __getitem__(self, key: str) -> Any:
         return copy.deepcopy(dict(self._record)[key])
@@ -126,9 +135,10 @@ class Result:
         check_output(path, self._inputs, ENDINGS)
         ending = path.suffix.lower()
         with replacing(path) as scratch:
-            if ending in (".csv", ".xlsx"):
-                write = spreadsheets.write_csv if ending == ".csv" else spreadsheets.write_xlsx
-                write(compose(self._record, units), self._record, scratch)
+            if ending == ".csv":
+                spreadsheets.write_csv(compose(self._record, units), self._record, scratch)
+            elif ending == ".xlsx":
+                spreadsheets.write_xlsx(compose(self._record, units), self._record, scratch)
             elif ending == ".json":
                 with scratch.open("w", encoding="utf-8") as stream:
                     self._write_json(stream)

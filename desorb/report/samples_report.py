@@ -68,8 +68,11 @@ def _lead(record: SamplesResult) -> list[str]:
         for name, each in _analytes(sites[site]).items()
         if each["complies"] is False
     ]
-    over, open_ = ([name for name, site in sites.items() if site["complies"] is verdict] for verdict in (False, None))
-    unjudged = f"; not judged: {_some(record['unjudged'])}" if record.get("unjudged") else ""
+    over = [name for name, site in sites.items() if site["complies"] is False]
+    open_ = [name for name, site in sites.items() if site["complies"] is None]
+    unjudged = ""
+    if record.get("unjudged"):
+        unjudged = f"; not judged: {_some(record['unjudged'])}"
     lead = []
     if over:
         worst = max(breaches, key=lambda breach: breach[2]["removal_needed"] or 0)
@@ -81,9 +84,8 @@ def _lead(record: SamplesResult) -> list[str]:
         which = "Every site that was judged" if record.get("unjudged_sites") else "Every site"
         lead.append(f"{which} meets {law} on what it was tested for ({_some(judged)}){unjudged}.")
     elif not lead:
-        lead.append(
-            f"{record['message'].rstrip('.') or f'The samples are too incomplete to judge against {law}'}{unjudged}."
-        )
+        reason = record["message"].rstrip(".") or f"The samples are too incomplete to judge against {law}"
+        lead.append(f"{reason}{unjudged}.")
     if record.get("unjudged_sites"):
         lead.append(f"Not judged, for want of a result that a limit covers: {_some(record['unjudged_sites'])}.")
     if record.get("sheets_not_read"):
@@ -118,7 +120,8 @@ def _verdicts(record: SamplesResult) -> Table:
     rows: list[list[object]] = []
     for site, result in sorted(record["sites"].items(), key=lambda entry: _WORST_FIRST[entry[1]["complies"]]):
         analytes = _analytes(result)
-        for name in [name for name, each in analytes.items() if not each["complies"]] or [_nearest(record, result)]:
+        not_complying = [name for name, each in analytes.items() if not each["complies"]]
+        for name in not_complying or [_nearest(record, result)]:
             rows.append(_row(record, site, name, analytes[name]))
     return Table("Verdicts", _HEADERS, rows, answers=("site", "verdict", "analyte"), minor=("judged on",))
 
@@ -134,7 +137,7 @@ def _findings(record: SamplesResult) -> Iterator[Block]:
     sites = record["sites"]
     verdicts = _verdicts(record)
     yield replace(verdicts, rows=verdicts.rows[:_MOST_IN_TERMINAL], brief=True)
-    if verdicts.rows[_MOST_IN_TERMINAL:]:
+    if len(verdicts.rows) > _MOST_IN_TERMINAL:
         yield Notes(
             "", [f"These are the first {_MOST_IN_TERMINAL}, worst first. A file from --out holds every site."], True
         )
@@ -149,23 +152,24 @@ def _findings(record: SamplesResult) -> Iterator[Block]:
     yield Notes("Earlier violations", earlier, brief=True)
     sources = "; ".join(dict.fromkeys(rule["source"] for rule in record.get("rules", {"": record}).values()))
     yield Notes("", [record["counting"]], brief=True)
-    yield Notes("", [f"The limits are from {sources}."] if sources else [])
+    if sources:
+        yield Notes("", [f"The limits are from {sources}."])
 
 
 def _thms(record: SamplesResult, main: Table, display: Display) -> Iterator[Block]:
     sites = {name: site for name, site in record["sites"].items() if site["quarters"]}
     yield main
+    limit = record["limit"] if record["limit_unit"] else None
     for name, site in sorted(sites.items(), key=lambda entry: -(entry[1]["lraa_ug_per_L"] or 0))[:_MOST_CHARTS]:
         names = [quarter["quarter"] for quarter in site["quarters"]]
         series = {
             "quarterly mean": (names, [quarter["mean_ug_per_L"] for quarter in site["quarters"]]),
             "running annual average": (names, [quarter["lraa_ug_per_L"] for quarter in site["quarters"]]),
         }
-        yield charts.lines(f"{name}: TTHM", "", "µg/L", series, "o-", record["limit"] if record["limit_unit"] else None)
+        yield charts.lines(f"{name}: TTHM", "", "µg/L", series, "o-", limit)
     quarters = [{"site": name, **quarter} for name, site in sites.items() for quarter in site["quarters"]]
-    yield listing(
-        "Quarters", quarters, dict.fromkeys(quarters[0] if quarters else (), ""), display, brief=len(quarters) <= 24
-    )
+    if quarters:
+        yield listing("Quarters", quarters, dict.fromkeys(quarters[0], ""), display, brief=len(quarters) <= 24)
 
 
 def _account(record: SamplesResult) -> Iterator[Block]:
@@ -174,11 +178,15 @@ def _account(record: SamplesResult) -> Iterator[Block]:
     rows = record["rows"]
     roles = [column for column in record["columns"] if column["role"] != "ignored"]
     aside = ", ".join(f"{count:,} ({reason})" for reason, count in rows["set_aside"].items())
-    lines = [f"Rows read: {rows['read']:,}. Used: {rows['used']:,}." + (f" Set aside: {aside}." if aside else "")]
+    counts = f"Rows read: {rows['read']:,}. Used: {rows['used']:,}."
+    if aside:
+        counts += f" Set aside: {aside}."
+    lines = [counts]
     lines.append("Columns used: " + "; ".join(f"'{column['header']}' as {column['role']}" for column in roles) + ".")
     for what, names in (("Columns ignored", record["ignored_columns"]), ("Analytes not judged", record["unjudged"])):
         if names:
-            lines += [f"{what}: {'; '.join(names[:30])}{'; and more' if names[30:] else ''}."]
+            more = "; and more" if len(names) > 30 else ""
+            lines.append(f"{what}: {'; '.join(names[:30])}{more}.")
     yield Notes("How the table was read", lines, brief=True)
     yield Table("Columns", ["header", "role"], [[column["header"], column["role"]] for column in record["columns"]])
     yield Table("Analytes not judged", ["analyte"], [[name] for name in record["unjudged"]])
@@ -194,9 +202,8 @@ def samples(record: SamplesResult, display: Display) -> Document:
         Section("Samples", list(_thms(record, main, display))),
         Section("Every analyte", [Table("Every analyte", _HEADERS, every, answers=("site", "verdict", "analyte"))]),
     ]
-    tone: Tone = (
-        "caution"
-        if record["limits_met"] is None or (record["limits_met"] and any(map(record.get, _GAPS)))
-        else record["limits_met"]
-    )
+    tone: Tone = record["limits_met"]
+    has_gaps = any(map(record.get, _GAPS))
+    if tone is None or (tone and has_gaps):
+        tone = "caution"
     return Document("", _lead(record), tone, sections, main)

@@ -39,9 +39,11 @@ def data_frame(record: StudyResult) -> "pd.DataFrame":
     may_share = is_large and int(pd.__version__.partition(".")[0]) >= 3  # which copies a column before it changes one
     for key in dict.fromkeys([*record["inputs"], "status", "message", *rows.headers()]):
         cells = rows.array(key)
-        column = pd.Series(cells if cells.dtype == float else cells.tolist(), copy=False)
-        is_constant = may_share and (cells == cells[0]).all()
-        columns[key] = constants.setdefault((column.dtype, repr(cells[0])), column) if is_constant else column
+        values = cells if cells.dtype == float else cells.tolist()
+        column = pd.Series(values, copy=False)
+        if may_share and (cells == cells[0]).all():
+            column = constants.setdefault((column.dtype, repr(cells[0])), column)
+        columns[key] = column
         if is_large:
             for batch in rows.batches:
                 batch.varying.pop(key, None)

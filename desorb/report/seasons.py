@@ -53,7 +53,10 @@ def _chart(plant: Designed, product: str, level: Level, display: Display) -> Cha
     }
     if level.is_averaged:
         series["annual average"] = (names, [water.yearly_mean(plant, product, level)] * len(names))
-    measure = Measure("no unit") if level.is_ratio else display.of_solute(level.name).measure("_ug_per_L")
+    if level.is_ratio:
+        measure = Measure("no unit")
+    else:
+        measure = display.of_solute(level.name).measure("_ug_per_L")
     series = {name: (names, list(map(measure.of, levels))) for name, (_, levels) in series.items()}
     return charts.lines(
         f"{level.name} by period", "", measure.unit, series, "o-", measure.of(level.target), legal=level.legal
@@ -66,7 +69,8 @@ def through_the_year(plant: Designed, display: Display) -> Iterator[Block]:
     main = solutes[0]
     product = _product(plant, solutes[0])
     lines = [f"{seasons['governing']} governs: with the most air the equipment gives, it comes nearest the limit."]
-    lines += [] if seasons["basis"] == "every_period" else ["Your target holds for the annual average."]
+    if seasons["basis"] != "every_period":
+        lines.append("Your target holds for the annual average.")
     yield Notes("", lines, brief=True)
     entries = [_entry(period, product, main) for period in seasons["periods"]]
     table = listing(

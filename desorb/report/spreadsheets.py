@@ -27,7 +27,9 @@ _PARAGRAPH_WIDTH = 120  # characters
 def _csv_text(value: str) -> str:
     text = printable(value)
     # A CSV file has no cell types, so a leading apostrophe is the only way to say "text".
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) and not NUMERAL.fullmatch(text) else text
+    if text.lstrip().startswith(("=", "+", "-", "@")) and not NUMERAL.fullmatch(text):
+        return f"'{text}"
+    return text
 
 
 def _mark_unless_ascii(path: Path) -> None:
@@ -47,10 +49,9 @@ def write_csv(document: Document, record: Record, path: Path) -> None:
         flat = trees.dotted({key: value for key, value in record.items() if key != "case"})
         table = Table("", [*flat, "warnings"], [[*flat.values(), " | ".join(record["warnings"])]])
     with path.open("w", encoding="utf-8", newline="") as stream:
-        rows = chain([table.headers], table.rows)
-        csv.writer(stream).writerows(
-            [_csv_text(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
-        )
+        writer = csv.writer(stream)
+        for row in chain([table.headers], table.rows):
+            writer.writerow([_csv_text(cell) if isinstance(cell, str) else cell for cell in row])
     _mark_unless_ascii(path)
 
 
@@ -69,11 +70,25 @@ def _sheets(document: Document, record: Record) -> Iterator[tuple[str, list[Tabl
 
 def _sheet_name(title: str, taken: set[str]) -> str:
     base = re.sub(r"[\[\]:*?/\\']", " ", printable(title)).strip()[: _LONGEST_NAME - 4] or "Sheet"
-    name = next(
-        each for each in (base, *(f"{base} {number}" for number in range(2, 999))) if each.casefold() not in taken
-    )
+    name = base
+    number = 1
+    while name.casefold() in taken:
+        number += 1
+        name = f"{base} {number}"
     taken.add(name.casefold())
     return name
+
+
+def _column_widths(tables: list[Table]) -> dict[int, int]:
+    """In characters, by the column's number."""
+    widths: dict[int, int] = {}
+    for table in tables:
+        for row in (table.headers, *table.rows[:100]):
+            for index, value in enumerate(row, 1):
+                widths.setdefault(index, 13)
+                if isinstance(value, str):
+                    widths[index] = max(widths[index], len(value) + 2)
+    return widths
 
 
 def write_xlsx(document: Document, record: Record, path: Path) -> None:
@@ -103,11 +118,7 @@ def write_xlsx(document: Document, record: Record, path: Path) -> None:
     for title, blocks in _sheets(document, record):
         sheet = book.create_sheet(_sheet_name(title, taken))
         tables = [each for each in blocks if isinstance(each, Table)]
-        widths: dict[int, int] = {}
-        for row in (row for table in tables for row in (table.headers, *table.rows[:100])):
-            for index, value in enumerate(row, 1):
-                widths[index] = max(widths.get(index, 13), len(value) + 2 if isinstance(value, str) else 0)
-        for index, width in widths.items():
+        for index, width in _column_widths(tables).items():
             sheet.column_dimensions[get_column_letter(index)].width = min(width, 60)
         if not tables:
             sheet.column_dimensions["A"].width = _PARAGRAPH_WIDTH
@@ -120,6 +131,9 @@ def write_xlsx(document: Document, record: Record, path: Path) -> None:
                 sheet.append([cell(sheet, block.title, True)])
             if isinstance(block, Table):
                 sheet.append([cell(sheet, header, True) for header in block.headers])
-            for row in block.rows if isinstance(block, Table) else ([line] for line in block.lines):
+                rows = block.rows
+            else:
+                rows = [[line] for line in block.lines]
+            for row in rows:
                 sheet.append([cell(sheet, value, wrap=not tables) for value in row])
     book.save(path)

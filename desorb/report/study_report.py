@@ -32,7 +32,9 @@ def _inputs(record: StudyResult, display: Display) -> Columns:
         cells = [measure.of(row.get(key)) for row in record["rows"]]
         if "." in key:  # a setting's cell may carry its own unit
             cells = [input_cell(key, cell, display) for cell in cells]
-        columns[key if header in columns else header] = cells
+        if header in columns:
+            header = key
+        columns[header] = cells
     return columns
 
 
@@ -43,14 +45,19 @@ def _outlets(rows: Sequence[ReadRow], keys: Sequence[str], display: Display) -> 
     taps = [key[len("units.") : -len(".drunk")] for key in keys if re.fullmatch(r"units\..*\.drunk", key)]
     columns: Columns = {}
     for tap, solute in [*(place for place, _ in places.most_common()), *((tap, "TTHM") for tap in taps[:2])]:
-        water = "highest_ug_per_L" if f"units.{tap}.highest_ug_per_L.{solute}" in keys else "outlet.solutes_ug_per_L"
         if any(row.get(f"units.{tap}.on_each_sample") for row in rows):
             water = "highest_hourly_ug_per_L"
+        elif f"units.{tap}.highest_ug_per_L.{solute}" in keys:
+            water = "highest_ug_per_L"
+        else:
+            water = "outlet.solutes_ug_per_L"
         levels = [row.get(f"units.{tap}.{water}.{solute}") for row in rows]
         if any(levels):
             measure = display.of_solute(solute).measure("_ug_per_L")
             columns[f"{solute} at {tap} [{measure.unit}]"] = list(map(measure.of, levels))
-    for tap in (tap for tap in taps[:2] if f"units.{tap}.outlet.alkalinity_ug_per_L" in keys):
+    for tap in taps[:2]:
+        if f"units.{tap}.outlet.alkalinity_ug_per_L" not in keys:
+            continue
         for key in ("pH", "calcite_saturation_index"):
             columns[f"{key.replace('_', ' ')} at {tap}"] = [row.get(f"units.{tap}.outlet.{key}") for row in rows]
     if not any(header.startswith("TTHM at ") for header in columns):
@@ -60,8 +67,10 @@ def _outlets(rows: Sequence[ReadRow], keys: Sequence[str], display: Display) -> 
 
 def _annual_end(row: ReadRow, end: str) -> float | None:
     """Repayment and maintenance go with the capital; running costs do not."""
-    if not row.get(f"cost.capital_{end}"):
-        return row.get("cost.annual") if f"cost.capital_{end}" in row else None
+    if f"cost.capital_{end}" not in row:
+        return None
+    if not row[f"cost.capital_{end}"]:
+        return row.get("cost.annual")
     of_capital = row["cost.annual"] - row["cost.operating"]
     return row["cost.operating"] + of_capital * row[f"cost.capital_{end}"] / row["cost.capital"]
 
@@ -86,7 +95,12 @@ def _in_brief(rows: Sequence[ReadRow], inputs: Columns, outlets: Columns, priced
     }
     answers = {header: cells for header, cells in answers.items() if any(cell is not None for cell in cells)}
     # An input may share its header with an answer, and must neither hide it nor pass for it.
-    headers = [*(f"{header} (input)" if header in answers else header for header in inputs), *answers]
+    headers = []
+    for header in inputs:
+        if header in answers:
+            header += " (input)"
+        headers.append(header)
+    headers += answers
     return Table(
         _IN_BRIEF,
         headers,
@@ -111,14 +125,17 @@ def _sweeps(solved: Sequence[int], inputs: Columns, outcomes: Columns) -> Iterat
     for row in sorted(solved, key=numbers[across].__getitem__):
         name = ", ".join(f"{key.rpartition('.')[2]} {shown(inputs[key][row])}" for key in others)
         groups.setdefault(name, []).append(row)
-    joined = len(groups) <= len(charts.COLOURS) and len(groups) < len(solved)
+    style = "o-"
+    if len(groups) > len(charts.COLOURS) or len(groups) >= len(solved):
+        groups = {"": list(solved)}
+        style = "o"
     for label, cells in outcomes.items():
         values = _numbers(cells, solved)
         series = {
             name: ([numbers[across][row] for row in each], [values.get(row) for row in each])
-            for name, each in (groups if joined else {"": list(solved)}).items()
+            for name, each in groups.items()
         }
-        yield charts.lines(f"{label} by scenario", across, label, series, "o-" if joined else "o")
+        yield charts.lines(f"{label} by scenario", across, label, series, style)
 
 
 def _numbers(cells: Sequence[object], rows: Sequence[int]) -> dict[int, float]:
@@ -134,11 +151,14 @@ def _verdict(rows: Sequence[ReadRow], keys: Sequence[str], doubts: verdicts.Doub
     if not has_limits and not is_missed:
         words = "No scenario was given a limit to meet"
     elif has_law:
-        breached = f" and BREACHED in {laws['BREACHED']:,}" if laws["BREACHED"] else ""
-        words = f"The regulation is met in {laws['met']:,} of them{breached}, and your target is met in {on_target:,}"
+        words = f"The regulation is met in {laws['met']:,} of them"
+        if laws["BREACHED"]:
+            words += f" and BREACHED in {laws['BREACHED']:,}"
+        words += f", and your target is met in {on_target:,}"
     else:
-        no_law = " (no regulation was checked)" if "regulation_met" in keys and on_target else ""
-        words = f"Your target is met in {on_target:,} of them{no_law}"
+        words = f"Your target is met in {on_target:,} of them"
+        if "regulation_met" in keys and on_target:
+            words += " (no regulation was checked)"
     tone = doubts.tone(bool(laws["BREACHED"]), is_missed, laws["met"] == len(rows), has_limits)
     if tone is True and laws[None] in (0, len(rows)):
         words += ", so each meets every limit"
@@ -151,11 +171,14 @@ def _item_prices(rows: Sequence[ReadRow], keys: Sequence[str]) -> dict[str, list
 
 
 def _price(priced: Sequence[ReadRow], items: Mapping[str, Sequence[float]]) -> str:
-    cheapest, dearest = (end(priced, key=lambda row: row["cost.capital"]) for end in (min, max))
+    cheapest = min(priced, key=lambda row: row["cost.capital"])
+    dearest = max(priced, key=lambda row: row["cost.capital"])
     if not dearest["cost.capital"]:
         return "No scenario needs capital."
-    least, most = (money(row["cost.capital"], row["cost.currency"]) for row in (cheapest, dearest))
-    words = f"Capital is {least if least == most else f'{least} to {most}'}, "
+    least = money(cheapest["cost.capital"], cheapest["cost.currency"])
+    most = money(dearest["cost.capital"], dearest["cost.currency"])
+    span = least if least == most else f"{least} to {most}"
+    words = f"Capital is {span}, "
     words += f"mainly {costs.main_items({name: sum(prices) for name, prices in items.items()})}."
     if "cost.capital_low" in dearest:
         ratios = (dearest[f"cost.capital_{end}"] / dearest["cost.capital"] for end in ("low", "high"))
@@ -198,5 +221,7 @@ def study(record: StudyResult, display: Display) -> Document:
         Section("Rows with no design", [Notes("Rows with no design", reasons, brief=True)]),
     ]
     verdict, tone = _verdict(rows, keys, verdicts.Doubts.of(record["diagnostics"], display))
-    lead = [f"{record['message']} {verdict}", *([_price(priced, items)] if priced else [])]
+    lead = [f"{record['message']} {verdict}"]
+    if priced:
+        lead.append(_price(priced, items))
     return Document("", lead, tone, sections, whole, whole, first_sheet=_IN_BRIEF)

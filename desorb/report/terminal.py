@@ -2,7 +2,7 @@
 
 from rich import box
 from rich.cells import cell_len
-from rich.console import Console
+from rich.console import Console, JustifyMethod
 from rich.table import Table as RichTable
 from rich.text import Text
 
@@ -34,7 +34,8 @@ def _parts(widths: dict[int, int], room: int) -> list[list[int]]:
     first, *others = widths
     parts = [[first]]
     for column in others:
-        if parts[-1][1:] and sum(widths[each] + _GAP for each in (*parts[-1], column)) > room:
+        needed = sum(widths[each] + _GAP for each in (*parts[-1], column))
+        if len(parts[-1]) > 1 and needed > room:
             parts.append([first])
         parts[-1].append(column)
     return parts
@@ -48,12 +49,11 @@ def print_table(table: Table, out: Console) -> None:
         drawn = RichTable(box=box.SIMPLE_HEAD, show_header=has_header, show_edge=False, header_style="dim")
         for index in columns:
             is_number = index in table.numeric
-            drawn.add_column(
-                Text(printable(table.headers[index])),
-                justify="right" if is_number else "left",
-                width=widths[index] if is_number and _all_fit(table, index, widths[index]) else None,
-                overflow="fold",
-            )
+            justify: JustifyMethod = "right" if is_number else "left"
+            width = None
+            if is_number and _all_fit(table, index, widths[index]):
+                width = widths[index]
+            drawn.add_column(Text(printable(table.headers[index])), justify=justify, width=width, overflow="fold")
         for row in table.rows:
             drawn.add_row(*(Text(shown(row[index])) for index in columns))
         out.print(drawn)
@@ -69,9 +69,24 @@ def _print_asides(table: Table, out: Console) -> None:
     asides = table.places([header for header in table.asides if header not in table.minor])
     for row in table.rows:
         if lines := [f"   {table.headers[index]}: {shown(row[index])}" for index in asides if row[index]]:
-            name = shown(row[0]) if isinstance(row[0], str) else f"{table.headers[0]} {shown(row[0])}"
+            name = shown(row[0])
+            if not isinstance(row[0], str):
+                name = f"{table.headers[0]} {name}"
             out.print(Text(f" {name}", "dim"))
             out.print(Text("\n".join(lines)), soft_wrap=not out.is_terminal)
+
+
+def _print_notes(notes: Notes, out: Console) -> None:
+    heading = ""
+    bullet = ""
+    if notes.title:
+        heading = f"\n{notes.title}"
+        bullet = "- "
+    out.print(Text(heading, "bold"))
+    for line in notes.lines[:_MOST_LINES]:
+        out.print(Text(f" {bullet}{printable(line)}"), soft_wrap=not out.is_terminal)
+    if len(notes.lines) > _MOST_LINES:
+        out.print(f" - and {len(notes.lines) - _MOST_LINES} more; --json or --out gives them all.")
 
 
 def show(document: Document) -> None:
@@ -83,11 +98,7 @@ def show(document: Document) -> None:
         for block in section.blocks:
             if isinstance(block, Chart) or not block.brief:
                 continue
-            if not isinstance(block, Notes):
+            if isinstance(block, Notes):
+                _print_notes(block, out)
+            else:
                 print_table(block, out)
-                continue
-            out.print(Text(f"\n{block.title}" if block.title else "", "bold"))
-            for line in block.lines[:_MOST_LINES]:
-                out.print(Text(f" {'- ' if block.title else ''}{printable(line)}"), soft_wrap=not out.is_terminal)
-            if block.lines[_MOST_LINES:]:
-                out.print(f" - and {len(block.lines) - _MOST_LINES} more; --json or --out gives them all.")

@@ -11,7 +11,9 @@ from desorb.report.document import Block, Document, Notes, Section, Table, Tone,
 
 def _slope(record: TradeoffResult, level: Measure) -> str:
     """Results that name no governing solute are of a release whose slope was per µg/L of the limit."""
-    return f"{level.unit} of {'outlet' if 'governing' in record['points'][0] else 'limit'}"
+    if "governing" in record["points"][0]:
+        return f"{level.unit} of outlet"
+    return f"{level.unit} of limit"
 
 
 def _marginal(point: FrontPoint, level: Measure) -> float | None:
@@ -55,9 +57,8 @@ def _tables(record: TradeoffResult, display: Display) -> tuple[Table, Table]:
 
 def _costs(record: TradeoffResult, first: FrontPoint, last: FrontPoint, level: Measure) -> str:
     currency = record["currency"] or ""
-    start, end = (
-        costs.with_range(each["objective"] or 0.0, each.get("objective_range"), currency) for each in (first, last)
-    )
+    start = costs.with_range(first["objective"] or 0.0, first.get("objective_range"), currency)
+    end = costs.with_range(last["objective"] or 0.0, last.get("objective_range"), currency)
     if first is not last and start == end and shown(first["outlet_ug_per_L"]) == shown(last["outlet_ug_per_L"]):
         outlet = f"{shown(level.of(last['outlet_ug_per_L']))} {level.unit} of {record['solute']}"
         return f"None of these limits binds: each design leaves {outlet}, and costs {end}. Try lower `values`."

@@ -21,38 +21,42 @@ def _verdict(record: UncertaintyResult, display: Display) -> tuple[str, Tone]:
     draws = f" of {record['samples']:,} draws"
     interval = record.get("regulation_interval")
     has_limits = "limit_ratio" in record["intervals"] or any(unit.get("limits_ug_per_L") for unit in units.values())
-    target = "every limit" if on_target == 1 and lawful in (None, 1) and not doubts.clauses else "your target"
+    always_complies = on_target == 1 and lawful in (None, 1) and not doubts.clauses
+    target = "every limit" if always_complies else "your target"
     if lawful is not None and interval:
         words = f"The design meets {verdicts.law_name(units)} {how_often(lawful, interval, draws)}, and meets "
         words += f"{target} {how_often(on_target, record['probability_interval'], '')}"
     elif has_limits or on_target < 1:
         words = f"The design meets {target} {how_often(on_target, record['probability_interval'], draws)}"
-        words += ", with no regulation checked" if "regulation_interval" in record else ""
+        if "regulation_interval" in record:
+            words += ", with no regulation checked"
     else:
         words = "The design was given no limit to meet"
     is_breached = lawful is not None and lawful < _RELIABLE
     is_missed = on_target < _RELIABLE or lawful not in (None, 1)  # a breach in any draw is never green
-    return words + doubts.ending(is_pass=has_limits and not is_missed), doubts.tone(
-        is_breached, is_missed, lawful is not None, has_limits
-    )
+    words += doubts.ending(is_pass=has_limits and not is_missed)
+    return words, doubts.tone(is_breached, is_missed, lawful is not None, has_limits)
 
 
 def _price(record: UncertaintyResult) -> str:
     cost = record["nominal"]["cost"]
     ranked = record["ranked_cost"]
-    low, high = (money(record["intervals"][ranked][end], cost["currency"]) for end in ("p5", "p95"))
-    spread = f" In nine draws of ten, its {OUTCOMES[ranked]} lies between {low} and {high}."
-    return costs.sentences(cost) + (spread if low != high else "")
+    low = money(record["intervals"][ranked]["p5"], cost["currency"])
+    high = money(record["intervals"][ranked]["p95"], cost["currency"])
+    words = costs.sentences(cost)
+    if low != high:
+        words += f" In nine draws of ten, its {OUTCOMES[ranked]} lies between {low} and {high}."
+    return words
 
 
 def uncertainty(record: UncertaintyResult, display: Display) -> Document:
     currency = record["nominal"]["cost"]["currency"]
     draws = record["draws"]
     cost = record["ranked_cost"]
-    labels = {
-        key: f"{label} [{currency}]" if key not in ("limit_ratio", "risk.lives_saved") else label
-        for key, label in OUTCOMES.items()
-    }
+    labels = dict(OUTCOMES)
+    for key in labels:
+        if key not in ("limit_ratio", "risk.lives_saved"):
+            labels[key] += f" [{currency}]"
     design = [words for unit in record["nominal"]["units"].values() if (words := equipment.phrase(unit, display))]
     intervals = Table(
         "Intervals",
@@ -75,10 +79,12 @@ def uncertainty(record: UncertaintyResult, display: Display) -> Document:
         for key, limit in (("limit_ratio", 1.0), (cost, None))
         if key in record["intervals"]
     ]
-    ranking: list[Block] = [
-        listing("What matters, most first", record["ranking"], {"setting": "", **keys}, display, brief=True),
-        charts.bars("What matters", "rank regression coefficient", names, effects),
-    ]
+    ranking: list[Block] = []
+    if any(map(any, effects.values())):
+        ranking = [
+            listing("What matters, most first", record["ranking"], {"setting": "", **keys}, display, brief=True),
+            charts.bars("What matters", "rank regression coefficient", names, effects),
+        ]
     caveat = "These intervals follow from the inputs that were varied. The range of the prices comes on top."
     outcomes: list[Block] = [
         Notes("The design tested", design, brief=True),
@@ -88,7 +94,7 @@ def uncertainty(record: UncertaintyResult, display: Display) -> Document:
     ]
     sections = [
         Section("Outcomes", outcomes),
-        Section("What matters", ranking if any(map(any, effects.values())) else []),
+        Section("What matters", ranking),
         Section("Capital", [costs.capital_table(record["nominal"]["cost"])]),
     ]
     verdict, tone = _verdict(record, display)

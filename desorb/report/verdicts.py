@@ -52,9 +52,14 @@ def law_name(units: Mapping[str, UnitKeys]) -> str:
     deliveries = with_role(units, "delivery")
     regulated = {name: unit["regulation"] for name, unit in deliveries.items() if unit.get("regulation")}
     names = list(dict.fromkeys(regulated.values()))
-    is_partial = any(unit.get("drunk") for name, unit in deliveries.items() if name not in regulated)
-    where = f" at {joined(regulated)}" if is_partial else ""
-    return f"the {joined(names)} regulation{'s' if names[1:] else ''}{where}" if names else "the regulation"
+    if not names:
+        return "the regulation"
+    words = f"the {joined(names)} regulation"
+    if len(names) > 1:
+        words += "s"
+    if any(unit.get("drunk") for name, unit in deliveries.items() if name not in regulated):
+        words += f" at {joined(regulated)}"
+    return words
 
 
 def floods(plant: Designed) -> bool:
@@ -70,21 +75,31 @@ def law_cell(is_met: bool | None, status: str) -> str | None:
 
 
 def target_cell(is_met: bool, status: str) -> str:
-    return {"infeasible": "no design", "failed": "failed"}.get(status, "met" if is_met else "MISSED")
+    if status == "infeasible":
+        return "no design"
+    if status == "failed":
+        return "failed"
+    return "met" if is_met else "MISSED"
 
 
 def _breach(row: LawRow, display: Display) -> str:
     value = display.wording.phrase(amount(row["value"], row["measure"]))
     limit = display.wording.phrase(amount(row["limit"], row["measure"]))
-    place = f"node {row['node']} of {row['unit']}" if "node" in row else row["unit"]
+    place = row["unit"]
+    if "node" in row:
+        place = f"node {row['node']} of {place}"
     return f"{row['name']} at {place} is {value}, over the legal limit of {limit}"
 
 
 def _breaches(plant: Designed, display: Display) -> str:
     found = [_breach(row, display) for row in plant.get("law", []) if not row["met"]]
-    more = [f"and {len(found) - _MOST_BREACHES} more"] if len(found) > _MOST_BREACHES else []
-    flooded = ["a column floods, so its removal cannot be relied on"] if floods(plant) else []
-    return "; ".join([*flooded, *found[:_MOST_BREACHES], *more])
+    clauses = []
+    if floods(plant):
+        clauses.append("a column floods, so its removal cannot be relied on")
+    clauses += found[:_MOST_BREACHES]
+    if len(found) > _MOST_BREACHES:
+        clauses.append(f"and {len(found) - _MOST_BREACHES} more")
+    return "; ".join(clauses)
 
 
 def _miss(plant: Designed) -> str:
@@ -98,11 +113,16 @@ def _miss(plant: Designed) -> str:
 
 
 def _pass(plant: Designed, doubts: Doubts) -> str:
-    has_all = not doubts.clauses
     if plant.get("regulation_met"):
-        return f"It meets {'every limit, both ' if has_all else ''}{law_name(plant['units'])} and your target"
-    no_law = " (no regulation was checked)" if "regulation_met" in plant else ""
-    return f"It meets {'every limit' if has_all else 'the limits'} that you set{no_law}"
+        both = f"{law_name(plant['units'])} and your target"
+        if doubts.clauses:
+            return f"It meets {both}"
+        return f"It meets every limit, both {both}"
+    limits = "the limits" if doubts.clauses else "every limit"
+    words = f"It meets {limits} that you set"
+    if "regulation_met" in plant:
+        words += " (no regulation was checked)"
+    return words
 
 
 def _unlawful(plant: Designed, doubts: Doubts, display: Display) -> str:

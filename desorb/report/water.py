@@ -48,7 +48,8 @@ def _level(plant: Designed, product: str, label: str, rule: Rule | None, limited
         if row["unit"] == product and f"{row['name']} ({row['regulation']})" in limited
     ]
     averages = [row["name"].endswith(", annual average") for row in rows]
-    rows = [row | {"limit": row["limit"] * BECQUEREL} if label == RADON else row for row in rows]
+    if label == RADON:
+        rows = [row | {"limit": row["limit"] * BECQUEREL} for row in rows]
     return Level(
         name=label,
         rule=rule,
@@ -65,13 +66,20 @@ def levels_at(plant: Designed, product: str) -> list[Level]:
     regulation = unit.get("regulation")
     rules = REGULATIONS[regulation].rules if regulation in REGULATIONS else ()
     sums = {rule.name: rule for rule in rules if len(rule.weights) > 1 and rule.name != TTHM and rule.covers(solutes)}
-    levels = [
-        _level(plant, product, name, None, [name] if name in sums else [name, f"{name} ({regulation})"])
-        for name in solutes
-        if name != TTHM or has_thms(plant)
-    ]
+    levels = []
+    for name in solutes:
+        if name == TTHM and not has_thms(plant):
+            continue
+        limited = [name]
+        if name not in sums:
+            limited.append(f"{name} ({regulation})")
+        levels.append(_level(plant, product, name, None, limited))
     for name, rule in sums.items():
-        label = f"{name}, no unit" if not rule.unit else f"{name}, all added up" if name in solutes else name
+        label = name
+        if not rule.unit:
+            label += ", no unit"
+        elif name in solutes:
+            label += ", all added up"
         levels.append(_level(plant, product, label, rule, [f"{name} ({regulation})"]))
     return levels
 
@@ -98,8 +106,19 @@ def main_solutes(plant: Designed) -> list[str]:
     governing = [plant["governing"]["solute"]] if "governing" in plant else []
     entering = feed_blend(plant["units"])
     removed.pop(CO2, None)
-    amounts = removed or {name: entering[name] for name in governing} or entering
-    return list(dict.fromkeys([*governing, TTHM if has_thms(plant) else max(amounts, key=amounts.__getitem__)]))
+    if has_thms(plant):
+        main = TTHM
+    else:
+        amounts = removed or {name: entering[name] for name in governing} or entering
+        main = max(amounts, key=amounts.__getitem__)
+    return list(dict.fromkeys([*governing, main]))
+
+
+def in_governing_period(plant: Designed) -> str:
+    """` in July`, or nothing for a plant without seasons."""
+    if "seasons" in plant:
+        return f" in {plant['seasons']['governing']}"
+    return ""
 
 
 def yearly_mean(plant: Designed, product: str, level: Level) -> float:
@@ -143,7 +162,7 @@ def _at_product(plant: Designed, product: str, display: Display) -> Iterator[Blo
         "at_least_ug_per_L": {each.name: each.least for each in levels},
         "removal": {name: round(1 - leaving[name] / before[name], 12) for name in before if before[name]},
     }
-    when = f" in {plant['seasons']['governing']}" if "seasons" in plant else ""
+    when = in_governing_period(plant)
     table = by_solute(f"Water at {product}{when}", columns, display, brief=True)
     table.answers = ["solute", *(header for header in table.headers[2:] if header != "removal [%]")]
     yield table
@@ -153,8 +172,9 @@ def _at_product(plant: Designed, product: str, display: Display) -> Iterator[Blo
             "outlet": [leaving[name] for name in drawn],
         }
         # One period's outlet is not what a limit on the year's mean judges.
-        is_judged_here = plant["seasons"]["basis"] == "every_period" if "seasons" in plant else True
-        marks = {target: targets, "legal limit": legal} if is_judged_here else {}
+        marks = {}
+        if "seasons" not in plant or plant["seasons"]["basis"] == "every_period":
+            marks = {target: targets, "legal limit": legal}
         yield charts.bars(f"Removal by species at {product}{when}", "µg/L", drawn, series, limits=marks)
 
 
@@ -167,12 +187,16 @@ def along_the_plant(plant: Designed, display: Display) -> Iterator[Block]:
         yield from _at_product(plant, name, display)
     yield from chemistry.blocks(plant, display)
     streams = []
-    for name, source in ((name, source) for name, unit in units.items() for source in unit["from"]):
-        water = diagram.water_from(units, source)
-        levels = {f"{solute}_ug_per_L": water["solutes_ug_per_L"][solute] for solute in solutes}
-        streams.append({"stream": f"{source} → {name}", **water, **levels, **water.get("properties", {})})
+    for name, unit in units.items():
+        for source in unit["from"]:
+            water = diagram.water_from(units, source)
+            levels = {f"{solute}_ug_per_L": water["solutes_ug_per_L"][solute] for solute in solutes}
+            streams.append({"stream": f"{source} → {name}", **water, **levels, **water.get("properties", {})})
     keys = {"stream": "", "flow_m3_per_s": "", "temperature_K": "", "pH": ""}
-    levels_shown = {"radon_Bq_per_L" if solute == RADON else f"{solute}_ug_per_L": solute for solute in solutes}
+    levels_shown = {}
+    for solute in solutes:
+        key = "radon_Bq_per_L" if solute == RADON else f"{solute}_ug_per_L"
+        levels_shown[key] = solute
     added = dict.fromkeys(water.get("properties", ()), "")
     table = listing("Streams", streams, keys | levels_shown | added, display)
     table.answers = ["stream", table.headers[len(keys)]]
