@@ -53,5 +53,6 @@ def main() -> None:
     try:
         app(prog_name="desorb")
     except CaseError as error:
-        print("Error:", "".join(letter if letter.isprintable() else " " for letter in str(error)), file=sys.stderr)
+        message = "".join(letter if letter.isprintable() else " " for letter in str(error))
+        print("Error:", message, file=sys.stderr)
         sys.exit(2)

@@ -47,7 +47,8 @@ def deliver(result: "Result", as_json: bool, out: Path | None, units: str) -> No
             result._write_json(sys.stdout)
         else:
             terminal.show(compose(result._record, units))
-    raise typer.Exit(0 if result.status in ("solved", "optimal") else 1)
+    has_answer = result.status in ("solved", "optimal")
+    raise typer.Exit(0 if has_answer else 1)
 
 
 @contextmanager
@@ -69,15 +70,22 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
 @contextmanager
 def status_line() -> Iterator[None]:
     """One line on the terminal, which goes when the work is done."""
-    shown = [""]
+    shown = ""
 
     def show(text: str) -> None:
-        if sys.stderr.isatty() and text != shown[0]:
-            print(f"\r{text:{len(shown[0])}}\r", end="", file=sys.stderr, flush=True)
-            shown[0] = text
+        nonlocal shown
+        if sys.stderr.isatty() and text != shown:
+            print(f"\r{text:{len(shown)}}\r", end="", file=sys.stderr, flush=True)
+            shown = text
+
+    def show_progress(task: str, done: float, total: float) -> None:
+        if total:
+            show(f"{task}: {done / total:.0%}")
+        else:
+            show(task)
 
     try:
-        with listening(lambda task, done, total: show(f"{task}: {done / total:.0%}" if total else task)):
+        with listening(show_progress):
             yield
     finally:
         show("")

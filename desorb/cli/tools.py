@@ -22,9 +22,12 @@ def new(
     from desorb.cases.loading import EXAMPLES, examples
 
     if file in examples() and not example:
-        file, example = None, file
+        example = file
+        file = None
     example = example or "barcelona"
-    target = out or (Path(file) if file else None)
+    target = out
+    if target is None and file:
+        target = Path(file)
     if example not in examples():
         raise CaseError(f"there is no example '{example}'. {suggest(example, examples())}")
     text = examples()[example]
@@ -56,7 +59,10 @@ def list_(
     from desorb.report import terminal
     from desorb.report.catalogues import CATALOGUES
 
-    for name in [Word(doc="", words=tuple(CATALOGUES)).read(what)] if what else CATALOGUES:
+    names = list(CATALOGUES)
+    if what:
+        names = [Word(doc="", words=tuple(CATALOGUES)).read(what)]
+    for name in names:
         terminal.print_table(CATALOGUES[name](), terminal.console())
 
 
@@ -67,7 +73,8 @@ def schema(
     from desorb.cases.schema import json_schema
     from desorb.core.results.schema import result_schema
 
-    print(json.dumps(result_schema() if results else json_schema(), indent=1))
+    chosen = result_schema() if results else json_schema()
+    print(json.dumps(chosen, indent=1))
 
 
 def serve(
