@@ -43,7 +43,9 @@ class Row(Mapping[str, Any]):
         if key in self._rows.whole:
             return self._rows.whole[key][self._place]
         values = self._batch.varying.get(key)
-        return self._batch.same.get(key, default) if values is None else values.item(self._index)
+        if values is None:
+            return self._batch.same.get(key, default)
+        return values.item(self._index)
 
     def __getitem__(self, key: str) -> Any:
         if key not in self._rows.whole and key not in self._batch.same:
@@ -57,6 +59,12 @@ class Row(Mapping[str, Any]):
         return sum(1 for _ in self)
 
 
+def _holds_floats(cells: object) -> bool:
+    if type(cells) is np.ndarray:
+        return cells.dtype == float
+    return type(cells) is float
+
+
 class Rows(Sequence[Mapping[str, Any]]):
     """Columns in `whole` have a cell for every row and overrule the batches. Those `leading` come first."""
 
@@ -68,7 +76,9 @@ class Rows(Sequence[Mapping[str, Any]]):
 
     @classmethod
     def of(cls, rows: Sequence[Mapping[str, Any]]) -> "Rows":
-        return rows if isinstance(rows, Rows) else cls(Batch([place], dict(row)) for place, row in enumerate(rows))
+        if isinstance(rows, Rows):
+            return rows
+        return cls(Batch([place], dict(row)) for place, row in enumerate(rows))
 
     @cached_property
     def _views(self) -> list[Row]:
@@ -102,17 +112,26 @@ class Rows(Sequence[Mapping[str, Any]]):
 
     @cached_property
     def _places(self) -> list[np.ndarray | int]:
-        return [np.array(batch.places) if batch.places[1:] else batch.places[0] for batch in self.batches]
+        places: list[np.ndarray | int] = []
+        for batch in self.batches:
+            if len(batch.places) > 1:
+                places.append(np.array(batch.places))
+            else:
+                places.append(batch.places[0])
+        return places
 
     def array(self, key: str) -> np.ndarray:
         """A column: of floats if all its cells are, or else of objects. A missing cell is None."""
         if key in self.whole:
             return np.fromiter(self.whole[key], object, self._count)
-        cells = [batch.varying[key] if key in batch.varying else batch.same.get(key) for batch in self.batches]
-        are_floats = all(each.dtype == float if type(each) is np.ndarray else type(each) is float for each in cells)
-        found = np.empty(self._count, float if are_floats else object)
+        cells = [batch.varying.get(key, batch.same.get(key)) for batch in self.batches]
+        dtype = float if all(map(_holds_floats, cells)) else object
+        found = np.empty(self._count, dtype)
         for places, each in zip(self._places, cells, strict=True):
-            found[places] = each if type(places) is not int or type(each) is not np.ndarray else each.item(0)
+            if type(places) is int and type(each) is np.ndarray:
+                found[places] = each.item(0)
+            else:
+                found[places] = each
         return found
 
     def column(self, key: str) -> list[Any]:
@@ -139,8 +158,9 @@ class Cells(Sequence[Sequence[object]]):
             )
             if batch.varying:
                 self._templates[id(batch)] = found
-        cells = found[0].copy()
-        for place, values in found[1]:
+        template, varying = found
+        cells = template.copy()
+        for place, values in varying:
             cells[place] = values.item(row._index)
         for key, whole in self._rows.whole.items():
             cells[places[key]] = whole[row._place]
@@ -150,7 +170,9 @@ class Cells(Sequence[Sequence[object]]):
         return len(self._rows)
 
     def __getitem__(self, place: Any) -> Any:
-        return list(map(self._cells, self._rows[place])) if isinstance(place, slice) else self._cells(self._rows[place])
+        if isinstance(place, slice):
+            return list(map(self._cells, self._rows[place]))
+        return self._cells(self._rows[place])
 
     def __iter__(self) -> Iterator[list[object]]:
         return map(self._cells, self._rows._views)

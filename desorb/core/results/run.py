@@ -329,11 +329,15 @@ def no_design(status: NoAnswer, *diagnostics: Diagnostic) -> NoDesign:
 
 def designed(result: RunResult) -> Designed | None:
     """The result if it holds a design."""
-    return result if result["status"] == "solved" or result["status"] == "optimal" else None
+    if result["status"] == "solved" or result["status"] == "optimal":
+        return result
+    return None
 
 
 def units_by_period(plant: Designed) -> list[UnitResults]:
-    return [period["units"] for period in plant["seasons"]["periods"]] if "seasons" in plant else [plant["units"]]
+    if "seasons" in plant:
+        return [period["units"] for period in plant["seasons"]["periods"]]
+    return [plant["units"]]
 
 
 def at_worst(end: UnitKeys) -> BySolute:

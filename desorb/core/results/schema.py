@@ -46,7 +46,8 @@ class Key(NamedTuple):
 def keys_of(declared: object) -> Iterator[Key]:
     """The keys of one of the result's types, with those that it inherits."""
     for name, form in get_type_hints(declared, include_extras=True).items():
-        form = get_args(form)[0] if get_origin(form) in (Required, NotRequired) else form
+        if get_origin(form) in (Required, NotRequired):
+            form = get_args(form)[0]
         doc = ""
         marks: list[object] = []
         if get_origin(form) is Annotated:
@@ -68,15 +69,20 @@ def _schema(form: object, definitions: Tree) -> Tree:
         return {"type": "object", "additionalProperties": _schema(arguments[1], definitions)}
     if isinstance(form, type) and is_typeddict(form):
         keys = list(keys_of(form))
+        properties = {}
+        for key in keys:
+            properties[key.name] = _schema(key.form, definitions)
+            if key.doc:
+                properties[key.name]["description"] = key.doc
         definitions[form.__name__] = {
             "type": "object",
-            "properties": {
-                key.name: _schema(key.form, definitions) | ({"description": key.doc} if key.doc else {}) for key in keys
-            },
+            "properties": properties,
             "required": [key.name for key in keys if key.required],
         }
         return {"$ref": f"#/$defs/{form.__name__}"}
-    return {} if form is Any else {"type": _PLAIN[form]}
+    if form is Any:
+        return {}
+    return {"type": _PLAIN[form]}
 
 
 def result_schema() -> Tree:
