@@ -49,10 +49,11 @@ class Case:
     def _line(self, path: KeyPath) -> int | None:
         """The line of a place, or of the nearest one above it that the file has."""
         spelt = {tuple(map(spelling, place)): line for place, line in self.lines.items()}
-        above = (path[:length] for length in range(len(path), -1, -1))
-        return next(
-            filter(None, (self.lines.get(place) or spelt.get(tuple(map(spelling, place))) for place in above)), None
-        )
+        for length in range(len(path), -1, -1):
+            place = path[:length]
+            if line := self.lines.get(place) or spelt.get(tuple(map(spelling, place))):
+                return line
+        return None
 
     @contextmanager
     def located(self) -> Iterator[None]:
@@ -99,10 +100,9 @@ class Case:
         name, _, setting = (standing or "").casefold().removeprefix("units.").partition(".")
         if paths.aerator_at(self.left_out_aerators, path):
             return None
-        for unit in (
-            unit for each, unit in self.settings["units"].items() if each.casefold() == name and each in self.left_out
-        ):
-            if entry(unit, setting.partition(".")[0]) is None:
+        for unit_name, unit in self.settings["units"].items():
+            is_left_out = unit_name.casefold() == name and unit_name in self.left_out
+            if is_left_out and entry(unit, setting.partition(".")[0]) is None:
                 return None
         return standing
 
@@ -166,7 +166,8 @@ class Case:
 
     def solve_for_all(self, scenarios: Mapping[str, Changes], details: bool) -> RunResult:
         """One plant, run at one setting, that meets its limits in each named scenario. The case has no seasons."""
-        flowsheet, others = self.flowsheet(), (self.changed(each).flowsheet() for each in scenarios.values())
+        flowsheet = self.flowsheet()
+        others = (self.changed(each).flowsheet() for each in scenarios.values())
         flowsheet.periods = tuple(Period(each.nodes, each.settings) for each in others)
         shares = (1 / len(scenarios),) * len(scenarios)
         flowsheet.calendar = Calendar(tuple(scenarios), shares, adjustable=False, is_a_year=False)
@@ -194,16 +195,11 @@ class Case:
         for name, written in self.settings["units"].items():
             steps = [written]
             if name in picks:
-                picked = entry(entry(written, "alternatives"), picks[name])
-                steps = (
-                    picked
-                    if isinstance(picked, list) and picked
-                    else [picked if isinstance(picked, Mapping) else {"type": NOTHING}]
-                )
-                built_from[name] = {
-                    each: train_names(name, len(steps)) if each == picks[name] else []
-                    for each in map(str, entry(written, "alternatives"))
-                }
+                alternatives = entry(written, "alternatives")
+                steps = _steps_of(entry(alternatives, picks[name]))
+                built_from[name] = {str(label): [] for label in alternatives}
+                if picks[name] in built_from[name]:
+                    built_from[name][picks[name]] = train_names(name, len(steps))
             source = entry(written, "from")
             if entry(written, "tanks"):
                 steps = [_fixed(written, {"tanks": tanks.as_built(name, written, design, left_out or (), _fixed)})]
@@ -223,16 +219,24 @@ class Case:
         """The case with the paths that its periods set renamed, or dropped where `renamed` gives None."""
         if not self.settings["seasons"]:
             return self
-        periods = {
-            period: {
-                new: value
-                for path, value in written.items()
-                if (new := path if spelling(path) == "days" else renamed(path))
-            }
-            for period, written in self.settings["seasons"]["periods"].items()
-        }
+        periods: dict[str, Tree] = {}
+        for period, written in self.settings["seasons"]["periods"].items():
+            periods[period] = {}
+            for path, value in written.items():
+                new_path = path if spelling(path) == "days" else renamed(path)
+                if new_path:
+                    periods[period][new_path] = value
         seasons = key_in(self.raw, "seasons")
         return self.changed([((seasons, key_in(self.raw[seasons], "periods")), periods)])
+
+
+def _steps_of(alternative: object) -> list[Written]:
+    """An alternative is a train of units, one unit, or nothing."""
+    if isinstance(alternative, list) and alternative:
+        return alternative
+    if isinstance(alternative, Mapping):
+        return [alternative]
+    return [{"type": NOTHING}]
 
 
 def _without(unit: Written, key: str) -> Tree:
@@ -257,7 +261,9 @@ def _fixed(unit: Written, settings: Tree) -> Tree:
 
 def _listed_packing(listed: object, name: str) -> Tree | str:
     """A chosen packing as it was written: its own constants, or its name."""
-    for index, each in enumerate(listed if isinstance(listed, list) else ()):
+    if not isinstance(listed, list):
+        return name
+    for index, each in enumerate(listed):
         if isinstance(each, Mapping) and (entry(each, "name") or f"custom {index + 1}") == name:
             return {**each, key_in(each, "name"): name}
     return name

@@ -52,7 +52,8 @@ def _peaks_over(
 ) -> Iterator[Diagnostic]:
     """A design for the mean can pass a law that the highest sample fails."""
     for rule in rules:
-        taken, highest = (max(rule.measure(each), each.get(rule.name, 0)) for each in (water, peak))
+        taken = max(rule.measure(water), water.get(rule.name, 0))
+        highest = max(rule.measure(peak), peak.get(rule.name, 0))
         if highest > max(rule.bound, taken * 1.001):
             yield PEAK_SAMPLE_OVER(file=file, name=rule.name, highest=quantity(highest, rule.unit))
 
@@ -64,7 +65,9 @@ def _with_samples(case: Case, name: str, feed: Written) -> tuple[Case, list[str]
     place = ("units", name, "samples")
     try:
         written = entry(feed, "samples")
-        asked = SAMPLES.read(written if isinstance(written, Mapping) else {"file": written})
+        if not isinstance(written, Mapping):
+            written = {"file": written}
+        asked = SAMPLES.read(written)
         path = case.folder / asked["file"]
         water, notes, caveats = feed_water(
             path,
@@ -78,21 +81,20 @@ def _with_samples(case: Case, name: str, feed: Written) -> tuple[Case, list[str]
             peak = feed_water(path, TableOptions.among(asked), asked["site"], "max", asked["non_detects"])[0]
             caveats += _peaks_over(rules, water, peak, path.name)
     except CaseError as error:
-        raise (error if error.file else error.under(*place)) from None
+        if error.file:
+            raise error from None
+        raise error.under(*place) from None
     own = entry(feed, "solutes") or {}
     named = {known_name(solute) for solute in own} if isinstance(own, Mapping) else set()
     if TTHM in named:
         named |= set(THMS)
     solutes = {solute: f"{level!r} ug/L" for solute, level in water.items() if solute not in named}
     kept = {key: value for key, value in feed.items() if spelling(key) not in ("samples", "solutes")}
-    case = case.changed(
-        [
-            (
-                (key_in(case.raw, "units"), name),
-                kept | {"solutes": solutes | dict(own) if isinstance(own, Mapping) else own},
-            )
-        ]
-    )
+    if isinstance(own, Mapping):
+        kept["solutes"] = solutes | dict(own)
+    else:
+        kept["solutes"] = own  # the feed's own check says what is wrong
+    case = case.changed([((key_in(case.raw, "units"), name), kept)])
     origin = FEED_FROM_SAMPLES(statistic=asked["statistic"], file=path.name, non_detects=asked["non_detects"])
     notes = [*case.notes, *(located(note, name) for note in (origin, *notes))]
     case = replace(case, inputs=(*case.inputs, path), notes=tuple(notes), caveats=(*case.caveats, *caveats))
@@ -108,9 +110,10 @@ def _sampled_nodes(case: Case, place: KeyPath, written: object, nodes: Container
         raise CaseError(
             "has no THMs at a site that is named as a node of the network. Rename its sites.", file=str(path)
         )
-    notes = [SITES_ARE_NO_NODES(file=path.name, sites=others)] if others else []
+    if others:
+        case = replace(case, notes=(*case.notes, SITES_ARE_NO_NODES(file=path.name, sites=others)))
     case = case.changed([(place, {site: f"{level!r} ug/L" for site, level in levels.items()})])
-    return replace(case, inputs=(*case.inputs, path), notes=(*case.notes, *notes))
+    return replace(case, inputs=(*case.inputs, path))
 
 
 def _with_network(case: Case, name: str, network: Written) -> Case:
@@ -121,7 +124,9 @@ def _with_network(case: Case, name: str, network: Written) -> Case:
         return case  # the unit's own check says what is wrong
     path = (case.folder / written).absolute()
     encoding = entry(network, "encoding")
-    file = read_inp(str(path), None if encoding is None else str(encoding))
+    if encoding is not None:
+        encoding = str(encoding)
+    file = read_inp(str(path), encoding)
     kept = {key: item for key, item in network.items() if spelling(key) != "othertanks"}
     named = entry(network, "tanks") or {}
     rest = entry(network, "other_tanks")
@@ -148,12 +153,10 @@ def _with_periods(case: Case) -> Case:
     path = case.folder / seasons["file"]
     table = scenarios.table_of(path, TableOptions.among(seasons), case.settings["units"])
     periods = {}
-    for number, row in enumerate(
-        scenarios.strict(scenarios.from_table(case, table, lambda name: spelling(name) == "days")), 1
-    ):
-        name = str(
-            next((value for key, value in row.shown.items() if spelling(key) in scenarios.LABELS), None) or number
-        )
+    rows = scenarios.from_table(case, table, lambda name: spelling(name) == "days")
+    for number, row in enumerate(scenarios.strict(rows), 1):
+        labels = (value for key, value in row.shown.items() if spelling(key) in scenarios.LABELS)
+        name = str(next(labels, None) or number)
         if name in periods:
             raise CaseError(f"the period '{name}' stands twice. Rename one.", file=str(path), line=row.line)
         periods[name] = {paths.path_of(keys): value for keys, value in row.changes}
@@ -191,5 +194,6 @@ def written_in(case: Case) -> Case:
         if case.settings["seasons"] and case.settings["seasons"]["file"]:
             case = _with_periods(case)
         case = replace(case, caveats=(*case.caveats, *_overruled(case, sampled)))
-    measurements = case.settings["fit"]["file"]
-    return replace(case, inputs=(*case.inputs, case.folder / measurements)) if measurements else case
+    if measurements := case.settings["fit"]["file"]:
+        case = replace(case, inputs=(*case.inputs, case.folder / measurements))
+    return case
