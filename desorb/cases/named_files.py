@@ -4,11 +4,10 @@ from collections.abc import Container, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
-from desorb.blocks.registry import type_named
 from desorb.cases import paths, scenarios
 from desorb.cases.case import Case
 from desorb.cases.schema import SAMPLES
-from desorb.cases.written import entry, key_in, regulations_in, type_of
+from desorb.cases.written import entry, key_in, regulations_in, unit_type_of
 from desorb.core.errors import CaseError, KeyPath, spelling
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.trees import Written
@@ -185,10 +184,13 @@ def written_in(case: Case) -> Case:
     sampled: dict[str, str] = {}
     with case.located():
         for name, unit in case.settings["units"].items():
-            if entry(unit, "samples") is not None and type_named(type_of(unit)).role == "source":
+            unit_type = unit_type_of(unit)
+            if unit_type is None:
+                continue
+            if entry(unit, "samples") is not None and unit_type.role == "source":
                 case, solutes = _with_samples(case, name, unit)
                 sampled |= {f"{name}.solutes.{solute}": solute for solute in solutes}
-            if type_named(type_of(unit)).hosts_units:
+            if unit_type.hosts_units:
                 case = _with_network(case, name, unit)
         case.without("seasons").flowsheet()  # setting paths can be followed only in sound units
         if case.settings["seasons"] and case.settings["seasons"]["file"]:
