@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from desorb.blocks.bounds import INDEX, Bounds, Limits, index_name
+from desorb.blocks.bounds import Bounds, Limits, bounds_on
 from desorb.blocks.presence import OPTIONAL
 from desorb.blocks.registry import CHOICE, NOTHING, UNIT_TYPES
 from desorb.blocks.tank import Tank
@@ -188,8 +188,8 @@ class Forms:
         control = Control("named", path, name, value=setting.by, picked=self._names_for(setting, written))
         for key, item in written.items():
             each = setting.each
-            if isinstance(setting, Limits) and index_name(key):
-                each = INDEX
+            if isinstance(setting, Limits) and (found := bounds_on(key)):
+                each = found[1]
             part = self.control((*path, key), compounds.known_name(key) or key, each, item)
             part.label = key
             part.is_entry = True

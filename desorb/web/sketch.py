@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
+from desorb.blocks.bounds import bounds_on, index_name
 from desorb.cases.written import entry, key_in, written_at
 from desorb.core import dimensions as dim
 from desorb.core.errors import CaseError, KeyPath
@@ -62,34 +63,44 @@ def _arrow(start: tuple[int, int], end: tuple[int, int]) -> str:
     return f"M{start[0] + width},{leave} H{lane} V{arrive} H{end[0] + width}"
 
 
-def _numbers(raw: Written) -> Iterator[tuple[KeyPath, str, object, dim.Dimension]]:
+def _limited(key: object) -> tuple[str, dim.Dimension]:
+    """The name and the dimension of what a product's limit is on."""
+    if not index_name(key) and (found := bounds_on(key)):
+        name, bounds = found
+        return name, bounds.dimension
+    return known_name(str(key)) or "level", dim.LEVEL
+
+
+def _numbers(raw: Written) -> Iterator[tuple[KeyPath, str, str, object, dim.Dimension]]:
+    """Each with its path, its label, the name of its quantity, its value as written and its dimension."""
     for name, unit in linking.units_of(raw).items():
         place = (key_in(raw, "units"), name)
         limits = entry(unit, "limits")
         role = linking.declared(unit).role
         if role == "source":
-            yield (*place, key_in(unit, "flow")), f"{name}: flow", entry(unit, "flow"), dim.FLOW
+            yield (*place, key_in(unit, "flow")), f"{name}: flow", "flow", entry(unit, "flow"), dim.FLOW
         if role == "delivery" and isinstance(limits, Mapping):
-            for solute, limit in limits.items():
-                path: KeyPath = (*place, key_in(unit, "limits"), solute)
+            for key, limit in limits.items():
+                path: KeyPath = (*place, key_in(unit, "limits"), key)
                 if isinstance(limit, Mapping):
                     path = (*path, key_in(limit, "max"))
-                yield path, f"{name}: limit on {solute}", written_at(raw, path), dim.LEVEL
+                quantity, dimension = _limited(key)
+                yield path, f"{name}: limit on {key}", quantity, written_at(raw, path), dimension
         if role == "delivery" and (entry(unit, "regulation") or isinstance(limits, str)):
             margin = entry(unit, "safety_margin") or 0
-            yield (*place, key_in(unit, "safety_margin")), f"{name}: margin on the legal limits", margin, dim.PURE
+            label = f"{name}: margin on the legal limits"
+            yield (*place, key_in(unit, "safety_margin")), label, "safety_margin", margin, dim.PURE
 
 
 def slides(raw: Written, display: Display) -> Iterator[Tree]:
-    for path, label, written, dimension in _numbers(raw):
+    for path, label, quantity, written, dimension in _numbers(raw):
         try:
             value = read_quantity(written, dimension)
         except CaseError:
             continue
-        if dimension.unit:
-            solute = known_name(label.rpartition(" on ")[2])
-            shown = amount(written, solute or "flow", dimension, display)
-            number = float(shown.number)
+        if quantity != "safety_margin":
+            shown = amount(written, quantity, dimension, display)
+            number = float(shown.number) if dimension.unit else value
             unit = shown.unit
             ends = (number / 10, 2 * number)
         else:
