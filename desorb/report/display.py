@@ -15,6 +15,7 @@ from desorb.diagnostics.grouping import listed_under
 from desorb.diagnostics.worded import message_of
 from desorb.diagnostics.wording import Wording
 from desorb.properties.compounds import RADON
+from desorb.properties.stream_properties import STREAM_PROPERTIES
 
 _WORDS = {
     "air to water": "air-to-water ratio",
@@ -72,6 +73,10 @@ class Display(Measures):
     def split(self, key: str) -> tuple[str, Measure]:
         """A key's label and its measure."""
         kind = kind_of_key(key)
+        for added in STREAM_PROPERTIES.values():
+            # A plug-in's own unit may end as one of desorb's does: S/m is no length.
+            if key == added.key and kind.unit != added.dimension.unit:
+                return _label(added.name), Measure(added.dimension.unit)
         measure = self.for_kind(kind)
         if self._is_of_radon and kind.name == "concentration":
             activity = self.measure("_Bq_per_L")

@@ -9,6 +9,7 @@ from desorb.core.results.run import Designed, LawRow, LimitRow, UnitKeys, units_
 from desorb.diagnostics.code import located
 from desorb.diagnostics.grouping import listed_under
 from desorb.flowsheet.limit_findings import limit_label
+from desorb.properties.stream_properties import STREAM_PROPERTIES
 from desorb.report.display import Display
 from desorb.report.document import Block, Notes, Table
 from desorb.report.verdicts import floods
@@ -29,11 +30,18 @@ def _state(row: LimitRow) -> str:
     return "binds" if row["binding"] else "met"
 
 
+def _key(row: LimitRow) -> str:
+    """The result key that gives a limit its unit on display."""
+    if row.get("on") in STREAM_PROPERTIES:
+        return STREAM_PROPERTIES[row["on"]].key
+    quantity = "value" if row["kind"] == "quality" else row["name"]
+    return quantity + unit_suffix(row["measure"])
+
+
 def table(title: str, rows: Iterable[LimitRow], display: Display) -> Table:
     cells = []
     for row in rows:
-        quantity = "value" if row["kind"] == "quality" else row["name"]
-        measure = display.measure(quantity + unit_suffix(row["measure"]))
+        measure = display.measure(_key(row))
         where = _place(row)
         if row["period"]:
             where += f", {row['period']}"
