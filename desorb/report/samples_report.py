@@ -1,8 +1,9 @@
 """The report of laboratory samples."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
+from desorb.core.errors import a_few
 from desorb.core.numerals import significant
 from desorb.core.results.samples import AnalyteResult, RuleResult, SamplesResult, SiteResult
 from desorb.report import charts
@@ -30,10 +31,6 @@ _SITE_KEYS = (
 )  # fmt: skip
 _GAPS = ("unjudged", "unjudged_sites", "sheets_not_read")
 _WORST_FIRST = {False: 0, None: 1, True: 2}
-
-
-def _some(names: Sequence[str]) -> str:
-    return "; ".join(names[:_MOST_NAMED]) + (f"; and {len(names) - _MOST_NAMED:,} more" if names[_MOST_NAMED:] else "")
 
 
 def _analytes(site: SiteResult) -> dict[str, AnalyteResult]:
@@ -72,26 +69,29 @@ def _lead(record: SamplesResult) -> list[str]:
     open_ = [name for name, site in sites.items() if site["complies"] is None]
     unjudged = ""
     if record.get("unjudged"):
-        unjudged = f"; not judged: {_some(record['unjudged'])}"
+        unjudged = f"; not judged: {a_few(record['unjudged'], _MOST_NAMED)}"
     lead = []
     if over:
         worst = max(breaches, key=lambda breach: breach[2]["removal_needed"] or 0)
         lead.append(f"Sites over {law}: {len(over):,} of {len(sites):,}. {_breach(record, *worst)}.")
     if open_:
-        lead.append(f"Sites that cannot be judged against {law}: {len(open_):,} of {len(sites):,} ({_some(open_)}).")
+        named = a_few(open_, _MOST_NAMED)
+        lead.append(f"Sites that cannot be judged against {law}: {len(open_):,} of {len(sites):,} ({named}).")
     if record["limits_met"]:
         judged = list(dict.fromkeys(name for site in sites.values() for name in _analytes(site)))
         which = "Every site that was judged" if record.get("unjudged_sites") else "Every site"
-        lead.append(f"{which} meets {law} on what it was tested for ({_some(judged)}){unjudged}.")
+        lead.append(f"{which} meets {law} on what it was tested for ({a_few(judged, _MOST_NAMED)}){unjudged}.")
     elif not lead:
         reason = record["message"].rstrip(".") or f"The samples are too incomplete to judge against {law}"
         lead.append(f"{reason}{unjudged}.")
     if record.get("unjudged_sites"):
-        lead.append(f"Not judged, for want of a result that a limit covers: {_some(record['unjudged_sites'])}.")
+        lead.append(
+            f"Not judged, for want of a result that a limit covers: {a_few(record['unjudged_sites'], _MOST_NAMED)}."
+        )
     if record.get("sheets_not_read"):
-        lead.append(f"Sheets not read: {_some(record['sheets_not_read'])}.")
+        lead.append(f"Sheets not read: {a_few(record['sheets_not_read'], _MOST_NAMED)}.")
     if earlier := [name for name, site in sites.items() if site.get("earlier_violations")]:
-        lead.append(f"Limits were also broken earlier in the record, at {_some(earlier)}.")
+        lead.append(f"Limits were also broken earlier in the record, at {a_few(earlier, _MOST_NAMED)}.")
     return lead
 
 

@@ -223,3 +223,9 @@ def test_a_feed_from_totals_needs_a_speciation(saved):
     assert "speciation" in refusal(desorb.run, line(feed=feed))
     result = desorb.run(line(feed=feed | {"speciation": {"chloroform": 0.8, "BDCM": 0.2}}))
     assert result["units"]["feed"]["outlet"]["solutes_ug_per_L"]["chloroform"] == pytest.approx(72)
+
+
+def test_the_opening_names_only_a_few_of_the_sheets_that_were_not_read(tmp_path):
+    others = {name: [["Benzene", 9]] for name in "bcdefg"}
+    result = desorb.samples(workbook(tmp_path / "lab.xlsx", a=[HEADER, *ROWS], **others))
+    assert "Sheets not read: b, c, d, e and 2 more." in repr(result)
