@@ -62,7 +62,7 @@ The true cost is {low:g} to {high:g} times desorb's over all these plants, and t
 
 
 @dataclass(frozen=True)
-class PlantModel:
+class Plant:
     name: str
     flow: float  # m3/h
     published: float
@@ -83,20 +83,20 @@ def _plant(
     left: float | None = None,
     solute: str = "TCE",
     year: int = 2017,
-) -> PlantModel:
+) -> Plant:
     """`left` is the share of the solute that the unit is designed to leave."""
     feed = {"flow": f"{flow} m3/h", "solutes": {solute: "100 ug/L"}}
     limits = {solute: f"{100 * left} ug/L"} if left else None
     cost = one_unit(feed, unit, limits, compounds={"radon": RADON}, cost={"year": year})["cost"]
     site = cost["capital_items"].get("site work", 0)
-    return PlantModel(name, flow, published, cost["capital"] - site, site > 0, year)
+    return Plant(name, flow, published, cost["capital"] - site, site > 0, year)
 
 
 def _priced(prices: tuple) -> list[tuple[float, float]]:
     return [(flow, price) for flow, price in zip(FLOWS, prices, strict=True) if price]
 
 
-def _carbon(kind: str, prices: dict) -> Iterator[PlantModel]:
+def _carbon(kind: str, prices: dict) -> Iterator[Plant]:
     bed = {"type": "carbon_bed", "removal": 0.9, "isotherms": {"TCE": {"k": 28, "exponent": 0.62, "basis": "mg"}}}
     for minutes, row in prices.items():
         for flow, price in _priced(row):
@@ -104,7 +104,7 @@ def _carbon(kind: str, prices: dict) -> Iterator[PlantModel]:
 
 
 @cache
-def fitted_plants() -> tuple[PlantModel, ...]:
+def fitted_plants() -> tuple[Plant, ...]:
     towers = [
         _plant(f"EPA tower, {removal:.0%} of radon", flow, price, TOWER, 1 - removal, "radon")
         for removal, row in TOWERS.items()
@@ -118,7 +118,7 @@ def fitted_plants() -> tuple[PlantModel, ...]:
 
 
 @cache
-def other_plants() -> tuple[PlantModel, ...]:
+def other_plants() -> tuple[Plant, ...]:
     column = {"type": "packed_column", "packing": "Tellerette 3 in"}
     rockaway = column | {"columns": 1, "diameter": "9 ft", "height": "25.8 ft", "air_to_water": 200}
     delray = column | {"columns": 3, "standby": 1, "diameter": "10 ft", "height": "43 ft", "air_to_water": 50}
@@ -132,7 +132,7 @@ def other_plants() -> tuple[PlantModel, ...]:
     )
 
 
-def fit(plants: Sequence[PlantModel]) -> tuple[float, float]:
+def fit(plants: Sequence[Plant]) -> tuple[float, float]:
     def errors(guess: np.ndarray) -> list[float]:
         return [math.log(plant.capital((1e6 * float(guess[0]), float(guess[1]))) / plant.published) for plant in plants]
 
@@ -140,7 +140,7 @@ def fit(plants: Sequence[PlantModel]) -> tuple[float, float]:
     return 1e6 * float(millions), float(power)
 
 
-def left_out() -> list[tuple[PlantModel, float]]:
+def left_out() -> list[tuple[Plant, float]]:
     """Each plant with desorb's capital from a fit that did not see it."""
     plants = fitted_plants()
     fitted = [(plant, plant.capital(fit([other for other in plants if other is not plant]))) for plant in plants]
