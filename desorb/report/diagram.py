@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from desorb.blocks.registry import NOTHING
+from desorb.blocks.registry import type_named
 from desorb.core.results.run import Stream, UnitResult
 from desorb.report.charts import COLOURS, WIDTH, literal
 from desorb.report.display import Display
@@ -85,7 +85,7 @@ def flowsheet(units: Mapping[str, UnitResult], solute: str, display: Display) ->
             )
             axes.add_patch(box)
             kind = unit["type"].replace("_", " ")
-            if unit.get("built") is False and unit["type"] != NOTHING:
+            if unit.get("built") is False and type_named(unit["type"]).role != "pipework":
                 kind += ", not built"
             axes.text(left + _BOX_WIDTH / 2, y - 0.08, literal(name, 22, 1), ha="center", va="center", weight="bold")
             axes.text(left + _BOX_WIDTH / 2, y + 0.11, literal(kind, 28, 1), ha="center", va="center", fontsize=8)

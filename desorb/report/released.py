@@ -29,6 +29,7 @@ _NEAREST_MEETS_LAW = "The regulation itself is met"
 _EXTRAPOLATED = "No design was found inside the range"
 _UNCOUNTED_TANK = re.compile(r"(?:at \S+ ug/L: )?(.+?): THMs that form in ")
 _UNCOUNTED_IN_ROW = re.compile(r"units\.(.+)\.formation_ignored")
+_LIMIT_NAME = re.compile(r"(?P<on>.+?)(?: \((?P<regulation>US|EU|Canada|Australia|WHO)\))?(?P<mean>, annual average)?")
 _MOST_TROUBLES = 20
 
 
@@ -98,6 +99,19 @@ def _of_a_study(saved: Tree) -> Iterator[Diagnostic]:
         yield IN_ROW.around(SAVED_MESSAGE(text=row["message"]), row=number)
 
 
+def _limit_row(saved: Tree) -> Tree:
+    """With what its name alone said."""
+    found = _LIMIT_NAME.fullmatch(saved["name"])
+    if saved["kind"] != "quality" or not found:
+        return saved
+    row = saved | {"on": found["on"]}
+    if found["regulation"]:
+        row["regulation"] = found["regulation"]
+    if found["mean"]:
+        row["is_annual_average"] = True
+    return row
+
+
 def _with(saved: Tree, diagnostics: Iterable[Diagnostic]) -> Tree:
     return saved | {"diagnostics": with_messages(list(diagnostics))}
 
@@ -112,6 +126,8 @@ def with_diagnostics(record: Record) -> Record:
         migrated = _with(saved, _of_a_design(saved, saved["warnings"]))
     else:
         migrated = _with(saved, _texts(saved))
+    if saved["kind"] == "run" and "limits" in saved:
+        migrated["limits"] = list(map(_limit_row, saved["limits"]))
     for key in ("alternatives", "runners_up"):
         if key in saved:
             migrated[key] = [_with(each, _of_a_design(each, each.get("warnings", ()))) for each in saved[key]]

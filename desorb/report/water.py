@@ -35,19 +35,21 @@ class Level:
         return self.rule.measure(solutes) if self.rule else solutes[self.name]
 
 
-def _level(plant: Designed, product: str, label: str, rule: Rule | None, limited: list[str]) -> Level:
-    """`limited` holds the names that its limits go by."""
+def _level(
+    plant: Designed, product: str, on: str, label: str, rule: Rule | None, regulations: list[str | None]
+) -> Level:
+    """`regulations` says whose limits count; None stands for the user's own."""
     rows = [
         row
         for row in plant["limits"]
-        if row["unit"] == product and row["name"].removesuffix(", annual average") in limited
+        if row["unit"] == product and row.get("on") == on and row.get("regulation") in regulations
     ]
     laws = [
         row
         for row in plant.get("law", [])
-        if row["unit"] == product and f"{row['name']} ({row['regulation']})" in limited
+        if row["unit"] == product and row["name"] == on and row["regulation"] in regulations
     ]
-    averages = [row["name"].endswith(", annual average") for row in rows]
+    averages = [row.get("is_annual_average") for row in rows]
     if label == RADON:
         rows = [row | {"limit": row["limit"] * BECQUEREL} for row in rows]
     return Level(
@@ -70,17 +72,17 @@ def levels_at(plant: Designed, product: str) -> list[Level]:
     for name in solutes:
         if name == TTHM and not has_thms(plant):
             continue
-        limited = [name]
+        regulations: list[str | None] = [None]
         if name not in sums:
-            limited.append(f"{name} ({regulation})")
-        levels.append(_level(plant, product, name, None, limited))
+            regulations.append(regulation)
+        levels.append(_level(plant, product, name, name, None, regulations))
     for name, rule in sums.items():
         label = name
         if not rule.unit:
             label += ", no unit"
         elif name in solutes:
             label += ", all added up"
-        levels.append(_level(plant, product, label, rule, [f"{name} ({regulation})"]))
+        levels.append(_level(plant, product, name, label, rule, [regulation]))
     return levels
 
 
