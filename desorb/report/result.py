@@ -18,6 +18,7 @@ from desorb.report import charts, page, spreadsheets
 from desorb.report.compose import compose
 from desorb.report.document import Chart, Table
 from desorb.report.released import with_diagnostics
+from desorb.report.vocabulary import load_codes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,8 +51,11 @@ class Result:
     """Index it as its `to_dict()`: `result["cost"]["capital"]`. `units` arguments take "SI" or "US"."""
 
     def __init__(self, record: Record, inputs: tuple[Path, ...] = ()) -> None:
-        is_saved = "message" in record
-        self._record = record.copy() if is_saved else worded(record)
+        if "message" in record:  # it was saved, or comes from another process
+            load_codes(record["kind"])
+            self._record = record.copy()
+        else:
+            self._record = worded(record)
         self._inputs = tuple(path.absolute() for path in inputs)
 
     @property
@@ -157,6 +161,7 @@ class Result:
                     f"has result format {record['format']}; this desorb reads {FORMAT}. Upgrade desorb.", file=str(path)
                 )
             json.dumps([record["version"], record["message"], record["warnings"], record], allow_nan=False)
+            loaded = cls(record, (path,))
             compose(record, "SI")
         except CaseError:
             raise
@@ -173,7 +178,7 @@ class Result:
         ) as error:
             what = f"it lacks {error}" if isinstance(error, KeyError) else "its content has the wrong form"
             raise CaseError(f"is no whole result of desorb: {what}. {fix}", file=str(path)) from None
-        return cls(record, (path,))
+        return loaded
 
     def __repr__(self) -> str:
         return f"<desorb.Result, {self.status}: {' '.join(compose(self._record, 'SI').paragraphs)}>"

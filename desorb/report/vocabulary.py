@@ -1,0 +1,20 @@
+"""The codes that a saved result may hold. A code is known once the module that declares it is imported."""
+
+from importlib import import_module
+
+_OF_SAMPLES = ("tables.table", "monitoring.codes")  # these load no Pyomo
+_OF_PLANTS = (
+    "units",
+    "flowsheet.record",
+    "flowsheet.assumptions",
+    "optimization.codes",
+    "cases.check",
+    "cases.named_files",
+    "studies.codes",
+)
+
+
+def load_codes(kind: str) -> None:
+    modules = _OF_SAMPLES if kind == "samples" else (*_OF_SAMPLES, *_OF_PLANTS)
+    for module in modules:
+        import_module(f"desorb.{module}")
