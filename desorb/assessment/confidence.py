@@ -35,9 +35,11 @@ def _outside_curve(name: str, item: Equipment, sizes: Mapping[str, float]) -> It
             continue
         low, high = covered.ends
         if size < low * (1 - 1e-4):
-            code, end = BELOW_PRICE_CURVE, low
+            code = BELOW_PRICE_CURVE
+            end = low
         elif size > high * (1 + 1e-4):
-            code, end = ABOVE_PRICE_CURVE, high
+            code = ABOVE_PRICE_CURVE
+            end = high
         else:
             continue
         key = covered.what.replace(" ", "_")
@@ -55,6 +57,10 @@ def _overloaded(name: str, now: Mapping[str, float], held: Mapping[str, float]) 
             yield MACHINE_OVERLOADED(item=item_name(name), what=key.replace("_", " "), share=now[key] / held[key] - 1)
 
 
+def _has_assumed_price(kind: str, settings: Settings) -> bool:
+    return kind in PRICES and PRICES[kind].source == ASSUMED and kind not in settings["own_prices"]
+
+
 def diagnose_prices(items: Mapping[str, Equipment], values: Tree, settings: Settings) -> Iterator[Diagnostic]:
     prices = values["capital_items"]
     assumed = dict[str, float]()
@@ -68,13 +74,10 @@ def diagnose_prices(items: Mapping[str, Equipment], values: Tree, settings: Sett
         has_curve = is_by_curve(item.kind, settings["prices"])
         if has_curve or not KINDS[item.kind].curve:
             yield from _outside_curve(name, item, now | held)
-        if (
-            not has_curve
-            and item.kind in PRICES
-            and PRICES[item.kind].source == ASSUMED
-            and item.kind not in settings["own_prices"]
-        ):
+        if not has_curve and _has_assumed_price(item.kind, settings):
             assumed[item.kind] = assumed.get(item.kind, 0.0) + prices[name]
-    share = sum(assumed.values()) / sum(prices.values()) if assumed else 0
+    if not assumed:
+        return
+    share = sum(assumed.values()) / sum(prices.values())
     if share > _MUCH_ASSUMED:
         yield PRICES_ASSUMED(share=share, keys=[f"`{kind}`" for kind in assumed])

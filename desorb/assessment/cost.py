@@ -66,12 +66,22 @@ def _price(name: str, given: float | None, index: float) -> float | None:
     return listed.dollars * index / cost_index()[listed.year]
 
 
+def _capital_recovery_factor(interest: float, years: float) -> float:
+    if interest > 1e-12:
+        return interest / (1 - (1 + interest) ** -years)
+    return 1 / years
+
+
 def resolve(settings: Settings, total_flow: float) -> Settings:
     """Checked cost settings, with every price in the case's money."""
-    paper = settings["model"] == "six_tenths"
-    native = "EUR" if paper else "USD"
+    if settings["model"] == "six_tenths":
+        native = "EUR"
+        base_year = SIX_TENTHS_YEAR
+    else:
+        native = "USD"
+        base_year = PRICE_YEAR
     index = cost_index()
-    year = round(settings["year"] or (SIX_TENTHS_YEAR if paper else PRICE_YEAR))
+    year = round(settings["year"] or base_year)
     currency = settings["currency"] or native
     if currency.upper() == native and settings["exchange_rate"] not in (None, 1):
         raise CaseError("needs a `currency` to convert to. Add one.", ("exchange_rate",))
@@ -80,8 +90,6 @@ def resolve(settings: Settings, total_flow: float) -> Settings:
     if year not in index and not settings["index"]:
         raise CaseError(f"the cost index covers 1990 to {max(index)}. Add `index` for {year}.", ("year",))
     level = (settings["index"] or index[year]) * (settings["exchange_rate"] or 1)
-    interest = settings["interest"]
-    years = settings["lifetime"]
     euros, reference_flow = six_tenths_reference(total_flow)
     return settings | {
         "year": year,
@@ -90,8 +98,7 @@ def resolve(settings: Settings, total_flow: float) -> Settings:
         "prices": {name: _price(name, settings["prices"].get(name), level) for name in PRICES},
         "factors": dict.fromkeys(FACTOR_FIELDS, 1.0) | settings["factors"],
         "own_prices": tuple(name for name, given in settings["prices"].items() if given is not None),
-        "yearly_share": (interest / (1 - (1 + interest) ** -years) if interest > 1e-12 else 1 / years)
-        + settings["maintenance"],
+        "yearly_share": _capital_recovery_factor(settings["interest"], settings["lifetime"]) + settings["maintenance"],
         "reference": (euros * level / index[SIX_TENTHS_YEAR], reference_flow),
         "total_flow": total_flow,
     }
@@ -136,7 +143,10 @@ class Cost(EquationBlock):
         site_shares: Mapping[str, Value] | None = None,
         **settings: object,
     ) -> None:
-        named = dict(units) if isinstance(units, Mapping) else {unit.name: unit for unit in units}
+        if isinstance(units, Mapping):
+            named = dict(units)
+        else:
+            named = {unit.name: unit for unit in units}
         if given is None:
             given = resolve(COST.read(settings, plain_is_si=True), float(total_flow))
             if given["model"] == "six_tenths" and not total_flow:
@@ -148,15 +158,10 @@ class Cost(EquationBlock):
             f"{name}: {label}": item for name, unit in named.items() for label, item in unit.equipment.items()
         }
         self._add_site(named, first_in_line, site_shares or {})
-        prices = self.symbols["prices"]
         price = self._six_tenths if given["model"] == "six_tenths" else self._equipment
         self.capital_items = self.let_each("capital_item", dict(price(named)))
         power = self.let("power", sum(watts for unit in named.values() for watts in unit.power.values()) / 1000)
-        running = {"electricity": prices["electricity"] * power * SECONDS_A_YEAR / 3600}
-        for unit in named.values():
-            for supply, rate in unit.consumption.items():
-                amount = rate * SECONDS_A_YEAR / (_JOULES_A_KWH if supply == "fuel" else 1)
-                running[supply] = running.get(supply, 0) + prices[supply] * amount
+        running = self._operating_items(named.values(), power)
         self.let("capital", sum(self.capital_items.values()))
         self.let("operating", sum(running.values()))
         self.let("annual", self.symbols["yearly_share"] * self.capital + self.operating)
@@ -183,6 +188,17 @@ class Cost(EquationBlock):
     def electric_power(self) -> Value:
         return self.power * pyomo_units.kW
 
+    def _operating_items(self, units: Iterable[Unit], power: Value) -> dict[str, Value]:
+        """The yearly cost of electricity and of each consumable."""
+        prices = self.symbols["prices"]
+        running = {"electricity": prices["electricity"] * power * SECONDS_A_YEAR / 3600}
+        for unit in units:
+            for supply, rate in unit.consumption.items():
+                priced_per = _JOULES_A_KWH if supply == "fuel" else 1
+                amount = rate * SECONDS_A_YEAR / priced_per
+                running[supply] = running.get(supply, 0) + prices[supply] * amount
+        return running
+
     def _add_site(self, units: Mapping[str, Unit], first_in_line: Iterable[str], shares: Mapping[str, Value]) -> None:
         """The rest of the plant is built once, for the water that passes through any new structure."""
         flows = {
@@ -206,8 +222,10 @@ class Cost(EquationBlock):
             if item.kind == "packing":
                 prices = [packing_price(symbols["prices"], option) for option in item.size["options"]]
                 size["price"] = self.blend(f"packing_price_{number}", item.size["choice"], prices)
-            own_factor = self.settings["installation_factor"] is not None and kind.installation
-            installed = symbols["installation_factor"] if own_factor else kind.installation or 1
+            if self.settings["installation_factor"] is not None and kind.installation:
+                installed = symbols["installation_factor"]
+            else:
+                installed = kind.installation or 1
             factor = symbols["factors"][kind.factor or item.kind]
             yield name, installed * factor * item.count * purchase_price(item.kind, size, symbols)
 
@@ -227,7 +245,9 @@ class Cost(EquationBlock):
         """What is priced outside its curve or by assumption. `values` are the block's outputs, as numbers."""
         if self.settings["model"] == "six_tenths":
             return diagnose_six_tenths(units, self.settings["total_flow"])
-        return diagnose_prices(self.items, self.evaluated() if values is None else values, self.settings)
+        if values is None:
+            values = self.evaluated()
+        return diagnose_prices(self.items, values, self.settings)
 
     def warnings(self, units: Mapping[str, UnitKeys], values: Tree | None = None) -> Iterator[str]:
         """The same as sentences, for a model of your own."""

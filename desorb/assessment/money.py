@@ -10,7 +10,8 @@ from desorb.core.algebra import Value
 
 def currency_unit(currency: str, year: int) -> Value:
     """`USD_2023` and its like. Those that IDAES defines are IDAES's own, which convert from year to year."""
-    name = f"{re.sub('[^A-Z]', '', currency.upper()) or 'money'}_{year}"
+    letters = re.sub("[^A-Z]", "", currency.upper()) or "money"
+    name = f"{letters}_{year}"
     if find_spec("idaes"):
         from idaes.core.base.costing_base import register_idaes_currency_units
 

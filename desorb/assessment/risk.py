@@ -99,7 +99,9 @@ class Risk(EquationBlock):
     ) -> None:
         if given is None:
             exposure = RISK.read(settings, plain_is_si=True)
-            compounds = (species if isinstance(species, Species) else Species.of(species)).compounds
+            if not isinstance(species, Species):
+                species = Species.of(species)
+            compounds = species.compounds
             if "toxicity" in settings:
                 compounds = {name: with_toxicity(each, exposure["toxicity"]) for name, each in compounds.items()}
             given = exposure | {"compounds": compounds, "population": float(population)}
@@ -113,10 +115,8 @@ class Risk(EquationBlock):
             }
             self.outputs[moment] = self.let(moment, sum(sum(each.values()) for each in parts.values()))
             self.outputs[f"{moment}_by_solute"] = parts
-        self.let(
-            "lives_saved",
-            (self.before - self.after) * (1 if given["population"] is None else self.symbols["population"]),
-        )
+        people = 1 if given["population"] is None else self.symbols["population"]
+        self.let("lives_saved", (self.before - self.after) * people)
 
 
 def neighbour_risk(yearly_means: Mapping[str, float], settings: Settings) -> float:

@@ -30,8 +30,9 @@ _LEAST_FLOW = 1250 * _LITRE_A_MINUTE
 
 def six_tenths_reference(flow: float) -> tuple[float, float]:
     """EUR and m3/s of the reference plant for a total flow (Canosa & Marti 2018)."""
-    euros, litres = (210_000.0, 2271) if flow <= 12_500 * _LITRE_A_MINUTE else (1_850_000.0, 22_710)
-    return euros, litres * _LITRE_A_MINUTE
+    if flow <= 12_500 * _LITRE_A_MINUTE:
+        return 210_000.0, 2271 * _LITRE_A_MINUTE
+    return 1_850_000.0, 22_710 * _LITRE_A_MINUTE
 
 
 def six_tenths(flow: Value, columns: Value, reference: tuple[Value, Value]) -> Value:
