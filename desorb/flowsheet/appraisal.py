@@ -112,7 +112,9 @@ def moved_risk(risk: RiskResult, at_grade: float) -> Iterator[Diagnostic]:
 
 def per_life(amount: float, risk: RiskResult) -> float | None:
     lives = risk["lives_saved"]
-    return amount / lives if lives and lives > 0 else None
+    if lives and lives > 0:
+        return amount / lives
+    return None
 
 
 def as_bought(costs: Sequence[Tree]) -> Tree:
@@ -141,18 +143,23 @@ def equipment_of(cost: Cost, costs: Sequence[Tree]) -> list[EquipmentRow]:
         held = cost.settings.get("held_sizes", {}).get(name, {})
         priced = bought["sizes"][name] | held
         count = priced.pop("count")
-        machines, sizes = as_machines(
-            item.kind, {key: max(each["sizes"][name][key] for each in costs) for key in priced} | held
-        )
+        largest = {key: max(each["sizes"][name][key] for each in costs) for key in priced}
+        machines, sizes = as_machines(item.kind, largest | held)
         if count > TOLERANCE:
+            if is_close(round(count), count, TOLERANCE):
+                count = round(count)
+            unit = None if name == SITE_WORK else name.rpartition(": ")[0]
+            capital = 0.0 if item.existing else bought["capital_items"].get(name)
             row: EquipmentRow = {
                 "item": name,
-                "unit": None if name == SITE_WORK else name.rpartition(": ")[0],
+                "unit": unit,
                 "kind": item.kind,
-                "count": machines * (round(count) if is_close(round(count), count, TOLERANCE) else count),
+                "count": machines * count,
                 "size": _keyed(sizes),
                 "existing": item.existing,
-                "capital": 0.0 if item.existing else bought["capital_items"].get(name),
+                "capital": capital,
             }
-            rows.append(row if sizes == priced else {**row, "priced_for": _keyed(priced)})
+            if sizes != priced:
+                row["priced_for"] = _keyed(priced)
+            rows.append(row)
     return rows

@@ -55,7 +55,8 @@ def _prices(plant: PlantModel, units: Mapping[str, UnitKeys], written: Settings)
     bought = {item.kind for item in plant.blocks[0].cost.items.values() if not item.existing}
     if cost["model"] == "equipment":
         used |= bought | {supply for unit in plant.units[0].values() for supply in unit.consumption}
-        used |= {f"{unit.get('packing_material')}_packing" for unit in units.values() if "packing" in bought}
+        if "packing" in bought:
+            used |= {f"{unit.get('packing_material')}_packing" for unit in units.values()}
     for name, kind in KINDS.items():
         if name in used and is_by_curve(name, cost["prices"]):
             factor = kind.installation and (cost["installation_factor"] or kind.installation)

@@ -32,7 +32,10 @@ BALANCE_DOES_NOT_CLOSE = Code(
 def _level(stream: UnitKeys, name: str) -> float:
     if name in stream["solutes_ug_per_L"]:
         return stream["solutes_ug_per_L"][name]
-    return 1 if name == _WATER else stream[_MINERALS[name][0]]
+    if name == _WATER:
+        return 1
+    key, _, _ = _MINERALS[name]
+    return stream[key]
 
 
 def _carried(streams: Iterable[UnitKeys], name: str) -> float:
@@ -40,16 +43,25 @@ def _carried(streams: Iterable[UnitKeys], name: str) -> float:
 
 
 def _inlets(unit: UnitKeys) -> list[UnitKeys]:
-    return [unit["inlet"]] if "inlet" in unit else list(unit.get("inlets", {}).values())
+    if "inlet" in unit:
+        return [unit["inlet"]]
+    return list(unit.get("inlets", {}).values())
 
 
 def _outlets(unit: UnitKeys) -> list[UnitKeys]:
-    return [unit["outlet"]] if "outlet" in unit else list(unit.get("outlets", {}).values())
+    if "outlet" in unit:
+        return [unit["outlet"]]
+    return list(unit.get("outlets", {}).values())
 
 
 def _gains(unit: UnitKeys, name: str) -> list[float]:
-    solute, share = _MINERALS[name][1:] if name in _MINERALS else (name, 1.0)
-    formed, removed, added = (unit.get(f"{way}_mg_per_s", {}) for way in ("formed", "removed", "added"))
+    solute = name
+    share = 1.0
+    if name in _MINERALS:
+        _, solute, share = _MINERALS[name]
+    formed = unit.get("formed_mg_per_s", {})
+    removed = unit.get("removed_mg_per_s", {})
+    added = unit.get("added_mg_per_s", {})
     return [share * formed.get(solute, 0), -share * removed.get(solute, 0), added.get(name, 0)]
 
 
@@ -59,7 +71,8 @@ def _gap(entering: list[UnitKeys], leaving: list[UnitKeys], units: Iterable[Unit
         -_carried(leaving, name),
         *(gain for unit in units for gain in _gains(unit, name)),
     ]
-    return abs(sum(terms)) / greatest([*map(abs, terms), 1e-12 if name != RADON else 1e-22])
+    floor = 1e-22 if name == RADON else 1e-12
+    return abs(sum(terms)) / greatest([*map(abs, terms), floor])
 
 
 def closure(units: Mapping[str, UnitKeys], species: Species) -> dict[str, float]:

@@ -69,7 +69,8 @@ class Flowsheet:
         **settings: object,
     ) -> None:
         """Add a unit of a registered type. `source` is a case file's `from`."""
-        entry = {"type": kind if isinstance(kind, str) else kind.kind, "from": source, **settings}
+        type_name = kind if isinstance(kind, str) else kind.kind
+        entry = {"type": type_name, "from": source, **settings}
         self.put(name, read_node(entry, ("units", name), plain_is_si=True))
 
     def put(self, name: str, node: Node) -> None:

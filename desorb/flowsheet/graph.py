@@ -10,7 +10,10 @@ Links = dict[str, tuple[Outlet, ...]]  # what each unit receives
 
 
 def outlet_label(outlet: Outlet) -> str:
-    return outlet[0] if outlet[1] == "outlet" else ".".join(outlet)
+    name, way = outlet
+    if way == "outlet":
+        return name
+    return f"{name}.{way}"
 
 
 def outlets_of(node: Node) -> tuple[str, ...]:
@@ -61,6 +64,16 @@ def trapped(nodes: Mapping[str, Node], links: Links, closed: Container[Outlet] =
     return [name for name in nodes if name not in safe]
 
 
+def _why_no_outlet(name: str, source: str, outlets: Mapping[str, Outlet], nodes: Mapping[str, Node]) -> str:
+    owner = next((each for each in nodes if each.casefold() == source.casefold()), None)
+    if owner is None:
+        others = [outlet_label(outlet) for outlet in outlets.values() if outlet[0] != name]
+        return f"there is no unit or outlet {quoted(source)}. {suggest(source, others)}"
+    if ways := " or ".join(f"{owner}.{way}" for way in outlets_of(nodes[owner])):
+        return f"'{owner}' has several outlets. Write {ways}."
+    return f"'{owner}' is a product, so its water has left. Use a splitter."
+
+
 def _sources(name: str, node: Node, outlets: Mapping[str, Outlet], nodes: Mapping[str, Node]) -> tuple[Outlet, ...]:
     place = (*node.path, "from")
     if is_feed(node) and node.sources:
@@ -74,17 +87,7 @@ def _sources(name: str, node: Node, outlets: Mapping[str, Outlet], nodes: Mappin
         raise CaseError(f"only a mixer takes several streams. {fix}", place)
     for source in node.sources:
         if source.casefold() not in outlets:
-            owner = next((each for each in nodes if each.casefold() == source.casefold()), None)
-            if owner is None:
-                others = [outlet_label(outlet) for outlet in outlets.values() if outlet[0] != name]
-                raise CaseError(f"there is no unit or outlet {quoted(source)}. {suggest(source, others)}", place)
-            ways = " or ".join(f"{owner}.{way}" for way in outlets_of(nodes[owner]))
-            fix = (
-                f"has several outlets. Write {ways}."
-                if ways
-                else "is a product, so its water has left. Use a splitter."
-            )
-            raise CaseError(f"'{owner}' {fix}", place)
+            raise CaseError(_why_no_outlet(name, source, outlets, nodes), place)
     return tuple(outlets[source.casefold()] for source in node.sources)
 
 

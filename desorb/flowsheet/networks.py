@@ -21,7 +21,9 @@ def aerators_of(name: str, network: Node) -> Iterator[tuple[str, Node]]:
     for tank, plan in network.settings["tanks"].items():
         if plan:
             for label, (kind, settings) in plan.aerators.items():
-                path = (*network.path, "tanks", tank, *(("alternatives", label) if label else ()))
+                path = (*network.path, "tanks", tank)
+                if label:
+                    path = (*path, "alternatives", label)
                 is_optional = plan.may_be_empty or len(plan.aerators) > 1
                 node = Node(kind, (name,), settings | {"optional": is_optional}, path=path, tank=tank)
                 yield aerator_name(name, tank, label), node
@@ -73,5 +75,8 @@ def rivals(nodes: Mapping[str, Node]) -> Iterator[tuple[list[str], bool]]:
 
 
 def can_be_built(nodes: Mapping[str, Node], left_out: Container[str]) -> bool:
-    counts = ((sum(name not in left_out for name in names), may_be_empty) for names, may_be_empty in rivals(nodes))
-    return all(count == 1 or (may_be_empty and not count) for count, may_be_empty in counts)
+    for names, may_be_empty in rivals(nodes):
+        built = [name for name in names if name not in left_out]
+        if len(built) > 1 or not (built or may_be_empty):
+            return False
+    return True

@@ -38,8 +38,12 @@ class Node:
 
 def take(entries: Tree, key: str) -> object:
     """Remove and return the entry of a key, whatever its letter case."""
-    written = key if key in entries else next((each for each in entries if spelling(each) == key), key)
-    return entries.pop(written, None)
+    if key in entries:
+        return entries.pop(key)
+    for written in entries:
+        if spelling(written) == key:
+            return entries.pop(written)
+    return None
 
 
 def _kind(written: object, entries: Written) -> str:
@@ -51,23 +55,21 @@ def _kind(written: object, entries: Written) -> str:
             if suggest(key, ["type"]).startswith("Did"):
                 raise CaseError(f"unknown key {quoted(key)}. Did you mean 'type'?", (key,))
         raise CaseError(f"'type' is missing. Add one of: {', '.join(kinds)}.")
-    kind = (
-        str(written)
-        if written in kinds
-        else next((each for each in kinds if spelling(each) == spelling(written)), None)
-    )
-    if kind is None:
-        raise CaseError(f"unknown unit type {quoted(written)}. {suggest(written, kinds)}", ("type",))
-    return kind
+    if written in kinds:
+        return str(written)
+    for kind in kinds:
+        if spelling(kind) == spelling(written):
+            return kind
+    raise CaseError(f"unknown unit type {quoted(written)}. {suggest(written, kinds)}", ("type",))
 
 
 def _train(raw: object, path: KeyPath, plain_is_si: bool) -> tuple[Node, ...]:
     if raw is None or raw == [] or (isinstance(raw, str) and spelling(raw) == NOTHING):
         return (Node(NOTHING, path=path),)
-    steps = enumerate(raw) if isinstance(raw, list) else [(None, raw)]
-    train = tuple(
-        read_node(step, path if index is None else (*path, index), plain_is_si, True) for index, step in steps
-    )
+    if isinstance(raw, list):
+        train = tuple(read_node(step, (*path, index), plain_is_si, nested=True) for index, step in enumerate(raw))
+    else:
+        train = (read_node(raw, path, plain_is_si, nested=True),)
     for node in train:
         unit = node.unit_type
         is_in_line = unit.has_inlet and not unit.joins_streams and unit.outlet_names(node.settings) == ("outlet",)
@@ -82,6 +84,33 @@ def _fed_by_source(kind: str, entries: Written, units: Mapping[str, str], path: 
     return Node(kind, sources, UNIT_TYPES[kind].schema.read(entries, plain_is_si) | {"fed": fed}, path=path)
 
 
+def _refuse_misspelt_from(entries: Written) -> None:
+    for key in entries:
+        if spelling(key) in ("form", "fom", "frm", "source"):
+            raise CaseError(f"unknown key {quoted(key)}. Did you mean 'from'?", (key,))
+
+
+def _refuse_other_keys(entries: Written, known: list[str]) -> None:
+    if entries:
+        key = next(iter(entries))
+        raise CaseError(f"unknown key {quoted(key)}. {suggest(key, known)}", (key,))
+
+
+def _written_alternatives(entries: Tree, nested: bool) -> Mapping[str, object]:
+    """Those of a choice. An optional one also has `nothing`."""
+    listed = take(entries, "alternatives")
+    may_be_empty = read_at("optional", OPTIONAL, take(entries, "optional") or False)
+    _refuse_other_keys(entries, ["from", "alternatives"])
+    fix = "List them like {tower: {type: packed_column}, none: nothing}."
+    if nested:
+        raise CaseError(f"a choice cannot hold another. {fix}")
+    if not isinstance(listed, Mapping) or not listed:
+        raise CaseError(f"a choice needs `alternatives`. {fix}")
+    if may_be_empty:
+        return {NOTHING: None, **listed}
+    return listed
+
+
 def read_node(raw: object, path: KeyPath, plain_is_si: bool, nested: bool = False) -> Node:
     """A unit's entry. Errors carry their whole path."""
     try:
@@ -92,26 +121,15 @@ def read_node(raw: object, path: KeyPath, plain_is_si: bool, nested: bool = Fals
             return _fed_by_source(kind, entries, read_at("from", _BY_SOURCE, written_sources), path, plain_is_si)
         sources = () if written_sources is None else read_at("from", _NAMES, written_sources)
         if not sources:
-            for key in entries:
-                if spelling(key) in ("form", "fom", "frm", "source"):
-                    raise CaseError(f"unknown key {quoted(key)}. Did you mean 'from'?", (key,))
+            _refuse_misspelt_from(entries)
         if kind in UNIT_TYPES:
             return Node(kind, sources, UNIT_TYPES[kind].schema.read(entries, plain_is_si), path=path)
-        listed = take(entries, "alternatives") if kind == CHOICE else None
-        may_be_empty = kind == CHOICE and read_at("optional", OPTIONAL, take(entries, "optional") or False)
-        for key in entries:
-            raise CaseError(
-                f"unknown key {quoted(key)}. {suggest(key, ['from', 'alternatives'][: 1 + (kind == CHOICE)])}", (key,)
-            )
         if kind == NOTHING:
+            _refuse_other_keys(entries, ["from"])
             return Node(kind, sources, path=path)
-        if nested or not isinstance(listed, Mapping) or not listed:
-            problem = "a choice cannot hold another." if nested else "a choice needs `alternatives`."
-            raise CaseError(f"{problem} List them like {{tower: {{type: packed_column}}, none: nothing}}.")
+        listed = _written_alternatives(entries, nested)
     except CaseError as error:
         raise error.under(*path) from None
-    if may_be_empty:
-        listed = {NOTHING: None, **listed}
     trains = {str(name): _train(each, (*path, "alternatives", name), plain_is_si) for name, each in listed.items()}
     return Node(kind, sources, alternatives=trains, path=path)
 

@@ -95,19 +95,15 @@ class PlantModel:
 
     def outputs(self) -> Tree:
         """The expressions that a result is read from."""
-        periods = {
-            str(period): {
+        periods = {}
+        for period, (spec, block, units) in enumerate(zip(self.specs, self.blocks, self.units, strict=True)):
+            unbuilt = [name for name in spec.nodes if name not in units]
+            periods[str(period)] = {
                 "units": {name: unit.outputs for name, unit in units.items()},
-                "passing": {
-                    name: wiring.end_behind(spec, units, (name, "outlet")).water.outputs()
-                    for name in spec.nodes
-                    if name not in units
-                },
+                "passing": {name: wiring.end_behind(spec, units, (name, "outlet")).water.outputs() for name in unbuilt},
                 "cost": block.cost.outputs,
                 "risk": block.risk.outputs,
             }
-            for period, (spec, block, units) in enumerate(zip(self.specs, self.blocks, self.units, strict=True))
-        }
         limits = {
             str(index): {"actual": each.limit.actual, "bound": each.limit.bound}
             for index, each in enumerate(self.limits)
@@ -117,9 +113,12 @@ class PlantModel:
 
     def _settings_in(self, specs: Sequence[FlowsheetSpec]) -> Iterator[tuple[EquationBlock, Settings]]:
         for spec, block, units, twins in zip(specs, self.blocks, self.units, self._twins, strict=True):
-            yield from ((unit, spec.settings[name]) for name, unit in units.items())
-            yield from ((twin, spec.settings[name] | wiring.twin_settings(twin)) for name, twin in twins.items())
-            yield from ((block.cost, spec.cost), (block.risk, spec.risk))
+            for name, unit in units.items():
+                yield unit, spec.settings[name]
+            for name, twin in twins.items():
+                yield twin, spec.settings[name] | wiring.twin_settings(twin)
+            yield block.cost, spec.cost
+            yield block.risk, spec.risk
 
     def update(self, specs: Sequence[FlowsheetSpec]) -> None:
         """Take the numbers of other specs of the same shape."""

@@ -10,7 +10,16 @@ from desorb.core.batching import greatest, is_finite
 from desorb.core.quantities import write_quantity
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.heading import RELEASE
-from desorb.core.results.run import Chosen, Designed, RunResult, SeasonsResult, UnitKeys, UnitResult, UnitResults
+from desorb.core.results.run import (
+    Chosen,
+    Designed,
+    LimitRow,
+    RunResult,
+    SeasonsResult,
+    UnitKeys,
+    UnitResult,
+    UnitResults,
+)
 from desorb.core.trees import Tree
 from desorb.diagnostics.code import Code
 from desorb.diagnostics.grouping import with_severity
@@ -82,6 +91,25 @@ def _chosen(plant: PlantModel, units: Mapping[str, UnitKeys]) -> Chosen:
     return chosen
 
 
+def _limit_ratio(limits: Sequence[LimitRow]) -> float | None:
+    """The highest concentration over its limit."""
+    ceilings = [row for row in limits if row["kind"] == "quality" and row["sense"] == "max" and "is_index" not in row]
+    if not ceilings:
+        return None
+    return greatest(row["value"] / row["limit"] for row in ceilings)
+
+
+def _add_design(result: Designed, plant: PlantModel, solution: Solution, units: list[UnitResults]) -> None:
+    """What an optimum has that a rating lacks."""
+    if plant.specs[0].is_batch:
+        result["design"] = {}  # a study's rows do not hold it
+    else:
+        result["design"] = _chosen(plant, result["units"])
+    result["diagnostics"] += [about_limit(LIMIT_BINDS, row) for row in result["limits"] if row["binding"]]
+    result["diagnostics"] += solution.active_bounds
+    result["diagnostics"] += findings.of_seasonal_ratios(plant, units, solution.shown, result["design"])
+
+
 def read(plant: PlantModel, solution: Solution, status: Literal["solved", "optimal"], details: bool) -> RunResult:
     if not all(map(is_finite, trees.leaves(solution.values))):
         return failed(NOT_FINITE())
@@ -110,12 +138,13 @@ def read(plant: PlantModel, solution: Solution, status: Literal["solved", "optim
     power = appraisal.mean(shares, costs)["power_kW"]
     limits = verdicts.limit_rows(plant, solution.values)
     limits += taps.limit_rows(plant, units)
-    ceilings = (row for row in limits if row["kind"] == "quality" and row["sense"] == "max" and "is_index" not in row)
-    ratios = [row["value"] / row["limit"] for row in ceilings]
     law = verdicts.law_rows(plant, units)
     unjudged = verdicts.unjudged(plant, units)
     of_units = findings.of_units(plant, units, shown)
     do_units_work = not with_severity(of_units, "miss")
+    regulation_met = None
+    if law:
+        regulation_met = do_units_work and all(row["met"] for row in law)
     result: Designed = {
         **RELEASE,
         "kind": "run",
@@ -128,7 +157,7 @@ def read(plant: PlantModel, solution: Solution, status: Literal["solved", "optim
             *appraisal.moved_risk(risk, appraisal.neighbours_risk(plant, units, vents_at_grade=True)),
         ],
         "limits_met": do_units_work and not missed_targets(limits),
-        "regulation_met": do_units_work and all(row["met"] for row in law) if law else None,
+        "regulation_met": regulation_met,
         "unjudged": unjudged,
         "pH_assumed": not spec.species.minerals,
         "units": units[shown],
@@ -140,7 +169,7 @@ def read(plant: PlantModel, solution: Solution, status: Literal["solved", "optim
         "energy_kWh_per_year": power * HOURS_A_YEAR,
         "limits": limits,
         "mass_balance": closures[shown],
-        "limit_ratio": greatest(ratios) if ratios else None,
+        "limit_ratio": _limit_ratio(limits),
         "equipment": appraisal.equipment_of(plant.blocks[0].cost, costs),
         "law": law,
         "governing": verdicts.governing(plant, units[shown], shown),
@@ -148,8 +177,5 @@ def read(plant: PlantModel, solution: Solution, status: Literal["solved", "optim
     if plant.calendar:
         result["seasons"] = _seasons(plant.calendar, periods, units, shown)
     if status == "optimal":
-        result["design"] = {} if spec.is_batch else _chosen(plant, result["units"])  # a study's rows do not hold it
-        result["diagnostics"] += [about_limit(LIMIT_BINDS, row) for row in limits if row["binding"]]
-        result["diagnostics"] += solution.active_bounds
-        result["diagnostics"] += findings.of_seasonal_ratios(plant, units, shown, result["design"])
+        _add_design(result, plant, solution, units)
     return result

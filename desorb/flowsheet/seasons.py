@@ -45,7 +45,8 @@ class Totals(EquationBlock):
     """Gives `capital`, `annual`, `power`, `before` and `after` for the year."""
 
     def __init__(self, blocks: Sequence[BlockData], periods: Sequence[Units], calendar: Calendar | None) -> None:
-        super().__init__({"shares": calendar.shares if calendar else (1.0,)})
+        shares = calendar.shares if calendar else (1.0,)
+        super().__init__({"shares": shares})
         costs = [block.cost for block in blocks]
         risks = [block.risk for block in blocks]
         designing = any(has_freedom(unit) for units in periods for unit in units.values())
@@ -78,7 +79,9 @@ class Totals(EquationBlock):
 
     def _average_limits(self, periods: Sequence[Units]) -> None:
         for name, product in periods[0].items():
-            for index, limit in enumerate(product.limits if product.role == "delivery" else ()):
+            if product.role != "delivery":
+                continue
+            for index, limit in enumerate(product.limits):
                 if limit.is_max and limit.kind == "quality" and not limit.is_index:
                     each = [units[name].limits[index] for units in periods]
                     for one in each:

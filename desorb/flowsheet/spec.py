@@ -48,9 +48,15 @@ class FlowsheetSpec:
         return BatchValue in map(type, self._apart[1])
 
     def first_of_batch(self) -> "FlowsheetSpec":
-        numbers = (float(each.values[0]) if isinstance(each, BatchValue) else each for each in self._apart[1])
+        numbers = map(_first_scenario, self._apart[1])
         settings, prices, risk = trees.fill((self.settings, self.cost, self.risk), numbers)
         return replace(self, settings=settings, cost=prices, risk=risk)
+
+
+def _first_scenario(number: Value) -> Value:
+    if isinstance(number, BatchValue):
+        return float(number.values[0])
+    return number
 
 
 def _feed_conditions(nodes: Mapping[str, Node]) -> list[tuple[float, float]]:
@@ -110,6 +116,38 @@ def _resolved(
     return UNIT_TYPES[node.kind].resolve(node.settings | counted, context)
 
 
+def _needs_resolved_feeds(node: Node) -> bool:
+    """A network and its aerators take their raw water from the feeds' settings."""
+    return node.unit_type.hosts_units or node.tank is not None
+
+
+def _unit_settings(nodes: Mapping[str, Node], links: graph.Links, context: Context) -> dict[str, Settings]:
+    given: dict[str, Settings] = {}
+    for name, node in sorted(nodes.items(), key=lambda pair: _needs_resolved_feeds(pair[1])):
+        if node.kind in UNIT_TYPES and not node.closed:
+            _check_supply(name, nodes, links)
+            try:
+                given[name] = _resolved(name, nodes, links, given, context)
+            except CaseError as error:
+                if error.file:
+                    raise error from None
+                raise error.under(*node.path) from None
+        elif node.unit_type.hosts_units:
+            raise CaseError("no water reaches it. Give its splitter's outlet a fraction above 0.", node.path)
+        if name in given and node.relaxed:
+            given[name] = given[name] | {"relaxed": node.relaxed}
+    return given
+
+
+def _cost_settings(written: Settings, base: Mapping[str, Node]) -> Settings:
+    total_flow = sum(node.settings["flow"] for node in base.values() if node.unit_type.role == "source")
+    total_flow = written.get("held_sizes", {}).get(WHOLE_PLANT, {}).get("flow", total_flow)
+    try:
+        return cost.resolve(written, total_flow + 0.0)
+    except CaseError as error:
+        raise error.under("cost") from None
+
+
 def specify(nodes: dict[str, Node], settings: Settings, base: Mapping[str, Node]) -> FlowsheetSpec:
     """`base` holds the feeds at whose temperature the case's own compound properties are stated."""
     links = graph.link(nodes)
@@ -117,23 +155,7 @@ def specify(nodes: dict[str, Node], settings: Settings, base: Mapping[str, Node]
     if not any(node.unit_type.role == "delivery" for node in nodes.values()):
         raise CaseError("no water leaves the plant. Add a unit with `type: product`.", ("units",))
     context = Context(species, packings.with_changes(settings["packings"]), tuple(_feed_conditions(nodes)))
-    given: dict[str, Settings] = {}
-    for name, node in sorted(nodes.items(), key=lambda pair: pair[1].unit_type.hosts_units or pair[1].tank is not None):
-        if node.kind in UNIT_TYPES and not node.closed:
-            _check_supply(name, nodes, links)
-            try:
-                given[name] = _resolved(name, nodes, links, given, context)
-            except CaseError as error:
-                raise (error if error.file else error.under(*node.path)) from None
-        elif node.unit_type.hosts_units:
-            raise CaseError("no water reaches it. Give its splitter's outlet a fraction above 0.", node.path)
-        if name in given and node.relaxed:
-            given[name] = given[name] | {"relaxed": node.relaxed}
-    total_flow = sum(node.settings["flow"] for node in base.values() if node.unit_type.role == "source")
-    total_flow = settings["cost"].get("held_sizes", {}).get(WHOLE_PLANT, {}).get("flow", total_flow)
-    try:
-        prices = cost.resolve(settings["cost"], total_flow + 0.0)
-    except CaseError as error:
-        raise error.under("cost") from None
+    given = _unit_settings(nodes, links, context)
+    prices = _cost_settings(settings["cost"], base)
     risk = settings["risk"] | {"compounds": species.compounds, "population": settings["population"]}
     return FlowsheetSpec(nodes, links, species, given, prices, risk)

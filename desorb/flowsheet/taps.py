@@ -47,11 +47,15 @@ class Judged:
     def by_period(self) -> np.ndarray:
         """By period and node. A limit on the year's mean has one row."""
         values = np.array([state.measure(self.rule, self.is_max) for state in self.states])
-        return (self.calendar.shares @ values)[None] if self.calendar and self.is_averaged else values
+        if self.calendar and self.is_averaged:
+            return (self.calendar.shares @ values)[None]
+        return values
 
     @property
     def worst(self) -> np.ndarray:
-        return self.by_period.max(axis=0) if self.is_max else self.by_period.min(axis=0)
+        if self.is_max:
+            return self.by_period.max(axis=0)
+        return self.by_period.min(axis=0)
 
     def points(self, nodes: np.ndarray) -> list[int]:
         """Where each of these nodes comes off worst, in every period."""
@@ -83,10 +87,13 @@ def _row(name: str, limit: Judged, period: int, nodes: np.ndarray) -> LimitRow:
     excess = limit.excess(values)[nodes]
     node = nodes[np.argmax(excess)]
     most = float(excess.max())
+    period_name = None
+    if limit.calendar and not limit.is_averaged:
+        period_name = limit.calendar.names[period]
     row: LimitRow = {
         "unit": name,
         "name": limit.rule.label,
-        "period": limit.calendar.names[period] if limit.calendar and not limit.is_averaged else None,
+        "period": period_name,
         "kind": "quality",
         "sense": "max" if limit.is_max else "min",
         "value": float(values[node]),
@@ -125,8 +132,13 @@ def highest(plant: PlantModel, name: str, rule: Rule, units: Sequence[UnitResult
     """On the rule's own basis, with the node."""
     each = states(plant, name, units)
     values = np.array([state.measure(rule)[state.analysis.judged] for state in each])
-    values = plant.shares @ values if rule.averaged else values.max(axis=0)
-    return float(values.max()), each[0].analysis.simulation.ids[each[0].analysis.judged[np.argmax(values)]]
+    if rule.averaged:
+        values = plant.shares @ values
+    else:
+        values = values.max(axis=0)
+    analysis = each[0].analysis
+    node = analysis.judged[np.argmax(values)]
+    return float(values.max()), analysis.simulation.ids[node]
 
 
 def beyond_reach(units: Mapping[str, UnitKeys]) -> Iterator[Diagnostic]:
@@ -140,7 +152,10 @@ def beyond_reach(units: Mapping[str, UnitKeys]) -> Iterator[Diagnostic]:
             )
         if len(nodes) > _MOST_NAMED:
             yield MORE_BEYOND_REACH(count=len(nodes) - _MOST_NAMED)
-        yield DESIGN_FOR_THE_REST() if unit["within_reach"] else NO_NODE_IN_REACH()
+        if unit["within_reach"]:
+            yield DESIGN_FOR_THE_REST()
+        else:
+            yield NO_NODE_IN_REACH()
 
 
 def join_aerators(plant: PlantModel, units: UnitResults, period: int) -> None:

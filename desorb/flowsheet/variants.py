@@ -35,12 +35,15 @@ class Variant:
 def _picked(nodes: Mapping[str, Node], picks: Mapping[str, str]) -> dict[str, Node]:
     plain: dict[str, Node] = {}
     for name, node in nodes.items():
-        train = node.alternatives[picks[name]] if name in picks else (node,)
+        if name not in picks:
+            plain[name] = node
+            continue
+        train = node.alternatives[picks[name]]
         sources = node.sources
         for step_name, step in zip(train_names(name, len(train)), train, strict=True):
             if step_name != name and step_name in nodes:
                 raise CaseError(f"the name is needed for a step of '{name}'. Rename this unit.", nodes[step_name].path)
-            plain[step_name] = replace(step, sources=sources) if name in picks else step
+            plain[step_name] = replace(step, sources=sources)
             sources = (step_name,)
     return plain
 
@@ -67,18 +70,17 @@ def _still_serves(nodes: Mapping[str, Node], dried: Container[str], dry_anyway: 
     return not is_short and (not limited or any(name not in dried for name in limited))
 
 
-def _closures(nodes: Mapping[str, Node], picks: dict[str, str]) -> Iterator[Variant]:
-    if not any(node.unit_type.divides_flow for node in nodes.values()):
-        yield Variant(picks)
-        return
-    links = graph.link(nodes)
+def _classify_outlets(
+    nodes: Mapping[str, Node], links: graph.Links
+) -> tuple[list[graph.Outlet], list[graph.Outlet], list[graph.Outlet]]:
+    """Of the splitters' outlets whose fraction may be zero: those that must close, may close, and must stay open."""
     shut: list[graph.Outlet] = []
     either: list[graph.Outlet] = []
     needed: list[graph.Outlet] = []
     for name, node in nodes.items():
-        ranges = (
-            {way: each.reach for way, each in node.settings["outlets"].items()} if node.unit_type.divides_flow else {}
-        )
+        if not node.unit_type.divides_flow:
+            continue
+        ranges = {way: each.reach for way, each in node.settings["outlets"].items()}
         for way, (least, most) in ranges.items():
             others = [ends for other, ends in ranges.items() if other != way]
             if most == 0 or (least == 0 and sum(ends[0] for ends in others) > 1 - 1e-9):
@@ -89,23 +91,38 @@ def _closures(nodes: Mapping[str, Node], picks: dict[str, str]) -> Iterator[Vari
                     needed.append((name, way))
                 elif any(_holds_equipment(each) or _is_limited(each) for each in dried):
                     either.append((name, way))
+    return shut, either, needed
+
+
+def _can_pass_all_flow(name: str, splitter: Node, closed: Container[graph.Outlet]) -> bool:
+    most = sum(each.reach[1] for way, each in splitter.settings["outlets"].items() if (name, way) not in closed)
+    return most > 1 - 1e-9
+
+
+def _closures(nodes: Mapping[str, Node], picks: dict[str, str]) -> Iterator[Variant]:
+    if not any(node.unit_type.divides_flow for node in nodes.values()):
+        yield Variant(picks)
+        return
+    links = graph.link(nodes)
+    shut, either, needed = _classify_outlets(nodes, links)
     stuck = graph.trapped(nodes, links, shut)
     if stuck:
         problem = f"water cannot leave the loop of {', '.join(stuck)}. Give a splitter's way out a fraction above 0."
         raise CaseError(problem, nodes[stuck[-1]].path)
     _check_count(2 ** len(either))
     for closing in product((False, True), repeat=len(either)):
-        closed = (*shut, *(way for way, closes in zip(either, closing, strict=True) if closes))
-        room = (
-            sum(each.reach[1] for way, each in nodes[name].settings["outlets"].items() if (name, way) not in closed)
-            for name, _ in set(closed) - set(shut)
-        )
-        if all(most > 1 - 1e-9 for most in room) and not graph.trapped(nodes, links, closed):
-            if any(closing) and not _still_serves(
-                nodes, graph.dry(nodes, links, closed), graph.dry(nodes, links, shut)
-            ):
-                continue
-            yield Variant(picks, closed, (*needed, *(way for way in either if way not in closed)))
+        closed_by_choice = [way for way, closes in zip(either, closing, strict=True) if closes]
+        closed = (*shut, *closed_by_choice)
+        if not all(_can_pass_all_flow(name, nodes[name], closed) for name, _ in closed_by_choice):
+            continue
+        if graph.trapped(nodes, links, closed):
+            continue
+        if closed_by_choice and not _still_serves(
+            nodes, graph.dry(nodes, links, closed), graph.dry(nodes, links, shut)
+        ):
+            continue
+        left_open = [way for way in either if way not in closed]
+        yield Variant(picks, closed, (*needed, *left_open))
 
 
 def _check_count(count: int) -> None:
@@ -128,7 +145,9 @@ def variants(nodes: Mapping[str, Node]) -> list[Variant]:
 def _opened(freedom: Freedom) -> Freedom:
     if freedom.options:
         options = tuple(option for option in freedom.options if option > 0)
-        return Freedom(options=options) if len(options) > 1 else Freedom(fixed=options[0])
+        if len(options) > 1:
+            return Freedom(options=options)
+        return Freedom(fixed=options[0])
     return replace(freedom, low=min(LEAST_OPEN, freedom.reach[1] / 2))
 
 
@@ -138,7 +157,10 @@ def apply(nodes: Mapping[str, Node], variant: Variant) -> dict[str, Node]:
     for outlet in (*variant.closed, *variant.kept_open):
         name, way = outlet
         fractions = dict(plain[name].settings["outlets"])
-        fractions[way] = Freedom(fixed=0.0) if outlet in variant.closed else _opened(fractions[way])
+        if outlet in variant.closed:
+            fractions[way] = Freedom(fixed=0.0)
+        else:
+            fractions[way] = _opened(fractions[way])
         plain[name] = replace(plain[name], settings={"outlets": fractions})
     if variant.closed:
         for name in graph.dry(plain, graph.link(plain), variant.closed):

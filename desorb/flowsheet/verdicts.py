@@ -113,20 +113,19 @@ def governing(plant: PlantModel, units: UnitResults, period: int) -> Governing:
     species = plant.specs[0].species
     products = _products(plant, period)
     levels = {name: at_worst(units[name]) for name in products}
-    strains = [
-        (
-            rule.measure(levels[name]) / (rule.bound * (1 - product["safety_margin"])),
-            name,
-            _main_member(rule, levels[name]),
-        )
-        for name, product in products.items()
-        for rule in product["ceilings"]
-        if rule.covers(species.names)
-    ]
-    if strains:
-        _, name, solute = max(strains, key=lambda strain: strain[0])
+    ratios = []
+    for name, product in products.items():
+        for rule in product["ceilings"]:
+            if rule.covers(species.names):
+                target = rule.bound * (1 - product["safety_margin"])
+                ratios.append((rule.measure(levels[name]) / target, name, _main_member(rule, levels[name])))
+    if ratios:
+        _, name, solute = max(ratios, key=lambda entry: entry[0])
     else:
         name = max(products, key=lambda each: (products[each]["drunk"], units[each]["outlet"]["flow_m3_per_s"]))
         volatile = [each for each in species.compounds if each != CO2] or list(species.compounds)
-        solute = TTHM if levels[name][TTHM] else max(volatile, key=levels[name].__getitem__, default=TTHM)
+        if levels[name][TTHM]:
+            solute = TTHM
+        else:
+            solute = max(volatile, key=levels[name].__getitem__, default=TTHM)
     return {"unit": name, "solute": solute, "outlet_ug_per_L": levels[name][solute]}

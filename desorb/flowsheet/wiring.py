@@ -26,7 +26,9 @@ _RESERVED = ("cost", "risk", "totals", "goal")
 
 
 def _add(block: BlockData, spec: FlowsheetSpec, name: str, wanted: str, changes: Settings) -> Unit:
-    species = spec.species if spec.nodes[name].tank is None else networks.in_tanks(spec.species)
+    species = spec.species
+    if spec.nodes[name].tank is not None:
+        species = networks.in_tanks(species)
     resolved = Resolved(
         species.names, spec.settings[name] | changes, spec.with_units, species.minerals, species.properties
     )
@@ -46,7 +48,9 @@ def add_units(block: BlockData, spec: FlowsheetSpec) -> Units:
 
 
 def twin_settings(unit: Unit) -> Settings:
-    return {"unaerated": True} if unit.removes or unit.hosts_units else {}
+    if unit.removes or unit.hosts_units:
+        return {"unaerated": True}
+    return {}
 
 
 def add_untreated_twins(block: BlockData, spec: FlowsheetSpec, units: Units) -> Units:
@@ -77,31 +81,41 @@ def end_behind(spec: FlowsheetSpec, units: Units, outlet: graph.Outlet) -> Strea
 
 
 def _connect_networks(spec: FlowsheetSpec, units: Units, twins: Units) -> Iterator[Link]:
-    for name in (name for name, unit in units.items() if unit.hosts_units):
+    for name, network in units.items():
+        if not network.hosts_units:
+            continue
         aerators: dict[str, list[Unit]] = {}
         for other, unit in units.items():
             if (tank := spec.nodes[other].tank) is not None and spec.nodes[other].sources == (name,):
                 aerators.setdefault(tank, []).append(unit)
-        ends = units[name].connect(aerators)
+        ends = network.connect(aerators)
         twins[name].connect({})
-        units[name].outputs["untreated_sources"] = twins[name].outputs["sources"]
-        yield from ((ends[id(unit)], unit.inlets["inlet"]) for each in aerators.values() for unit in each)
+        network.outputs["untreated_sources"] = twins[name].outputs["sources"]
+        for in_tank in aerators.values():
+            for unit in in_tank:
+                yield ends[id(unit)], unit.inlets["inlet"]
 
 
 def taps(spec: FlowsheetSpec, units: Units) -> list[graph.Outlet]:
     """Where people take their water."""
-    drunk = (name for name, unit in units.items() if unit.settings.get("drunk"))
-    return [(name, "outlet") if units[name].hosts_units else spec.links[name][0] for name in drunk]
+    outlets = []
+    for name, unit in units.items():
+        if not unit.settings.get("drunk"):
+            continue
+        if unit.hosts_units:
+            outlets.append((name, "outlet"))
+        else:
+            outlets.append(spec.links[name][0])
+    return outlets
 
 
 def add_arcs(block: BlockData, spec: FlowsheetSpec, units: Units, twins: Units) -> list[Link]:
-    links = [
-        (end_behind(spec, senders, source), inlet)
-        for receivers, senders in ((units, units), (twins, untreated(units, twins)))
-        for name, unit in receivers.items()
-        if spec.nodes[name].tank is None
-        for inlet, source in zip(unit.inlets.values(), spec.links[name], strict=True)
-    ]
+    links = []
+    for receivers, senders in ((units, units), (twins, untreated(units, twins))):
+        for name, unit in receivers.items():
+            if spec.nodes[name].tank is None:
+                for inlet, outlet in zip(unit.inlets.values(), spec.links[name], strict=True):
+                    links.append((end_behind(spec, senders, outlet), inlet))
     links += _connect_networks(spec, units, twins)
     for number, (source, inlet) in enumerate(links, 1):
         block.add_component(f"arc_{number}", Arc(source=source.port, destination=inlet.port))
@@ -120,7 +134,9 @@ def site_shares(spec: FlowsheetSpec, units: Units) -> dict[str, Value]:
     """The site work of units that are only partly there. One site serves a train, and goes with its first unit."""
     shares = {name: unit.share_built for name, unit in units.items() if unit.settings.get("relaxed")}
     following = {sources[0][0]: name for name, sources in spec.links.items() if len(sources) == 1}
-    for name in (name for name in first_structures(spec, units) if name in shares):
+    for name in first_structures(spec, units):
+        if name not in shares:
+            continue
         train = [name]
         while (then := following.get(train[-1])) and graph.outlets_of(spec.nodes[then]) == ("outlet",):
             train.append(then)
