@@ -69,7 +69,9 @@ def _listed(ranked: Sequence[Entry], objective: str) -> list[Alternative]:
 def _name_of(variant: Variant) -> str:
     if variant.label:
         return variant.label
-    return "a closed branch" if variant.left_out is None else "leaving the units out"
+    if variant.left_out is None:
+        return "a closed branch"
+    return "leaving the units out"
 
 
 def _on_the_others(best: Designed, others: Sequence[Entry]) -> Iterator[Diagnostic]:

@@ -50,10 +50,13 @@ def _columns(rows: Vector, is_answered: Vector) -> list[Value]:
         raise NotBatchable
     columns = rows.T
     varies = (columns != columns[:, :1]).any(axis=1).tolist()
-    return [
-        batching.BatchValue(each.copy()) if varied else each[0].item()
-        for each, varied in zip(columns, varies, strict=True)
-    ]
+    values: list[Value] = []
+    for column, is_varied in zip(columns, varies, strict=True):
+        if is_varied:
+            values.append(batching.BatchValue(column.copy()))
+        else:
+            values.append(column[0].item())
+    return values
 
 
 def outputs(program: NonlinearProgram, solver: str) -> list[Value]:

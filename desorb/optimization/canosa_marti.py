@@ -1,7 +1,7 @@
 """The design procedure of Canosa & Marti 2018, beside what its column really does to each THM."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from copy import copy
 from dataclasses import replace
 
@@ -48,6 +48,12 @@ def _with_their_henry(flowsheet: Flowsheet) -> Flowsheet:
     return other
 
 
+def _is_given(setting: object) -> bool:
+    if isinstance(setting, Freedom):
+        return not setting.is_open or setting.low_given or setting.high_given
+    return bool(setting)
+
+
 def roles(flowsheet: Flowsheet) -> tuple[str, str, str]:
     """The names of the feed, the column and the product."""
     by_type = {node.unit_type: name for name, node in flowsheet.nodes.items()}
@@ -57,8 +63,7 @@ def roles(flowsheet: Flowsheet) -> tuple[str, str, str]:
         )
     column = flowsheet.nodes[by_type[PackedColumn]]
     for key in (*_DECIDED, "mass_transfer", "htu", "kla", "pilot", "inlet_air", "optional"):
-        value = column.settings[key]
-        if (not value.is_open or value.low_given or value.high_given) if isinstance(value, Freedom) else value:
+        if _is_given(column.settings[key]):
             raise CaseError(
                 "too many settings are fixed: the procedure sets this itself. Remove it.", (*column.path, key)
             )
@@ -119,6 +124,18 @@ def _sizes(column: LumpedColumn) -> dict[str, float]:
     }
 
 
+def _as_written(packing: Packing, entries: Iterable[object]) -> object:
+    """The case's own description of a packing, or else its name in the catalogue."""
+    for entry in entries:
+        if (
+            isinstance(entry, dict)
+            and entry["size"] == packing.size
+            and entry["specific_area"] == packing.specific_area
+        ):
+            return entry
+    return packing.name
+
+
 def design(flowsheet: Flowsheet, objective: str, solver: str, details: bool) -> RunResult:
     feed_name, name, tap = roles(flowsheet)
     node = flowsheet.nodes[name]
@@ -144,25 +161,14 @@ def design(flowsheet: Flowsheet, objective: str, solver: str, details: bool) -> 
         sized, key=lambda pair: (pair[0]["diameter_m"] < 12 * pair[1].size, pair[0]["packed_volume_m3"])
     )
     fixed = {key: Freedom(fixed=float(value)) for key, value in _sizes(answer).items()}
-    entries = node.settings["packing"] or ()
-    entry = next(
-        (
-            each
-            for each in entries
-            if isinstance(each, dict)
-            and each["size"] == packing.size
-            and each["specific_area"] == packing.specific_area
-        ),
-        packing.name,
-    )
+    entry = _as_written(packing, node.settings["packing"] or ())
     built = replace(node, settings=node.settings | fixed | {"packing": (entry,)})
     result = solve(flowsheet.edited(lambda nodes: nodes | {name: built}), objective, solver, details)
     if result["status"] == "solved" or result["status"] == "optimal":
         reached = result["units"][tap]["outlet"]["solutes_ug_per_L"][TTHM]
         # The paper takes every THM to fall by the same share.
-        claimed_lives = result["risk"]["population"] and result["risk"]["population"] * result["risk"]["before"] * (
-            1 - target / entering
-        )
+        people = result["risk"]["population"]
+        claimed_lives = people and people * result["risk"]["before"] * (1 - target / entering)
         result["procedure"] = {
             "name": "canosa_marti",
             **answer,

@@ -36,7 +36,9 @@ def program_for(flowsheet: Flowsheet, objective: str | Nearest) -> NonlinearProg
     programs = _programs()
     key = (tuple(spec.shape() for spec in specs), flowsheet.calendar, objective)
     is_batch = any(spec.is_batch for spec in specs)
-    single = [spec.first_of_batch() for spec in specs] if is_batch else specs
+    single = specs
+    if is_batch:
+        single = [spec.first_of_batch() for spec in specs]
     program = programs.pop(key, None)
     if program is None:
         with interrupts.held_back():

@@ -28,10 +28,10 @@ def infeasible(why: Iterable[Diagnostic], nearest: Designed, facts: Diagnosis) -
     found = [NO_DESIGN(), *why, *SOLUTES_UNJUDGED.among(nearest["diagnostics"])]
     if nearest["regulation_met"]:
         found.append(codes.NEAREST_MEETS_LAW())
-    has_law = nearest["regulation_met"] is not None
+    regulation_met = None if nearest["regulation_met"] is None else False
     return {
         **no_design("infeasible", *found),
-        "regulation_met": False if has_law else None,
+        "regulation_met": regulation_met,
         "unjudged": nearest["unjudged"],
         "governing": nearest["governing"],
         "diagnosis": facts,
@@ -73,7 +73,8 @@ def _other_advice(
 def _pinches(units: Units, nearest: Designed, missed: Sequence[LimitRow]) -> Iterator[Diagnostic]:
     if missed and missed[0]["kind"] == "quality" and not is_not_volatile(missed[0]):
         for name, unit in units.items():
-            yield from (located(finding, name) for finding in unit.pinches(dict(nearest["units"][name])))
+            for finding in unit.pinches(dict(nearest["units"][name])):
+                yield located(finding, name)
 
 
 def explain(flowsheet: Flowsheet, objective: str, solver: str, remedies: bool) -> NoDesign:
@@ -90,7 +91,9 @@ def explain(flowsheet: Flowsheet, objective: str, solver: str, remedies: bool) -
     active_bounds = reading.active_bounds(program, point.x)
     held_by = [active.finding(codes.HOLDS_NEAREST) for active in active_bounds]
     pinches = list(_pinches(program.plant.units[0], nearest, missed))
-    suspects = suspects_in(flowsheet, nearest, active_bounds) if remedies else []
+    suspects = []
+    if remedies:
+        suspects = suspects_in(flowsheet, nearest, active_bounds)
 
     why = list(_shortfall(missed))
     causes: list[Cause] = []

@@ -6,6 +6,7 @@ square of the number of units. Cut at the streams, they grow in proportion to it
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain, compress
 
 import casadi as ca
 import numpy as np
@@ -26,25 +27,34 @@ class _Cut:
 def _cuts(program: NonlinearProgram) -> Iterator[_Cut]:
     plant = program.plant
     torn = {id(var) for var in program.variables}
-    for unit in (unit for units in plant.units for unit in units.values()):
-        yield from (_Cut(each, 1e-3, False) for each in unit.cut_points())
+    for unit in chain.from_iterable(units.values() for units in plant.units):
+        for point in unit.cut_points():
+            yield _Cut(point, 1e-3, is_sum=False)
         if unit.hosts_units:
             continue
         if (unit.treats and not unit.settings.get("in_network")) or len(unit.inlets) > 1:
-            levels = (var for end in unit.outlets.values() for var in end.variables.solutes.values())
-            yield from (_Cut(var, 1e-6, not unit.treats) for var in levels if id(var) not in torn)
+            for end in unit.outlets.values():
+                for level in end.variables.solutes.values():
+                    if id(level) not in torn:
+                        yield _Cut(level, 1e-6, is_sum=not unit.treats)
     totals = plant.model.totals
-    yield from (_Cut(totals.capital, 1.0, True), _Cut(totals.annual, 1.0, True), _Cut(totals.power, 1e-6, True))
+    yield _Cut(totals.capital, 1.0, is_sum=True)
+    yield _Cut(totals.annual, 1.0, is_sum=True)
+    yield _Cut(totals.power, 1e-6, is_sum=True)
 
 
 class Lifted:
     """`z` follows the program's own variables, and `links` must be zero."""
 
     def __init__(self, program: NonlinearProgram) -> None:
-        cuts = [cut for cut in _cuts(program) if program.translate.has_met(cut.node)] if program.is_large else []
+        cuts = []
+        if program.is_large:
+            cuts = [cut for cut in _cuts(program) if program.translate.has_met(cut.node)]
         whole = [ca.SX(program.translate(cut.node)) for cut in cuts]
-        moves = ca.which_depends(column(whole), program.x, 1, True) if cuts else []
-        cuts, whole = ([each for each, moving in zip(listed, moves, strict=True) if moving] for listed in (cuts, whole))
+        if cuts:
+            depends_on_x = ca.which_depends(column(whole), program.x, 1, True)
+            cuts = list(compress(cuts, depends_on_x))
+            whole = list(compress(whole, depends_on_x))
         self.z = ca.SX.sym("z", len(cuts))
         self.objective = program.objective
         self.residuals = program.residuals
@@ -60,10 +70,15 @@ class Lifted:
         translate = program.translate.cut_at((cut.node, ca.exp(z) - cut.floor) for cut, z in pairs)
         self.objective, self.residuals, self.rows = program.equations(translate)
         sizes = [translate.behind(cut.node) + cut.floor for cut in cuts]
-        self.links = column(
-            size * ca.exp(-z) - 1 if cut.is_sum else ca.log(size) - z
-            for size, (cut, z) in zip(sizes, pairs, strict=True)
-        )
+        links = []
+        for size, (cut, z) in zip(sizes, pairs, strict=True):
+            if cut.is_sum:
+                links.append(size * ca.exp(-z) - 1)
+            else:
+                links.append(ca.log(size) - z)
+        self.links = column(links)
 
     def start(self, x: np.ndarray, parameters: np.ndarray) -> np.ndarray:
-        return np.nan_to_num(self._start(x, parameters)[0]) if self.z.numel() else np.zeros(0)
+        if not self.z.numel():
+            return np.zeros(0)
+        return np.nan_to_num(self._start(x, parameters)[0])

@@ -57,9 +57,8 @@ class LocalSolver:
         x = np.clip(x, lower, upper)
         if settled := program.point(x):
             x = settled.x
-            x[program.violations] = np.add(
-                (settled.quality_violation, settled.design_violation), 1e-3 if nearby else 1e-2
-            )
+            slack = 1e-3 if nearby else 1e-2
+            x[program.violations] = np.add((settled.quality_violation, settled.design_violation), slack)
         program.weigh(weights)
         self.solves += 1
         with interrupts.held_back():
@@ -71,10 +70,14 @@ class LocalSolver:
         program = self.program
         lower = branch.lower.copy()
         upper = branch.upper.copy()
-        own = None if branch.start is None or seed else np.clip(branch.start, lower, upper)
+        own = None
+        if branch.start is not None and not seed:
+            own = np.clip(branch.start, lower, upper)
         for indices in program.weights:
-            shares = (upper[indices] > 0) * (1.0 if own is None else own[indices] + 1e-9)
-            lower[indices] = upper[indices] = shares / shares.sum()
+            preference = 1.0 if own is None else own[indices] + 1e-9
+            shares = np.where(upper[indices] > 0, preference, 0.0)
+            lower[indices] = shares / shares.sum()
+            upper[indices] = lower[indices]
         if own is not None:
             return np.clip(own, lower, upper)
         x = program.start(lower, upper)
@@ -82,7 +85,9 @@ class LocalSolver:
             free = program.decided
             draws = np.random.default_rng(seed).uniform(-1, 1, len(program.decided))
             reach = np.minimum((upper[free] - lower[free]) / 2, 1.0)
-            lower[free] = upper[free] = np.clip(x[free] + draws * reach, lower[free], upper[free])
+            scattered = np.clip(x[free] + draws * reach, lower[free], upper[free])
+            lower[free] = scattered
+            upper[free] = scattered
             x = program.start(lower, upper)
         return x
 
@@ -118,7 +123,9 @@ class LocalSolver:
             point = self.solve(start, branch, CHEAPEST, nearby=branch.start is not None and not seed)
             if point and point.feasible:
                 return point
-            closest = self._nearest(point.x if point else start, branch)
+            if point:
+                start = point.x
+            closest = self._nearest(start, branch)
             if closest and not closest.feasible:
                 return closest
             point = closest and self.solve(closest.x, branch, _STRICT)
@@ -130,5 +137,6 @@ class LocalSolver:
         """A plant with nothing free. Its limits are reported, not imposed."""
         program = self.program
         x = program.start(program.lower, program.upper)
-        point = program.point(x) if self.solver == "bundled" else None
-        return point or self.solve(x, self.root, _CLOSEST)
+        if self.solver == "bundled" and (point := program.point(x)):
+            return point
+        return self.solve(x, self.root, _CLOSEST)

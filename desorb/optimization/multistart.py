@@ -6,7 +6,7 @@ there, and few random designs fall so near that Ipopt would find it.
 
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 
@@ -23,8 +23,10 @@ class Multistart:
     """Their counts and choices are relaxed. Each is solved by the bundled Ipopt, whatever the route."""
 
     def __init__(self, local: LocalSolver) -> None:
-        self._program = program = local.program
-        self._local = local if local.solver == "bundled" else LocalSolver(program, "bundled")
+        program = local.program
+        self._local = local
+        if local.solver != "bundled":
+            self._local = LocalSolver(program, "bundled")
         self.sample = Sample(program)
         self._treating = [places for unit, places in program.settings_by_unit if unit.treats]
         self._dividing = [places for unit, places in program.settings_by_unit if len(unit.outlets) > 1]
@@ -41,13 +43,15 @@ class Multistart:
         root = self._local.root
         units = self._treating
         sizes = range(1, len(units)) if len(units) <= _EVERY_SUBSET else (1,)
-        for idling in [each for size in sizes for each in combinations(units, size)][:_MOST_IDLED]:
+        subsets = [each for size in sizes for each in combinations(units, size)]
+        for idling in subsets[:_MOST_IDLED]:
             if self._idle:
                 places = np.concatenate(idling)
                 yield root.holding(places, self._idle.x[places])
-        for place in (place for places in self._dividing for place in places):
-            for ends in (root.lower, root.upper):
-                yield root.holding(place, ends[place]).at(best.x if best else None)
+        start = best.x if best else None
+        for places in self._dividing:
+            for place, ends in product(places, (root.lower, root.upper)):
+                yield root.holding(place, ends[place]).at(start)
 
     def _starts(self, best: Point | None) -> Iterator[Vector]:
         yield from self.sample.apart_from(best)

@@ -38,7 +38,8 @@ def _worst_in_each_zone(limit: Judged, nodes: np.ndarray) -> list[int]:
     reach = np.vstack([np.full(len(nodes), 0.05), responses.reach[:, nodes]])
     zones = reach.argmax(axis=0) * len(responses.inlets) + responses.planned.share[:, nodes].argmax(axis=0)
     order = np.argsort(-limit.excess(limit.worst)[nodes], kind="stable")
-    return limit.points(nodes[order[np.unique(zones[order], return_index=True)[1]]])
+    _, first_in_zone = np.unique(zones[order], return_index=True)
+    return limit.points(nodes[order[first_in_zone]])
 
 
 def _weaker(limit: Judged, effort: float) -> Judged:
@@ -51,9 +52,9 @@ def _weaker(limit: Judged, effort: float) -> Judged:
 
 def _may_be_free(flowsheet: Flowsheet, objective: str) -> bool:
     first, *others = flowsheet.variants()
-    return (
-        bool(others) or program_for(ranges.inside(flowsheet.as_variant(first)).edited(relaxed), objective).has_freedom
-    )
+    if others:
+        return True
+    return program_for(ranges.inside(flowsheet.as_variant(first)).edited(relaxed), objective).has_freedom
 
 
 class _ConstraintGeneration:
@@ -100,31 +101,34 @@ class _ConstraintGeneration:
         """For each structure, the design that does most for one limit, whatever it costs."""
         kept = dict(self._working_sets)
         for other in kept:
-            self._change(other, watched={}, straining=place if other == name else None)
+            strained_limit = place if other == name else None
+            self._change(other, watched={}, straining=strained_limit)
         straining = self.applied()
         self._working_sets = kept
         for variant in straining.variants():
             program = program_for(ranges.inside(straining.as_variant(variant)).edited(relaxed), self._objective)
             local = LocalSolver(program, "bundled")
-            if point := local.least_violation(local.root) if program.has_freedom else local.rate():
+            if program.has_freedom:
+                point = local.least_violation(local.root)
+            else:
+                point = local.rate()
+            if point:
                 periods = program.as_outputs(program.output_vector(point.x).tolist())["periods"].values()
                 yield self._limits(name, [each["units"] for each in periods])[place]
 
     def _watch(self, name: str, more: Mapping[int, Sequence[int]]) -> None:
         working_set = self._working_sets[name][0]
         count = len(self._specs[0].settings[name]["analysis"].value.simulation.ids)
-        watched = {
-            place: [
-                point
-                for point in dict.fromkeys([*working_set.watched.get(place, ()), *more.get(place, ())])
-                if point % count not in working_set.beyond_reach.get(place, ())
-            ]
-            for place in {*working_set.watched, *more}
-        }
+        watched = {}
+        for place in {*working_set.watched, *more}:
+            points = dict.fromkeys([*working_set.watched.get(place, ()), *more.get(place, ())])
+            beyond_reach = working_set.beyond_reach.get(place, ())
+            watched[place] = [point for point in points if point % count not in beyond_reach]
         needed = max(map(len, watched.values()), default=0)
-        self._change(
-            name, watched=watched, rows=working_set.rows if needed <= working_set.rows else needed + needed // 2
-        )
+        rows = working_set.rows
+        if needed > rows:
+            rows = needed + needed // 2
+        self._change(name, watched=watched, rows=rows)
 
     def _checked(self, name: str, limit: Judged) -> Judged:
         """By the engine, if any node is near the edge of reach. Its corrections then start the design too."""
@@ -167,17 +171,19 @@ class _ConstraintGeneration:
 
     def is_overbuilt(self, units: Sequence[Mapping[str, UnitKeys]]) -> bool:
         """Whether the engine finds room under a limit on which the linear model sat."""
-        for name in (name for name in self._working_sets if units[0][name]["is_checked"]):
-            margin = self._working_sets[name][0].margin
+        for name, working_sets in self._working_sets.items():
+            if not units[0][name]["is_checked"]:
+                continue
+            margin = working_sets[0].margin
             for place, limit in enumerate(self._limits(name, units)):
                 exact = [
                     replace(each, working_set=replace(each.working_set, corrections=each.differences()))
                     for each in limit.states
                 ]
-                planned, found = (
-                    each.excess(each.worst)[self._within_reach(name, place)] + margin
-                    for each in (limit, replace(limit, states=exact))
-                )
+                checked = replace(limit, states=exact)
+                nodes = self._within_reach(name, place)
+                planned = limit.excess(limit.worst)[nodes] + margin
+                found = checked.excess(checked.worst)[nodes] + margin
                 sat_on = planned > -_FIRST_MARGIN
                 if sat_on.any() and (found.max() < -_SLACK or found[sat_on].min() < -_SLACK_AT_A_NODE):
                     return True
@@ -186,8 +192,9 @@ class _ConstraintGeneration:
     def correct(self, units: Sequence[Mapping[str, UnitKeys]]) -> None:
         """Take the engine's word where it has run, and watch the nodes that miss."""
         for name, periods in self._working_sets.items():
-            states = self._limits(name, units)[0].states if rules_of(self._specs[0].settings[name]) else ()
-            if states and units[0][name]["is_checked"]:
+            limits = self._limits(name, units)
+            if limits and units[0][name]["is_checked"]:
+                states = limits[0].states
                 self._working_sets[name] = [
                     replace(each.working_set, corrections=each.differences()) for each in states
                 ]
@@ -211,9 +218,9 @@ def solve(flowsheet: Flowsheet, objective: str, attempt: Attempt) -> RunResult:
         progress.tell(f"Designing, round {count + 1}", 0, 0)
         with_working_set = generation.applied()
         is_fresh = not variants
-        variants = variants or [
-            each for whole in with_working_set.variants() for each in selections(with_working_set, whole, objective)
-        ]
+        if is_fresh:
+            for whole in with_working_set.variants():
+                variants += selections(with_working_set, whole, objective)
         result = attempt(with_working_set, variants)
         plant = designed(result)
         if plant and plant["status"] == "solved":
@@ -226,10 +233,11 @@ def solve(flowsheet: Flowsheet, objective: str, attempt: Attempt) -> RunResult:
             break
         if plant:
             generation.correct(units_by_period(plant))
-        elif is_fresh and (reach_margin := next(reach_margins, None)) is None:
-            break
         elif is_fresh:
-            generation.find_reach(reach_margin or 0.0)
+            reach_margin = next(reach_margins, None)
+            if reach_margin is None:
+                break
+            generation.find_reach(reach_margin)
         if not plant or not all(unit.get("is_checked", True) for unit in units_by_period(plant)[0].values()):
             variants = []  # the nodes that are now watched may call for other tanks
     return min(sound, key=lambda each: rank(each, objective), default=result)

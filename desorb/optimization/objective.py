@@ -27,9 +27,14 @@ class Nearest:
 
 def margin(limit: Limit) -> Value:
     """The logarithm of the room to a limit; negative when it is broken."""
-    ratio = limit.ratio - 1 if limit.is_index else log(smooth_max(limit.ratio, 0, 1e-6))
+    if limit.is_index:
+        ratio = limit.ratio - 1
+    else:
+        ratio = log(smooth_max(limit.ratio, 0, 1e-6))
     room = -ratio if limit.is_max else ratio
-    return room if limit.presence is None else limit.presence * room + (1 - limit.presence) * _ROOM_IF_ABSENT
+    if limit.presence is None:
+        return room
+    return limit.presence * room + (1 - limit.presence) * _ROOM_IF_ABSENT
 
 
 def _logarithm(plant: PlantModel, objective: str | Nearest) -> Value:
@@ -45,7 +50,10 @@ def _logarithm(plant: PlantModel, objective: str | Nearest) -> Value:
     frugality = _TIE_BREAK * sum(log(amount + 1) for amount in amounts)
     if objective == "energy":
         return power + _TIE_BREAK * capital + frugality
-    value = capital if objective.startswith("capital") else log(totals.annual + 1)
+    if objective.startswith("capital"):
+        value = capital
+    else:
+        value = log(totals.annual + 1)
     if objective.endswith("per_life_saved"):
         share_avoided = (totals.before - totals.after) / (totals.before + 1e-30)
         value = value - log(smooth_max(share_avoided, 0, 1e-6))

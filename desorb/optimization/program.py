@@ -28,7 +28,7 @@ from desorb.solver.translation import Translator, column
 Route = Callable[[Vector, Vector, Vector, bool], Vector | None]  # start, lower, upper, stay near -> solution, or None
 _MOST_IN_SMALL = 4  # treating units with free settings
 FEASIBLE = 5e-7  # the most that a limit may be violated, as a relative amount
-DESIGN_OVER_QUALITY = 100.0  # an violated design limit weighs this much more than one on the water
+DESIGN_OVER_QUALITY = 100.0  # a violated design limit weighs this much more than one on the water
 
 
 @dataclass(frozen=True)
@@ -51,9 +51,12 @@ class NonlinearProgram:
     def __init__(self, plant: PlantModel, objective: str | Nearest) -> None:
         self.plant = plant
         blocks = list(plant.equation_blocks())
-        self.elastic = plant.model.goal = ElasticObjective(plant, objective)
-        self.translate = translate = Translator(plant.definitions())
-        self._unknowns = unknowns = [unknown for block in blocks for unknown in block.unknowns]
+        self.elastic = ElasticObjective(plant, objective)
+        plant.model.goal = self.elastic
+        translate = Translator(plant.definitions())
+        self.translate = translate
+        unknowns = [unknown for block in blocks for unknown in block.unknowns]
+        self._unknowns = unknowns
         self.decisions: list[tuple[EquationBlock, Decision]] = [
             (block, each) for block in blocks for each in block.decisions.values() if not each.var.fixed
         ]
@@ -80,11 +83,7 @@ class NonlinearProgram:
         self.variables = translate.variables
         place = {id(var): index for index, var in enumerate(self.variables)}
         self.tears = np.array([place[id(var)] for var, _ in translate.tears], dtype=int)
-        if len(self.variables) != len(logarithmic) + len(self.tears):
-            loose = next(
-                var for index, var in enumerate(self.variables) if index >= len(logarithmic) and index not in self.tears
-            )
-            raise ValueError(f"no equation settles {loose.name}; use define() or solve_for() on it")
+        self._check_all_determined(len(logarithmic))
         self.logarithmic = np.array(logarithmic + [False] * len(self.tears))
         self.implicit = np.concatenate([np.arange(len(unknowns)), self.tears]).astype(int)
         self.decided = np.arange(len(unknowns), len(starting))
@@ -96,11 +95,7 @@ class NonlinearProgram:
 
         self.x = column(translate.variable_symbols)
         self.p = column(translate.parameter_symbols)
-        guesses = list(translate.variable_symbols)
-        guesses[: len(starts)] = [ca.log(each) if log else each for each, log in zip(starts, logarithmic, strict=False)]
-        for index, (_, expression) in zip(self.tears, translate.tears, strict=True):
-            guesses[index] = expression
-        self._guess = Evaluator(self.x, self.p, column(guesses))
+        self._guess = Evaluator(self.x, self.p, self._guesses(starts))
         self._newton = Newton(self.x, self.p, self.residuals, self.implicit, self.logarithmic[self.implicit])
         self._measure = Evaluator(self.x, self.p, cost, margins)
         self._outputs = Evaluator(self.x, self.p, outputs)
@@ -110,6 +105,21 @@ class NonlinearProgram:
         self.routes: dict[str, Route] = {}
         self.parameters: Vector
         self._read_numbers()
+
+    def _check_all_determined(self, declared: int) -> None:
+        """Any variable after the declared ones must be the tear of a recycle."""
+        for index in range(declared, len(self.variables)):
+            if index not in self.tears:
+                raise ValueError(f"no equation settles {self.variables[index].name}; use define() or solve_for() on it")
+
+    def _guesses(self, starts: Sequence[ca.SX]) -> ca.SX:
+        """One sweep towards a start: the closed forms, and each tear from its own equation."""
+        guesses = list(self.translate.variable_symbols)
+        for index, start in enumerate(starts):
+            guesses[index] = ca.log(start) if self.logarithmic[index] else start
+        for index, (_, expression) in zip(self.tears, self.translate.tears, strict=True):
+            guesses[index] = expression
+        return column(guesses)
 
     def equations(self, translate: Translator) -> tuple[ca.SX, ca.SX, ca.SX]:
         """The objective, the residuals of the implicit equations, and the rows that must not be negative."""
@@ -164,8 +174,12 @@ class NonlinearProgram:
         self.upper = np.full(len(self.variables), np.inf)
         for index, (_, decision) in zip(self.decided, self.decisions, strict=True):
             low, high = decision.var.bounds
-            ends = np.array([low, np.inf if high is None else high], dtype=float)
-            self.lower[index], self.upper[index] = np.log(ends) if decision.positive else ends
+            if high is None:
+                high = np.inf
+            ends = np.array([low, high], dtype=float)
+            if decision.positive:
+                ends = np.log(ends)
+            self.lower[index], self.upper[index] = ends
         for indices in (*self.weights, self.violations):
             self.lower[indices] = 0
 
@@ -189,6 +203,9 @@ class NonlinearProgram:
         """The variables' own values, in place of logarithms."""
         return np.where(self.logarithmic, np.exp(np.where(self.logarithmic, x, 0)), x)
 
+    def _or_own(self, parameters: Vector | None) -> Vector:
+        return self.parameters if parameters is None else parameters
+
     def start(self, lower: Vector, upper: Vector, parameters: Vector | None = None) -> Vector:
         """The units' closed-form starts, passed down the flowsheet and round its loops.
 
@@ -197,9 +214,17 @@ class NonlinearProgram:
         x = np.minimum(np.maximum(self._first, lower), upper)
         # A loop may be torn inside a unit, at a value that means nothing until it has followed from the streams.
         inner = len(self.tears) - len(self._torn_streams)
-        for sweep in range(inner + (40 if len(self.tears) else 5 if self.has_freedom else 2)):
-            (guess,) = self._guess(x, self.parameters if parameters is None else parameters)
-            x, before = np.minimum(np.maximum(np.where(np.isfinite(guess), guess, x), lower), upper), x
+        if len(self.tears):
+            sweeps = 40
+        elif self.has_freedom:
+            sweeps = 5
+        else:
+            sweeps = 2
+        for sweep in range(inner + sweeps):
+            before = x
+            (guess,) = self._guess(x, self._or_own(parameters))
+            x = np.where(np.isfinite(guess), guess, x)
+            x = np.minimum(np.maximum(x, lower), upper)
             if sweep < inner:
                 x[..., self._torn_streams] = self._first[self._torn_streams]
             elif (x == before).all():
@@ -208,7 +233,7 @@ class NonlinearProgram:
 
     def solve_equations_of_all(self, points: Vector, parameters: Vector | None = None) -> tuple[Vector, Vector]:
         """The equations solved at each point's decisions, and which of the points converged."""
-        return self._newton(points, self.parameters if parameters is None else parameters)
+        return self._newton(points, self._or_own(parameters))
 
     def solve_equations(self, x: Vector) -> Vector | None:
         points, converged = self.solve_equations_of_all(x[None])
@@ -216,10 +241,11 @@ class NonlinearProgram:
 
     def measure_all(self, points: Vector, parameters: Vector | None = None) -> Vector:
         """For each point: the objective's logarithm, and by how much quality and design limits are violated."""
-        cost, margins = self._measure(points, self.parameters if parameters is None else parameters)
+        cost, margins = self._measure(points, self._or_own(parameters))
         broken = np.where(np.isnan(margins), np.inf, -margins)
-        quality = self._is_quality
-        return np.column_stack([cost, *(broken[:, kind].max(axis=1, initial=0) for kind in (quality, ~quality))])
+        quality_violation = broken[:, self._is_quality].max(axis=1, initial=0)
+        design_violation = broken[:, ~self._is_quality].max(axis=1, initial=0)
+        return np.column_stack([cost, quality_violation, design_violation])
 
     def measure(self, x: Vector) -> list[float]:
         return self.measure_all(x[None])[0].tolist()
@@ -230,18 +256,22 @@ class NonlinearProgram:
 
     def point(self, x: Vector | None) -> Point | None:
         """These decisions with the equations solved, and measured; None if that fails."""
-        x = None if x is None else self.solve_equations(x)
         if x is None:
             return None
-        point = Point(x, *self.measure(x))
-        return point if np.isfinite([point.cost, point.violation]).all() else None
+        solved = self.solve_equations(x)
+        if solved is None:
+            return None
+        point = Point(solved, *self.measure(solved))
+        if not np.isfinite([point.cost, point.violation]).all():
+            return None
+        return point
 
     @cached_property
     def _is_quality(self) -> Vector:
         return np.array([kind == "quality" for kind in self.elastic.kinds], dtype=bool)
 
     def output_vector(self, x: Vector, parameters: Vector | None = None) -> Vector:
-        return self._outputs(x, self.parameters if parameters is None else parameters)[0]
+        return self._outputs(x, self._or_own(parameters))[0]
 
     def as_outputs(self, numbers: Iterable[float]) -> Tree:
         """Numbers in the order of `output_vector`, arranged as the plant's outputs."""

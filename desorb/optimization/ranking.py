@@ -34,7 +34,9 @@ def _objective_range(plant: Designed, objective: str) -> list[float] | None:
     else:
         amount = cost["annual"]
         ends = cost["annual_range"]
-    return [value * end / amount if amount else value for end in ends]
+    if not amount:
+        return [value for _ in ends]
+    return [value * end / amount for end in ends]
 
 
 def summary(result: RunResult, objective: str) -> Summary:
@@ -45,22 +47,28 @@ def summary(result: RunResult, objective: str) -> Summary:
         "objective": objective_value(result, objective),
         "capital": result["cost"]["capital"],
         "annual": result["cost"]["annual"],
-        "power_kW": plant["power_kW"] if plant else None,
+        "power_kW": None,
         "lives_saved": result["risk"]["lives_saved"],
         "capital_per_life_saved": result["capital_per_life_saved"],
         "TTHM_ug_per_L": max((tap[TTHM] for tap in taps), default=None),
-        "design": plant.get("design", {}) if plant else {},
-        "capital_range": plant["cost"]["capital_range"] if plant else None,
-        "objective_range": _objective_range(plant, objective) if plant else None,
+        "design": {},
+        "capital_range": None,
+        "objective_range": None,
         "extrapolated": "extrapolated" in result,
         "diagnostics": list(result["diagnostics"]),
         "regulation_met": result["regulation_met"],
         "unjudged": result["unjudged"],
         "governing": result.get("governing"),
     }
-    if plant and not plant["limits_met"]:
+    if plant is None:
+        return found
+    found["power_kW"] = plant["power_kW"]
+    found["design"] = plant.get("design", {})
+    found["capital_range"] = plant["cost"]["capital_range"]
+    found["objective_range"] = _objective_range(plant, objective)
+    if not plant["limits_met"]:
         found["limits_met"] = False
-    if plant and "left_out" in plant:
+    if "left_out" in plant:
         found["left_out"] = plant["left_out"]
     return found
 

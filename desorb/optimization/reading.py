@@ -74,8 +74,9 @@ def _at_full_air(program: NonlinearProgram, x: Vector) -> Vector:
     operating: dict[tuple[str, str], list[tuple[int, float]]] = {}
     for index, period, name, unit, setting in _decisions(program):
         if unit.design_fields[setting].operating:
-            is_ratio = unit.design_fields[setting].dimension is PURE
-            flow = periods[period]["units"][name]["inlet"]["flow_m3_per_s"] if is_ratio else 1.0
+            flow = 1.0
+            if unit.design_fields[setting].dimension is PURE:  # a ratio to the water's flow
+                flow = periods[period]["units"][name]["inlet"]["flow_m3_per_s"]
             operating.setdefault((name, setting), []).append((index, np.log(flow)))
     for each in operating.values():
         peak = max(x[index] + flow for index, flow in each)

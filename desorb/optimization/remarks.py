@@ -40,5 +40,7 @@ def meets_limits_untreated(flowsheet: Flowsheet) -> bool:
         return False
     bypassed = flowsheet.edited(lambda nodes: nodes | {name: replace(nodes[name], closed=True) for name in removing})
     program = program_for(bypassed, "capital")
-    point = None if program.has_freedom else LocalSolver(program, "bundled").rate()
+    if program.has_freedom:
+        return False
+    point = LocalSolver(program, "bundled").rate()
     return bool(point and point.feasible)

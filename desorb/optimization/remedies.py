@@ -80,7 +80,8 @@ def _fixed(name: str, key: str, declared: Design, freedom: Freedom, result: Unit
 
 def _bounded(active: ActiveBound, declared: Design, freedom: Freedom, phrase: Phrase) -> Suspect:
     bound = quantity(active.bound, declared.dimension.unit, active.setting)
-    held = phrase(sense="max" if active.is_max else "min", value=bound)
+    sense = "max" if active.is_max else "min"
+    held = phrase(sense=sense, value=bound)
     wider = _widened(declared, freedom, active.bound, active.is_max)
     return Suspect(active.unit, active.setting, wider, held, declared, active.bound)
 
@@ -118,13 +119,20 @@ def _trial(flowsheet: Flowsheet, objective: str | Nearest, solver: str) -> Desig
         program = program_for(flowsheet, objective)
     except CaseError:
         return None
-    if not program.has_freedom:
-        point = LocalSolver(program, solver).rate()
-        points = [point] if point and point.feasible else []
-    else:
+    if program.has_freedom:
         points = Search(program, solver, gap=1e-3).run().points
-    result = designed(reading.result_at(program, points[0].x, "optimal", details=False)) if points else None
-    return result if result and result["limits_met"] else None
+        if not points:
+            return None
+        x = points[0].x
+    else:
+        point = LocalSolver(program, solver).rate()
+        if point is None or not point.feasible:
+            return None
+        x = point.x
+    result = designed(reading.result_at(program, x, "optimal", details=False))
+    if result and result["limits_met"]:
+        return result
+    return None
 
 
 def _rounded_away(value: float, start: float) -> float:
@@ -132,7 +140,9 @@ def _rounded_away(value: float, start: float) -> float:
     if value <= 0:
         return value
     step = 10 ** (math.floor(math.log10(value)) - 2)
-    return step * (math.ceil(value / step - 1e-6) if value > start else math.floor(value / step + 1e-6))
+    if value > start:
+        return step * math.ceil(value / step - 1e-6)
+    return step * math.floor(value / step + 1e-6)
 
 
 def _nearest_value(

@@ -28,7 +28,8 @@ class InProcess:
 
     def __init__(self, program: NonlinearProgram, library: type[Bundled | Cyipopt]) -> None:
         self._program = program
-        self._lifted = (lifted := Lifted(program))
+        lifted = Lifted(program)
+        self._lifted = lifted
         # A tear's equation is relative to its starting value, which comes in as one more parameter.
         scales = ca.SX.sym("scale", len(program.implicit))
         sums = column(ca.sum1(program.x[indices.tolist()]) - 1 for indices in program.weights)
@@ -78,17 +79,21 @@ class Executable:
         before = [(program.variables[index], program.variables[index].bounds) for index in self._fixable]
         for index in self._fixable:
             var = program.variables[index]
-            var.bounds = float(low[index]), None if np.isinf(high[index]) else float(high[index])
+            ceiling = None if np.isinf(high[index]) else float(high[index])
+            var.bounds = float(low[index]), ceiling
             var.fixed = bool(lower[index] == upper[index])
+        options = _NEARBY if nearby else {}
         try:
-            converged = self._solve(program.plant.model, _NEARBY if nearby else {})
+            converged = self._solve(program.plant.model, options)
         finally:
             for var, bounds in before:
                 var.bounds = bounds
                 var.fixed = False
         found = np.array([var.value for var in program.variables], dtype=float)
         found[program.logarithmic] = np.log(np.maximum(found[program.logarithmic], 1e-300))
-        return np.clip(found, lower, upper) if converged else None
+        if not converged:
+            return None
+        return np.clip(found, lower, upper)
 
     def _solve(self, model: BlockData, more: dict[str, float]) -> bool:
         from pyomo.common.errors import ApplicationError
@@ -116,5 +121,8 @@ def route(program: NonlinearProgram, name: str) -> Route:
     key = f"{name} {executable()}" if name == "idaes" else name
     if key not in program.routes:
         libraries: dict[str, type[Bundled | Cyipopt]] = {"bundled": Bundled, "cyipopt": Cyipopt}
-        program.routes[key] = InProcess(program, libraries[name]) if name in libraries else Executable(program)
+        if name in libraries:
+            program.routes[key] = InProcess(program, libraries[name])
+        else:
+            program.routes[key] = Executable(program)
     return program.routes[key]

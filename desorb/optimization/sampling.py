@@ -31,12 +31,14 @@ def designs(program: NonlinearProgram, cube: Vector) -> Vector:
     """Points from numbers between 0 and 1: one for each setting, and then one for each choice."""
     free = program.settings
     rows = np.arange(len(cube))
-    lower, upper = (np.tile(ends, (len(cube), 1)) for ends in (program.lower, program.upper))
+    lower = np.tile(program.lower, (len(cube), 1))
+    upper = np.tile(program.upper, (len(cube), 1))
     lower[:, free] += cube[:, : len(free)] * (program.upper - program.lower)[free]
     lower[:, program.integers] = np.log(np.round(np.exp(lower[:, program.integers])))
     upper[:, free] = lower[:, free]
     for indices, shares in zip(program.weights, cube.T[len(free) :], strict=True):
-        lower[rows, indices[np.minimum(shares * len(indices), len(indices) - 1).astype(int)]] = 1
+        picked = np.minimum(shares * len(indices), len(indices) - 1).astype(int)
+        lower[rows, indices[picked]] = 1
         upper[:, indices] = lower[:, indices]
     return program.start(lower, upper)
 
@@ -74,6 +76,8 @@ class Sample:
         if optimum is None or not len(points):
             return list(points)
         ways = optimum.x + _ON_THE_WAY[:, None, None] * (points - optimum.x)
-        along = _merit(rated(self._program, ways.reshape(-1, len(optimum.x)))[1]).reshape(len(_ON_THE_WAY), -1)
+        _, measures = rated(self._program, ways.reshape(-1, len(optimum.x)))
+        along = _merit(measures).reshape(len(_ON_THE_WAY), -1)
         heights = np.vstack([np.full(len(points), optimum.cost), along, merits])
-        return list(points[~(heights[1:] >= heights[:-1] - 1e-9).all(axis=0)])
+        rises_all_the_way = (heights[1:] >= heights[:-1] - 1e-9).all(axis=0)
+        return list(points[~rises_all_the_way])

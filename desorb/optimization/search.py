@@ -50,7 +50,9 @@ class Search:
         self.gap = gap
         self._local = LocalSolver(program, solver)
         self._found = Found()
-        self._multistart = Multistart(self._local) if wide and not closest else None
+        self._multistart: Multistart | None = None
+        if wide and not closest:
+            self._multistart = Multistart(self._local)
         self._ceiling = math.inf
         self._best: dict[tuple[int, ...], Point] = {}
         self._relaxed: list[float] = []  # the cost of each point that was branched on or kept
@@ -61,12 +63,16 @@ class Search:
     def _picks(self, branch: Branch) -> tuple[int, ...] | None:
         """The option that each choice is held to, or None while any is open."""
         allowed = [np.flatnonzero(branch.upper[indices]) for indices in self.program.weights]
-        return tuple(int(each[0]) for each in allowed) if all(len(each) == 1 for each in allowed) else None
+        if any(len(each) != 1 for each in allowed):
+            return None
+        return tuple(int(each[0]) for each in allowed)
 
     def _cutoff(self, branch: Branch) -> float:
         scores = sorted(map(self._score, self._best.values()))
         picks = self._picks(branch)
-        cutoff = scores[self.keep - 1] if len(scores) >= self.keep else self._ceiling
+        cutoff = self._ceiling
+        if len(scores) >= self.keep:
+            cutoff = scores[self.keep - 1]
         if picks in self._best:
             cutoff = min(cutoff, self._score(self._best[picks]))
         return cutoff - self.gap
@@ -83,10 +89,16 @@ class Search:
         if not split:
             return []
         index = min(split, key=counts.__getitem__)  # rounding costs most where the count is small
-        below, above, beyond = (math.log(math.floor(counts[index]) + step) for step in range(3))
-        # Where the cost is flat in a count, only holding it leads quickly to a first design.
-        more = [(above, math.inf)] if self._best else [(beyond, math.inf), (above, above)]
-        children = (branch.within(index, *ends) for ends in [(-math.inf, below), *more])
+        rounded_down = math.floor(counts[index])
+        below = math.log(rounded_down)
+        above = math.log(rounded_down + 1)
+        intervals = [(-math.inf, below)]
+        if self._best:
+            intervals.append((above, math.inf))
+        else:
+            # Where the cost is flat in a count, only holding it leads quickly to a first design.
+            intervals += [(math.log(rounded_down + 2), math.inf), (above, above)]
+        children = (branch.within(index, low, high) for low, high in intervals)
         sound = [child for child in children if child.lower[index] <= child.upper[index] + 1e-12]
         return [Branch(np.minimum(child.lower, child.upper), child.upper, child.start) for child in sound]
 
@@ -108,14 +120,17 @@ class Search:
             resting = program.decided[np.abs(x - ends)[program.decided] < 3e-9]
             x[resting] = ends[resting]
         for index in program.integers:
-            x[index] = lower[index] = upper[index] = math.log(round(math.exp(x[index])))
+            x[index] = math.log(round(math.exp(x[index])))
+            lower[index] = x[index]
+            upper[index] = x[index]
         for indices in program.weights:
             x[indices] = np.arange(len(indices)) == np.argmax(x[indices])
             upper[indices[x[indices] == 0]] = 0
         if (x == point.x).all():
             return point, Branch(lower, upper, x)
         settled = program.solve_equations(x)
-        x = x if settled is None else settled
+        if settled is not None:
+            x = settled
         return Point(x, *program.measure(x)), Branch(lower, upper, x)
 
     def _polish(self, point: Point) -> Point | None:
@@ -129,26 +144,37 @@ class Search:
 
     def _relaxation(self, branch: Branch) -> Point | None:
         """The branch's optimum; None if it is pruned."""
-        point = self._local.least_violation(branch) if self.closest else self._local.cheapest(branch)
+        if self.closest:
+            point = self._local.least_violation(branch)
+        else:
+            point = self._local.cheapest(branch)
         cutoff = self._cutoff(branch)
         if point and (self.closest or point.feasible) and self._score(point) < cutoff:
             return point
-        start = self._multistart.sample.beating(cutoff, branch) if self._multistart else None
+        start = None
+        if self._multistart:
+            start = self._multistart.sample.beating(cutoff, branch)
         if start is not None:
             point = self._local.cheapest(branch.at(start), [0])
-        self._found.failures += point is None
-        return point if point and start is not None and point.feasible and point.cost < cutoff else None
+            if point and point.feasible and point.cost < cutoff:
+                return point
+        if point is None:
+            self._found.failures += 1
+        return None
 
     def _explore(self, roots: Sequence[Branch]) -> None:
         order = count()
         heap = [(-math.inf, -next(order), root) for root in roots]
         heapq.heapify(heap)
+        most_solves = _MOST_SOLVES_IF_LARGE if self.program.is_large else _MOST_SOLVES
         while heap:
-            if self._local.solves >= (_MOST_SOLVES_IF_LARGE if self.program.is_large else _MOST_SOLVES):
+            if self._local.solves >= most_solves:
                 self._found.complete = False
                 break
             bound, _, branch = heapq.heappop(heap)
-            point = self._relaxation(branch) if bound < self._cutoff(branch) else None
+            if not bound < self._cutoff(branch):
+                continue
+            point = self._relaxation(branch)
             if point is None:
                 continue
             self._relaxed.append(point.cost)
@@ -156,7 +182,8 @@ class Search:
             for child in children:
                 # Until there is a design to prune with, go down first.
                 diving = not self._best and child is children[-1]
-                heapq.heappush(heap, (-math.inf if diving else self._score(point), -next(order), child))
+                priority = -math.inf if diving else self._score(point)
+                heapq.heappush(heap, (priority, -next(order), child))
             if not children:
                 counts = tuple(round(math.exp(point.x[index])) for index in self.program.integers)
                 key = self._picks(branch) or counts
@@ -186,8 +213,10 @@ class Search:
             found.points = [self._exact(point)[0] for point in ranked]
         while ranked and not found.points:
             best = self._polish(ranked.pop(0))
-            found.failures += best is None
-            found.points = [best, *(self._exact(point)[0] for point in ranked)] if best else []
+            if best is None:
+                found.failures += 1
+            else:
+                found.points = [best, *(self._exact(point)[0] for point in ranked)]
         found.solves = self._local.solves
         return found
 
@@ -196,4 +225,5 @@ def search(program: NonlinearProgram, solver: str) -> Found:
     """The best design and its runners-up, of which there are fewer where each is dear."""
     if program.is_large:
         return Search(program, solver, gap=2e-4).run()
-    return Search(program, solver, keep=5 if len(program.choices) < 2 else 3).run()
+    keep = 5 if len(program.choices) < 2 else 3
+    return Search(program, solver, keep=keep).run()

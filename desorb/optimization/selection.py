@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from itertools import combinations
 
+from desorb.blocks.presence import Relaxation
 from desorb.flowsheet import Flowsheet, graph, networks
 from desorb.flowsheet.nodes import Node
 from desorb.flowsheet.variants import Variant
@@ -20,30 +21,36 @@ _GAP = 2e-4
 
 def relaxed(nodes: dict[str, Node]) -> dict[str, Node]:
     blending = graph.upstream(graph.link(nodes), [name for name, node in nodes.items() if node.unit_type.joins_streams])
-    return nodes | {
-        name: replace(node, relaxed="blended" if name in blending else "in line")
-        for name, node in nodes.items()
-        if node.is_optional
-    }
+    edited = dict(nodes)
+    for name, node in nodes.items():
+        if node.is_optional:
+            relaxation: Relaxation = "blended" if name in blending else "in line"
+            edited[name] = replace(node, relaxed=relaxation)
+    return edited
 
 
 def _cost(flowsheet: Flowsheet, objective: str, ceiling: float) -> float:
     """With whole counts and real packings; infinite if there is no design under the ceiling."""
     program = program_for(flowsheet, objective)
     if program.has_freedom:
-        points = Search(program, "bundled", gap=_GAP, wide=False).run(ceiling).points
-    else:
-        points = [point] if (point := LocalSolver(program, "bundled").rate()) and point.feasible else []
-    return points[0].cost if points else math.inf
+        if points := Search(program, "bundled", gap=_GAP, wide=False).run(ceiling).points:
+            return points[0].cost
+    elif (point := LocalSolver(program, "bundled").rate()) and point.feasible:
+        return point.cost
+    return math.inf
 
 
 def _searched(flowsheet: Flowsheet, variant: Variant, optional: list[str], objective: str) -> Variant:
-    nodes = flowsheet.as_variant(variant).nodes
+    structure = flowsheet.as_variant(variant)
+    nodes = structure.nodes
     treats_anyway = any(
         name not in optional and not node.closed and node.unit_type.removes for name, node in nodes.items()
     )
-    for ranged in (ranges.inside, ranges.if_needed)[: 1 + ranges.has_range(flowsheet.as_variant(variant))]:
-        program = program_for(ranged(flowsheet.as_variant(variant)).edited(relaxed), objective)
+    range_policies = [ranges.inside]
+    if ranges.has_range(structure):
+        range_policies.append(ranges.if_needed)
+    for ranged in range_policies:
+        program = program_for(ranged(structure).edited(relaxed), objective)
         # With no treatment there is no cost per life saved.
         subsets = Subsets(program, may_be_empty=treats_anyway or not objective.endswith("per_life_saved"))
         is_complete = subsets.search()
@@ -70,7 +77,10 @@ def selections(flowsheet: Flowsheet, variant: Variant, objective: str) -> list[V
     optional = _optional(flowsheet, variant)
     if not optional:
         return [variant]
-    if len(optional) > MOST_LISTED - bool(flowsheet.networks):  # a network is designed in several rounds
+    most_listed = MOST_LISTED
+    if flowsheet.networks:
+        most_listed -= 1  # a network is designed in several rounds
+    if len(optional) > most_listed:
         return [_searched(flowsheet, variant, optional, objective)]
     return _every_subset(flowsheet, variant, optional)
 
@@ -78,8 +88,9 @@ def selections(flowsheet: Flowsheet, variant: Variant, objective: str) -> list[V
 def listed_selections(flowsheet: Flowsheet, variant: Variant) -> list[Variant]:
     """Every subset if they are few and quick to design; otherwise the units stay optional."""
     optional = _optional(flowsheet, variant)
-    is_listed = 0 < len(optional) <= MOST_LISTED and not flowsheet.networks
-    return _every_subset(flowsheet, variant, optional) if is_listed else [variant]
+    if 0 < len(optional) <= MOST_LISTED and not flowsheet.networks:
+        return _every_subset(flowsheet, variant, optional)
+    return [variant]
 
 
 def _every_subset(flowsheet: Flowsheet, variant: Variant, optional: list[str]) -> list[Variant]:

@@ -48,8 +48,13 @@ def _compare(flowsheet: Flowsheet, variants: list[Variant], objective: str, solv
         progress.tell("Designing each alternative", done, len(structures))
         results.append(solve_structure(each, objective, solver, details, alone=False, is_final=False))
     # The engine checks only the network design that leads, which may then lose its lead.
-    unchecked = set(range(len(results))) if flowsheet.networks else set()
-    while (first := min(range(len(results)), key=lambda place: rank(results[place], objective))) in unchecked:
+    unchecked = set[int]()
+    if flowsheet.networks:
+        unchecked.update(range(len(results)))
+    while True:
+        first = min(range(len(results)), key=lambda place: rank(results[place], objective))
+        if first not in unchecked:
+            break
         unchecked.remove(first)
         if results[first]["status"] == "optimal":
             results[first] = solve_structure(structures[first], objective, solver, details, alone=False)

@@ -48,11 +48,15 @@ def _optimum(program: NonlinearProgram, objective: str, solver: str, details: bo
     found = batches.searched(program, solver)
     is_complete = found.complete and not found.failures
     if not found.points:
-        return None if is_complete else failed(codes.NO_CONVERGENCE())
+        if is_complete:
+            return None
+        return failed(codes.NO_CONVERGENCE())
     result = read(program, found.points[0].x, "optimal", details)
     if result["status"] != "optimal":
         return result
-    others = [reading.result_at(program, point.x, "optimal", False) for point in found.points[1:]] if details else []
+    others = []
+    if details:
+        others = [reading.result_at(program, point.x, "optimal", details=False) for point in found.points[1:]]
     result["runners_up"] = [summary(other, objective) for other in others if other["status"] == "optimal"]
     result["search"] = {"solves": found.solves, "complete": is_complete, "claim": LOCAL}
     if found.failures:

@@ -43,7 +43,9 @@ class Subsets:
         self._first = self._local.start(self._local.root)
         # Most of a network's tanks serve no node that binds, and each solve is dear.
         self._has_network = bool(taps.networks(program.plant))
-        self._most_solves = min(_IN_ALL, _IN_A_NETWORK // len(self._shares)) if self._has_network else _IN_ALL
+        self._most_solves = _IN_ALL
+        if self._has_network:
+            self._most_solves = min(_IN_ALL, _IN_A_NETWORK // len(self._shares))
         self._tried: set[frozenset[tuple[str, bool]]] = set()
         self.found: dict[Subset, Point] = {}
 
@@ -61,21 +63,31 @@ class Subsets:
                 start[share] = 0.1
             if name in held:
                 start[share] = held[name]
-                branch = branch.holding(share, held[name]) if held[name] else branch.holding(places, start[places])
+                if held[name]:
+                    branch = branch.holding(share, 1)
+                else:
+                    branch = branch.holding(places, start[places])
         return self._local.solve(self._resettled(start, branch), branch, CHEAPEST, nearby=near is not None)
 
     def _resettled(self, start: Vector, branch: Branch) -> Vector:
         """With the closed form in place of what was settled for other settings."""
         program = self._local.program
-        lower, upper = (np.clip(start, branch.lower, branch.upper) for _ in range(2))
+        lower = np.clip(start, branch.lower, branch.upper)
+        upper = lower.copy()
         lower[program.implicit] = -np.inf
         upper[program.implicit] = np.inf
         return program.start(lower, upper)
 
+    def _has_solves_left(self, last: int) -> bool:
+        """A move's own allowance holds only once there is a design."""
+        if self.found:
+            return self._local.solves < min(last, self._most_solves)
+        return self._local.solves < _IN_ALL
+
     def _explore(self, held: Held, near: Vector | None, solves: int) -> None:
         waiting = [(held, near, -math.inf)]
         last = self._local.solves + solves
-        while waiting and self._local.solves < (min(last, self._most_solves) if self.found else _IN_ALL):
+        while waiting and self._has_solves_left(last):
             held, near, bound = waiting.pop()
             if bound >= self._least - _GAP or frozenset(held.items()) in self._tried:
                 continue
@@ -104,12 +116,16 @@ class Subsets:
 
     def _moves(self, built: Subset) -> Iterator[Held]:
         now = {name: name in built for name in self._shares}
-        standing, absent = ([name for name in now if now[name] is state] for state in (True, False))
-        yield from ({**dict.fromkeys(standing, True), name: False} for name in standing)
+        standing = [name for name in now if name in built]
+        absent = [name for name in now if name not in built]
+        for name in standing:
+            yield {**dict.fromkeys(standing, True), name: False}
         if len(standing) * len(absent) <= _MOST_SWAPS:
-            yield from (now | {old: False, new: True} for old, new in product(standing, absent))
-        helpful = (name for name in absent if not self._has_network or self._could_help(name, self.found[built]))
-        yield from ({**dict.fromkeys(absent, False), name: True} for name in helpful)
+            for old, new in product(standing, absent):
+                yield now | {old: False, new: True}
+        for name in absent:
+            if not self._has_network or self._could_help(name, self.found[built]):
+                yield {**dict.fromkeys(absent, False), name: True}
 
     def search(self) -> bool:
         """Fill `found`, and say whether the search ended because no move was left."""
@@ -118,7 +134,10 @@ class Subsets:
             for name in self._shares:
                 self._explore({name: True}, None, _IN_A_MOVE)
         left: set[Subset] = set()
-        while self.found and (best := min(self.found, key=lambda built: self.found[built].cost)) not in left:
+        while self.found:
+            best = min(self.found, key=lambda built: self.found[built].cost)
+            if best in left:
+                break
             left.add(best)
             for held in self._moves(best):
                 self._explore(held, self.found[best].x, _IN_A_MOVE)
