@@ -16,9 +16,13 @@ def built(case: Case) -> tuple[Case, RunResult]:
 
         return reliable_design(case)
     result = case.solve()
-    plant = designed(result)
-    return held(case, plant) if plant else case, result
+    if plant := designed(result):
+        return held(case, plant), result
+    return case, result
 
 
 def answer(case: Case) -> RunResult:
-    return built(case)[1] if asks_reliability(case) else case.solve()
+    if asks_reliability(case):
+        _, result = built(case)
+        return result
+    return case.solve()

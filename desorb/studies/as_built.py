@@ -41,7 +41,9 @@ def _with_unit(case: Case, name: str, dropped: Iterable[str], added: Written) ->
 
 def _setting_at(keys: KeyPath) -> tuple[str, str] | None:
     """The unit and the spelling of its setting, if the keys lead into one."""
-    return (str(keys[1]), spelling(keys[2])) if spelling(keys[0]) == "units" and len(keys) > 2 else None
+    if spelling(keys[0]) == "units" and len(keys) > 2:
+        return str(keys[1]), spelling(keys[2])
+    return None
 
 
 @dataclass(frozen=True)
@@ -88,9 +90,13 @@ def _at_full_air(case: Case, swapped: Mapping[str, Sequence[AsBuiltSetting]]) ->
     swapped_keys = {
         (name, spelling(key)) for name, swaps in swapped.items() for swap in swaps for key in (swap.old, swap.new)
     }
-    return case.with_period_paths(
-        lambda path: None if _setting_at(paths.resolve(case.raw, path).keys) in swapped_keys else path
-    )
+
+    def unless_swapped(path: str) -> str | None:
+        if _setting_at(paths.resolve(case.raw, path).keys) in swapped_keys:
+            return None
+        return path
+
+    return case.with_period_paths(unless_swapped)
 
 
 def _with_doses(case: Case, plant: Designed) -> Case:
@@ -98,26 +104,22 @@ def _with_doses(case: Case, plant: Designed) -> Case:
     periods: Sequence[UnitKeys] = plant["seasons"]["periods"] if case.settings["seasons"] else ()
     dosing = [name for name, settings in plant.get("design", {}).items() if "dose" in settings]
     seasons = key_in(case.raw, "seasons")
-    return case.changed(
-        (
-            paths.varied(case.raw, f"{seasons}.{period['name']}.{name}.dose").keys,
-            f"{period['units'][name]['dose_ug_per_L']!r} ug/L",
-        )
-        for period in periods
-        for name in dosing
-    )
+    changes = []
+    for period in periods:
+        for name in dosing:
+            target = paths.varied(case.raw, f"{seasons}.{period['name']}.{name}.dose")
+            dose = period["units"][name]["dose_ug_per_L"]
+            changes.append((target.keys, f"{dose!r} ug/L"))
+    return case.changed(changes)
 
 
 def _free_outlets(case: Case, plant: Designed) -> dict[str, list[str]]:
-    return {
-        name: sorted(
-            (way for way, freedom in node.settings["outlets"].items() if freedom.is_open),
-            key=plant["units"][name]["fractions"].__getitem__,
-            reverse=True,
-        )
-        for name, node in case.without("seasons").flowsheet().nodes.items()
-        if node.unit_type.divides_flow
-    }
+    by_splitter = {}
+    for name, node in case.without("seasons").flowsheet().nodes.items():
+        if node.unit_type.divides_flow:
+            free = [way for way, freedom in node.settings["outlets"].items() if freedom.is_open]
+            by_splitter[name] = sorted(free, key=plant["units"][name]["fractions"].__getitem__, reverse=True)
+    return by_splitter
 
 
 def held(case: Case, plant: Designed) -> BuiltCase:

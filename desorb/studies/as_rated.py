@@ -15,7 +15,10 @@ from desorb.studies.as_built import BuiltCase
 def _at_the_design_point(result: Designed, adverse: Designed) -> Iterator[Diagnostic]:
     """The limits that bind there, and what the search or the adverse inputs gave rise to."""
     for finding in listed_under(adverse["diagnostics"], "binding"):
-        yield finding if finding["period"] else codes.AT_DESIGN_POINT.around(finding)
+        if finding["period"]:
+            yield finding
+        else:
+            yield codes.AT_DESIGN_POINT.around(finding)
     for finding in new_beside(result["diagnostics"], listed_under(adverse["diagnostics"], "warnings")):
         yield codes.AT_DESIGN_POINT.around(finding)
 

@@ -25,7 +25,9 @@ def likeliest_spread(errors: np.ndarray, below: np.ndarray) -> float:
         return (scores[~below] ** 2 - 1).sum() + (scores[below] * _hazard(scores[below])).sum()
 
     low, high = np.log([_LEAST_SPREAD, _MOST_SPREAD])
-    return float(np.exp(optimize.brentq(slope, low, high) if slope(low) > 0 else low))
+    if slope(low) > 0:
+        return float(np.exp(optimize.brentq(slope, low, high)))
+    return float(np.exp(low))
 
 
 def residuals(errors: np.ndarray, below: np.ndarray) -> np.ndarray:

@@ -41,10 +41,12 @@ class _Alike:
 
     def _changes(self, members: np.ndarray) -> Changes:
         columns = zip(self._listed[members[0]], map(batching.of, self._numbers[members].T), self._units, strict=True)
-        return [
-            (keys, BatchQuantity(numbers, str(unit)) if isinstance(numbers, BatchValue) else value)
-            for (keys, value), numbers, unit in columns
-        ]
+        changes = []
+        for (keys, value), numbers, unit in columns:
+            if isinstance(numbers, BatchValue):
+                value = BatchQuantity(numbers, str(unit))
+            changes.append((keys, value))
+        return changes
 
     def _alone(self, member: int) -> Batch:
         return rows.single_row(self._case, self._listed[member], member)

@@ -45,8 +45,10 @@ def confirm(result: Designed, subject: Case, search: DesignPoint, best: Trial, a
     passes = int(complying(rows).sum())
     share = passes / len(rows)
     interval = uncertain.wilson(passes, len(rows))
-    headers = [each.header for each in search.parameters]
-    points = [dict(zip(headers, search.values_at(each).tolist(), strict=True)) for each in best.points]
+    points = []
+    if not best.is_as_written:
+        headers = [each.header for each in search.parameters]
+        points = [dict(zip(headers, search.values_at(each).tolist(), strict=True)) for each in best.points]
     is_tested = 0 < share < 1 or _moves_the_water(rows, result)
     is_known = is_tested or not share
     result["reliability"] = {
@@ -55,7 +57,7 @@ def confirm(result: Designed, subject: Case, search: DesignPoint, best: Trial, a
         "interval": interval if is_known else None,
         "draws": len(rows),
         "is_tested": is_tested,
-        "design_points": [] if best.is_as_written else points,
+        "design_points": points,
         "curve": [],
     }
     result["unjudged"] = list(dict.fromkeys([*result["unjudged"], *tally.unjudged_in(rows)]))

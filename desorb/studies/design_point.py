@@ -68,9 +68,8 @@ class DesignPoint:
         self.case = case
         self._seed = round(asked["seed"])
         reliability = asked["reliability"]
-        self.parameters = [
-            parameter for parameter in listed if parameter.name.partition(".")[0].lower() not in _NOT_THE_WATER
-        ] or listed
+        on_the_water = [each for each in listed if each.name.partition(".")[0].lower() not in _NOT_THE_WATER]
+        self.parameters = on_the_water or listed
         self.draws = max(round(asked["samples"]), round(_MISSES_DRAWN / (1 - reliability)), 2000)
         # One standard error more than was asked, so that fresh draws seldom fall short of it.
         self._error = math.sqrt(reliability * (1 - reliability) / self.draws)
@@ -104,9 +103,8 @@ class DesignPoint:
         )
 
     def on_fresh_draws(self, plant: Case) -> Rows:
-        return self._rated(
-            plant, uncertain.values_at(self.parameters, uncertain.quantiles(self.parameters, self.draws, self._seed))
-        )
+        shares = uncertain.quantiles(self.parameters, self.draws, self._seed)
+        return self._rated(plant, uncertain.values_at(self.parameters, shares))
 
     def _learn(self, complies: np.ndarray, draws_missing: Iterable[list[int]], distance: float) -> None:
         """A design that does about as well as its distance promises has dodged nothing, and needs no further point."""
@@ -155,6 +153,18 @@ class DesignPoint:
     def _score(self, share: float) -> float:
         return float(ndtri(np.clip(share, 0.5 / self.draws, 1 - 0.5 / self.draws)))
 
+    def _slope(self, rated: Sequence[Trial]) -> float:
+        """The secant of the share's normal score against the distance, if the last trial is among these."""
+        last = self.trials[-1]
+        if len(rated) < 2 or rated[-1] is not last:
+            return 1.0
+        previous = rated[-2]
+        run = last.distance - previous.distance
+        if abs(run) > 1e-6:
+            rise = self._score(last.share or 0) - self._score(previous.share or 0)
+            return min(max(rise / run, 0.3), 3.0)
+        return 1.0
+
     def _next_distance(self, aim: float) -> float:
         """A step on normal scores, which go nearly in proportion with the distance, kept between what is known."""
         last = self.trials[-1]
@@ -166,10 +176,8 @@ class DesignPoint:
         enough = (each.distance for each in trials if each.share is None or each.share >= aim)
         beyond = min((each for each in enough if each > short), default=_FARTHEST)
         if last.share is not None:
-            slope = 1.0
-            if rated[1:] and rated[-1] is last and abs(run := last.distance - rated[-2].distance) > 1e-6:
-                slope = min(max((self._score(last.share) - self._score(rated[-2].share or 0)) / run, 0.3), 3.0)
-            if short < (step := last.distance + (self._score(aim) - self._score(last.share)) / slope) < beyond:
+            step = last.distance + (self._score(aim) - self._score(last.share)) / self._slope(rated)
+            if short < step < beyond:
                 return step
         return (short + beyond) / 2
 
@@ -198,9 +206,12 @@ class DesignPoint:
         """Designs for other reliabilities."""
         start = best.distance - self._score(best.share or 0)
         found = [self.trials[0]]
-        self._directions = list(best.points / best.distance) if best.distance else self._directions
-        for level in (each for each in levels if start + self._score(each) > 0.1 and self._directions):
-            found.append(self.trial(start + self._score(level), level))
-            if len(found[-1].points) < len(self._directions):
-                found.append(self.trial(start + self._score(level), level))
+        if best.distance:
+            self._directions = list(best.points / best.distance)
+        for level in levels:
+            distance = start + self._score(level)
+            if distance > 0.1 and self._directions:
+                found.append(self.trial(distance, level))
+                if len(found[-1].points) < len(self._directions):
+                    found.append(self.trial(distance, level))
         return [each for each in found if each.share is not None]

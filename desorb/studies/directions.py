@@ -19,7 +19,9 @@ def of_misses(scores: np.ndarray) -> list[np.ndarray]:
         return []
     mean = scores.mean(axis=0)
     mean = np.where(np.abs(mean) > 3 / math.sqrt(len(scores)), mean, 0)
-    return [_unit(mean)] if mean.any() else []
+    if not mean.any():
+        return []
+    return [_unit(mean)]
 
 
 def by_limit(scores: np.ndarray, draws_missing: Iterable[list[int]]) -> list[np.ndarray]:
@@ -33,4 +35,6 @@ def merged(known: Sequence[np.ndarray], new: np.ndarray, most: int) -> list[np.n
     if len(known) < most and max(cosines, default=-1) < _ALIKE:
         return [*known, new]
     nearest = int(np.argmax(cosines))
-    return [_unit(each + new) if place == nearest else each for place, each in enumerate(known)]
+    averaged = list(known)
+    averaged[nearest] = _unit(known[nearest] + new)
+    return averaged

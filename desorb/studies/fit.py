@@ -44,23 +44,25 @@ def _parameter(case: Case, path: str, ends: Settings, present: Mapping[str, Unit
     if declared is None or declared.whole:
         raise CaseError("only a continuous number can be fitted. Name another setting.")
     declared = Number(doc="", dimension=declared.dimension, least=declared.least, most=declared.most)
-    low, high = (ends[key] and read_at(key, declared, ends[key]) for key in ("min", "max"))
+    low = ends["min"] and read_at("min", declared, ends["min"])
+    high = ends["max"] and read_at("max", declared, ends["max"])
     written = written_at(case.raw, target.keys)
-    reported = (
-        present.get(str(target.keys[1]), {}).get(f"{target.keys[-1]}{declared.suffix}")
-        if len(target.keys) == 3
-        else None
-    )
-    start = declared.read(written) if written is not None else reported or target.setting.absent
+    reported = None
+    if len(target.keys) == 3:  # units, the unit, its setting
+        reported = present.get(str(target.keys[1]), {}).get(f"{target.keys[-1]}{declared.suffix}")
+    if written is None:
+        start = reported or target.setting.absent
+    else:
+        start = declared.read(written)
     if not (start or (low and high)):
         raise CaseError("has no value above zero to start from. Give it `{min, max}`.")
     low = low or max(min(start, high or start) / _REACH, declared.least or 0)
     high = high or min(max(start, low) * _REACH, declared.most)
     if not low < high:
         raise CaseError("min must be below max. Correct them.")
-    return Parameter(
-        path, target.keys, declared, start if start and low < start <= high else (low * high) ** 0.5, low, high
-    )
+    if not (start and low < start <= high):
+        start = (low * high) ** 0.5
+    return Parameter(path, target.keys, declared, start, low, high)
 
 
 def _curvature(observations: Observations, best: optimize.OptimizeResult) -> tuple[np.ndarray, float]:
@@ -70,6 +72,18 @@ def _curvature(observations: Observations, best: optimize.OptimizeResult) -> tup
     errors = observations.errors
     slopes = [(errors(best.x + step) - errors(best.x - step)) / (2 * _STEP) for step in _STEP * np.eye(len(best.x))]
     return censoring.information(errors(best.x), np.transpose(slopes), observations.below)
+
+
+def _why_unidentified(
+    parameters: Sequence[Parameter], index: int, directions: np.ndarray, strengths: np.ndarray
+) -> str:
+    """The other parameters in this one's weakest singular vector can make up for it."""
+    weakness = np.abs(directions[:, index]) / np.maximum(strengths, 1e-12)
+    weakest = np.abs(directions[np.argmax(weakness)])
+    partners = [other.path for place, other in enumerate(parameters) if weakest[place] > 0.2 and place != index]
+    if partners:
+        return f"the data cannot tell it from {', '.join(partners)}"
+    return "the measurements hardly depend on it"
 
 
 def _estimates(
@@ -82,36 +96,35 @@ def _estimates(
     slopes = np.vstack([slopes, np.zeros((max(count - len(slopes), 0), count))])
     _, strengths, directions = np.linalg.svd(slopes, full_matrices=False)
     blind = strengths <= max(1e-6 * strengths.max(), 1e-8)
-    variance = squares / (points - count) if points > count else np.inf
+    degrees_of_freedom = points - count
     errors = np.sqrt(((directions[~blind] / strengths[~blind, None]) ** 2).sum(axis=0))
     for index, parameter in enumerate(parameters):
         value = float(np.exp(best.x[index]))
-        half = stats.t.ppf(0.975, points - count) * errors[index] * np.sqrt(variance) if points > count else np.inf
-        weakest = np.abs(directions[np.argmax(np.abs(directions[:, index]) / np.maximum(strengths, 1e-12))])
-        partners = [
-            other.path
-            for other, share in zip(parameters, weakest, strict=True)
-            if share > 0.2 and other is not parameter
-        ]
-        if np.abs(directions[blind, index]).max(initial=0) > 0.01 or (
-            points > count and half > np.log(_WIDEST_USEFUL) / 2
-        ):
-            reason = (
-                f"the data cannot tell it from {', '.join(partners)}"
-                if partners
-                else "the measurements hardly depend on it"
-            )
-        elif points <= count:
+        half = np.inf
+        if degrees_of_freedom > 0:
+            variance = squares / degrees_of_freedom
+            half = stats.t.ppf(0.975, degrees_of_freedom) * errors[index] * np.sqrt(variance)
+        is_blind = np.abs(directions[blind, index]).max(initial=0) > 0.01
+        is_too_wide = degrees_of_freedom > 0 and half > np.log(_WIDEST_USEFUL) / 2
+        reason = ""
+        if is_blind or is_too_wide:
+            reason = _why_unidentified(parameters, index, directions, strengths)
+        elif degrees_of_freedom <= 0:
             reason = "there are no more measurements than parameters"
-            reason += ", apart from non-detects" if observations.below.any() else ""
-        else:
-            at_bound = min(np.log(value / parameter.low), np.log(parameter.high / value)) < 1e-3
-            reason = "it rests on a bound" if at_bound else ""
+            if observations.below.any():
+                reason += ", apart from non-detects"
+        elif min(np.log(value / parameter.low), np.log(parameter.high / value)) < 1e-3:
+            reason = "it rests on a bound"
+        low = None
+        high = None
+        if not reason:
+            low = float(value * np.exp(-half))
+            high = float(value * np.exp(half))
         yield {
             "setting": parameter.path,
             "value": value,
-            "low": None if reason else float(value * np.exp(-half)),
-            "high": None if reason else float(value * np.exp(half)),
+            "low": low,
+            "high": high,
             "unit": parameter.declared.dimension.unit,
             "identified": not reason,
             "reason": reason,
@@ -153,7 +166,9 @@ def _search(
     def residuals(logarithms: np.ndarray) -> np.ndarray:
         return censoring.residuals(observations.errors(logarithms), observations.below)
 
-    low, high, first = (np.log([getattr(each, key) for each in parameters]) for key in ("low", "high", "start"))
+    low = np.log([each.low for each in parameters])
+    high = np.log([each.high for each in parameters])
+    first = np.log([each.start for each in parameters])
     cube = stats.qmc.LatinHypercube(len(parameters), seed=round(asked["seed"])).random(round(asked["starts"]))
     starts = [first, *(low + cube[1:] * (high - low))]
     runs = [
@@ -163,34 +178,40 @@ def _search(
     return sorted(runs, key=lambda run: run.cost)
 
 
+def _parameters(
+    case: Case, wanted: Mapping[str, Settings], rows: Sequence[scenarios.Scenario], file: str
+) -> list[Parameter]:
+    present = _first_run(case, rows[0], file)
+    parameters = []
+    for path, ends in wanted.items():
+        try:
+            parameter = _parameter(case, path, ends, present)
+            if any(keys == parameter.keys for row in rows for keys, _ in row.changes):
+                raise CaseError("is also a column of the table. Remove it from one.")
+        except CaseError as error:
+            raise error.under("fit", "parameters", path) from None
+        parameters.append(parameter)
+    return parameters
+
+
 def fit(case: Case, data: object, named: Sequence[str], options: TableOptions | None) -> FitResult | Unanswered:
     asked = case.settings["fit"]
     with case.located():
-        wanted = {path: asked["parameters"].get(path, {"min": None, "max": None}) for path in named} or asked[
-            "parameters"
-        ]
+        wanted = asked["parameters"]
+        if named:
+            wanted = {path: asked["parameters"].get(path, {"min": None, "max": None}) for path in named}
         if not wanted or (data is None and not asked["file"]):
             raise CaseError(
                 "needs parameters and measurements. Give --parameter and --data, or `parameters` and `file`.", ("fit",)
             )
-        table = scenarios.table_of(
-            case.folder / asked["file"] if data is None else data,
-            options or TableOptions.among(asked),
-            case.settings["units"],
-        )
+        if data is None:
+            data = case.folder / asked["file"]
+        table = scenarios.table_of(data, options or TableOptions.among(asked), case.settings["units"])
         rows = scenarios.strict(scenarios.from_table(case, table, is_measured, measured=True))
         if not any(row.extras for row in rows):
             raise CaseError("holds no measurements. Add a column like `measured.tap.TTHM [ug/L]`.", file=table.file)
         subject = case.without(*JOBS)
-        present = _first_run(subject, rows[0], table.file)
-        parameters = []
-        for path, ends in wanted.items():
-            try:
-                parameters.append(_parameter(subject, path, ends, present))
-                if any(keys == parameters[-1].keys for row in rows for keys, _ in row.changes):
-                    raise CaseError("is also a column of the table. Remove it from one.")
-            except CaseError as error:
-                raise error.under("fit", "parameters", path) from None
+        parameters = _parameters(subject, wanted, rows, table.file)
     observations = Observations(replace(subject, file=""), rows, parameters, table.file)
     runs = _search(observations, parameters, asked)
     predicted = observations.predicted(np.exp(runs[0].x))

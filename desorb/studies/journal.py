@@ -22,11 +22,15 @@ def beside(out: Path) -> Path:
 
 
 def _packed(values: np.ndarray) -> object:
-    return base64.b64encode(values.astype("<f8").tobytes()).decode() if values.dtype == float else values.tolist()
+    if values.dtype == float:
+        return base64.b64encode(values.astype("<f8").tobytes()).decode()
+    return values.tolist()
 
 
 def _unpacked(packed: str | list[object]) -> np.ndarray:
-    return np.frombuffer(base64.b64decode(packed), "<f8") if isinstance(packed, str) else np.array(packed, dtype=object)
+    if isinstance(packed, str):
+        return np.frombuffer(base64.b64decode(packed), "<f8")
+    return np.array(packed, dtype=object)
 
 
 def _by_row(value: BatchValue) -> Tree:
@@ -34,7 +38,9 @@ def _by_row(value: BatchValue) -> Tree:
 
 
 def _from_rows(entry: Tree) -> object:
-    return BatchValue(np.array(entry["by_row"])) if entry.keys() == {"by_row"} else entry
+    if entry.keys() == {"by_row"}:
+        return BatchValue(np.array(entry["by_row"]))
+    return entry
 
 
 class Journal:

@@ -62,14 +62,23 @@ def _output_places(program: NonlinearProgram, header: str) -> list[int]:
     if words[1].casefold() not in units:
         raise CaseError(f"{quoted(header)} names no unit with one outlet. {suggest(words[1], units)}")
     solutes = units[words[1].casefold()]
-    wanted = (
-        ("chlorine", "bromide")
-        if words[-1].lower() == "halogen"
-        else (known_name(words[-1]) or key_in(solutes, words[-1]),)
-    )
+    if words[-1].lower() == "halogen":
+        wanted = ["chlorine", "bromide"]
+    else:
+        wanted = [known_name(words[-1]) or key_in(solutes, words[-1])]
     if not solutes.keys() & set(wanted):
         raise CaseError(f"{quoted(header)} names no solute of this water. {suggest_compound(words[-1], solutes)}")
     return [solutes[name] for name in wanted if name in solutes]
+
+
+def _measured_level(header: str, number: float, unit: str | None) -> float:
+    if not unit:
+        unit = "ug/L" if "ug_per_l" in header.lower() else ""
+    dimension = LEVEL if known_name(header.rpartition(".")[2]) == RADON else CONCENTRATION
+    level = read_quantity(f"{number!r} {unit}", dimension)
+    if level <= 0:
+        raise CaseError(f"{header} must be above zero. Write a non-detect with its limit, like <0.5.")
+    return level
 
 
 class Observations:
@@ -83,28 +92,16 @@ class Observations:
         self._starts = np.array([each.start for each in parameters])
         measured = []
         below = []
-        for row in (row for row in rows if row.extras):
+        for row in rows:
+            if not row.extras:
+                continue
             try:
-                if row.blanks:
-                    raise CaseError(f"{row.blanks[0]} is blank. Fill it in, or remove the row.")
-                subject = case.changed([*row.changes, *(each.set_to(each.start) for each in parameters)])
-                program = rating(subject)
-                numbers = program.parameters.copy()
-                if id(program) not in self._scaled:
-                    self._scaled[id(program)] = [self._entries(subject, numbers, each) for each in parameters]
-                self._alike.setdefault(program, []).append(len(self._rows))
-                self._rows.append((program, numbers, [_output_places(program, header) for header in row.extras]))
+                self._compile(case, row, parameters)
                 for header, (number, unit) in row.extras.items():
-                    measured.append(
-                        read_quantity(
-                            f"{number!r} {unit or ('ug/L' if 'ug_per_l' in header.lower() else '')}",
-                            LEVEL if known_name(header.rpartition(".")[2]) == RADON else CONCENTRATION,
-                        )
-                    )
-                    if measured[-1] <= 0:
-                        raise CaseError(f"{header} must be above zero. Write a non-detect with its limit, like <0.5.")
+                    measured.append(_measured_level(header, number, unit))
                     below.append(header in row.non_detects)
-                    self.labels.append((row.line, f"{header.split('.')[1]}.{header.split('.')[-1]}"))
+                    words = header.split(".")
+                    self.labels.append((row.line, f"{words[1]}.{words[-1]}"))
             except CaseError as error:
                 raise CaseError(error.problem, error.path, file, row.line) from None
         self.measured = np.array(measured)  # for a non-detect, its detection limit
@@ -112,19 +109,29 @@ class Observations:
         if self.below.all():
             raise CaseError("holds only non-detects, which set no value. Add runs with a measured level.", file=file)
 
+    def _compile(self, case: Case, row: Scenario, parameters: Sequence[Parameter]) -> None:
+        if row.blanks:
+            raise CaseError(f"{row.blanks[0]} is blank. Fill it in, or remove the row.")
+        subject = case.changed([*row.changes, *(each.set_to(each.start) for each in parameters)])
+        program = rating(subject)
+        numbers = program.parameters.copy()
+        if id(program) not in self._scaled:
+            self._scaled[id(program)] = [self._entries(subject, numbers, each) for each in parameters]
+        self._alike.setdefault(program, []).append(len(self._rows))
+        self._rows.append((program, numbers, [_output_places(program, header) for header in row.extras]))
+
     @staticmethod
     def _entries(case: Case, numbers: Vector, parameter: Parameter) -> Vector:
         """The entries of the parameter vector that go in proportion with a setting."""
         other = (parameter.start * parameter.low) ** 0.5
         moved = rating(case.changed([parameter.set_to(other)])).parameters
-        entries = np.flatnonzero(moved != numbers) if len(moved) == len(numbers) else None
-        if entries is None or not np.allclose(
-            moved[entries], numbers[entries] * other / parameter.start, rtol=1e-9, atol=0
-        ):
-            raise CaseError(
-                f"{parameter.path} cannot be fitted: the model does not take it as a plain constant. Fit another."
-            )
-        return entries
+        if len(moved) == len(numbers):
+            entries = np.flatnonzero(moved != numbers)
+            if np.allclose(moved[entries], numbers[entries] * other / parameter.start, rtol=1e-9, atol=0):
+                return entries
+        raise CaseError(
+            f"{parameter.path} cannot be fitted: the model does not take it as a plain constant. Fit another."
+        )
 
     def errors(self, logarithms: Vector) -> Vector:
         """ln(predicted / measured) at these logarithms of the parameters."""

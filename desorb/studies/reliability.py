@@ -60,7 +60,8 @@ def _out_of_reach(search: DesignPoint, asked: float) -> RunResult:
     rated = [trial for trial in search.trials if trial.share is not None]
     best = max(rated, key=lambda trial: trial.share or 0, default=None)
     share = best.share if best else None
-    opening = codes.NO_RELIABLE_DESIGN(asked=percent(asked), percent=None if share is None else percent(share))
+    reached = None if share is None else percent(share)
+    opening = codes.NO_RELIABLE_DESIGN(asked=percent(asked), percent=reached)
     if lacking:
         nearest = lacking[0]  # the first guess at what it would take
         result = search.design_at(nearest.points, details=True)
@@ -74,8 +75,7 @@ def _out_of_reach(search: DesignPoint, asked: float) -> RunResult:
 
 
 def _from_trial(search: DesignPoint, best: Trial | None, asked: float) -> _Outcome:
-    adverse = designed(best.result) if best else None
-    if best is None or adverse is None:
+    if best is None or (adverse := designed(best.result)) is None:
         return _Outcome(search.case, _out_of_reach(search, asked), search)
     subject = held(search.case, adverse)
     result = as_rated(subject, adverse)

@@ -1,7 +1,7 @@
 """A scenario, or a batch of them, as flat rows. Nothing that goes wrong in a row reaches the others."""
 
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import replace
 from typing import cast
 
@@ -27,7 +27,11 @@ _WORDING = Wording()
 
 
 def _each_once(texts: Iterable[Text]) -> Iterator[Text]:
-    return iter({text if isinstance(text, str) else tuple(text): text for text in texts}.values())
+    unique: dict[Hashable, Text] = {}
+    for text in texts:
+        key = text if isinstance(text, str) else tuple(text)
+        unique[key] = text
+    return iter(unique.values())
 
 
 def _texts(found: list[Diagnostic]) -> Tree:
@@ -76,7 +80,8 @@ def solved_rows(case: Case, changes: Changes, places: list[int]) -> Batch:
 
 
 def unsolved_rows(places: list[int], why: list[Diagnostic], status: str = "failed") -> Batch:
-    found = [NOT_SOLVED() if status == "failed" else NO_DESIGN(), *why]
+    verdict = NOT_SOLVED if status == "failed" else NO_DESIGN
+    found = [verdict(), *why]
     cells = {"status": status, **_texts(found), "limits_met": False, "regulation_met": None}
     return Batch(places, cells, diagnostics=found)
 

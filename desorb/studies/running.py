@@ -47,17 +47,24 @@ def _computed(case: Case, listed: Sequence[Scenario], todo: list[int], how: Exec
         batches = run_chunk(case, [listed[index].changes for index in first])
         seconds = (time.perf_counter() - began) / size
         is_rating = case.settings["solver"] == "bundled" and any(each.same["status"] == "solved" for each in batches)
-        size = max(min(_TRIAL_BATCH, len(todo) // 8), 1) if is_rating else 1
+        size = 1
+        if is_rating:
+            size = max(min(_TRIAL_BATCH, len(todo) // 8), 1)
         yield _placed(batches, first)
     count = how.workers or cores()
-    share = len(todo) // (4 * count) if count > 1 or how.scheduler else len(todo)
+    share = len(todo)
+    if count > 1 or how.scheduler:
+        share //= 4 * count
     size = max(1, min(round(_CHUNK_SECONDS / seconds), share, _LARGEST_CHUNK))
     if is_rating and any(len(each.places) > 1 for each in batches):
         # A batch parts wherever its rows' warnings differ, and only a large one leaves parts that are worth batching.
         size = max(size, min(_BATCHED_CHUNK, math.ceil(len(todo) / count)))
     groups = [todo[start : start + size] for start in range(0, len(todo), size)]
     chunks = [[listed[index].changes for index in group] for group in groups]
-    done = workers.cluster(case, chunks, how.scheduler) if how.scheduler else workers.local(case, chunks, count)
+    if how.scheduler:
+        done = workers.cluster(case, chunks, how.scheduler)
+    else:
+        done = workers.local(case, chunks, count)
     for place, batches in done:
         yield _placed(batches, groups[place])
 
@@ -69,7 +76,9 @@ def run_all(case: Case, listed: Sequence[Scenario], how: Execution) -> Rows:
     if how.workers is not None and how.workers < 1:
         raise CaseError(f"workers must be at least 1, not {how.workers}.")
     case = case.without(*JOBS)
-    journal = Journal(how.journal, case, (each.changes for each in listed)) if how.journal else None
+    journal = None
+    if how.journal:
+        journal = Journal(how.journal, case, (each.changes for each in listed))
     found = [
         unsolved_rows([index], [codes.BAD_INPUT(problem=str(each.problem))])
         for index, each in enumerate(listed)
@@ -79,7 +88,8 @@ def run_all(case: Case, listed: Sequence[Scenario], how: Execution) -> Rows:
         found += journal.finished(index for index, each in enumerate(listed) if not each.problem)
     known = {place for batch in found for place in batch.places}
     done = len(known)
-    for batches in _computed(case, listed, [index for index in range(len(listed)) if index not in known], how):
+    todo = [index for index in range(len(listed)) if index not in known]
+    for batches in _computed(case, listed, todo, how):
         found += batches
         done += sum(len(batch.places) for batch in batches)
         if journal:

@@ -15,12 +15,16 @@ def listed(flowsheet: Flowsheet) -> list[Variant]:
     found: list[Variant] = []
     for _, alike in groupby(flowsheet.variants(), lambda each: each.picks):
         first, *closing = alike
-        for variant in (first, *closing) if len(closing) < _MOST_BRANCHINGS else (first,):
+        branchings = [first]
+        if len(closing) < _MOST_BRANCHINGS:
+            branchings += closing
+        for variant in branchings:
             closed = tuple(way for way in variant.closed if way not in first.closed)
             found += listed_selections(flowsheet, Variant(first.picks, closed))
     return found
 
 
 def case_with(case: Case, variant: Variant) -> Case:
-    case = case.as_built({}, variant.picks, variant.left_out) if variant.picks or variant.left_out is not None else case
+    if variant.picks or variant.left_out is not None:
+        case = case.as_built({}, variant.picks, variant.left_out)
     return case.changed((case.target(f"{name}.outlets.{way}").keys, 0) for name, way in variant.closed)

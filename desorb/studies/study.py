@@ -61,7 +61,9 @@ def _with_blanks(warnings: str | None, scenario: Scenario) -> str | None:
     if not scenario.blanks:
         return warnings
     (note,) = warnings_of([codes.CELLS_BLANK(headers=scenario.blanks)])
-    return f"{note} | {warnings}" if warnings else note
+    if warnings:
+        return f"{note} | {warnings}"
+    return note
 
 
 def _add_inputs(rows: Rows, listed: Sequence[Scenario]) -> None:
@@ -81,11 +83,16 @@ def study(case: Case, source: object, rate: bool, options: TableOptions, how: Ex
     listed, notes = _listed(subject, source, options)
     if design and not designed(design):
         why = [codes.NO_DESIGN_TO_RATE(), *listed_under(design["diagnostics"], "message")]
-        rows = Rows([unsolved_rows(list(range(len(listed))), why, design["status"])] if listed else [])
+        batches = []
+        if listed:
+            batches.append(unsolved_rows(list(range(len(listed))), why, design["status"]))
+        rows = Rows(batches)
     else:
         rows = run_all(subject, listed, how)
     _add_inputs(rows, listed)
-    unapplied = [codes.RELIABILITY_NOT_APPLIED()] if asks_reliability(case) and not design else []
+    unapplied = []
+    if asks_reliability(case) and not design:
+        unapplied.append(codes.RELIABILITY_NOT_APPLIED())
     return {
         **RELEASE,
         "kind": "study",

@@ -40,7 +40,10 @@ def _judged_levels(result: Designed, product: str, solute: str) -> Iterator[floa
     for row in result["limits"]:
         is_own = row["unit"] == product and row.get("on") == solute and "regulation" not in row
         if is_own and row["sense"] == "max" and not row.get("beyond_reach"):
-            yield row["value"] * BECQUEREL if solute == RADON else row["value"]
+            if solute == RADON:
+                yield row["value"] * BECQUEREL
+            else:
+                yield row["value"]
 
 
 def _marginal(case: Case, keys: KeyPath, limit: float, result: Designed, objective: str, solute: str) -> float | None:
@@ -66,13 +69,17 @@ def _marginal(case: Case, keys: KeyPath, limit: float, result: Designed, objecti
 
 
 def _point(case: Case, keys: KeyPath, limit: float, result: RunResult, objective: str, solute: str) -> FrontPoint:
-    plant = designed(result)
+    outlet = None
+    marginal_cost = None
+    if plant := designed(result):
+        outlet = at_worst(plant["units"][str(keys[1])]).get(solute)
+        marginal_cost = _marginal(case, keys, limit, plant, objective, solute)
     return {
         "limit_ug_per_L": limit,
         "status": result["status"],
         **summary(result, objective),
-        "outlet_ug_per_L": at_worst(plant["units"][str(keys[1])]).get(solute) if plant else None,
-        "marginal_cost_per_ug_per_L": _marginal(case, keys, limit, plant, objective, solute) if plant else None,
+        "outlet_ug_per_L": outlet,
+        "marginal_cost_per_ug_per_L": marginal_cost,
         "chosen": result.get("chosen", {}),
     }
 
@@ -102,23 +109,25 @@ def _governing_limit(case: Case) -> str:
     return f"{result['governing']['unit']}.limits.{result['governing']['solute']}"
 
 
+def _limit_keys(case: Case, path: str) -> KeyPath:
+    try:
+        target = paths.resolve(case.raw, path)
+        is_on_a_solute = isinstance(target.setting, Bounds) and not bounds_on(target.keys[-1])
+        if not is_on_a_solute or str(target.keys[-2]).lower() != "limits":
+            raise CaseError("must be a limit on a solute at a product, like tap.limits.TTHM.")
+    except CaseError as error:
+        raise error.under("tradeoff", "limit") from None
+    return target.keys
+
+
 def tradeoff(case: Case, how: Execution) -> TradeoffResult:
     objective = "annual_cost" if case.settings["minimize"].startswith("annual") else "capital"
     subject = case.changed([((key_in(case.raw, "minimize"),), objective)])
     with case.located():
         path = case.settings["tradeoff"]["limit"] or _governing_limit(subject)
-        try:
-            target = paths.resolve(case.raw, path)
-            if (
-                not isinstance(target.setting, Bounds)
-                or bounds_on(target.keys[-1])
-                or str(target.keys[-2]).lower() != "limits"
-            ):
-                raise CaseError("must be a limit on a solute at a product, like tap.limits.TTHM.")
-        except CaseError as error:
-            raise error.under("tradeoff", "limit") from None
-        solute = known_name(str(target.keys[-1])) or str(target.keys[-1])
-        limits = _limits(subject, target.keys, solute)
+        keys = _limit_keys(case, path)
+        solute = known_name(str(keys[-1])) or str(keys[-1])
+        limits = _limits(subject, keys, solute)
     subject = subject.without(*JOBS)
     currency = None
     found = list(case.notes)
@@ -126,12 +135,15 @@ def tradeoff(case: Case, how: Execution) -> TradeoffResult:
         found.append(codes.RELIABILITY_NOT_APPLIED())
     points: list[FrontPoint] = []
     for limit in limits:
-        result = _at(subject, target.keys, limit)
+        result = _at(subject, keys, limit)
         if result["status"] == "solved":
             with case.located():
                 raise CaseError("fixes every setting, so there is nothing to trade. Leave some free.")
-        points.append(_point(subject, target.keys, limit, result, objective, solute))
-        level = quantity(limit / BECQUEREL, "Bq/L") if solute == RADON else quantity(limit, "ug/L")
+        points.append(_point(subject, keys, limit, result, objective, solute))
+        if solute == RADON:
+            level = quantity(limit / BECQUEREL, "Bq/L")
+        else:
+            level = quantity(limit, "ug/L")
         found += [codes.AT_LIMIT.around(each, limit=level) for each in listed_under(result["diagnostics"], "warnings")]
         currency = result["cost"]["currency"] or currency
         if how.progress:

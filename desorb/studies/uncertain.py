@@ -35,19 +35,18 @@ def distribution(written: Settings) -> tuple[rv_frozen, str]:
     """SciPy's distribution, and the unit of its numbers."""
     shape = written["distribution"]
     given = {key: value for key, value in written.items() if value is not None and key != "distribution"}
-    allowed = {*_NEEDS[shape], *(("min", "max") if shape == "normal" else ())}
+    allowed = set(_NEEDS[shape])
+    if shape == "normal":
+        allowed |= {"min", "max"}
     if not set(_NEEDS[shape]) <= given.keys() <= allowed:
         raise CaseError(f"a {shape} distribution takes {', '.join(_NEEDS[shape])}. Give just those.")
     spread = given.pop("gsd", None)
     number, unit = same_unit(given)
     low = number.get("min", -np.inf)
     high = number.get("max", np.inf)
-    if not (
-        low < high
-        and low <= number.get("mode", low) <= high
-        and number.get("sd", 1) > 0
-        and number.get("median", 1) > 0
-    ):
+    is_ordered = low < high and low <= number.get("mode", low) <= high
+    is_positive = number.get("sd", 1) > 0 and number.get("median", 1) > 0
+    if not (is_ordered and is_positive):
         raise CaseError(
             "min must be below max, with any mode between them, and sd and median above zero. Correct them."
         )
@@ -88,8 +87,9 @@ def _given(case: Case, path: str, written: Settings) -> UncertainParameter:
 
 def _transfer_settings(case: Case) -> Iterator[tuple[str, float, str]]:
     for name, node in case.without("seasons").flowsheet().nodes.items():
-        if found := node.kind in UNIT_TYPES and UNIT_TYPES[node.kind].transfer_setting(node.settings):
-            yield f"{name}.{found[0]}", *found[1:]
+        if node.kind in UNIT_TYPES and (found := UNIT_TYPES[node.kind].transfer_setting(node.settings)):
+            setting, factor, unit = found
+            yield f"{name}.{setting}", factor, unit
 
 
 def parameters_of(case: Case) -> list[UncertainParameter]:
@@ -124,7 +124,9 @@ def values_at(listed: Sequence[UncertainParameter], shares: np.ndarray) -> np.nd
 
 def _changes(case: Case, parameter: UncertainParameter, values: np.ndarray) -> Iterator[Changes]:
     """For each setting that is rated, its change in every draw."""
-    for path, factor, unit in (each for each in parameter.paths if case.is_rated(each[0])):
+    for path, factor, unit in parameter.paths:
+        if not case.is_rated(path):
+            continue
         try:
             target = case.target(path)
             for value in (values.min(), values.max()):

@@ -1,6 +1,6 @@
 """How sure a design is: it is fixed at its nominal optimum, then rated under random inputs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from scipy import stats
@@ -69,6 +69,22 @@ def _findings(nominal: Designed, varied: Sequence[UncertainParameter], rows: Row
     return found
 
 
+def _check_inputs(subject: Case, paths: Iterable[str]) -> None:
+    for path in paths:
+        try:
+            subject.target(path)
+        except CaseError as error:
+            raise error.under("uncertainty", "inputs", path) from None
+
+
+def _chance_of_meeting_the_law(rows: Rows) -> tuple[float | None, list[float] | None]:
+    """With its confidence interval. Both are None if no regulation applies."""
+    if all(row["regulation_met"] is None for row in rows):
+        return None, None
+    lawful = sum(bool(row["regulation_met"]) for row in rows)
+    return lawful / len(rows), uncertain.wilson(lawful, len(rows))
+
+
 def uncertainty(case: Case, how: Execution) -> UncertaintyResult | Unanswered:
     asked = case.settings["uncertainty"]
     with case.located():
@@ -81,11 +97,7 @@ def uncertainty(case: Case, how: Execution) -> UncertaintyResult | Unanswered:
             why = [codes.NO_DESIGN_TO_TEST(), *listed_under(nominal["diagnostics"], "message")]
             return unanswered("uncertainty", nominal["status"], why, case.stamp())
         if not asked["reliability"]:
-            for path in asked["inputs"]:
-                try:
-                    subject.target(path)
-                except CaseError as error:
-                    raise error.under("uncertainty", "inputs", path) from None
+            _check_inputs(subject, asked["inputs"])
         varied = uncertain.parameters_of(subject)
         if not varied[0].paths:
             raise CaseError(uncertain.NOTHING_UNCERTAIN, ("uncertainty", "inputs"))
@@ -97,9 +109,10 @@ def uncertainty(case: Case, how: Execution) -> UncertaintyResult | Unanswered:
         return unanswered("uncertainty", "failed", why, case.stamp())
     outcomes = {key: np.array(rows.column(key), dtype=float) for key in OUTCOMES}
     complying = sum(row["limits_met"] for row in rows)
-    lawful = sum(bool(row["regulation_met"]) for row in rows)
-    has_law = any(row["regulation_met"] is not None for row in rows)
-    cost_key = "capital_per_life_saved" if np.isfinite(outcomes["capital_per_life_saved"]).any() else "cost.annual"
+    regulation_probability, regulation_interval = _chance_of_meeting_the_law(rows)
+    cost_key = "cost.annual"
+    if np.isfinite(outcomes["capital_per_life_saved"]).any():
+        cost_key = "capital_per_life_saved"
     ranked_on = [outcomes["limit_ratio"], outcomes[cost_key]]
     ranked_index = None
     if missed := _missed_indices(rows):
@@ -117,8 +130,8 @@ def uncertainty(case: Case, how: Execution) -> UncertaintyResult | Unanswered:
         "seed": round(asked["seed"]),
         "probability_of_compliance": complying / len(rows),
         "probability_interval": uncertain.wilson(complying, len(rows)),
-        "probability_of_regulation_met": lawful / len(rows) if has_law else None,
-        "regulation_interval": uncertain.wilson(lawful, len(rows)) if has_law else None,
+        "probability_of_regulation_met": regulation_probability,
+        "regulation_interval": regulation_interval,
         "unjudged": tally.unjudged_in(rows),
         "intervals": {
             key: dict(zip(("p5", "p50", "p95"), np.nanpercentile(values, (5, 50, 95)).tolist(), strict=True))

@@ -35,7 +35,9 @@ _ANSWER_SECONDS = 120
 def _possible(workers: int) -> int:
     if multiprocessing.current_process().daemon:  # it may have no children
         return 1
-    return min(workers, _MOST_ON_WINDOWS) if sys.platform == "win32" else workers
+    if sys.platform == "win32":
+        return min(workers, _MOST_ON_WINDOWS)
+    return workers
 
 
 def _follow_parent() -> None:
@@ -54,7 +56,8 @@ def _follow_parent() -> None:
 def _pool(case: Case, chunks: Chunks, places: Sequence[int], workers: int) -> Done:
     """Stops early if a worker dies."""
     # Forked workers inherit the compiled model, and need no `if __name__` guard in the user's script.
-    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    start_method = "fork" if sys.platform == "linux" else "spawn"
+    context = multiprocessing.get_context(start_method)
     pool = ProcessPoolExecutor(min(workers, len(places)), context, _follow_parent)
     try:
         futures = {pool.submit(run_chunk, case, chunks[place]): place for place in places}
@@ -97,7 +100,8 @@ class _Watch:
     def __init__(self, client: "distributed.Client", address: str) -> None:
         self._client = client
         self._address = address
-        self._next_look = self._next_warning = 0.0
+        self._next_look = 0.0
+        self._next_warning = 0.0
 
     def look(self) -> None:
         if self._client.status != "running":
