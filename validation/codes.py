@@ -35,7 +35,8 @@ Every finding is an entry of a result's `diagnostics`:
 ```
 
 Programs should read `code` and `quantities`. The wording of `message` may change in any release, and a report words
-it again in the reader's units. `period` names a season if the finding does not hold in all of them. In a study, a
+it again in the reader's units. `period` names a season if the finding does not hold in all of them; if it
+does, its numbers are those of the governing one. In a study, a
 trade-off or a set of draws, `scope` says which rows a finding is about.
 
 | Severity | Means | A result lists it under |
@@ -58,7 +59,8 @@ A run's `verdict` follows from its diagnostics alone. The first of these that ap
 
 Each unit declares, for each property of the water, that it models it, leaves it unchanged for a stated reason, or does
 not model it. desorb follows each limit upstream through what it depends on: THMs that form, for one, depend on the
-pH, and so on every aerator before them. Anything on the way that is not modelled is a caveat. The codes marked †
+pH, and so on every aerator before them. Anything on the way that is not modelled, or is outside the range of
+its model, is a caveat. The codes marked †
 become caveats in that way, and name the limits under `limits`. What a limit relies on as unchanged is listed under
 `assumptions`, with the reason.
 

@@ -20,14 +20,14 @@ from desorb.properties.fluids import GAS_CONSTANT
 PH_NOT_FOLLOWED = Omission(
     "ph_not_followed",
     "note",
-    "the pH is taken to stay at the inlet's, but it rises as CO2 leaves. Give the feed's `alkalinity`.",
+    "the pH is taken to stay at the inlet's, but it rises as CO2 leaves.[ Give the feed's `{setting}`.]",
     clause="is taken not to raise the pH",
 )
 SULFIDE_AT_FIXED_PH = Omission(
     "sulfide_at_fixed_ph",
     "caveat",
-    "the pH is taken to stay at the inlet's, but it rises as CO2 and H2S leave, and then far less sulfide strips. Give "
-    "the feed's `alkalinity`.",
+    "the pH is taken to stay at the inlet's, but it rises as CO2 and H2S leave, and then far less sulfide strips."
+    "[ Give the feed's `{setting}`.]",
     clause="strips sulfide at a pH that is assumed not to rise",
 )
 CHLORINE_STRIPS = Omission(
@@ -165,12 +165,13 @@ class Aerator(Emitting):
             effects["chlorine"] = NotModelled(CHLORINE_STRIPS(most=loss))
         else:
             effects["chlorine"] = Unchanged("little of it strips")
+        remedy = None if self.settings.get("in_network") else "alkalinity"  # a network never follows the pH
         if self.minerals:
             effects |= self.carbonate_effects()
         elif report["inlet"]["solutes_ug_per_L"].get(H2S, 0) > 0:
-            effects[PH] = NotModelled(SULFIDE_AT_FIXED_PH())
+            effects[PH] = NotModelled(SULFIDE_AT_FIXED_PH(setting=remedy))
         else:
-            effects[PH] = NotModelled(PH_NOT_FOLLOWED())
+            effects[PH] = NotModelled(PH_NOT_FOLLOWED(setting=remedy))
         return effects
 
     def pinches(self, report: Report) -> Iterator[Diagnostic]:

@@ -1,6 +1,7 @@
 """What the units in which THMs form share: the split among the four, and the range of EPA's equations."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
 
 from desorb.blocks.context import Context
 from desorb.blocks.effects import MINERALS, PH, TEMPERATURE, Effects, Modelled, Unchanged
@@ -33,10 +34,11 @@ def thm_shares(written: dict[str, float], context: Context) -> dict[str, float]:
 
 
 HOUR = 3600.0
-ALL_CHLOROFORM = Code(
+ALL_CHLOROFORM = Omission(
     "all_chloroform",
     "warning",
-    "with no bromide or speciation, all that forms counts as chloroform, the easiest THM to strip.",
+    "with no bromide or speciation, all that forms counts as chloroform, the easiest THM to strip. Give one of them.",
+    clause="counts all the THMs that form as chloroform",
 )
 NO_EARLIER_ACIDS = Code(
     "no_earlier_acids",
@@ -72,20 +74,18 @@ def wtp_conditions(water: StreamState, reactants: Mapping[str, Value], time: Val
 
 def outside_wtp(inlet: Stream, water: str, chlorine: float, contact_time: float) -> Iterator[Diagnostic]:
     ranges = formation.WTP_RANGES[water]
-    model = "EPA's WTP equations"
+    outside = partial(out_of_range, model="EPA's WTP equations", properties=(*THMS, HAA5))
     levels = inlet["solutes_ug_per_L"] | {"chlorine": chlorine}
     for name, (low, high) in ranges.items():
         if name == "degC":
-            yield from out_of_range(
-                "temperature", inlet["temperature_K"], (FREEZING + low, FREEZING + high), model, "K"
-            )
+            yield from outside("temperature", inlet["temperature_K"], (FREEZING + low, FREEZING + high), unit="K")
         elif name == "hours":
-            yield from out_of_range("contact time", contact_time, (HOUR * low, HOUR * high), model, "s")
+            yield from outside("contact time", contact_time, (HOUR * low, HOUR * high), unit="s")
         elif name == "pH":
-            yield from out_of_range(name, inlet["pH"], (low, high), model)
+            yield from outside(name, inlet["pH"], (low, high))
         else:
             ends = 1000 * low, 1000 * high
-            yield from out_of_range(name, levels.get(name, 0), ends, model, "ug/L", "bulk concentration")
+            yield from outside(name, levels.get(name, 0), ends, unit="ug/L", dimension="bulk concentration")
 
 
 def formed_by_wtp(has_first_dose: bool) -> Modelled:

@@ -148,7 +148,7 @@ class Storing(Unit):
         contact_time = asked["prior_contact_time"] + report["residence_time_s"]
         yield from outside_wtp(inlet | {"pH": report["outlet"]["pH"]}, asked["water"], chlorine, contact_time)
         if not asked["speciation"] and not inlet["solutes_ug_per_L"].get("bromide"):
-            yield ALL_CHLOROFORM()
+            yield ALL_CHLOROFORM(properties=THMS)
         yield from without_earlier_acids(inlet, asked["prior_contact_time"])
 
     def effects(self, report: Report) -> Effects:

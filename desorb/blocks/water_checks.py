@@ -37,7 +37,7 @@ _PH_HOLDS_TO = (
 )
 # The least chlorine that a mg takes: to make sulfur of H2S, and monochloramine of ammonia's nitrogen.
 _DEMANDS = {H2S: ("sulfide", 2.08), AMMONIA: ("ammonia", 5.06)}
-_NOTICED = 0.05  # of the chlorine; assumed
+NOTICED = 0.05  # of the chlorine; assumed
 
 
 def _inlets(report: Report) -> list[Tree]:
@@ -56,7 +56,7 @@ def _beyond_the_carbonate_model(report: Report) -> Iterator[tuple[str, Diagnosti
 def _takes_chlorine(stream: Tree, solute: str) -> bool:
     levels = stream["solutes_ug_per_L"]
     demand = _DEMANDS[solute][1] * levels.get(solute, 0)
-    return 0 < _NOTICED * levels.get("chlorine", 0) < demand
+    return 0 < NOTICED * levels.get("chlorine", 0) < demand
 
 
 def _chlorine_demand(report: Report) -> Iterator[tuple[str, Diagnostic]]:

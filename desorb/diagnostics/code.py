@@ -98,7 +98,11 @@ class Code(Phrase):
 
 
 class Omission(Code):
-    """Something that a unit does not model. It becomes a caveat where a limit depends on that."""
+    """Something that a unit's model leaves out, or does not hold for. It is a caveat where a limit depends on that.
+
+    In `NotModelled`, it bears on that property. From `diagnose`, it bears on the `properties` that it is given, or else
+    on all that the unit models.
+    """
 
     def __init__(self, name: str, severity: Severity, text: str, *, clause: str = "") -> None:
         super().__init__(name, severity, text + "[ The limit on {limits:and} depends on it.]", clause=clause)
@@ -140,3 +144,7 @@ COUNTED = Phrase("counted", "{count} {what}")
 def amount(value: float, unit: str = "", name: str = "") -> Statement:
     """A quantity that stands alone, as the value of a setting does."""
     return AMOUNT(amount=quantity(value, unit, name))
+
+
+def is_omission(diagnostic: Diagnostic) -> bool:
+    return isinstance(PHRASES.get(diagnostic["code"]), Omission)

@@ -1,15 +1,15 @@
 """The finding that a value lies outside the range of a model."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from desorb.core.results.diagnostic import Diagnostic
-from desorb.diagnostics.code import Code, quantity
+from desorb.diagnostics.code import Code, Omission, quantity
 
-_OUTSIDE = "{what} is {value:4}, outside the range of {model} ({low:bare} to {high})."
-OUT_OF_RANGE = Code("out_of_range", "warning", _OUTSIDE, clause="lies outside the range of {model}")
+OUTSIDE = "{what} is {value:4}, outside the range of {model} ({low:bare} to {high})."
+OUT_OF_RANGE = Omission("out_of_range", "warning", OUTSIDE, clause="lies outside the range of {model}")
 OUTSIDE_CORRELATION = Code(
-    "outside_correlation", "caveat", _OUTSIDE, clause="lies outside the range of its mass-transfer correlation"
+    "outside_correlation", "caveat", OUTSIDE, clause="lies outside the range of its mass-transfer correlation"
 )
 _SLACK = 1e-4  # a design that the search put on an end of the range is inside it
 
@@ -22,8 +22,11 @@ def out_of_range(
     unit: str = "",
     dimension: str = "",
     code: Code = OUT_OF_RANGE,
+    properties: Iterable[str] | None = None,
 ) -> Iterator[Diagnostic]:
     """One finding or none. The numbers are in `unit`, which is a result's own: K, s, m or ug/L.
+
+    It puts in doubt any limit that depends on `properties`, which are by default all that the unit models.
 
     >>> [each["code"] for each in out_of_range("the drop", 3.0, (1.0, 2.0), "the weir's tests", "m")]
     ['out_of_range']
@@ -34,4 +37,4 @@ def out_of_range(
         return
     numbers = {"value": value, "low": low, "high": high}
     quantities: dict[str, Any] = {key: quantity(number, unit, dimension) for key, number in numbers.items()}
-    yield code(what=what, model=model, **quantities)
+    yield code(what=what, model=model, properties=properties, **quantities)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from desorb.blocks.context import Report
 from desorb.blocks.effects import Modelled, NotModelled, Unchanged, omissions
 from desorb.core.results.diagnostic import Diagnostic
-from desorb.diagnostics.code import Code, as_caveat
+from desorb.diagnostics.code import Code, as_caveat, is_omission
 from desorb.flowsheet.spec import FlowsheetSpec
 from desorb.flowsheet.wiring import Units
 
@@ -24,6 +24,7 @@ class Dependence:
     def __init__(self, spec: FlowsheetSpec, units: Units, reports: Mapping[str, Report]) -> None:
         self._spec = spec
         self._units = units
+        self._reports = reports
         self._effects = {name: unit.declared_effects(reports[name]) for name, unit in units.items()}
         self._hosted = {name: node.sources[0] for name, node in spec.nodes.items() if node.tank and name in units}
         self._limits_at: dict[_Place, list[str]] = {}
@@ -57,14 +58,23 @@ class Dependence:
     def _limits_on(self, unit: str, properties: Iterable[str]) -> list[str]:
         return list(dict.fromkeys(limit for name in properties for limit in self._limits_at.get((unit, name), ())))
 
+    def _weighed(self, unit: str, finding: Diagnostic, properties: Iterable[str]) -> Diagnostic:
+        if limits := self._limits_on(unit, properties):
+            return as_caveat({**finding, "quantities": finding["quantities"] | {"limits": limits}})
+        return finding
+
+    def _own_findings(self, unit: str) -> Iterator[Diagnostic]:
+        modelled = [name for name, effect in self._effects[unit].items() if isinstance(effect, Modelled)]
+        for finding in self._units[unit].diagnostics(self._reports[unit]):
+            if is_omission(finding):
+                finding = self._weighed(unit, finding, finding["quantities"].get("properties", modelled))
+            yield finding
+
     def _declared_omissions(self, unit: str) -> Iterator[Diagnostic]:
         omitted = {name: each for name, each in self._effects[unit].items() if isinstance(each, NotModelled)}
         for finding in omissions(self._effects[unit]):
             properties = [name for name, each in omitted.items() if any(finding is one for one in each.findings)]
-            if limits := self._limits_on(unit, properties):
-                yield as_caveat({**finding, "quantities": finding["quantities"] | {"limits": limits}})
-            else:
-                yield finding
+            yield self._weighed(unit, finding, properties)
 
     def _other_omissions(self, unit: str) -> Iterator[Diagnostic]:
         """What it does not declare, or declares in words alone. These matter only to a limit."""
@@ -77,7 +87,8 @@ class Dependence:
             yield NOT_MODELLED(properties=properties, reason=reason, limits=self._limits_on(unit, properties))
 
     def diagnostics(self, unit: str) -> list[Diagnostic]:
-        return [*self._declared_omissions(unit), *self._other_omissions(unit)]
+        """All of a unit's findings. Those on what a limit depends on are caveats."""
+        return [*self._own_findings(unit), *self._declared_omissions(unit), *self._other_omissions(unit)]
 
     def relied_on_unchanged(self, unit: str) -> dict[str, list[str]]:
         """By reason, the properties that a limit depends on and that this unit is taken to leave alone."""

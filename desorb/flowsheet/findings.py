@@ -38,8 +38,8 @@ def _in_period(plant: PlantModel, period: int, results: UnitResults) -> Iterator
     units = plant.units[period]
     reports = cast(Mapping[str, Report], results)
     dependence = Dependence(plant.specs[period], units, reports)
-    for name, unit in units.items():
-        for finding in (*unit.diagnostics(reports[name]), *dependence.diagnostics(name)):
+    for name in units:
+        for finding in dependence.diagnostics(name):
             yield located(finding, name, plant.period_name(period))
 
 

@@ -25,7 +25,7 @@ ACIDS_DO_NOT_STRIP = Code(
 SOLUTES_UNJUDGED = Code(
     "solutes_unjudged",
     "caveat",
-    "No limit covers {solutes:or}, so the verdict leaves out some of what the water holds.",
+    "No limit covers {solutes:or}, so the verdict leaves out some of what the water holds. Give each a limit.",
     clause="no limit covers {solutes:or}",
     keys=(),
 )

@@ -10,7 +10,7 @@ from desorb.core.dimensions import BECQUEREL
 from desorb.core.measures import USUAL_DENSITY, Measure, Measures, kind_of_key
 from desorb.core.numerals import significant
 from desorb.core.results.diagnostic import Diagnostic
-from desorb.diagnostics.code import Key
+from desorb.diagnostics.code import PHRASES, Key
 from desorb.diagnostics.grouping import listed_under
 from desorb.diagnostics.worded import message_of
 from desorb.diagnostics.wording import Wording
@@ -60,7 +60,7 @@ class Display(Measures):
 
     def value_of(self, row: Mapping[str, Any]) -> str:
         """Of an assumption or a setting."""
-        if "statement" in row:
+        if "statement" in row and row["statement"]["code"] in PHRASES:  # a plug-in's may be unknown
             return self.wording.phrase(row["statement"])
         return row["value"]
 

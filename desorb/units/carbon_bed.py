@@ -14,7 +14,7 @@ from desorb.core.design import Design
 from desorb.core.errors import CaseError
 from desorb.core.fields import Group, Named, Number, Settings, Word
 from desorb.core.results.diagnostic import Diagnostic
-from desorb.diagnostics.code import Code, Omission
+from desorb.diagnostics.code import Code, Omission, quantity
 from desorb.properties.compounds import CO2
 from desorb.properties.fluids import GRAVITY, water_density
 
@@ -34,6 +34,12 @@ CARBON_TAKES_CHLORINE = Code(
 )
 NO_ISOTHERM = Omission(
     "no_isotherm", "warning", "with no isotherm, {solutes} pass unchanged.", clause="has no isotherm for {solutes}"
+)
+SHORT_CONTACT = Omission(
+    "short_contact",
+    "warning",
+    "a contact time of {time} is under {least}, too short for the carbon to take up what its isotherm allows.",
+    clause="has too short a contact time",
 )
 SHORT_BED_LIFE = Code("short_bed_life", "warning", "a bed lasts only {life}.")
 _SHORT_LIFE = 30 * 86400  # s; assumed
@@ -56,6 +62,9 @@ class CarbonBed(Unit):
         ),
         "contact_time": Number(
             doc="Empty-bed contact time.", dimension=dim.TIME, default="15 min", source="assumption"
+        ),
+        "least_contact_time": Number(
+            doc="With less, the removal cannot be relied on.", dimension=dim.TIME, default="5 min", source="assumption"
         ),
         "bed_density": Number(doc="kg of carbon per m3 of bed.", default=450, source="assumption"),
         "head_loss": Number(
@@ -113,6 +122,10 @@ class CarbonBed(Unit):
     def diagnose(self, report: Report) -> Iterator[Diagnostic]:
         if report["inlet"]["solutes_ug_per_L"].get("chlorine"):
             yield CARBON_TAKES_CHLORINE()
+        time = self.settings["contact_time"]
+        least = self.settings["least_contact_time"]
+        if time < least:
+            yield SHORT_CONTACT(time=quantity(time, "s", "short time"), least=quantity(least, "s", "short time"))
         if report["bed_life_s"] < _SHORT_LIFE:
             yield SHORT_BED_LIFE(life_s=report["bed_life_s"])
 

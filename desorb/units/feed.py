@@ -13,6 +13,7 @@ from desorb.blocks.levels import Levels, check_radon
 from desorb.blocks.registry import register
 from desorb.blocks.streams import StreamState
 from desorb.blocks.unit import Unit
+from desorb.blocks.water_checks import NOTICED
 from desorb.core import dimensions as dim
 from desorb.core.errors import CaseError
 from desorb.core.fields import Field, Number, Settings
@@ -27,7 +28,12 @@ _USUAL_PH = 7.5  # an assumption
 CONCENTRATION = Number(doc="", dimension=dim.LEVEL, least=0, most=1e8, required=True)
 
 
-NOT_DILUTE = Code("not_dilute", "warning", "{solute} is above 100 mg/L; the models assume a dilute solution.")
+NOT_DILUTE = Omission(
+    "not_dilute",
+    "warning",
+    "{solute} is above 100 mg/L; the models assume a dilute solution.",
+    clause="has too much {solute} to count as dilute",
+)
 RADON_RISK_NOT_COUNTED = Code(
     "radon_risk_not_counted", "warning", "radon's cancer risk is in neither the lives saved nor the neighbour's risk."
 )
@@ -42,6 +48,13 @@ DIOXIDE_FROM_ASSUMED_PH = Omission(
 PROPERTY_ASSUMED = Omission(
     "property_assumed", "note", "its {name} is assumed. Give `{name}`.", clause="gives no `{name}`, so it was assumed"
 )
+METALS_TAKE_CHLORINE = Omission(
+    "metals_take_chlorine",
+    "note",
+    "its iron and manganese would use up {demand} of chlorine, which is not modelled.",
+    clause="holds iron or manganese, which would use up chlorine",
+)
+_CHLORINE_DEMAND = {"iron": 0.635, "manganese": 1.29}  # by mass, to oxidise Fe(II) and Mn(II)
 _DILUTE = 1e5  # ug/L
 
 _FIELDS: dict[str, Field] = {
@@ -179,6 +192,9 @@ class Feed(Unit):
         if self.resolved["is_ph_assumed"]:
             code = DIOXIDE_FROM_ASSUMED_PH if self.minerals else PH_ASSUMED
             effects[PH] = NotModelled(code(pH=_USUAL_PH))
+        demand = sum(share * (self.settings[metal] or 0) for metal, share in _CHLORINE_DEMAND.items())
+        if "chlorine" in self.solutes and demand > NOTICED * report["solutes_ug_per_L"]["chlorine"]:
+            effects["chlorine"] = NotModelled(METALS_TAKE_CHLORINE(demand_ug_per_L=demand))
         for name in self.stream_properties:
             if self.settings.get(name) is None:
                 effects[name] = NotModelled(PROPERTY_ASSUMED(name=name))

@@ -19,8 +19,8 @@ from desorb.core.errors import CaseError
 from desorb.core.fields import Flag, Number, Settings
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import UnitKeys
-from desorb.diagnostics.code import Code
-from desorb.diagnostics.ranges import OUT_OF_RANGE, out_of_range
+from desorb.diagnostics.code import Code, Omission
+from desorb.diagnostics.ranges import OUTSIDE, out_of_range
 from desorb.properties import hydraulics
 from desorb.properties.contactors import countercurrent
 from desorb.properties.fluids import water_density
@@ -31,9 +31,7 @@ _RECALLED = f"the middle of 0.4 to 0.6, from {_GUIDE}"
 _LEAST_TURNDOWN = 0.8  # assumed
 _LEAST_HENRY = 0.1  # below this the gas film slows transfer, which one efficiency for all solutes cannot show
 
-TRAY_LOADING = Code(
-    "tray_loading", "caveat", OUT_OF_RANGE.text, clause="has a water loading outside the range of a tray"
-)
+TRAY_LOADING = Code("tray_loading", "caveat", OUTSIDE, clause="has a water loading outside the range of a tray")
 TRAY_TOO_LARGE = Code(
     "tray_too_large", "warning", "each tray is {area}, more than the largest that is made. Raise `count`."
 )
@@ -43,10 +41,11 @@ TRAY_EFFICIENCY_RECALLED = Code(
     f"the tray efficiency is {_RECALLED}. Get `tray_efficiency` from the maker, or from `desorb fit`.",
     clause="rests on a tray efficiency that is only recalled",
 )
-ONE_TRAY_EFFICIENCY = Code(
+ONE_TRAY_EFFICIENCY = Omission(
     "one_tray_efficiency",
     "warning",
-    "one efficiency stands for every solute, but it is likely to be lower for {solutes}.",
+    "one efficiency stands for every solute, but it is likely to be lower for {properties}.",
+    clause="is likely to have a lower tray efficiency for {properties}",
 )
 TRAYS_MAY_WEEP = Code(
     "trays_may_weep",
@@ -222,7 +221,7 @@ class TrayStripper(Aerator):
         if self.resolved["efficiency_source"] == _RECALLED:
             yield TRAY_EFFICIENCY_RECALLED()
         if slow := [name for name, henry in report["henry"].items() if henry < _LEAST_HENRY]:
-            yield ONE_TRAY_EFFICIENCY(solutes=slow)
+            yield ONE_TRAY_EFFICIENCY(properties=slow)
         if report.get("air_turndown", 1) < _LEAST_TURNDOWN:
             yield TRAYS_MAY_WEEP(turndown=report["air_turndown"])
 

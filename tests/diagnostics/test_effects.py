@@ -12,7 +12,8 @@ from tests.helpers import TOWER, case_file, caveats, found, line
 
 LIMIT = {"TTHM": "200 ug/L"}
 CHLORINATED = {"pH": 7.8, "solutes": {"chloroform": "30 ug/L", "TOC": "3 mg/L", "chlorine": "3 mg/L", "HAA5": "9 ug/L"}}
-ALL_LIMITED = LIMIT | {"TOC": "4 mg/L", "chlorine": "4 mg/L", "HAA5": "200 ug/L"}
+CHLORINATED["solutes"]["bromide"] = "50 ug/L"
+ALL_LIMITED = LIMIT | {"TOC": "4 mg/L", "chlorine": "4 mg/L", "HAA5": "200 ug/L", "bromide": "1 mg/L"}
 REACTOR = {"type": "thm_reactor", "model": "epa_wtp", "residence_time": "24 h", "halogen_loss": "0.01 1/h"}
 
 
@@ -102,6 +103,36 @@ def test_thms_that_form_after_an_aerator_depend_on_the_ph_that_it_raises():
 def test_a_pass_covers_every_solute_and_every_limit(limits, verdict, code):
     result = desorb.run(line(limits=limits))
     assert result["verdict"] == verdict and found(result, code)
+
+
+SOLVENTS = {"solutes": {"TCE": "50 ug/L", "MTBE": "50 ug/L"}}
+ON_SOLVENTS = {"TCE": "50 ug/L", "MTBE": "50 ug/L"}
+CARBON = {"type": "carbon_bed", "removal": 0.9, "isotherms": {"TCE": {"k": 28, "exponent": 0.6, "basis": "mg"}}}
+
+
+@pytest.mark.parametrize(
+    ("step", "feed", "limits", "code"),
+    [
+        (TOWER | {"mass_transfer": "shulman"}, {}, LIMIT, "shulman_overstates"),
+        (TOWER | {"htu": "1 m"}, SOLVENTS, ON_SOLVENTS, "measured_on_one_solute"),
+        (REACTOR | {"residence_time": "400 h"}, CHLORINATED, ALL_LIMITED, "out_of_range"),
+        (REACTOR, CHLORINATED | {"solutes": {"TOC": "3 mg/L", "chlorine": "3 mg/L"}}, ALL_LIMITED, "all_chloroform"),
+        (CARBON | {"contact_time": "6 s"}, SOLVENTS, ON_SOLVENTS, "short_contact"),
+        ("nothing", CHLORINATED | {"iron": "5 mg/L"}, {"chlorine": {"min": "1 mg/L"}}, "metals_take_chlorine"),
+    ],
+)
+def test_a_model_that_does_not_hold_is_a_caveat_where_a_limit_depends_on_it(step, feed, limits, code):
+    step = {"type": step} if isinstance(step, str) else step
+    judged, unjudged = (desorb.run(line(step, feed=feed, limits=each)) for each in (limits, None))
+    assert code in caveats(judged) and found(unjudged, code) and code not in caveats(unjudged)
+
+
+def test_an_ammonia_tower_with_all_that_it_asks_for_earns_a_pass():
+    tower = {"type": "ammonia_tower", "htu": "3 m", "height": "8 m", "gas_to_liquid": 3, "liquid_loading": "1 kg/m2/s"}
+    feed = {"pH": 11, "solutes": {"ammonia": "20 mg/L"}}
+    assert (
+        desorb.run(line(tower | {"wet_bulb": "15 degC"}, feed=feed, limits={"ammonia": "19 mg/L"})).verdict == "meets"
+    )
 
 
 def level(stream, name):

@@ -207,7 +207,7 @@ def test_alternatives_are_each_optimised_and_ranked():
     raw = example("comparison")
     ranked = desorb.run(raw)["alternatives"]
     assert [each["status"] for each in ranked] == ["optimal"] * 3 + ["infeasible"]
-    assert ranked[-1]["name"] == "nothing" and found(ranked[-1], "limit_missed", value=95)
+    assert ranked[-1]["name"] == "nothing" and found(ranked[-1], "limit_out_of_reach", value=95)
     for each in ranked[:3]:
         unit = raw["units"]["treatment"]["alternatives"][each["name"]] | {"from": "split.treat"}
         assert desorb.run(raw | {"units": raw["units"] | {"treatment": unit}})["cost"]["annual"] == pytest.approx(

@@ -9,7 +9,9 @@ from desorb.diagnostics.code import Code, Omission
 from desorb.properties.contactors import CROSSFLOW_WIDEST
 from desorb.properties.fluids import FREEZING
 
-TOWER_FREEZES = Code("tower_freezes", "warning", "the air or water is near freezing; ice stops an ammonia tower.")
+TOWER_FREEZES = Omission(
+    "tower_freezes", "warning", "the air or water is near freezing; ice stops an ammonia tower.", clause="may freeze"
+)
 TOWER_SCALES = Code(
     "tower_scales",
     "warning",
@@ -19,10 +21,11 @@ LITTLE_FREE_AMMONIA = Code(
     "little_free_ammonia", "warning", "only {share:.1%} of the ammonia is free to strip. Raise `pH` to 11."
 )
 ACID_NOT_COUNTED = Code("acid_not_counted", "warning", "`pH` is below the inlet's; the acid for that is not counted.")
-HTU_HELD_CONSTANT = Code(
+HTU_HELD_CONSTANT = Omission(
     "htu_held_constant",
     "warning",
     "`htu` is held constant while the air varies, which favours more air. Give `htu_at`.",
+    clause="holds its HTU constant while the air varies",
 )
 SECTION_TOO_WIDE = Code(
     "section_too_wide", "warning", "a section is over 25 transfer units wide, where the series may understate removal."

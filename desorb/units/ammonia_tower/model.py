@@ -217,6 +217,8 @@ class AmmoniaTower(Aerator):
             effects[PH] = Modelled()  # it is a setting, or the inlet's
         add_omission(effects, PH, checks.DIOXIDE_UPTAKE())
         effects[CO2] = effects[PH]
+        # A measured HTU already holds the fall in pH down the tower, so the removal rests on the pH at its top.
+        effects[AMMONIA] = Modelled(from_inlet=() if self.settings["pH"] else (PH,), at_outlet=(TEMPERATURE,))
         effects[TEMPERATURE] = Modelled() if self.settings["wet_bulb"] else NotModelled(checks.WATER_DOES_NOT_COOL())
         if others := [name for name in self.resolved["compounds"] if name not in (AMMONIA, CO2)]:
             effects |= dict.fromkeys(others, NotModelled(checks.OTHERS_NOT_STRIPPED(solutes=others)))

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from desorb.core.results.diagnostic import Diagnostic
-from desorb.diagnostics.code import Code, as_caveat
+from desorb.diagnostics.code import Code, Omission, as_caveat
 from desorb.networks.jobs import DAY, WEEK, TankUse
 from desorb.networks.simulation import Simulation
 from desorb.units.network.analysis import STALE
@@ -57,10 +57,11 @@ RULES_ACT_ONCE = Code(
     "rules on SYSTEM TIME are not repeated. Use CLOCKTIME for what recurs.",
     clause="has rules that act only once",
 )
-SOURCES_IGNORED = Code(
+SOURCES_IGNORED = Omission(
     "sources_ignored",
     "warning",
     "the file's [SOURCES] are ignored. A chlorine booster among them would form more THMs.",
+    clause="has [SOURCES] that are ignored",
 )
 STALE_TANKS = Code(
     "stale_tanks",

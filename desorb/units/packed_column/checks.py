@@ -1,13 +1,14 @@
 """The findings on a solved packed column."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from desorb.blocks.adjustable import TOLERANCE
 from desorb.blocks.context import Report
 from desorb.core.fields import Settings
 from desorb.core.results.diagnostic import Diagnostic
-from desorb.diagnostics.code import Code
-from desorb.diagnostics.ranges import OUTSIDE_CORRELATION, out_of_range
+from desorb.diagnostics.code import Code, Omission
+from desorb.diagnostics.ranges import OUTSIDE, OUTSIDE_CORRELATION, out_of_range
 from desorb.properties import hydraulics
 from desorb.properties.compounds import CO2
 from desorb.properties.fluids import air_at, water_at
@@ -19,7 +20,12 @@ COLUMN_FLOODS = Code(
     "the column floods: the water cannot pass down it, and the removal shown will not be reached.",
     keys=("message", "warnings"),
 )
-WALL_FLOW = Code("wall_flow", "warning", "the diameter is only {sizes} packing sizes, so water will run down the wall.")
+WALL_FLOW = Omission(
+    "wall_flow",
+    "warning",
+    "the diameter is only {sizes} packing sizes, so water will run down the wall.",
+    clause="is so narrow that water runs down its wall",
+)
 PACKING_TOO_LARGE = Code(
     "packing_too_large",
     "caveat",
@@ -33,24 +39,31 @@ PACKING_DATA_ESTIMATED = Code(
 PACKINGS_LACK_CONSTANTS = Code(
     "packings_lack_constants", "warning", "left out of the search for lack of {model} constants: {packings}."
 )
-MEASURED_ON_ONE_PACKING = Code(
+MEASURED_ON_ONE_PACKING = Omission(
     "measured_on_one_packing",
     "warning",
     "a measured HTU or KLa holds for the packing it was measured on. Name that packing.",
+    clause="may not have the packing that was measured",
 )
-MEASURED_ON_ONE_SOLUTE = Code(
+MEASURED_ON_ONE_SOLUTE = Omission(
     "measured_on_one_solute",
     "warning",
-    "one measured HTU or KLa stands for every solute; less volatile ones strip more slowly.",
+    "one measured HTU or KLa stands for every solute; less volatile ones strip more slowly. Give a `pilot` instead.",
+    clause="takes one measurement for every solute",
 )
-SHULMAN_OVERSTATES = Code(
+SHULMAN_OVERSTATES = Omission(
     "shulman_overstates",
     "warning",
     "Shulman's films act here on Onda's wetted area, which can overstate KLa twofold. Do not design on it.",
+    clause="rests on a correlation that can overstate KLa twofold",
 )
-GAS_FILM_IGNORED = Code(
-    "gas_film_ignored", "warning", "Sherwood-Holloway ignores the gas film, so it overstates the removal of {solutes}."
+GAS_FILM_IGNORED = Omission(
+    "gas_film_ignored",
+    "warning",
+    "Sherwood-Holloway ignores the gas film, so it overstates the removal of {properties}.",
+    clause="ignores the gas film, which slows {properties}",
 )
+OUTSIDE_HYDRAULIC_FIT = Code("outside_hydraulic_fit", "warning", OUTSIDE)
 _LIQUID_FILM_RULES = 0.1  # the Henry constant above which the gas film hardly counts; assumed
 
 
@@ -60,12 +73,13 @@ def _hydraulics(report: Report) -> Iterator[Diagnostic]:
     if report["diameter_m"] < report["least_diameter_ratio"] * report["packing_size_m"] * (1 - TOLERANCE):
         yield WALL_FLOW(sizes=report["diameter_m"] / report["packing_size_m"])
     gradient = report["pressure_gradient_Pa_per_m"]
-    yield from out_of_range("the pressure gradient", gradient, hydraulics.ECKERT_GRADIENTS, "the Eckert fit", "Pa/m")
+    outside = partial(out_of_range, model="the Eckert fit", code=OUTSIDE_HYDRAULIC_FIT)
+    yield from outside("the pressure gradient", gradient, hydraulics.ECKERT_GRADIENTS, unit="Pa/m")
     temperature = report["inlet"]["temperature_K"]
     air = air_at(temperature, report["inlet"]["pressure_Pa"])
     flow = hydraulics.flow_parameter(report["air_to_water"], water_at(temperature), air)
     low, high = (round(10**end, 2) for end in hydraulics.ECKERT_FLOWS)
-    yield from out_of_range("the flow parameter", flow, (low, high), "the Eckert fit")
+    yield from outside("the flow parameter", flow, (low, high))
 
 
 def _held_by_the_gas_film(report: Report) -> list[str]:
@@ -85,7 +99,7 @@ def _correlation(report: Report) -> Iterator[Diagnostic]:
     if name == "shulman":
         yield SHULMAN_OVERSTATES()
     if name == "sherwood_holloway" and (slow := _held_by_the_gas_film(report)):
-        yield GAS_FILM_IGNORED(solutes=slow)
+        yield GAS_FILM_IGNORED(properties=slow)
 
 
 def _measurement(report: Report, settings: Settings) -> Iterator[Diagnostic]:

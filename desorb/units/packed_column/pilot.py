@@ -10,7 +10,7 @@ from desorb.core import dimensions as dim
 from desorb.core.errors import CaseError
 from desorb.core.fields import Group, Named, Number, Settings
 from desorb.core.results.diagnostic import Diagnostic
-from desorb.diagnostics.code import Code
+from desorb.diagnostics.code import Code, Omission
 from desorb.properties.compounds import IONISING
 from desorb.properties.contactors import transfer_units_needed
 from desorb.properties.fluids import FREEZING, water_density
@@ -37,18 +37,23 @@ PILOT_RUN = Group(
 PILOT_SCATTERS = Code(
     "pilot_scatters", "warning", "the pilot's HTUs for {solute} run from {low:bare} to {high}; the mean is used."
 )
-PILOT_LOADING_UNKNOWN = Code(
+PILOT_LOADING_UNKNOWN = Omission(
     "pilot_loading_unknown",
     "warning",
     "a pilot run gives no flow and diameter, so its loading cannot be compared with the tower's.",
+    clause="may run at a higher loading than its pilot",
 )
-ABOVE_PILOT_LOADING = Code(
+ABOVE_PILOT_LOADING = Omission(
     "above_pilot_loading",
     "warning",
     "the tower runs at {liquid_loading}, the pilot at up to {tested_liquid_loading:bare}; HTU rises with loading.",
+    clause="runs at a higher loading than its pilot",
 )
-COLDER_THAN_PILOT = Code(
-    "colder_than_pilot", "warning", "the water is colder than in the pilot, and HTU rises in the cold."
+COLDER_THAN_PILOT = Omission(
+    "colder_than_pilot",
+    "warning",
+    "the water is colder than in the pilot, and HTU rises in the cold.",
+    clause="has colder water than its pilot",
 )
 PILOT_PINCHED = Code(
     "pilot_pinched",

@@ -198,7 +198,7 @@ class ThmReactor(Unit):
         solutes = inlet["solutes_ug_per_L"]
         time = report["residence_time_s"]
         if not settings["speciation"] and not solutes.get("bromide"):
-            yield ALL_CHLOROFORM()
+            yield ALL_CHLOROFORM(properties=THMS)
         if plant := settings["kinetics"]:
             coldest, warmest = formation.athens_fit(plant)[0]
             fitted = FREEZING + coldest, FREEZING + warmest
