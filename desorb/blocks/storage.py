@@ -1,7 +1,7 @@
 """Water held in a tank, where THMs go on forming."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
 from desorb.blocks.context import Context, Report
@@ -27,6 +27,7 @@ from desorb.core.design import Freedom
 from desorb.core.errors import CaseError
 from desorb.core.fields import Group, Number, Settings, Word
 from desorb.core.results.diagnostic import Diagnostic
+from desorb.core.results.run import Stream
 from desorb.diagnostics.code import Omission
 from desorb.properties import formation
 from desorb.properties.compounds import HAA5, THMS, TTHM
@@ -58,6 +59,11 @@ FORMATION_NOT_COUNTED = Omission(
 )
 
 
+def is_chlorinated(stream: Stream) -> bool:
+    solutes = stream["solutes_ug_per_L"]
+    return bool(solutes.get("chlorine", 0) > 0 or solutes[TTHM] > 0)
+
+
 class Storing(Unit):
     """A unit that holds its water for a time. Its `fields` include `volume` and `"formation": FORMATION`."""
 
@@ -76,7 +82,7 @@ class Storing(Unit):
     @classmethod
     def when_left_out(cls, settings: Settings) -> tuple[str, Settings] | None:
         """A tank that stands already still holds the water, and THMs still form there."""
-        if not (settings["formation"] and settings.get("existing")):
+        if not (settings.get("existing") and settings["volume"]):
             return None
         volume = settings["volume"]
         if isinstance(volume, Freedom):
@@ -130,13 +136,14 @@ class Storing(Unit):
             formed[HAA5] = self.outputs["HAA5_formed_ug_per_L"] = after - before
         return self.let_each("formed_by_solute", formed)
 
+    def leaves_formation_out(self, report: Report) -> bool:
+        is_counted = self.settings["formation"] or self.settings.get("in_network")
+        return not is_counted and is_chlorinated(report["inlet"])
+
     def describe(self, report: Report, details: bool) -> None:
         super().describe(report, details)
-        solutes = report["inlet"]["solutes_ug_per_L"]
-        time = report.get("residence_time_s", math.inf)
-        is_chlorinated = solutes.get("chlorine", 0) > 0 or solutes[TTHM] > 0
-        is_counted = self.settings["formation"] or self.settings.get("in_network")
-        report["formation_ignored"] = is_chlorinated and time > _BRIEF_STAY and not is_counted
+        is_long = report.get("residence_time_s", math.inf) > _BRIEF_STAY
+        report["formation_ignored"] = self.leaves_formation_out(report) and is_long
 
     def diagnose(self, report: Report) -> Iterator[Diagnostic]:
         yield from super().diagnose(report)
@@ -169,3 +176,18 @@ class Storing(Unit):
             if report["inlet"]["solutes_ug_per_L"].get("chlorine"):
                 add_omission(effects, "chlorine", CHLORINE_DOES_NOT_DECAY(settings=["`formation.halogen_loss`"]))
         return effects
+
+
+def add_up_brief_stays(units: Mapping[str, Unit], reports: Mapping[str, Report]) -> None:
+    """Tanks in series, or one in a recycle, may hold the water for long though no single pass does."""
+    tanks = [
+        reports[name]
+        for name, unit in units.items()
+        if isinstance(unit, Storing) and unit.leaves_formation_out(reports[name])
+    ]
+    brief = [tank for tank in tanks if not tank["formation_ignored"]]
+    volume = sum(tank["residence_time_s"] * tank["inlet"]["flow_m3_per_s"] for tank in brief)
+    flow = sum(reports[name]["outlet"]["flow_m3_per_s"] for name, unit in units.items() if unit.role == "source")
+    if volume > _BRIEF_STAY * flow:
+        for tank in brief:
+            tank["formation_ignored"] = True

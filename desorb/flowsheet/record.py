@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import Literal, cast
 
 from desorb.assessment.cost import HOURS_A_YEAR
+from desorb.blocks.context import Report
+from desorb.blocks.storage import add_up_brief_stays
 from desorb.core import trees
 from desorb.core.batching import greatest, is_finite
 from desorb.core.quantities import write_quantity
@@ -59,6 +61,7 @@ def _units(spec: FlowsheetSpec, units: Units, values: Tree, details: bool) -> Un
         else:
             water = values["passing"][name]
             results[name] = {"type": node.kind, "built": False, "inlet": water, "outlet": water, "from": sources}
+    add_up_brief_stays(units, cast(Mapping[str, Report], results))
     return results
 
 

@@ -180,7 +180,7 @@ def left_out_node(node: Node) -> Node:
 
 
 def dropped_tanks(nodes: Mapping[str, Node], picks: Mapping[str, str]) -> Iterator[tuple[str, str]]:
-    """Each choice whose pick forms no THMs, with another alternative that forms them in a tank that stands already."""
+    """Each choice whose pick forms no THMs and leaves out a tank that stands already in another alternative."""
     for name, pick in picks.items():
         trains = nodes[name].alternatives
         standing = [
@@ -188,5 +188,9 @@ def dropped_tanks(nodes: Mapping[str, Node], picks: Mapping[str, str]) -> Iterat
             for other, train in trains.items()
             if any(step.unit_type.when_left_out(step.settings) for step in train)
         ]
-        if standing and not any(step.unit_type.forms_thms(step.settings) for step in trains[pick]):
+        if (
+            standing
+            and pick not in standing
+            and not any(step.unit_type.forms_thms(step.settings) for step in trains[pick])
+        ):
             yield name, standing[0]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
+from desorb.blocks.storage import is_chlorinated
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import Alternative, Designed, LimitRow, NoDesign, RunResult, units_by_period
 from desorb.diagnostics.grouping import listed_under
@@ -48,7 +49,8 @@ def _note_structure(result: Designed, flowsheet: Flowsheet, variant: Variant) ->
         result["design"][name] = {"outlets": dict(result["units"][name]["fractions"])}
         result["diagnostics"].append(codes.BRANCH_CLOSED(unit=name, outlet=way))
     for name, other in dropped_tanks(flowsheet.nodes, variant.picks):
-        result["diagnostics"].append(codes.TANK_LEFT_OUT(unit=name, pick=variant.picks[name], other=other))
+        if is_chlorinated(result["units"][name]["inlet"]):
+            result["diagnostics"].append(codes.TANK_LEFT_OUT(unit=name, pick=variant.picks[name], other=other))
 
 
 def _listed(ranked: Sequence[Entry], objective: str) -> list[Alternative]:

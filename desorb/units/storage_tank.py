@@ -1,7 +1,5 @@
 """A tank with no aerator."""
 
-from dataclasses import replace
-
 from desorb.blocks.registry import register
 from desorb.blocks.storage import FORMATION, Storing
 from desorb.core import dimensions as dim
@@ -14,13 +12,12 @@ class StorageTank(Storing):
 
     kind = "storage_tank"
     summary = ""
-    fields = {
-        "volume": Number(doc="Volume of the tank.", dimension=dim.VOLUME, required=True),
-        "formation": replace(FORMATION, doc="THMs that form in the tank, by EPA's WTP model.", required=True),
-    }
+    fields = {"volume": Number(doc="Volume of the tank.", dimension=dim.VOLUME, required=True), "formation": FORMATION}
 
     def build(self) -> None:
         water = self.receive()
         time = self.outputs["residence_time_s"] = self.symbols["volume"] / self.throughput(water)
-        aged, formed = self.age(water, time)
-        self.discharge(aged.with_added(formed))
+        if self.settings["formation"]:
+            aged, formed = self.age(water, time)
+            water = aged.with_added(formed)
+        self.discharge(water)

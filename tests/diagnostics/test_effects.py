@@ -135,6 +135,31 @@ def test_an_ammonia_tower_with_all_that_it_asks_for_earns_a_pass():
     )
 
 
+STANDING = {"type": "spray_tank", "closed": False, "volume": "5000 m3", "existing": True}
+BASIN = {"type": "diffused_basin", "stages": 1, "depth": "3 m", "air_to_water": 5, "oxygen_kla": "20 1/h"}
+
+
+def test_a_tank_that_stands_still_holds_the_water_when_its_aerator_is_left_out():
+    raw = line(STANDING | {"optional": True}, feed=CHLORINATED, limits=ALL_LIMITED)
+    result = desorb.run(raw)
+    assert result["left_out"] == ["unit"] and "formation_not_counted" in caveats(result)
+    assert desorb.study(raw, {"feed.pH": [7]}, rate=True, workers=1)["verdict"][0] == "doubtful"
+    choice = {"type": "choice", "alternatives": {"spray": STANDING, "none": "nothing"}}
+    assert caveats(desorb.run(line(choice, feed=CHLORINATED, limits=ALL_LIMITED))) == {"tank_left_out"}
+    assert desorb.run(line(choice, feed=SOLVENTS, limits=ON_SOLVENTS)).verdict == "meets"
+
+
+def test_brief_stays_add_up_in_series_and_in_a_recycle():
+    brief = BASIN | {"volume": "200 m3"}  # 42 minutes
+    assert not found(desorb.run(line(brief, limits=LIMIT)), "formation_not_counted")
+    assert len(found(desorb.run(line(brief, brief, limits=LIMIT)), "formation_not_counted")) == 2
+    split = {"type": "splitter", "outlets": {"back": 0.97, "on": 0.03}}
+    raw = line({"type": "mixer"}, BASIN | {"volume": "3000 m3"}, split, limits=LIMIT)
+    raw["units"]["unit"]["from"] = ["feed", "unit3.back"]
+    raw["units"]["tap"]["from"] = "unit3.on"
+    assert "formation_not_counted" in caveats(desorb.run(raw))
+
+
 def level(stream, name):
     keys = {
         "temperature": "temperature_K",
