@@ -42,7 +42,7 @@ def _outside_curve(name: str, item: Equipment, sizes: Mapping[str, float]) -> It
             end = high
         else:
             continue
-        key = covered.what.replace(" ", "_")
+        key = f"{item.kind} {covered.what}".replace(" ", "_")
         yield code(
             item=item_name(name),
             what=covered.what,

@@ -26,7 +26,9 @@ def quantity(value: float, unit: str = "", name: str = "") -> Quantity:
     >>> quantity(2.0, "m3/s", "air_flow")
     {'value': 2.0, 'unit': 'm3/s', 'dimension': 'air flow'}
     """
-    kind = KIND_NAMED.get(name) or kind_of_key(name + unit_suffix(unit).replace(" ", "_"))
+    kind = KIND_NAMED.get(name, PLAIN)
+    if kind is PLAIN or kind.unit != unit:
+        kind = kind_of_key(name + unit_suffix(unit).replace(" ", "_"))
     return {"value": value, "unit": unit, "dimension": kind.name if kind.unit == unit else PLAIN.name}
 
 

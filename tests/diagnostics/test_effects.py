@@ -113,7 +113,7 @@ CARBON = {"type": "carbon_bed", "removal": 0.9, "isotherms": {"TCE": {"k": 28, "
 @pytest.mark.parametrize(
     ("step", "feed", "limits", "code"),
     [
-        (TOWER | {"mass_transfer": "shulman"}, {}, LIMIT, "shulman_overstates"),
+        (TOWER | {"mass_transfer": "shulman", "packing": "Pall ring 25 mm plastic"}, {}, LIMIT, "shulman_overstates"),
         (TOWER | {"htu": "1 m"}, SOLVENTS, ON_SOLVENTS, "measured_on_one_solute"),
         (REACTOR | {"residence_time": "400 h"}, CHLORINATED, ALL_LIMITED, "out_of_range"),
         (REACTOR, CHLORINATED | {"solutes": {"TOC": "3 mg/L", "chlorine": "3 mg/L"}}, ALL_LIMITED, "all_chloroform"),

@@ -24,7 +24,7 @@ RANGE = Phrase("test_range", "{low:bare} to {high}[ in {place}]")
     [
         (quantity(0.01, "m3/s", "flow"), "36 m3/h", "36 m³/h", "159 gpm"),
         (quantity(2.0, "m3/s", "air_flow"), "7,200 m3/h", "7,200 m³/h", "4,240 cfm"),
-        (quantity(746_000.0, "W"), "746 kW", "746 kW", "1,000 hp"),
+        (quantity(746_000.0, "W", "power"), "746 kW", "746 kW", "1,000 hp"),
         (quantity(12_000.0, "Pa", "fan_pressure"), "12,000 Pa", "12,000 Pa", "48.2 in H₂O"),
         (quantity(43.0, "kg/m2/s", "liquid loading"), "43 kg/m2/s", "43 kg/m²/s", "63.4 gpm/ft²"),
         (quantity(1.7, "kg/m2/s", "gas loading"), "1.7 kg/m2/s", "1.7 kg/m²/s", "1,250 lb/h/ft²"),
