@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 
 from desorb.blocks.registry import UNIT_TYPES
@@ -5,6 +7,12 @@ from desorb.core.plugins import load_plugins
 from desorb.pricing.equipment import FACTOR_FIELDS, KINDS
 from desorb.pricing.prices import PRICE_FIELDS, PRICES
 from desorb.properties.stream_properties import PROPERTY_FIELDS, STREAM_PROPERTIES
+
+
+def pytest_collection_finish():
+    """Models are many small objects, and each collection of garbage would also walk every module that tests import."""
+    gc.freeze()
+    gc.set_threshold(100_000)
 
 
 @pytest.fixture

@@ -5,6 +5,7 @@ import pytest
 from validation import plants
 
 
+@pytest.mark.slow
 def test_every_measured_removal_overlaps_its_bracket():
     missed = [each.name for each in plants.brackets() if each.gap and "design target" not in each.name]
     assert missed == []

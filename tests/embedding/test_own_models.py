@@ -61,6 +61,7 @@ def solve(model):
 
 
 @pytest.mark.parametrize("entry", UNITS, ids=lambda entry: entry["type"])
+@pytest.mark.slow
 def test_each_unit_works_in_a_cloned_model_with_no_scaling_or_initialising(entry):
     original = pyo.ConcreteModel()
     original.feed, original.tap = units.Feed(SPECIES, **WATER), units.Product(SPECIES)

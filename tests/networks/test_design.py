@@ -18,6 +18,7 @@ TOWER = {"type": "packed_column", "packing": "Tri-Packs 2 in", "columns": 1}
 TANKS = ("Tower", "Hill", "East")
 
 
+@pytest.mark.slow
 def test_the_final_design_agrees_with_msx_and_meets_its_limit_there(tmp_path):
     result = desorb.run(town(plant=TOWER | {"height": {"max": "2 m"}}, other_tanks=SPRAY, limits={"TTHM": "42 ug/L"}))
     network = result["units"]["town"]

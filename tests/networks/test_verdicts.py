@@ -26,6 +26,7 @@ def test_a_law_on_each_sample_is_judged_on_the_worst_hour(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_design_meets_such_a_law_at_every_hour_and_no_more(tmp_path):
     settings = {"regulation": "EU", "safety_margin": 0.3, "tanks": {"T": {"type": "spray_tank"}}}
     result = desorb.run(drawn(tmp_path, HALF_DAYS, **settings))

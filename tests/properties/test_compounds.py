@@ -56,6 +56,7 @@ def test_no_two_solutes_share_a_spelling():
 
 
 @pytest.mark.parametrize("row", PURE, ids=lambda row: row["name"])
+@pytest.mark.slow
 def test_a_row_describes_the_chemical_with_its_cas_number(row):
     number, *others = row["aliases"].split(";")
     chemical = identifiers.search_chemical(number)

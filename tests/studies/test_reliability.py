@@ -113,6 +113,7 @@ def test_the_design_also_serves_a_written_water_that_is_worse_than_the_draws():
     assert result.limits_met and found(result, "written_governs") and result["reliability"]["share"] == 1
 
 
+@pytest.mark.slow
 def test_misses_with_opposite_causes_get_a_design_point_each():
     raw = asking(
         {"type": "splitter", "outlets": {"on": None, "off": None}},

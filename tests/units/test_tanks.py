@@ -99,6 +99,7 @@ def test_chlorine_passes_aeration_and_has_a_minimum_at_the_tap():
 
 
 @pytest.mark.parametrize("hours", [0.5, 3.75, 60])
+@pytest.mark.slow
 def test_time_course_matches_scipy(hours):
     feed = {"solutes": RAW["solutes"] | {"chloroform": "10 ug/L"}}
     result = desorb.run(line(REACTOR | {"residence_time": f"{hours} h", "time_course": True}, feed=feed))

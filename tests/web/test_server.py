@@ -66,6 +66,7 @@ class Fields(HTMLParser):
         return [each for each in fields if each.get("id") not in labelled and not each.get("aria-label")]
 
 
+@pytest.mark.slow
 def test_every_start_is_valid_and_every_form_has_labels(tab):
     for name in (*QUESTIONS, *examples()):
         tab.case |= tab.post("start", name=name)
@@ -188,6 +189,7 @@ def test_strangers_are_refused(client, headers):
     assert client.post("/tabs", json={"key": ""}, headers=headers).status_code == 403
 
 
+@pytest.mark.slow
 def test_the_command_line_loads_no_web_framework():
     script = "import sys, desorb.cli, desorb.api; sys.exit('flask' in sys.modules or 'epanet' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
