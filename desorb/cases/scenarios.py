@@ -16,6 +16,7 @@ from desorb.cases import paths
 from desorb.cases.case import Case
 from desorb.core.errors import CaseError, KeyPath, quoted, spelling
 from desorb.core.fields import Field, Group, Number
+from desorb.core.memory import without_collection
 from desorb.core.numerals import tidy
 from desorb.core.quantities import conversion, number_and_unit, share_of_air
 from desorb.core.results.jobs import FlatRow
@@ -204,6 +205,7 @@ def _header(column: Column) -> str:
     return f"{column.name} [{column.unit}]"
 
 
+@without_collection()
 def from_table(
     case: Case, table: Table, is_extra: Callable[[str], bool] = lambda name: False, measured: bool = False
 ) -> list[Scenario]:

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from desorb.core.results.jobs import ReadRow, StudyResult
 from desorb.core.results.rows import Cells, Rows
 from desorb.report.document import Table
@@ -28,23 +30,28 @@ def whole_table(title: str, listed: Sequence[ReadRow], first: list[str]) -> Tabl
     return Table(title, keys, Cells(rows, keys))
 
 
+def _values(cells: np.ndarray) -> np.ndarray | list[object]:
+    """From a list, pandas infers a column's type."""
+    return cells if cells.dtype == float else cells.tolist()
+
+
 def data_frame(record: StudyResult) -> "pd.DataFrame":
-    """The whole table of a study. It takes the numbers out of the record, so that they are held only once."""
+    """The whole table of a study. A large one takes the numbers out of the record, so that they are held once."""
     import pandas as pd
 
     rows = Rows.of(record["rows"])
+    keys = dict.fromkeys([*record["inputs"], "status", "message", *rows.headers()])
+    if len(rows) <= _LARGE:
+        return pd.DataFrame({key: _values(rows.array(key)) for key in keys})
     columns = {}
     constants = dict[object, pd.Series]()
-    is_large = len(rows) > _LARGE
-    may_share = is_large and int(pd.__version__.partition(".")[0]) >= 3  # which copies a column before it changes one
-    for key in dict.fromkeys([*record["inputs"], "status", "message", *rows.headers()]):
+    may_share = int(pd.__version__.partition(".")[0]) >= 3  # which copies a column before it changes one
+    for key in keys:
         cells = rows.array(key)
-        values = cells if cells.dtype == float else cells.tolist()
-        column = pd.Series(values, copy=False)
+        column = pd.Series(_values(cells), copy=False)
         if may_share and (cells == cells[0]).all():
             column = constants.setdefault((column.dtype, repr(cells[0])), column)
         columns[key] = column
-        if is_large:
-            for batch in rows.batches:
-                batch.varying.pop(key, None)
-    return pd.DataFrame(columns, copy=not is_large)
+        for batch in rows.batches:
+            batch.varying.pop(key, None)
+    return pd.DataFrame(columns, copy=False)
