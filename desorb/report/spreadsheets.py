@@ -17,6 +17,8 @@ from desorb.report.display import printable
 from desorb.report.document import Document, Notes, Section, Table
 from desorb.report.page import case_text
 
+# Where the list separator is a semicolon, Excel starts a new cell there, whatever is quoted.
+_FORMULA_AFTER_SEMICOLON = re.compile(r';(?=[ "]*[=+@-])')
 # Excel's limits
 _LONGEST_CELL = 32_767
 _LONGEST_NAME = 31
@@ -25,7 +27,7 @@ _PARAGRAPH_WIDTH = 120  # characters
 
 @lru_cache(maxsize=4096)
 def _csv_text(value: str) -> str:
-    text = printable(value)
+    text = _FORMULA_AFTER_SEMICOLON.sub(";'", printable(value))
     # A CSV file has no cell types, so a leading apostrophe is the only way to say "text".
     if text.lstrip().startswith(("=", "+", "-", "@")) and not NUMERAL.fullmatch(text):
         return f"'{text}"

@@ -6,7 +6,7 @@ import zipfile
 
 from desorb.core.errors import CaseError
 from desorb.tables.cells import MOST_UNPACKED, Grid
-from desorb.tables.workbooks import ods, xls, xlsx
+from desorb.tables.workbooks import ods, package, xls, xlsx
 
 
 def _unzipped(content: bytes, wanted: str | None) -> dict[str, Grid]:
@@ -15,7 +15,7 @@ def _unzipped(content: bytes, wanted: str | None) -> dict[str, Grid]:
         raise CaseError(f"unpacks to over {MOST_UNPACKED // 2**20} MiB. Split it.")
     if ods.CONTENT in archive.namelist():
         return ods.grids(archive, wanted)
-    return xlsx.grids(content, archive, wanted)
+    return xlsx.grids(package.made_plain(archive), wanted)
 
 
 def grids(content: bytes, is_zip: bool, wanted: str | None) -> dict[str, Grid]:

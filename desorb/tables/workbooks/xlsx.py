@@ -15,6 +15,7 @@ _FORMULA = re.compile(rb"[<:]f[\s>/]")
 _MERGE = re.compile(rb"""mergeCell\s[^<>]*?ref=["']([A-Z]+)(\d+):[A-Z]+(\d+)""")
 _RECALCULATE = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
 _NOT_ON_SAVING = re.compile(rb"""calcOnSave=["'](0|false)""")
+_ESCAPE = re.compile(r"_x(00[0-9A-Fa-f]{2})_")  # Excel writes a carriage return as _x000D_
 _PLACEHOLDERS = (0, time(0))  # a stored zero, and the same in a cell that is formatted as a date
 
 
@@ -29,6 +30,10 @@ def _awaits_calculation(archive: zipfile.ZipFile) -> bool:
     return bool(_RECALCULATE.search(settings) or (_NOT_ON_SAVING.search(settings) and not calculated_once))
 
 
+def _unescaped(escape: re.Match[str]) -> str:
+    return chr(int(escape[1], 16))
+
+
 def _cell(stored: Any, number: type[float]) -> Cell:
     value = stored.value
     if isinstance(value, int | float) and not isinstance(value, bool):
@@ -37,7 +42,7 @@ def _cell(stored: Any, number: type[float]) -> Cell:
         return ""
     if isinstance(value, date):
         return value
-    return text_cell(str(value))
+    return text_cell(_ESCAPE.sub(_unescaped, str(value)))
 
 
 def _is_uncalculated(stored: Any, zeros_are_placeholders: bool) -> bool:
@@ -66,9 +71,10 @@ def _merges(xml: bytes) -> list[Merge]:
     ]
 
 
-def grids(content: bytes, archive: zipfile.ZipFile, wanted: str | None) -> dict[str, Grid]:
+def grids(content: bytes, wanted: str | None) -> dict[str, Grid]:
     import openpyxl
 
+    archive = zipfile.ZipFile(io.BytesIO(content))
     values = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
     formulas = None
     number = Number1904 if values.epoch.year == 1904 else float
