@@ -10,7 +10,7 @@ from desorb.core.errors import CaseError, spelling
 from desorb.core.fields import Field, Group, Number, Schema, Settings, read_at, require_mapping
 from desorb.core.plugins import load_plugins
 from desorb.core.trees import Tree
-from desorb.properties.compounds import known_name
+from desorb.properties.names import known_name
 from desorb.properties.stream_properties import STREAM_PROPERTIES, property_named
 
 BOUND = Number(doc="", dimension=dim.LEVEL)

@@ -7,7 +7,8 @@ from desorb.core.dimensions import BECQUEREL, LEVEL
 from desorb.core.errors import CaseError
 from desorb.core.fields import Named, Settings
 from desorb.core.quantities import number_and_unit
-from desorb.properties.compounds import CO2, RADON, Compound, gases, known_name
+from desorb.properties.compounds import CO2, RADON, Compound, gases
+from desorb.properties.names import known_name
 
 _MOST_RADON = 1e7 * BECQUEREL  # far above any well, and far below any level that is written by mass
 

@@ -13,7 +13,8 @@ from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.trees import Written
 from desorb.diagnostics.code import Code, Scope, located, quantity
 from desorb.networks.inp import read_inp
-from desorb.properties.compounds import THMS, TTHM, known_name
+from desorb.properties.compounds import THMS, TTHM
+from desorb.properties.names import known_name
 from desorb.properties.regulations import REGULATIONS, Rule
 from desorb.tables.options import TABLE_FIELDS, TableOptions
 from desorb.units.network.settings import FIELDS as NETWORK

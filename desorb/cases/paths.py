@@ -15,7 +15,7 @@ from desorb.core.design import Design
 from desorb.core.errors import CaseError, KeyPath, quoted, spelling, suggest
 from desorb.core.fields import Field, Group, Named, Number, Several
 from desorb.core.trees import Written
-from desorb.properties.compounds import known_name, solute_name
+from desorb.properties.names import known_name, solute_name
 from desorb.properties.packings import PACKING, PackingEntry
 from desorb.units.network.settings import FIXED_RATE
 

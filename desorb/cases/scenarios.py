@@ -21,7 +21,7 @@ from desorb.core.numerals import tidy
 from desorb.core.quantities import conversion, number_and_unit, share_of_air
 from desorb.core.results.jobs import FlatRow
 from desorb.core.trees import Written
-from desorb.properties.compounds import known_name
+from desorb.properties.names import known_name
 from desorb.tables.cells import Cell
 from desorb.tables.options import TableOptions
 from desorb.tables.table import Column, Table, name_and_unit, read_table

@@ -13,7 +13,8 @@ from desorb.blocks.streams import StreamPort, StreamState, as_carried
 from desorb.core.algebra import Value, magnitude, smooth_min
 from desorb.core.errors import CaseError
 from desorb.core.fields import Settings
-from desorb.properties.compounds import TTHM, known_name, suggest_compound
+from desorb.properties.compounds import TTHM
+from desorb.properties.names import known_name, suggest_compound
 from desorb.properties.species import Species
 from desorb.units import Feed
 from desorb.units.feed import site_pressure

@@ -16,8 +16,8 @@ from desorb.core.fields import Settings
 from desorb.flowsheet import graph, networks
 from desorb.flowsheet.nodes import Node
 from desorb.properties import packings
-from desorb.properties.compounds import known_name, solute_name
 from desorb.properties.fluids import ATMOSPHERE
+from desorb.properties.names import known_name, solute_name
 from desorb.properties.species import Species, by_name, gather, minerals_for
 from desorb.properties.stream_properties import STREAM_PROPERTIES
 

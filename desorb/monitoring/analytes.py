@@ -3,89 +3,30 @@
 import re
 from functools import cache, lru_cache
 
-from desorb.monitoring.vocabulary import plain, words
-from desorb.properties.compounds import HAA5, THMS, TTHM, aliases, mistyped
-from desorb.properties.data_files import table
+from desorb.core.words import plain, words
+from desorb.properties import names
+from desorb.properties.compounds import ACIDS, HAA5, THMS, TTHM, catalogue
+from desorb.properties.names import SOLVENTS, TOTALS
 from desorb.properties.regulations import REGULATIONS, Rule
 from desorb.tables.table import name_and_unit
 
-XYLENES = "xylenes (total)"
-SOLVENTS = "trichloroethylene plus tetrachloroethylene"
-ACIDS = tuple(f"{name}acetic acid" for name in ("monochloro", "dichloro", "trichloro", "monobromo", "dibromo"))
-# What a laboratory may report as one figure, and its parts.
-TOTALS = {
-    TTHM: THMS,
-    HAA5: ACIDS,
-    XYLENES: ("o-xylene", "m-xylene", "p-xylene"),
-    SOLVENTS: ("trichloroethylene", "tetrachloroethylene"),
-}
-_LANGUAGES = ("en", "es", "pt", "fr", "de")
-_BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
-_CAS = re.compile(r"\(?\bCAS[ :#]*(\d{2,7}-\d\d-\d)\)?")
-_INVERTED = re.compile(r"^([A-Za-z]+), (.+)-$")  # as in an index: "Ethene, trichloro-"
-_SUM_OF = re.compile(r"(?i)(?:[∑Σ]|(?:suma|soma|somme|summe|sum) (?:(?:de|des|dos|der|of) )?) ?(\d )?(.+)")
-_DESCRIBES = ("thm", "voc", "haa", "total", "dissolved", "calculated", "calc")  # in brackets, it names nothing new
-_ANOTHER_THING = re.compile(
-    r"surr|potenti|thmfp|haafp|\bfp\b|\bd ?\d|13 ?c\b|haa ?[69]|lraa|\braa\b|\boel\b|\bmcl\b|limit"
-)
+_ANOTHER_THING = re.compile(r"surr|potenti|thmfp|haafp|\bfp\b|\bd ?\d|13 ?c\b|lraa|\braa\b|\boel\b|\bmcl\b|limit")
+_PLURAL_OF_ACRONYM = re.compile(r"(?<=[A-Z]{2})s\b")
+_WIDER_SUM = re.compile(r"haa[69]")
 _FAMILIES = {
     TTHM: r"trih?alo|\bt?thms?\b",
     HAA5: r"h?aloac|halogenessig|\bt?haas?\b",
     SOLVENTS: r"^(?=.*\b(tri\b|tce|tri\w*et(h?[yi]l)?h?en))(?=.*\b(tetra\b|per\b|pce|tetra\w*et(h?[yi]l)?h?en))",
     "cis-1,2-dichloroethylene": r"^1 2 dich?loro?et(h?[yi]l)?h?en",  # both isomers together
+    # With no locants, the isomer with the lowest limit.
+    "1,1-dichloroethylene": r"^(total )?(dce|dichloroeth(yl)?enes?)( total)?$",
+    "1,2-dichloroethane": r"^(total )?(dca|dichloroethanes?)( total)?$",
+    "1,1,2-trichloroethane": r"^(total )?(tca|trichloroethanes?)( total)?$",
+    "1,4-dichlorobenzene": r"^(total )?(dcb|dichlorobenzenes?)( total)?$",
+    "1,2,4-trichlorobenzene": r"^(total )?(tcb|trichlorobenzenes?)( total)?$",
+    "1,2-dichloropropane": r"^dichloropropanes?$",
     "vinyl chloride": r"^ch?lor\w+ d[ei] vin[iy]l",
 }
-
-
-def _key(name: str) -> tuple[str, str, str]:
-    """The same for 1,2-dichloroethane and Dichloroéthane-1,2, wherever cis or trans stands."""
-    text = plain(name)
-    isomer = "".join(word for word in words(name) if word in ("cis", "trans"))
-    return isomer, re.sub(r"\D", "", text), re.sub(r"\d", "", text).replace(isomer, "", 1)
-
-
-@cache
-def _names() -> dict[tuple[str, str, str], str]:
-    listed = {name: list(ways) for name, ways in aliases(with_gases=False).items()}
-    for row in table("analytes", "desorb.monitoring"):
-        ways = (way for language in _LANGUAGES for way in row[language].split(";") if way)
-        listed.setdefault(row["name"], [row["name"]]).extend(ways)
-    return {_key(way): name for name, ways in listed.items() for way in ways}
-
-
-def _known(name: str) -> str | None:
-    # The key drops letters outside the Latin alphabet, such as the Greek of an isomer.
-    is_latin = len(plain(name)) >= sum(map(str.isalnum, name))
-    if not is_latin:
-        return None
-    return _names().get(_key(name))
-
-
-def _with_brackets(name: str) -> str | None:
-    """A name whose brackets, if it has any, say nothing against it."""
-    if found := _known(name):
-        return found
-    outer = _known(_BRACKETS.sub("", name))
-    inner = _BRACKETS.findall(name)
-    if all(_known(each) == outer or _says_nothing(each) for each in inner):
-        return outer
-    return None
-
-
-def _says_nothing(text: str) -> bool:
-    return plain(text) in _DESCRIBES or (plain(text).isdigit() and not _known(text))
-
-
-def _as_a_sum(name: str) -> str | None:
-    """`Suma 4 Trihalometanos`, if it counts as many parts as the total has."""
-    found = _SUM_OF.fullmatch(name)
-    if not found:
-        return None
-    count, summed = found.groups()
-    total = _with_brackets(summed)
-    if total in TOTALS and (not count or int(count) == len(TOTALS[total])):
-        return total
-    return None
 
 
 @lru_cache(maxsize=8192)
@@ -93,14 +34,12 @@ def analyte(written: str) -> tuple[str | None, str]:
     """The analyte that a header or cell names, if desorb knows it, and any unit stated beside it."""
     name, unit = name_and_unit(written)
     # Brazil's SISAGUA writes the limit after the name, in the unit of the results: "... - VMP: 0,1 mg/L".
-    name = name.partition(" - VMP")[0][:200]
-    name = _INVERTED.sub(r"\2\1", name)
-    return _with_brackets(_CAS.sub(r"(\1)", name)) or _as_a_sum(name), unit
+    return names.resolved(name.partition(" - VMP")[0]), unit
 
 
 def _sound(name: str) -> tuple[str, str, str]:
     """The same for a name in most European spellings: trichloroethylene, tricloroetilene, trichlooretheen."""
-    isomer, digits, letters = _key(name)
+    isomer, digits, letters = names.key_of(name)
     letters = re.sub(r"(total[ei]?s?|tota(is|ux|al))$", "", letters).translate(str.maketrans("ykz", "icc", "h"))
     letters = re.sub(r"(.)\1", r"\1", letters).replace("etilen", "eten").replace("cloro", "clor")
     return isomer, digits, re.sub("[aeiou]?s?$", "", letters)
@@ -110,7 +49,7 @@ def _sound(name: str) -> tuple[str, str, str]:
 def _by_sound() -> dict[tuple[str, str, str], str]:
     return {
         _sound(f"{isomer} {digits} {letters}"): name
-        for (isomer, digits, letters), name in _names().items()
+        for (isomer, digits, letters), name in names.by_key().items()
         if len(letters) > 6
     }
 
@@ -118,21 +57,26 @@ def _by_sound() -> dict[tuple[str, str, str], str]:
 def resembled(written: str) -> str | None:
     """The analyte that an unknown name might be: one that it starts with, mistypes, or is a total of."""
     name = name_and_unit(written)[0][:200]
-    spaced = " ".join(words(name))
+    spaced = " ".join(words(_PLURAL_OF_ACRONYM.sub("", name)))
     if _ANOTHER_THING.search(spaced):
         return None
     ends = [separator.start() for separator in re.finditer(r"[ _(\[/:;]", name)]
     for end in reversed(ends):
         is_derivative = re.search(r"\d[,-]|yl\b|o-?$", name[end:].lower())  # as in "Benzene, 1,2,4-trimethyl-"
-        if not is_derivative and (found := _known(name[:end])):
+        if not is_derivative and (found := names.listed(name[:end])):
             return found
-    for bracketed in _BRACKETS.findall(name):
-        if found := _known(bracketed):
+    for bracketed in names.BRACKETS.findall(name):
+        if found := names.listed(bracketed):
             return found
-    if found := mistyped(name, aliases(with_gases=False)):
+    if found := names.mistyped(name, [*catalogue(), TTHM, HAA5, *ACIDS]):
         return found
     families = (family for family, pattern in _FAMILIES.items() if re.search(pattern, spaced))
-    return _by_sound().get(_sound(_BRACKETS.sub("", name))) or next(families, None)
+    return _by_sound().get(_sound(names.BRACKETS.sub("", name))) or next(families, None)
+
+
+def is_wider_sum(written: str) -> bool:
+    """HAA6 and HAA9 hold HAA5 and more, so they matter only where HAA5 itself is not given."""
+    return bool(_WIDER_SUM.search(plain(written)))
 
 
 def total_for(rule: Rule) -> str | None:
@@ -152,16 +96,16 @@ def members_of(rule: Rule) -> dict[str, float]:
 
 
 def analytes_of(rule: Rule) -> list[str]:
-    names = list(members_of(rule))
+    members = list(members_of(rule))
     if total := total_for(rule):
-        names.append(total)
-    return names
+        members.append(total)
+    return members
 
 
 @cache
 def regulated_anywhere() -> frozenset[str]:
-    names: set[str] = set()
+    regulated: set[str] = set()
     for regulation in REGULATIONS.values():
         for rule in regulation.rules:
-            names.update(analytes_of(rule))
-    return frozenset(names)
+            regulated.update(analytes_of(rule))
+    return frozenset(regulated)

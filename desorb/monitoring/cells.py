@@ -9,7 +9,8 @@ from desorb.core.dimensions import CONCENTRATION
 from desorb.core.errors import CaseError, quoted
 from desorb.core.numerals import tidy
 from desorb.core.quantities import conversion, converted
-from desorb.monitoring.vocabulary import QUALITY_CONTROL, REJECTED, meaning, plain
+from desorb.core.words import plain
+from desorb.monitoring.vocabulary import QUALITY_CONTROL, REJECTED, meaning
 from desorb.tables.cells import Cell
 from desorb.tables.options import option
 from desorb.tables.table import Table

@@ -8,10 +8,11 @@ from desorb.core.errors import CaseError
 from desorb.core.numerals import NUMERAL
 from desorb.core.quantities import is_unit
 from desorb.core.results.samples import ColumnRole
+from desorb.core.words import plain, words
 from desorb.monitoring import codes
 from desorb.monitoring.analytes import analyte
 from desorb.monitoring.cells import is_concentration
-from desorb.monitoring.vocabulary import is_aside, meaning, plain, role_of, words
+from desorb.monitoring.vocabulary import is_aside, meaning, role_of
 from desorb.properties.compounds import THMS, TTHM
 from desorb.tables.options import option
 from desorb.tables.table import Column, Table

@@ -6,8 +6,8 @@ from contextlib import suppress
 from datetime import date
 
 from desorb.core.errors import CaseError
+from desorb.core.words import plain
 from desorb.monitoring.columns import TableLayout
-from desorb.monitoring.vocabulary import plain
 from desorb.tables import dates
 from desorb.tables.cells import Cell
 from desorb.tables.table import Table

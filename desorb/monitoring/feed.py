@@ -11,7 +11,7 @@ from desorb.core.numerals import significant
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.diagnostics.code import COUNTED
 from desorb.monitoring import codes, readings
-from desorb.monitoring.analytes import ACIDS, TOTALS, XYLENES, analytes_of, regulated_anywhere
+from desorb.monitoring.analytes import analytes_of, regulated_anywhere
 from desorb.monitoring.cells import ABOVE, BELOW
 from desorb.monitoring.days import quarter_of
 from desorb.monitoring.groupings import Groupings
@@ -21,7 +21,8 @@ from desorb.monitoring.measurements import Measurements
 from desorb.monitoring.reading import read_samples
 from desorb.monitoring.readings import Results
 from desorb.monitoring.vocabulary import RAW
-from desorb.properties.compounds import HAA5, NON_VOLATILE, THMS, TTHM, catalogue
+from desorb.properties.compounds import ACIDS, HAA5, NON_VOLATILE, THMS, TTHM, catalogue
+from desorb.properties.names import TOTALS, XYLENES
 from desorb.properties.regulations import REGULATIONS, on_solute
 from desorb.tables.options import TableOptions
 

@@ -7,13 +7,14 @@ from dataclasses import replace
 from functools import cache, partial
 from itertools import islice
 
+from desorb.core.words import plain
 from desorb.monitoring.cells import ABOVE, BELOW
 from desorb.monitoring.columns import KIND_ROLES
 from desorb.monitoring.days import quarter_of
 from desorb.monitoring.measurements import Measurements, Observation
 from desorb.monitoring.readings import OtherReading, Results
 from desorb.monitoring.site_names import text_of
-from desorb.monitoring.vocabulary import hints_at_setting_aside, is_aside, is_comment, meaning, plain
+from desorb.monitoring.vocabulary import hints_at_setting_aside, is_aside, is_comment, meaning
 from desorb.tables.cells import Cell
 from desorb.tables.options import option
 from desorb.tables.table import Column

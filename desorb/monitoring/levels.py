@@ -8,11 +8,12 @@ from datetime import date
 from typing import NamedTuple
 
 from desorb.core.errors import CaseError
-from desorb.monitoring.analytes import ACIDS, XYLENES, analyte, analytes_of, members_of, total_for
+from desorb.monitoring.analytes import analytes_of, members_of, total_for
 from desorb.monitoring.cells import ABOVE, BELOW, EXACT
 from desorb.monitoring.measurements import Observation
 from desorb.monitoring.non_detects import SHARE_OF_LIMIT
-from desorb.properties.compounds import THMS
+from desorb.properties.compounds import ACIDS, THMS
+from desorb.properties.names import XYLENES, resolved
 from desorb.properties.regulations import Rule
 
 # ug/L under which 40 CFR 141.131 counts a THM or a haloacetic acid as zero.
@@ -65,7 +66,7 @@ class Sampler:
         # Laboratories report m- and p-xylene as one, and isomers outside the catalogue are seldom sought.
         self.required: list[str] = []
         if self.total != XYLENES:
-            self.required = [name for name in self.weights if analyte(name)[0]]
+            self.required = [name for name in self.weights if resolved(name)]
         self.disagreements: list[tuple[date, float, float]] = []  # a day, its stated total, and the sum of its parts
 
     def _single(self, result: Observation, weight: float = 1.0) -> Sample:

@@ -10,6 +10,7 @@ from operator import itemgetter
 from pathlib import Path
 
 from desorb.core.errors import CaseError, quoted
+from desorb.core.words import plain
 from desorb.monitoring import codes, days
 from desorb.monitoring.analytes import analyte, regulated_anywhere, resembled
 from desorb.monitoring.cells import Reading, is_concentration, read_result
@@ -17,7 +18,7 @@ from desorb.monitoring.columns import RESHAPE, SITE_ROLES, header_score, layout_
 from desorb.monitoring.measurements import Measurements, Observation, Site
 from desorb.monitoring.row_meaning import said_by, telling_columns
 from desorb.monitoring.site_names import Key, site_names, text_of
-from desorb.monitoring.vocabulary import QUALITY_CONTROL, REJECTED, plain
+from desorb.monitoring.vocabulary import QUALITY_CONTROL, REJECTED
 from desorb.tables import dates
 from desorb.tables.cells import Cell
 from desorb.tables.options import TableOptions

@@ -4,11 +4,11 @@ from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from desorb.monitoring.analytes import TOTALS
 from desorb.monitoring.cells import EXACT
 from desorb.monitoring.measurements import Measurements, Observation, Site
 from desorb.monitoring.vocabulary import EXTRA
 from desorb.properties.compounds import HAA5, TTHM
+from desorb.properties.names import TOTALS
 from desorb.tables.options import option
 
 Results = Sequence[Observation]

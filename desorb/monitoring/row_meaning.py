@@ -3,10 +3,11 @@
 import re
 from collections.abc import Sequence
 
+from desorb.core.words import words
 from desorb.monitoring.cells import ABOVE, BELOW
 from desorb.monitoring.columns import KIND_ROLES, SITE_ROLES, TableLayout
 from desorb.monitoring.site_names import text_of
-from desorb.monitoring.vocabulary import RAW, SET_ASIDE, meaning, words
+from desorb.monitoring.vocabulary import RAW, SET_ASIDE, meaning
 from desorb.tables.cells import Cell
 from desorb.tables.table import Column, Table
 

@@ -1,9 +1,8 @@
 """What laboratories call their columns, their analytes and their kinds of row. The words are in data/."""
 
-import re
-import unicodedata
 from functools import cache
 
+from desorb.core.words import plain, words
 from desorb.properties.data_files import table
 
 QUALITY_CONTROL = "quality control"
@@ -13,23 +12,6 @@ REJECTED = "rejected"
 SPECIAL = "special sample"
 EXTRA = (DUPLICATE, SPECIAL)  # true samples of the water, which do not count toward compliance
 SET_ASIDE = (QUALITY_CONTROL, REJECTED, RAW, *EXTRA)
-_WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+")
-
-
-def _unaccented(text: str) -> str:
-    if text.isascii():
-        return text
-    return unicodedata.normalize("NFKD", text.replace("ß", "ss")).encode("ascii", "ignore").decode()
-
-
-def plain(text: object) -> str:
-    """Text without case, accents, spaces or punctuation."""
-    return re.sub("[^a-z0-9]", "", _unaccented(str(text)).lower())
-
-
-def words(text: str) -> list[str]:
-    """`SamplePoint_ID` as sample, point and id."""
-    return [word.lower() for word in _WORD.findall(_unaccented(text))]
 
 
 def _listed(name: str) -> tuple[dict[str, str], ...]:

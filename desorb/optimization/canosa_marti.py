@@ -14,10 +14,11 @@ from desorb.flowsheet.spec import FlowsheetSpec
 from desorb.optimization import codes
 from desorb.optimization.solve import solve
 from desorb.properties import hydraulics
-from desorb.properties.compounds import THMS, TTHM, known_name
+from desorb.properties.compounds import THMS, TTHM
 from desorb.properties.contactors import transfer_units_needed
 from desorb.properties.fluids import ATMOSPHERE, GAS_CONSTANT, air_at, water_at
 from desorb.properties.mass_transfer import Bed, Solute, onda, onda_wetted_area
+from desorb.properties.names import known_name
 from desorb.properties.packings import Packing
 from desorb.properties.species import COMPOUND
 from desorb.units.feed import Feed

@@ -1,13 +1,9 @@
-"""The catalogue of volatile compounds, and the names people call them by."""
+"""The catalogue of volatile compounds."""
 
-import re
-from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache, lru_cache
-from os.path import commonprefix
+from functools import cache
 
 from desorb.core.algebra import Value
-from desorb.core.errors import CaseError, quoted, spelling
 from desorb.properties import carbonate, diffusion
 from desorb.properties.chemistry import free_ammonia, henry_scaling
 from desorb.properties.data_files import number, table
@@ -19,22 +15,11 @@ CO2 = "carbon dioxide"
 H2S = "hydrogen sulfide"
 RADON = "radon"
 AMMONIA = "ammonia"
-NON_VOLATILE = ("TOC", "chlorine", "bromide", HAA5)
+ACIDS = tuple(f"{name}acetic acid" for name in ("monochloro", "dichloro", "trichloro", "monobromo", "dibromo"))
+NON_VOLATILE = ("TOC", "chlorine", "bromide", HAA5, *ACIDS)
 IONISING = (H2S, AMMONIA)  # only their neutral form strips
-_OTHER_NAMES = {
-    TTHM: "TTHM;TTHMs;THM;THMs;THM4;total THM;total THMs;total trihalomethanes;trihalomethanes;"
-    "trihalomethanes total;trihalometanos total;trihalometanos totales;trihalometanos",
-    "TOC": "TOC;total organic carbon",
-    "chlorine": "chlorine;free chlorine;Cl2;chlorine residual",
-    "bromide": "bromide;Br",
-    HAA5: "haloacetic acids",
-}
 # EPA turns a unit risk per ug/m3 into a slope factor for a 70 kg adult who breathes 20 m3 a day.
 UNIT_RISK_TO_SLOPE = 1000 * 70 / 20
-# Where one character makes another chemical: 1,3- for 1,4-, m- for o-, ethane for ethene or methane,
-# chloride for chlorine, benzyne for benzene, naphthacene for naphthalene.
-_LOCANTS = re.compile(r"\d|\b[a-z]\b")
-_TELLING_SYLLABLES = re.compile(r"(?:m?eth|prop)(?:[aey]n|yl)?|[rm](?:i[ndt]|at)|[aioy]n(?=e?$)|acen")
 
 
 @dataclass(frozen=True)
@@ -120,83 +105,3 @@ def _gas(row: dict[str, str]) -> Compound:
 def gases() -> dict[str, Compound]:
     """Dissolved gases, which carry no cancer risk by mass."""
     return {row["name"]: _gas(row) for row in table("gases")}
-
-
-@cache
-def aliases(with_gases: bool = True) -> dict[str, list[str]]:
-    """Every way to write each solute, its own name first."""
-    rows = table("compounds")
-    if with_gases:
-        rows += table("gases")
-    listed = {row["name"]: row["aliases"] for row in rows} | _OTHER_NAMES
-    return {name: [name, *filter(None, others.split(";"))] for name, others in listed.items()}
-
-
-@cache
-def _names() -> dict[str, str]:
-    return {spelling(alias): name for name, listed in aliases().items() for alias in listed}
-
-
-@lru_cache(maxsize=4096)
-def known_name(written: str) -> str | None:
-    """The catalogue's name for a name, formula or CAS number, or None."""
-    return _names().get(spelling(written))
-
-
-def _one_slip_apart(first: str, second: str) -> bool:
-    """Whether one letter is added, dropped, changed, or swapped with the next."""
-    same = len(commonprefix([first, second]))
-    first = first[same:]
-    second = second[same:]
-    swapped = first[:2][::-1] + first[2:]
-    return second in (first[1:], swapped) or second[1:] in (first, first[1:])
-
-
-def _is_typo(written: str, alias: str) -> bool:
-    is_word = re.search("[a-z]{6}", alias)  # any slip in an acronym or a formula may be another chemical
-    return (
-        bool(is_word)
-        and _one_slip_apart(spelling(written), spelling(alias))
-        and _LOCANTS.findall(written.casefold()) == _LOCANTS.findall(alias.casefold())
-        and _TELLING_SYLLABLES.findall(spelling(written)) == _TELLING_SYLLABLES.findall(spelling(alias))
-    )
-
-
-def mistyped(written: str, names: Iterable[str]) -> str | None:
-    """The one of `names` that `written` is a slip of the pen away from, if just one is."""
-    meant = {}
-    for name in names:
-        known = known_name(name)
-        spellings = aliases().get(known or "", [name])
-        if any(_is_typo(written, alias) for alias in spellings):
-            meant[known or name] = name
-    if len(meant) != 1:
-        return None
-    return meant.popitem()[1]
-
-
-def suggest_compound(written: object, names: Iterable[str], otherwise: str = "") -> str:
-    """A sentence offering the one of `names` that was mistyped; failing that, `otherwise` or a list of them.
-
-    Use this and not `suggest` for chemicals. Different ones have like names, and a user who accepts
-    the nearest gets a design for the wrong compound.
-
-    >>> suggest_compound("cloroform", THMS)
-    "Did you mean 'chloroform'?"
-    >>> suggest_compound("chloride", NON_VOLATILE)
-    'Choose from: TOC, chlorine, bromide, HAA5.'
-    """
-    names = list(names)
-    if meant := mistyped(str(written), names):
-        return f"Did you mean '{meant}'?"
-    return otherwise or f"Choose from: {', '.join(dict.fromkeys(names))}."
-
-
-def solute_name(written: str, added: Iterable[str] = ()) -> str:
-    """As `known_name`, also among a case's own compounds, and an error if there is no match."""
-    name = known_name(written) or next((own for own in added if spelling(own) == spelling(written)), None)
-    if name is None:
-        hint = suggest_compound(written, [*added, *aliases()], "`desorb list compounds` shows the known ones.")
-        problem = f"unknown compound {quoted(written)}. {hint} Add a new one under `compounds`."
-        raise CaseError(problem, (written,))
-    return name

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from desorb.properties.compounds import HAA5, gases, known_name
+from desorb.properties.compounds import HAA5, gases
+from desorb.properties.names import known_name
 
 
 def _former(written: Iterable[str]) -> dict[str, str]:

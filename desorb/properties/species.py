@@ -12,19 +12,9 @@ from desorb.core.quantities import conversion, number_and_unit
 from desorb.core.trees import Written
 from desorb.properties import diffusion
 from desorb.properties.chemistry import henry_scaling
-from desorb.properties.compounds import (
-    CO2,
-    HAA5,
-    NON_VOLATILE,
-    THMS,
-    TTHM,
-    Compound,
-    catalogue,
-    gases,
-    known_name,
-    solute_name,
-)
+from desorb.properties.compounds import ACIDS, CO2, HAA5, NON_VOLATILE, THMS, TTHM, Compound, catalogue, gases
 from desorb.properties.fluids import ATMOSPHERE, GAS_CONSTANT, WATER_MOLAR_MASS, water_density
+from desorb.properties.names import known_name, solute_name
 from desorb.properties.stream_properties import STREAM_PROPERTIES
 
 _Entry = TypeVar("_Entry")
@@ -170,13 +160,19 @@ def renamed(entries: Mapping[str, _Entry], added: Iterable[str], *place: str | i
     return found
 
 
+def _missing_from(change: Settings) -> list[str]:
+    """Of what a new compound needs."""
+    return [key for key in ("henry", "liquid_diffusivity", "gas_diffusivity") if change[key] is None]
+
+
 def by_name(changes: Mapping[str, Settings]) -> dict[str, Settings]:
     """A case's `compounds` under the catalogue's names; other names are new compounds."""
-    named = renamed(changes, list(changes), "compounds", total=False)
+    own = [name for name, change in changes.items() if not known_name(name) or not _missing_from(change)]
+    named = renamed(changes, own, "compounds", total=False)
     for (name, change), written in zip(named.items(), changes, strict=True):
-        if name in NON_VOLATILE and name != HAA5:  # cases defined that for themselves before it was known
+        if name in NON_VOLATILE and name not in (HAA5, *ACIDS):  # cases defined those before they were known
             raise CaseError(f"{name} is not volatile, so it has no properties to set.", ("compounds", written))
-        missing = [key for key in ("henry", "liquid_diffusivity", "gas_diffusivity") if change[key] is None]
+        missing = _missing_from(change)
         if missing and not known_name(name):
             try:
                 solute_name(name)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from desorb.core.dimensions import PURE, Dimension
 from desorb.core.errors import spelling
 from desorb.core.fields import Field, Number
-from desorb.properties.compounds import known_name
+from desorb.properties.names import known_name
 
 _TAKEN = (
     "flow", "temperature", "pressure", "elevation", "pH", "solutes", "speciation", "samples", "alkalinity", "calcium",

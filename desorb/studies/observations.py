@@ -15,7 +15,8 @@ from desorb.core.quantities import read_quantity, write_quantity
 from desorb.optimization.batches import solve_all
 from desorb.optimization.compiled import program_for
 from desorb.optimization.program import NonlinearProgram
-from desorb.properties.compounds import RADON, known_name, suggest_compound
+from desorb.properties.compounds import RADON
+from desorb.properties.names import known_name, suggest_compound
 from desorb.solver.ipopt import Vector
 
 _FARTHEST = 1e-12  # of a prediction over its measurement

@@ -20,7 +20,8 @@ from desorb.diagnostics.code import quantity
 from desorb.diagnostics.grouping import listed_under
 from desorb.diagnostics.worded import message_of
 from desorb.optimization.ranking import objective_value, summary
-from desorb.properties.compounds import RADON, known_name
+from desorb.properties.compounds import RADON
+from desorb.properties.names import known_name
 from desorb.studies import codes
 from desorb.studies.answer import asks_reliability
 from desorb.studies.running import JOBS, Execution

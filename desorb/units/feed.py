@@ -20,8 +20,9 @@ from desorb.core.fields import Field, Number, Settings
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.diagnostics.code import Code, Omission, amount
 from desorb.diagnostics.ranges import out_of_range
-from desorb.properties.compounds import AMMONIA, CO2, RADON, THMS, TTHM, known_name
+from desorb.properties.compounds import AMMONIA, CO2, RADON, THMS, TTHM
 from desorb.properties.fluids import ATMOSPHERE, FREEZING, standard_pressure
+from desorb.properties.names import known_name
 from desorb.properties.stream_properties import PROPERTY_FIELDS, STREAM_PROPERTIES
 
 _USUAL_PH = 7.5  # an assumption

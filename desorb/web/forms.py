@@ -15,6 +15,7 @@ from desorb.core.errors import KeyPath, spelling
 from desorb.core.fields import Field, Flag, Group, Named, Number, Several, Text, Word
 from desorb.core.trees import Written
 from desorb.properties import compounds, packings
+from desorb.properties.names import known_name
 from desorb.report.display import Display
 from desorb.units.network.settings import FIXED_RATE, TankEntry
 from desorb.web import linking
@@ -190,7 +191,7 @@ class Forms:
             each = setting.each
             if isinstance(setting, Limits) and (found := bounds_on(key)):
                 each = found[1]
-            part = self.control((*path, key), compounds.known_name(key) or key, each, item)
+            part = self.control((*path, key), known_name(key) or key, each, item)
             part.label = key
             part.is_entry = True
             control.parts.append(part)

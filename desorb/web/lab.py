@@ -10,8 +10,9 @@ from desorb.core.errors import CaseError, KeyPath, spelling
 from desorb.core.trees import Tree, Written
 from desorb.monitoring.columns import header_score
 from desorb.monitoring.feed import feed_water
-from desorb.properties.compounds import HAA5, THMS, TTHM, known_name
+from desorb.properties.compounds import HAA5, THMS, TTHM
 from desorb.properties.data_files import table
+from desorb.properties.names import known_name
 from desorb.properties.regulations import REGULATIONS
 from desorb.report.compose import compose
 from desorb.tables.options import TABLE_FIELDS, TableOptions

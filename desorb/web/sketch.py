@@ -8,7 +8,7 @@ from desorb.core import dimensions as dim
 from desorb.core.errors import CaseError, KeyPath
 from desorb.core.quantities import read_quantity
 from desorb.core.trees import Tree, Written
-from desorb.properties.compounds import known_name
+from desorb.properties.names import known_name
 from desorb.report.display import Display
 from desorb.web import linking
 from desorb.web.amounts import amount

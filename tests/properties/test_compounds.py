@@ -6,8 +6,9 @@ from chemicals.elements import simple_formula_parser
 
 import desorb
 from desorb.core.errors import spelling
-from desorb.properties.compounds import aliases, catalogue, known_name
+from desorb.properties.compounds import catalogue
 from desorb.properties.data_files import table
+from desorb.properties.names import aliases, known_name
 from desorb.properties.regulations import REGULATIONS
 from tests.helpers import line, tap
 

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 import desorb
-from desorb.properties.compounds import aliases, solute_name, suggest_compound
+from desorb.properties.names import aliases, solute_name, suggest_compound
 from tests.helpers import TOWER, line, refusal
 
 OTHER_CHEMICALS = (
