@@ -86,14 +86,16 @@ def _with_samples(case: Case, name: str, feed: Written) -> tuple[Case, list[str]
         raise error.under(*place) from None
     own = entry(feed, "solutes") or {}
     named = {known_name(solute) for solute in own} if isinstance(own, Mapping) else set()
-    if TTHM in named:
-        named |= set(THMS)
+    if TTHM in named or (TTHM in water and named >= set(THMS)):
+        named |= {TTHM, *THMS}
     solutes = {solute: f"{level!r} ug/L" for solute, level in water.items() if solute not in named}
     kept = {key: value for key, value in feed.items() if spelling(key) not in ("samples", "solutes")}
     if isinstance(own, Mapping):
         kept["solutes"] = solutes | dict(own)
     else:
         kept["solutes"] = own  # the feed's own check says what is wrong
+    if TTHM in solutes and not entry(feed, "speciation") and not entry(feed, "assumed_speciation"):
+        kept["speciation"] = "bromide" if water.get("bromide") or "bromide" in named else "typical"
     case = case.changed([((key_in(case.raw, "units"), name), kept)])
     origin = FEED_FROM_SAMPLES(statistic=asked["statistic"], file=path.name, non_detects=asked["non_detects"])
     notes = [*case.notes, *(located(note, name) for note in (origin, *notes))]

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import LawRow, LimitRow
 from desorb.diagnostics.code import Code, quantity
-from desorb.properties.compounds import HAA5, NON_VOLATILE
+from desorb.properties.compounds import ACIDS, HAA5, NON_VOLATILE
 
 LIMIT = "{unit}: {name} {sense:bound} {limit:4}[ at node {node}][ in {period}]"
 LIMIT_MISSED = Code("limit_missed", "miss", LIMIT + " is missed, at {value:apart}.")
@@ -19,7 +19,8 @@ DOES_NOT_STRIP = Code(
 ACIDS_DO_NOT_STRIP = Code(
     "acids_do_not_strip",
     "note",
-    "Aeration cannot solve this: HAA5 does not strip. Remove organic carbon first, or use less chlorine or less time.",
+    "Aeration cannot solve this: {solute} does not strip. Remove organic carbon first, or use less chlorine or less "
+    "time.",
     keys=("message",),
 )
 SOLUTES_UNJUDGED = Code(
@@ -64,7 +65,7 @@ def is_not_volatile(row: LimitRow) -> bool:
 
 def beyond_aeration(missed: Iterable[LimitRow]) -> Iterator[Diagnostic]:
     for name in dict.fromkeys(row["on"] for row in missed if is_not_volatile(row)):
-        yield ACIDS_DO_NOT_STRIP() if name == HAA5 else DOES_NOT_STRIP(solute=name)
+        yield ACIDS_DO_NOT_STRIP(solute=name) if name in (HAA5, *ACIDS) else DOES_NOT_STRIP(solute=name)
 
 
 def breaches(law: Iterable[LawRow]) -> Iterator[Diagnostic]:

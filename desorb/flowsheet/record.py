@@ -97,6 +97,8 @@ def _chosen(plant: PlantModel, units: Mapping[str, UnitKeys]) -> Chosen:
 def _limit_ratio(limits: Sequence[LimitRow]) -> float | None:
     """The highest concentration over its limit."""
     ceilings = [row for row in limits if row["kind"] == "quality" and row["sense"] == "max" and "is_index" not in row]
+    # The law's ceiling on chlorine would hide what treatment does.
+    ceilings = [row for row in ceilings if not (row.get("on") == "chlorine" and "regulation" in row and row["met"])]
     if not ceilings:
         return None
     return greatest(row["value"] / row["limit"] for row in ceilings)

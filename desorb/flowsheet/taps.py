@@ -107,7 +107,7 @@ def _row(name: str, limit: Judged, period: int, nodes: np.ndarray) -> LimitRow:
     }
     if limit.rule.regulation:
         row["regulation"] = limit.rule.regulation
-    if limit.is_max:
+    if limit.is_max and not limit.rule.is_on_disinfectant:
         row["safety_margin"] = limit.safety_margin
     if limit.is_averaged:
         row.update({"name": f"{limit.rule.label}, annual average", "is_annual_average": True})

@@ -6,12 +6,12 @@ from dataclasses import replace
 from desorb.blocks.adjustable import TOLERANCE
 from desorb.core.fields import Settings
 from desorb.core.results.heading import BySolute
-from desorb.core.results.run import Governing, LawRow, LimitRow, UnitResults, at_worst
+from desorb.core.results.run import Governing, LawRow, LimitRow, Stream, UnitResults, at_worst
 from desorb.core.trees import Tree
 from desorb.flowsheet import taps
 from desorb.flowsheet.plant import PlacedLimit, PlantModel
-from desorb.properties.compounds import CO2, THMS, TTHM
-from desorb.properties.regulations import Rule
+from desorb.properties.compounds import ACIDS, CO2, HAA5, THMS, TTHM
+from desorb.properties.regulations import REGULATIONS, Rule
 
 _BINDS = 1e-5
 
@@ -88,17 +88,26 @@ def law_rows(plant: PlantModel, units: Sequence[UnitResults]) -> list[LawRow]:
     ]
 
 
+def _judged_at(product: Settings, outlet: Stream) -> set[str]:
+    judged = {solute for rule in (*product["ceilings"], *product["floors"]) for solute in rule.weights}
+    if "alkalinity_ug_per_L" in outlet:
+        judged.add(CO2)  # it goes with the pH
+    law = REGULATIONS[product["regulation"]].rules if product["regulation"] else ()
+    if HAA5 in judged or any(rule.name in ACIDS for rule in law):
+        judged |= {HAA5, *ACIDS}  # the sum holds the single acids, and `acids_not_split` covers the reverse
+    return judged
+
+
 def unjudged(plant: PlantModel, units: Sequence[UnitResults]) -> list[str]:
     """Solutes that reach a product and have no limit there. Waste with no limits at all is passed over."""
     found: set[str] = set()
     for period, results in enumerate(units):
         for name, product in _products(plant, period).items():
-            rules = (*product["ceilings"], *product["floors"])
             outlet = results[name]["outlet"]
-            if outlet["flow_m3_per_s"] > 0 and (rules or product["drunk"] or product["regulation"]):
-                present = (solute for solute, level in outlet["solutes_ug_per_L"].items() if level > 0)
-                present = (solute for solute in present if solute != CO2 or "alkalinity_ug_per_L" not in outlet)
-                found.update(solute for solute in present if not any(rule.covers([solute]) for rule in rules))
+            is_waste = not any(product[key] for key in ("ceilings", "floors", "drunk", "regulation"))
+            if outlet["flow_m3_per_s"] > 0 and not is_waste:
+                present = {solute for solute, level in outlet["solutes_ug_per_L"].items() if level > 0}
+                found |= present - _judged_at(product, outlet)
     return [solute for solute in plant.specs[0].species.names if solute in found]
 
 
@@ -116,9 +125,9 @@ def governing(plant: PlantModel, units: UnitResults, period: int) -> Governing:
     ratios = []
     for name, product in products.items():
         for rule in product["ceilings"]:
-            if rule.covers(species.names):
-                target = rule.bound * (1 - product["safety_margin"])
-                ratios.append((rule.measure(levels[name]) / target, name, _main_member(rule, levels[name])))
+            ratio = rule.measure(levels[name]) / rule.target(product["safety_margin"])
+            if rule.covers(species.names) and not (rule.is_on_disinfectant and ratio <= 1):
+                ratios.append((ratio, name, _main_member(rule, levels[name])))
     if ratios:
         _, name, solute = max(ratios, key=lambda entry: entry[0])
     else:

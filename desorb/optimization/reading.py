@@ -94,7 +94,8 @@ def _governing(program: NonlinearProgram, values: Tree) -> int:
         ratios = [0.0]
         for name, unit in program.plant.units[period].items():
             solutes = periods[period]["units"][name].get("outlet", {}).get("solutes_ug_per_L")
-            ratios += [rule.measure(solutes) / rule.bound for rule in unit.settings.get("ceilings", ())]
+            rules = [rule for rule in unit.settings.get("ceilings", ()) if not rule.is_on_disinfectant]
+            ratios += [rule.measure(solutes) / rule.bound for rule in rules]
         return greatest(ratios)
 
     return max(range(len(periods)), key=strain)

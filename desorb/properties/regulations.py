@@ -29,6 +29,14 @@ class Rule:
     def label(self) -> str:
         return f"{self.name} ({self.regulation})" if self.regulation else self.name
 
+    @property
+    def is_on_disinfectant(self) -> bool:
+        """The law's ceiling on chlorine. No design aims at it, so it takes no margin and governs only if missed."""
+        return bool(self.regulation) and self.name == "chlorine"
+
+    def target(self, safety_margin: Value) -> Value:
+        return self.bound if self.is_on_disinfectant else self.bound * (1 - safety_margin)
+
     def measure(self, solutes: Mapping[str, Value]) -> Value:
         return sum(weight * solutes[name] for name, weight in self.weights.items() if name in solutes)
 

@@ -8,19 +8,21 @@ from desorb.blocks.analysis import ANALYSIS, analysed
 from desorb.blocks.analysis_checks import fouling, implausible
 from desorb.blocks.context import AddedSettings, Assumed, Context, Report
 from desorb.blocks.effects import PH, Effects, Modelled, NotModelled
-from desorb.blocks.formation import SPECIATION, thm_shares
+from desorb.blocks.formation import SPECIATION
 from desorb.blocks.levels import Levels, check_radon
 from desorb.blocks.registry import register
+from desorb.blocks.speciation import ASSUMED_SPECIATION, SPECIATION_ASSUMED, with_single_thms
 from desorb.blocks.streams import StreamState
 from desorb.blocks.unit import Unit
 from desorb.blocks.water_checks import NOTICED
 from desorb.core import dimensions as dim
+from desorb.core.batching import greatest
 from desorb.core.errors import CaseError
 from desorb.core.fields import Field, Number, Settings
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.diagnostics.code import Code, Omission, amount
 from desorb.diagnostics.ranges import out_of_range
-from desorb.properties.compounds import AMMONIA, CO2, RADON, THMS, TTHM
+from desorb.properties.compounds import ACIDS, AMMONIA, CO2, HAA5, RADON, TTHM
 from desorb.properties.fluids import ATMOSPHERE, FREEZING, standard_pressure
 from desorb.properties.names import known_name
 from desorb.properties.stream_properties import PROPERTY_FIELDS, STREAM_PROPERTIES
@@ -82,11 +84,12 @@ _FIELDS: dict[str, Field] = {
     ),
     "pH": Number(doc=f"Matters to ammonia, sulfide, scale and THM formation. Left out: {_USUAL_PH}.", most=14),
     "solutes": Levels(
-        doc="Compounds, and `TOC`, `chlorine`, `bromide`, `HAA5`, `ammonia` (as N), "
+        doc="Compounds, and `TOC`, `chlorine`, `bromide`, `HAA5` or single acids, `ammonia` (as N), "
         "`H2S` (total sulfide), `radon` (in pCi/L or Bq/L), `CO2`, `methane`, or `TTHM` with `speciation`.",
         each=CONCENTRATION,
     ),
     "speciation": SPECIATION,
+    "assumed_speciation": ASSUMED_SPECIATION,
     **ANALYSIS,
 }
 
@@ -124,11 +127,13 @@ class Feed(Unit):
     first_asked = ("flow", "temperature", "solutes")
     has_inlet = False
     resolved = AddedSettings[FeedSettings]()
+    reroute = {"speciation": (lambda raw: isinstance(raw, str), "assumed_speciation")}
     fields = ChainMap(PROPERTY_FIELDS, _FIELDS)
 
     @classmethod
     def brings(cls, settings: Settings) -> Iterable[str]:
-        return settings["solutes"]
+        has_acids = any(known_name(name) in ACIDS for name in settings["solutes"])
+        return [*settings["solutes"], HAA5] if has_acids else settings["solutes"]
 
     @classmethod
     def supplies(cls, settings: Settings) -> Iterable[str]:
@@ -149,16 +154,9 @@ class Feed(Unit):
     @classmethod
     def resolve(cls, settings: Settings, context: Context) -> Settings:
         solutes = context.species.named(settings["solutes"], "solutes", total=True)
-        if TTHM in solutes:
-            place = ("solutes", next(name for name in settings["solutes"] if known_name(name) == TTHM))
-            if solutes.keys() & set(THMS):
-                raise CaseError("the total stands beside single THMs. Give one or the other.", place)
-            if not settings["speciation"]:
-                raise CaseError("THMs strip differently. Give each one, or add `speciation`.", place)
-            total = solutes.pop(TTHM)
-            solutes |= {name: total * share for name, share in thm_shares(settings["speciation"], context).items()}
-        elif settings["speciation"]:
-            raise CaseError("has no total to divide. Add TTHM to `solutes`, or remove it.", ("speciation",))
+        solutes = with_single_thms(solutes, settings, context)
+        if acids := [solutes[name] for name in ACIDS if name in solutes]:
+            solutes[HAA5] = greatest([solutes.get(HAA5, 0.0), sum(acids)])
         if settings["pressure"] and settings["elevation"] is not None:
             raise CaseError("too many settings are fixed. Give `pressure` or `elevation`, not both.", ("elevation",))
         check_radon(solutes.get(RADON), context.species.compounds, "solutes")
@@ -182,6 +180,11 @@ class Feed(Unit):
         for name, concentration in report["solutes_ug_per_L"].items():
             if concentration > _DILUTE * (1 + 1e-9) and name not in (AMMONIA, CO2):
                 yield NOT_DILUTE(solute=name)
+        if self.settings["assumed_speciation"]:
+            levels = report["outlet"]["solutes_ug_per_L"]
+            share = levels["chloroform"] / levels[TTHM] if levels[TTHM] else 0.0
+            basis = "its bromide" if self.settings["assumed_speciation"] == "bromide" else "a typical water"
+            yield SPECIATION_ASSUMED(basis=basis, share=share)
         yield from fouling(self.settings)
         yield from implausible(self.settings)
         if report["solutes_ug_per_L"].get(RADON):

@@ -1,6 +1,6 @@
 """Water leaving the flowsheet, and the limits it must meet."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import ClassVar, TypedDict
 
@@ -17,10 +17,11 @@ from desorb.core.algebra import Value
 from desorb.core.errors import CaseError
 from desorb.core.fields import Flag, Number, Settings, Word
 from desorb.core.results.diagnostic import Diagnostic
+from desorb.core.results.run import at_worst
 from desorb.diagnostics.code import Code
 from desorb.diagnostics.worded import warnings_of
 from desorb.properties import regulations
-from desorb.properties.compounds import CO2, IONISING, RADON
+from desorb.properties.compounds import ACIDS, CO2, HAA5, IONISING, RADON
 from desorb.properties.regulations import Rule
 from desorb.properties.stream_properties import STREAM_PROPERTIES
 
@@ -38,6 +39,12 @@ LIMIT_ON_UNKNOWN_SOLUTE = Code(
     "caveat",
     "{name} has a limit, but no feed gives its concentration, so it counts as zero.",
     clause="has a limit on {name}, which no feed gives",
+)
+ACIDS_NOT_SPLIT = Code(
+    "acids_not_split",
+    "caveat",
+    "{unassigned} of its HAA5 is not split into single acids, and may put {name} over its limit.",
+    clause="has enough HAA5 to put {name} over its limit",
 )
 REGULATION_COVERS_NOTHING = Code(
     "regulation_covers_nothing", "warning", "the {regulation} limits cover none of the solutes in this water."
@@ -139,9 +146,10 @@ class Product(Unit):
         self, on: str, actual: Value, end: str, bound: Value, unit: str, rule: Rule | None = None
     ) -> None:
         is_max = end == "max"
-        if is_max:
+        has_margin = is_max and not (rule and rule.is_on_disinfectant)
+        if has_margin:
             bound = bound * (1 - self.symbols["safety_margin"])
-        limit = Limit(on, actual, bound, is_max, "quality", unit, on=on, has_safety_margin=is_max)
+        limit = Limit(on, actual, bound, is_max, "quality", unit, on=on, has_safety_margin=has_margin)
         if rule:
             limit = replace(limit, name=rule.label, regulation=rule.regulation)
         self.require(limit)
@@ -174,6 +182,18 @@ class Product(Unit):
             if self.minerals and PH not in self.resolved["indices"] and not low <= outlet["pH"] <= high:
                 yield UNDRINKABLE_PH(pH=outlet["pH"], low=low, high=high)
         yield from self.coverage_gaps()
+        yield from self._acids_not_split(at_worst(report))
+
+    def _whole_law(self) -> tuple[Rule, ...]:
+        return regulations.REGULATIONS[self.settings["regulation"]].rules if self.settings["regulation"] else ()
+
+    def _acids_not_split(self, levels: Mapping[str, float]) -> Iterator[Diagnostic]:
+        """The model forms HAA5 as a sum, any part of which may be an acid that has its own limit."""
+        unassigned = levels.get(HAA5, 0) - sum(levels.get(name, 0) for name in ACIDS)
+        for rule in (*self.resolved["ceilings"], *self._whole_law()):
+            if rule.name in ACIDS and levels.get(rule.name, 0) <= rule.bound < levels.get(rule.name, 0) + unassigned:
+                yield ACIDS_NOT_SPLIT(unassigned_ug_per_L=unassigned, name=rule.name)
+                return
 
     def coverage_gaps(self) -> Iterator[Diagnostic]:
         for rule in self.resolved["ceilings"]:
@@ -191,11 +211,13 @@ class Product(Unit):
 
     def limited_properties(self) -> dict[str, list[str]]:
         """With all of its law, since a unit upstream may form a solute that the model does not carry."""
-        rules = [*self.resolved["ceilings"], *self.resolved["floors"]]
-        if self.settings["regulation"]:
-            rules += regulations.REGULATIONS[self.settings["regulation"]].rules
+        rules = [rule for rule in (*self.resolved["ceilings"], *self.resolved["floors"]) if not rule.regulation]
+        # What is not modelled only uses chlorine up, which cannot break the law's ceiling on it.
+        rules += [rule for rule in self._whole_law() if rule.name != "chlorine"]
         limited = {rule.name: list(rule.weights) for rule in rules}
         for members in limited.values():
+            if members[0] in ACIDS:
+                members.append(HAA5)
             if self.minerals and any(name in members and name in self.solutes for name in (CO2, *IONISING)):
                 members.append(PH)
         for name in self.resolved["indices"]:

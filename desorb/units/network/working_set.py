@@ -33,8 +33,7 @@ class WorkingSet:
 
 def rules_of(settings: Settings) -> list[tuple[Rule, bool]]:
     """Each limit as the user's target has it, and whether it is a ceiling."""
-    kept = 1 - settings["safety_margin"]
-    ceilings = [(replace(rule, bound=rule.bound * kept), True) for rule in settings["ceilings"]]
+    ceilings = [(replace(rule, bound=rule.target(settings["safety_margin"])), True) for rule in settings["ceilings"]]
     return [*ceilings, *((rule, False) for rule in settings["floors"])]
 
 
