@@ -5,14 +5,15 @@ from collections.abc import Iterator
 from desorb.core import dimensions as dim
 from desorb.core.fields import Settings
 from desorb.core.results.diagnostic import Diagnostic
-from desorb.diagnostics.code import Code, quantity
+from desorb.diagnostics.code import Code, Omission, quantity
 from desorb.properties.compounds import CO2
 
-METAL_FOULS = Code(
+METAL_FOULS = Omission(
     "metal_fouls",
     "warning",
     "{level} of {metal} will oxidise in an aerator and foul its nozzles, packing or trays, which lowers the removal. "
-    "Take it out first, sequester it, or plan to wash with acid.",
+    "It also uses up alkalinity. Take it out first, sequester it, or plan to wash with acid and raise `fouls_above`.",
+    clause="holds {metal}, whose oxidation is not modelled",
 )
 _HARD = "a calcium hardness of {hardness} as CaCO3 can foul an aerator with scale."
 HARD_WATER = Code("hard_water", "warning", _HARD + " See the saturation index.")

@@ -7,7 +7,7 @@ from desorb.blocks import hazards
 from desorb.blocks.air_levels import by_mass
 from desorb.blocks.context import AddedSettings, Context, Report
 from desorb.blocks.equations import Limit
-from desorb.blocks.off_gas import CEILINGS, dilution_at, dilution_curve, on_the_ground
+from desorb.blocks.off_gas import CEILINGS, dilution_at, dilution_curve, on_the_ground, rise_at_grade
 from desorb.blocks.restrictions import Restriction
 from desorb.blocks.streams import StreamState, with_total
 from desorb.blocks.unit import Unit
@@ -26,8 +26,18 @@ _AIR_HEAT_CAPACITY = 1005.0  # J/kg/K
 
 PLUME_OUTSIDE_CURVES = Code(
     "plume_outside_curves",
-    "warning",
-    "the plume is worst {distance} away, outside Briggs's curves ({low:bare} to {high}).",
+    "caveat",
+    "the plume is worst {distance} away, outside Briggs's curves ({low:bare} to {high}). Confirm the limit on the "
+    "ground "
+    "with a dispersion model.",
+    clause="has a plume that is worst outside the range of its curves",
+)
+GROUND_LIMIT_ON_ASSUMED_STACK = Code(
+    "ground_limit_on_assumed_stack",
+    "caveat",
+    "the limit on the ground is met from a stack of the default height, {height}, but not from a vent near the ground. "
+    "Give `off_gas.stack_height`.",
+    clause="meets its limit on the ground from a stack whose height is assumed",
 )
 
 
@@ -159,6 +169,17 @@ class Emitting(Unit):
             distance = report["off_gas"]["worst_distance_m"]
             if not low <= distance <= high:
                 yield PLUME_OUTSIDE_CURVES(distance_m=distance, low_m=low, high_m=high)
+            if self._rests_on_the_default_stack(report):
+                yield GROUND_LIMIT_ON_ASSUMED_STACK(height_m=self.settings["off_gas"]["stack_height"])
+
+    def _rests_on_the_default_stack(self, report: Report) -> bool:
+        off_gas = self.settings["off_gas"]
+        if report.get("overall_height_m", 0.0) >= off_gas["stack_height"]:
+            return False
+        levels = report["off_gas"]["ground_concentration_ug_per_m3"]
+        rise = rise_at_grade(off_gas)
+        ceilings = off_gas["max_ground_concentration"].items()
+        return rise > 1 and any(rise * levels.get(name, 0) > most for name, most in ceilings)
 
     def limited_properties(self) -> dict[str, list[str]]:
         names = (name for key in CEILINGS for name in self.settings["off_gas"][key])

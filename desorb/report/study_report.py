@@ -84,10 +84,16 @@ def _cost_columns(rows: Sequence[ReadRow], currency: str) -> Columns:
     }
 
 
+def _target_cell(row: ReadRow) -> str:
+    if row.get("verdict") == "doubtful":
+        return "met, in doubt"
+    return verdicts.target_cell(row["limits_met"], row["status"])
+
+
 def _in_brief(rows: Sequence[ReadRow], inputs: Columns, outlets: Columns, priced: Columns) -> Table:
     answers: Columns = {
         "law": [verdicts.law_cell(row.get("regulation_met"), row["status"]) for row in rows],
-        "target": [verdicts.target_cell(row["limits_met"], row["status"]) for row in rows],
+        "target": list(map(_target_cell, rows)),
         **outlets,
         **priced,
         "status": [row["status"] for row in rows],

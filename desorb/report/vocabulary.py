@@ -2,6 +2,8 @@
 
 from importlib import import_module
 
+from desorb.core.plugins import load_plugins
+
 _OF_SAMPLES = ("tables.table", "monitoring.codes")  # these load no Pyomo
 _OF_PLANTS = (
     "units",
@@ -18,3 +20,5 @@ def load_codes(kind: str) -> None:
     modules = _OF_SAMPLES if kind == "samples" else (*_OF_SAMPLES, *_OF_PLANTS)
     for module in modules:
         import_module(f"desorb.{module}")
+    if kind != "samples":
+        load_plugins()

@@ -41,7 +41,9 @@ SHORT_CONTACT = Omission(
     "a contact time of {time} is under {least}, too short for the carbon to take up what its isotherm allows.",
     clause="has too short a contact time",
 )
-SHORT_BED_LIFE = Code("short_bed_life", "warning", "a bed lasts only {life}.")
+SHORT_BED_LIFE = Omission(
+    "short_bed_life", "warning", "a bed lasts only {life}.", clause="needs new carbon every {life}"
+)
 _SHORT_LIFE = 30 * 86400  # s; assumed
 
 

@@ -119,6 +119,8 @@ CARBON = {"type": "carbon_bed", "removal": 0.9, "isotherms": {"TCE": {"k": 28, "
         (REACTOR, CHLORINATED | {"solutes": {"TOC": "3 mg/L", "chlorine": "3 mg/L"}}, ALL_LIMITED, "all_chloroform"),
         (CARBON | {"contact_time": "6 s"}, SOLVENTS, ON_SOLVENTS, "short_contact"),
         ("nothing", CHLORINATED | {"iron": "5 mg/L"}, {"chlorine": {"min": "1 mg/L"}}, "metals_take_chlorine"),
+        (TOWER, {"iron": "10 mg/L"}, LIMIT, "metal_fouls"),
+        (CARBON | {"utilisation": 1e-4}, SOLVENTS, ON_SOLVENTS, "short_bed_life"),
     ],
 )
 def test_a_model_that_does_not_hold_is_a_caveat_where_a_limit_depends_on_it(step, feed, limits, code):
@@ -158,6 +160,16 @@ def test_brief_stays_add_up_in_series_and_in_a_recycle():
     raw["units"]["unit"]["from"] = ["feed", "unit3.back"]
     raw["units"]["tap"]["from"] = "unit3.on"
     assert "formation_not_counted" in caveats(desorb.run(raw))
+
+
+def test_a_limit_on_the_ground_cannot_be_met_by_a_stack_that_is_only_assumed():
+    def doubts(**stack):
+        off_gas = {"max_ground_concentration": {"TCE": "20 ug/m3"}, **stack}
+        result = desorb.run(line(BASIN | {"volume": "200 m3", "off_gas": off_gas}, feed=SOLVENTS, limits=ON_SOLVENTS))
+        assert result.limits_met
+        return caveats(result)
+
+    assert doubts() == {"ground_limit_on_assumed_stack", "plume_outside_curves"} and not doubts(stack_height="60 m")
 
 
 def level(stream, name):

@@ -127,3 +127,9 @@ def test_a_faint_aerator_leaves_a_tap_with_no_pressure_as_it_was(tmp_path):
         desorb.run(drawn(tmp_path, text, tanks=each)) for each in (None, {"T": {"stripping_rate": "1e-4 1/d"}})
     )
     assert thms(aerated)["E"] == pytest.approx(thms(plain)["E"], abs=0.5) and thms(plain)["E"] > thms(plain)["C"]
+
+
+def test_a_main_with_a_check_valve_earns_no_plain_pass(tmp_path):
+    text = "[RESERVOIRS]\nR 60\n[JUNCTIONS]\nTap 0 10\n[PIPES]\nMain R Tap 10000 500 120 0 CV\n[OPTIONS]\nUnits LPS\n"
+    result = desorb.run(drawn(tmp_path, text, limits={"TTHM": "80 ug/L"}))
+    assert found(result, "check_valves_hold_no_water", pipes=["Main"], severity="caveat")

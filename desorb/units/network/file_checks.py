@@ -7,6 +7,7 @@ import numpy as np
 
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.diagnostics.code import Code, Omission, as_caveat
+from desorb.networks.inp import InpFile
 from desorb.networks.jobs import DAY, WEEK, TankUse
 from desorb.networks.simulation import Simulation
 from desorb.units.network.analysis import STALE
@@ -74,6 +75,14 @@ TANKS_DRAIN = Code(
     "the tanks are still draining in the last week. Check the sources and pumps.",
     clause="does not refill its tanks",
 )
+CHECK_VALVES_HOLD_NO_WATER = Code(
+    "check_valves_hold_no_water",
+    "caveat",
+    "the engine gives no travel time to a pipe with a check valve: {pipes:few}. Draw each as an open pipe, and a check "
+    "valve of next to no length.",
+    clause="gives no travel time to its pipes with check valves",
+)
+_SHORT_PIPE = 30.0  # in the file's unit, m or ft; assumed to hold too little water to matter
 _ENGINE_WARNINGS = {
     1: "the flows do not balance",
     2: "the flows balance only with pumps and valves held as they are",
@@ -96,6 +105,12 @@ def _is_storage(found: Simulation, source: int) -> bool:
     return bool(is_refilled) or found.ids[source] in found.file.ids("TANKS")
 
 
+def _long_check_valves(file: InpFile) -> list[str]:
+    pipes = (line.split() for line in file.entries("PIPES"))
+    checked = (pipe for pipe in pipes if len(pipe) > 6 and pipe[-1].upper() == "CV")
+    return [file.in_own_words(pipe[0]) for pipe in checked if float(pipe[3]) > _SHORT_PIPE]
+
+
 def _of_the_text(found: Simulation) -> Iterator[Diagnostic]:
     if found.file.is_code_page_guessed:
         yield UNKNOWN_CODE_PAGE()
@@ -103,6 +118,8 @@ def _of_the_text(found: Simulation) -> Iterator[Diagnostic]:
         yield CONTROLS_REPEATED(days=found.flows.control_period // DAY)
     if any(re.search(r"(?i)\bSYSTEM +TIME\b", line) for line in found.file.entries("RULES")):
         yield RULES_ACT_ONCE()
+    if pipes := _long_check_valves(found.file):
+        yield CHECK_VALVES_HOLD_NO_WATER(pipes=pipes)
     if "SOURCES" in found.file.sections:
         yield SOURCES_IGNORED()
 
