@@ -24,7 +24,8 @@ from desorb.core.trees import Written
 from desorb.properties.names import known_name
 from desorb.tables.cells import Cell
 from desorb.tables.options import TableOptions
-from desorb.tables.table import Column, Table, name_and_unit, read_table
+from desorb.tables.reading import read_table
+from desorb.tables.table import Column, Table, name_and_unit
 
 MOST_SCENARIOS = 200_000
 LABELS = ("scenario", "name", "id", "label", "case", "run", "note", "notes", "comment", "period", "month", "date", "")

@@ -32,6 +32,8 @@ _FAMILIES = {
 @lru_cache(maxsize=8192)
 def analyte(written: str) -> tuple[str | None, str]:
     """The analyte that a header or cell names, if desorb knows it, and any unit stated beside it."""
+    if name := names.listed(written):  # whole, since the "(m)" of a xylene is no unit
+        return name, ""
     name, unit = name_and_unit(written)
     # Brazil's SISAGUA writes the limit after the name, in the unit of the results: "... - VMP: 0,1 mg/L".
     return names.resolved(name.partition(" - VMP")[0]), unit

@@ -77,6 +77,10 @@ def amount(table: Table, cell: Cell, stated: Sequence[str], implied: str = "") -
     return Reading(level, EXACT, others.pop())
 
 
+def is_non_detect(cell: Cell) -> bool:
+    return isinstance(cell, str) and meaning(re.split(r"[\d(]", cell)[0], "qualifier") == BELOW
+
+
 def read_result(table: Table, cell: Cell, stated: Sequence[str], implied: str, flagged: str | None) -> Reading | str:
     """A result, or the reason why the cell gives none. `flagged` is what the row's flags say of it."""
     text = cell if isinstance(cell, str) else ""

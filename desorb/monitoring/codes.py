@@ -5,6 +5,16 @@ from desorb.diagnostics.code import Code, Scope
 # How it was read.
 
 COLUMN_GUESSED = Code("column_guessed", "warning", "The column '{header}' is read as the {role}.")
+SHEETS_JOINED = Code("sheets_joined", "warning", "These sheets are read as one table: {sheets:few}.")
+SAMPLES_JOINED = Code("samples_joined", "warning", "The samples' dates and sites are taken from '{source}'.")
+CELLS_FILLED_DOWN = Code("cells_filled_down", "warning", "A blank under '{header}' is read as the cell above it.")
+SITE_FROM_SAMPLE_NAME = Code(
+    "site_from_sample_name", "warning", "The site is read from '{header}', less any date or quarter in it."
+)
+UNIT_FROM_TITLE = Code(
+    "unit_from_title", "warning", "Results that state no unit are read in {name}, as a title or note says."
+)
+ROW_UNREADABLE = Code("row_unreadable", "warning", "line {line:d}, column '{header}', is set aside: {problem}")
 DATE_IN_FUTURE = Code("date_in_future", "warning", "The date {day} lies in the future. Check it.")
 DAY_MAY_BE_YEAR = Code(
     "day_may_be_year",
@@ -29,9 +39,7 @@ NOTHING_REGULATED = Code(
 AT_SITES = Scope("at_sites", "{sites:few}: ")
 QUARTERS_MISSING = Code("quarters_missing", "warning", "the average of {name} covers {covered} of four quarters.")
 PARTIAL_SAMPLES_LEFT_OUT = Code(
-    "partial_samples_left_out",
-    "warning",
-    "samples that lack a part of {name} are left out of its figure; `--partial` adds them up.",
+    "partial_samples_left_out", "warning", "samples that lack a part of {name} are left out of its figure."
 )
 COARSE_NON_DETECT = Code(
     "coarse_non_detect",
@@ -51,7 +59,15 @@ IMPLAUSIBLY_HIGH = Code(
 )
 RAW_WATER_NOT_JUDGED = Code("raw_water_not_judged", "warning", "read as raw water, and not judged.")
 EVALUATION_LEVEL_OVER = Code(
-    "evaluation_level_over", "warning", "the operational evaluation level is over the limit (40 CFR 141.626)."
+    "evaluation_level_over",
+    "warning",
+    "the operational evaluation level of {name} is {level}, over the limit (40 CFR 141.626).",
+)
+NOT_TESTED = Code("not_tested", "warning", "{name} was not tested. The scan has only a little {parts:and}.")
+ROUNDING_WOULD_PASS = Code(
+    "rounding_would_pass",
+    "warning",
+    "{name} is {figure:4}, which is over {limit} but rounds to it. Ask your regulator whether it rounds.",
 )
 
 # Why a site cannot be judged.
@@ -59,7 +75,7 @@ EVALUATION_LEVEL_OVER = Code(
 SAMPLES_INCOMPLETE = Code(
     "samples_incomplete",
     "caveat",
-    "Some samples lack a part of {name} that could put it over. Complete them, or use `--partial`.",
+    "Some samples lack a part of {name} that could put it over. Complete them, or give their totals.",
 )
 NON_DETECT_MAY_HIDE = Code(
     "non_detect_may_hide",
@@ -77,6 +93,10 @@ TOTALS_HIGHER = Code(
     "caveat",
     "The reported totals of {name} are over the limit, though their parts add up to less. Check both.",
 )
+RESULT_SET_ASIDE = Code(
+    "result_set_aside", "caveat", "A result of {name} on line {line:d} could not be read. Correct it, or remove it."
+)
+SITE_NOT_NAMED = Code("site_not_named", "caveat", "These results of {name} name no site. Fill it in on every row.")
 NO_USABLE_RESULT = Code("no_usable_result", "caveat", "Every result of {name} is rejected or blank.")
 OTHER_READING = Code("other_reading", "caveat", "If {premise}, {name} {outcome}[, at {figure}]. {remedy}")
 
@@ -90,6 +110,11 @@ FEED_HAS_COARSE_NON_DETECT = Code(
 )
 ANALYTES_NOT_IN_FEED = Code("analytes_not_in_feed", "warning", "these analytes are not in the feed: {analytes:few}.")
 ROWS_SET_ASIDE = Code("rows_set_aside", "warning", "rows set aside: {counts}.")
+FEED_HAS_UNREADABLE = Code(
+    "feed_has_unreadable",
+    "caveat",
+    "{file} has results of {solutes} that could not be read, and that the feed leaves out.",
+)
 REGULATED_NOT_IN_FEED = Code(
     "regulated_not_in_feed",
     "caveat",

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from desorb.core.errors import CaseError
@@ -13,14 +14,15 @@ from desorb.monitoring import codes
 from desorb.monitoring.analytes import analyte
 from desorb.monitoring.cells import is_concentration
 from desorb.monitoring.vocabulary import is_aside, meaning, role_of
-from desorb.properties.compounds import THMS, TTHM
+from desorb.properties.compounds import HAA5, TTHM
+from desorb.properties.names import TOTALS
 from desorb.tables.options import option
 from desorb.tables.table import Column, Table
 
 SITE_ROLES = ("system", "site", "site code")
 KIND_ROLES = ("sample type", "water", "facility type", "qualifier")
+SURE = 100  # the least score of a header that is sure to head results
 IGNORED = "ignored"
-RESHAPE = "If dates or sites run across the top or stand above the table, first give each row its own date and site."
 _ONE_ONLY = ("date", "year", "time", "analyte", "CAS number", "limit unit")
 _SITE_WORDS = {"site", "location", "station", "point", "punto", "ponto", "stelle"}
 _SUM_WORDS = ("total", "sum", "suma", "soma", "somme", "summe")
@@ -58,7 +60,7 @@ def header_score(names: list[str]) -> int:
     is_filled = sum(bool(name) and not is_unit(name) for name in names) > max(len(names) / 2, 1)  # not titles or units
     score = len(roles) + analytes
     if is_sure:
-        return 100 + score
+        return SURE + score
     if is_filled and not holds_data:
         return score
     return 0
@@ -110,7 +112,7 @@ def _holds_signs(table: Table, column: Column) -> bool:
     return _holds_flags(table, column) and all(len(text) == 1 or not plain(text) for text in _texts(table, column))
 
 
-def _holds_results(table: Table, column: Column) -> bool:
+def holds_results(table: Table, column: Column) -> bool:
     texts = _texts(table, column)
     numbers = sum(bool(NUMERAL.fullmatch(text.lstrip("<> "))) for text in texts)
     return (
@@ -132,6 +134,18 @@ def _claim(table: Table, layout: TableLayout, role: str, candidates: list[Column
         table.notes.append(codes.COLUMN_GUESSED(header=column.header, role=role))
 
 
+def _totals_after(headed: Mapping[Column, str], others: Iterable[Column]) -> dict[Column, str]:
+    """A column that is only called "Total" is that of the THMs or the acids beside it."""
+    totals = {}
+    for column in others:
+        if plain(column.name) in _SUM_WORDS and headed:
+            nearest = min(headed, key=lambda each: (abs(each.index - column.index), each.index))
+            for total in (TTHM, HAA5):
+                if headed[nearest] in TOTALS[total]:
+                    totals[column] = total
+    return totals
+
+
 def _find_analytes(table: Table, layout: TableLayout) -> None:
     """A long table names its analytes in one column, and a wide one in its headers."""
     headed = {column: name for column in layout.ignored if (name := analyte(column.name)[0])}
@@ -141,16 +155,15 @@ def _find_analytes(table: Table, layout: TableLayout) -> None:
         if best and known[best]:
             _claim(table, layout, "analyte", [best])
     if layout.roles["analyte"] and not layout.roles["result"] and not headed:
-        _claim(table, layout, "result", [column for column in layout.ignored if _holds_results(table, column)])
+        _claim(table, layout, "result", [column for column in layout.ignored if holds_results(table, column)])
     if layout.roles["analyte"] and layout.roles["result"]:
         return
     if not headed:
         raise CaseError(
             "has no columns of analytes by name, and no analyte and result on each row. "
-            f"Name them with {option('columns', 'HEADER=TTHM')}, or as `analyte` and `result`. {RESHAPE}"
+            f"Name them with {option('columns', 'HEADER=TTHM')}, or as `analyte` and `result`."
         )
-    if set(headed.values()) <= set(THMS):
-        headed |= {column: TTHM for column in layout.ignored if plain(column.name) in _SUM_WORDS}
+    headed |= _totals_after(headed, layout.ignored)
     layout.wide = headed
     layout.ignored = [column for column in layout.ignored if column not in headed]
     layout.ignored += layout.roles.pop("analyte", []) + layout.roles.pop("result", [])
@@ -209,7 +222,7 @@ def layout_of(table: Table) -> TableLayout:
             dated = [column for column in layout.ignored if _holds_dates(table, column)]
             _claim(table, layout, "date", [column for column in dated if not is_aside(column.name)] or dated)
         if not layout.roles["date"]:
-            raise CaseError(f"has no column of dates. Name it with {option('columns', 'HEADER=date')}. {RESHAPE}")
+            raise CaseError(f"has no column of dates. Name it with {option('columns', 'HEADER=date')}.")
         _find_analytes(table, layout)
         if not layout.roles["unit"]:
             units = [column for column in layout.ignored if _holds_units(table, column)]

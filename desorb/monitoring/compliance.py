@@ -9,13 +9,22 @@ from desorb.core.errors import CaseError
 from desorb.core.memory import without_collection
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.heading import RELEASE
-from desorb.core.results.samples import QuarterResult, RuleResult, SamplesResult, SiteResult, ThmHistory
+from desorb.core.results.samples import AnalyteResult, QuarterResult, RuleResult, SamplesResult, SiteResult, ThmHistory
 from desorb.monitoring import codes
 from desorb.monitoring.analytes import analytes_of
 from desorb.monitoring.cells import BELOW
 from desorb.monitoring.columns import IGNORED, SITE_ROLES
 from desorb.monitoring.days import quarter_name
-from desorb.monitoring.judging import Basis, Judgement, Quarters, by_quarter, earlier_violations
+from desorb.monitoring.judging import (
+    Basis,
+    Judgement,
+    Quarters,
+    by_quarter,
+    earlier_violations,
+    evaluation_level,
+    is_violation,
+    rounds_to_its_limit,
+)
 from desorb.monitoring.levels import COARSE, PARTIAL, US_REPORTING_LEVELS, Counting, Sample, Sampler
 from desorb.monitoring.measurements import Measurements, Site
 from desorb.monitoring.reading import read_samples
@@ -23,6 +32,7 @@ from desorb.monitoring.readings import Results, implausibly_low
 from desorb.monitoring.site_verdict import VERDICTS, SiteJudge
 from desorb.monitoring.vocabulary import RAW
 from desorb.properties.compounds import HAA5, TTHM
+from desorb.properties.names import TOTAL_CHLORINE
 from desorb.properties.regulations import REGULATIONS, Rule, on_solute
 from desorb.tables.options import TableOptions
 
@@ -33,18 +43,15 @@ _IMPLAUSIBLY_HIGH = 5000.0  # ug/L of a disinfection by-product; an assumption
 def _thm_history(quarters: Quarters) -> ThmHistory:
     """The averages of TTHM that US utilities track, whatever the regulation."""
     average = Basis(replace(on_solute(TTHM, 1.0), averaged=True))
-    means = {quarter: fmean(levels) for quarter, levels in sorted(quarters.items())}
     rows: list[QuarterResult] = [
         {
             "quarter": quarter_name(quarter),
-            "samples": len(quarters[quarter]),
-            "mean_ug_per_L": mean,
+            "samples": len(levels),
+            "mean_ug_per_L": fmean(levels),
             "lraa_ug_per_L": average.figure(quarters, quarter),
-            "oel_ug_per_L": (means[quarter - 2] + means[quarter - 1] + 2 * mean) / 4
-            if quarter - 1 in means and quarter - 2 in means
-            else None,
+            "oel_ug_per_L": evaluation_level(quarters, quarter),
         }
-        for quarter, mean in means.items()
+        for quarter, levels in sorted(quarters.items())
     ]
     last = max(quarters, default=0)
     year = [levels for quarter, levels in quarters.items() if quarter > last - 4]
@@ -60,6 +67,10 @@ def _thm_history(quarters: Quarters) -> ThmHistory:
 
 def combined(verdicts: Collection[bool | None]) -> bool | None:
     return False if False in verdicts else None if None in verdicts or not verdicts else True
+
+
+def _opposite(answer: bool | None) -> bool | None:
+    return None if answer is None else not answer
 
 
 class _Assessment:
@@ -95,10 +106,32 @@ class _Assessment:
         if name in (TTHM, HAA5) and judgement.could_be_over and max(each.level for each in results) > _IMPLAUSIBLY_HIGH:
             self.remark(site, codes.IMPLAUSIBLY_HIGH(name=name))
 
+    def _under_the_law(self, site: str, name: str, judgement: Judgement, into: AnalyteResult) -> None:
+        basis = self.judge.bases[name]
+        bound = basis.rule.bound
+        if into["complies"] is not None:
+            into["is_violation"] = is_violation(judgement, basis)
+        if self.regulation != "US":
+            return
+        if name in (TTHM, HAA5):
+            level = into["oel_ug_per_L"] = evaluation_level(judgement.quarters, judgement.last)
+            if level and level > bound:
+                self.remark(site, codes.EVALUATION_LEVEL_OVER(name=name, level_ug_per_L=level))
+        elif name in ("chlorine", TOTAL_CHLORINE):
+            if into["is_violation"]:
+                into["is_violation"] = None  # the law judges the mean of the whole system
+        elif judgement.complies is False and judgement.figure and rounds_to_its_limit(judgement.figure, bound):
+            self.remark(
+                site, codes.ROUNDING_WOULD_PASS(name=name, figure_ug_per_L=judgement.figure, limit_ug_per_L=bound)
+            )
+
     def _analyte(self, site_name: str, site: Site, name: str, results: Results, into: SiteResult) -> None:
         judge = self.judge
         basis = judge.bases[name]
         judgement = None
+        if judge.is_only_in_a_scan(site, name, results):
+            self.remark(site_name, codes.NOT_TESTED(name=name, parts=sorted({each.solute for each in results})))
+            return
         if results:
             judge.samplers[name].disagreements.clear()
             samples, judgement = judge.judged(name, results)
@@ -118,7 +151,10 @@ class _Assessment:
                 "judged_on": level,
                 "complies": judgement.complies if judgement and not doubts else None,
                 "removal_needed": None if level is None else 1 - bound / max(level, bound),
+                "is_violation": None,
             }
+            if judgement:
+                self._under_the_law(site_name, name, judgement, into["analytes"][name])
         if judgement and name == REGULATIONS[self.regulation].thm_rule.name:
             levels = (
                 judgement.quarters
@@ -148,8 +184,8 @@ class _Assessment:
             return None
         result["complies"] = combined([each["complies"] for each in result["analytes"].values()])
         result["verdict"] = VERDICTS[result["complies"]]
-        if self.regulation == "US" and (result["oel_ug_per_L"] or 0) > REGULATIONS["US"].thm_rule.bound:
-            self.remark(name, codes.EVALUATION_LEVEL_OVER())
+        is_clear = combined([_opposite(each["is_violation"]) for each in result["analytes"].values()])
+        result["is_violation"] = _opposite(is_clear)
         return result
 
     def diagnostics(self) -> Iterator[Diagnostic]:

@@ -16,13 +16,13 @@ from desorb.monitoring.cells import ABOVE, BELOW
 from desorb.monitoring.days import quarter_of
 from desorb.monitoring.groupings import Groupings
 from desorb.monitoring.judging import by_quarter
-from desorb.monitoring.levels import Counting, Sampler
-from desorb.monitoring.measurements import Measurements
+from desorb.monitoring.levels import Counting, Sampler, without_coarse_repeats
+from desorb.monitoring.measurements import Measurements, Site
 from desorb.monitoring.reading import read_samples
 from desorb.monitoring.readings import Results
 from desorb.monitoring.vocabulary import RAW
 from desorb.properties.compounds import ACIDS, HAA5, NON_VOLATILE, THMS, TTHM, catalogue
-from desorb.properties.names import TOTALS, XYLENES
+from desorb.properties.names import TOTAL_CHLORINE, TOTALS, XYLENES
 from desorb.properties.regulations import REGULATIONS, on_solute
 from desorb.tables.options import TableOptions
 
@@ -43,8 +43,9 @@ def _statistic(levels: Sequence[tuple[date, float]], statistic: str) -> float:
 def _water(found: Measurements, results: Results, statistic: str, counting: Counting) -> Levels:
     """Each solute over its own last four quarters."""
     by_solute: dict[str, list[tuple[date, float]]] = {}
-    for each in (each for each in results if each.solute not in (TTHM, HAA5, *ACIDS)):
-        by_solute.setdefault(each.solute, []).append((each.day, counting.level(each)))
+    for each in without_coarse_repeats(results):
+        if each.solute not in (TTHM, HAA5):
+            by_solute.setdefault(each.solute, []).append((each.day, counting.level(each)))
     for total in (TTHM, HAA5):
         sampler = Sampler(on_solute(total, math.inf), counting, found.sample_of)
         parts = [each for each in results if each.solute in sampler.analytes]
@@ -70,7 +71,11 @@ def _check_readings(found: Measurements, name: str, results: Results, water_of: 
     ):
         if family[0] in regulated_anywhere():
             own = [each for each in results if each.solute in family]
-            others += [*groupings.parts(own), *readings.with_spare_rows(site, own, family)]
+            others += [
+                *groupings.parts(own),
+                *readings.with_spare_rows(site, own, family),
+                *readings.without_empty_rows(own),
+            ]
     for reading in others:
         for solute, level in water_of(reading.results).items():
             change = (level - water.get(solute, 0)) / max(water.get(solute, 0), 1.0)
@@ -110,7 +115,7 @@ def _cautions(found: Measurements, name: str, results: Results) -> Iterator[Diag
 def _caveats(path: Path, measured: Results, water: Levels, laws: Iterable[str]) -> Iterator[Diagnostic]:
     """What a regulation limits and the feed may understate."""
     held = {*water, *(total for total, parts in TOTALS.items() if total == TTHM or not water.keys().isdisjoint(parts))}
-    held |= {*THMS, *(part for total in water for part in TOTALS.get(total, ()))}
+    held |= {TOTAL_CHLORINE, *THMS, *(part for total in water for part in TOTALS.get(total, ()))}
     if lacking := sorted({each.solute for each in measured if each.level and each.sense != BELOW} - held):
         yield codes.REGULATED_NOT_IN_FEED(solutes=lacking, file=path.name)
     rules = [rule for law in laws for rule in REGULATIONS[law].rules if rule.unit]
@@ -119,6 +124,11 @@ def _caveats(path: Path, measured: Results, water: Levels, laws: Iterable[str]) 
         {each.solute for each in measured if each.sense == BELOW and each.level > least.get(each.solute, math.inf)}
     ):
         yield codes.NON_DETECTS_OVER_LIMIT(file=path.name, solutes=hidden)
+
+
+def _unread(path: Path, site: Site) -> Iterator[Diagnostic]:
+    if site.unread:
+        yield codes.FEED_HAS_UNREADABLE(file=path.name, solutes=sorted(site.unread))
 
 
 def feed_water(
@@ -145,12 +155,14 @@ def feed_water(
         # Samples with a total alone count too, divided as the others are.
         total = water.pop(TTHM)
         water |= {solute: total and total * value / sum(species.values()) for solute, value in species.items()}
+    limited = {rule.name for law in laws for rule in REGULATIONS[law].rules}
+    water = {solute: level for solute, level in water.items() if solute not in ACIDS or solute in limited}
     if XYLENES in water:
         water = {solute: level for solute, level in water.items() if solute not in TOTALS[XYLENES]}
     return (
         water,
         [*found.notes, *_cautions(found, name, results)],
-        list(_caveats(path, measured, water, laws or REGULATIONS)),
+        [*_caveats(path, measured, water, laws or REGULATIONS), *_unread(path, found.sites[name])],
     )
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
-from decimal import ROUND_HALF_UP, Context
+from decimal import ROUND_HALF_UP, Context, Decimal
 from statistics import fmean
 
 from desorb.monitoring.days import quarter_of
@@ -69,6 +69,36 @@ def judge(samples: Sequence[Sample], basis: Basis) -> Judgement:
         gaps = dict.fromkeys(sample.gap for sample in samples if sample.gap and quarter_of(sample.day) > last - 4)
         return Judgement(None, figure, quarters, last, True, tuple(gaps))
     return Judgement(True, figure, quarters, last, True)
+
+
+def is_violation(judgement: Judgement, basis: Basis) -> bool:
+    """An average that is over needs four quarters, unless no later result could mend it (40 CFR 141.620 and 141.24).
+
+    In a record that is a year old, a quarter that was missed does not put that off.
+    """
+    if judgement.complies is not False or not basis.rule.averaged:
+        return judgement.complies is False
+    covered = sum(quarter > judgement.last - 4 for quarter in judgement.quarters)
+    is_a_year_old = min(judgement.quarters, default=judgement.last) <= judgement.last - 3
+    if is_a_year_old and covered >= 3:
+        return True
+    return basis.is_over((judgement.figure or 0) * max(covered, 1) / 4)
+
+
+def evaluation_level(quarters: Quarters, quarter: int) -> float | None:
+    """The operational evaluation level of 40 CFR 141.626; None if one of its three quarters is missing."""
+    if not all(each in quarters for each in (quarter - 2, quarter - 1, quarter)):
+        return None
+    return (fmean(quarters[quarter - 2]) + fmean(quarters[quarter - 1]) + 2 * fmean(quarters[quarter])) / 4
+
+
+def rounds_to_its_limit(figure: float, limit: float) -> bool:
+    """
+    >>> rounds_to_its_limit(5.4, 5), rounds_to_its_limit(5.5, 5), rounds_to_its_limit(75.6, 75)
+    (True, False, False)
+    """
+    figures = len(Decimal(f"{limit:g}").normalize().as_tuple().digits)
+    return Context(figures, ROUND_HALF_UP).create_decimal(f"{figure:.12g}") == Decimal(f"{limit:g}")
 
 
 def _level_or_least(sample: Sample) -> float:

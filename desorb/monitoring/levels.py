@@ -53,6 +53,20 @@ class Sample(NamedTuple):
     gap: str = ""  # why `high` is above `low`
 
 
+def without_coarse_repeats(results: Sequence[Observation]) -> Sequence[Observation]:
+    """A non-detect says nothing against a detection on the same day that lies under its limit, or if it states none."""
+    if not any(each.sense == BELOW for each in results):
+        return results
+    detected = {(each.day, each.solute): each.level for each in results if each.sense != BELOW and each.level}
+    return [
+        each
+        for each in results
+        if each.sense != BELOW
+        or (each.day, each.solute) not in detected
+        or 0 < each.level < detected[each.day, each.solute]
+    ]
+
+
 class Sampler:
     """Makes the samples of one rule."""
 
@@ -151,6 +165,7 @@ class Sampler:
 
     def samples(self, results: Sequence[Observation]) -> list[Sample]:
         """`results` are those of this rule's analytes."""
+        results = without_coarse_repeats(results)
         if len(self.analytes) == 1:
             return [self._single(result) for result in results]
         by_day: dict[date, list[Observation]] = {}

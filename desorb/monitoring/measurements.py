@@ -31,7 +31,12 @@ class Site:
     # What only another reading of the table would use.
     spare: dict[str, list[Observation]] = field(default_factory=lambda: defaultdict(list))  # by why it was set aside
     resembling: dict[str, list[Observation]] = field(default_factory=lambda: defaultdict(list))  # by unknown name
+    beside: dict[str, list[Observation]] = field(
+        default_factory=lambda: defaultdict(list)
+    )  # by other column of results
     other_levels: dict[Observation, float] = field(default_factory=dict)  # where the table states two units
+    unread: dict[str, int] = field(default_factory=dict)  # analytes with a result that could not be read, and its line
+    is_unnamed: bool = False  # its rows leave the site blank, where others give it
     lost: set[str] = field(default_factory=set)  # analytes with a result that is rejected or blank
 
 
@@ -47,6 +52,7 @@ class Measurements:
     # The rows' dates under each further order of day, month and year that the table allows.
     other_dates: dict[str, dict[object, date]] = field(default_factory=dict)
     date_order: str | None = None
+    title_unit: str = ""
     notes: list[Diagnostic] = field(default_factory=list)
 
     def cell(self, observation: Observation, column: Column) -> object:
@@ -58,9 +64,16 @@ class Measurements:
             return observation.row
         return tuple(self.cell(observation, column) for column in self.layout.of("date", "time"))
 
-    def confirms_unit(self, observation: Observation) -> bool:
-        """Whether a small level is borne out: by an option that repeats the table's unit, or by a flag J."""
+    def states_unit(self, observation: Observation) -> bool:
+        """Whether the table itself gives a result's unit."""
         column = self.table.columns[observation.column]
-        stated = column.unit or any(self.cell(observation, each) for each in self.layout.roles["unit"])
+        own_columns = [self.layout.beside.get((column, "unit")), *self.layout.roles["unit"]]
+        in_cells = any(self.cell(observation, each) for each in own_columns if each)
+        return bool(column.unit or in_cells or self.title_unit)
+
+    def confirms_unit(self, observation: Observation) -> bool:
+        """Whether a level that seems impossible is borne out: by an option that repeats the unit, or by a flag J."""
+        column = self.table.columns[observation.column]
         flags = (str(self.cell(observation, each)) for each in (column, *self.layout.roles["qualifier"]))
-        return bool(self.table.options.unit and stated) or any(flag.upper().endswith("J") for flag in flags)
+        is_repeated = bool(self.table.options.unit) and self.states_unit(observation)
+        return is_repeated or any(flag.upper().endswith("J") for flag in flags)

@@ -1,9 +1,11 @@
 """The other ways in which a table could plausibly be read, at one site."""
 
+from collections import Counter
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 
+from desorb.monitoring.analytes import is_wider_sum
 from desorb.monitoring.cells import EXACT
 from desorb.monitoring.measurements import Measurements, Observation, Site
 from desorb.monitoring.vocabulary import EXTRA
@@ -14,6 +16,7 @@ from desorb.tables.options import option
 Results = Sequence[Observation]
 # ug/L under which a detection is more likely to be in mg/L, since methods seldom report less. Assumptions.
 _LEAST_SUM = 0.5
+_LEAST_STATED = {TTHM: 0.2, HAA5: 0.2}  # where the table states the unit; for a single compound, the next figure
 _LEAST_VOLATILE = 0.05
 _SOUGHT_IN_TRACES = ("DBCP", "EDB")
 _DISINFECTION = {TTHM, HAA5, *TOTALS[TTHM], *TOTALS[HAA5]}
@@ -59,13 +62,20 @@ def _is_too_small(result: Observation, ordinary_days: Container[date]) -> bool:
     return result.level < _LEAST_VOLATILE
 
 
+def _is_impossible(result: Observation) -> bool:
+    return result.level < _LEAST_STATED.get(result.solute, _LEAST_VOLATILE)
+
+
 def implausibly_low(found: Measurements, results: Results) -> list[Observation]:
-    """Detections too small for their unit, with nothing to bear them out."""
+    """Detections too small for their unit. A stated unit is believed unless a figure is impossible in it."""
     small = [each for each in results if 0 < each.level < _LEAST_SUM and each.sense == EXACT]
     if not small:
         return []
     ordinary_days = {each.day for each in results if each.level >= _LEAST_SUM}
-    return [each for each in small if _is_too_small(each, ordinary_days) and not found.confirms_unit(each)]
+    suspect = [each for each in small if _is_too_small(each, ordinary_days) and not found.confirms_unit(each)]
+    if any(_is_impossible(each) or not found.states_unit(each) for each in suspect):
+        return suspect
+    return []
 
 
 def in_milligrams(found: Measurements, results: Results) -> Iterator[OtherReading]:
@@ -75,7 +85,7 @@ def in_milligrams(found: Measurements, results: Results) -> Iterator[OtherReadin
             if each in small:
                 each = each._replace(level=1000 * each.level)
             levels.append(each)
-        remedy = "If so, correct the unit. If not, state ug/L both in the table and with `--unit ug/L`."
+        remedy = "Check the unit against the laboratory's report."
         yield OtherReading(
             levels, f"results as small as {min(each.level for each in small):g} ug/L are really in mg/L", remedy
         )
@@ -86,8 +96,52 @@ def with_spare_rows(site: Site, results: Results, analytes: Container[str]) -> I
         if extra := [each for each in site.spare.get(why, ()) if each.solute in analytes]:
             yield OtherReading([*results, *extra], f"each {why} counts", "Remove those rows, or mark them as routine.")
     for written, alike in site.resembling.items():
+        if is_wider_sum(written):
+            given = {each.day for each in results}
+            alike = [each for each in alike if each.day not in given]
         if alike and alike[0].solute in analytes:
             name = alike[0].solute
-            remedy = f'Settle it with `--analytes "{written}={name}"`, or with `=ignore`.'
+            remedy = f'If it is, use `--analytes "{written}={name}"`. If not, remove it.'
             for each in ([*results, *alike], alike):
                 yield OtherReading(each, f"'{written}' is {name}", remedy)
+    for header, beside in site.beside.items():
+        if own := [each for each in beside if each.solute in analytes]:
+            remedy = "Read the table without naming its column of results, or give each site its own rows."
+            yield OtherReading(own, f"the column '{header}' holds results too", remedy)
+
+
+def without_empty_rows(results: Results) -> Iterator[OtherReading]:
+    """Zeros may only hold a place, and a non-detect beside a detection on the same day may be a blank."""
+    if all(each.sense == EXACT and each.level for each in results):
+        return
+    measured = {each.day for each in results if each.level or each.sense != EXACT}
+    if any(each.day not in measured for each in results):
+        kept = [each for each in results if each.day in measured]
+        yield OtherReading(kept, "a row of zeros only holds a place", "Remove it, or write a non-detect as ND.")
+    detected = {(each.day, each.solute) for each in results if each.detected_level()}
+    kept = [each for each in results if each.detected_level() or (each.day, each.solute) not in detected]
+    if len(kept) < len(results):
+        premise = "a non-detect on the day of a detection is a blank"
+        yield OtherReading(kept, premise, "Mark it as a blank, or give the two samples their own sites.")
+
+
+def with_repeats_added(results: Results) -> Iterator[OtherReading]:
+    """A part of a sum that stands more often than the others on a day may be another compound under a wrong name."""
+    counts = Counter((each.day, each.solute) for each in results)
+    if len(counts) == len(results):
+        return
+    fewest: dict[date, int] = {}
+    for (day, _), count in counts.items():
+        fewest[day] = min(count, fewest.get(day, count))
+    repeated = {key for key, count in counts.items() if count > fewest[key[0]] and key[1] not in TOTALS}
+    if not repeated:
+        return
+    added: dict[tuple[date, str], Observation] = {}
+    for each in results:
+        key = each.day, each.solute
+        if key in repeated:
+            earlier = added[key].level if key in added else 0.0
+            added[key] = each._replace(level=earlier + each.detected_level(), sense=EXACT)
+    kept = [each for each in results if (each.day, each.solute) not in repeated]
+    premise = f"the repeated results of {min(solute for _, solute in repeated)} are of different compounds"
+    yield OtherReading([*kept, *added.values()], premise, "Check their names.")

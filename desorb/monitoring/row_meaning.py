@@ -7,7 +7,7 @@ from desorb.core.words import words
 from desorb.monitoring.cells import ABOVE, BELOW
 from desorb.monitoring.columns import KIND_ROLES, SITE_ROLES, TableLayout
 from desorb.monitoring.site_names import text_of
-from desorb.monitoring.vocabulary import RAW, SET_ASIDE, meaning
+from desorb.monitoring.vocabulary import RAW, REJECTED, SET_ASIDE, meaning
 from desorb.tables.cells import Cell
 from desorb.tables.table import Column, Table
 
@@ -20,11 +20,15 @@ def _may_set_aside(table: Table, column: Column) -> bool:
 
 def telling_columns(table: Table, layout: TableLayout) -> list[tuple[Column, str]]:
     """The columns that can say such a thing, each with its role."""
-    known = [(column, role) for role in (*KIND_ROLES, "less-than flag", "detect flag") for column in layout.roles[role]]
+    known = [
+        (column, role)
+        for role in (*KIND_ROLES, "less-than flag", "detect flag", "reportable flag")
+        for column in layout.roles[role]
+    ]
     # A column such as "Source type" says where a system draws its water, not where the sample was taken.
     others = [
         column
-        for column in (*layout.of(*SITE_ROLES), *layout.ignored)
+        for column in (*layout.of(*SITE_ROLES, "sample", "ignore"), *layout.ignored)
         if not {"source", "type"} <= set(words(column.name))
     ]
     return known + [(column, "any") for column in others if _may_set_aside(table, column)]
@@ -41,6 +45,9 @@ def said_by(cells: Sequence[Cell], roles: Sequence[str]) -> tuple[str | None, st
         elif role == "detect flag":
             if meaning(text) == "no" or meaning(text, "qualifier") == BELOW:
                 said.add(BELOW)
+        elif role == "reportable flag":
+            if meaning(text) == "no":
+                said.add(REJECTED)
         elif role == "qualifier" and meaning(text, role) is None:
             said.update(meaning(code, role) for code in re.split(r"[;,/ ]+", text) if len(code) <= 2)  # as in "J, U"
         else:

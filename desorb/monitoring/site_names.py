@@ -23,7 +23,7 @@ def site_names(keys: Sequence[Key], systems: int) -> list[str]:
         if several_systems and system and point:
             names.append(f"{system}: {point}")
         else:
-            names.append(point or system or "all")
+            names.append(point or system or ("all" if len(keys) == 1 else "no site"))
     namesakes: dict[str, list[int]] = {}
     for place, name in enumerate(names):
         namesakes.setdefault(name.casefold(), []).append(place)

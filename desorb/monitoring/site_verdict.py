@@ -14,7 +14,8 @@ from desorb.monitoring.levels import COARSE, OVER_RANGE, PARTIAL, TOTAL_HIGHER, 
 from desorb.monitoring.measurements import Measurements, Observation, Site
 from desorb.monitoring.readings import OtherReading, Results
 from desorb.monitoring.vocabulary import EXTRA
-from desorb.properties.compounds import HAA5, TTHM
+from desorb.properties.compounds import HAA5, NON_VOLATILE, THMS, TTHM
+from desorb.properties.names import TOTAL_CHLORINE
 from desorb.properties.regulations import REGULATIONS
 
 VERDICTS: dict[bool | None, SiteVerdict] = {True: "complies", False: "over", None: "cannot be judged"}
@@ -25,6 +26,7 @@ _GAPS = {
     TOTAL_ONLY: codes.ONLY_TOTALS,
     TOTAL_HIGHER: codes.TOTALS_HIGHER,
 }
+_A_LITTLE = 0.25  # of the limit; an assumption
 _OUTCOMES = {True: "complies", False: "is over", None: "may be over"}
 
 
@@ -49,9 +51,26 @@ class SiteJudge:
             for name in self.rules_on[each.solute]:
                 results[name].append(each)
         doubtful = [each[0].solute for each in site.resembling.values() if each]
-        doubtful += [*site.lost, *(each.solute for why in EXTRA for each in site.spare.get(why, ()))]
+        doubtful += [each.solute for beside in site.beside.values() for each in beside]
+        doubtful += [*site.lost, *site.unread, *(each.solute for why in EXTRA for each in site.spare.get(why, ()))]
         named = {*results, *(name for solute in doubtful for name in self.rules_on[solute])}
         return {name: results[name] for name in self.samplers if name in named}
+
+    def is_only_in_a_scan(self, site: Site, name: str, results: Results) -> bool:
+        """A scan for solvents often holds chloroform too. A little of that is no test of the THMs."""
+        sampler = self.samplers[name]
+        tested = {each.solute for each in results}
+        if (
+            sampler.total != TTHM
+            or not tested
+            or not tested < set(THMS)
+            or not site.unread.keys().isdisjoint(sampler.analytes)
+        ):
+            return False
+        has_solvents = any(each.solute not in (*THMS, TTHM, *NON_VOLATILE, TOTAL_CHLORINE) for each in site.used)
+        is_named_otherwise = any(each and each[0].solute in sampler.analytes for each in site.resembling.values())
+        highest = max(sample.low for sample in sampler.samples(results))
+        return has_solvents and not is_named_otherwise and highest < _A_LITTLE * sampler.rule.bound
 
     def judged(self, name: str, results: Results) -> tuple[list[Sample], Judgement]:
         samples = self.samplers[name].samples(results)
@@ -66,6 +85,9 @@ class SiteJudge:
         if not taken or taken.complies:
             if taken and taken.could_be_over:
                 yield from readings.without_the_future(results)
+                yield from readings.without_empty_rows(results)
+            if len(self.samplers[name].weights) > 1:
+                yield from readings.with_repeats_added(results)
             spare = readings.with_spare_rows(site, results, self.samplers[name].analytes)
             for reading in (*readings.in_milligrams(self.found, results), *spare):
                 yield from self._with_its_parts(name, reading, 2)
@@ -101,6 +123,11 @@ class SiteJudge:
         elif not site.lost.isdisjoint(self.samplers[name].analytes):
             found.append(codes.NO_USABLE_RESULT(name=name))
         passes = not taken or taken.complies
+        lines = [line for solute, line in site.unread.items() if solute in self.samplers[name].analytes]
+        if lines and passes:
+            found.append(codes.RESULT_SET_ASIDE(name=name, line=min(lines)))
+        if site.is_unnamed and passes:
+            found.append(codes.SITE_NOT_NAMED(name=name))
         raised = set()
         for reading in self._other_readings(site, name, results, taken):
             if reading.remedy in raised or not reading.results:

@@ -1,5 +1,6 @@
 """What laboratories call their columns, their analytes and their kinds of row. The words are in data/."""
 
+import re
 from functools import cache
 
 from desorb.core.words import plain, words
@@ -42,6 +43,11 @@ def is_aside(header: str) -> bool:
     return not _asides().isdisjoint(words(header))
 
 
+def is_generic_sheet_name(name: str) -> bool:
+    """Such as Sheet1 or Results, which names no site."""
+    return bool(re.fullmatch(r"(sheet|tabelle|feuil|hoja|planilha|table|data|results?|lab|page)*\d*", plain(name)))
+
+
 def is_comment(header: str) -> bool:
     return plain(header).startswith(("comment", "note", "remark", "coment", "observa", "bemerk"))
 
@@ -51,6 +57,16 @@ def _values() -> dict[tuple[str, str], str]:
     return {
         (row["column"], plain(value)): row["meaning"] for row in _listed("values") for value in row["values"].split(";")
     }
+
+
+def _sorted_words(text: str) -> tuple[str, ...]:
+    return tuple(sorted(words(text)))
+
+
+@cache
+def _by_words() -> dict[tuple[str, ...], str]:
+    rows = (row for row in _listed("values") if row["column"] == "any" and row["meaning"] in SET_ASIDE)
+    return {_sorted_words(value): row["meaning"] for row in rows for value in row["values"].split(";")}
 
 
 def meaning(text: str, role: str = "any") -> str | None:
@@ -65,6 +81,8 @@ def meaning(text: str, role: str = "any") -> str | None:
         return QUALITY_CONTROL
     if known := _values().get((role, key)) or _values().get(("any", key)):
         return known
+    if reordered := _by_words().get(_sorted_words(text)):  # Blank-Field
+        return reordered
     numbered = _values().get(("any", key.rstrip("0123456789")))  # Trip Blank 2
     if numbered in SET_ASIDE:
         return numbered
@@ -74,7 +92,7 @@ def meaning(text: str, role: str = "any") -> str | None:
 @cache
 def _warning_words() -> set[str]:
     values = {value for (_, value), sense in _values().items() if sense in SET_ASIDE and len(value) > 1}
-    return values - {"in", "ld", "pe"}
+    return values - {"in", "ld", "pe", "is", "sc", "sd", "bs", "bd", "fr", "lr", "sur"}
 
 
 def hints_at_setting_aside(text: str) -> bool:

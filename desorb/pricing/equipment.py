@@ -133,7 +133,7 @@ KINDS = {
         None,
         curves.site,
         2017,
-        "fitted to EPA's WBS plants; over 11,841 m3/h it is priced as several plants of that size",
+        "fitted to EPA's WBS plants; a plant larger than those is priced as several",
         (covered_size("flow", (curves.SITE_FLOWS[0], math.inf)),),
         Scaled("flow", 1, 0),
     ),

@@ -181,7 +181,7 @@ def suggest_compound(written: object, names: Iterable[str], otherwise: str = "")
 
     >>> suggest_compound("cloroform", THMS)
     "Did you mean 'chloroform'?"
-    >>> suggest_compound("chloride", NON_VOLATILE)
+    >>> suggest_compound("chloride", ["TOC", "chlorine", "bromide", "HAA5"])
     'Choose from: TOC, chlorine, bromide, HAA5.'
     """
     names = list(names)

@@ -27,7 +27,7 @@ _HEADERS = [
 ]
 _SITE_KEYS = (
     "site", "quarter", "lraa_ug_per_L", "oel_ug_per_L", "highest_ug_per_L", "complies", "removal_needed",
-    "verdict", "analyte", "figure", "limit", "unit", "doubts",
+    "verdict", "analyte", "figure", "limit", "unit", "doubts", "is_violation",
 )  # fmt: skip
 _GAPS = ("unjudged", "unjudged_sites", "sheets_not_read")
 _WORST_FIRST = {False: 0, None: 1, True: 2}
@@ -74,6 +74,8 @@ def _lead(record: SamplesResult) -> list[str]:
     if over:
         worst = max(breaches, key=lambda breach: breach[2]["removal_needed"] or 0)
         lead.append(f"Sites over {law}: {len(over):,} of {len(sites):,}. {_breach(record, *worst)}.")
+    if early := [name for name in over if sites[name].get("is_violation") is False]:
+        lead.append(f"Over, but not yet a violation, since later quarters could mend it: {a_few(early, _MOST_NAMED)}.")
     if open_:
         named = a_few(open_, _MOST_NAMED)
         lead.append(f"Sites that cannot be judged against {law}: {len(open_):,} of {len(sites):,} ({named}).")
@@ -108,7 +110,7 @@ def _sites(record: SamplesResult, display: Display) -> Table:
         result = _analytes(site)[worst]
         rule = _rule(record, worst)
         rows.append(
-            {"site": name, **site, "removal_needed": result["removal_needed"], "analyte": worst}
+            {"site": name, "is_violation": None, **site, "removal_needed": result["removal_needed"], "analyte": worst}
             | {"figure": result["judged_on"], "limit": rule["limit"], "unit": rule["limit_unit"]}
             | {"doubts": " ".join(site.get("doubts", ())) or None}
         )

@@ -4,7 +4,7 @@ from importlib import import_module
 
 from desorb.core.plugins import load_plugins
 
-_OF_SAMPLES = ("tables.table", "monitoring.codes")  # these load no Pyomo
+_OF_SAMPLES = ("tables.reading", "monitoring.codes")  # these load no Pyomo
 _OF_PLANTS = (
     "units",
     "flowsheet.record",

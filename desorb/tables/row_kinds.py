@@ -1,16 +1,56 @@
 """Telling a table's rows of data from its units, headings, summaries and footnotes."""
 
 import re
+from contextlib import suppress
+from datetime import date
 from functools import lru_cache
 
-from desorb.core.errors import spelling
+from desorb.core.errors import CaseError, spelling
 from desorb.core.numerals import NUMERAL, tidy
 from desorb.core.quantities import is_unit
+from desorb.tables import dates
 from desorb.tables.cells import Cell
 
 _REMARK = re.compile(r"(?i)[*†]|#(?!N/A|VALUE|DIV|REF|NAME|NUM)|(notes?|sources?|comments?)\b")
 _TOTALS = ("total", "totals", "grandtotal", "sum")
-_SUMMARIES = (*_TOTALS, "average", "mean", "median", "minimum", "maximum", "count")
+_SUMMARY = re.compile(
+    r"(?i)(grand |annual |yearly |site |running |locational |4.?q(tr|uarter)? |\d{4} )*"
+    r"(totals?|sum|average|avg|mean|median|min(imum)?|max(imum)?|highest|lowest|range|count|l?raa|oel)\b.{0,30}"
+)
+# The label of a row that says something of each column: its limit, its CAS number or its method.
+_ABOUT_COLUMNS = re.compile(
+    r"(?i).{0,40}\b(mclg?s?|mrdl|mac|limits?|standards?|guidelines?|criteri(a|on)|action level|screening level|adwg|"
+    r"grenzwert|cas|casrn|chemcode|method|mdl|mrl|rl|eql|pql|lo[dqr]|dlr)\b.{0,30}"
+)
+CAS_NUMBER = re.compile(r"\d{2,7}-\d\d-\d")
+ABOUT_COLUMNS = "row about the columns"
+
+
+def as_text(cells: list[Cell]) -> str:
+    return " ".join(str(cell) for cell in cells if cell != "")
+
+
+@lru_cache(maxsize=65536)
+def is_date(cell: Cell) -> bool:
+    """Whether a cell can only be a day, a month or a quarter."""
+    if not isinstance(cell, str):
+        return isinstance(cell, date)
+    if len(cell) > 40 or not re.search(r"\d.*[-/. ]|[-/. ].*\d|Q", cell) or CAS_NUMBER.fullmatch(cell):
+        return False
+    if re.fullmatch(r"\d+[.,]\d+", cell):
+        return False
+    for order in dates.ORDERS:
+        with suppress(CaseError):
+            return bool(dates.read_date(cell, order, None))
+    return False
+
+
+def is_summary_label(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(_SUMMARY.fullmatch(cell))
+
+
+def is_about_columns(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(_ABOUT_COLUMNS.fullmatch(cell))
 
 
 def is_numeric(cell: Cell) -> bool:
@@ -18,7 +58,8 @@ def is_numeric(cell: Cell) -> bool:
 
 
 def is_labelled_units(cells: list[Cell]) -> bool:
-    return spelling(cells[0]) in ("unit", "units")
+    first = next(cell for cell in cells if cell != "")
+    return spelling(first) in ("unit", "units")
 
 
 def is_units(cells: list[Cell]) -> bool:
@@ -36,11 +77,12 @@ def is_units(cells: list[Cell]) -> bool:
 def _starts_plainly(first: Cell) -> bool:
     """Whether a row's first cell is no sign of a note or a summary, which settles nearly every row."""
     text = str(first)
-    return not (_REMARK.match(text) or " = " in text or "```" in text or spelling(text) in _SUMMARIES)
+    is_remark = _REMARK.match(text) or " = " in text or "```" in text
+    return not (is_remark or spelling(text) in _TOTALS or is_summary_label(text) or is_about_columns(text))
 
 
 def kind_of(cells: list[Cell], labelled: bool) -> str:
-    """`data`, `heading`, `note` or `summary`.
+    """`data`, `heading`, `note`, `summary` or a row about the columns.
 
     Where rows are `labelled`, as scenarios are, a short label alone is a row, and so is one called "mean".
     """
@@ -49,9 +91,14 @@ def kind_of(cells: list[Cell], labelled: bool) -> str:
     first, *rest = (cell for cell in cells if cell != "")
     if is_numeric(first) or not isinstance(first, str):
         return "data"
-    summaries = _TOTALS if labelled else _SUMMARIES
-    if spelling(first) in summaries:
+    if labelled and spelling(first) in _TOTALS:
         return "summary"
+    if not labelled and any(map(is_date, rest)):
+        return "data"  # a site may be called "Maximum"
+    if not labelled and rest and is_summary_label(first):
+        return "summary"
+    if not labelled and rest and is_about_columns(first):
+        return ABOUT_COLUMNS
     if any(map(is_numeric, rest)) or (not labelled and len(rest) > 2 and not first.startswith(("*", "†", "#"))):
         return "data"
     if _REMARK.match(first) or first.startswith("```") or all(" = " in str(cell) for cell in (first, *rest)):

@@ -8,15 +8,14 @@ import desorb
 from desorb.cases.written import entry, key_in, regulations_in
 from desorb.core.errors import CaseError, KeyPath, spelling
 from desorb.core.trees import Tree, Written
-from desorb.monitoring.columns import header_score
 from desorb.monitoring.feed import feed_water
+from desorb.monitoring.lab_table import lab_table
 from desorb.properties.compounds import HAA5, THMS, TTHM
 from desorb.properties.data_files import table
 from desorb.properties.names import known_name
 from desorb.properties.regulations import REGULATIONS
 from desorb.report.compose import compose
 from desorb.tables.options import TABLE_FIELDS, TableOptions
-from desorb.tables.table import read_table
 from desorb.web import cases, linking, starts
 from desorb.web.editing import REMOVED, Change
 
@@ -36,7 +35,7 @@ def _columns(path: Path, options: Tree) -> list[Tree]:
     """Even of a table whose header is not recognised, since those are the ones to correct."""
     for tried in (options, options | {"columns": "1=ignore"}):
         with suppress(CaseError):
-            found = read_table(path, TableOptions.read(tried), header_score, "")
+            found = lab_table(path, TableOptions.read(tried))
             rows = [cells for _, cells in found.rows[:_CELLS_SHOWN]]
             return [
                 {"number": str(each.index + 1), "header": each.header, "cells": [row[each.index] for row in rows]}

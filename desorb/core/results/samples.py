@@ -30,6 +30,8 @@ class AnalyteResult(TypedDict):
     judged_on: float | None
     complies: bool | None
     removal_needed: float | None
+    is_violation: NotRequired[bool | None]
+    oel_ug_per_L: NotRequired[float | None]  # of TTHM and HAA5, under the US rules
 
 
 class Violation(TypedDict):
@@ -41,9 +43,17 @@ class Violation(TypedDict):
 class SiteResult(ThmHistory):
     complies: Annotated[bool | None, "Over every regulated analyte; null if the site cannot be judged"]
     verdict: NotRequired[Annotated[SiteVerdict, "The same in words: `complies`, `over` or `cannot be judged`"]]
+    is_violation: NotRequired[
+        Annotated[bool | None, "Whether the law yet finds one; null if the site cannot be judged"]
+    ]
     diagnostics: Annotated[list[Diagnostic], "Its `doubts` as data", SINCE_0_2]
     doubts: NotRequired[Annotated[list[str], "Why an analyte cannot be judged, and what would settle it"]]
-    analytes: NotRequired[Annotated[dict[str, AnalyteResult], "Each analyte's figure, verdict and `removal_needed`"]]
+    analytes: NotRequired[
+        Annotated[
+            dict[str, AnalyteResult],
+            "Each one's figure, verdict, `is_violation`, `removal_needed` and any `oel_ug_per_L`",
+        ]
+    ]
     earlier_violations: NotRequired[Annotated[list[Violation], "Breaches before the four quarters that are judged"]]
     judged_on: Annotated[float | None, "The figure of the THMs that is compared with their limit"]
     removal_needed: float | None
