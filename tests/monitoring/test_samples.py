@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 import desorb
-from tests.helpers import command, found, line, refusal
+from tests.helpers import caveats, command, found, line, refusal
 
 HEADER = ["Site", "Date", "Chloroform (µg/L)", "BDCM (µg/L)", "DBCM (µg/L)", "Bromoform (µg/L)"]
 ROWS = [
@@ -92,11 +92,10 @@ def test_workbooks(tmp_path):
         LRAA
     )
     assert "Sheets not read: VOC" in repr(desorb.samples(workbook(path, a=rows, VOC=[["Benzene", 9]])))
-    assert "--sheet" in refusal(desorb.samples, workbook(path, a=rows, b=rows[:2]))
+    assert found(desorb.samples(workbook(path, a=rows, b=rows[:2])), "sheets_joined", sheets=["a", "b"])
     assert desorb.samples(path, sheet="b")["sites"]["Peña"]["oel_ug_per_L"] is None
-    assert "never calculated" in refusal(
-        desorb.samples, workbook(path, a=[HEADER, ["A", "2024-01-20", "=1+1", 1, 1, 1]])
-    )
+    uncalculated = desorb.samples(workbook(path, a=[HEADER, ["A", "2024-01-20", "=1+1", 1, 1, 1]]))
+    assert uncalculated.limits_met is None and found(uncalculated, "row_unreadable", line=2)
     path.write_bytes(path.read_bytes()[:500])
     assert "no readable workbook" in refusal(desorb.samples, path)
 
@@ -218,9 +217,9 @@ def test_a_feed_takes_its_water_from_a_table(saved):
     assert "Did you mean 'Peña'" in refusal(feed, site="Pena")
 
 
-def test_a_feed_from_totals_needs_a_speciation(saved):
+def test_a_feed_from_totals_takes_a_speciation_or_assumes_one(saved):
     feed = {"solutes": None, "samples": str(saved("date,TTHM [ug/L]\n2024-01-20,90\n"))}
-    assert "speciation" in refusal(desorb.run, line(feed=feed))
+    assert "speciation_assumed" in caveats(desorb.run(line(feed=feed)))
     result = desorb.run(line(feed=feed | {"speciation": {"chloroform": 0.8, "BDCM": 0.2}}))
     assert result["units"]["feed"]["outlet"]["solutes_ug_per_L"]["chloroform"] == pytest.approx(72)
 

@@ -8,6 +8,7 @@ from scipy import integrate, optimize, special
 from desorb.properties import carbonate, compounds, contactors, dispersion, fluids, formation, hydraulics, packings
 from desorb.properties.data_files import table
 from desorb.properties.mass_transfer import Bed, Solute, billet_schultes, sherwood_holloway, shulman
+from desorb.properties.names import known_name
 from validation.asap import COMPOUNDS
 
 WATER, AIR = fluids.water_at(293.15), fluids.air_at(293.15, 101325)
@@ -39,9 +40,9 @@ def test_catalogues_are_sourced_and_names_are_unambiguous():
     assert len(packings.catalogue()) >= 25
     assert {each.material for each in packings.catalogue().values()} == {"plastic", "metal", "ceramic"}
     for row in table("compounds"):
-        assert {compounds.known_name(alias) for alias in row["aliases"].split(";")} == {row["name"]}
+        assert {known_name(alias) for alias in row["aliases"].split(";")} == {row["name"]}
     assert all(packings.select((name,), packings.catalogue())[0].name == name for name in packings.catalogue())
-    assert compounds.known_name("DIBROMOMETHANE") is None
+    assert known_name("DIBROMOMETHANE") is None
 
 
 @pytest.mark.parametrize("factor", [0.05, 0.5, 1 - 1e-9, 1, 1 + 1e-9, 1.001, 3, 500])
