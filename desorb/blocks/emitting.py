@@ -7,7 +7,7 @@ from desorb.blocks import hazards
 from desorb.blocks.air_levels import by_mass
 from desorb.blocks.context import AddedSettings, Context, Report
 from desorb.blocks.equations import Limit
-from desorb.blocks.off_gas import CEILINGS, dilution_at, dilution_curve, on_the_ground, rise_at_grade
+from desorb.blocks.off_gas import CEILINGS, OFF_GAS, dilution_at, dilution_curve, on_the_ground, rise_at_grade
 from desorb.blocks.restrictions import Restriction
 from desorb.blocks.streams import StreamState, with_total
 from desorb.blocks.unit import Unit
@@ -31,6 +31,13 @@ PLUME_OUTSIDE_CURVES = Code(
     "ground "
     "with a dispersion model.",
     clause="has a plume that is worst outside the range of its curves",
+)
+TREATMENT_EFFICIENCY_ASSUMED = Code(
+    "treatment_efficiency_assumed",
+    "caveat",
+    "its off-gas is limited, and the treatment is assumed to remove {share:.0%} of every solute. Give the supplier's "
+    "`off_gas.efficiency`.",
+    clause="has its off-gas treated at an assumed efficiency",
 )
 GROUND_LIMIT_ON_ASSUMED_STACK = Code(
     "ground_limit_on_assumed_stack",
@@ -164,7 +171,11 @@ class Emitting(Unit):
 
     def diagnose(self, report: Report) -> Iterator[Diagnostic]:
         yield from hazards.diagnose(report["off_gas"].get("richest_share", {}))
-        if self.settings["off_gas"]["max_ground_concentration"]:
+        off_gas = self.settings["off_gas"]
+        is_assumed = off_gas["treatment"] != "none" and OFF_GAS.fields["efficiency"].was_left_out(off_gas["efficiency"])
+        if is_assumed and any(off_gas[key] for key in CEILINGS):
+            yield TREATMENT_EFFICIENCY_ASSUMED(share=off_gas["efficiency"])
+        if off_gas["max_ground_concentration"]:
             low, high = dispersion.BRIGGS_DISTANCES
             distance = report["off_gas"]["worst_distance_m"]
             if not low <= distance <= high:

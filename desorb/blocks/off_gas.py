@@ -106,7 +106,7 @@ def on_the_ground(off_gas: Settings, height: float, emitted: Mapping[str, float]
 
 def rise_at_grade(off_gas: Settings) -> float:
     """How many times worse the ground would be from a vent 1 m up, if the stack's height is only the default."""
-    if off_gas["stack_height"] != OFF_GAS.fields["stack_height"].absent:
+    if not OFF_GAS.fields["stack_height"].was_left_out(off_gas["stack_height"]):
         return 1.0
     low, high = (_worst(height, off_gas)[0] for height in (1.0, off_gas["stack_height"]))
     return low / high

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
-from desorb.blocks.context import Context, Report
+from desorb.blocks.context import Assumed, Context, Report
 from desorb.blocks.effects import Effects, Modelled, NotModelled, add_omission
 from desorb.blocks.formation import (
     ALL_CHLOROFORM,
@@ -157,6 +157,11 @@ class Storing(Unit):
         if not asked["speciation"] and not inlet["solutes_ug_per_L"].get("bromide"):
             yield ALL_CHLOROFORM(properties=THMS)
         yield from without_earlier_acids(inlet, asked["prior_contact_time"])
+
+    def extra_assumptions(self, report: Report) -> Iterator[Assumed]:
+        yield from super().extra_assumptions(report)
+        if self.leaves_formation_out(report) and not report["formation_ignored"]:
+            yield "formation", "none, in under an hour", "assumption; `formation` counts it"
 
     def effects(self, report: Report) -> Effects:
         effects = super().effects(report) or held_under_cover(self.solutes)  # those of its aerator, if it has one

@@ -25,6 +25,13 @@ CALCITE_SETTLES = Omission(
     "modelled.",
     clause=_BEYOND_THE_PH,
 )
+CALCIUM_UNKNOWN = Omission(
+    "calcium_unknown",
+    "warning",
+    "at a pH of {pH:.2f}, calcite may settle out and lower it. Give the feed's `calcium` to check.",
+    clause=_BEYOND_THE_PH,
+)
+_SCALING_PH = 9.0  # assumed: ordinary water nears a saturation index of 1.5 there
 CHLORINE_DEMAND = Omission(
     "chlorine_demand",
     "note",
@@ -48,6 +55,9 @@ def _beyond_the_carbonate_model(report: Report) -> Iterator[tuple[str, Diagnosti
     outlet = report["outlet"]
     if "alkalinity_ug_per_L" not in outlet:
         return
+    is_first_high = outlet["pH"] > _SCALING_PH and all(inlet["pH"] <= _SCALING_PH for inlet in _inlets(report))
+    if "calcium_ug_per_L" not in outlet and is_first_high:
+        yield PH, CALCIUM_UNKNOWN(pH=outlet["pH"])
     for key, most, code in _PH_HOLDS_TO:
         if outlet.get(key, 0) > most and all(inlet[key] <= most for inlet in _inlets(report)):
             yield PH, code(value=outlet[key], most=most)

@@ -39,6 +39,10 @@ class Field:
             return None
         return self.read(self.default)
 
+    def was_left_out(self, value: object) -> bool:
+        """False for a value that the case gives, even if it equals the default."""
+        return value is self.absent
+
     @property
     def suffix(self) -> str:
         return ""

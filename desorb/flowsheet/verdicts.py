@@ -93,8 +93,10 @@ def _judged_at(product: Settings, outlet: Stream) -> set[str]:
     if "alkalinity_ug_per_L" in outlet:
         judged.add(CO2)  # it goes with the pH
     law = REGULATIONS[product["regulation"]].rules if product["regulation"] else ()
-    if HAA5 in judged or any(rule.name in ACIDS for rule in law):
-        judged |= {HAA5, *ACIDS}  # the sum holds the single acids, and `acids_not_split` covers the reverse
+    if HAA5 in judged:
+        judged.update(ACIDS)
+    elif any(rule.name in ACIDS for rule in law):
+        judged.add(HAA5)  # `acids_not_split` says if it could break one of those
     return judged
 
 

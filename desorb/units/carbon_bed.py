@@ -135,7 +135,7 @@ class CarbonBed(Unit):
         not_adsorbed = ("bromide", CO2, TEMPERATURE, PH, *MINERALS)
         effects: Effects = dict.fromkeys(not_adsorbed, Unchanged("carbon has little effect on it"))
         effects["TOC"] = NotModelled("carbon takes some out, and it has no isotherm")
-        effects |= dict.fromkeys(self.removed, Modelled())
+        effects |= dict.fromkeys(self.removed, Modelled(from_inlet=(TEMPERATURE,)))
         if passing := [name for name in self.solutes if name not in effects]:
             effects |= dict.fromkeys(passing, NotModelled(NO_ISOTHERM(solutes=passing)))
         return effects

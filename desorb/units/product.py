@@ -211,9 +211,9 @@ class Product(Unit):
 
     def limited_properties(self) -> dict[str, list[str]]:
         """With all of its law, since a unit upstream may form a solute that the model does not carry."""
-        rules = [rule for rule in (*self.resolved["ceilings"], *self.resolved["floors"]) if not rule.regulation]
-        # What is not modelled only uses chlorine up, which cannot break the law's ceiling on it.
-        rules += [rule for rule in self._whole_law() if rule.name != "chlorine"]
+        # What is not modelled only uses chlorine up, which cannot break a ceiling on it.
+        rules = [rule for rule in (*self.resolved["ceilings"], *self._whole_law()) if rule.name != "chlorine"]
+        rules += self.resolved["floors"]
         limited = {rule.name: list(rule.weights) for rule in rules}
         for members in limited.values():
             if members[0] in ACIDS:
@@ -221,7 +221,7 @@ class Product(Unit):
             if self.minerals and any(name in members and name in self.solutes for name in (CO2, *IONISING)):
                 members.append(PH)
         for name in self.resolved["indices"]:
-            limited[name.replace("_", " ")] = [PH] if name == PH else [PH, TEMPERATURE, *MINERALS]
+            limited[name.replace("_", " ")] = [PH, TEMPERATURE, *MINERALS]
         return limited | {name: [name] for name in self.resolved["property_limits"]}
 
     def extra_assumptions(self, report: Report) -> Iterator[Assumed]:

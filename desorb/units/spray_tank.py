@@ -3,8 +3,10 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import cast
 
 from desorb.blocks.context import Context, Report
+from desorb.blocks.effects import PH
 from desorb.blocks.machines import EXISTING, PUMP_EFFICIENCY
 from desorb.blocks.off_gas import OFF_GAS
 from desorb.blocks.ph_profile import Contact, PhProfile
@@ -18,7 +20,7 @@ from desorb.core.design import Design, Freedom
 from desorb.core.errors import CaseError
 from desorb.core.fields import Number, Settings, Word, has_unit
 from desorb.core.results.diagnostic import Diagnostic
-from desorb.diagnostics.code import Code
+from desorb.diagnostics.code import Code, Omission
 from desorb.diagnostics.ranges import OUTSIDE_CORRELATION, out_of_range
 from desorb.networks.jobs import TankUse
 from desorb.properties.compounds import CO2, IONISING, THMS, catalogue
@@ -37,8 +39,11 @@ SPRAY_CALIBRATION = Code(
     "warning",
     "removal is a calibration to four published statements. Refit it to your nozzle with `desorb fit`.",
 )
-SPRAY_DIOXIDE = Code(
-    "spray_dioxide", "warning", "the loss of CO2, and any rise in pH, come from a calibration to THMs."
+SPRAY_DIOXIDE = Omission(
+    "spray_dioxide",
+    "warning",
+    "the loss of CO2, and any rise in pH, come from a calibration to THMs.",
+    clause="takes its loss of CO2 from a calibration to THMs",
 )
 SPRAY_OF_OTHER_SOLUTES = Code(
     "spray_of_other_solutes",
@@ -245,7 +250,7 @@ class SprayTank(Vented):
         if report["transfer_coefficient"] == self.fields["transfer_coefficient"].absent:
             yield SPRAY_CALIBRATION()
         if CO2 in report["henry"]:
-            yield SPRAY_DIOXIDE()
+            yield SPRAY_DIOXIDE(properties=(CO2, PH))
         height = self.settings["nozzle_height"]
         if self.settings["existing"] and height.is_open and not height.high_given:
             yield NOZZLE_HEADROOM(height_m=report["nozzle_height_m"])
@@ -254,6 +259,9 @@ class SprayTank(Vented):
 def _outside_the_calibration(report: Report) -> Iterator[Diagnostic]:
     outside = partial(out_of_range, model="the spray calibration", code=OUTSIDE_CORRELATION)
     yield from outside("temperature", report["inlet"]["temperature_K"], (FREEZING + 1, FREEZING + 36), unit="K")
+    for name in ("droplet_diameter", "nozzle_height"):
+        ends = cast(tuple[float, float], cast(Design, SprayTank.fields[name]).limits)
+        yield from outside(f"the {name.replace('_', ' ')}", report[f"{name}_m"], ends, unit="m", dimension=name)
     if report["level_swing_m"]:
         fall = report["nozzle_height_m"] + report["level_swing_m"]
         yield from outside("the fall at low water", fall, (0.74, 4.27), unit="m")

@@ -107,6 +107,9 @@ def test_a_pass_covers_every_solute_and_every_limit(limits, verdict, code):
 
 SOLVENTS = {"solutes": {"TCE": "50 ug/L", "MTBE": "50 ug/L"}}
 ON_SOLVENTS = {"TCE": "50 ug/L", "MTBE": "50 ug/L"}
+BUFFERED = {"pH": 7, "alkalinity": "200 mg/L"}
+LIME = {"type": "dose", "chemical": "lime", "dose": "100 mg/L"}
+SPRAY = {"type": "spray_tank", "closed": False, "droplet_diameter": "700 um", "nozzle_height": "2 m"}
 CARBON = {"type": "carbon_bed", "removal": 0.9, "isotherms": {"TCE": {"k": 28, "exponent": 0.6, "basis": "mg"}}}
 
 
@@ -121,6 +124,8 @@ CARBON = {"type": "carbon_bed", "removal": 0.9, "isotherms": {"TCE": {"k": 28, "
         ("nothing", CHLORINATED | {"iron": "5 mg/L"}, {"chlorine": {"min": "1 mg/L"}}, "metals_take_chlorine"),
         (TOWER, {"iron": "10 mg/L"}, LIMIT, "metal_fouls"),
         (CARBON | {"utilisation": 1e-4}, SOLVENTS, ON_SOLVENTS, "short_bed_life"),
+        (LIME, BUFFERED, {"pH": {"min": 9}}, "calcium_unknown"),
+        (SPRAY, BUFFERED, {"pH": {"max": 9}}, "spray_dioxide"),
     ],
 )
 def test_a_model_that_does_not_hold_is_a_caveat_where_a_limit_depends_on_it(step, feed, limits, code):
@@ -170,6 +175,18 @@ def test_a_limit_on_the_ground_cannot_be_met_by_a_stack_that_is_only_assumed():
         return caveats(result)
 
     assert doubts() == {"ground_limit_on_assumed_stack", "plume_outside_curves"} and not doubts(stack_height="60 m")
+    assert doubts(stack_height="10 m") == {"plume_outside_curves"}  # the default, but given
+    assert doubts(stack_height="60 m", treatment="carbon") == {"treatment_efficiency_assumed"}
+    assert not doubts(stack_height="60 m", treatment="carbon", efficiency=0.95)
+
+
+def test_a_spray_finer_than_its_calibration_is_in_doubt():
+    assert "outside_correlation" in caveats(desorb.run(line(SPRAY | {"droplet_diameter": "50 um"}, limits=LIMIT)))
+
+
+def test_an_acid_that_its_law_does_not_limit_is_unjudged():
+    result = desorb.run(line(feed={"solutes": {"chloroform": "9 ug/L", "DBAA": "900 ug/L"}}, limits="WHO"))
+    assert result["unjudged"] == ["dibromoacetic acid"]
 
 
 def level(stream, name):

@@ -10,7 +10,7 @@ from desorb.core import dimensions as dim
 from desorb.core.errors import CaseError
 from desorb.core.fields import Group, Named, Number, Settings
 from desorb.core.results.diagnostic import Diagnostic
-from desorb.diagnostics.code import Code, Omission
+from desorb.diagnostics.code import Omission
 from desorb.properties.compounds import IONISING
 from desorb.properties.contactors import transfer_units_needed
 from desorb.properties.fluids import FREEZING, water_density
@@ -34,8 +34,11 @@ PILOT_RUN = Group(
     },
 )
 
-PILOT_SCATTERS = Code(
-    "pilot_scatters", "warning", "the pilot's HTUs for {solute} run from {low:bare} to {high}; the mean is used."
+PILOT_SCATTERS = Omission(
+    "pilot_scatters",
+    "warning",
+    "the pilot's HTUs for {solute} run from {low:bare} to {high}; the mean is used.",
+    clause="rests on a pilot whose runs disagree",
 )
 PILOT_LOADING_UNKNOWN = Omission(
     "pilot_loading_unknown",
@@ -55,10 +58,11 @@ COLDER_THAN_PILOT = Omission(
     "the water is colder than in the pilot, and HTU rises in the cold.",
     clause="has colder water than its pilot",
 )
-PILOT_PINCHED = Code(
+PILOT_PINCHED = Omission(
     "pilot_pinched",
     "warning",
     "pilot run {run} has a stripping factor under 1.5, so its HTU leans on the Henry constant.",
+    clause="rests on a pilot with too little air",
 )
 
 
