@@ -17,7 +17,7 @@ _FAMILIES = {
     TTHM: r"trih?alo|\bt?thms?\b",
     HAA5: r"h?aloac|halogenessig|\bt?haas?\b",
     SOLVENTS: r"^(?=.*\b(tri\b|tce|tri\w*et(h?[yi]l)?h?en))(?=.*\b(tetra\b|per\b|pce|tetra\w*et(h?[yi]l)?h?en))",
-    "cis-1,2-dichloroethylene": r"^1 2 dich?loro?et(h?[yi]l)?h?en",  # both isomers together
+    "cis-1,2-dichloroethylene": r"^(total |[cez] )?1 2 (dce|dich?loro?et(h?[yi]l)?h?en)",  # both isomers together
     # With no locants, the isomer with the lowest limit.
     "1,1-dichloroethylene": r"^(total )?(dce|dichloroeth(yl)?enes?)( total)?$",
     "1,2-dichloroethane": r"^(total )?(dca|dichloroethanes?)( total)?$",

@@ -18,7 +18,7 @@ from desorb.tables.table import Table
 EXACT = "exact"
 BELOW = "below"
 ABOVE = "above"
-_TRAILING_FLAG = re.compile(r"(?i)(.*\d) ?\(?(U|UJ|J|B|E|D|R|\*)\)?")
+_TRAILING_FLAG = re.compile(r"(?i)(.*\d) ?\(?(U|UJ|R|\*|[JBED]{1,2}[+-]?)\)?")
 _BOUND = re.compile(r"[\d.,]*\d[^)]*")
 
 

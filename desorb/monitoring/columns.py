@@ -24,14 +24,14 @@ KIND_ROLES = ("sample type", "water", "facility type", "qualifier")
 SURE = 100  # the least score of a header that is sure to head results
 IGNORED = "ignored"
 _ONE_ONLY = ("date", "year", "time", "analyte", "CAS number", "limit unit")
-_SITE_WORDS = {"site", "location", "station", "point", "punto", "ponto", "stelle"}
+_SITE_WORDS = {"source", "site", "location", "station", "point", "punto", "ponto", "stelle"}
 _SUM_WORDS = ("total", "sum", "suma", "soma", "somme", "summe")
 _NOT_A_NAME = {"type", "latitude", "longitude", "depth", "date", "dew", "description", "state", "code"}
 _DATE_LIKE = re.compile(
     r"\d{1,4}([-/.])\w{1,9}\1\d{2,4}(?![\d.])|\d{1,2} \w{3,}\.? \d{4}|\w{3,}\.? \d{1,2}, \d{4}|[^\W\d]{3,}[- ]\d{2,4}$"
 )
 _NUMBER_LIKE = re.compile(r"[<>]? ?\d+[.,]\d+$")
-_BESIDE = re.compile(r"(?i)(.*?)[ _]?(qualifier|qual|flag|sign|units?)")
+_BESIDE = re.compile(r"(?i)(.*?)[ _]?(qualifiers?|qual|q|flags?|prefix|sign|units?)")
 
 
 @dataclass
@@ -202,7 +202,8 @@ def _find_companions(table: Table, layout: TableLayout) -> None:
         if not owner and column in layout.ignored and _holds_signs(table, column):
             owner = _signed_by(layout, column, role)
         serves_all = layout.roles[role] == [column] and (role == "unit" or len(layout.wide) == 1)
-        if not owner and found and not found[1] and not serves_all:
+        is_repeated = sum(each.header == column.header for each in table.columns) > 1
+        if not owner and found and (is_repeated or not found[1]) and not serves_all:
             owner = on_the_left
         if owner and column not in layout.roles["ignore"]:
             layout.beside[owner, role] = column

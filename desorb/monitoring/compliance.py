@@ -115,7 +115,7 @@ class _Assessment:
             return
         if name in (TTHM, HAA5):
             level = into["oel_ug_per_L"] = evaluation_level(judgement.quarters, judgement.last)
-            if level and level > bound:
+            if level and basis.is_over(level):
                 self.remark(site, codes.EVALUATION_LEVEL_OVER(name=name, level_ug_per_L=level))
         elif name in ("chlorine", TOTAL_CHLORINE):
             if into["is_violation"]:

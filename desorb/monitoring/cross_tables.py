@@ -13,10 +13,10 @@ from desorb.monitoring.cells import is_concentration
 from desorb.monitoring.vocabulary import is_aside, role_of
 from desorb.properties.names import listed
 from desorb.tables.cells import HEADER_WITHIN, MOST_ROWS, Cell, Grid, too_large
-from desorb.tables.row_kinds import CAS_NUMBER, as_text, is_about_columns, is_date, is_summary_label, kind_of
+from desorb.tables.row_kinds import CAS_NUMBER, as_text, is_about_columns, is_date, is_summary_label, is_units, kind_of
 from desorb.tables.table import name_and_unit
 
-_RESULT = re.compile(r"(?i)[<>≤]? ?\d[\d.,]*(e-?\d+)?( ?\(?[A-Z*]{1,2}\)?)?( ?[a-zµμ]g/l)?|n\.?d\.?\b.*|bdl")
+_RESULT = re.compile(r"(?i)[<>≤]? ?\d[\d.,]*(e-?\d+)?( ?\(?[A-Z*]{1,2}[+-]?\)?)?( ?[a-zµμ]g/l)?|n\.?d\.?\b.*|bdl")
 _MOST_HEADER_ROWS = 12
 _LOOKED_AT = 300  # rows, to tell what a column holds
 ANALYTE = "analyte"
@@ -123,6 +123,18 @@ def _holds_results(shape: _Shape, index: int) -> bool:
     return any(_is_result(_at(cells, index)) for _, cells in shape.body[:_LOOKED_AT])
 
 
+def _end_of_header(grid: Grid, start: int, dated: int) -> int:
+    """Before the first row that reads well, there may be headings, and rows with a bad date or a bad result."""
+    headed = [at for at in range(start) if _role(_at(grid[at][1], dated)) == "date"]
+    for at in range(headed[0] + 1 if headed else 1, start):
+        cells = grid[at][1]
+        stub = [cell for cell in cells[: dated + 1] if cell != ""]
+        is_label = any(_role(cell) or is_about_columns(cell) for cell in stub)
+        if is_date(_at(cells, dated)) or (headed and stub and not is_label and not is_units(cells)):
+            return at
+    return start
+
+
 def _with_dates_down(grid: Grid) -> _Shape | None:
     def is_data(cells: list[Cell]) -> bool:
         return any(map(is_date, cells)) and any(map(_is_result, cells[1:]))
@@ -131,9 +143,7 @@ def _with_dates_down(grid: Grid) -> _Shape | None:
     if not start:
         return None
     dated = next(index for index, cell in enumerate(grid[start][1]) if is_date(cell))
-    end = start
-    while end > 1 and len(grid[end - 1][1]) == 1:  # a section's heading
-        end -= 1
+    end = _end_of_header(grid, start, dated)
     shape = _Shape(grid[_top_of_header(grid, end, dated + 1) : end], grid[end:], [])
     width = max((len(cells) for _, cells in shape.headers), default=0)
     for index in range(dated + 1, width):

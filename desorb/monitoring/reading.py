@@ -1,7 +1,7 @@
 """Laboratory tables, long or wide, read into measurements. Every row is used, or set aside for a reason."""
 
 from collections import Counter
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Container, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
@@ -26,7 +26,7 @@ from desorb.monitoring.completing import (
 from desorb.monitoring.lab_table import lab_table
 from desorb.monitoring.measurements import Measurements, Observation, Site
 from desorb.monitoring.row_meaning import said_by, telling_columns
-from desorb.monitoring.site_names import Key, site_names, text_of
+from desorb.monitoring.site_names import Key, site_names, spelt_alike, text_of
 from desorb.monitoring.vocabulary import QUALITY_CONTROL, REJECTED, role_of
 from desorb.properties.names import TOTAL_CHLORINE
 from desorb.tables import dates
@@ -103,7 +103,7 @@ class _Reader:
         self.said_by = cache(lambda cells: said_by(cells, roles))
         self.site_cells = _picker(layout.of(*SITE_ROLES))
         self.analyte_cells = _picker(layout.of("analyte", "CAS number"))
-        self.sites: dict[Key, tuple[Key, Site]] = {}
+        self.sites: dict[Hashable, tuple[Key, Site]] = {}
         self.site = cache(self._site)
         self.long_sources = cache(self._long_sources)
         self.result = cache(lambda cell, *rest: read_result(table, cell, *rest))
@@ -165,7 +165,7 @@ class _Reader:
     def _site(self, cells: tuple[Cell, ...]) -> Site:
         key = tuple(map(text_of, cells))
         site = Site(is_unnamed=self.needs_site and not any(key))
-        return self.sites.setdefault(tuple(map(str.casefold, key)), (key, site))[1]
+        return self.sites.setdefault(tuple(map(spelt_alike, key)), (key, site))[1]
 
     def _day(self, cells: Cells) -> date:
         cell = cells[self.layout.roles["date"][0].index]

@@ -101,7 +101,7 @@ def with_spare_rows(site: Site, results: Results, analytes: Container[str]) -> I
             alike = [each for each in alike if each.day not in given]
         if alike and alike[0].solute in analytes:
             name = alike[0].solute
-            remedy = f'If it is, use `--analytes "{written}={name}"`. If not, remove it.'
+            remedy = f'If it is, use `--analytes "{written}={name}"`. If it is another compound, name that.'
             for each in ([*results, *alike], alike):
                 yield OtherReading(each, f"'{written}' is {name}", remedy)
     for header, beside in site.beside.items():

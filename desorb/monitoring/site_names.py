@@ -1,16 +1,28 @@
 """Names for sites: as short as still tells them apart."""
 
+import re
 from collections.abc import Sequence
 
 from desorb.tables.cells import Cell
 
 Key = tuple[str, ...]  # a site's cell in each column that identifies it
 
+_SHORT_FOR = {"street": "st", "road": "rd", "avenue": "ave", "drive": "dr", "lane": "ln"}
+
 
 def text_of(cell: Cell) -> str:
     if isinstance(cell, float):
         return f"{cell:.15g}"
     return str(cell)
+
+
+def spelt_alike(name: str) -> tuple[str, ...]:
+    """
+    >>> spelt_alike("Elm St.") == spelt_alike("ELM STREET"), spelt_alike("MW-1.1") == spelt_alike("MW-11")
+    (True, False)
+    """
+    parts = re.findall(r"[^\W\d_]+|\d+|[^\w\s.,#-]", name.casefold())
+    return tuple(_SHORT_FOR.get(part, part) for part in parts)
 
 
 def site_names(keys: Sequence[Key], systems: int) -> list[str]:

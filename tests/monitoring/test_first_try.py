@@ -89,6 +89,24 @@ def test_a_stray_blank_site_is_not_taken_for_the_one_above(judged):
     assert {name: site["complies"] for name, site in result["sites"].items()} == {"A": True, "no site": None}
 
 
+@pytest.mark.parametrize("first", ["A,2025-01-14,7.9 (8.3)", "A,soon,9", "A,soon,high"])
+def test_a_bad_first_row_is_no_part_of_the_header(judged, first):
+    result = judged(f"Site,Date,TCE (ug/L)\n{first}\n" + "".join(f"A,{day},4\n" for day in DAYS))
+    assert result.limits_met is None and result["rows"]["read"] == 5 and found(result, "row_unreadable", line=2)
+
+
+@pytest.mark.parametrize("flag", ["Q", "Flags", "Lab Qualifier"])
+def test_each_of_several_qualifiers_is_that_of_the_analyte_before_it(judged, flag):
+    header = "".join(f",{name} (ug/L),{flag}" for name in ("Chloroform", "BDCM", "DBCM", "Bromoform"))
+    assert judged(f"Date{header}\n" + quarterly("70,,20 J+,,6,J,0.5,U"))["sites"]["all"]["judged_on"] == 96
+
+
+def test_one_site_spelt_in_several_ways_is_one_site(judged):
+    rows = zip(DAYS, ("Elm St", "Elm St.", "ELM STREET", "Elm St"), (60, 70, 140, 65), strict=True)
+    result = judged("date,site,TTHM [ug/L]\n" + "".join(f"{day},{site},{level}\n" for day, site, level in rows))
+    assert {name: site["judged_on"] for name, site in result["sites"].items()} == {"Elm St": 83.75}
+
+
 def test_haa5_has_its_evaluation_level():
     result = desorb.samples(LAB / "oel_haa5.csv")
     assert result["sites"]["A"]["analytes"]["HAA5"]["oel_ug_per_L"] == (50 + 60 + 2 * 90) / 4
@@ -173,6 +191,7 @@ HIDDEN = {
     "an unknown name for a sum": "date,analyte,result,unit\n" + quarterly("THM all four,100,ug/L", "TCE,1,ug/L"),
     "a wider sum": "date,analyte,result,unit\n" + quarterly("HAA9,150,ug/L", "TCE,1,ug/L"),
     "an isomer with no locants": "date,analyte,result,unit\n" + quarterly("Dichloroethane,9,ug/L", "TCE,1,ug/L"),
+    "a short name": "date,analyte,result,unit\n" + quarterly('"c-1,2-DCE",90,ug/L', '"1,2-DCE",90,ug/L', "TCE,1,ug/L"),
     "no unit": "date,TTHM\n" + quarterly("0.12"),
     "an impossible unit": "date,TTHM [ug/L]\n" + quarterly("0.12"),
     "no analyte": "date,Well 1,Well 2\n" + quarterly("1,20"),
