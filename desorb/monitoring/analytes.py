@@ -1,12 +1,13 @@
 """Analytes by the names that laboratories give them, and the sums that regulations make of them."""
 
 import re
+from collections.abc import Iterable
 from functools import cache, lru_cache
 
 from desorb.core.words import plain, words
 from desorb.properties import names
 from desorb.properties.compounds import ACIDS, HAA5, THMS, TTHM, catalogue
-from desorb.properties.names import SOLVENTS, TOTALS
+from desorb.properties.names import SOLVENTS, TOTALS, listed
 from desorb.properties.regulations import REGULATIONS, Rule
 from desorb.tables.table import name_and_unit
 
@@ -111,3 +112,13 @@ def regulated_anywhere() -> frozenset[str]:
         for rule in regulation.rules:
             regulated.update(analytes_of(rule))
     return frozenset(regulated)
+
+
+def analytes_named(titles: Iterable[str]) -> set[str]:
+    named = set()
+    for title in titles:
+        parts = re.split(r"[\s_:;()]+", title)
+        for count in (4, 3, 2, 1):
+            phrases = (" ".join(parts[at : at + count]).strip(" ,-") for at in range(len(parts) - count + 1))
+            named |= {name for phrase in phrases if len(phrase) > 2 and (name := listed(phrase))}
+    return named

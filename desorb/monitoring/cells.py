@@ -20,6 +20,9 @@ BELOW = "below"
 ABOVE = "above"
 _TRAILING_FLAG = re.compile(r"(?i)(.*\d) ?\(?(U|UJ|R|\*|[JBED]{1,2}[+-]?)\)?")
 _BOUND = re.compile(r"[\d.,]*\d[^)]*")
+_LIKE_A_RESULT = re.compile(
+    r"(?i)[<>≤]? ?\d[\d.,]*(e[+-]?\d+)?( ?\(?[A-Z*]{1,2}[+-]?\)?)?( ?[a-zµμ]g/l)?|n\.?d\.?\b.*|bdl"
+)
 
 
 class Reading(NamedTuple):
@@ -113,3 +116,7 @@ def read_result(table: Table, cell: Cell, stated: Sequence[str], implied: str, f
     raise CaseError(
         f"{quoted(cell)} is no result. Write a number or a limit like <0.5, or leave it blank if there is none."
     )
+
+
+def looks_like_result(cell: Cell) -> bool:
+    return isinstance(cell, float) or (isinstance(cell, str) and bool(_LIKE_A_RESULT.fullmatch(cell)))

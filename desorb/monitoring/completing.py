@@ -1,7 +1,7 @@
 """What a table leaves to be understood: cells written once, a site in a sample's name, a unit in a title."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
 from functools import partial
 from itertools import groupby, pairwise
@@ -43,9 +43,13 @@ def without_period(name: str) -> str:
     return " ".join(_PERIODS.sub(" ", name).split()).strip("-_ ()/")
 
 
+def units_named(texts: Iterable[str]) -> set[str]:
+    return {_SAME_UNITS[unit.casefold()[:3]] for text in texts for unit in _UNIT.findall(text)}
+
+
 def unit_in_remarks(table: Table) -> str:
     """The one unit of concentration that its titles and footnotes name."""
-    named = {_SAME_UNITS[unit.casefold()[:3]] for text in table.remarks for unit in _UNIT.findall(text)}
+    named = units_named(table.remarks)
     return named.pop() if len(named) == 1 else ""
 
 
@@ -71,13 +75,24 @@ def fill_cells_written_once(table: Table, layout: TableLayout) -> None:
             table.notes.append(codes.CELLS_FILLED_DOWN(header=column.header))
 
 
+def _part_the_analytes(table: Table, layout: TableLayout, headings: Column) -> bool:
+    """Whether headings name methods or groups: every named sample then stands under each of them."""
+    for column in layout.roles["sample"]:
+        pairs = {(cells[column.index], cells[headings.index]) for _, cells in table.rows}
+        samples = table.distinct(column)
+        if len(samples) > 1 and len(pairs) == len(samples) * len(table.distinct(headings)):
+            return True
+    return False
+
+
 def add_headings(table: Table, layout: TableLayout) -> None:
     """A section's heading is the site where none is given. Otherwise it is weighed as any other column is."""
     if not table.headings:
         return
     headings = table.add_column("section headings", lambda row: table.headings.get(row[0], ""))
     points = layout.of("site", "site code")
-    if any(table.distinct(column) for column in points or layout.roles["system"]):
+    has_sites = any(table.distinct(column) for column in points or layout.roles["system"])
+    if has_sites or _part_the_analytes(table, layout, headings):
         layout.ignored.append(headings)
     else:
         layout.roles["site"].append(headings)

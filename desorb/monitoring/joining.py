@@ -8,7 +8,9 @@ from functools import partial
 from pathlib import Path
 
 from desorb.core.words import plain
-from desorb.monitoring.analytes import analyte
+from desorb.monitoring.analytes import analyte, analytes_named
+from desorb.monitoring.columns import layout_of
+from desorb.monitoring.completing import unit_in_remarks, units_named
 from desorb.monitoring.vocabulary import is_generic_sheet_name, role_of
 from desorb.tables.cells import Cell, Row
 from desorb.tables.row_kinds import is_date
@@ -21,6 +23,7 @@ _SAMPLE_FILES = (
     ("results?", "samples?"),
     ("res", "smp"),
 )
+_OF_A_RESULT = ("analyte", "result", "qualifier", "unit")
 _PERIOD = re.compile(r"(?i)(fy|cy)? ?\d{4}(-\d+)?|q[1-4]")
 
 
@@ -39,8 +42,77 @@ def name_the_sheet(table: Table, sheet: str) -> None:
     table.add_column("site" if is_site else "sheet", lambda _: sheet)
 
 
+def name_the_sections(table: Table, title: str) -> None:
+    """Its headings, or else its title, as a column: lines cannot tell rows apart once tables are stacked."""
+    has_site = not roles_in(table).isdisjoint(("site", "site code"))
+    if table.headings:
+        table.add_column("section headings" if has_site else "site", lambda row: table.headings.get(row[0], ""))
+    elif title and not has_site:
+        is_site = _names_a_site(title) and not analytes_named([title]) and not units_named([title])
+        table.add_column("site" if is_site else "section headings", lambda _: title)
+
+
+def _is_long(table: Table) -> bool:
+    return {"analyte", "result"} <= roles_in(table)
+
+
+def _as_long(wide: Table) -> Table:
+    layout = layout_of(wide)
+    shared = {role: columns[0] for role in ("qualifier", "unit") if (columns := layout.roles[role])}
+    taken = {*layout.wide, *layout.beside.values(), *shared.values()}
+    kept = [column for column in wide.columns if column not in taken]
+    columns = [replace(column, index=index) for index, column in enumerate(kept)]
+    columns += [Column(index, name, name) for index, name in enumerate(_OF_A_RESULT, len(kept))]
+
+    def beside(cells: list[Cell], column: Column, role: str) -> Cell:
+        other = layout.beside.get((column, role)) or shared.get(role)
+        return cells[other.index] if other else ""
+
+    rows = []
+    for line, cells in wide.rows:
+        facts = [cells[column.index] for column in kept]
+        for column in layout.wide:
+            result, qualifier = cells[column.index], beside(cells, column, "qualifier")
+            unit = beside(cells, column, "unit") or column.unit
+            if result != "" or qualifier != "":
+                rows.append((line, [*facts, column.name, result, qualifier, unit, *cells[len(wide.columns) :]]))
+    return replace(wide, columns=columns, rows=rows, _distinct={})
+
+
+def _write_in_the_unit_of_its_title(long: Table) -> None:
+    unit = unit_in_remarks(long)
+    roles = {found[0]: column for column in reversed(long.columns) if (found := role_of(column.name))}
+    if unit and not roles["result"].unit:
+        column = roles.get("unit") or long.add_column("unit", lambda _: "")
+        for _, cells in long.rows:
+            cells[column.index] = cells[column.index] or unit
+
+
+def alike(tables: Sequence[Table]) -> list[Table]:
+    """With one result a row, if they differ in shape or their titles differ in unit."""
+    units = set(map(unit_in_remarks, tables)) - {""}
+    if len(set(map(_is_long, tables))) == 1 and len(units) < 2:
+        return list(tables)
+    long = [table if _is_long(table) else _as_long(table) for table in tables]
+    if len(units) > 1:
+        for table in long:
+            _write_in_the_unit_of_its_title(table)
+    return long
+
+
+def _name_to_join_on(column: Column, table: Table) -> str:
+    role, _ = role_of(column.name) or ("", 0)
+    is_the_only_site = role == "site" and sum(_is_site(each) for each in table.columns) == 1
+    return role if is_the_only_site or role in ("date", "analyte", "result", "unit") else plain(column.name)
+
+
+def _is_site(column: Column) -> bool:
+    found = role_of(column.name)
+    return bool(found and found[0] == "site")
+
+
 def stacked(tables: Sequence[Table]) -> Table:
-    """Columns with the same name and unit become one."""
+    """Columns with the same name or role, and the same unit, become one."""
     whole = Table(tables[0].file, [], [], tables[0].options, tables[0].header_line)
     known: dict[tuple[str, str, int], Column] = {}
     places = []
@@ -48,8 +120,7 @@ def stacked(tables: Sequence[Table]) -> Table:
         seen = Counter[tuple[str, str]]()
         own = []
         for column in table.columns:
-            role = role_of(column.name)
-            name = role[0] if role and role[0] in ("date", "analyte", "result", "unit") else plain(column.name)
+            name = _name_to_join_on(column, table)
             seen[name, column.unit] += 1
             key = name, column.unit, seen[name, column.unit]
             own.append(known.setdefault(key, replace(column, index=len(known))).index)

@@ -1,5 +1,6 @@
 """A laboratory's file as one table, in which each row has its own date and site."""
 
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,22 +9,38 @@ from desorb.monitoring import codes
 from desorb.monitoring.analytes import analyte
 from desorb.monitoring.columns import SURE, header_score
 from desorb.monitoring.cross_tables import one_result_a_row
-from desorb.monitoring.joining import name_the_sheet, roles_in, sample_file_beside, stacked, with_samples
+from desorb.monitoring.joining import (
+    alike,
+    name_the_sections,
+    name_the_sheet,
+    roles_in,
+    sample_file_beside,
+    stacked,
+    with_samples,
+)
 from desorb.monitoring.labels import with_labels_as_columns
+from desorb.monitoring.sections import sections_of
+from desorb.tables.cells import HEADER_WITHIN
 from desorb.tables.options import TableOptions
 from desorb.tables.reading import Sheet, best_header, best_sheet, in_file, note_unread, sheets_in, table_in
+from desorb.tables.row_kinds import as_text
 from desorb.tables.table import Table, renames_in
 
 _WANTED = "a column of dates and either analytes by name, or an analyte and a result"
 
 
-def _arranged(sheet: Sheet, options: TableOptions) -> Sheet:
-    """Columns that the user numbers or names as results are those of the sheet as it stands."""
+def _arranged(sheet: Sheet, options: TableOptions) -> list[Sheet]:
+    """Each table of a sheet. Columns that the user numbers or names as results are those of the sheet as it stands."""
     renames = renames_in(options.columns)
     if any(old.isdecimal() or plain(new) == "result" or analyte(new)[0] for old, new in renames.items()):
-        return sheet
-    grid = one_result_a_row(sheet.grid, sheet.name)
-    return replace(sheet, grid=with_labels_as_columns(grid))
+        return [sheet]
+    arranged = []
+    was_across = False
+    for section in sections_of(sheet.grid):
+        grid = one_result_a_row(section, sheet.name, was_across)
+        was_across = grid is not section
+        arranged.append(replace(sheet, grid=with_labels_as_columns(grid)))
+    return arranged
 
 
 def _holds_results(sheet: Sheet, options: TableOptions) -> bool:
@@ -45,20 +62,30 @@ def _join_samples(table: Table, others: list[Sheet], path: Path) -> None:
                 return
 
 
+def _joined(tables: list[Table], sheets: list[Sheet]) -> Table:
+    names = Counter(sheet.name for sheet in sheets)
+    for table, sheet in zip(tables, sheets, strict=True):
+        titles = [as_text(cells) for line, cells in sheet.grid[:HEADER_WITHIN] if line < table.header_line]
+        name_the_sections(table, titles[-1] if titles and names[sheet.name] > 1 else "")
+        if len(names) > 1:
+            name_the_sheet(table, sheet.name)
+    whole = stacked(alike(tables))
+    if len(names) > 1:
+        whole.notes.insert(0, codes.SHEETS_JOINED(sheets=list(names)))
+    return whole
+
+
 def lab_table(path: Path, options: TableOptions) -> Table:
     with in_file(path):
-        sheets = [_arranged(sheet, options) for sheet in sheets_in(path, options, header_score)]
-        chosen = [sheet for sheet in sheets if _holds_results(sheet, options)]
-        chosen = chosen or [best_sheet(sheets, options, header_score)]
-        others = [sheet for sheet in sheets if all(sheet is not each for each in chosen)]
+        sheets = [each for sheet in sheets_in(path, options, header_score) for each in _arranged(sheet, options)]
+        holding = {sheet.name for sheet in sheets if _holds_results(sheet, options)}
+        holding = holding or {best_sheet(sheets, options, header_score).name}
+        chosen = [sheet for sheet in sheets if sheet.name in holding]
+        others = [sheet for sheet in sheets if sheet.name not in holding]
         tables = [table_in(sheet, path, options, header_score, _WANTED) for sheet in chosen]
         for table in tables:
             if "date" not in roles_in(table) and "sample" in roles_in(table):
                 _join_samples(table, others, path)
-        if len(tables) > 1:
-            for table, sheet in zip(tables, chosen, strict=True):
-                name_the_sheet(table, sheet.name)
-            table = stacked(tables)
-            table.notes.insert(0, codes.SHEETS_JOINED(sheets=[sheet.name for sheet in chosen]))
+        table = tables[0] if len(tables) == 1 else _joined(tables, chosen)
     note_unread(table, others)
     return table

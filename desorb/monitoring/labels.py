@@ -14,6 +14,11 @@ _ROLES = ("system", "site", "site code", "date")
 _MOST_CELLS = 6  # filled, in a row of labels
 
 
+def role_in(cell: Cell) -> str | None:
+    found = role_of(name_and_unit(cell)[0]) if isinstance(cell, str) else None
+    return found[0] if found else None
+
+
 @lru_cache(maxsize=65536)
 def _label_in(cell: Cell) -> tuple[str, str] | None:
     """The role that a cell starts with, and any value after its colon."""
@@ -24,7 +29,7 @@ def _label_in(cell: Cell) -> tuple[str, str] | None:
     return (found[0], value.strip()) if found and found[0] in _ROLES else None
 
 
-def _facts(cells: list[Cell]) -> dict[str, Cell]:
+def facts_in(cells: list[Cell]) -> dict[str, Cell]:
     """Empty unless the row is `Site: Oak St`, or `Site` beside `Oak St`."""
     filled = [cell for cell in cells if cell != ""]
     if len(filled) > _MOST_CELLS or (len(filled) > 2 and ":" not in str(filled[0])):
@@ -48,7 +53,7 @@ def with_labels_as_columns(grid: Grid) -> Grid:
         headed |= {"system", "site", "site code"}
     if headed.issuperset(_ROLES):
         return grid
-    labelled = {line: facts for line, cells in grid if cells != header and (facts := _facts(cells))}
+    labelled = {line: facts for line, cells in grid if cells != header and (facts := facts_in(cells))}
     roles = [role for role in _ROLES if role not in headed and any(role in facts for facts in labelled.values())]
     if not roles:
         return grid

@@ -154,11 +154,77 @@ def esdat(level):
     }
 
 
+def a_second_block_of_wells(level):
+    def block(sites):
+        rows = [[day, name, "ug/L", *(level[site, day, name] for site in sites)] for name in NAMES for day in DAYS]
+        return [["Date", "Analyte", "Units", *sites], *rows, []]
+
+    return {"Data": block(SITES[:2]) + block(SITES[2:])}
+
+
+def _with_dates_across(level, days):
+    rows = [[site, name, "ug/L", *(level[site, day, name] for day in days)] for site in SITES for name in NAMES]
+    return [["Site", "Analyte", "Units", *days], *rows]
+
+
+def a_second_block_of_dates(level):
+    return {"Data": _with_dates_across(level, DAYS[:2]) + _with_dates_across(level, DAYS[2:])}
+
+
+def a_block_for_each_analyte(level):
+    def block(name):
+        return [
+            [f"{name} (ug/L)"],
+            ["Site", *DAYS],
+            *([site, *(level[site, day, name] for day in DAYS)] for site in SITES),
+        ]
+
+    return {"Data": [row for name in NAMES for row in block(name)]}
+
+
+def blocks_with_their_columns_in_another_order(level):
+    def block(site, names):
+        rows = [[day, *(level[site, day, name] for name in names)] for day in DAYS]
+        return [[site], ["Date", *(f"{name} (ug/L)" for name in names)], *rows]
+
+    return {"Data": block(SITES[0], NAMES) + block(SITES[1], NAMES) + block(SITES[2], NAMES[::-1])}
+
+
+def sheets_of_different_shapes(level):
+    rows = [[site, day, *(level[site, day, name] for name in NAMES)] for site in SITES for day in DAYS[:2]]
+    wide = [["Location", "Sampled", *(f"{name} (ug/L)" for name in NAMES)], *rows]
+    return {"Sheet1": wide, "Sheet2": _with_dates_across(level, DAYS[2:])}
+
+
+def sheets_with_different_units(level):
+    def sheet(site, unit, factor):
+        rows = [[day, *(round(level[site, day, name] * factor, 6) for name in NAMES)] for day in DAYS]
+        return [[f"Results in {unit}"], ["Date", *NAMES], *rows]
+
+    return {site: sheet(site, "mg/L", 1e-3) if site == "MW-2" else sheet(site, "ug/L", 1) for site in SITES}
+
+
+def headings_under_dates_across(level):
+    def block(site):
+        return [[site], *([name, "ug/L", *(f"{level[site, day, name]:E}" for day in DAYS)] for name in NAMES)]
+
+    return {"Data": [["Parameter", "", *DAYS], *(row for site in SITES for row in block(site))]}
+
+
+def samples_across_under_the_name_of_a_method(level):
+    samples = [(site, day) for site in SITES for day in DAYS]
+    header = [["Sample ID", "", *(site for site, _ in samples)], ["Date Sampled", "", *(day for _, day in samples)]]
+    rows = [[name, "ug/L", *(level[*each, name] for each in samples)] for name in NAMES]
+    return {"Data": [*header, ["Analyte", "Units"], ["VOCs by EPA 524.2"], *rows]}
+
+
 SHAPES = [
     wells_across, wells_across_with_a_sheet_for_each_analyte, dates_across, quarters_across_with_the_site_written_once,
     samples_across_with_qualifiers, sites_over_analytes, analytes_over_sites, analytes_over_dates,
     analytes_over_result_and_flag, a_block_for_each_site, a_title_for_each_site, a_heading_in_the_column_of_sites,
-    a_sheet_for_each_site, rows_under_the_header, equis, esdat,
+    a_sheet_for_each_site, rows_under_the_header, equis, esdat, a_second_block_of_wells, a_second_block_of_dates,
+    a_block_for_each_analyte, blocks_with_their_columns_in_another_order, sheets_of_different_shapes,
+    sheets_with_different_units, headings_under_dates_across, samples_across_under_the_name_of_a_method,
 ]  # fmt: skip
 
 
@@ -217,3 +283,29 @@ def test_strict_open_xml_reads_as_the_usual_kind(tmp_path):
                 part = part.replace(b"http://schemas.openxmlformats.org/" + old, new)
             strict.writestr(name, part)
     check(tmp_path / "strict.xlsx", level)
+
+
+@pytest.mark.parametrize("site", ["Maximum Residence Time", "Max Res Time", "Average Residence Time", "Highest Tank"])
+@pytest.mark.parametrize("sites_across", [True, False])
+def test_a_site_may_be_named_like_a_statistic(site, sites_across, tmp_path):
+    rows = [["Site", *DAYS], ["Oak St", 50, 50, 50, 50], [site, 95, 95, 95, 95], ["Annual average", 72, 72, 72, 72]]
+    if sites_across:
+        rows = [["Date", *(row[0] for row in rows[1:])], *list(zip(*rows, strict=True))[1:]]
+    sites = desorb.samples(as_text_files({"Data": [["TTHM (ug/L)"], *rows]}, tmp_path))["sites"]
+    assert {name: each["verdict"] for name, each in sites.items()} == {"Oak St": "complies", site: "over"}
+
+
+def test_a_name_centred_over_its_columns_is_refused(tmp_path):
+    rows = [
+        ["Well", "", "", "MW-1", "", "", "MW-2"],
+        ["Analyte", "Units", *DAYS[:3], *DAYS[:3]],
+        ["Trichloroethene", "ug/L", 1, 1, 1, 12, 3, 3],
+    ]
+    with pytest.raises(desorb.CaseError) as refusal:
+        desorb.samples(as_text_files({"Data": rows}, tmp_path))
+    assert refusal.value.line == 1
+
+
+def test_a_mistyped_date_across_the_top_casts_doubt(tmp_path):
+    rows = [["Site", "Analyte", "Unit", *DAYS[:3], "11/18//2025"], ["Oak St", "TTHM", "ug/L", 70, 70, 70, 150]]
+    assert desorb.samples(as_text_files({"Data": rows}, tmp_path))["sites"]["Oak St"]["verdict"] == "cannot be judged"
