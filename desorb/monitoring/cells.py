@@ -43,6 +43,10 @@ def _in_micrograms(number: float, unit: str) -> float:
     return converted(number, *conversion(unit, CONCENTRATION))
 
 
+def is_same_unit(one: str, other: str) -> bool:
+    return is_concentration(one) and is_concentration(other) and _in_micrograms(1, one) == _in_micrograms(1, other)
+
+
 def _no_unit(cell: Cell, number: float) -> CaseError:
     if 0 < number < 0.5:
         likelier = "mg/L"

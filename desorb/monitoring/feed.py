@@ -73,7 +73,7 @@ def _check_readings(found: Measurements, name: str, results: Results, water_of: 
             own = [each for each in results if each.solute in family]
             others += [
                 *groupings.parts(own),
-                *readings.with_spare_rows(site, own, family),
+                *readings.with_spare_rows(found, site, own, family),
                 *readings.without_empty_rows(own),
             ]
     for reading in others:

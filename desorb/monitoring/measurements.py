@@ -6,7 +6,7 @@ from datetime import date
 from typing import NamedTuple
 
 from desorb.core.results.diagnostic import Diagnostic
-from desorb.monitoring.cells import BELOW
+from desorb.monitoring.cells import BELOW, is_same_unit
 from desorb.monitoring.columns import TableLayout
 from desorb.tables.table import Column, Table
 
@@ -64,16 +64,16 @@ class Measurements:
             return observation.row
         return tuple(self.cell(observation, column) for column in self.layout.of("date", "time"))
 
-    def states_unit(self, observation: Observation) -> bool:
-        """Whether the table itself gives a result's unit."""
+    def stated_units(self, observation: Observation) -> list[str]:
+        """Those that the table itself gives for a result. A title's counts only where nothing nearer gives one."""
         column = self.table.columns[observation.column]
         own_columns = [self.layout.beside.get((column, "unit")), *self.layout.roles["unit"]]
-        in_cells = any(self.cell(observation, each) for each in own_columns if each)
-        return bool(column.unit or in_cells or self.title_unit)
+        near = [column.unit, *(str(self.cell(observation, each)) for each in own_columns if each)]
+        return list(filter(None, near if any(near) else [self.title_unit]))
 
     def confirms_unit(self, observation: Observation) -> bool:
         """Whether a level that seems impossible is borne out: by an option that repeats the unit, or by a flag J."""
         column = self.table.columns[observation.column]
         flags = (str(self.cell(observation, each)) for each in (column, *self.layout.roles["qualifier"]))
-        is_repeated = bool(self.table.options.unit) and self.states_unit(observation)
+        is_repeated = any(is_same_unit(self.table.options.unit or "", each) for each in self.stated_units(observation))
         return is_repeated or any(flag.upper().endswith("J") for flag in flags)

@@ -7,8 +7,9 @@ from datetime import date
 
 from desorb.monitoring.analytes import is_wider_sum
 from desorb.monitoring.cells import EXACT
+from desorb.monitoring.days import quarter_of
 from desorb.monitoring.measurements import Measurements, Observation, Site
-from desorb.monitoring.vocabulary import EXTRA
+from desorb.monitoring.vocabulary import EXTRA, is_comment
 from desorb.properties.compounds import HAA5, TTHM
 from desorb.properties.names import TOTALS
 from desorb.tables.options import option
@@ -18,6 +19,7 @@ Results = Sequence[Observation]
 _LEAST_SUM = 0.5
 _LEAST_STATED = {TTHM: 0.2, HAA5: 0.2}  # where the table states the unit; for a single compound, the next figure
 _LEAST_VOLATILE = 0.05
+_STRAY_YEARS = 3  # before every other day; an assumption
 _SOUGHT_IN_TRACES = ("DBCP", "EDB")
 _DISINFECTION = {TTHM, HAA5, *TOTALS[TTHM], *TOTALS[HAA5]}
 
@@ -47,6 +49,37 @@ def without_the_future(results: Results) -> Iterator[OtherReading]:
         )
 
 
+def with_a_stray_year_mended(results: Results) -> Iterator[OtherReading]:
+    """One day that stands years before all others may belong in a quarter that the last four lack."""
+    days = sorted({each.day for each in results})
+    if len(days) < 3 or days[1].year - days[0].year < _STRAY_YEARS:
+        return
+    stray = days[0]
+    last = quarter_of(days[-1])
+    years = (last - quarter_of(stray)) // 4
+    mended = date(stray.year + years, stray.month, 1)
+    if quarter_of(mended) not in map(quarter_of, days):
+        moved = [each._replace(day=mended) if each.day == stray else each for each in results]
+        yield OtherReading(moved, f"the year of {stray} is mistyped", "Correct it, or remove its rows.")
+
+
+def without_remarked_repeats(found: Measurements, results: Results) -> Iterator[OtherReading]:
+    """Results of one day that differ in flag or comment may be a run and its rerun, or a sample and a check."""
+    remarks = [*found.layout.roles["qualifier"], *(each for each in found.layout.ignored if is_comment(each.name))]
+    if not remarks:
+        return
+    repeats: dict[tuple[date, str], list[Observation]] = {}
+    for each in results:
+        repeats.setdefault((each.day, each.solute), []).append(each)
+    kept = []
+    for alike in repeats.values():
+        said = {tuple(found.cell(each, column) for column in remarks) for each in alike}
+        kept += alike if len(said) == 1 else [max(alike, key=Observation.detected_level)]
+    if len(kept) < len(results):
+        premise = "only the highest counts of a day's results that differ in flag or comment"
+        yield OtherReading(kept, premise, "Remove the results that do not count.")
+
+
 def in_the_other_unit(site: Site, results: Results) -> Iterator[OtherReading]:
     if site.other_levels and any(each in site.other_levels for each in results):
         levels = [each._replace(level=site.other_levels.get(each, each.level)) for each in results]
@@ -73,7 +106,7 @@ def implausibly_low(found: Measurements, results: Results) -> list[Observation]:
         return []
     ordinary_days = {each.day for each in results if each.level >= _LEAST_SUM}
     suspect = [each for each in small if _is_too_small(each, ordinary_days) and not found.confirms_unit(each)]
-    if any(_is_impossible(each) or not found.states_unit(each) for each in suspect):
+    if any(_is_impossible(each) or not found.stated_units(each) for each in suspect):
         return suspect
     return []
 
@@ -91,7 +124,9 @@ def in_milligrams(found: Measurements, results: Results) -> Iterator[OtherReadin
         )
 
 
-def with_spare_rows(site: Site, results: Results, analytes: Container[str]) -> Iterator[OtherReading]:
+def with_spare_rows(
+    found: Measurements, site: Site, results: Results, analytes: Container[str]
+) -> Iterator[OtherReading]:
     for why in EXTRA:
         if extra := [each for each in site.spare.get(why, ()) if each.solute in analytes]:
             yield OtherReading([*results, *extra], f"each {why} counts", "Remove those rows, or mark them as routine.")
@@ -101,7 +136,8 @@ def with_spare_rows(site: Site, results: Results, analytes: Container[str]) -> I
             alike = [each for each in alike if each.day not in given]
         if alike and alike[0].solute in analytes:
             name = alike[0].solute
-            remedy = f'If it is, use `--analytes "{written}={name}"`. If it is another compound, name that.'
+            flag = "--columns" if found.layout.wide else "--analytes"
+            remedy = f'If it is, use `{flag} "{written}={name}"`. If it is another compound, name that.'
             for each in ([*results, *alike], alike):
                 yield OtherReading(each, f"'{written}' is {name}", remedy)
     for header, beside in site.beside.items():

@@ -85,10 +85,12 @@ class SiteJudge:
         if not taken or taken.complies:
             if taken and taken.could_be_over:
                 yield from readings.without_the_future(results)
+                yield from readings.with_a_stray_year_mended(results)
                 yield from readings.without_empty_rows(results)
+                yield from readings.without_remarked_repeats(self.found, results)
             if len(self.samplers[name].weights) > 1:
                 yield from readings.with_repeats_added(results)
-            spare = readings.with_spare_rows(site, results, self.samplers[name].analytes)
+            spare = readings.with_spare_rows(self.found, site, results, self.samplers[name].analytes)
             for reading in (*readings.in_milligrams(self.found, results), *spare):
                 yield from self._with_its_parts(name, reading, 2)
         if taken and taken.complies and taken.could_be_over:

@@ -239,3 +239,25 @@ def test_text_stays_text_where_a_spreadsheet_splits_on_semicolons(tmp_path):
     with (tmp_path / "out.csv").open(encoding="utf-8-sig") as saved:
         cells = [cell for row in csv.reader(saved, delimiter=";") for cell in row]
     assert "'=3+3" in cells and not any(cell.startswith("=") for cell in cells)
+
+
+@pytest.mark.parametrize(("header", "first", "second"), [("Qualifier", "E", "D"), ("Comments", "after flushing", "")])
+def test_a_rerun_or_a_check_does_not_dilute_a_result(judged, header, first, second):
+    rows = [f"{day},TCE,2,ug/L," for day in DAYS[:3]] + [
+        f"{DAYS[3]},TCE,10,ug/L,{first}",
+        f"{DAYS[3]},TCE,16,ug/L,{second}",
+    ]
+    result = judged("\n".join([f"Date,Analyte,Result,Units,{header}", *rows]))
+    assert result["limits_met"] is None  # (2 + 2 + 2 + 16) / 4 is over 5, and with 13 for 16 it is not
+
+
+def test_a_mistyped_year_does_not_hide_a_quarter(judged):
+    rows = "Date,TTHM (ug/L)\n" + "".join(f"{day},60\n" for day in DAYS[:3]) + "2015-11-13,150\n"
+    assert judged(rows)["limits_met"] is None
+    assert judged(rows + f"{DAYS[3]},60\n")["limits_met"] is True
+
+
+def test_only_the_stated_unit_confirms_an_impossible_level(judged):
+    table = "Date,TTHM (ug/L)\n" + quarterly("0.1") + "Note: all results in mg/L\n"
+    assert judged(table, unit="mg/L")["limits_met"] is None
+    assert judged(table, unit="ppb")["limits_met"] is True
