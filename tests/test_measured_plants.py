@@ -11,6 +11,7 @@ def test_every_measured_removal_overlaps_its_bracket():
     assert missed == []
 
 
+@pytest.mark.slow
 def test_a_basins_bracket_runs_from_mixed_bromoform_to_a_batch_of_chloroform():
     (found,) = (each for each in plants.brackets() if "20 °C; air 16:1" in each.given)
     # Staudinger & Roberts 2001 at 20 degC: 0.0179 and 0.127.

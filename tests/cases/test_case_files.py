@@ -172,6 +172,7 @@ def test_the_json_schema_takes_every_example_and_refuses_a_misspelling():
     assert json.loads(command("schema").stdout) == validator.schema
 
 
+@pytest.mark.slow
 def test_exit_statuses_and_no_traceback(path):
     for text, status in (
         (CASE, 0),

@@ -58,6 +58,7 @@ def test_a_tank_takes_the_cheapest_of_its_alternatives_and_only_one():
     )
 
 
+@pytest.mark.slow
 def test_nodes_beyond_reach_are_named_and_the_rest_is_designed():
     result = desorb.run(town(tanks={"Hill": SPRAY}, limits={"TTHM": "52 ug/L"}, regulation="US"))
     network, untreated = result["units"]["town"], thms(desorb.run(town()))
@@ -68,6 +69,7 @@ def test_nodes_beyond_reach_are_named_and_the_rest_is_designed():
     assert found(result, "node_beyond_reach", unit="town", node="Hamlet") and "Hamlet" in repr(result)
 
 
+@pytest.mark.slow
 def test_a_design_is_held_in_a_study_and_under_uncertainty():
     choice = {"type": "choice", "optional": True, "alternatives": {"spray": {"type": "spray_tank"}}}
     raw = town(tanks={"Hill": choice, "Tower": SPRAY}, nodes="Heights", limits={"TTHM": "60 ug/L"})
@@ -78,6 +80,7 @@ def test_a_design_is_held_in_a_study_and_under_uncertainty():
     )
 
 
+@pytest.mark.slow
 def test_the_example_is_reported_without_its_file(tmp_path):
     assert command("new", tmp_path / "case.yaml", "--example", "town").exit_code == 0
     result = desorb.run(tmp_path / "case.yaml")

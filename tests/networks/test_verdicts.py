@@ -67,6 +67,7 @@ def test_each_source_forms_thms_like_its_own(tmp_path):
     assert water["chloroform"] == pytest.approx(0, abs=1e-6)
 
 
+@pytest.mark.slow
 def test_a_slow_dead_end_is_followed_until_it_settles(tmp_path):
     text, slow = TWO_ZONES.replace("B 0 1", "B 0 0.005"), FORMATION | {"potential": "53 ug/L", "rate": "0.05 1/d"}
     settled, short = (
@@ -107,6 +108,7 @@ def test_a_tank_is_no_source(tmp_path):
     assert "draw a clearwell as a reservoir" in refusal(desorb.run, drawn(tmp_path, text))
 
 
+@pytest.mark.slow
 def test_a_study_gives_the_worst_hour_that_the_engine_does(tmp_path):
     raw = drawn(tmp_path, HALF_DAYS, regulation="EU", tanks={"T": {"stripping_rate": "7 1/d"}})
     (row,) = desorb.study(raw, {"town.formation.potential [ug/L]": [90]}, workers=1).to_dict("records")

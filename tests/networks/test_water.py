@@ -24,6 +24,7 @@ def one_tank(tmp_path_factory):
     return path
 
 
+@pytest.mark.slow
 def test_net3_agrees_with_msx():
     for rate, expected in NET3.items():
         result = desorb.run(net3(other_tanks={"stripping_rate": f"{rate} 1/d"}))
@@ -74,6 +75,7 @@ def test_sources_add_up_by_their_shares(tmp_path):
     assert "Did you mean 'Spring'" in refusal(desorb.run, raw)
 
 
+@pytest.mark.slow
 def test_kinetics_are_fitted_to_samples_typed_or_from_a_laboratory(tmp_path):
     known = {"131": NET3[0][3], "1": NET3[0][0], "2": NET3[0][1], "243": NET3[0][4], "River": 30}
     rows = "".join(f"{site},2025-06-01,TTHM,{level},ug/L\n" for site, level in (known | {"Kitchen": 3}).items())

@@ -51,6 +51,7 @@ def test_bad_distributions(spec, words):
     assert words in refusal(desorb.uncertainty, doubtful(**{"feed.temperature": spec}))
 
 
+@pytest.mark.slow
 def test_the_front_and_its_marginal_cost_against_a_closed_form():
     cost = {"installation_factor": 1, "factors": {"drive": 0, "blower": 0}, "prices": {"diffusers": 36_000}}
     case = line(BATCH | {"air_to_water": None}, feed=CHLOROFORM, compounds={"chloroform": {"henry": 0.1}}, cost=cost)

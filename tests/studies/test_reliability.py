@@ -71,6 +71,7 @@ def test_a_plant_with_nothing_free_misses_a_reliability_that_it_lacks():
     assert result["reliability"]["share"] == pytest.approx(0.5, abs=0.02)
 
 
+@pytest.mark.slow
 def test_a_reliability_out_of_reach_is_infeasible():
     height = desorb.run(line(TOWER | {"height": None}, limits={"TTHM": "15 ug/L"}))["units"]["unit"]["height_m"]
     result = desorb.run(asking(TOWER | {"height": {"max": f"{1.2 * height} m"}}, limits={"TTHM": "15 ug/L"}))
@@ -95,6 +96,7 @@ def test_what_cannot_be_drawn_is_refused():
     assert "at most 0.999" in refusal(desorb.run, asking(COLUMN, reliability=95))
 
 
+@pytest.mark.slow
 def test_a_unit_that_no_input_moves_ranks_after_and_claims_no_share():
     choice = {"type": "choice", "alternatives": {"basin": {"type": "diffused_basin", "stages": 1}, "tower": COLUMN}}
     easy = {"TTHM": "70 ug/L"}
@@ -156,6 +158,7 @@ def test_a_free_split_cannot_dodge_the_design_point():
     assert costs == sorted(costs)
 
 
+@pytest.mark.slow
 def test_an_optional_unit_that_no_input_moves_is_no_way_round_the_reliability():
     basin = {"type": "diffused_basin", "stages": 1, "optional": True}
     result = desorb.run(asking(basin, COLUMN | {"optional": True}, reliability=0.8, limits={"TTHM": "70 ug/L"}))

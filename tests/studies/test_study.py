@@ -63,6 +63,7 @@ def test_a_bad_header_stops_the_study(column, words):
     assert words in refusal(desorb.study, line(), {column: [1], "population": [5]})
 
 
+@pytest.mark.slow
 def test_answers_do_not_depend_on_order_workers_or_what_was_compiled():
     scenarios = sweep(24).assign(**{"tap.limits.TTHM [ug/L]": [20, 5, 1e-12] * 8})
     whole = desorb.study(FREE, scenarios, workers=1)

@@ -76,6 +76,7 @@ def test_every_start_is_valid_and_every_form_has_labels(tab):
             assert not Fields(answer["form"] + answer["side"]).unlabelled()
 
 
+@pytest.mark.slow
 def test_every_type_of_unit_gets_a_form_and_so_does_a_plug_in(tab, registry):
     exec((ROOT / "examples/cascade.py").read_text(), {"__name__": "cascade"})
     forms = {kind: tab.edit(action="add_unit", kind=kind, name="", after="water")["form"] for kind in linking.kinds()}
@@ -156,6 +157,7 @@ def test_a_table_with_unknown_headers_can_be_put_right(tab):
     assert 'data-site="Mill"' in tab.post("lab", lab=lab)["lab"]
 
 
+@pytest.mark.slow
 def test_a_case_reads_only_its_own_uploads_and_starts_no_program(tab, client, tmp_path):
     secret = tmp_path / "lab.csv"
     secret.write_bytes((ROOT / "docs/tutorial/lab.csv").read_bytes())
