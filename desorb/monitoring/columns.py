@@ -13,7 +13,7 @@ from desorb.core.words import plain, words
 from desorb.monitoring import codes
 from desorb.monitoring.analytes import analyte
 from desorb.monitoring.cells import is_concentration
-from desorb.monitoring.vocabulary import is_aside, meaning, role_of
+from desorb.monitoring.vocabulary import is_aside, meaning, ranked_role_of, role_of
 from desorb.properties.compounds import HAA5, TTHM
 from desorb.properties.names import TOTALS
 from desorb.tables.options import option
@@ -53,7 +53,7 @@ class TableLayout:
 
 def header_score(names: list[str]) -> int:
     """How much a row looks like the header: the parts and analytes that it names. Dates and numbers say it is not."""
-    roles = {found[0] for name in names if (found := role_of(name))}
+    roles = {role for name in names if (role := role_of(name))}
     analytes = sum(analyte(name)[0] is not None for name in names)
     holds_data = any(_DATE_LIKE.match(name) or _NUMBER_LIKE.match(name) for name in names)
     is_sure = {"analyte", "result"} <= roles or (analytes and "date" in roles)
@@ -69,7 +69,9 @@ def header_score(names: list[str]) -> int:
 def _by_header(table: Table) -> TableLayout:
     layout = TableLayout()
     ranked = [
-        (not column.named, found[1], found[0], column) for column in table.columns if (found := role_of(column.name))
+        (not column.named, found[1], found[0], column)
+        for column in table.columns
+        if (found := ranked_role_of(column.name))
     ]
     for _, _, role, column in sorted(ranked, key=lambda entry: entry[:2]):
         twin = next((other for other in layout.roles[role] if plain(other.name) == plain(column.name)), None)

@@ -28,7 +28,7 @@ _PERIOD = re.compile(r"(?i)(fy|cy)? ?\d{4}(-\d+)?|q[1-4]")
 
 
 def roles_in(table: Table) -> set[str]:
-    return {found[0] for column in table.columns if (found := role_of(column.name))}
+    return {role for column in table.columns if (role := role_of(column.name))}
 
 
 def _names_a_site(sheet: str) -> bool:
@@ -81,7 +81,7 @@ def _as_long(wide: Table) -> Table:
 
 def _write_in_the_unit_of_its_title(long: Table) -> None:
     unit = unit_in_remarks(long)
-    roles = {found[0]: column for column in reversed(long.columns) if (found := role_of(column.name))}
+    roles = {role_of(column.name): column for column in reversed(long.columns)}
     if unit and not roles["result"].unit:
         column = roles.get("unit") or long.add_column("unit", lambda _: "")
         for _, cells in long.rows:
@@ -101,14 +101,9 @@ def alike(tables: Sequence[Table]) -> list[Table]:
 
 
 def _name_to_join_on(column: Column, table: Table) -> str:
-    role, _ = role_of(column.name) or ("", 0)
-    is_the_only_site = role == "site" and sum(_is_site(each) for each in table.columns) == 1
+    role = role_of(column.name) or ""
+    is_the_only_site = role == "site" and sum(role_of(each.name) == "site" for each in table.columns) == 1
     return role if is_the_only_site or role in ("date", "analyte", "result", "unit") else plain(column.name)
-
-
-def _is_site(column: Column) -> bool:
-    found = role_of(column.name)
-    return bool(found and found[0] == "site")
 
 
 def stacked(tables: Sequence[Table]) -> Table:
@@ -153,9 +148,8 @@ def with_samples(results: Table, samples: Table) -> bool:
     """Give each result the columns of its sample, if the two tables share a column that names samples."""
     theirs = {plain(column.name): column for column in samples.columns}
     for key in results.columns:
-        role = role_of(key.name)
         other = theirs.get(plain(key.name))
-        if role and role[0] == "sample" and other and len(samples.distinct(other)) == len(samples.rows):
+        if role_of(key.name) == "sample" and other and len(samples.distinct(other)) == len(samples.rows):
             by_code = {cells[other.index]: cells for _, cells in samples.rows}
             own = {plain(column.name) for column in results.columns}
             for column in samples.columns:

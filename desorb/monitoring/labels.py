@@ -15,8 +15,7 @@ _MOST_CELLS = 6  # filled, in a row of labels
 
 
 def role_in(cell: Cell) -> str | None:
-    found = role_of(name_and_unit(cell)[0]) if isinstance(cell, str) else None
-    return found[0] if found else None
+    return role_of(name_and_unit(cell)[0]) if isinstance(cell, str) else None
 
 
 @lru_cache(maxsize=65536)
@@ -25,8 +24,8 @@ def _label_in(cell: Cell) -> tuple[str, str] | None:
     if not isinstance(cell, str):
         return None
     label, _, value = cell.partition(":")
-    found = role_of(label)
-    return (found[0], value.strip()) if found and found[0] in _ROLES else None
+    role = role_of(label)
+    return (role, value.strip()) if role and role in _ROLES else None
 
 
 def facts_in(cells: list[Cell]) -> dict[str, Cell]:
@@ -48,7 +47,7 @@ def facts_in(cells: list[Cell]) -> dict[str, Cell]:
 def with_labels_as_columns(grid: Grid) -> Grid:
     """The grid as it is, if its header already has the columns that its labels would give."""
     header = grid[best_header(grid, header_score, {}).place][1]
-    headed = {found[0] for cell in header if (found := role_of(name_and_unit(str(cell))[0]))}
+    headed = set(map(role_in, header))
     if headed & {"site", "site code"}:
         headed |= {"system", "site", "site code"}
     if headed.issuperset(_ROLES):

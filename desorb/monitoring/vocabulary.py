@@ -28,9 +28,14 @@ def _headers() -> dict[str, tuple[str, int]]:
     return found
 
 
-def role_of(header: str) -> tuple[str, int] | None:
+def ranked_role_of(header: str) -> tuple[str, int] | None:
     """The part that a header names, and its rank: where two columns could play a part, the lower rank does."""
     return _headers().get(plain(header))
+
+
+def role_of(header: str) -> str | None:
+    found = ranked_role_of(header)
+    return found[0] if found else None
 
 
 @cache
