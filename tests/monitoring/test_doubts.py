@@ -13,15 +13,6 @@ def quarterly(*rows):
     return "".join(f"{day},{row}\n" for day in DAYS for row in rows)
 
 
-@pytest.fixture
-def judged(tmp_path):
-    def judge(text, **options):
-        (tmp_path / "lab.csv").write_text(text, encoding="utf-8")
-        return desorb.samples(tmp_path / "lab.csv", **options)
-
-    return judge
-
-
 @pytest.mark.parametrize(
     ("text", "hint", "option", "settled"),
     [
