@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
+from desorb.core.errors import CaseError
 from desorb.core.words import plain
 from desorb.monitoring import codes
 from desorb.monitoring.analytes import analyte
@@ -32,11 +33,18 @@ _WANTED = "a column of dates and either analytes by name, or an analyte and a re
 def _arranged(sheet: Sheet, options: TableOptions) -> list[Sheet]:
     """Each table of a sheet. Columns that the user numbers or names as results are those of the sheet as it stands."""
     renames = renames_in(options.columns)
+    sections = sections_of(sheet.grid)
     if any(old.isdecimal() or plain(new) == "result" or analyte(new)[0] for old, new in renames.items()):
+        if len(sections) > 1:
+            raise CaseError(
+                "another table starts here, with its own header or title, so columns cannot be numbered or named as "
+                "results. Correct the headers in the file and leave the option out, or give each table its own file.",
+                line=max(line for line, _ in sections[0]) + 1,
+            )
         return [sheet]
     arranged = []
     was_across = False
-    for section in sections_of(sheet.grid):
+    for section in sections:
         grid = one_result_a_row(section, sheet.name, was_across)
         was_across = grid is not section
         arranged.append(replace(sheet, grid=with_labels_as_columns(grid)))

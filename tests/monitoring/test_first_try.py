@@ -252,3 +252,12 @@ def test_only_the_stated_unit_confirms_an_impossible_level(judged):
     table = "Date,TTHM (ug/L)\n" + quarterly("0.1") + "Note: all results in mg/L\n"
     assert judged(table, unit="mg/L")["limits_met"] is None
     assert judged(table, unit="ppb")["limits_met"] is True
+
+
+def test_a_numbered_column_does_not_put_a_second_table_under_the_first_header(judged):
+    first = f"Site,Date,TTHM (ug/L),HAA5 (ug/L)\nOak,{DAYS[0]},50,30\n"
+    second = f"Site,Date,HAA5 (ug/L),TTHM (ug/L)\nElm,{DAYS[0]},70,40\n"
+    assert judged(first + second)["sites"]["Elm"]["verdict"] == "over"
+    with pytest.raises(desorb.CaseError) as refused:
+        judged(first + second, columns="1=site")
+    assert refused.value.line == 3
