@@ -18,6 +18,7 @@ from desorb.core.errors import CaseError
 from desorb.core.processes import cores, environment_for_child
 from desorb.networks.inp import InpFile
 from desorb.networks.jobs import INP, TICKS, EngineError, SolveFlows, Transport
+from desorb.networks.private_copy import PrivateCopy
 
 _MOST_WORKERS = 8
 
@@ -35,7 +36,8 @@ class Engine:
         self._folder = Path(tempfile.mkdtemp(prefix="desorb-"))
         # Unlike `atexit`, this also runs in a study's worker, and only in the process that made the folder.
         Finalize(self, shutil.rmtree, (self._folder, True), exitpriority=0)
-        (self._folder / INP).write_text("\n".join([*file.lines, "[END]\n"]), encoding="ascii")
+        self._copy = PrivateCopy(file)
+        (self._folder / INP).write_text(self._copy.text(), encoding="ascii")
 
     def _work(self, task: str, names: list[str], days: int) -> str:
         """Wait for the workers, and give whatever they said."""
@@ -70,8 +72,7 @@ class Engine:
             done = [Path(f"{name}.done") for name in names]
             answers = [pickle.loads(each.read_bytes()) for each in done if each.exists()]
         if errors := [each for each in answers if isinstance(each, EngineError)]:
-            message, report = errors[0].args
-            raise self.file.error_from(report, message)
+            raise self._copy.error_from(*reversed(errors[0].args))
         if len(answers) < len(jobs):
             cause = said.splitlines()[-1] if said else "it crashed"
             problem = f"the EPANET engine stopped ({cause}). Check that EPANET runs this file, and that `owa-epanet` "

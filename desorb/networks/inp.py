@@ -1,37 +1,35 @@
-"""A user's .inp file as the engine gets it: ASCII, line for line, with nothing in it that names another file."""
+"""A user's .inp file, read into lines of words that are safe to hand to the engine."""
 
 import hashlib
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from difflib import get_close_matches
 from functools import lru_cache
 from pathlib import Path
 
 from desorb.core.code_pages import foreign_text, from_windows_1252
 from desorb.core.errors import CaseError, quoted, suggest
 from desorb.core.files import check_reach, decode, read_bytes
+from desorb.networks.sections import NO_BEARING, USED, Line, Sections, account_for
 
 MOST_BYTES = 64 * 1024**2
 MOST_NODES = 50_000
-# the engine's buffers are a little longer
-_LONGEST_LINE = 1000
 _LONGEST_WORD = 200
-_KEPT = (
-    *("JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "PUMPS", "VALVES", "CONTROLS", "RULES", "DEMANDS", "EMITTERS"),
-    *("LEAKAGE", "PATTERNS", "CURVES", "STATUS", "ROUGHNESS", "MIXING", "TIMES", "OPTIONS", "COORDINATES"),
-)
-_DROPPED = ("TITLE", "SOURCES", "QUALITY", "REACTIONS", "ENERGY", "REPORT", "VERTICES", "LABELS", "BACKDROP", "TAGS")
-_DROPPED_KEYS = {"OPTIONS": ("HYDR", "MAP", "VERI", "QUAL", "TOLE", "DIFF"), "TIMES": ("STAT",)}
+_LONGEST_NAME = 31  # that the engine takes
+_KNOWN = (*USED, *NO_BEARING, "ROUGHNESS")  # EPANET knows the last, and reads none of it
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f]")
+_HEADING = re.compile(r'"? *\[ *([A-Za-z][\w -]*?) *\]')
 _WORD = re.compile(r'"([^"]*)"?|[^ "]+')
+_NUMBER = re.compile(r"[-+.\d][-+.\deE]*")
 _ALIAS = re.compile(r"~\d+~")
 
 
 @dataclass(frozen=True, eq=False)
 class InpFile:
     name: str
-    lines: tuple[str, ...]
-    sections: tuple[str, ...]  # of each line; blank for a line that holds no data
+    sections: Sections  # the lines that are used
+    unread: list[Line]  # of an unknown section, only the first
     aliases: dict[str, str]  # the engine's ASCII names, and the user's for them
     digest: str
     is_code_page_guessed: bool  # so its names may be misspelt
@@ -41,51 +39,13 @@ class InpFile:
             return text
         return _ALIAS.sub(lambda found: self.aliases.get(found[0], found[0]), text)
 
-    def entries(self, section: str) -> Iterator[str]:
-        return (line for line, name in zip(self.lines, self.sections, strict=True) if name == section)
-
     def ids(self, section: str) -> list[str]:
-        return [self.in_own_words(line.split()[0]) for line in self.entries(section)]
+        return [self.in_own_words(line.words[0]) for line in self.sections[section]]
 
-    def _numbered_lines(self) -> Iterator[tuple[int, list[str], str]]:
-        """The number, the words and the section of each line that is not blank."""
-        for number, (line, section) in enumerate(zip(self.lines, self.sections, strict=True), 1):
-            if line:
-                yield number, line.split(), section
-
-    def _line_quoted(self, problem: str, quote: str) -> int | None:
-        stated = re.search(r"\[(\w+)\] section", problem)
-        numbers = [
-            number
-            for number, words, section in self._numbered_lines()
-            if words == quote.split() and (not stated or section == stated[1])
-        ]
-        if not numbers:
-            return None
-        if "uplicate" in problem:
-            return numbers[-1]
-        return numbers[0]
-
-    def _line_of_item(self, problem: str) -> int | None:
-        named = re.search(r"(?:ID:?|node|link|pump|tank|curve|pattern) +(\S+)\s*$", problem, re.IGNORECASE)
-        if not named:
-            return None
-        mentioned = [section for section in _KEPT if section[:4].lower() in problem.lower()]
-        for number, words, section in self._numbered_lines():
-            if section in (mentioned or _KEPT) and words[0] == named[1]:
-                return number
-        return None
-
-    def error_from(self, report: str, fallback: str) -> CaseError:
-        """The first fault in the engine's report, at the line that it quotes or at the item that it names."""
-        faults = re.findall(r"(Error (?!200)\d+:.*)\n(.*)", report + "\n") or [(fallback, "")]
-        problem, quote = faults[0]
-        line = self._line_quoted(problem, quote) or self._line_of_item(problem)
-        problem = " ".join(self.in_own_words(problem).split()).rstrip(":.")
-        message = f"EPANET says: {problem}."
-        if len(faults) > 1:
-            message += f" It found {len(faults) - 1} more."
-        return CaseError(f"{message} Mend the model in EPANET, and save it again.", file=self.name, line=line)
+    def option(self, key: str) -> tuple[str, ...]:
+        """The words that follow it, the last time that it is given."""
+        given = [line.words[1:] for line in self.sections["OPTIONS"] if line.starts(key) and line.words[1:]]
+        return given[-1] if given else ()
 
 
 def _text(content: bytes, name: str, encoding: str | None) -> tuple[str, bool]:
@@ -101,65 +61,79 @@ def _text(content: bytes, name: str, encoding: str | None) -> tuple[str, bool]:
     return decode(content, name, "cp1252"), False
 
 
-def _kept_lines(text: str, name: str) -> Iterator[tuple[str, str]]:
+def _section_named(heading: str, name: str, number: int) -> str:
+    section = heading.upper()
+    if section not in _KNOWN and get_close_matches(section, _KNOWN, cutoff=0.85):
+        problem = f"EPANET has no section {quoted(f'[{heading}]')}. {suggest(section, _KNOWN)}"
+        raise CaseError(problem, file=name, line=number)
+    return section
+
+
+def _lines(text: str, name: str) -> Iterator[tuple[str, int, str]]:
+    """The section, number and text of each line that could matter. Those outside any section have a blank one."""
     section = ""
+    has_ended = False
     for number, whole in enumerate(text.split("\n"), 1):
         line = _CONTROL_CHARACTERS.sub(" ", whole.partition(";")[0]).strip(" ")
-        first = line.replace('"', "").lstrip().upper()
-        if header := re.match(r"\[ *([A-Z_]+) *\]", first):
-            if header[1] == "END":
-                return
-            if header[1] in (*_KEPT, *_DROPPED):
-                section = header[1]
-            elif section != "TITLE":
-                problem = f"EPANET has no section {quoted(line)}. {suggest(header[1], (*_KEPT, *_DROPPED))}"
-                raise CaseError(problem, file=name, line=number)
-            if section in _KEPT:
-                yield f"[{section}]", ""
-            else:
-                yield "", ""
-        elif line and section == "SOURCES":
-            yield "", section
-        elif section not in _KEPT or not line or first.startswith(_DROPPED_KEYS.get(section, ())):
-            yield "", ""
-        elif first.startswith("["):
+        heading = _HEADING.match(line)
+        is_prose = section == "TITLE" and not (heading and heading[1].upper() in (*_KNOWN, "END"))
+        if not line or is_prose:
+            continue
+        if heading and heading[1].upper() == "END":
+            has_ended = True
+        elif heading:
+            section = _section_named(heading[1], name, number)
+        elif section in NO_BEARING:
+            continue
+        elif has_ended:
+            yield "END", number, line
+        elif section in USED and line.lstrip('" ').startswith("["):
             raise CaseError(f"{quoted(line)} is no section's heading. Mend the line.", file=name, line=number)
-        elif len(line) > _LONGEST_LINE or max(map(len, line.split(" "))) > _LONGEST_WORD:
-            raise CaseError(f"{quoted(line)} is too long for EPANET. Mend the line.", file=name, line=number)
         else:
-            yield line, section
+            yield section, number, line
+
+
+def _check_line(section: str, line: Line, text: str, name: str) -> None:
+    if section not in USED:
+        return
+    if len(line.words) < USED[section].least:
+        problem = f"{quoted(text)} has {len(line.words)} values, and a line of [{section}] needs {USED[section].least}."
+        raise CaseError(f"{problem} Add the rest.", file=name, line=line.number)
+    if max(map(len, text.split(" "))) > _LONGEST_WORD:
+        raise CaseError(f"{quoted(text)} is too long for EPANET. Mend the line.", file=name, line=line.number)
 
 
 @lru_cache(maxsize=4)
-def _cleaned(content: bytes, name: str, encoding: str | None) -> InpFile:
+def _parsed(content: bytes, name: str, encoding: str | None) -> InpFile:
     text, is_known = _text(content, name, encoding)
     names: dict[str, str] = {}
 
     def for_the_engine(found: re.Match[str]) -> str:
         """It counts a name's length in bytes, and garbles what follows a name in quotes."""
         word = found[0] if found[1] is None else found[1]
-        if word and word.isascii() and " " not in word:
+        is_short = len(word) <= _LONGEST_NAME or _NUMBER.fullmatch(word)
+        if word and word.isascii() and " " not in word and is_short:
             return word
         return names.setdefault(word, f"~{len(names)}~")
 
-    kept = []
-    for line, section in _kept_lines(text, name):
-        if not line.isascii() or '"' in line:
-            line = " ".join(map(for_the_engine, _WORD.finditer(line)))
-        kept.append((line, section))
-    lines = tuple(line for line, _ in kept)
-    sections = tuple(section for _, section in kept)
-    if not 0 < sections.count("JUNCTIONS") <= MOST_NODES:
-        problem = f"must have 1 to {MOST_NODES:,} junctions, and has {sections.count('JUNCTIONS'):,}."
+    written: dict[str, list[Line]] = {}
+    for section, number, words in _lines(text, name):
+        line = Line(number, tuple(map(for_the_engine, _WORD.finditer(words))))
+        _check_line(section, line, words, name)
+        written.setdefault(section, []).append(line)
+    sections, unread = account_for(written)
+    if not 0 < len(sections["JUNCTIONS"]) <= MOST_NODES:
+        problem = f"must have 1 to {MOST_NODES:,} junctions, and has {len(sections['JUNCTIONS']):,}."
         raise CaseError(f"{problem} Name an EPANET .inp file, or skeletonise the model.", file=name)
     aliases = {alias: word for word, alias in names.items()}
-    digest = hashlib.sha256(repr((name, lines, aliases)).encode()).hexdigest()
-    return InpFile(name, lines, sections, aliases, digest, bool(names) and not is_known)
+    digest = hashlib.sha256(repr((name, sections, unread, aliases)).encode()).hexdigest()
+    is_guessed = not is_known and not "".join(names).isascii()
+    return InpFile(name, sections, unread, aliases, digest, is_guessed)
 
 
 @lru_cache(maxsize=4)
 def _as_last_saved(name: str, encoding: str | None, stamp: object) -> InpFile:
-    return _cleaned(read_bytes(Path(name), MOST_BYTES), name, encoding)
+    return _parsed(read_bytes(Path(name), MOST_BYTES), name, encoding)
 
 
 def read_inp(name: str, encoding: str | None = None) -> InpFile:
@@ -167,5 +141,5 @@ def read_inp(name: str, encoding: str | None = None) -> InpFile:
     try:
         state = Path(name).stat()
     except (OSError, ValueError):
-        return _cleaned(read_bytes(Path(name), MOST_BYTES), name, encoding)  # which says what is wrong
+        return _parsed(read_bytes(Path(name), MOST_BYTES), name, encoding)  # which says what is wrong
     return _as_last_saved(name, encoding, (state.st_mtime_ns, state.st_ctime_ns, state.st_size, state.st_ino))

@@ -7,6 +7,7 @@ import numpy as np
 
 from benchmarks.network import library
 from desorb.cases.loading import EXAMPLES
+from tests.helpers import ROOT
 
 TOWN = EXAMPLES / "town.inp"
 FORMATION = {"potential": "90 ug/L", "rate": "0.5 1/d", "speciation": {"chloroform": 1}}
@@ -55,6 +56,19 @@ def town(file=TOWN, feed=None, plant=None, top=None, **network):
     units |= {"plant": plant | {"from": "works"}} if plant else {}
     written = {"type": "network", "from": [*units][-1], "file": str(file), "formation": FORMATION, **network}
     return {"units": units | {"town": {key: each for key, each in written.items() if each is not None}}, **(top or {})}
+
+
+def drawn(folder, text, feed=None, **settings):
+    (folder / "own.inp").write_text(text)
+    return town(folder / "own.inp", {"flow": "15 L/s", **(feed or {})}, **settings)
+
+
+def model(name):
+    return (ROOT / f"tests/data/networks/{name}.inp").read_text()
+
+
+def with_lines(text, lines):
+    return f"{text.replace('[END]', '')}\n{lines}\n"
 
 
 def net3(**settings):

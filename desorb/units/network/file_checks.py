@@ -1,6 +1,5 @@
 """What a reader must know of a network's file and its hydraulics."""
 
-import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,6 +8,7 @@ from desorb.core.results.diagnostic import Diagnostic
 from desorb.diagnostics.code import Code, Omission, as_caveat
 from desorb.networks.inp import InpFile
 from desorb.networks.jobs import DAY, WEEK, TankUse
+from desorb.networks.private_copy import MOST_WORDS, overruled_pressure_unit
 from desorb.networks.simulation import Simulation
 from desorb.units.network.analysis import STALE
 
@@ -82,6 +82,34 @@ CHECK_VALVES_HOLD_NO_WATER = Code(
     "valve of next to no length.",
     clause="gives no travel time to its pipes with check valves",
 )
+LINES_NOT_READ = Code(
+    "lines_not_read",
+    "caveat",
+    "some or all of line{count:s} {lines:few} of its file is not used, starting with '{text}'. Remove what does not "
+    "matter, and mend the rest.",
+    clause="has lines in its file that are not used",
+)
+
+
+LONG_LINES_READ = Code(
+    "long_lines_read",
+    "warning",
+    "the patterns on line{count:s} {lines:few} of its file are read whole. EPANET itself reads only {most} values of a "
+    "line, and so gives other results.",
+)
+
+
+PRESSURE_UNIT_OVERRULED = Code(
+    "pressure_unit_overruled",
+    "caveat",
+    "line {line} of its file gives a unit of pressure that EPANET 2.2 does not use with its flow units, and is ignored "
+    "as it is there. Check the valves' settings, and remove the line.",
+    clause="has pressures in a doubtful unit",
+)
+
+
+_QUOTED = 60  # letters
+
 _SHORT_PIPE = 30.0  # in the file's unit, m or ft; assumed to hold too little water to matter
 _ENGINE_WARNINGS = {
     1: "the flows do not balance",
@@ -106,7 +134,7 @@ def _is_storage(found: Simulation, source: int) -> bool:
 
 
 def _long_check_valves(file: InpFile) -> list[str]:
-    pipes = (line.split() for line in file.entries("PIPES"))
+    pipes = (line.words for line in file.sections["PIPES"])
     checked = (pipe for pipe in pipes if len(pipe) > 6 and pipe[-1].upper() == "CV")
     return [file.in_own_words(pipe[0]) for pipe in checked if float(pipe[3]) > _SHORT_PIPE]
 
@@ -114,13 +142,21 @@ def _long_check_valves(file: InpFile) -> list[str]:
 def _of_the_text(found: Simulation) -> Iterator[Diagnostic]:
     if found.file.is_code_page_guessed:
         yield UNKNOWN_CODE_PAGE()
+    file = found.file
+    if unread := file.unread:
+        text = file.in_own_words(unread[0].text)[:_QUOTED]
+        yield LINES_NOT_READ(lines=[str(line.number) for line in unread], count=len(unread), text=text)
+    if long := [str(line.number) for line in file.sections["PATTERNS"] if len(line.words) > MOST_WORDS]:
+        yield LONG_LINES_READ(lines=long, count=len(long), most=MOST_WORDS - 1)
+    if line := overruled_pressure_unit(file):
+        yield PRESSURE_UNIT_OVERRULED(line=str(line.number))
     if found.flows.control_period:
         yield CONTROLS_REPEATED(days=found.flows.control_period // DAY)
-    if any(re.search(r"(?i)\bSYSTEM +TIME\b", line) for line in found.file.entries("RULES")):
+    if any(line.starts(r"\S+ SYSTEM\S* TIME") for line in found.file.sections["RULES"]):
         yield RULES_ACT_ONCE()
     if pipes := _long_check_valves(found.file):
         yield CHECK_VALVES_HOLD_NO_WATER(pipes=pipes)
-    if "SOURCES" in found.file.sections:
+    if found.file.sections["SOURCES"]:
         yield SOURCES_IGNORED()
 
 
