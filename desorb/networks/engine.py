@@ -72,7 +72,7 @@ class Engine:
             done = [Path(f"{name}.done") for name in names]
             answers = [pickle.loads(each.read_bytes()) for each in done if each.exists()]
         if errors := [each for each in answers if isinstance(each, EngineError)]:
-            raise self._copy.error_from(*reversed(errors[0].args))
+            raise self._copy.error_from(errors[0].report, errors[0].message)
         if len(answers) < len(jobs):
             cause = said.splitlines()[-1] if said else "it crashed"
             problem = f"the EPANET engine stopped ({cause}). Check that EPANET runs this file, and that `owa-epanet` "

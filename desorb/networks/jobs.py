@@ -1,5 +1,6 @@
 """What the engine is asked, and what it answers. Everything is SI, and arrays go by node in the engine's order."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -7,18 +8,25 @@ import numpy as np
 HOUR = 3600
 DAY = 86_400
 WEEK = 7 * 86_400
+FOOT = 0.3048
 INP = "network.inp"
-HYDRAULICS = "network.hyd"
+CARRIER = "carrier.inp"
+HYDRAULICS = "carrier.hyd"
 TICKS = "ticks"
 
 
 class EngineError(Exception):
-    """Its arguments are the engine's message and its report."""
+    def __init__(self, message: str, code: int = 0, report: str = "") -> None:
+        super().__init__(message, code, report)
+        self.message = message
+        self.code = code
+        self.report = report
 
 
 @dataclass(frozen=True)
 class SolveFlows:
     days: int
+    actions: tuple[str, ...]  # what each control does, as written
 
 
 @dataclass(frozen=True)
@@ -33,6 +41,61 @@ class TankUse:
     highest: float
     mixing: str
     lost: float = 0.0  # the mean flow that enters and neither leaves nor stays
+    filling: float = 0.0  # the mean flow that stays
+    is_at_new_low: bool = False  # it fell lower than in all the weeks before
+
+
+@dataclass(frozen=True)
+class Booster:
+    """An entry of [SOURCES]."""
+
+    node: int
+    kind: int  # the engine's code
+    strength: float  # in the file's units
+    pattern: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Reactions:
+    """A substance's kinetics, in the form of [REACTIONS]: rates are by the day, and below zero for decay."""
+
+    bulk: tuple[float, ...]  # by pipe
+    wall: tuple[float, ...]  # by pipe, in metres
+    tank: tuple[float, ...]  # by tank
+    bulk_order: float = 1.0
+    wall_order: float = 1.0
+    tank_order: float = 1.0
+    limit: float = 0.0
+    boosters: tuple[Booster, ...] = ()
+    unit: float = 1000.0  # ug/L in the file's unit of concentration
+
+    @classmethod
+    def uniform(cls, rate: float, pipes: int, tanks: int) -> "Reactions":
+        return cls((rate,) * pipes, (0.0,) * pipes, (rate,) * tanks)
+
+    @property
+    def is_first_order(self) -> bool:
+        terms = ((self.bulk, self.bulk_order), (self.wall, self.wall_order), (self.tank, self.tank_order))
+        return not self.limit and all(order == 1 for rates, order in terms if any(rates))
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """The part of a long pattern that was run."""
+
+    cycle: int  # the length of the longest pattern
+    end: int  # the time in that pattern at which the run ends
+    is_least_for_all: bool  # every long pattern is one of demand, and is at its least in the last week
+    peak_ratio: float  # the demand in the busiest week, over that in the last
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """How the file's time was stretched or cut to fit the run."""
+
+    planned: int  # the file's own duration
+    control_period: int  # the whole days that timed controls cover, in seconds; 0 if there are none
+    stretch: Stretch | None  # None if no pattern is longer than a week
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,16 +106,59 @@ class Flows:
     junctions: int  # they come first
     places: np.ndarray  # x and y; NaN where the file gives none
     links: np.ndarray  # the nodes at the ends of each
-    demand: np.ndarray  # the mean
+    pipe_volumes: np.ndarray  # pipes come first among the links
+    demand: np.ndarray  # the mean that consumers draw
+    emitted: np.ndarray  # the mean through emitters
     unserved: np.ndarray  # the mean demand that too little pressure holds back
     supply: np.ndarray  # the mean that enters the network
     returned: np.ndarray  # the mean that leaves it at a source
-    peak_supply: np.ndarray
+    unbalanced: np.ndarray  # the mean that appears or vanishes at a junction
+    hourly_supply: dict[int, np.ndarray]  # by source and hour
     least_pressure: np.ndarray
     tanks: list[TankUse]
     step: int  # the longest that a quality step can be
     warnings: dict[int, int]  # the engine's codes, each with the first time at which it was given
-    control_period: int  # after which timed controls were started again; 0 if they were not
+    schedule: Schedule
+    reactions: Reactions
+
+    @property
+    def consumption(self) -> np.ndarray:
+        """Some models draw every tap as an emitter."""
+        return self.demand if self.demand.any() else self.emitted
+
+    @property
+    def taps(self) -> np.ndarray:
+        """A leak is no tap. In a model that has no demands yet, any junction may be one."""
+        drawing = np.flatnonzero(self.consumption + self.unserved > 1e-12)
+        return drawing if len(drawing) else np.arange(self.junctions)
+
+    @property
+    def reservoirs(self) -> list[int]:
+        return sorted(set(range(self.junctions, len(self.ids))) - {tank.node for tank in self.tanks})
+
+    def reached_from(self, node: int) -> np.ndarray:
+        """Whether links join each node to this one."""
+        from scipy.sparse import coo_array, csgraph
+
+        joins = coo_array((np.ones(len(self.links)), tuple(self.links.T)), shape=(len(self.ids),) * 2)
+        zones = csgraph.connected_components(joins, directed=False)[1]
+        return zones == zones[node]
+
+    @property
+    def _peak_ratio(self) -> float:
+        return self.schedule.stretch.peak_ratio if self.schedule.stretch else 1.0
+
+    def busiest_supply(self, sources: Iterable[int]) -> np.ndarray:
+        """By hour, from these sources together, and raised to the busiest week of a long pattern."""
+        hourly = [self.hourly_supply[node] for node in sources if node in self.hourly_supply]
+        return self._peak_ratio * sum(hourly, np.zeros(WEEK // HOUR))
+
+    def needed_supply(self, sources: Iterable[int]) -> float:
+        """The mean of that, less their share of what only raises the tanks."""
+        if not self.supply.any():
+            return 0.0
+        stored = sum(tank.filling for tank in self.tanks) / self.supply.sum()
+        return float(self.busiest_supply(sources).mean() * (1 - max(stored, 0)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,10 +166,11 @@ class Transport:
     """One substance. With no `sources`, it is the water's age."""
 
     days: int
-    step: int
+    step: int  # it divides an hour
     sources: dict[int, float] | None
     initial: float = 0.0
     decay: float = 0.0  # everywhere
+    reactions: Reactions | None = None  # in place of `decay`; levels are then in ug/L
     stripping: dict[int, float] = field(default_factory=dict)  # by tank
     spared: np.ndarray | None = None  # by step and tank: the part of the substance that does not strip
     mixed: tuple[int, ...] = ()  # tanks that are well mixed, whatever the file says

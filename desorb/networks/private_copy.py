@@ -10,7 +10,6 @@ from desorb.networks.sections import NODES, USED, Line, Sections
 MOST_WORDS = 40  # the engine drops the rest of a line, and says nothing
 _LONGEST_LINE = 1000
 _FACTORS_IN_A_LINE = 4
-_QUALITY = ("REACTIONS", "SOURCES")
 _METRIC = ("LPS", "LPM", "MLD", "CMH", "CMD", "CMS", "SI")
 
 
@@ -95,7 +94,7 @@ class PrivateCopy:
 
     def text(self) -> str:
         rows = []
-        for section in [s for s in USED if s not in _QUALITY]:
+        for section in USED:
             rows.append(f"[{section}]")
             rows += [line.text[:_LONGEST_LINE] for line in self._sections[section]]
         return "\n".join([*rows, ""])

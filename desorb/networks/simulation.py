@@ -9,7 +9,7 @@ import numpy as np
 
 from desorb.networks.engine import Engine
 from desorb.networks.inp import InpFile
-from desorb.networks.jobs import Flows, Levels, SolveFlows, Transport
+from desorb.networks.jobs import HOUR, Flows, Levels, SolveFlows, Transport
 
 _KEPT_NETWORKS = 6
 _KEPT_RUNS = 300
@@ -20,7 +20,7 @@ def _key(job: Transport) -> Hashable:
     spared = None
     if job.spared is not None:
         spared = hashlib.sha256(job.spared.tobytes()).digest()
-    return repr(replace(job, spared=None)), spared
+    return repr(replace(job, spared=None, reactions=None)), spared, job.reactions
 
 
 class Simulation:
@@ -28,13 +28,20 @@ class Simulation:
         self.file = file
         self.days = days
         self.engine = Engine(file)
-        flows: Flows = self.engine.run("Solving the hydraulics", [SolveFlows(days)])[0]
+        actions = tuple(line.words[2] for line in file.sections["CONTROLS"])
+        flows: Flows = self.engine.run("Solving the hydraulics", [SolveFlows(days, actions)])[0]
         self.flows = flows
         self.ids = [file.in_own_words(each) for each in flows.ids]
         self.places = {name: node for node, name in enumerate(self.ids)}
         self.tanks = {self.ids[tank.node]: tank for tank in flows.tanks}
-        self.supply_nodes: list[int] = np.flatnonzero(flows.supply > 1e-6 * flows.supply.sum()).tolist()
+        is_junction = np.arange(len(flows.ids)) < flows.junctions
+        noise = np.where(is_junction, 0, 1e-6 * flows.supply.sum())  # an idle reservoir's flow is not quite zero
+        self.supply_nodes: list[int] = np.flatnonzero(flows.supply > noise).tolist() or flows.reservoirs
         self._runs: dict[Hashable, Levels] = {}
+
+    def step_within(self, longest: float) -> int:
+        """The longest quality step that the hydraulics allow and that ends on every hour."""
+        return next(step for step in range(min(round(longest), self.flows.step), 0, -1) if HOUR % step == 0)
 
     def levels(self, task: str, jobs: Sequence[Transport]) -> list[Levels]:
         keys = list(map(_key, jobs))

@@ -2,41 +2,80 @@
 
 import math
 from collections import deque
+from collections.abc import Iterable
 
 import numpy as np
 from epanet_plus import EpanetConstants as EN
 
-from desorb.networks.jobs import DAY, HOUR, HYDRAULICS, WEEK, Levels, Transport
+from desorb.networks.carrier import SCALE
+from desorb.networks.jobs import CARRIER, DAY, FOOT, HOUR, HYDRAULICS, WEEK, Booster, Levels, Reactions, Transport
 from desorb.networks.project import Project, opened
 
 _AGE_TOLERANCE = 0.1  # hours
 
 
-def _set_up(project: Project, job: Transport, tanks: list[int], scale: float) -> None:
-    project("settimeparam", EN.EN_DURATION, job.days * DAY)
+def _for_euler(rate: float, step: int) -> float:
+    """The engine takes Euler's steps. At this rate they give the exponential exactly. Both are by the day."""
+    return math.expm1(rate * step / DAY) / step * DAY
+
+
+def _set_reactions(project: Project, reactions: Reactions, step: int) -> None:
+    def as_stepped(rate: float, order: float) -> float:
+        return _for_euler(rate, step) if order == 1 else rate
+
+    project("setoption", EN.EN_BULKORDER, reactions.bulk_order)
+    project("setoption", EN.EN_WALLORDER, reactions.wall_order)
+    project("setoption", EN.EN_TANKORDER, reactions.tank_order)
+    project("setoption", EN.EN_CONCENLIMIT, reactions.limit)
+    to_feet = 1 / FOOT if reactions.wall_order else FOOT**2
+    for pipe, (bulk, wall) in enumerate(zip(reactions.bulk, reactions.wall, strict=True), 1):
+        project("setlinkvalue", pipe, EN.EN_KBULK, as_stepped(bulk, reactions.bulk_order))
+        project("setlinkvalue", pipe, EN.EN_KWALL, SCALE * to_feet * wall)
+    for tank, rate in zip(project.tanks, reactions.tank, strict=True):
+        project("setnodevalue", tank + 1, EN.EN_TANK_KBULK, as_stepped(rate, reactions.tank_order))
+
+
+def _set_boosters(project: Project, boosters: Iterable[Booster]) -> None:
+    for booster in boosters:
+        node = booster.node + 1
+        scale = SCALE**3 if booster.kind == EN.EN_MASS else 1
+        project("setnodevalue", node, EN.EN_SOURCEQUAL, scale * booster.strength)
+        project("setnodevalue", node, EN.EN_SOURCETYPE, float(booster.kind))
+        if booster.pattern:
+            project("addpattern", str(node))
+            number = project("getpatternindex", str(node))
+            project("setpattern", number, list(booster.pattern), len(booster.pattern))
+            project("setnodevalue", node, EN.EN_SOURCEPAT, float(number))
+
+
+def _set_levels(project: Project, job: Transport, scale: float) -> None:
+    for node in range(project("getcount", EN.EN_NODECOUNT)):
+        project("setnodevalue", node + 1, EN.EN_INITQUAL, job.initial / scale)
+    for node, level in (job.sources or {}).items():
+        key = EN.EN_SOURCEQUAL if node < project.junctions else EN.EN_INITQUAL
+        project("setnodevalue", node + 1, key, level / scale)
+
+
+def _highest(job: Transport) -> float:
+    return max([job.initial, *(job.sources or {}).values()]) or 1.0
+
+
+def _set_up(project: Project, job: Transport, scale: float) -> None:
     project("settimeparam", EN.EN_QUALSTEP, job.step)
     if job.sources is None:
         project("setqualtype", EN.EN_AGE, "substance", "mg/L", "")
         project("setoption", EN.EN_TOLERANCE, _AGE_TOLERANCE)
     else:
         project("setqualtype", EN.EN_CHEM, "substance", "mg/L", "")
-        project("setoption", EN.EN_TOLERANCE, job.tolerance)
+        project("setoption", EN.EN_TOLERANCE, job.tolerance * _highest(job) / scale)
     for tank in job.mixed:
         project("setnodevalue", tank + 1, EN.EN_MIXMODEL, float(EN.EN_MIX1))
-    for node in range(project("getcount", EN.EN_NODECOUNT)):
-        project("setnodevalue", node + 1, EN.EN_INITQUAL, job.initial / scale)
-    for node, level in (job.sources or {}).items():
-        if project("getnodetype", node + 1) == EN.EN_JUNCTION:
-            project("setnodevalue", node + 1, EN.EN_SOURCEQUAL, level / scale)
-        else:
-            project("setnodevalue", node + 1, EN.EN_INITQUAL, level / scale)
-    if job.decay:
-        # The engine takes Euler's steps. At this rate they give the exponential exactly.
-        rate = math.expm1(-job.decay * job.step) / job.step * DAY
-        for link in range(project("getcount", EN.EN_LINKCOUNT)):
-            project("setlinkvalue", link + 1, EN.EN_KBULK, rate)
-        for tank in tanks:
-            project("setnodevalue", tank + 1, EN.EN_TANK_KBULK, rate)
+    _set_levels(project, job, scale)
+    if job.reactions:
+        _set_reactions(project, job.reactions, job.step)
+        _set_boosters(project, job.reactions.boosters)
+    elif job.decay:
+        _set_reactions(project, Reactions.uniform(-DAY * job.decay, project.pipes, len(project.tanks)), job.step)
     project("usehydfile", HYDRAULICS)
 
 
@@ -50,16 +89,14 @@ def _strip(project: Project, job: Transport, tanks: list[int], held: list[float]
 
 
 def carry(job: Transport) -> Levels:
-    scale = 1.0
-    if job.sources is not None:
-        scale = max(job.initial, *job.sources.values()) or 1.0
+    scale = job.reactions.unit if job.reactions else _highest(job)
     duration = job.days * DAY
     time = 0
     in_tanks = list[list[float]]()
     hourly = deque[np.ndarray](maxlen=WEEK // HOUR)
-    with opened() as project:
-        tanks = project.nodes_of_type(EN.EN_TANK)
-        _set_up(project, job, tanks, scale)
+    with opened(CARRIER) as project:
+        tanks = project.tanks
+        _set_up(project, job, scale)
         project("openQ")
         project("initQ", EN.EN_NOSAVE)
         mean, earlier, continuous = np.zeros((3, project("getcount", EN.EN_NODECOUNT)))
@@ -71,13 +108,13 @@ def carry(job: Transport) -> Levels:
             time = duration - project("stepQ")
             readings = time // HOUR - before // HOUR
             if time > duration - WEEK:
-                levels = project("getnodevalues_NPY", EN.EN_QUALITY)
+                levels = project.at_nodes(EN.EN_QUALITY)
                 mean = mean + HOUR * readings * levels
                 continuous = continuous + (time - before) * levels
                 if readings and job.is_hourly:
                     hourly.append((scale * levels).astype(np.float32))
             elif readings and time > duration - 2 * WEEK:
-                earlier = earlier + HOUR * readings * project("getnodevalues_NPY", EN.EN_QUALITY)
+                earlier = earlier + HOUR * readings * project.at_nodes(EN.EN_QUALITY)
             project.tick(time)
         project("closeQ")
     to_si = HOUR if job.sources is None else scale

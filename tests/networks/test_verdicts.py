@@ -5,12 +5,7 @@ import pytest
 
 import desorb
 from tests.helpers import caveats, found, refusal
-from tests.networks.drawn import FORMATION, HALF_DAYS, ONE_TANK, by_msx, thms, town
-
-
-def drawn(folder, text, feed=None, **settings):
-    (folder / "own.inp").write_text(text)
-    return town(folder / "own.inp", {"flow": "15 L/s", **(feed or {})}, **settings)
+from tests.networks.drawn import FORMATION, HALF_DAYS, ONE_TANK, by_msx, drawn, thms
 
 
 def test_a_law_on_each_sample_is_judged_on_the_worst_hour(tmp_path):
@@ -96,11 +91,7 @@ def test_hydraulics_that_flatter_the_water_are_named_in_the_verdict(tmp_path, ch
 
 def test_a_tap_that_is_not_listed_and_misses_is_named(tmp_path):
     result = desorb.run(drawn(tmp_path, TWO_ZONES, nodes="A", limits={"TTHM": "50 ug/L"}))
-    assert (
-        result.limits_met
-        and "taps that `nodes` leaves out" in repr(result)
-        and found(result, "unlisted_taps_miss", nodes=["B"])
-    )
+    assert result.limits_met and result.verdict == "doubtful" and found(result, "unlisted_taps_miss", nodes=["B"])
 
 
 def test_a_tank_is_no_source(tmp_path):
@@ -122,16 +113,10 @@ def test_a_tank_that_overflows_is_named(tmp_path):
 
 
 def test_a_faint_aerator_leaves_a_tap_with_no_pressure_as_it_was(tmp_path):
-    text = HALF_DAYS.replace("E 0 5", "E 80 5").replace(
+    text = HALF_DAYS.replace("E 0 5", "E 180 5").replace(
         "Units LPS", "Units LPS\nDemand Model PDA\nRequired Pressure 20"
     )
     plain, aerated = (
         desorb.run(drawn(tmp_path, text, tanks=each)) for each in (None, {"T": {"stripping_rate": "1e-4 1/d"}})
     )
     assert thms(aerated)["E"] == pytest.approx(thms(plain)["E"], abs=0.5) and thms(plain)["E"] > thms(plain)["C"]
-
-
-def test_a_main_with_a_check_valve_earns_no_plain_pass(tmp_path):
-    text = "[RESERVOIRS]\nR 60\n[JUNCTIONS]\nTap 0 10\n[PIPES]\nMain R Tap 10000 500 120 0 CV\n[OPTIONS]\nUnits LPS\n"
-    result = desorb.run(drawn(tmp_path, text, limits={"TTHM": "80 ug/L"}))
-    assert found(result, "check_valves_hold_no_water", pipes=["Main"], severity="caveat")

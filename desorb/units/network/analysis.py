@@ -17,7 +17,7 @@ from desorb.networks.simulation import Simulation, simulation
 from desorb.properties.compounds import THMS
 from desorb.properties.regulations import Rule
 from desorb.units.network import kinetics
-from desorb.units.network.responses import CHLORINE, ByNode, Responses
+from desorb.units.network.responses import CHLORINE, ByNode, Responses, shares_of
 from desorb.units.network.settings import MOST_TANKS
 
 _SPANS = (28, 56, 112, 224)  # days
@@ -43,12 +43,15 @@ class NetworkAnalysis:
 
     @cached_property
     def demand_shares(self) -> np.ndarray:
-        return self.simulation.flows.demand / self.simulation.flows.demand.sum()
+        flows = self.simulation.flows
+        shares = np.zeros(len(flows.ids))
+        shares[flows.taps] = shares_of(flows.consumption[flows.taps])
+        return shares
 
     @property
     def unlisted(self) -> np.ndarray:
         """The taps that `nodes` leaves out."""
-        return np.setdiff1d(_taps(self.simulation), self.judged)
+        return np.setdiff1d(self.simulation.flows.taps, self.judged)
 
     def at_worst(self, rule: Rule, is_max: bool, levels: ByNode) -> tuple[np.ndarray, np.ndarray]:
         """What a limit judges at each node, and its point: the mean if the rule takes one, or else the worst hour."""
@@ -98,10 +101,6 @@ def _unsettled(found: Simulation, rate: float) -> np.ndarray:
     return found.levels("Following the water", [job])[0].mean
 
 
-def _taps(found: Simulation) -> np.ndarray:
-    return np.flatnonzero(found.flows.demand + found.flows.unserved > 1e-12)
-
-
 def _days(file: InpFile, rate: float, settings: Settings) -> int:
     if settings["days"]:
         return round(settings["days"])
@@ -110,16 +109,15 @@ def _days(file: InpFile, rate: float, settings: Settings) -> int:
         if days * DAY < needed:
             continue
         found = simulation(file, days)
-        if _unsettled(found, rate)[_taps(found)].max(initial=0) <= _FORGOTTEN:
+        if _unsettled(found, rate)[found.flows.taps].max(initial=0) <= _FORGOTTEN:
             return found.days
     return _SPANS[-1]
 
 
 def _inlets(found: Simulation, fed: Mapping[str, int] | None) -> tuple[tuple[int, ...], ...]:
-    if not found.supply_nodes or not found.flows.demand.any():
-        problem = "no water enters it, or no one draws any, in the last week. Check its reservoirs, pumps and demands."
-        advice = "" if found.file.ids("RESERVOIRS") else " A tank is no source; draw a clearwell as a reservoir."
-        raise CaseError(problem + advice, file=found.file.name)
+    if not found.supply_nodes:
+        problem = "no water enters it in the last week. A tank is no source; draw a clearwell as a reservoir."
+        raise CaseError(problem, file=found.file.name)
     if not fed:
         return (tuple(found.supply_nodes),)
     sources = {*found.file.ids("RESERVOIRS"), *(found.ids[node] for node in found.supply_nodes)}
@@ -134,7 +132,7 @@ def _inlets(found: Simulation, fed: Mapping[str, int] | None) -> tuple[tuple[int
 def _responses(file: InpFile, settings: Settings, rate: float, has_chlorine: bool) -> Responses:
     tanks = tuple(name for name, plan in settings["tanks"].items() if plan)
     found = simulation(file, _days(file, rate, settings))
-    step = min(round(settings["quality_step"] or _STEPS[len(found.flows.links) > _SMALL]), found.flows.step)
+    step = found.step_within(settings["quality_step"] or _STEPS[len(found.flows.links) > _SMALL])
     return Responses(
         found, step, _inlets(found, settings.get("fed")), rate, has_chlorine * settings["chlorine_decay"], tanks
     )
@@ -199,7 +197,7 @@ def analyse(settings: Settings, context: Context, is_hourly: bool) -> NetworkAna
         raise CaseError(f"{problem} Name fewer tanks.", ("tanks",))
     named = [found.places[_among(name, found.places, "node", file, ("nodes",))] for name in settings["nodes"] or ()]
     responses.prepare()
-    judged = np.unique(named) if named else _taps(found)
+    judged = np.unique(named) if named else found.flows.taps
     is_short = found.days * DAY < _settling_time(file, formation["rate"], settings)
     return NetworkAnalysis(
         responses, judged, formation, formation.pop("fit", None), is_short, _unsettled(found, formation["rate"])

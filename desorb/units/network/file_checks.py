@@ -1,6 +1,8 @@
 """What a reader must know of a network's file and its hydraulics."""
 
+import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -35,13 +37,6 @@ DEMAND_UNSERVED = Code(
     "too little pressure holds back the demand at {nodes:few}, which ages the water. Check the model.",
     clause="has taps that it cannot serve",
 )
-STORAGE_TAKEN_AS_FRESH = Code(
-    "storage_taken_as_fresh",
-    "caveat",
-    "the water from {nodes:few} counts as fresh from the plant, though it looks like storage. Draw each as a tank, "
-    "with a diameter above zero.",
-    clause="takes stored water for fresh",
-)
 TANK_SPILLS = Code(
     "tank_spills",
     "caveat",
@@ -50,19 +45,65 @@ TANK_SPILLS = Code(
     clause="loses or gains water in a tank",
 )
 CONTROLS_REPEATED = Code(
-    "controls_repeated", "warning", "the file's timed controls end within {days} d, and are repeated from then on."
+    "controls_repeated",
+    "warning",
+    "the file's timed controls end within {days} d, and are repeated from then on.",
+    clause="repeats controls that the file runs only once",
+)
+CONTROLS_PARTLY_RUN = Code(
+    "controls_partly_run",
+    "caveat",
+    "the file's timed controls cover {days} d, and only those of days {first} to {last} are judged. Give other `days`, "
+    "or a model of your worst week.",
+    clause="is judged on one week of its controls",
+)
+PATTERN_PARTLY_RUN = Code(
+    "pattern_partly_run",
+    "warning",
+    "the file's patterns cover {days} d. Days {first} to {last} are judged, which {standing} the week of least demand, "
+    "and so of the oldest water.",
+    clause="is judged on one week of its patterns, which may not be the worst",
+)
+LINES_NOT_READ = Code(
+    "lines_not_read",
+    "caveat",
+    "some or all of line{count:s} {lines:few} of its file is not used, starting with '{text}'. Remove what does not "
+    "matter, and mend the rest.",
+    clause="has lines in its file that are not used",
+)
+LONG_LINES_READ = Code(
+    "long_lines_read",
+    "warning",
+    "the patterns on line{count:s} {lines:few} of its file are read whole. EPANET itself reads only {most} values of a "
+    "line, and so gives other results.",
+)
+PRESSURE_UNIT_OVERRULED = Code(
+    "pressure_unit_overruled",
+    "caveat",
+    "line {line} of its file gives a unit of pressure that EPANET 2.2 does not use with its flow units, and is ignored "
+    "as it is there. Check the valves' settings, and remove the line.",
+    clause="has pressures in a doubtful unit",
+)
+NO_DEMAND = Code(
+    "no_demand",
+    "caveat",
+    "no one draws water in the last week, so it stands still, and every junction is judged. Give the model its "
+    "demands.",
+    clause="has no demand",
+)
+
+WATER_UNACCOUNTED = Code(
+    "water_unaccounted",
+    "caveat",
+    "the flows do not add up at {nodes:few}, as when a fixed inflow meets a full tank or a tap is cut off. The file "
+    "is drawn for {planned}, and is run for {days} d. Give its sources and tanks controls that hold for that long.",
+    clause="loses or gains water at a junction",
 )
 RULES_ACT_ONCE = Code(
     "rules_act_once",
     "caveat",
     "rules on SYSTEM TIME are not repeated. Use CLOCKTIME for what recurs.",
     clause="has rules that act only once",
-)
-SOURCES_IGNORED = Omission(
-    "sources_ignored",
-    "warning",
-    "the file's [SOURCES] are ignored. A chlorine booster among them would form more THMs.",
-    clause="has [SOURCES] that are ignored",
 )
 STALE_TANKS = Code(
     "stale_tanks",
@@ -72,45 +113,9 @@ STALE_TANKS = Code(
 TANKS_DRAIN = Code(
     "tanks_drain",
     "caveat",
-    "the tanks are still draining in the last week. Check the sources and pumps.",
+    "these tanks are still draining in the last week: {tanks:few}. Check the sources and pumps.",
     clause="does not refill its tanks",
 )
-CHECK_VALVES_HOLD_NO_WATER = Code(
-    "check_valves_hold_no_water",
-    "caveat",
-    "the engine gives no travel time to a pipe with a check valve: {pipes:few}. Draw each as an open pipe, and a check "
-    "valve of next to no length.",
-    clause="gives no travel time to its pipes with check valves",
-)
-LINES_NOT_READ = Code(
-    "lines_not_read",
-    "caveat",
-    "some or all of line{count:s} {lines:few} of its file is not used, starting with '{text}'. Remove what does not "
-    "matter, and mend the rest.",
-    clause="has lines in its file that are not used",
-)
-
-
-LONG_LINES_READ = Code(
-    "long_lines_read",
-    "warning",
-    "the patterns on line{count:s} {lines:few} of its file are read whole. EPANET itself reads only {most} values of a "
-    "line, and so gives other results.",
-)
-
-
-PRESSURE_UNIT_OVERRULED = Code(
-    "pressure_unit_overruled",
-    "caveat",
-    "line {line} of its file gives a unit of pressure that EPANET 2.2 does not use with its flow units, and is ignored "
-    "as it is there. Check the valves' settings, and remove the line.",
-    clause="has pressures in a doubtful unit",
-)
-
-
-_QUOTED = 60  # letters
-
-_SHORT_PIPE = 30.0  # in the file's unit, m or ft; assumed to hold too little water to matter
 _ENGINE_WARNINGS = {
     1: "the flows do not balance",
     2: "the flows balance only with pumps and valves held as they are",
@@ -118,6 +123,21 @@ _ENGINE_WARNINGS = {
     4: "a pump cannot give the flow or head asked of it",
     5: "a valve cannot give the flow asked of it",
 }
+STORAGE_TAKEN_AS_FRESH = Code(
+    "storage_taken_as_fresh",
+    "caveat",
+    "the water from {nodes:few} counts as fresh from the plant, though it looks like storage. Draw each as a tank, "
+    "with a diameter above zero.",
+    clause="takes stored water for fresh",
+)
+SOURCES_IGNORED = Omission(
+    "sources_ignored",
+    "warning",
+    "the file's [SOURCES] are ignored. A chlorine booster among them would form more THMs.",
+    clause="has [SOURCES] that are ignored",
+)
+
+_QUOTED = 60  # letters
 _GRAVE = (1, 3)
 _SOME = 0.05  # of a flow; assumed
 
@@ -133,16 +153,14 @@ def _is_storage(found: Simulation, source: int) -> bool:
     return bool(is_refilled) or found.ids[source] in found.file.ids("TANKS")
 
 
-def _long_check_valves(file: InpFile) -> list[str]:
-    pipes = (line.words for line in file.sections["PIPES"])
-    checked = (pipe for pipe in pipes if len(pipe) > 6 and pipe[-1].upper() == "CV")
-    return [file.in_own_words(pipe[0]) for pipe in checked if float(pipe[3]) > _SHORT_PIPE]
+def _drains(tank: TankUse) -> bool:
+    """One that the week catches on its way down has been as low before."""
+    return tank.is_at_new_low and -tank.filling > 2 * _SOME * tank.inflow
 
 
-def _of_the_text(found: Simulation) -> Iterator[Diagnostic]:
-    if found.file.is_code_page_guessed:
+def _of_the_text(file: InpFile) -> Iterator[Diagnostic]:
+    if file.is_code_page_guessed:
         yield UNKNOWN_CODE_PAGE()
-    file = found.file
     if unread := file.unread:
         text = file.in_own_words(unread[0].text)[:_QUOTED]
         yield LINES_NOT_READ(lines=[str(line.number) for line in unread], count=len(unread), text=text)
@@ -150,14 +168,30 @@ def _of_the_text(found: Simulation) -> Iterator[Diagnostic]:
         yield LONG_LINES_READ(lines=long, count=len(long), most=MOST_WORDS - 1)
     if line := overruled_pressure_unit(file):
         yield PRESSURE_UNIT_OVERRULED(line=str(line.number))
-    if found.flows.control_period:
-        yield CONTROLS_REPEATED(days=found.flows.control_period // DAY)
-    if any(line.starts(r"\S+ SYSTEM\S* TIME") for line in found.file.sections["RULES"]):
+    if any(line.starts(r"\S+ SYSTEM\S* TIME") for line in file.sections["RULES"]):
         yield RULES_ACT_ONCE()
-    if pipes := _long_check_valves(found.file):
-        yield CHECK_VALVES_HOLD_NO_WATER(pipes=pipes)
-    if found.file.sections["SOURCES"]:
+    if file.sections["SOURCES"]:
         yield SOURCES_IGNORED()
+
+
+def _days_judged(end: int, cycle: int) -> dict[str, Any]:
+    """Counted from 1, in a schedule that repeats."""
+    first = (end - WEEK) % cycle // DAY + 1
+    return {"days": math.ceil(cycle / DAY), "first": first, "last": math.ceil(end / DAY)}
+
+
+def _of_the_schedule(found: Simulation) -> Iterator[Diagnostic]:
+    schedule = found.flows.schedule
+    duration = found.days * DAY
+    period = schedule.control_period
+    if 0 < period < duration:
+        yield as_caveat(CONTROLS_REPEATED(days=period // DAY), schedule.planned > period + DAY)
+    if period > WEEK:
+        yield CONTROLS_PARTLY_RUN(**_days_judged((duration - 1) % period + 1, period))
+    if stretch := schedule.stretch:
+        standing = "is" if stretch.is_least_for_all else "may not everywhere be"
+        finding = PATTERN_PARTLY_RUN(**_days_judged(stretch.end, stretch.cycle), standing=standing)
+        yield as_caveat(finding, not stretch.is_least_for_all)
 
 
 def _of_the_hydraulics(found: Simulation) -> Iterator[Diagnostic]:
@@ -165,12 +199,17 @@ def _of_the_hydraulics(found: Simulation) -> Iterator[Diagnostic]:
     for number in sorted(flows.warnings.keys() & _ENGINE_WARNINGS):
         finding = ENGINE_WARNS(what=_ENGINE_WARNINGS[number], time_s=float(flows.warnings[number]))
         yield as_caveat(finding, number in _GRAVE)
-    is_low = (flows.least_pressure < -1e-3) & (flows.demand > 0)
+    is_low = (flows.least_pressure < -1e-3) & (flows.consumption > 0)
     if is_low.any():
         yield NEGATIVE_PRESSURE(nodes=[found.ids[node] for node in np.flatnonzero(is_low)])
     is_short = flows.unserved > _SOME * (flows.demand + flows.unserved)
     if is_short.any():
         yield DEMAND_UNSERVED(nodes=[found.ids[node] for node in np.flatnonzero(is_short)])
+    if not flows.consumption.any():
+        yield NO_DEMAND()
+    elif flows.unbalanced.sum() > _SOME * flows.consumption.sum():
+        nodes = [found.ids[node] for node in np.flatnonzero(flows.unbalanced > _SOME * flows.unbalanced.max())]
+        yield WATER_UNACCOUNTED(nodes=nodes, planned_s=float(flows.schedule.planned), days=found.days)
 
 
 def _of_the_storage(found: Simulation) -> Iterator[Diagnostic]:
@@ -180,11 +219,12 @@ def _of_the_storage(found: Simulation) -> Iterator[Diagnostic]:
         yield TANK_SPILLS(tanks=spilling)
     if stale := [name for name, tank in found.tanks.items() if tank.inflow * STALE < tank.volume]:
         yield STALE_TANKS(days=STALE // DAY, tanks=stale)
-    if found.flows.supply.sum() < 0.9 * found.flows.demand.sum():
-        yield TANKS_DRAIN()
+    if draining := [name for name, tank in found.tanks.items() if _drains(tank)]:
+        yield TANKS_DRAIN(tanks=draining)
 
 
 def diagnose(found: Simulation) -> Iterator[Diagnostic]:
-    yield from _of_the_text(found)
+    yield from _of_the_text(found.file)
+    yield from _of_the_schedule(found)
     yield from _of_the_hydraulics(found)
     yield from _of_the_storage(found)

@@ -25,6 +25,13 @@ ByNode = dict[str, np.ndarray]  # ug/L of each solute
 Rates = Mapping[str, Mapping[str, float]]  # 1/s, by tank and solute
 
 
+def shares_of(amounts: np.ndarray) -> np.ndarray:
+    """Equal ones, if there is nothing."""
+    if not amounts.any():
+        amounts = np.ones(len(amounts))
+    return amounts / amounts.sum()
+
+
 @dataclass(frozen=True)
 class Entering:
     """ug/L of each solute in one inlet's water, and of each that is still to form in it."""
@@ -76,7 +83,7 @@ class Responses:
     def supply(self) -> np.ndarray:
         """Each inlet's share of the water. The network starts full of that blend."""
         flows = np.array([self.simulation.flows.supply[list(nodes)].sum() for nodes in self.inlets])
-        return flows / flows.sum()
+        return shares_of(flows)
 
     def _job(self, levels: Sequence[float] | np.ndarray, aerated: Iterable[str], decay: float = 0.0) -> Transport:
         tanks = self.simulation.tanks
@@ -95,25 +102,15 @@ class Responses:
         return replace(self._job(self.supply, aerated), sources=None, initial=0.0, is_hourly=False)
 
     def _probes(self) -> list[Transport]:
-        job = replace(self._job(np.ones(len(self.inlets)), self.tanks), step=max(self.step, _PROBE_STEP))
-        job = replace(job, step=min(job.step, self.simulation.flows.step))
+        step = self.simulation.step_within(max(self.step, _PROBE_STEP))
+        job = replace(self._job(np.ones(len(self.inlets)), self.tanks), step=step)
         return [replace(job, stripping={self.simulation.tanks[name].node: _PROBE_RATE}) for name in self.tanks]
 
     def _run(self, jobs: Sequence[Transport]) -> list[Levels]:
         return self.simulation.levels(_FOLLOWING, jobs)
 
-    @cached_property
-    def _diluted(self) -> np.ndarray | float:
-        """The share of empty water that the engine lets in where a tap with no pressure draws a hair below zero."""
-        found = self.simulation
-        if set(np.flatnonzero(found.flows.supply[: found.flows.junctions])) <= set(found.supply_nodes):
-            return 0.0
-        return 1 - self._run([self._job(np.ones(len(self.inlets)), ())])[0].at_points
-
     def _carried(self, jobs: Sequence[Transport], task: str = _FOLLOWING) -> list[np.ndarray]:
-        """At every point. Empty water counts as the oldest that there can be."""
-        runs = zip(jobs, self.simulation.levels(task, jobs), strict=True)
-        return [run.at_points + (0 if job.decay else job.initial * self._diluted) for job, run in runs]
+        return [run.at_points for run in self.simulation.levels(task, jobs)]
 
     def prepare(self) -> None:
         """Make the runs that every answer needs, side by side."""

@@ -82,7 +82,7 @@ def _of_the_supply(analysis: NetworkAnalysis, settings: Settings, report: UnitKe
     for name, nodes, inlet in zip(settings["inlets"], analysis.responses.inlets, inlets, strict=True):
         sent = inlet["flow_m3_per_s"]
         mean = float(flows.supply[list(nodes)].sum())
-        peak = float(flows.peak_supply[list(nodes)].sum())
+        peak = float(flows.busiest_supply(nodes).max())
         if not 0.9 * mean <= sent <= 1.1 * peak:
             finding = FLOW_DIFFERS_FROM_MODEL(inlet=name, sent_m3_per_s=sent, mean_m3_per_s=mean, peak_m3_per_s=peak)
             yield as_caveat(finding, sent < mean)
