@@ -13,6 +13,7 @@ from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.trees import Written
 from desorb.diagnostics.code import Code, Scope, located, quantity
 from desorb.networks.inp import read_inp
+from desorb.networks.sections import NODES
 from desorb.properties.compounds import THMS, TTHM
 from desorb.properties.names import known_name
 from desorb.properties.regulations import REGULATIONS, Rule
@@ -103,14 +104,14 @@ def _with_samples(case: Case, name: str, feed: Written) -> tuple[Case, list[str]
     return case, list(solutes)
 
 
-def _sampled_nodes(case: Case, place: KeyPath, written: object, nodes: Container[str]) -> Case:
-    from desorb.monitoring.feed import thms_by_site
+def _sampled_nodes(case: Case, place: KeyPath, written: object, solute: str, nodes: Container[str]) -> Case:
+    from desorb.monitoring.feed import means_by_site
 
     path = case.folder / str(written)
-    levels, others = thms_by_site(path, nodes)
+    levels, others = means_by_site(path, solute, nodes)
     if not levels:
         raise CaseError(
-            "has no THMs at a site that is named as a node of the network. Rename its sites.", file=str(path)
+            f"has no {solute} at a site that is named as a node of the network. Rename its sites.", file=str(path)
         )
     if others:
         case = replace(case, notes=(*case.notes, SITES_ARE_NO_NODES(file=path.name, sites=others)))
@@ -140,11 +141,12 @@ def _with_network(case: Case, name: str, network: Written) -> Case:
         kept[key_in(network, "tanks")] = dict.fromkeys(file.ids("TANKS"), rest) | dict(named)
     case = case.changed([(place, kept | {key_in(network, "file"): str(path)})])
     formation = entry(network, "formation")
+    nodes = {node for section in NODES for node in file.ids(section)}
     if isinstance(samples := entry(formation, "samples"), str):
-        nodes = {node for section in ("JUNCTIONS", "RESERVOIRS", "TANKS") for node in file.ids(section)}
-        case = _sampled_nodes(
-            case, (*place, key_in(network, "formation"), key_in(formation, "samples")), samples, nodes
-        )
+        keys = key_in(network, "formation"), key_in(formation, "samples")
+        case = _sampled_nodes(case, (*place, *keys), samples, TTHM, nodes)
+    if isinstance(samples := entry(network, "chlorine_samples"), str):
+        case = _sampled_nodes(case, (*place, key_in(network, "chlorine_samples")), samples, "chlorine", nodes)
     return replace(case, inputs=(*case.inputs, path), digests=(*case.digests, file.digest))
 
 

@@ -71,6 +71,7 @@ _KINDS = (
     QuantityKind("mass flow", "kg/s", Measure("kg/d", 86400), Measure("lb/d", 86400 / POUND)),
     QuantityKind("solute flow", "mg/s", Measure("kg/d", 0.0864), Measure("lb/d", 0.0864 / POUND)),
     QuantityKind("hydraulic loading", "m/s", Measure("m/h", 3600), _GPM_PER_SQUARE_FOOT, "water.loading"),
+    QuantityKind("wall rate", "m/s", Measure("m/d", 86400), Measure("ft/d", 86400 / FOOT), "wall"),
     QuantityKind("speed", "m/s", Measure("m/s"), Measure("ft/s", 1 / FOOT)),
     QuantityKind("hourly rate", "1/s", Measure("1/h", 3600), keys="loss|settling"),
     QuantityKind("daily rate", "1/s", Measure("1/d", 86400), keys="decay"),

@@ -46,6 +46,13 @@ def _blend(feeds: Sequence[Settings]) -> dict[str, float]:
     return {name: sum(feed["flow"] * feed["solutes"][name] for feed in feeds) / flow for name in feeds[0]["solutes"]}
 
 
+def _is_sized(node: Node) -> bool:
+    """Whether its size or its price follows its flow."""
+    unit_type = node.unit_type
+    is_built = node.kind in UNIT_TYPES and not node.closed
+    return is_built and unit_type.has_inlet and not unit_type.joins_streams and not unit_type.divides_flow
+
+
 def raw_waters(name: str, nodes: Mapping[str, Node], links: graph.Links, settings: Mapping[str, Settings]) -> Settings:
     """The blend of all the feeds, and of those behind each of a network's inlets."""
 
@@ -54,8 +61,9 @@ def raw_waters(name: str, nodes: Mapping[str, Node], links: graph.Links, setting
             [settings[each] for each, node in nodes.items() if node.unit_type.role == "source" and each in names]
         )
 
-    by_inlet = [among(graph.upstream(links, [source])) for source, _ in links[name]]
-    return {"raw_water": among(nodes), "raw_inlets": by_inlet}
+    behind = [graph.upstream(links, [source]) for source, _ in links[name]]
+    is_treated = tuple(any(_is_sized(nodes[each]) for each in names) for names in behind)
+    return {"raw_water": among(nodes), "raw_inlets": list(map(among, behind)), "is_treated": is_treated}
 
 
 def resolve_aerator(node: Node, network: Settings, context: Context) -> Settings:

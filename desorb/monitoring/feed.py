@@ -166,15 +166,15 @@ def feed_water(
     )
 
 
-def thms_by_site(path: Path, wanted: Container[str]) -> tuple[Levels, list[str]]:
-    """The mean TTHM of each wanted site's last four quarters, and the other sites."""
-    options = TableOptions.read({})
-    found = read_samples(path, options, {*THMS, TTHM})
+def means_by_site(path: Path, solute: str, wanted: Container[str]) -> tuple[Levels, list[str]]:
+    """The mean of each wanted site's last four quarters, and the other sites."""
+    members = {*THMS, TTHM} if solute == TTHM else {solute}
+    found = read_samples(path, TableOptions.read({}), members)
     counting = Counting("zero")
     levels = {}
     for name in (name for name in found.sites if name in wanted):
-        results = [each for each in found.sites[name].used if each.solute in (*THMS, TTHM)]
+        results = [each for each in found.sites[name].used if each.solute in members]
         _check_readings(found, name, results, lambda some: _water(found, some, "mean", counting))
-        if TTHM in (water := _water(found, results, "mean", counting)):
-            levels[name] = water[TTHM]
+        if solute in (water := _water(found, results, "mean", counting)):
+            levels[name] = water[solute]
     return levels, [name for name in found.sites if name not in wanted]

@@ -160,12 +160,11 @@ def checked_result_at(
 def estimated_result_at(
     program: NonlinearProgram, x: Vector, status: Literal["solved", "optimal"], details: bool
 ) -> RunResult:
-    """For a study's ratings. The linear model serves for a node's mean, but is far off at its worst hour."""
+    """For a study's ratings. The linear model is far off at a node's worst hour, and behind a booster."""
     result = result_at(program, x, status, details)
     units = program.plant.units[0]
-    names = [
-        name for name in taps.networks(program.plant) if units[name].settings["analysis"].value.responses.is_hourly
-    ]
+    responses = {name: units[name].settings["analysis"].value.responses for name in taps.networks(program.plant)}
+    names = [name for name, each in responses.items() if each.is_hourly or not each.is_chlorine_linear]
     if not names or not (first := designed(result)):
         return result
     _with_corrections(

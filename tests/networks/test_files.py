@@ -53,7 +53,7 @@ def test_the_file_is_left_alone_and_its_paths_are_not_followed(tmp_path, monkeyp
     text = f'{ONE_TANK} "Hydraulics" Save {tmp_path}/flows\nMap {tmp_path}/map\n[REPORT]\nFile {tmp_path}/report\n'
     text += "[REACTIONS]\nGlobal Bulk -5\n[QUALITY]\nT 500\n[SOURCES]\nWell CONCEN 3\n"
     result = rated(tmp_path, text)
-    assert thms(result)["Tap"] == pytest.approx(75, abs=0.3) and found(result, "sources_ignored")
+    assert thms(result)["Tap"] == pytest.approx(75, abs=0.3)
     assert os.listdir(tmp_path) == ["net.inp"] and (tmp_path / "net.inp").read_text() == text
 
 
@@ -65,6 +65,7 @@ def test_the_file_is_left_alone_and_its_paths_are_not_followed(tmp_path, monkeyp
         ("Tap 0 10", "Tap 0 10\nLost 0 1", "line 4: EPANET says: Error 234"),
         ("4.32 0 10", "14 0 10", "line 5: EPANET says: Error 225"),
         ("[PIPES]", "[PIPE]", "line 6: EPANET has no section '[PIPE]'. Did you mean 'PIPES'?"),
+        ("In Well T 1 200 120", "In Well T 1", "line 7: 'In Well T 1' has 4 values, and a line of [PIPES] needs 6"),
         ("[JUNCTIONS]", "a,b", "must have 1 to 50,000 junctions"),
         ("Well 0 -10", "\x00\x01\x02", "is not an EPANET .inp file"),
         ("Well 0 -10", "Well 0 0", "no water enters it"),

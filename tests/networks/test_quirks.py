@@ -86,6 +86,25 @@ def test_a_riser_that_idles_gives_back_first_what_it_took_last(rated):
         assert formed(2 / 24) < nodes["A"]["peak_ug_per_L"]["TTHM"] < formed(4 / 24)
 
 
+def test_a_leak_is_no_tap(rated):
+    result = rated(model("leak_only_stub"))
+    assert result["units"]["town"]["judged"] == ["J1"] and result.verdict == "meets"
+
+
+def test_an_emitter_is_no_tap_but_is_named_if_it_misses(rated):
+    text = model("leak_only_stub").replace("[LEAKAGE]\nP2 0.1 0", "[EMITTERS]\nStub 0.001")
+    result = rated(text)
+    assert result.limits_met and caveats(result) == {"emitters_miss"}
+    assert rated(text, except_nodes="Stub").verdict == "meets"
+    assert rated(text.replace("J1 0 10", "J1 0 0"))["units"]["town"]["judged"] == ["Stub"]
+
+
+def test_only_a_tank_that_keeps_falling_is_said_to_drain(rated):
+    assert rated(model("false_refill")).verdict == "meets"
+    starved = model("false_refill").replace("H 15 44", "H 4 44").replace("T 40 4 0 10 15", "T 40 4 0 10 60")
+    assert found(rated(starved), "tanks_drain", tanks=["T"])
+
+
 def test_a_pump_of_epanet_1_is_that_of_its_curve(rated):
     text = model("false_refill")
     old = text.replace("U1 R A HEAD H", "U1 R A 60 44 15 20 25 25")

@@ -16,6 +16,7 @@ units:
     file: town.inp
     formation: {potential: 105 ug/L, rate: 0.5 1/d}
     chlorine_decay: 0.3 1/d
+    wall_decay: 0 m/d  # lined mains
     other_tanks: {type: spray_tank, optional: true}
     regulation: US
     limits: {chlorine: {min: 0.2 mg/L}}

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from desorb.core.results.diagnostic import Diagnostic
-from desorb.diagnostics.code import Code, Omission, as_caveat
+from desorb.diagnostics.code import Code, as_caveat
 from desorb.networks.inp import InpFile
 from desorb.networks.jobs import DAY, WEEK, TankUse
 from desorb.networks.private_copy import MOST_WORDS, overruled_pressure_unit
@@ -123,20 +123,6 @@ _ENGINE_WARNINGS = {
     4: "a pump cannot give the flow or head asked of it",
     5: "a valve cannot give the flow asked of it",
 }
-STORAGE_TAKEN_AS_FRESH = Code(
-    "storage_taken_as_fresh",
-    "caveat",
-    "the water from {nodes:few} counts as fresh from the plant, though it looks like storage. Draw each as a tank, "
-    "with a diameter above zero.",
-    clause="takes stored water for fresh",
-)
-SOURCES_IGNORED = Omission(
-    "sources_ignored",
-    "warning",
-    "the file's [SOURCES] are ignored. A chlorine booster among them would form more THMs.",
-    clause="has [SOURCES] that are ignored",
-)
-
 _QUOTED = 60  # letters
 _GRAVE = (1, 3)
 _SOME = 0.05  # of a flow; assumed
@@ -145,12 +131,6 @@ _SOME = 0.05  # of a flow; assumed
 def _spills(tank: TankUse) -> bool:
     """The engine drops what enters a full tank. The level is read a step before the end, so small gaps are normal."""
     return abs(tank.lost) > 2 * _SOME * max(tank.inflow, 4 * tank.volume / WEEK)
-
-
-def _is_storage(found: Simulation, source: int) -> bool:
-    """EPANET takes a tank with no diameter for a reservoir."""
-    is_refilled = found.flows.returned[source] > _SOME * found.flows.supply[source]
-    return bool(is_refilled) or found.ids[source] in found.file.ids("TANKS")
 
 
 def _drains(tank: TankUse) -> bool:
@@ -170,8 +150,6 @@ def _of_the_text(file: InpFile) -> Iterator[Diagnostic]:
         yield PRESSURE_UNIT_OVERRULED(line=str(line.number))
     if any(line.starts(r"\S+ SYSTEM\S* TIME") for line in file.sections["RULES"]):
         yield RULES_ACT_ONCE()
-    if file.sections["SOURCES"]:
-        yield SOURCES_IGNORED()
 
 
 def _days_judged(end: int, cycle: int) -> dict[str, Any]:
@@ -213,8 +191,6 @@ def _of_the_hydraulics(found: Simulation) -> Iterator[Diagnostic]:
 
 
 def _of_the_storage(found: Simulation) -> Iterator[Diagnostic]:
-    if stores := [found.ids[node] for node in found.supply_nodes if _is_storage(found, node)]:
-        yield STORAGE_TAKEN_AS_FRESH(nodes=stores)
     if spilling := [name for name, tank in found.tanks.items() if _spills(tank)]:
         yield TANK_SPILLS(tanks=spilling)
     if stale := [name for name, tank in found.tanks.items() if tank.inflow * STALE < tank.volume]:

@@ -16,8 +16,16 @@ from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.trees import Aside
 from desorb.properties.compounds import CO2, HAA5, IONISING, THMS, Compound
 from desorb.properties.regulations import Rule
-from desorb.units.network import file_checks, kinetics, node_checks, tables, water_checks
-from desorb.units.network.analysis import analyse
+from desorb.units.network import (
+    chlorine_checks,
+    file_checks,
+    kinetics,
+    node_checks,
+    supply_checks,
+    tables,
+    water_checks,
+)
+from desorb.units.network.analysis import NetworkAnalysis, analyse
 from desorb.units.network.responses import CHLORINE
 from desorb.units.network.settings import FIELDS
 from desorb.units.network.state import State
@@ -26,6 +34,7 @@ from desorb.units.product import Product, ProductSettings
 
 _TRACE = 1e-15  # ug/L; keeps shares of an absent solute defined
 _LEAST_HENRY = 0.005  # assumed: a quarter of bromoform's, below which a rate measured on THMs says nothing
+_USED_UP = ("tanks", "nodes", "except_nodes", "raw_water", "raw_inlets", "fed", "working_set")  # by the analysis
 _NEARLY_ONE = 1 - 2e-5  # two limits on one sum need room between them
 
 
@@ -33,10 +42,24 @@ def _strips_readily(compound: Compound) -> bool:
     return compound.name not in IONISING and compound.henry_25c >= _LEAST_HENRY
 
 
+def _chlorine_rates(found: NetworkAnalysis) -> Settings:
+    """Those that were used, in place of those that the case left out."""
+    if not (chlorine := found.responses.chlorine):
+        return {}
+    bulk, wall = chlorine.decay.mean_rates(found.simulation.flows.pipe_volumes)
+    rates: Settings = {}
+    if chlorine.decay.bulk_from in ("file", "samples"):
+        rates["chlorine_decay"] = bulk
+    if chlorine.decay.wall_from in ("file", "samples"):
+        rates["wall_decay"] = wall
+    return rates
+
+
 class NetworkSettings(ProductSettings):
     analysis: Aside  # the `NetworkAnalysis`
     working_set: Aside  # the `WorkingSet`
     inlets: tuple[str, ...]  # the source nodes behind each
+    is_treated: tuple[bool, ...]  # by inlet: whether its water has passed a unit that is sized for its flow
     volatile: tuple[str, ...]
     at_fixed_rate: tuple[str, ...]  # the solutes to which a `stripping_rate` applies
     fixed_rates: dict[str, float]  # 1/s, by tank
@@ -81,7 +104,9 @@ class Network(Product):
         plans = {name: plan for name, plan in settings["tanks"].items() if plan}
         given |= {
             "ceilings": ceilings,
-            **dict.fromkeys(("tanks", "nodes", "raw_water", "raw_inlets", "fed", "working_set")),
+            **dict.fromkeys(_USED_UP),
+            **_chlorine_rates(found),
+            "chlorine_samples": {},
             "formation": found.formation | {"samples": {}},
             "analysis": Aside(found),
             "inlets": tuple(", ".join(found.simulation.ids[node] for node in each) for each in found.responses.inlets),
@@ -194,6 +219,8 @@ class Network(Product):
                 if name in potential:
                     term = term + weight * potential[name] * row["formed"][inlet]
                 terms.append(term)
+        if CHLORINE in weights and CHLORINE in self.solutes:
+            terms.append(weights[CHLORINE] * row["boosted"])
         return sum(terms)
 
     def _level(self, row: Settings, weights: Mapping[str, Value], falls: Mapping[str, Value]) -> Value:
@@ -238,19 +265,22 @@ class Network(Product):
 
     def describe(self, report: Report, details: bool) -> None:
         super().describe(report, details)
-        report |= tables.described(self.state(report), self.settings, report, details)
+        report |= tables.described(self.state(report), self.settings, details)
 
     def diagnose(self, report: Report) -> Iterator[Diagnostic]:
         state = self.state(report)
         yield from super().diagnose(report)
         yield from node_checks.diagnose(state, self.settings, report)
         yield from file_checks.diagnose(state.analysis.simulation)
-        yield from water_checks.diagnose(state.analysis, self.settings, report)
+        yield from supply_checks.diagnose(state.analysis, self.settings, report)
+        yield from chlorine_checks.diagnose(state, self.settings)
+        yield from water_checks.diagnose(state.analysis, report)
 
     def effects(self, report: Report) -> Effects:
         return water_checks.effects(self.state(report), self.settings, report)
 
     def extra_assumptions(self, report: Report) -> Iterator[Assumed]:
         yield from super().extra_assumptions(report)
+        yield from chlorine_checks.assumptions(self.state(report).analysis)
         span = f"{report['days']} days in steps of {report['quality_step_s'] / 60:g} min"
         yield "simulation", span, "EPANET; figures are means of hourly readings over the last seven days"

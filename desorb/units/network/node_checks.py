@@ -36,8 +36,15 @@ AGE_CAPPED = Code(
 UNLISTED_TAPS_MISS = Code(
     "unlisted_taps_miss",
     "caveat",
-    "these taps are not in `nodes`, and miss a limit: {nodes:few}.",
-    clause="misses a limit at taps that `nodes` leaves out",
+    "these taps are not judged, and miss a limit: {nodes:few}.",
+    clause="misses a limit at taps that the case leaves out",
+)
+EMITTERS_MISS = Code(
+    "emitters_miss",
+    "caveat",
+    "these nodes have an emitter and no demand, so they count as leaks, and they miss a limit: {nodes:few}. If people "
+    "drink there, give each a demand; if not, name it in `except_nodes`.",
+    clause="misses a limit at emitters, which count as leaks",
 )
 DIFFERS_BETWEEN_READINGS = Code(
     "differs_between_readings",
@@ -81,7 +88,7 @@ NODES_BARELY_REACHED = Code(
     "nodes_barely_reached",
     "warning",
     "these nodes are barely within reach of the {name} limit, and drive the cost: {nodes:few}. Flushing there, and "
-    "leaving them out of `nodes`, may cost far less.",
+    "naming them in `except_nodes`, may cost far less.",
 )
 NOT_CHECKED_WITH_ENGINE = Code(
     "not_checked_with_engine",
@@ -201,3 +208,5 @@ def diagnose(state: State, settings: Settings, report: UnitKeys) -> Iterator[Dia
     yield from _of_the_oldest_water(state)
     if missed := state.analysis.missing(rules_of(settings), state.at_points, state.analysis.unlisted):
         yield UNLISTED_TAPS_MISS(nodes=missed)
+    if missed := state.analysis.missing(rules_of(settings), state.at_points, state.analysis.emitters):
+        yield EMITTERS_MISS(nodes=missed)

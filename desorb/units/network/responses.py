@@ -14,6 +14,8 @@ import numpy as np
 
 from desorb.networks.jobs import DAY, HOUR, WEEK, Levels, Transport
 from desorb.networks.simulation import Simulation
+from desorb.units.network.decay import Decay
+from desorb.units.network.residual import Linear, Residual
 
 CHLORINE = "chlorine"
 _FOLLOWING = "Following the water"
@@ -46,7 +48,7 @@ class Pathways:
 
     share: np.ndarray
     precursor: list[Levels] | None  # None if nothing forms
-    chlorine: np.ndarray
+    chlorine: Linear
 
     @cached_property
     def formed(self) -> np.ndarray:
@@ -55,11 +57,14 @@ class Pathways:
         return self.share - [each.at_points for each in self.precursor]
 
     def unaerated(self, waters: Sequence[Entering]) -> ByNode:
-        return {
-            name: [water.solutes[name] for water in waters] @ (self.chlorine if name == CHLORINE else self.share)
-            + [water.potential.get(name, 0.0) for water in waters] @ self.formed
-            for name in waters[0].solutes
-        }
+        levels = {}
+        for name in waters[0].solutes:
+            entering = [water.solutes[name] for water in waters]
+            if name == CHLORINE:
+                levels[name] = entering @ self.chlorine.slopes + self.chlorine.offset
+            else:
+                levels[name] = entering @ self.share + [water.potential.get(name, 0) for water in waters] @ self.formed
+        return levels
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +73,7 @@ class Responses:
     step: int
     inlets: tuple[tuple[int, ...], ...]  # the sources that each feeds
     rate: float
-    chlorine_decay: float
+    chlorine: Residual | None  # None if the water has none
     tanks: tuple[str, ...]  # those that may be aerated
     is_hourly: bool = False
 
@@ -112,19 +117,49 @@ class Responses:
     def _carried(self, jobs: Sequence[Transport], task: str = _FOLLOWING) -> list[np.ndarray]:
         return [run.at_points for run in self.simulation.levels(task, jobs)]
 
+    def chlorine_job(
+        self, chlorine: Residual, levels: Sequence[float] | np.ndarray, aerated: Iterable[str]
+    ) -> Transport:
+        return chlorine.job(self._job(levels, aerated))
+
+    def _chlorine_jobs(self, aerated: Sequence[str]) -> list[Transport]:
+        if not self.chlorine:
+            return []
+        return [self.chlorine_job(self.chlorine, levels, aerated) for levels in self.chlorine.tried_levels]
+
+    @property
+    def is_chlorine_linear(self) -> bool:
+        return not self.chlorine or self.chlorine.decay.is_proportional
+
+    def _exact_chlorine(self, waters: Sequence[Entering], aerated: Sequence[str]) -> ByNode:
+        """Nothing if the linear model is exact."""
+        if not self.chlorine or self.is_chlorine_linear:
+            return {}
+        job = self.chlorine_job(self.chlorine, [water.solutes[CHLORINE] for water in waters], aerated)
+        return {CHLORINE: self._carried([job])[0]}
+
+    def chlorine_under(self, decay: Decay, waters: Sequence[Entering]) -> np.ndarray:
+        """At every point, if its kinetics were these."""
+        assert self.chlorine
+        other = replace(self, chlorine=replace(self.chlorine, decay=decay))
+        return (other._exact_chlorine(waters, self.tanks) or other.planned.unaerated(waters))[CHLORINE]
+
+    def _aerated(self, rates: Rates) -> list[str]:
+        return [name for name in self.tanks if any(rates.get(name, {}).values())]
+
     def prepare(self) -> None:
         """Make the runs that every answer needs, side by side."""
-        tracers = (job for decay in (self.rate, self.chlorine_decay, 0.0) for job in self._tracers(self.tanks, decay))
-        self._run([*tracers, self._age(self.tanks), *self._probes()])
+        tracers = (job for decay in (self.rate, 0.0) for job in self._tracers(self.tanks, decay))
+        self._run([*self._chlorine_jobs(self.tanks), *tracers, self._age(self.tanks), *self._probes()])
 
     def pathways(self, aerated: Sequence[str]) -> Pathways:
         """An aerator mixes its tank, whatever the file says of it."""
-
-        def left(decay: float) -> np.ndarray:
-            return np.array(self._carried(self._tracers(aerated, decay)) or [np.ones(self.points)])
-
+        share = np.array(self._carried(self._tracers(aerated, 0.0)) or [np.ones(self.points)])
         precursor = self._run(self._tracers(aerated, self.rate)) if self.rate else None
-        return Pathways(left(0.0), precursor, left(self.chlorine_decay))
+        chlorine = Linear(share, np.zeros(self.points))
+        if self.chlorine:
+            chlorine = self.chlorine.linear(self._carried(self._chlorine_jobs(aerated)))
+        return Pathways(share, precursor, chlorine)
 
     @cached_property
     def planned(self) -> Pathways:
@@ -172,11 +207,11 @@ class Responses:
 
     def by_engine(self, waters: Sequence[Entering], rates: Rates) -> ByNode:
         """Pipes conserve C + P, so the engine carries that sum, and tanks strip only the C in it."""
-        aerated = [name for name in self.tanks if any(rates.get(name, {}).values())]
+        aerated = self._aerated(rates)
         paths = self.pathways(aerated)
         jobs = {}
         unformed = {}
-        levels = paths.unaerated(waters)
+        levels = paths.unaerated(waters) | self._exact_chlorine(waters, aerated)
         for name in levels:
             if not levels[name].any():
                 continue
@@ -215,4 +250,6 @@ class Responses:
                 ]
                 for name, difference in self.differences(parts, coarse).items():
                     found[name] += amounts.get(name, 0) * difference
+        for name, exact in self._exact_chlorine(waters, self._aerated(rates)).items():
+            found[name] = exact - self.planned.unaerated(waters)[name]
         return found

@@ -157,14 +157,26 @@ FIELDS: Mapping[str, Field] = {
     ),
     "other_tanks": TankEntry(doc="The same, for every tank that `tanks` does not name."),
     "nodes": Several(doc="Where the limits hold. Left out: every junction with demand.", each=Text(doc="")),
+    "except_nodes": Several(doc="Taps that the design need not serve, such as those you flush.", each=Text(doc="")),
     **{key: Product.fields[key] for key in ("limits", "regulation", "safety_margin")},
     "chlorine_decay": Number(
-        doc="First order, in pipes and tanks alike.",
+        doc="First order, in the water of all pipes and tanks. The file's rates, if it has any, replace the default.",
         dimension=dim.DAILY_RATE,
         least=0,
         most=100 / DAY,
         default="0.83 1/d",
         source="the median of three utilities in the ASCE's benchmark networks",
+    ),
+    "wall_decay": Number(
+        doc="Of chlorine, first order, at the wall of every pipe. Left out: the file's rates, or none.",
+        dimension=dim.WALL_RATE,
+        least=0,
+        most=100 / DAY,
+    ),
+    "chlorine_samples": Named(
+        doc="Mean chlorine at named nodes, or a laboratory file. The wall rate is fitted to it.",
+        each=Number(doc="", dimension=dim.CONCENTRATION, least=0, most=1e5, required=True),
+        by="node",
     ),
     "days": Number(doc="Days simulated. Left out: until the tanks repeat themselves.", whole=True, least=7, most=366),
     "quality_step": Number(

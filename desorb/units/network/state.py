@@ -23,6 +23,8 @@ class State:
     working_set: WorkingSet
     waters: list[Entering]
     rates: Rates
+    untreated_waters: list[Entering]
+    is_untreated: bool = False  # then its figures are those of `untreated`
 
     @classmethod
     def of(cls, settings: Settings, values: UnitKeys) -> "State":
@@ -31,6 +33,7 @@ class State:
             settings["working_set"].value,
             entering(values["sources"]),
             values["stripping_rates_per_s"],
+            entering(values["untreated_sources"]),
         )
 
     @property
@@ -39,6 +42,8 @@ class State:
 
     @cached_property
     def at_points(self) -> ByNode:
+        if self.is_untreated:
+            return self.untreated
         linear = self.analysis.responses.linear(self.waters, self.rates)
         return {name: np.maximum(each + self.working_set.corrections.get(name, 0), 0) for name, each in linear.items()}
 
@@ -46,6 +51,11 @@ class State:
     def levels(self) -> ByNode:
         """The means."""
         return self.analysis.responses.means(self.at_points)
+
+    @cached_property
+    def untreated(self) -> ByNode:
+        """At every point, with no stripping at the plant or in any tank."""
+        return self.analysis.responses.by_engine(self.untreated_waters, {})
 
     def measure(self, rule: Rule, is_max: bool = True) -> np.ndarray:
         return self.analysis.at_worst(rule, is_max, self.at_points)[0]

@@ -8,12 +8,11 @@ import numpy as np
 
 from desorb.blocks.streams import with_total
 from desorb.core.fields import Settings
-from desorb.core.results.run import UnitKeys
 from desorb.core.trees import Tree
 from desorb.networks.jobs import HOUR
 from desorb.properties.compounds import TTHM
 from desorb.units.network.responses import ByNode, Rates
-from desorb.units.network.state import State, entering
+from desorb.units.network.state import State
 from desorb.units.network.working_set import rules_of
 
 _MOST_IN_A_STUDY = 100  # nodes in each row
@@ -42,7 +41,10 @@ def _nodes(state: State, levels: ByNode, untreated: ByNode | None) -> Tree:
         for node, solutes in zip(shown, _at(levels, shown), strict=True)
     }
     for node, before in zip(shown, _at(untreated, shown) if untreated else (), strict=False):
-        nodes[found.ids[node]] |= {"untreated_ug_per_L": before, "demand_m3_per_s": float(found.flows.demand[node])}
+        nodes[found.ids[node]] |= {
+            "untreated_ug_per_L": before,
+            "demand_m3_per_s": float(found.flows.consumption[node]),
+        }
     return nodes
 
 
@@ -139,13 +141,13 @@ def _drawing(state: State) -> Tree | None:
     return {"ids": found.ids, "places": places, "links": found.flows.links.tolist()}
 
 
-def described(state: State, settings: Settings, values: UnitKeys, details: bool) -> Tree:
+def described(state: State, settings: Settings, details: bool) -> Tree:
     analysis = state.analysis
     responses = analysis.responses
     levels = _totalled(state.levels)
     before = None
     if details:
-        before = responses.pathways(()).unaerated(entering(values["untreated_sources"]))
+        before = state.untreated
     untreated = before and _totalled(before)
     found: Tree = {
         "file": Path(settings["file"]).name,
@@ -177,4 +179,6 @@ def described(state: State, settings: Settings, values: UnitKeys, details: bool)
         found |= {"judged": [analysis.simulation.ids[node] for node in analysis.judged], "drawing": _drawing(state)}
         if analysis.fit:
             found |= {"fit": analysis.fit}
+        if analysis.chlorine_fit:
+            found |= {"chlorine_fit": analysis.chlorine_fit}
     return found

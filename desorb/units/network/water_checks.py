@@ -1,4 +1,4 @@
-"""What a reader must know of the water that enters a network, and of the kinetics in it."""
+"""What a reader must know of the THMs that form in a network, and of what else it does to the water."""
 
 from collections.abc import Iterator
 
@@ -16,13 +16,6 @@ from desorb.units.network import kinetics
 from desorb.units.network.analysis import NetworkAnalysis
 from desorb.units.network.state import State
 
-FLOW_DIFFERS_FROM_MODEL = Code(
-    "flow_differs_from_model",
-    "warning",
-    "the plant sends {sent} to {inlet}, where the model draws {mean} on average and {peak} at most. The plant is sized "
-    "for the feed's `flow`.",
-    clause="draws more water than the plant is sized for",
-)
 NETWORK_FORMS_NOTHING = Omission(
     "network_forms_nothing",
     "caveat",
@@ -44,7 +37,7 @@ NETWORK_PH_NOT_FOLLOWED = Omission(
 KINETICS_UNTESTED = Code(
     "kinetics_untested",
     "warning",
-    "these first-order kinetics have not been compared with field data. Check them against your samples.",
+    "the first-order growth of THMs has not been compared with field data. Check it against your samples.",
 )
 KINETICS_PAST_A_WEEK = Code(
     "kinetics_past_a_week",
@@ -75,22 +68,13 @@ _MOST_POTENTIAL = 1000.0  # ug/L; assumed, as above any treated water's
 _POOR_FIT = 0.15  # of the highest sample; assumed
 
 
-def _of_the_supply(analysis: NetworkAnalysis, settings: Settings, report: UnitKeys) -> Iterator[Diagnostic]:
+def _of_the_model(asked: Settings, report: UnitKeys) -> Iterator[Diagnostic]:
     inlets = [report["inlet"]] if "inlet" in report else report["inlets"].values()
-    flows = analysis.simulation.flows
-    asked = settings["formation"]
-    for name, nodes, inlet in zip(settings["inlets"], analysis.responses.inlets, inlets, strict=True):
-        sent = inlet["flow_m3_per_s"]
-        mean = float(flows.supply[list(nodes)].sum())
-        peak = float(flows.busiest_supply(nodes).max())
-        if not 0.9 * mean <= sent <= 1.1 * peak:
-            finding = FLOW_DIFFERS_FROM_MODEL(inlet=name, sent_m3_per_s=sent, mean_m3_per_s=mean, peak_m3_per_s=peak)
-            yield as_caveat(finding, sent < mean)
-        if asked["model"]:
-            chlorine = asked["first_dose"] or inlet["solutes_ug_per_L"]["chlorine"]
-            age = asked["prior_contact_time"]
-            yield from outside_wtp(inlet, asked["water"], chlorine, min(age + DAY, WEEK))
-            yield from without_earlier_acids(inlet, age)
+    for inlet in inlets:
+        chlorine = asked["first_dose"] or inlet["solutes_ug_per_L"]["chlorine"]
+        age = asked["prior_contact_time"]
+        yield from outside_wtp(inlet, asked["water"], chlorine, min(age + DAY, WEEK))
+        yield from without_earlier_acids(inlet, age)
 
 
 def _forms_thms(asked: Settings) -> bool:
@@ -116,8 +100,9 @@ def _of_the_kinetics(analysis: NetworkAnalysis) -> Iterator[Diagnostic]:
             yield KINETICS_FIT_UNTESTED()
 
 
-def diagnose(analysis: NetworkAnalysis, settings: Settings, report: UnitKeys) -> Iterator[Diagnostic]:
-    yield from _of_the_supply(analysis, settings, report)
+def diagnose(analysis: NetworkAnalysis, report: UnitKeys) -> Iterator[Diagnostic]:
+    if analysis.formation["model"]:
+        yield from _of_the_model(analysis.formation, report)
     yield from _of_the_kinetics(analysis)
 
 

@@ -40,11 +40,15 @@ def rules_of(settings: Settings) -> list[tuple[Rule, bool]]:
 def row(analysis: NetworkAnalysis, nodes: Sequence[int] | np.ndarray, weights: np.ndarray) -> Settings:
     """The linear model's numbers for a weighted sum of nodes."""
     responses = analysis.responses
+    planned = responses.planned
     tables = {
         "reach": responses.reach,
-        **{key: getattr(responses.planned, key) for key in ("share", "formed", "chlorine")},
+        "share": planned.share,
+        "formed": planned.formed,
+        "chlorine": planned.chlorine.slopes,
     }
-    return {key: tuple((table[:, nodes] @ weights).tolist()) for key, table in tables.items()}
+    numbers = {key: tuple((table[:, nodes] @ weights).tolist()) for key, table in tables.items()}
+    return numbers | {"boosted": float(planned.chlorine.offset[nodes] @ weights)}
 
 
 def _rows(
