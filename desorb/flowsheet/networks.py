@@ -3,14 +3,18 @@
 from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from desorb.blocks.context import Context
 from desorb.blocks.registry import UNIT_TYPES
 from desorb.blocks.tank import Tank
+from desorb.core.errors import CaseError
 from desorb.core.fields import Settings
 from desorb.flowsheet import graph
 from desorb.flowsheet.nodes import Node
 from desorb.properties.compounds import CO2
 from desorb.properties.species import Species
+from desorb.units.network.analysis import peak_supplies
 
 
 def aerator_name(network: str, tank: str, label: str = "") -> str:
@@ -51,6 +55,37 @@ def _is_sized(node: Node) -> bool:
     unit_type = node.unit_type
     is_built = node.kind in UNIT_TYPES and not node.closed
     return is_built and unit_type.has_inlet and not unit_type.joins_streams and not unit_type.divides_flow
+
+
+def _modelled_flow(feed: str, nodes: Mapping[str, Node], links: graph.Links) -> float:
+    """The most that a network draws in any hour from the sources that this feed alone supplies."""
+    reached = graph.downstream(links, [feed])
+    network, *others = [name for name in reached if nodes[name].unit_type.role == "delivery"] or [feed]
+    if others or not nodes[network].unit_type.hosts_units:
+        raise CaseError("'flow' is missing. Add it, like 'flow: 450 m3/h'.", nodes[feed].path)
+    inlets = [place for place, (source, _) in enumerate(links[network]) if source in reached]
+    behind = graph.upstream(links, [links[network][place][0] for place in inlets])
+    if sum(graph.is_feed(nodes[name]) for name in behind) > 1:
+        problem = "'flow' is missing, and the network cannot tell it from that of the feeds that it is mixed with."
+        raise CaseError(f"{problem} Add it.", nodes[feed].path)
+    try:
+        supplies = peak_supplies(nodes[network].settings)
+    except CaseError as error:
+        raise error if error.file else error.under(*nodes[network].path) from None
+    flow = float(np.sum([supplies[place] for place in inlets], axis=0).max())
+    if not flow:
+        raise CaseError("'flow' is missing, and the network draws nothing from this feed. Add it.", nodes[feed].path)
+    return flow
+
+
+def with_flows(nodes: Mapping[str, Node]) -> dict[str, Node]:
+    """A feed that gives no flow takes its network's."""
+    filled = dict(nodes)
+    for name, node in nodes.items():
+        if node.unit_type.role == "source" and node.settings.get("flow", 0) is None:
+            flow = _modelled_flow(name, nodes, graph.link(nodes))
+            filled[name] = replace(node, settings=node.settings | {"flow": flow, "is_flow_modelled": True})
+    return filled
 
 
 def raw_waters(name: str, nodes: Mapping[str, Node], links: graph.Links, settings: Mapping[str, Settings]) -> Settings:

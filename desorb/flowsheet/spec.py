@@ -151,6 +151,8 @@ def _cost_settings(written: Settings, base: Mapping[str, Node]) -> Settings:
 def specify(nodes: dict[str, Node], settings: Settings, base: Mapping[str, Node]) -> FlowsheetSpec:
     """`base` holds the feeds at whose temperature the case's own compound properties are stated."""
     links = graph.link(nodes)
+    nodes = networks.with_flows(nodes)
+    base = networks.with_flows(base)
     species = _species(nodes, settings, base)
     if not any(node.unit_type.role == "delivery" for node in nodes.values()):
         raise CaseError("no water leaves the plant. Add a unit with `type: product`.", ("units",))

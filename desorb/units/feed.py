@@ -61,7 +61,12 @@ _CHLORINE_DEMAND = {"iron": 0.635, "manganese": 1.29}  # by mass, to oxidise Fe(
 _DILUTE = 1e5  # ug/L
 
 _FIELDS: dict[str, Field] = {
-    "flow": Number(doc="Water flow.", dimension=dim.FLOW, least=1e-7, most=1e3, required=True),
+    "flow": Number(
+        doc="Water flow. Only the feed of a network may leave it out, and then takes that of the model's busiest hour.",
+        dimension=dim.FLOW,
+        least=1e-7,
+        most=1e3,
+    ),
     "temperature": Number(
         doc="Temperature of the water, and of the air that meets it.",
         dimension=dim.TEMPERATURE,
@@ -153,6 +158,8 @@ class Feed(Unit):
 
     @classmethod
     def resolve(cls, settings: Settings, context: Context) -> Settings:
+        if settings["flow"] is None:
+            raise CaseError("'flow' is missing. Add it, like 'flow: 450 m3/h'.")
         solutes = context.species.named(settings["solutes"], "solutes", total=True)
         solutes = with_single_thms(solutes, settings, context)
         if acids := [solutes[name] for name in ACIDS if name in solutes]:
@@ -205,6 +212,8 @@ class Feed(Unit):
         return effects
 
     def extra_assumptions(self, report: Report) -> Iterator[Assumed]:
+        if self.settings.get("is_flow_modelled"):
+            yield "flow", amount(report["flow_m3_per_s"], "m3/s"), "the busiest hour of the network's model"
         if self.resolved["is_ph_assumed"]:
             yield "pH", str(_USUAL_PH), "assumption"
         if self.minerals and report["tds_ug_per_L"] is None:

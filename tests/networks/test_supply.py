@@ -1,0 +1,55 @@
+"""Where a network's water comes from, and whether its plant can give it."""
+
+import pytest
+
+import desorb
+from tests.helpers import TOWER, caveats, found, line, refusal
+from tests.networks.drawn import HALF_DAYS, drawn, model
+
+LOOSE = {"limits": {"TTHM": "200 ug/L"}, "days": 28}
+BOOSTED = """[JUNCTIONS]
+Suction 0 2
+Top 0 2
+{junction}
+[RESERVOIRS]
+R 60
+{reservoir}
+[PIPES]
+a R Suction 5000 300 120
+b Discharge Top 10 100 120
+c Top Tank 10 100 120
+[TANKS]
+Tank 50 5 0 10 1
+[OPTIONS]
+Units LPS
+"""
+
+
+def test_a_booster_drawn_as_a_demand_and_a_source_raises_a_doubt(tmp_path):
+    inflow = BOOSTED.format(junction="Discharge 0 -2", reservoir="")
+    assert "inflow_taken_as_fresh" in caveats(desorb.run(drawn(tmp_path, inflow, **LOOSE)))
+    named = drawn(tmp_path, inflow, **LOOSE, **{"from": {"R": "works", "Discharge": "works"}})
+    assert not found(desorb.run(named), "inflow_taken_as_fresh")
+    head = BOOSTED.format(junction="", reservoir="Discharge 55")
+    assert "sources_share_a_plant" in caveats(desorb.run(drawn(tmp_path, head, **LOOSE)))
+
+
+def test_a_feed_with_no_flow_takes_that_of_the_busiest_hour(tmp_path):
+    for text, expected in ((HALF_DAYS, 0.02), (model("year_pattern"), 0.003)):
+        result = desorb.run(drawn(tmp_path, text, {"flow": None}, **LOOSE))
+        assert result["units"]["works"]["flow_m3_per_s"] == pytest.approx(expected, rel=1e-3)
+        assert not found(result, "flow_differs_from_model")
+        assert "works.flow" in [each["setting"] for each in result["assumptions"]]
+    assert "units.feed: 'flow' is missing" in refusal(desorb.run, line(feed={"flow": None}))
+
+
+@pytest.mark.parametrize(("flow", "verdict"), [("2 L/s", "misses"), ("9 L/s", "doubtful"), ("20 L/s", "meets")])
+def test_a_plant_that_cannot_supply_its_network_is_no_pass(tmp_path, flow, verdict):
+    tower = {"type": "packed_column", "packing": TOWER["packing"]}
+    result = desorb.run(drawn(tmp_path, HALF_DAYS, {"flow": flow}, plant=tower, limits={"TTHM": "65 ug/L"}))
+    assert result.verdict == verdict and result.limits_met == (verdict != "misses")
+
+
+def test_with_no_plant_to_size_the_feeds_flow_decides_nothing(tmp_path):
+    result = desorb.run(drawn(tmp_path, HALF_DAYS, {"flow": "1 L/s"}, **LOOSE))
+    assert result.verdict == "meets" and found(result, "flow_differs_from_model", severity="warning")
