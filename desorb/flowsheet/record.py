@@ -125,6 +125,8 @@ def read(plant: PlantModel, solution: Solution, status: Literal["solved", "optim
     if taps.networks(plant):
         for period, each in enumerate(units):
             taps.join_aerators(plant, each, period)
+        if details:
+            taps.add_compliance(plant, units)
     closures = [balance.closure(each, spec.species) for each in units]
     for each, closure in zip(units, closures, strict=True):
         if leak := balance.leak(each, closure):

@@ -1,13 +1,15 @@
 """The limits of a network, judged at every node."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
 from desorb.blocks.adjustable import TOLERANCE
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import Designed, LimitRow, UnitKeys, UnitResults
+from desorb.core.trees import Tree
 from desorb.diagnostics.code import Code, quantity
 from desorb.flowsheet.plant import PlantModel
 from desorb.flowsheet.seasons import Calendar
@@ -128,17 +130,47 @@ def limit_rows(plant: PlantModel, units: Sequence[UnitResults]) -> Iterator[Limi
                     yield {**_row(name, limit, period, beyond), "beyond_reach": True}
 
 
+def _on_the_laws_basis(plant: PlantModel, each: Sequence[State], rule: Rule) -> np.ndarray:
+    """At the judged nodes."""
+    values = np.array([state.measure(rule)[state.analysis.judged] for state in each])
+    if rule.averaged:
+        return plant.shares @ values
+    return values.max(axis=0)
+
+
 def highest(plant: PlantModel, name: str, rule: Rule, units: Sequence[UnitResults]) -> tuple[float, str]:
     """On the rule's own basis, with the node."""
     each = states(plant, name, units)
-    values = np.array([state.measure(rule)[state.analysis.judged] for state in each])
-    if rule.averaged:
-        values = plant.shares @ values
-    else:
-        values = values.max(axis=0)
+    values = _on_the_laws_basis(plant, each, rule)
     analysis = each[0].analysis
     node = analysis.judged[np.argmax(values)]
     return float(values.max()), analysis.simulation.ids[node]
+
+
+def _breaching(plant: PlantModel, name: str, each: Sequence[State]) -> list[str]:
+    analysis = each[0].analysis
+    is_over = np.zeros(len(analysis.judged), bool)
+    for rule in plant.units[0][name].settings["law"]:
+        is_over |= _on_the_laws_basis(plant, each, rule) > rule.bound * (1 + TOLERANCE)
+    return [analysis.simulation.ids[node] for node in analysis.judged[is_over]]
+
+
+def add_compliance(plant: PlantModel, units: Sequence[UnitResults]) -> None:
+    """For the whole year: the nodes that break the law, and how the network would fare with no stripping."""
+    for name in networks(plant):
+        treated = states(plant, name, units)
+        untreated = [replace(state, is_untreated=True) for state in treated]
+        nodes = treated[0].analysis.judged
+        misses = np.zeros(len(nodes), bool)
+        for limit in judged(plant, name, units):
+            misses |= limit.excess(replace(limit, states=untreated).worst)[nodes] > TOLERANCE
+        found = {
+            "breached_at": _breaching(plant, name, treated),
+            "untreated_breached_at": _breaching(plant, name, untreated),
+            "untreated_nodes_missed": int(misses.sum()),
+        }
+        for each in units:
+            cast(Tree, each[name]).update(found)
 
 
 def beyond_reach(units: Mapping[str, UnitKeys]) -> Iterator[Diagnostic]:

@@ -61,9 +61,10 @@ def build(record: RunResult, display: Display) -> Document:
         return _without_design(record, display)
     verdict, tone = verdicts.of_plant(record, display)
     price = " ".join([costs.sentences(record["cost"], record["capital_per_life_saved"]), *close_calls(record)])
+    opening = " ".join([*network.lead(record), equipment.opening(record, display)])
     return Document(
         "",
-        [equipment.opening(record, display) + _outlet(record, display), verdict, *reliability.sentence(record), price],
+        [opening + _outlet(record, display), verdict, *reliability.sentence(record), price],
         tone,
         _sections(record, display),
     )

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 from desorb.blocks.registry import is_network
 from desorb.core.numerals import significant
 from desorb.core.results.run import Designed, UnitKeys
+from desorb.diagnostics.grouping import with_severity
 from desorb.properties.compounds import TTHM
 from desorb.report import water
 from desorb.report.charts import COLOURS, LIMIT_COLOUR, literal
-from desorb.report.display import Display
+from desorb.report.display import Display, joined
 from desorb.report.document import Block, Chart, Notes, Section, by_solute, listing
 
 if TYPE_CHECKING:
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
 _PEAKS = {"solutes_ug_per_L": "peak_ug_per_L", "untreated_ug_per_L": "untreated_peak_ug_per_L"}
 _HOURLY = ("highest_hourly_ug_per_L", "lowest_hourly_ug_per_L")
 _MISSED = {"solutes_ug_per_L": "missed_at", "untreated_ug_per_L": "untreated_missed_at"}
+_BREACHED = {"solutes_ug_per_L": "breached_at", "untreated_ug_per_L": "untreated_breached_at"}
+_TARGET_COLOUR = "#e69f00"
 _WORST_SHOWN = 8
 _MOST_LABELS = 12
 _MOST_VECTORS = 1500
@@ -33,8 +36,12 @@ def _map(title: str, unit: UnitKeys, key: str, solute: str, display: Display) ->
     tanks = {
         name: each["built"] and key == "solutes_ug_per_L" for name, each in unit["tanks"].items() if name in places
     }
+    breached = dict.fromkeys(unit.get(_BREACHED[key], ()))
+    missed = [name for name in unit[_MISSED[key]] if name not in breached]
+    label = "misses your target" if _BREACHED[key] in unit else "misses a limit"  # as release 0.1 saved it
     marks = {
-        "over the limit": ([name for name in unit[_MISSED[key]] if name in places], "o", "none", LIMIT_COLOUR),
+        "over the legal limit": ([name for name in breached if name in places], "o", "none", LIMIT_COLOUR),
+        label: ([name for name in missed if name in places], "D", "none", _TARGET_COLOUR),
         "tank": ([name for name in tanks if not tanks[name]], "s", "white", "black"),
         "aerated tank": ([name for name in tanks if tanks[name]], "s", COLOURS[1], "black"),
     }
@@ -143,6 +150,17 @@ def _nodes(name: str, unit: UnitKeys, solute: str, display: Display) -> Iterator
         yield listing(f"All nodes of {name}: {solute}", entries, keys, display)
 
 
+def _chlorine_samples(name: str, unit: UnitKeys, fit: UnitKeys, display: Display) -> Block:
+    rates = {"chlorine_decay_per_s": "{} in the water", "wall_decay_m_per_s": "{} at the wall"}
+    found = [words.format(display.text(key, unit[key])) for key, words in rates.items() if unit[key] is not None]
+    entries = [
+        {"node": each["node"], "measured": each["measured_ug_per_L"] / 1000, "fitted": each["fitted_ug_per_L"] / 1000}
+        for each in fit["samples"]
+    ]
+    keys = {"node": "", "measured": "measured [mg/L]", "fitted": "fitted [mg/L]"}
+    return listing(f"Chlorine samples of {name}: {joined(found)}", entries, keys, display, brief=True)
+
+
 def _blocks(plant: Designed, name: str, display: Display) -> Iterator[Block]:
     unit: UnitKeys = plant["units"][name]
     solute = water.main_solutes(plant)[0]
@@ -190,9 +208,44 @@ def _blocks(plant: Designed, name: str, display: Display) -> Iterator[Block]:
             display,
             True,
         )
+    if fit := unit.get("chlorine_fit"):
+        yield _chlorine_samples(name, unit, fit, display)
 
 
 def sections(plant: Designed, display: Display) -> Iterator[Section]:
     for name, unit in plant["units"].items():
         if is_network(unit):
             yield Section(f"{name} (network)", list(_blocks(plant, name, display)))
+
+
+def _untreated(name: str, plant: Designed) -> str:
+    unit: UnitKeys = plant["units"][name]
+    count = len(unit["judged"])
+    breached = len(unit["untreated_breached_at"])
+    missed = unit["untreated_nodes_missed"]
+    taps = "its one tap" if count == 1 else f"its {count:,} taps"
+    if len(unit["judged"]) < sum(node["demand_m3_per_s"] > 0 for node in unit["nodes"].values()):
+        taps = "the one tap that is judged" if count == 1 else f"the {count:,} taps that are judged"
+
+    def at(some: int) -> str:
+        return f"at {taps}" if count == 1 else f"at {some:,} of {taps}"
+
+    has_law = any(row["unit"] == name for row in plant["law"])
+    law = f"the {unit['regulation']} regulation"
+    if breached:
+        target = f", and misses your target at {missed:,}" if missed > breached else ""
+        return f"With no stripping, '{name}' does NOT comply with {law} {at(breached)}{target}."
+    doubt = ", subject to the doubts below" if with_severity(plant["diagnostics"], "caveat") else ""
+    if missed and has_law:
+        return f"With no stripping, '{name}' already meets {law}{doubt}, but misses your target {at(missed)}."
+    if missed:
+        return f"With no stripping, '{name}' misses your limits {at(missed)}."
+    limits = "your limits on solutes" if "index_limits" in unit else "your target"
+    met = f"{law} and {limits}" if has_law else limits
+    return f"With no stripping, '{name}' already meets {met} at {taps}{doubt}."
+
+
+def lead(plant: Designed) -> list[str]:
+    """Whether each network that has limits at its taps needs any treatment."""
+    judged = dict.fromkeys(row["unit"] for row in plant["limits"] if "node" in row)
+    return [_untreated(name, plant) for name in judged if "untreated_breached_at" in plant["units"][name]]

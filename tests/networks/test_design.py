@@ -89,7 +89,9 @@ def test_the_example_is_reported_without_its_file(tmp_path):
     for name in ("report.html", "report.xlsx"):
         desorb.Result.load(tmp_path / "saved.json").save(tmp_path / name, "US")
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert all(words in page for words in ("TTHM before treatment", "over the limit", "aerated tank", "Tanks of town"))
+    assert all(
+        words in page for words in ("TTHM before treatment", "over the legal limit", "aerated tank", "Tanks of town")
+    )
     assert result.regulation_met and found(result, "kinetics_untested")
     jsonschema.validate(json.loads((tmp_path / "saved.json").read_text()), result_schema())
     jsonschema.validate(load("town").raw, json_schema())

@@ -120,3 +120,20 @@ def test_a_faint_aerator_leaves_a_tap_with_no_pressure_as_it_was(tmp_path):
         desorb.run(drawn(tmp_path, text, tanks=each)) for each in (None, {"T": {"stripping_rate": "1e-4 1/d"}})
     )
     assert thms(aerated)["E"] == pytest.approx(thms(plain)["E"], abs=0.5) and thms(plain)["E"] > thms(plain)["C"]
+
+
+@pytest.mark.parametrize(
+    ("potential", "breached", "missed", "words"),
+    [
+        (20, [], 0, "already meets the US regulation and your target"),
+        (80, [], 1, "but misses your target at 1 of its 2 taps"),
+        (120, ["B"], 1, "does NOT comply with the US regulation at 1 of its 2 taps"),
+    ],
+)
+def test_the_answer_leads_with_the_untreated_network(tmp_path, potential, breached, missed, words):
+    """The far tap forms 56% of the potential."""
+    formation = FORMATION | {"potential": f"{potential} ug/L"}
+    result = desorb.run(drawn(tmp_path, TWO_ZONES, formation=formation, regulation="US", safety_margin=0.2))
+    unit = result["units"]["town"]
+    assert (unit["untreated_breached_at"], unit["untreated_nodes_missed"]) == (breached, missed)
+    assert words in repr(result)
