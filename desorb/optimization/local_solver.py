@@ -14,7 +14,7 @@ from desorb.solver.ipopt import Vector
 Weights = tuple[float, float, float]  # on the objective, on violated quality, and on violated design limits
 CHEAPEST = (1.0, 100.0, 100.0)
 IDLE = (1.0, 1e-6, 100.0)
-_STRICT = (1.0, 1e4, 1e4)
+STRICT = (1.0, 1e4, 1e4)
 _CLOSEST = (0.0, 1.0, DESIGN_OVER_QUALITY)
 # With no price on anything else, a setting that the worst limit does not feel can wander without end.
 _NEARLY_CLOSEST = (1e-3, 1.0, DESIGN_OVER_QUALITY)
@@ -128,7 +128,7 @@ class LocalSolver:
             closest = self._nearest(start, branch)
             if closest and not closest.feasible:
                 return closest
-            point = closest and self.solve(closest.x, branch, _STRICT)
+            point = closest and self.solve(closest.x, branch, STRICT)
             if point and point.feasible:
                 return point
         return None

@@ -12,7 +12,7 @@ import numpy as np
 
 from desorb.blocks.presence import PRESENCE
 from desorb.flowsheet import taps
-from desorb.optimization.local_solver import CHEAPEST, Branch, LocalSolver
+from desorb.optimization.local_solver import CHEAPEST, STRICT, Branch, LocalSolver
 from desorb.optimization.program import NonlinearProgram, Point
 from desorb.solver.ipopt import Vector
 
@@ -24,7 +24,7 @@ _GAP = 2e-4
 _AT_FIRST = 40
 _IN_A_MOVE = 5
 _IN_ALL = 600
-_IN_A_NETWORK = 5000  # the most solves, times the optional units
+_IN_A_NETWORK = 50_000  # times the square of the optional units, as which the time of a solve grows
 _MOST_SWAPS = 60
 _NOTICED = 2e-3  # the least easing of a limit that is worth a move
 
@@ -45,7 +45,8 @@ class Subsets:
         self._has_network = bool(taps.networks(program.plant))
         self._most_solves = _IN_ALL
         if self._has_network:
-            self._most_solves = min(_IN_ALL, _IN_A_NETWORK // len(self._shares))
+            self._most_solves = min(_IN_ALL, _IN_A_NETWORK // len(self._shares) ** 2)
+        self._weights = CHEAPEST
         self._tried: set[frozenset[tuple[str, bool]]] = set()
         self.found: dict[Subset, Point] = {}
 
@@ -67,7 +68,7 @@ class Subsets:
                     branch = branch.holding(share, 1)
                 else:
                     branch = branch.holding(places, start[places])
-        return self._local.solve(self._resettled(start, branch), branch, CHEAPEST, nearby=near is not None)
+        return self._local.solve(self._resettled(start, branch), branch, self._weights, nearby=near is not None)
 
     def _resettled(self, start: Vector, branch: Branch) -> Vector:
         """With the closed form in place of what was settled for other settings."""
@@ -130,6 +131,10 @@ class Subsets:
     def search(self) -> bool:
         """Fill `found`, and say whether the search ended because no move was left."""
         self._explore({}, None, _AT_FIRST)
+        if not self.found and self._has_network:  # a node barely within reach costs more than the price of a miss
+            self._weights = STRICT
+            self._tried.clear()
+            self._explore({}, None, _AT_FIRST)
         if not self.found:
             for name in self._shares:
                 self._explore({name: True}, None, _IN_A_MOVE)

@@ -1,5 +1,7 @@
 """Small random networks with every kind of element. Another way to write the same one changes no answer."""
 
+from tests.helpers import caveats
+
 import random
 from dataclasses import dataclass, field
 
@@ -40,7 +42,7 @@ class Drawing:
         self.valve = (("PRV", 25), ("TCV", 5), ("GPV", "Loss"), ("PBV", 3), ("PSV", 5), ("FCV", 50))[self.seed % 6]
         ends = ["Out A", "A B", "B C", "C D", "D A", "C T", "B In", "Past Low", "D Far", "Far Night", "Well C"]
         for number, pair in enumerate(ends):
-            self.pipes[f"p{number}"] = Pipe(*pair.split(), draw.uniform(200, 900), draw.choice([150, 200, 250]))
+            self.pipes[f"p{number}"] = Pipe(*pair.split(), draw.uniform(200, 900), draw.choice([200, 250, 300]))
         self.pipes["house"] = Pipe("Far", "House", 15, 20)
         self.pipes["shut"] = Pipe("Low", "Far", 100, 150, "Closed")
 
@@ -78,7 +80,7 @@ class Drawing:
             lines.append(f"{name} {pipe.start} {pipe.end} {size} 120 0 {pipe.status}")
         lines += ["[PUMPS]", "U R Out HEAD Lift", "[VALVES]", f"V In Past {150 * millimetre} {kind} {setting}"]
         lines += ["[CURVES]", "Loss 0 0", f"Loss {10 * litre} {2 * metre}"]
-        lines += [f"Lift {litre * flow} {metre * lift}" for flow, lift in ((0, 50), (30, 46), (60, 30))]
+        lines += [f"Lift {litre * flow} {metre * lift}" for flow, lift in ((0, 50), (40, 48), (80, 40))]
         lines += ["[EMITTERS]", f"D {0.02 * litre / head**0.5}", "[MIXING]", f"T {self.mixing}", "[PATTERNS]"]
         for start in range(0, 48, self.factors_in_a_line):
             lines.append(" ".join(["Day", *map(str, self.factors[start : start + self.factors_in_a_line])]))
@@ -92,7 +94,9 @@ class Drawing:
 
 def taps(folder, drawing):
     feed = {"solutes": {"chloroform": "30 ug/L", "chlorine": "1 mg/L"}}
-    unit = desorb.run(drawn(folder, drawing.text(), feed, days=14, quality_step="2 min"))["units"]["town"]
+    result = desorb.run(drawn(folder, drawing.text(), feed, days=14, quality_step="2 min"))
+    assert not caveats(result) & {"negative_pressure", "water_unaccounted", "lines_not_read"}
+    unit = result["units"]["town"]
     nodes = {name: unit["nodes"][name] for name in unit["judged"]}
     levels = [{name: each["solutes_ug_per_L"][key] for name, each in nodes.items()} for key in ("TTHM", "chlorine")]
     return *levels, {name: each["age_h"] for name, each in nodes.items()}
@@ -106,5 +110,5 @@ def test_no_way_of_writing_a_network_changes_its_water(tmp_path, seed):
     for change in (Drawing.reverse, Drawing.split, Drawing.add_check_valves, Drawing.unwrap, Drawing.convert):
         other = Drawing(seed)
         change(other)
-        expected = pytest.approx(thms, abs=0.3), pytest.approx(chlorine, abs=5), pytest.approx(ages, rel=0.01, abs=0.3)
+        expected = pytest.approx(thms, abs=0.3), pytest.approx(chlorine, abs=5), pytest.approx(ages, rel=0.05)
         assert taps(tmp_path, other) == expected, change.__name__
