@@ -5,7 +5,7 @@ from functools import cache
 
 from desorb.core.numerals import significant
 from desorb.properties.mass_transfer import MODELS
-from validation import asap, canosa_marti, handbook, henry, plant_costs, plants, tanks, waters
+from validation import asap, canosa_marti, chlorine, handbook, henry, plant_costs, plants, tanks, waters
 from validation.rows import Row, one_unit
 
 GAPS = {
@@ -76,4 +76,5 @@ def page() -> str:
             f"| {row.source} | {row.quantity} | {' | '.join(given)} | "
             f"{significant(row.value, 4)} | {tolerance} | {reason} |\n"
         )
-    return HEAD + "".join(lines) + plant_costs.section() + plants.section() + waters.section() + henry.section()
+    sections = plant_costs.section(), plants.section(), waters.section(), chlorine.SECTION, henry.section()
+    return "".join([HEAD, *lines, *sections])
