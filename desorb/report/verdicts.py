@@ -15,6 +15,7 @@ from desorb.optimization.codes import EXTRAPOLATED, NEAREST_MEETS_LAW
 from desorb.report.display import Display, joined
 from desorb.report.document import Tone
 from desorb.report.released import SAVED_MESSAGE, SAVED_NEAREST_MEETS_LAW
+from desorb.units.network.supply_checks import PLANT_TOO_SMALL
 
 _MOST_BREACHES = 4
 
@@ -96,6 +97,8 @@ def _breaches(plant: Designed, display: Display) -> str:
     clauses = []
     if floods(plant):
         clauses.append("a column floods, so its removal cannot be relied on")
+    if PLANT_TOO_SMALL.among(plant["diagnostics"]):
+        clauses.append("the plant cannot supply its network")
     clauses += found[:_MOST_BREACHES]
     if len(found) > _MOST_BREACHES:
         clauses.append(f"and {len(found) - _MOST_BREACHES} more")
@@ -129,6 +132,7 @@ def _unlawful(plant: Designed, doubts: Doubts, display: Display) -> str:
     opening = "It meets your target but" if plant["limits_met"] else "It misses your target and"
     # The breaches say what is missed; the notes say what can be done.
     notes = [each for each in with_severity(plant["diagnostics"], "note") if each["code"] != SAVED_MESSAGE.name]
+    notes += PLANT_TOO_SMALL.among(plant["diagnostics"])
     breaches = _breaches(plant, display)
     verdict = f"{opening} does NOT comply with {law_name(plant['units'])}: {breaches}{doubts.ending(is_pass=False)}"
     return f"{verdict} {display.message(notes)}"

@@ -53,3 +53,9 @@ def test_a_plant_that_cannot_supply_its_network_is_no_pass(tmp_path, flow, verdi
 def test_with_no_plant_to_size_the_feeds_flow_decides_nothing(tmp_path):
     result = desorb.run(drawn(tmp_path, HALF_DAYS, {"flow": "1 L/s"}, **LOOSE))
     assert result.verdict == "meets" and found(result, "flow_differs_from_model", severity="warning")
+
+
+def test_a_plant_that_is_too_small_does_not_meet_the_law_either(tmp_path):
+    result = desorb.run(drawn(tmp_path, HALF_DAYS, {"flow": "2 L/s"}, plant=TOWER, regulation="US"))
+    assert result.regulation_met is False and found(result, "plant_too_small", sent=0.002, mean=0.01)
+    assert "cannot supply its network" in repr(result)
