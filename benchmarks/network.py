@@ -17,7 +17,7 @@ from pathlib import Path
 from benchmarks.speed import DESORB, Figure, report
 
 _SUPPLY = {"ky4": "70 L/s", "Net6": "1400 L/s"}
-_MOST_RUNS = {"ky4": 15, "Net6": float("inf")}
+_MOST_RUNS = {"ky4": 8, "Net6": 25}
 
 
 def library(name: str) -> Path:

@@ -15,6 +15,7 @@ from desorb.optimization.search import Search
 from desorb.optimization.subsets import Subsets
 
 MOST_LISTED = 3  # with no more optional units than this, every subset is designed
+_MANY = 8  # with more optional units than this in a network, a search among them takes minutes
 _MOST_DESIGNED = 8
 _GAP = 2e-4
 
@@ -29,6 +30,10 @@ def relaxed(nodes: dict[str, Node]) -> dict[str, Node]:
     return edited
 
 
+def has_many_optional(flowsheet: Flowsheet) -> bool:
+    return sum(node.is_optional for node in flowsheet.nodes.values()) > _MANY
+
+
 def _cost(flowsheet: Flowsheet, objective: str, ceiling: float) -> float:
     """With whole counts and real packings; infinite if there is no design under the ceiling."""
     program = program_for(flowsheet, objective)
@@ -40,7 +45,9 @@ def _cost(flowsheet: Flowsheet, objective: str, ceiling: float) -> float:
     return math.inf
 
 
-def _searched(flowsheet: Flowsheet, variant: Variant, optional: list[str], objective: str) -> Variant:
+def _searched(
+    flowsheet: Flowsheet, variant: Variant, optional: list[str], objective: str, is_thorough: bool
+) -> Variant:
     structure = flowsheet.as_variant(variant)
     nodes = structure.nodes
     treats_anyway = any(
@@ -53,7 +60,7 @@ def _searched(flowsheet: Flowsheet, variant: Variant, optional: list[str], objec
         program = program_for(ranged(structure).edited(relaxed), objective)
         # With no treatment there is no cost per life saved.
         subsets = Subsets(program, may_be_empty=treats_anyway or not objective.endswith("per_life_saved"))
-        is_complete = subsets.search()
+        is_complete = subsets.search(is_thorough)
         best = None
         least = math.inf
         for built in sorted(subsets.found, key=lambda each: subsets.found[each].cost)[:_MOST_DESIGNED]:
@@ -73,7 +80,7 @@ def _optional(flowsheet: Flowsheet, variant: Variant) -> list[str]:
     return [name for name, node in flowsheet.as_variant(variant).nodes.items() if node.is_optional]
 
 
-def selections(flowsheet: Flowsheet, variant: Variant, objective: str) -> list[Variant]:
+def selections(flowsheet: Flowsheet, variant: Variant, objective: str, is_thorough: bool = True) -> list[Variant]:
     optional = _optional(flowsheet, variant)
     if not optional:
         return [variant]
@@ -81,7 +88,7 @@ def selections(flowsheet: Flowsheet, variant: Variant, objective: str) -> list[V
     if flowsheet.networks:
         most_listed -= 1  # a network is designed in several rounds
     if len(optional) > most_listed:
-        return [_searched(flowsheet, variant, optional, objective)]
+        return [_searched(flowsheet, variant, optional, objective, is_thorough)]
     return _every_subset(flowsheet, variant, optional)
 
 

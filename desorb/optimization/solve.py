@@ -100,7 +100,7 @@ def solve(flowsheet: Flowsheet, objective: str = "capital", solver: str = "bundl
     check_objective(flowsheet, objective)
     if flowsheet.networks:
         result = networks.solve(
-            flowsheet, objective, partial(_among, objective=objective, solver=solver, details=details)
+            flowsheet, objective, partial(_among, objective=objective, solver=solver, details=details), details
         )
     else:
         variants = [each for variant in flowsheet.variants() for each in selections(flowsheet, variant, objective)]

@@ -128,8 +128,8 @@ class Subsets:
             if not self._has_network or self._could_help(name, self.found[built]):
                 yield {**dict.fromkeys(absent, False), name: True}
 
-    def search(self) -> bool:
-        """Fill `found`, and say whether the search ended because no move was left."""
+    def search(self, is_thorough: bool = True) -> bool:
+        """Fill `found`, and say whether the search ended because no move was left. Only a thorough one makes moves."""
         self._explore({}, None, _AT_FIRST)
         if not self.found and self._has_network:  # a node barely within reach costs more than the price of a miss
             self._weights = STRICT
@@ -139,7 +139,7 @@ class Subsets:
             for name in self._shares:
                 self._explore({name: True}, None, _IN_A_MOVE)
         left: set[Subset] = set()
-        while self.found:
+        while self.found and is_thorough:
             best = min(self.found, key=lambda built: self.found[built].cost)
             if best in left:
                 break

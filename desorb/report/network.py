@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
 from desorb.blocks.registry import is_network
+from desorb.core.errors import a_few
 from desorb.core.numerals import significant
 from desorb.core.results.run import Designed, UnitKeys
 from desorb.diagnostics.grouping import with_severity
@@ -150,6 +151,31 @@ def _nodes(name: str, unit: UnitKeys, solute: str, display: Display) -> Iterator
         yield listing(f"All nodes of {name}: {solute}", entries, keys, display)
 
 
+def _reach_curve(name: str, plant: Designed, display: Display) -> Iterator[Block]:
+    unit: UnitKeys = plant["units"][name]
+    entries = [
+        point
+        | {
+            "missed_at": len(point["missed_at"]),
+            "demand": 100 * point["share_of_demand_missed"],
+            "built": a_few(each.removeprefix(f"{name} ") for each in point["built"]) or "nothing",
+        }
+        for point in unit["reach_curve"]
+    ]
+    currency = plant["cost"]["currency"]
+    keys = {
+        "nodes_met": "nodes met",
+        "missed_at": "nodes missed",
+        "demand": "their demand [%]",
+        "capital": f"capital [{currency}]",
+        "annual": f"annual cost [{currency}]",
+        "built": "treats at",
+    }
+    yield listing(f"The cost of reaching more or fewer nodes of {name}", entries, keys, display, brief=True)
+    note = "The first row is this design, and the others are estimates. `except_nodes` designs for fewer nodes."
+    yield Notes("", [note], brief=True)
+
+
 def _chlorine_samples(name: str, unit: UnitKeys, fit: UnitKeys, display: Display) -> Block:
     rates = {"chlorine_decay_per_s": "{} in the water", "wall_decay_m_per_s": "{} at the wall"}
     found = [words.format(display.text(key, unit[key])) for key, words in rates.items() if unit[key] is not None]
@@ -195,6 +221,8 @@ def _blocks(plant: Designed, name: str, display: Display) -> Iterator[Block]:
         "measure": "unit",
     }
     yield listing(f"Nodes of {name} beyond any aerator's reach", beyond, keys, display)
+    if len(unit.get("reach_curve", ())) > 1:
+        yield from _reach_curve(name, plant, display)
     yield from _nodes(name, unit, solute, of_solute)
     if fit := unit.get("fit"):
         asked = unit["formation"]

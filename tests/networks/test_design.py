@@ -70,6 +70,18 @@ def test_nodes_beyond_reach_are_named_and_the_rest_is_designed():
 
 
 @pytest.mark.slow
+def test_each_point_of_the_reach_curve_costs_what_its_own_design_does():
+    raw = town(plant=TOWER, limits={"TTHM": "42 ug/L"})
+    result = desorb.run(raw)
+    first, *others = result["units"]["town"]["reach_curve"]
+    assert first["capital"] == result["cost"]["capital"] and others and "more or fewer nodes" in result.to_html()
+    for point in others:
+        raw["units"]["town"]["except_nodes"] = point["missed_at"]
+        assert point["nodes_met"] < first["nodes_met"] and point["capital"] < first["capital"]
+        assert desorb.run(raw)["cost"]["capital"] == pytest.approx(point["capital"], rel=0.02)
+
+
+@pytest.mark.slow
 def test_a_design_is_held_in_a_study_and_under_uncertainty():
     choice = {"type": "choice", "optional": True, "alternatives": {"spray": {"type": "spray_tank"}}}
     raw = town(tanks={"Hill": choice, "Tower": SPRAY}, nodes="Heights", limits={"TTHM": "60 ug/L"})

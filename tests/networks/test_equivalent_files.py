@@ -1,13 +1,12 @@
 """Small random networks with every kind of element. Another way to write the same one changes no answer."""
 
-from tests.helpers import caveats
-
 import random
 from dataclasses import dataclass, field
 
 import pytest
 
 import desorb
+from tests.helpers import caveats
 from tests.networks.drawn import drawn
 
 FOOT = 0.3048
