@@ -14,7 +14,7 @@ from desorb.flowsheet import graph
 from desorb.flowsheet.nodes import Node
 from desorb.properties.compounds import CO2
 from desorb.properties.species import Species
-from desorb.units.network.analysis import peak_supplies
+from desorb.units.network.runs import peak_supplies
 
 
 def aerator_name(network: str, tank: str, label: str = "") -> str:
