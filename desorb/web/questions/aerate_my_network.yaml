@@ -1,10 +1,9 @@
-# Use your own EPANET file in place of the example's, and replace the flow, the water and the kinetics.
+# Use your own EPANET file in place of the example's, and replace the water and the kinetics. It gives the flow.
 format: 1
 title: Which tanks to aerate?
 units:
   works:
     type: feed
-    flow: 55 L/s
     temperature: 18 degC
     solutes: {chloroform: 27 ug/L, bromodichloromethane: 10 ug/L, dibromochloromethane: 4 ug/L}
   tower:
