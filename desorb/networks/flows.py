@@ -99,7 +99,7 @@ def _solved(job: SolveFlows, least_slope: float) -> Flows:
             emitted=week.means["emitted"],
             unserved=week.means["unserved"],
             supply=week.means["supply"],
-            returned=np.where(week.means["supply"] > 0, week.means["outflow"], 0),
+            returned=np.where(week.means["supply"] > 0, week.means["returned"], 0),
             unbalanced=np.where(is_junction, week.means["unbalanced"], 0),
             hourly_supply=dict(week.hourly_supply),
             least_pressure=week.least_pressure,

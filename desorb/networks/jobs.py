@@ -42,7 +42,7 @@ class TankUse:
     mixing: str
     lost: float = 0.0  # the mean flow that enters and neither leaves nor stays
     filling: float = 0.0  # the mean flow that stays
-    is_at_new_low: bool = False  # it fell lower than in all the weeks before
+    drift: int = 0  # 1 if it is still rising from week to week, and -1 if it is still falling
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,6 @@ class Stretch:
 
     cycle: int  # the length of the longest pattern
     end: int  # the time in that pattern at which the run ends
-    is_least_for_all: bool  # every long pattern is one of demand, and is at its least in the last week
     peak_ratio: float  # the demand in the busiest week, over that in the last
 
 
@@ -95,6 +94,7 @@ class Schedule:
 
     planned: int  # the file's own duration
     control_period: int  # the whole days that timed controls cover, in seconds; 0 if there are none
+    restarted: tuple[str, ...]  # links that no control sets back, and that each period starts as the first did
     stretch: Stretch | None  # None if no pattern is longer than a week
 
 
@@ -111,7 +111,7 @@ class Flows:
     emitted: np.ndarray  # the mean through emitters
     unserved: np.ndarray  # the mean demand that too little pressure holds back
     supply: np.ndarray  # the mean that enters the network
-    returned: np.ndarray  # the mean that leaves it at a source
+    returned: np.ndarray  # the mean that flows into a source
     unbalanced: np.ndarray  # the mean that appears or vanishes at a junction
     hourly_supply: dict[int, np.ndarray]  # by source and hour
     least_pressure: np.ndarray

@@ -1,5 +1,6 @@
 """The means and extremes of the hydraulics over the last week of a run."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass
 
@@ -10,7 +11,7 @@ from desorb.networks.jobs import HOUR, WEEK, TankUse
 from desorb.networks.project import Project
 
 _MIXING = ("mixed", "two compartments", "first in, first out", "last in, first out")
-_RIPPLE = 0.01  # m, by which a control overshoots its level
+_DRIFT = 0.002  # of a tank's volume in a week; assumed, as more than a control overshoots by
 _HOURS = np.arange(0, WEEK + 1, HOUR)
 
 
@@ -57,7 +58,7 @@ class LastWeek:
         self.hourly_supply: dict[int, np.ndarray] = defaultdict(lambda: np.zeros(WEEK // HOUR))
         self.least_pressure = np.full(self._count, np.inf)
         self._lowest = np.full(self._count, np.inf)
-        self._lowest_before = np.full(self._count, np.inf)
+        self._tank_volumes: dict[int, list[np.ndarray]] = defaultdict(list)  # by week, the last being 0, and step
         self._highest = np.full(self._count, -np.inf)
         self._first_volume = self._last_volume = np.zeros(self._count)
 
@@ -67,12 +68,15 @@ class LastWeek:
         entering = np.bincount(np.where(is_forward, ends, starts), np.abs(step.flows), self._count)
         leaving = np.bincount(np.where(is_forward, starts, ends), np.abs(step.flows), self._count)
         supply = np.maximum(-step.outflow, 0)
+        supply[self._project.junctions :] = leaving[self._project.junctions :]  # all of it, whatever also enters
         supply[self._project.tanks] = 0
+        returned = np.maximum(step.outflow, 0)
+        returned[self._project.junctions :] = entering[self._project.junctions :]
         return {
             "entering": entering,
             "leaving": leaving,
             "supply": supply,
-            "outflow": np.maximum(step.outflow, 0),
+            "returned": returned,
             "unbalanced": np.abs(entering - leaving - step.outflow),
             "demand": step.demand,
             "emitted": step.emitted,
@@ -82,10 +86,11 @@ class LastWeek:
         }
 
     def add(self, time: int, length: int, step: Step) -> None:
+        week = math.ceil((time - self._start) / WEEK) - 1  # the first moment makes a week of its own
+        self._tank_volumes[week].append(step.volume[self._project.tanks])
         time -= self._start
         self._last_volume = step.volume
         if time <= 0:
-            self._lowest_before = np.minimum(self._lowest_before, step.level)
             self._first_volume = step.volume - time * step.outflow
         by_hour = np.diff(np.clip(_HOURS, time, time + length))  # the seconds of each hour that the step lasts
         if not by_hour.any():
@@ -98,6 +103,17 @@ class LastWeek:
         self.least_pressure = np.minimum(self.least_pressure, step.pressure)
         self._lowest = np.minimum(self._lowest, step.level)
         self._highest = np.maximum(self._highest, step.level)
+
+    def _drift(self, tank: int) -> int:
+        """Whether each of the last two weeks took it further than it had ever been. One that cycles comes back."""
+        weeks = [np.array(steps)[:, tank] for steps in self._tank_volumes.values()]
+        notable = _DRIFT * max(week.max() for week in weeks)
+        for sign in (1, -1):
+            furthest = np.maximum.accumulate([(sign * week).max() for week in weeks])
+            nearest = np.array([(sign * week).min() for week in weeks])
+            if (np.diff(furthest)[-2:] > notable).all() and nearest[-1] >= nearest[-2]:
+                return sign
+        return 0
 
     def tank(self, node: int) -> TankUse:
         entering = float(self.means["entering"][node])
@@ -113,5 +129,5 @@ class LastWeek:
             mixing=_MIXING[round(self._project("getnodevalue", node + 1, EN.EN_MIXMODEL))],
             lost=entering - leaving - filling,
             filling=filling,
-            is_at_new_low=bool(self._lowest[node] < self._lowest_before[node] - _RIPPLE),
+            drift=self._drift(self._project.tanks.index(node)),
         )

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from epanet_plus import EpanetConstants as EN
@@ -14,15 +15,21 @@ from desorb.networks.project import Project
 _CLOSED = -1e10
 _OPEN = 1e10
 _ACTIVE = 2  # a valve's status
-_ALIKE = 1.05  # a week's demand within this of the least counts as the least; assumed
 _LONGEST = 3660 * DAY  # of a pattern that is searched
 
 
-def _setting(action: str) -> float:
+class _Timed(NamedTuple):
+    time: int
+    link: int
+    setting: float
+
+
+def _setting(project: Project, link: int, action: str) -> float:
     """The toolkit cannot be asked: for a general-purpose valve, it answers with the number of its curve."""
+    is_pump = project("getlinktype", link) == EN.EN_PUMP
     if action.upper().startswith("OPEN"):
-        return _OPEN
-    if action.upper().startswith("CLOSED"):
+        return 1.0 if is_pump else _OPEN
+    if action.upper().startswith("CLOSED") or (is_pump and not float(action)):
         return _CLOSED
     return float(action)
 
@@ -43,8 +50,8 @@ def _ruled_links(project: Project) -> Iterator[int]:
         yield from (project("getelseaction", rule, action + 1)[0] for action in range(elses))
 
 
-def _repeat_timed_controls(project: Project, actions: Sequence[str], planned: int, duration: int) -> int:
-    """Controls that name a time act once. Start them again after the whole days that they cover, and give that time."""
+def _timed_controls(project: Project, actions: Sequence[str]) -> tuple[list[_Timed], set[int]]:
+    """In the order of their times, and the links that other controls or rules act on."""
     timed = []
     otherwise_controlled = set(_ruled_links(project))
     for number, action in enumerate(actions, 1):
@@ -52,22 +59,34 @@ def _repeat_timed_controls(project: Project, actions: Sequence[str], planned: in
         if not project("getcontrolenabled", number):
             continue
         if kind == EN.EN_TIMER:
-            timed.append((link, _setting(action), round(time)))
+            timed.append(_Timed(round(time), link, _setting(project, link, action)))
         else:
             otherwise_controlled.add(link)
-    covered = max((time for _, _, time in timed), default=0)
-    if not covered:
-        return 0
+    changing = {each.link for each in timed if each.time}  # a lone control at time zero is an initial status
+    return sorted((each for each in timed if each.link in changing), key=lambda each: each.time), otherwise_controlled
+
+
+def _repeat_timed_controls(project: Project, job: SolveFlows, planned: int) -> tuple[int, list[int]]:
+    """Controls that name a time act once. Start them again after the whole days that they cover.
+
+    Gives that period, and the links that have to be set back at its start.
+    """
+    timed, otherwise_controlled = _timed_controls(project, job.actions)
+    if not timed:
+        return 0, []
+    covered = timed[-1].time
     if planned <= WEEK:
         covered = max(covered, planned)
     period = DAY * math.ceil(covered / DAY)
-    set_at_the_start = {link for link, _, time in timed if time % period == 0}
-    for link in sorted({link for link, _, _ in timed} - set_at_the_start - otherwise_controlled):
-        timed.append((link, _initial_setting(project, link), 0))
-    for start in range(period, duration, period):
-        for link, setting, time in timed:
+    left_alone = otherwise_controlled | {each.link for each in timed if each.time % period == 0}
+    at_the_end = {each.link: each.setting for each in timed if each.link not in left_alone}
+    initial = {link: _initial_setting(project, link) for link in at_the_end}
+    restarted = [link for link, setting in at_the_end.items() if not math.isclose(setting, initial[link], rel_tol=1e-6)]
+    timed += [_Timed(0, link, initial[link]) for link in restarted]
+    for start in range(period, job.days * DAY, period):
+        for time, link, setting in timed:
             project("addcontrol", EN.EN_TIMER, link, setting, 0, float(start + time))
-    return period
+    return period, restarted
 
 
 def _demands(project: Project) -> Counter[int]:
@@ -111,17 +130,16 @@ def _means_before(factors: Sequence[float], step: int, ends: np.ndarray, span: i
 
 
 def _end_on_least_demand(project: Project, duration: int, may_shift: bool) -> Stretch | None:
-    """Water is oldest when least is drawn, so the patterns start on the day that makes that week the last."""
+    """Water is as a rule oldest when least is drawn, so the patterns start on the day that makes that week the last."""
     step = project("gettimeparam", EN.EN_PATTERNSTEP)
     start = project("gettimeparam", EN.EN_PATTERNSTART)
     demands = _demands(project)
     others = _other_patterns(project)
     patterns = {number: project.pattern(number) if number else (1.0,) for number in {*demands, *others}}
     cycles = {number: step * _cycle(factors) for number, factors in patterns.items() if len(set(factors)) > 1}
-    long = [number for number, cycle in cycles.items() if cycle > WEEK + HOUR]  # some repeat their first hour
-    if not long:
+    cycle = max(cycles.values(), default=0)
+    if cycle <= WEEK + HOUR:  # some end with their first hour again
         return None
-    cycle = max(cycles.values())
     ends = start + duration + np.arange(0, min(cycle, _LONGEST), DAY)
     weekly = {number: _means_before(patterns[number], step, ends, WEEK) for number in demands}
     total = sum((base * weekly[number] for number, base in demands.items()), np.zeros(len(ends)))
@@ -131,18 +149,14 @@ def _end_on_least_demand(project: Project, duration: int, may_shift: bool) -> St
     if may_shift and total.min() > 0:
         day = int(np.argmin(np.where(total <= 1.001 * total.min(), lead, np.inf)))
     project("settimeparam", EN.EN_PATTERNSTART, start + day * DAY)
-    is_least_for_all = all(
-        demands[number] and number not in others and weekly[number][day] <= _ALIKE * weekly[number].min()
-        for number in long
-    )
     peak_ratio = total.max() / total[day] if total[day] > 0 else 1.0
-    return Stretch(cycle, int(ends[day] - 1) % cycle + 1, is_least_for_all, float(peak_ratio))
+    return Stretch(cycle, int(ends[day] - 1) % cycle + 1, float(peak_ratio))
 
 
 def fit_to_run(project: Project, job: SolveFlows) -> Schedule:
     duration = job.days * DAY
     planned = project("gettimeparam", EN.EN_DURATION)
-    period = _repeat_timed_controls(project, job.actions, planned, duration)
+    period, restarted = _repeat_timed_controls(project, job, planned)
     stretch = _end_on_least_demand(project, duration, may_shift=period <= DAY)  # longer controls go with their days
     project("settimeparam", EN.EN_DURATION, duration)
-    return Schedule(planned, period, stretch)
+    return Schedule(planned, period, tuple(project("getlinkid", link) for link in restarted), stretch)

@@ -39,7 +39,7 @@ def test_a_main_holds_its_water_for_its_volume_over_its_flow(rated, name, node, 
     result = rated(model(name))
     assert thms(result)[node] == pytest.approx(formed(days), abs=0.1)
     assert result["units"]["town"]["nodes"][node]["age_h"] == pytest.approx(24 * days, abs=0.3)
-    assert not caveats(result)
+    assert caveats(result) <= {"pattern_partly_run"}
 
 
 def test_a_step_that_does_not_divide_an_hour_is_shortened(rated):
@@ -102,7 +102,7 @@ def test_an_emitter_is_no_tap_but_is_named_if_it_misses(rated):
 def test_only_a_tank_that_keeps_falling_is_said_to_drain(rated):
     assert rated(model("false_refill")).verdict == "meets"
     starved = model("false_refill").replace("H 15 44", "H 4 44").replace("T 40 4 0 10 15", "T 40 4 0 10 60")
-    assert found(rated(starved), "tanks_drain", tanks=["T"])
+    assert found(rated(starved, days=28), "tanks_drain", tanks=["T"])
 
 
 def test_a_pump_of_epanet_1_is_that_of_its_curve(rated):
@@ -117,11 +117,33 @@ def test_sections_may_stand_in_any_order(rated):
     assert thms(rated(backwards)) == thms(rated(text))
 
 
-def test_a_long_pattern_is_judged_on_its_week_of_least_demand(rated):
-    (finding,) = found(rated(model("year_pattern")), "pattern_partly_run", days=365, severity="warning")
-    assert 5 * 730 / 24 + 21 < finding["quantities"]["first"]["value"] < 8 * 730 / 24 - 6
-    opposed = with_lines(model("year_pattern"), "[DEMANDS]\nJ1 0.1 N\n[PATTERNS]\nN 1 1 1 1 1 2 2 2 1 1 1 1")
-    assert "pattern_partly_run" in caveats(rated(opposed))
+def test_a_long_pattern_is_judged_on_its_week_of_least_demand_and_says_so(rated):
+    (finding,) = found(rated(model("year_pattern")), "pattern_partly_run", days=365, severity="caveat")
+    assert 5 * 730 / 24 + 20 < finding["quantities"]["first"]["value"] < 8 * 730 / 24 - 6
+
+
+def test_a_link_that_is_set_back_unasked_raises_a_doubt(rated):
+    assert found(rated(model("valve_timed")), "links_set_back", links=["V"], severity="caveat")
+    assert rated(model("gpv_timed")).verdict == "meets"
+
+
+def test_a_control_at_time_zero_alone_is_an_initial_status(rated):
+    text = model("gpv_timed").replace("OPEN AT TIME 0", "CLOSED AT TIME 0")
+    text = text.replace("CLOSED AT TIME 12", "OPEN AT CLOCKTIME 10 PM")
+    assert thms(rated(with_lines(text, "[CONTROLS]\nLINK P1 OPEN AT TIME 5"))) == pytest.approx(thms(rated(text)))
+
+
+def test_a_tank_that_is_still_filling_is_run_until_it_stops(rated):
+    text = model("valve_timed").replace("FCV 2", "FCV 5.2").replace("T 40 4 0", "T 40 2 0")
+    text = text.replace("LINK V 8 AT TIME 12", "LINK V 5 IF NODE T ABOVE 9")
+    days = 9 * math.pi * 7.5**2 / 432
+    assert thms(rated(text))["End"] == pytest.approx(90 - 60 / (1 + 0.5 * days), abs=0.3)
+    assert "tanks_fill" in caveats(rated(text, days=28))
+
+
+def test_storage_drawn_as_a_reservoir_is_named_though_it_never_gives_more_than_it_gets(rated):
+    text = model("valve_timed").replace("T 40 4 0 10 15", "T 44").replace("FCV 2", "FCV 6")
+    assert found(rated(text), "storage_taken_as_fresh", nodes=["T"])
 
 
 def test_controls_that_outlast_the_week_that_is_judged_raise_a_doubt(rated):

@@ -59,10 +59,18 @@ CONTROLS_PARTLY_RUN = Code(
 )
 PATTERN_PARTLY_RUN = Code(
     "pattern_partly_run",
-    "warning",
-    "the file's patterns cover {days} d. Days {first} to {last} are judged, which {standing} the week of least demand, "
-    "and so of the oldest water.",
-    clause="is judged on one week of its patterns, which may not be the worst",
+    "caveat",
+    "the file's patterns cover {days} d, and only days {first} to {last} are judged[, which have {which} demand]. "
+    "Other "
+    "weeks may use other mains and taps. Give a model of each season's week.",
+    clause="is judged on one week of its patterns",
+)
+LINKS_SET_BACK = Code(
+    "links_set_back",
+    "caveat",
+    "a timed control changes {links:few}, and none changes it back. Every {days} d it starts again as it first did. If "
+    "that is right, say so with a control `AT TIME 0`; if not, give its lasting state under [STATUS].",
+    clause="undoes a control that the file never undoes",
 )
 LINES_NOT_READ = Code(
     "lines_not_read",
@@ -116,6 +124,14 @@ TANKS_DRAIN = Code(
     "these tanks are still draining in the last week: {tanks:few}. Check the sources and pumps.",
     clause="does not refill its tanks",
 )
+
+TANKS_FILL = Code(
+    "tanks_fill",
+    "caveat",
+    "these tanks are still filling in the last week, so their water will be older: {tanks:few}. Start them at their "
+    "usual level, or give more `days`.",
+    clause="has tanks that are still filling",
+)
 _ENGINE_WARNINGS = {
     1: "the flows do not balance",
     2: "the flows balance only with pumps and valves held as they are",
@@ -131,11 +147,6 @@ _SOME = 0.05  # of a flow; assumed
 def _spills(tank: TankUse) -> bool:
     """The engine drops what enters a full tank. The level is read a step before the end, so small gaps are normal."""
     return abs(tank.lost) > 2 * _SOME * max(tank.inflow, 4 * tank.volume / WEEK)
-
-
-def _drains(tank: TankUse) -> bool:
-    """One that the week catches on its way down has been as low before."""
-    return tank.is_at_new_low and -tank.filling > 2 * _SOME * tank.inflow
 
 
 def _of_the_text(file: InpFile) -> Iterator[Diagnostic]:
@@ -164,12 +175,13 @@ def _of_the_schedule(found: Simulation) -> Iterator[Diagnostic]:
     period = schedule.control_period
     if 0 < period < duration:
         yield as_caveat(CONTROLS_REPEATED(days=period // DAY), schedule.planned > period + DAY)
+        if links := list(map(found.file.in_own_words, schedule.restarted)):
+            yield LINKS_SET_BACK(links=links, days=period // DAY)
     if period > WEEK:
         yield CONTROLS_PARTLY_RUN(**_days_judged((duration - 1) % period + 1, period))
     if stretch := schedule.stretch:
-        standing = "is" if stretch.is_least_for_all else "may not everywhere be"
-        finding = PATTERN_PARTLY_RUN(**_days_judged(stretch.end, stretch.cycle), standing=standing)
-        yield as_caveat(finding, not stretch.is_least_for_all)
+        which = "the least" if period <= DAY else None
+        yield PATTERN_PARTLY_RUN(**_days_judged(stretch.end, stretch.cycle), which=which)
 
 
 def _of_the_hydraulics(found: Simulation) -> Iterator[Diagnostic]:
@@ -195,8 +207,10 @@ def _of_the_storage(found: Simulation) -> Iterator[Diagnostic]:
         yield TANK_SPILLS(tanks=spilling)
     if stale := [name for name, tank in found.tanks.items() if tank.inflow * STALE < tank.volume]:
         yield STALE_TANKS(days=STALE // DAY, tanks=stale)
-    if draining := [name for name, tank in found.tanks.items() if _drains(tank)]:
+    if draining := [name for name, tank in found.tanks.items() if tank.drift < 0]:
         yield TANKS_DRAIN(tanks=draining)
+    if filling := [name for name, tank in found.tanks.items() if tank.drift > 0]:
+        yield TANKS_FILL(tanks=filling)
 
 
 def diagnose(found: Simulation) -> Iterator[Diagnostic]:

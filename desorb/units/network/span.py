@@ -45,6 +45,8 @@ def days_to_run(file: InpFile, rate: float, settings: Settings) -> int:
         if days * DAY < needed:
             continue
         found = simulation(file, days)
+        if any(tank.drift for tank in found.flows.tanks):
+            continue
         if unsettled(found, rate)[found.flows.taps].max(initial=0) <= _FORGOTTEN:
             return found.days
     return _SPANS[-1]
