@@ -150,6 +150,38 @@ def _with_network(case: Case, name: str, network: Written) -> Case:
     return replace(case, inputs=(*case.inputs, path), digests=(*case.digests, file.digest))
 
 
+def _has_samples(unit: Written) -> bool:
+    unit_type = unit_type_of(unit)
+    samples = entry(unit, "chlorine_samples") or entry(entry(unit, "formation"), "samples")
+    return bool(unit_type and unit_type.hosts_units and samples)
+
+
+def _with_sampled_sources(case: Case) -> Case:
+    """Samples go with the water of the case as written. A season or a scenario that changes a feed leaves them be."""
+    units = case.settings["units"]
+    sampled = [name for name, unit in units.items() if _has_samples(unit)]
+    if not sampled:
+        return case
+    flowsheet = case.without("seasons").flowsheet()
+    (spec,) = flowsheet.as_variant(flowsheet.variants()[0]).specs()
+    changes: list[tuple[KeyPath, object]] = []
+    for name in sampled:
+        analysis = spec.settings[name]["analysis"].value
+        network = units[name]
+        place = (key_in(case.raw, "units"), name)
+        if analysis.fit:
+            keys = key_in(network, "formation"), key_in(entry(network, "formation"), "at_source")
+            changes.append(((*place, *keys), f"{float(analysis.fit['at_source_ug_per_L'])!r} ug/L"))
+        if analysis.chlorine_fit:
+            at_sources = {
+                node: f"{level!r} ug/L" for node, level in analysis.chlorine_fit["at_sources_ug_per_L"].items()
+            }
+            changes.append(
+                ((*place, key_in(network, "chlorine_samples")), at_sources | entry(network, "chlorine_samples"))
+            )
+    return case.changed(changes)
+
+
 def _with_periods(case: Case) -> Case:
     seasons = case.settings["seasons"]
     if seasons["periods"]:
@@ -198,6 +230,7 @@ def written_in(case: Case) -> Case:
             if unit_type.hosts_units:
                 case = _with_network(case, name, unit)
         case.without("seasons").flowsheet()  # setting paths can be followed only in sound units
+        case = _with_sampled_sources(case)
         if case.settings["seasons"] and case.settings["seasons"]["file"]:
             case = _with_periods(case)
         case = replace(case, caveats=(*case.caveats, *_overruled(case, sampled)))

@@ -125,3 +125,13 @@ def test_a_sample_under_the_minimum_that_the_model_passes_raises_a_doubt(rated):
     rates = {"chlorine_decay": "0.2 1/d", "wall_decay": "0 m/d"}
     result = rated("", chlorine_samples={"End": "0.1 mg/L"}, limits=LEAST, **rates)
     assert result.limits_met and "chlorine_sample_under" in caveats(result)
+
+
+def test_fitted_kinetics_hold_when_a_scenario_changes_the_feed(tmp_path):
+    feed = {"flow": "1 L/s", "solutes": {"chlorine": "2 mg/L", "chloroform": "30 ug/L"}}
+    formation = {"samples": {"End": "50 ug/L"}, "rate": "0.5 1/d"}
+    settings = {"formation": formation, "chlorine_decay": "0.2 1/d", "chlorine_samples": {"End": "0.5 mg/L"}}
+    changes = {"works.solutes.chlorine [mg/L]": [1, 4], "works.solutes.chloroform [ug/L]": [10, 45]}
+    rows = desorb.study(drawn(tmp_path, MAINS, feed, days=14, **settings), changes, workers=1)
+    assert list(rows["units.town.nodes.End.solutes_ug_per_L.chlorine"]) == pytest.approx([250, 1000], rel=0.01)
+    assert list(rows["units.town.nodes.End.solutes_ug_per_L.TTHM"]) == pytest.approx([30, 65], rel=0.01)

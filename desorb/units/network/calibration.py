@@ -26,6 +26,8 @@ def _sampled(found: Simulation, samples: Mapping[str, float], *place: str) -> tu
         for name, level in samples.items()
     }
     entering = [nodes.pop(node) for node in found.supply_nodes if node in nodes]
+    for idle in found.flows.reservoirs:
+        nodes.pop(idle, None)
     return nodes, entering
 
 
@@ -95,7 +97,10 @@ def _fit_chlorine(unaerated: Responses, settings: Settings, chosen: decay.Decay)
 
     best = decay_fit.fitted(chosen, np.array(list(nodes.values())), modelled)
     samples = _compared(found, nodes, modelled([best])[0])
-    return best, {"at_sources_ug_per_L": entering, "samples": samples, "fitted": decay_fit.unknown_rates(chosen)}
+    at_sources = {
+        found.ids[node]: level for nodes, level in zip(unaerated.inlets, entering, strict=True) for node in nodes
+    }
+    return best, {"at_sources_ug_per_L": at_sources, "samples": samples, "fitted": decay_fit.unknown_rates(chosen)}
 
 
 def chlorine_of(file: InpFile, settings: Settings, context: Context) -> tuple[decay.Decay | None, Settings | None]:
