@@ -23,7 +23,8 @@ _MOST_NAMED = 4
 NODE_BEYOND_REACH = Code(
     "node_beyond_reach",
     "note",
-    "Aeration cannot solve this at node {node} of '{unit}': its water is {age:2} old, and {name} is at best {best}.",
+    "Aeration cannot solve this at node {node} of '{unit}': its water is {age:2} old, and {name} is at best {best}"
+    "[ against a target of {target}].",
     keys=("message",),
 )
 MORE_BEYOND_REACH = Code("more_beyond_reach", "note", "Nor can it at {count} more.", keys=("message",))
@@ -66,6 +67,11 @@ class Judged:
 
     def excess(self, values: np.ndarray) -> np.ndarray:
         return self.rule.excess(values, self.is_max)
+
+    def excess_with_no_margin(self, values: np.ndarray) -> np.ndarray:
+        if not self.is_max or self.rule.is_on_disinfectant:
+            return self.excess(values)
+        return self.excess(values * (1 - self.safety_margin))
 
 
 def networks(plant: PlantModel) -> list[str]:
@@ -127,7 +133,11 @@ def limit_rows(plant: PlantModel, units: Sequence[UnitResults]) -> Iterator[Limi
                 if len(within):
                     yield _row(name, limit, period, within)
                 if len(beyond):
-                    yield {**_row(name, limit, period, beyond), "beyond_reach": True}
+                    row: LimitRow = {**_row(name, limit, period, beyond), "beyond_reach": True}
+                    eased = list(state.working_set.eased.get(place, ()))
+                    if (limit.excess_with_no_margin(limit.by_period[period][eased]) > TOLERANCE).any():
+                        row["misses_with_no_margin"] = True
+                    yield row
 
 
 def _on_the_laws_basis(plant: PlantModel, each: Sequence[State], rule: Rule) -> np.ndarray:
@@ -180,7 +190,12 @@ def beyond_reach(units: Mapping[str, UnitKeys]) -> Iterator[Diagnostic]:
         for each in nodes[:_MOST_NAMED]:
             best = quantity(each["best"], each["measure"])
             yield NODE_BEYOND_REACH(
-                unit=name, node=each["node"], age_s=3600 * each["age_h"], name=each["name"], best=best
+                unit=name,
+                node=each["node"],
+                age_s=3600 * each["age_h"],
+                name=each["name"],
+                best=best,
+                target=quantity(each["limit"], each["measure"]),
             )
         if len(nodes) > _MOST_NAMED:
             yield MORE_BEYOND_REACH(count=len(nodes) - _MOST_NAMED)
@@ -203,4 +218,5 @@ def join_aerators(plant: PlantModel, units: UnitResults, period: int) -> None:
 
 
 def misses_within_reach(plant: Designed) -> bool:
-    return any(not row["met"] and not row.get("beyond_reach") for row in plant["limits"])
+    missed = (row for row in plant["limits"] if not row["met"])
+    return any(not row.get("beyond_reach") or row.get("misses_with_no_margin") for row in missed)

@@ -100,7 +100,8 @@ class ConstraintGeneration:
             replace(State.of(spec.settings[name], each[name]), working_set=working_set)
             for spec, each, working_set in periods
         ]
-        return [Judged(*rule, states, self._calendar) for rule in rules_of(self._specs[0].settings[name])]
+        settings = self._specs[0].settings[name]
+        return [Judged(*rule, states, self._calendar, settings["safety_margin"]) for rule in rules_of(settings)]
 
     def _strongest(self, name: str, place: int) -> Iterator[Judged]:
         """For each structure, the design that does most for one limit, whatever it costs."""
@@ -127,8 +128,8 @@ class ConstraintGeneration:
         watched = {}
         for place in {*working_set.watched, *more}:
             points = dict.fromkeys([*working_set.watched.get(place, ()), *more.get(place, ())])
-            beyond_reach = working_set.beyond_reach.get(place, ())
-            watched[place] = [point for point in points if point % count not in beyond_reach]
+            given_up = set(working_set.beyond_reach.get(place, ())) - set(working_set.eased.get(place, ()))
+            watched[place] = [point for point in points if point % count not in given_up]
         needed = max(map(len, watched.values()), default=0)
         rows = working_set.rows
         if needed > rows:
@@ -138,7 +139,8 @@ class ConstraintGeneration:
     def _checked(self, name: str, limit: Judged) -> Judged:
         """By the engine, if any node is near the edge of reach. Its corrections then start the design too."""
         nodes = limit.states[0].analysis.judged
-        if not (np.abs(limit.excess(limit.worst)[nodes]) < _BARELY).any():
+        excesses = np.append(limit.excess(limit.worst)[nodes], limit.excess_with_no_margin(limit.worst)[nodes])
+        if not (np.abs(excesses) < _BARELY).any():
             return limit
         periods = zip(self._working_sets[name], limit.states, strict=True)
         self._working_sets[name] = [
@@ -153,6 +155,7 @@ class ConstraintGeneration:
     def find_reach(self, reach_margin: float) -> None:
         for name in list(self._working_sets):
             beyond = {}
+            eased = {}
             barely = {}
             watched = dict[int, list[int]]()
             for place in range(len(rules_of(self._specs[0].settings[name]))):
@@ -164,10 +167,11 @@ class ConstraintGeneration:
                 nodes = limit.states[0].analysis.judged
                 is_beyond = limit.excess(best)[nodes] > -reach_margin
                 beyond[place] = {int(node): float(best[node]) for node in nodes[is_beyond]}
+                eased[place] = nodes[is_beyond & (limit.excess_with_no_margin(best)[nodes] < -reach_margin)].tolist()
                 barely[place] = nodes[~is_beyond & (limit.excess(best)[nodes] > -_BARELY)].tolist()
-                watched[place] = _to_watch(limit, nodes[~is_beyond])
+                watched[place] = _to_watch(limit, nodes[~is_beyond]) + _to_watch(limit, np.array(eased[place], int))
                 self._reach[name, place] = limit, best
-            self._change(name, beyond_reach=beyond, barely_reached=barely)
+            self._change(name, beyond_reach=beyond, eased=eased, barely_reached=barely)
             self._watch(name, watched)
 
     def _within_reach(self, name: str, place: int) -> np.ndarray:
@@ -240,6 +244,9 @@ class ConstraintGeneration:
             for place, limit in enumerate(self._limits(name, units)):
                 nodes = self._within_reach(name, place)
                 missed[place] = _worst_in_each_zone(limit, nodes[limit.excess(limit.worst)[nodes] > TOLERANCE])
+                eased = np.array(periods[0].eased.get(place, ()), int)
+                is_over = limit.excess_with_no_margin(limit.worst)[eased] > TOLERANCE
+                missed[place] += _worst_in_each_zone(limit, eased[is_over])
             if all(set(nodes) <= set(periods[0].watched.get(place, ())) for place, nodes in missed.items()):
                 self._change(name, margin=2 * periods[0].margin or _FIRST_MARGIN)
             self._watch(name, missed)

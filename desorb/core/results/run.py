@@ -70,6 +70,7 @@ class LimitRow(TypedDict):
     node: NotRequired[Annotated[str, "In a network, the worst node"]]
     nodes_missed: NotRequired[int]
     beyond_reach: NotRequired[bool]  # the row is for the nodes that no aerator can bring within the limit
+    misses_with_no_margin: NotRequired[bool]  # at one of those that could meet the limit itself, if not the target
 
 
 class LawRow(TypedDict):

@@ -24,6 +24,7 @@ class WorkingSet:
     rows: int = 0
     watched: Mapping[int, Sequence[int]] = field(default_factory=dict)  # points
     beyond_reach: Mapping[int, Mapping[int, float]] = field(default_factory=dict)  # the best at each such node
+    eased: Mapping[int, Sequence[int]] = field(default_factory=dict)  # those of them that are held with no margin
     barely_reached: Mapping[int, Sequence[int]] = field(default_factory=dict)
     corrections: ByNode = field(default_factory=dict)  # what the engine last added to the linear model
     is_checked: bool = False  # the corrections are those of the design in hand
@@ -35,6 +36,12 @@ def rules_of(settings: Settings) -> list[tuple[Rule, bool]]:
     """Each limit as the user's target has it, and whether it is a ceiling."""
     ceilings = [(replace(rule, bound=rule.target(settings["safety_margin"])), True) for rule in settings["ceilings"]]
     return [*ceilings, *((rule, False) for rule in settings["floors"])]
+
+
+def safety_margins(settings: Settings) -> list[float]:
+    """By limit, in its own unit."""
+    ceilings = [rule.bound - rule.target(settings["safety_margin"]) for rule in settings["ceilings"]]
+    return [*ceilings, *(0.0 for _ in settings["floors"])]
 
 
 def row(analysis: NetworkAnalysis, nodes: Sequence[int] | np.ndarray, weights: np.ndarray) -> Settings:
@@ -52,7 +59,7 @@ def row(analysis: NetworkAnalysis, nodes: Sequence[int] | np.ndarray, weights: n
 
 
 def _rows(
-    analysis: NetworkAnalysis, working_set: WorkingSet, place: int, rule: Rule, is_max: bool
+    analysis: NetworkAnalysis, working_set: WorkingSet, place: int, rule: Rule, is_max: bool, safety_margin: float
 ) -> tuple[Settings, ...]:
     rows = []
     sign = 1 if is_max else -1
@@ -62,9 +69,10 @@ def _rows(
         rows.append(row(analysis, analysis.judged, weights) | {"offset": 0.0 if is_max else 1e-5 * rule.bound})
     for point in working_set.watched.get(place, ()):
         correction = rule.measure({name: levels[point] for name, levels in working_set.corrections.items()})
-        rows.append(
-            row(analysis, [point], one) | {"offset": float(correction + sign * working_set.margin * rule.bound)}
-        )
+        offset = float(correction + sign * working_set.margin * rule.bound)
+        if point % len(analysis.simulation.ids) in working_set.eased.get(place, ()):
+            offset -= safety_margin
+        rows.append(row(analysis, [point], one) | {"offset": offset})
     idle = row(analysis, [0], 0 * one) | {"offset": rule.bound / 2.0**sign}
     return (*rows, *[idle] * (working_set.rows - len(rows)))
 
@@ -84,8 +92,11 @@ def numbers(analysis: NetworkAnalysis, working_set: WorkingSet, settings: Settin
     if working_set.corrections:
         for name in solutes:
             corrections[name] = float(analysis.demand_shares @ working_set.corrections[name][everywhere])
+    limits = zip(rules_of(settings), safety_margins(settings), strict=True)
     return {
         "in_tanks": in_tanks,
         "at_taps": row(analysis, everywhere, analysis.demand_shares) | {"corrections": corrections},
-        "rows": tuple(_rows(analysis, working_set, place, *each) for place, each in enumerate(rules_of(settings))),
+        "rows": tuple(
+            _rows(analysis, working_set, place, *rule, margin) for place, (rule, margin) in enumerate(limits)
+        ),
     }
