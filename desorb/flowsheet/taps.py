@@ -165,19 +165,25 @@ def _breaching(plant: PlantModel, name: str, each: Sequence[State]) -> list[str]
     return [analysis.simulation.ids[node] for node in analysis.judged[is_over]]
 
 
+def _off_target(limits: Sequence[Judged], each: Sequence[State]) -> list[str]:
+    analysis = each[0].analysis
+    misses = np.zeros(len(analysis.judged), bool)
+    for limit in limits:
+        misses |= limit.excess(replace(limit, states=each).worst)[analysis.judged] > TOLERANCE
+    return [analysis.simulation.ids[node] for node in analysis.judged[misses]]
+
+
 def add_compliance(plant: PlantModel, units: Sequence[UnitResults]) -> None:
-    """For the whole year: the nodes that break the law, and how the network would fare with no stripping."""
+    """For the whole year, with and without stripping: the nodes that break the law, and those that miss the target."""
     for name in networks(plant):
+        limits = judged(plant, name, units)
         treated = states(plant, name, units)
         untreated = [replace(state, is_untreated=True) for state in treated]
-        nodes = treated[0].analysis.judged
-        misses = np.zeros(len(nodes), bool)
-        for limit in judged(plant, name, units):
-            misses |= limit.excess(replace(limit, states=untreated).worst)[nodes] > TOLERANCE
         found = {
             "breached_at": _breaching(plant, name, treated),
             "untreated_breached_at": _breaching(plant, name, untreated),
-            "untreated_nodes_missed": int(misses.sum()),
+            "off_target_at": _off_target(limits, treated),
+            "untreated_off_target_at": _off_target(limits, untreated),
         }
         for each in units:
             cast(Tree, each[name]).update(found)

@@ -1,6 +1,6 @@
 """What a network's design would cost if it gave up the nodes that are hardest to bring within their limits."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import cast
 
@@ -10,7 +10,7 @@ from desorb.core.trees import Tree
 from desorb.diagnostics.code import Code
 from desorb.flowsheet import taps
 from desorb.optimization.constraint_generation import ConstraintGeneration
-from desorb.optimization.ranking import objective_value, rank
+from desorb.optimization.ranking import rank
 from desorb.optimization.selection import has_many_optional, selections
 from desorb.optimization.structure import solve_structure
 
@@ -66,15 +66,23 @@ def _point(generation: ConstraintGeneration, name: str, plant: Designed, missing
     }
 
 
-def _points(generation: ConstraintGeneration, name: str, design: Designed, objective: str) -> Iterator[Tree]:
-    least = objective_value(design, objective)
-    for done, nodes in enumerate(steps := _given_up(generation.needs(name))):
+def _curve(generation: ConstraintGeneration, name: str, design: Designed, objective: str) -> list[Tree]:
+    """It starts with the design. Each later point is cheaper, and meets fewer nodes but still some."""
+    unit = cast(Tree, design["units"][name])
+    places = generation.analysis(name).simulation.places
+    points = [_point(generation, name, design, [places[node] for node in unit["off_target_at"]])]
+    last = design
+    steps = _given_up(generation.needs(name))
+    for done, nodes in enumerate(steps):
         progress.tell("Designing for fewer nodes", done, len(steps))
         fewer = generation.giving_up(name, nodes)
         plant = _cheapest(fewer, design, objective)
-        if plant and least and (value := objective_value(plant, objective)) is not None and value < least * 0.999:
-            least = value
-            yield _point(fewer, name, plant, fewer.missing(name, units_by_period(plant)).tolist())
+        if plant and rank(plant, objective) < rank(last, objective):
+            point = _point(fewer, name, plant, fewer.missing(name, units_by_period(plant)).tolist())
+            if 0 < point["nodes_met"] < points[-1]["nodes_met"]:
+                points.append(point)
+                last = plant
+    return points
 
 
 def _remark(design: Designed, name: str, curve: list[Tree], objective: str) -> None:
@@ -82,7 +90,7 @@ def _remark(design: Designed, name: str, curve: list[Tree], objective: str) -> N
     key, what = ("annual", "annual cost") if objective.startswith("annual") else ("capital", "capital")
     first, *others = curve
     for point in others:
-        if point[key] < (1 - _NOTABLE) * first[key] and point["nodes_met"] < first["nodes_met"]:
+        if point[key] < (1 - _NOTABLE) * first[key]:
             finding = CHEAPER_WITH_FEWER_NODES(
                 unit=name,
                 count=first["nodes_met"] - point["nodes_met"],
@@ -97,12 +105,9 @@ def _remark(design: Designed, name: str, curve: list[Tree], objective: str) -> N
 
 
 def add_to(design: Designed, generation: ConstraintGeneration, objective: str) -> None:
-    """For each network with nodes beyond reach or barely within it. The first point of a curve is the design."""
+    """For each network with nodes beyond reach or barely within it."""
     for name in generation.applied().networks:
-        if not generation.is_reach_at_stake(name) or not design["cost"]["capital"]:
-            continue
-        unit = cast(Tree, design["units"][name])
-        places = generation.analysis(name).simulation.places
-        first = _point(generation, name, design, [places[node] for node in unit["missed_at"]])
-        unit["reach_curve"] = [first, *_points(generation, name, design, objective)]
-        _remark(design, name, unit["reach_curve"], objective)
+        if generation.is_reach_at_stake(name) and design["cost"]["capital"]:
+            curve = _curve(generation, name, design, objective)
+            cast(Tree, design["units"][name])["reach_curve"] = curve
+            _remark(design, name, curve, objective)

@@ -19,8 +19,7 @@ if TYPE_CHECKING:
 
 _PEAKS = {"solutes_ug_per_L": "peak_ug_per_L", "untreated_ug_per_L": "untreated_peak_ug_per_L"}
 _HOURLY = ("highest_hourly_ug_per_L", "lowest_hourly_ug_per_L")
-_MISSED = {"solutes_ug_per_L": "missed_at", "untreated_ug_per_L": "untreated_missed_at"}
-_BREACHED = {"solutes_ug_per_L": "breached_at", "untreated_ug_per_L": "untreated_breached_at"}
+_PREFIXES = {"solutes_ug_per_L": "", "untreated_ug_per_L": "untreated_"}
 _TARGET_COLOUR = "#e69f00"
 _WORST_SHOWN = 8
 _MOST_LABELS = 12
@@ -37,9 +36,10 @@ def _map(title: str, unit: UnitKeys, key: str, solute: str, display: Display) ->
     tanks = {
         name: each["built"] and key == "solutes_ug_per_L" for name, each in unit["tanks"].items() if name in places
     }
-    breached = dict.fromkeys(unit.get(_BREACHED[key], ()))
-    missed = [name for name in unit[_MISSED[key]] if name not in breached]
-    label = "misses your target" if _BREACHED[key] in unit else "misses a limit"  # as release 0.1 saved it
+    prefix = _PREFIXES[key]
+    breached = dict.fromkeys(unit.get(f"{prefix}breached_at", ()))
+    missed = [name for name in unit.get(f"{prefix}off_target_at", unit[f"{prefix}missed_at"]) if name not in breached]
+    label = "misses your target" if "breached_at" in unit else "misses a limit"  # older results do not tell them apart
     marks = {
         "over the legal limit": ([name for name in breached if name in places], "o", "none", LIMIT_COLOUR),
         label: ([name for name in missed if name in places], "D", "none", _TARGET_COLOUR),
@@ -187,6 +187,10 @@ def _chlorine_samples(name: str, unit: UnitKeys, fit: UnitKeys, display: Display
     return listing(f"Chlorine samples of {name}: {joined(found)}", entries, keys, display, brief=True)
 
 
+def _taps_left_out(unit: UnitKeys) -> int:
+    return len({name for name, node in unit["nodes"].items() if node["demand_m3_per_s"] > 0} - set(unit["judged"]))
+
+
 def _blocks(plant: Designed, name: str, display: Display) -> Iterator[Block]:
     unit: UnitKeys = plant["units"][name]
     solute = water.main_solutes(plant)[0]
@@ -196,8 +200,10 @@ def _blocks(plant: Designed, name: str, display: Display) -> Iterator[Block]:
     notes = [f"Figures{when} are means over the last seven of {unit['days']} days."]
     if _HOURLY[0] in unit:
         notes.append("A minimum, and a law on each sample, are judged on each node's worst hour.")
-    if len(unit["judged"]) < sum(node["demand_m3_per_s"] > 0 for node in unit["nodes"].values()):
-        notes.append(f"Only the {len(unit['judged']):,} listed in `nodes` are judged; the mean is over every tap.")
+    if "seasons" in plant:
+        notes.append("The map marks the nodes that miss a limit over the whole year.")
+    if _taps_left_out(unit):
+        notes.append(f"Only {len(unit['judged']):,} nodes are judged; the mean is over every tap.")
     if unit["is_checked"] and any(each["built"] for each in unit["tanks"].values()):
         most = significant(unit["engine_difference_ug_per_L"][TTHM], 2)
         notes.append(f"They are the EPANET engine's. The linear model's means differ by up to {most} µg/L of TTHM.")
@@ -250,10 +256,11 @@ def _untreated(name: str, plant: Designed) -> str:
     unit: UnitKeys = plant["units"][name]
     count = len(unit["judged"])
     breached = len(unit["untreated_breached_at"])
-    missed = unit["untreated_nodes_missed"]
+    missed = len(unit["untreated_off_target_at"])
     taps = "its one tap" if count == 1 else f"its {count:,} taps"
-    if len(unit["judged"]) < sum(node["demand_m3_per_s"] > 0 for node in unit["nodes"].values()):
-        taps = "the one tap that is judged" if count == 1 else f"the {count:,} taps that are judged"
+    if left_out := _taps_left_out(unit):
+        judged = "the one tap that is" if count == 1 else f"the {count:,} taps that are"
+        taps = f"{judged} judged (the case leaves out {left_out:,})"
 
     def at(some: int) -> str:
         return f"at {taps}" if count == 1 else f"at {some:,} of {taps}"
@@ -265,7 +272,9 @@ def _untreated(name: str, plant: Designed) -> str:
         return f"With no stripping, '{name}' does NOT comply with {law} {at(breached)}{target}."
     doubt = ", subject to the doubts below" if with_severity(plant["diagnostics"], "caveat") else ""
     if missed and has_law:
-        return f"With no stripping, '{name}' already meets {law}{doubt}, but misses your target {at(missed)}."
+        return (
+            f"With no stripping, '{name}' already meets {law} at {taps}{doubt}, but misses your target at {missed:,}."
+        )
     if missed:
         return f"With no stripping, '{name}' misses your limits {at(missed)}."
     limits = "your limits on solutes" if "index_limits" in unit else "your target"

@@ -126,7 +126,7 @@ def test_a_faint_aerator_leaves_a_tap_with_no_pressure_as_it_was(tmp_path):
     ("potential", "breached", "missed", "words"),
     [
         (20, [], 0, "already meets the US regulation and your target"),
-        (80, [], 1, "but misses your target at 1 of its 2 taps"),
+        (80, [], 1, "at its 2 taps, subject to the doubts below, but misses your target at 1"),
         (120, ["B"], 1, "does NOT comply with the US regulation at 1 of its 2 taps"),
     ],
 )
@@ -135,5 +135,5 @@ def test_the_answer_leads_with_the_untreated_network(tmp_path, potential, breach
     formation = FORMATION | {"potential": f"{potential} ug/L"}
     result = desorb.run(drawn(tmp_path, TWO_ZONES, formation=formation, regulation="US", safety_margin=0.2))
     unit = result["units"]["town"]
-    assert (unit["untreated_breached_at"], unit["untreated_nodes_missed"]) == (breached, missed)
+    assert (unit["untreated_breached_at"], len(unit["untreated_off_target_at"])) == (breached, missed)
     assert words in repr(result)
