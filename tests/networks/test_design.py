@@ -73,7 +73,7 @@ def test_nodes_beyond_reach_are_named_and_the_rest_is_designed():
 def test_a_node_beyond_reach_of_the_target_is_still_held_to_the_law():
     asked = {"tanks": {"Hill": SPRAY}, "regulation": "US", "formation": FORMATION | {"potential": "130 ug/L"}}
     asked["nodes"] = ["Heights", "Orchard", "Lane"]
-    lawful, cautious = (desorb.run(town(safety_margin=margin, **asked)) for margin in (0, 0.7))
+    lawful, cautious = (desorb.run(town(safety_margin=margin, **asked)) for margin in (0, 0.9))
     assert cautious["units"]["town"]["within_reach"] == 0 and cautious.regulation_met and not cautious.limits_met
     assert cautious["cost"]["capital"] == pytest.approx(lawful["cost"]["capital"], rel=0.01) and lawful["equipment"]
 
