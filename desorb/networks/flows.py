@@ -101,6 +101,7 @@ def _solved(job: SolveFlows, least_slope: float) -> Flows:
             supply=week.means["supply"],
             returned=np.where(week.means["supply"] > 0, week.means["returned"], 0),
             unbalanced=np.where(is_junction, week.means["unbalanced"], 0),
+            inflows=sorted(week.inflows),
             hourly_supply=dict(week.hourly_supply),
             least_pressure=week.least_pressure,
             tanks=[week.tank(node) for node in project.tanks],

@@ -113,6 +113,7 @@ class Flows:
     supply: np.ndarray  # the mean that enters the network
     returned: np.ndarray  # the mean that flows into a source
     unbalanced: np.ndarray  # the mean that appears or vanishes at a junction
+    inflows: list[int]  # the junctions at which water entered, in any week
     hourly_supply: dict[int, np.ndarray]  # by source and hour
     least_pressure: np.ndarray
     tanks: list[TankUse]

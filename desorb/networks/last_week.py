@@ -56,9 +56,10 @@ class LastWeek:
         self._count = project("getcount", EN.EN_NODECOUNT)
         self.means: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(self._count))
         self.hourly_supply: dict[int, np.ndarray] = defaultdict(lambda: np.zeros(WEEK // HOUR))
+        self.inflows: set[int] = set()  # the junctions at which water entered, in any week
         self.least_pressure = np.full(self._count, np.inf)
         self._lowest = np.full(self._count, np.inf)
-        self._tank_volumes: dict[int, list[np.ndarray]] = defaultdict(list)  # by week, the last being 0, and step
+        self._tank_volumes: dict[int, list[np.ndarray]] = defaultdict(list)  # by week and step
         self._highest = np.full(self._count, -np.inf)
         self._first_volume = self._last_volume = np.zeros(self._count)
 
@@ -88,6 +89,7 @@ class LastWeek:
     def add(self, time: int, length: int, step: Step) -> None:
         week = math.ceil((time - self._start) / WEEK) - 1  # the first moment makes a week of its own
         self._tank_volumes[week].append(step.volume[self._project.tanks])
+        self.inflows.update(np.flatnonzero(step.outflow[: self._project.junctions] < 0).tolist())
         time -= self._start
         self._last_volume = step.volume
         if time <= 0:

@@ -65,8 +65,9 @@ def test_the_files_kinetics_and_boosters_hold_unless_the_case_gives_its_own(rate
     assert chlorine(rated(f"[REACTIONS]\n{lines}", **settings)) == pytest.approx(expected, rel=0.01)
 
 
-def test_rates_that_are_not_first_order_are_in_the_files_unit(rated):
-    result = rated("Quality Chlorine ug/L\n[REACTIONS]\nOrder Bulk 2\nGlobal Bulk -0.0005")
+@pytest.mark.parametrize("quality", ["Chlorine ug/L", "Chemical Chlorine ug/L", "Chemical ug/L"])
+def test_rates_that_are_not_first_order_are_in_the_files_unit(rated, quality):
+    result = rated(f"Quality {quality}\n[REACTIONS]\nOrder Bulk 2\nGlobal Bulk -0.0005")
     assert chlorine(result) == pytest.approx(2 / 3, rel=0.01)
 
 

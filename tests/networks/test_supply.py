@@ -4,7 +4,7 @@ import pytest
 
 import desorb
 from tests.helpers import TOWER, caveats, found, line, refusal
-from tests.networks.drawn import HALF_DAYS, drawn, model
+from tests.networks.drawn import HALF_DAYS, drawn, model, thms, with_lines
 
 LOOSE = {"limits": {"TTHM": "200 ug/L"}, "days": 28}
 BOOSTED = """[JUNCTIONS]
@@ -59,3 +59,13 @@ def test_a_plant_that_is_too_small_does_not_meet_the_law_either(tmp_path):
     result = desorb.run(drawn(tmp_path, HALF_DAYS, {"flow": "2 L/s"}, plant=TOWER, regulation="US"))
     assert result.regulation_met is False and found(result, "plant_too_small", sent=0.002, mean=0.01)
     assert "cannot supply its network" in repr(result)
+
+
+def test_a_well_that_is_idle_in_the_last_week_gave_the_plants_water_before(tmp_path):
+    text = with_lines(
+        model("two_compartment_balanced").replace("W 0 -5 D", "W 0 -5 D\nOld 0 -5 Once").replace("T 2COMP 0.2", ""),
+        "[PIPES]\nP4 Old T 1 100 120\n[PATTERNS]\nOnce" + " 0" * 150 + " 1" * 10 + " 0" * 176,
+    )
+    faint = {"T": {"stripping_rate": "1e-5 1/d"}}
+    result = desorb.run(drawn(tmp_path, text, formation=None, days=14, tanks=faint))
+    assert thms(result)["End"] == pytest.approx(30, abs=0.01)

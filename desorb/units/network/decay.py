@@ -16,6 +16,7 @@ _CHLORINE = re.compile(
     r"(?i)ch?lor(?!id|of|it|at)|klor|хлор|hocl|nh2cl|(?<![a-z])(f|t|free|total)?cl2?(?![a-z-])|resid"
 )
 _UNNAMED = re.compile(r"(?i)NONE|CHEM|AGE|TRACE")
+_UNIT = re.compile(r"(?i)[muµμ]g|pp[mb]")
 _MICROGRAMS = re.compile(r"(?i)[uµμ]g|ppb")
 
 
@@ -29,7 +30,10 @@ class FileQuality:
 
     @classmethod
     def of(cls, found: Simulation) -> "FileQuality":
-        substance, unit, *_ = (*map(found.file.in_own_words, found.file.option("QUAL")), "", "")
+        words = list(map(found.file.in_own_words, found.file.option("QUAL")))
+        if words[1:] and words[0].upper().startswith("CHEM") and not _UNIT.match(words[1]):
+            del words[0]  # the manual's form: CHEMICAL, the name, the unit
+        substance, unit, *_ = (*words, "", "")
         reactions = found.flows.reactions
         if _MICROGRAMS.match(unit):
             reactions = replace(reactions, unit=1.0)

@@ -94,6 +94,7 @@ class Responses:
         tanks = self.simulation.tanks
         sources = {node: float(level) for nodes, level in zip(self.inlets, levels, strict=True) for node in nodes}
         initial = float(self.supply @ levels)
+        sources = dict.fromkeys(self.simulation.flows.inflows, initial) | sources  # a well may be idle in the last week
         mixed = tuple(sorted(tanks[name].node for name in aerated if tanks[name].mixing != "mixed"))
         return Transport(
             self.simulation.days, self.step, sources, initial, decay, mixed=mixed, is_hourly=self.is_hourly
