@@ -124,7 +124,7 @@ class LastWeek:
         return TankUse(
             node,
             volume=float(self.means["volume"][node]),
-            inflow=min(entering, leaving),
+            inflow=min(entering, max(leaving, entering - filling)),  # with what spills
             lowest=float(self._lowest[node]),
             level=float(self.means["level"][node]),
             highest=float(self._highest[node]),

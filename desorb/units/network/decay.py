@@ -16,8 +16,14 @@ _CHLORINE = re.compile(
     r"(?i)ch?lor(?!id|of|it|at)|klor|хлор|hocl|nh2cl|(?<![a-z])(f|t|free|total)?cl2?(?![a-z-])|resid"
 )
 _UNNAMED = re.compile(r"(?i)NONE|CHEM|AGE|TRACE")
+_CONCENTRATION = 0  # the engine's code for that kind of source
 _UNIT = re.compile(r"(?i)[muµμ]g|pp[mb]")
 _MICROGRAMS = re.compile(r"(?i)[uµμ]g|ppb")
+
+
+def _adds(source: Booster, found: Simulation) -> bool:
+    """At a junction, a plain concentration is that of its inflow."""
+    return not (source.kind == _CONCENTRATION and source.node < found.flows.junctions)
 
 
 @dataclass(frozen=True)
@@ -38,7 +44,7 @@ class FileQuality:
         if _MICROGRAMS.match(unit):
             reactions = replace(reactions, unit=1.0)
         inlets = {*found.supply_nodes, *found.flows.reservoirs}
-        boosters = tuple(each for each in reactions.boosters if each.node not in inlets)
+        boosters = tuple(each for each in reactions.boosters if each.node not in inlets and _adds(each, found))
         return cls(substance or "NONE", reactions, boosters)
 
     @property
