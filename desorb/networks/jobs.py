@@ -43,6 +43,7 @@ class TankUse:
     lost: float = 0.0  # the mean flow that enters and neither leaves nor stays
     filling: float = 0.0  # the mean flow that stays
     drift: int = 0  # 1 if it is still rising from week to week, and -1 if it is still falling
+    cycles_slowly: bool = False  # it takes most of a week, or longer, to fill and drain
 
 
 @dataclass(frozen=True)
@@ -182,7 +183,7 @@ class Transport:
 @dataclass(frozen=True, eq=False)
 class Levels:
     mean: np.ndarray  # of hourly readings over the last week, which is how EPANET reports
-    earlier: np.ndarray  # the same for the week before
+    earlier: np.ndarray  # the same by week, for the others in the second half of the run
     continuous: np.ndarray  # of every step in the last week
     in_tanks: np.ndarray  # by step and tank, at the start of the step; kept only for what decays
     hourly: np.ndarray  # by hour and node; empty unless the job asks for it

@@ -12,6 +12,9 @@ from desorb.networks.project import Project
 
 _MIXING = ("mixed", "two compartments", "first in, first out", "last in, first out")
 _DRIFT = 0.002  # of a tank's volume in a week; assumed, as more than a control overshoots by
+_SWING = 0.1  # of its volume; assumed
+_IN_STEP = 0.1  # of its swing; assumed
+_FEW_CYCLES = 1.5  # in a week; assumed
 _HOURS = np.arange(0, WEEK + 1, HOUR)
 
 
@@ -47,6 +50,32 @@ class Step:
             level=project.length_unit * (project.at_nodes(EN.EN_HEAD) - project.at_nodes(EN.EN_ELEVATION)),
             volume=project.length_unit**3 * project.at_nodes(EN.EN_TANKVOLUME),
         )
+
+
+def _drift(weeks: list[np.ndarray]) -> int:
+    """Whether each of the last two weeks took a tank's volume further than it had been. One that cycles comes back."""
+    notable = _DRIFT * max(week.max() for week in weeks)
+    for sign in (1, -1):
+        furthest = np.maximum.accumulate([(sign * week).max() for week in weeks])
+        nearest = np.array([(sign * week).min() for week in weeks])
+        if (np.diff(furthest)[-2:] > notable).all() and nearest[-1] >= nearest[-2]:
+            return sign
+    return 0
+
+
+def _cycles_slowly(weeks: list[np.ndarray]) -> bool:
+    """Whether a tank swings so seldom, and so out of step with the week, that one week may be unlike another."""
+    settled = weeks[2:]  # the first week may be spent in finding its range
+    if len(settled) < 2:
+        return False
+    volumes = np.concatenate(settled)
+    swing = np.ptp(volumes)
+    if swing <= _SWING * volumes.max() or np.ptp([week[-1] for week in weeks[1:]]) < _IN_STEP * swing:
+        return False
+    height = (volumes - volumes.min()) / swing
+    is_high = height[np.abs(height - 0.5) > 0.25] > 0.5
+    cycles = np.count_nonzero(np.diff(is_high)) / 2
+    return bool(cycles < _FEW_CYCLES * len(settled))
 
 
 class LastWeek:
@@ -106,21 +135,12 @@ class LastWeek:
         self._lowest = np.minimum(self._lowest, step.level)
         self._highest = np.maximum(self._highest, step.level)
 
-    def _drift(self, tank: int) -> int:
-        """Whether each of the last two weeks took it further than it had ever been. One that cycles comes back."""
-        weeks = [np.array(steps)[:, tank] for steps in self._tank_volumes.values()]
-        notable = _DRIFT * max(week.max() for week in weeks)
-        for sign in (1, -1):
-            furthest = np.maximum.accumulate([(sign * week).max() for week in weeks])
-            nearest = np.array([(sign * week).min() for week in weeks])
-            if (np.diff(furthest)[-2:] > notable).all() and nearest[-1] >= nearest[-2]:
-                return sign
-        return 0
-
     def tank(self, node: int) -> TankUse:
         entering = float(self.means["entering"][node])
         leaving = float(self.means["leaving"][node])
         filling = float(self._last_volume[node] - self._first_volume[node]) / WEEK
+        place = self._project.tanks.index(node)
+        weeks = [np.array([step[place] for step in steps]) for steps in self._tank_volumes.values()]
         return TankUse(
             node,
             volume=float(self.means["volume"][node]),
@@ -131,5 +151,6 @@ class LastWeek:
             mixing=_MIXING[round(self._project("getnodevalue", node + 1, EN.EN_MIXMODEL))],
             lost=entering - leaving - filling,
             filling=filling,
-            drift=self._drift(self._project.tanks.index(node)),
+            drift=_drift(weeks),
+            cycles_slowly=_cycles_slowly(weeks),
         )

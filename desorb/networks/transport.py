@@ -91,6 +91,7 @@ def _strip(project: Project, job: Transport, tanks: list[int], held: list[float]
 def carry(job: Transport) -> Levels:
     scale = job.reactions.unit if job.reactions else _highest(job)
     duration = job.days * DAY
+    weeks = max(duration // WEEK // 2, min(duration // WEEK, 2))
     time = 0
     in_tanks = list[list[float]]()
     hourly = deque[np.ndarray](maxlen=WEEK // HOUR)
@@ -99,7 +100,8 @@ def carry(job: Transport) -> Levels:
         _set_up(project, job, scale)
         project("openQ")
         project("initQ", EN.EN_NOSAVE)
-        mean, earlier, continuous = np.zeros((3, project("getcount", EN.EN_NODECOUNT)))
+        continuous = np.zeros(project("getcount", EN.EN_NODECOUNT))
+        weekly = np.zeros((weeks, len(continuous)))  # the last first
         while time < duration:
             project("runQ")
             in_tanks.append([scale * project("getnodevalue", tank + 1, EN.EN_QUALITY) for tank in tanks])
@@ -107,14 +109,14 @@ def carry(job: Transport) -> Levels:
             before = time
             time = duration - project("stepQ")
             readings = time // HOUR - before // HOUR
-            if time > duration - WEEK:
+            week = (duration - time) // WEEK
+            if week == 0 or (readings and week < weeks):
                 levels = project.at_nodes(EN.EN_QUALITY)
-                mean = mean + HOUR * readings * levels
-                continuous = continuous + (time - before) * levels
+                weekly[week] += HOUR * readings * levels
+            if week == 0:
+                continuous += (time - before) * levels
                 if readings and job.is_hourly:
                     hourly.append((scale * levels).astype(np.float32))
-            elif readings and time > duration - 2 * WEEK:
-                earlier = earlier + HOUR * readings * project.at_nodes(EN.EN_QUALITY)
             project.tick(time)
         project("closeQ")
     to_si = HOUR if job.sources is None else scale
@@ -122,4 +124,4 @@ def carry(job: Transport) -> Levels:
     if not job.decay:
         in_tanks.clear()
     held = np.array(in_tanks)
-    return Levels(factor * mean, factor * earlier, factor * continuous, held, np.array(hourly))
+    return Levels(factor * weekly[0], factor * weekly[1:], factor * continuous, held, np.array(hourly))

@@ -5,7 +5,7 @@ import pytest
 
 import desorb
 from tests.helpers import caveats, found, refusal
-from tests.networks.drawn import FORMATION, HALF_DAYS, ONE_TANK, by_msx, drawn, thms
+from tests.networks.drawn import FORMATION, HALF_DAYS, ONE_TANK, by_msx, drawn, model, thms
 
 
 def test_a_law_on_each_sample_is_judged_on_the_worst_hour(tmp_path):
@@ -137,3 +137,21 @@ def test_the_answer_leads_with_the_untreated_network(tmp_path, potential, breach
     unit = result["units"]["town"]
     assert (unit["untreated_breached_at"], len(unit["untreated_off_target_at"])) == (breached, missed)
     assert words in repr(result)
+
+
+def test_a_source_that_runs_between_the_hourly_readings_raises_a_doubt(tmp_path):
+    text = (
+        "[JUNCTIONS]\nC 0 5\nW 0 -4.9 Brief\n[RESERVOIRS]\nR 50\n[PIPES]\np R C 1 200 120\nq W C 1 100 120\n"
+        "[PATTERNS]\nBrief 0 1 0 0\n[TIMES]\nPattern Timestep 0:15\n[OPTIONS]\nUnits LPS"
+    )
+    for solute, limit in (("chloroform", "TTHM"), ("TCE", "TCE")):
+        raw = drawn(tmp_path, text, {"solutes": {solute: "30 ug/L"}}, formation=None, limits={limit: "80 ug/L"})
+        raw["units"]["town"]["from"] = {"R": "works", "W": "well"}
+        raw["units"]["well"] = {"type": "feed", "solutes": {solute: "250 ug/L"}}
+        assert "differs_between_readings" in caveats(desorb.run(raw))  # the true mean is 83.9
+
+
+def test_a_tank_that_takes_weeks_to_cycle_is_run_for_several_cycles(tmp_path):
+    text = model("false_refill").replace("T 40 4 0 10 15", "T 40 4 0 10 60")
+    assert "tanks_cycle_slowly" in caveats(desorb.run(drawn(tmp_path, text, days=28)))
+    assert desorb.run(drawn(tmp_path, text, quality_step="30 min"))["units"]["town"]["days"] == 112

@@ -1,16 +1,20 @@
 """What a reader must know before relying on the figures at a network's nodes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from functools import partial
 
 import numpy as np
 
+from desorb.blocks.adjustable import TOLERANCE
 from desorb.core.fields import Settings
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import UnitKeys
 from desorb.diagnostics.code import Code, as_caveat
 from desorb.networks.jobs import DAY
-from desorb.properties.compounds import HAA5, THMS
+from desorb.properties.compounds import THMS
+from desorb.properties.regulations import Rule
 from desorb.units.network.responses import ByNode
+from desorb.units.network.span import SLOW_CYCLES
 from desorb.units.network.state import State
 from desorb.units.network.working_set import rules_of
 
@@ -28,6 +32,14 @@ TANKS_UNSETTLED = Code(
     "the tanks still hold the water that they started with. Give more `days`, or leave it out.",
     clause=_UNSETTLED,
 )
+TANKS_CYCLE_SLOWLY = Code(
+    "tanks_cycle_slowly",
+    "caveat",
+    "these tanks fill and drain so slowly that one week may not be typical: {tanks:few}. Give at least {days} "
+    "`days`, or leave it out.",
+    clause=_UNSETTLED,
+)
+
 AGE_CAPPED = Code(
     "age_capped",
     "warning",
@@ -49,11 +61,11 @@ EMITTERS_MISS = Code(
 DIFFERS_BETWEEN_READINGS = Code(
     "differs_between_readings",
     "warning",
-    "between the hourly readings, the mean differs by up to {most:2} of TTHM.",
+    "between the hourly readings, the mean differs[ by up to {most:2} of TTHM].",
     clause="may miss a limit between its hourly readings",
 )
 _WEEKS_DIFFER = (
-    "from one week to the next, the mean differs by up to {most:2} of TTHM. The network does not repeat itself, or "
+    "from one week to the next, the mean differs[ by up to {most:2} of TTHM]. The network does not repeat itself, or "
     "needs more `days`."
 )
 DIFFERS_BETWEEN_WEEKS = Code(
@@ -102,16 +114,15 @@ _NEAR = 0.01  # of a limit
 _UNCHECKED_NEAR = 0.02
 
 
-def _could_miss(state: State, settings: Settings, rises: ByNode, leeway: float) -> bool:
-    """Whether a node that meets a ceiling would miss it with these rises, by more than the leeway."""
+def _could_miss(state: State, rules: Iterable[tuple[Rule, bool]], rises: ByNode, leeway: float) -> bool:
+    """Whether a node that meets a limit would miss it with these rises, by more than the leeway."""
     judged = state.analysis.judged
-    for rule, is_max in rules_of(settings):
-        if is_max:
-            values = state.measure(rule)
-            meets = values[judged] <= rule.bound * (1 + 1e-6)
-            would_miss = (values + rule.measure(rises))[judged] > rule.bound * (1 + leeway)
-            if (meets & would_miss).any():
-                return True
+    for rule, is_max in rules:
+        values = state.measure(rule, is_max)
+        meets = rule.excess(values, is_max) <= TOLERANCE
+        would_miss = rule.excess(values + rule.measure(rises), is_max) > leeway
+        if (meets & would_miss)[..., judged].any():
+            return True
     return False
 
 
@@ -126,37 +137,32 @@ def _of_the_oldest_water(state: State) -> Iterator[Diagnostic]:
         yield AGE_CAPPED(nodes=old, days=days)
 
 
-def _rises(state: State, changes: np.ndarray) -> ByNode:
-    """Of each solute that forms, from the changes in each inlet's precursor."""
-    return {name: [each.potential[name] for each in state.waters] @ changes for name in state.waters[0].potential}
-
-
-def _most_of_tthm(state: State, rises: ByNode) -> float:
-    total = sum(each for name, each in rises.items() if name != HAA5)
-    return float(np.abs(total)[state.analysis.judged].max())
+def _weighed(code: Code, state: State, settings: Settings, rises: ByNode) -> Iterator[Diagnostic]:
+    """A difference counts if it is notable in TTHM, or if it could break a limit on anything else."""
+    total = sum((rises[name] for name in THMS if name in rises), np.zeros(len(state.analysis.simulation.ids)))
+    most = float(np.abs(total)[..., state.analysis.judged].max())
+    rules = rules_of(settings)
+    if most > _NOTABLE:
+        yield as_caveat(code(most_ug_per_L=most), _could_miss(state, rules, rises, _NEAR))
+    elif _could_miss(state, [each for each in rules if not each[0].covers(THMS)], rises, _NEAR):
+        yield as_caveat(code())
 
 
 def _of_the_means(state: State, settings: Settings) -> Iterator[Diagnostic]:
-    """Judged on the precursor's run, and so with no aerator: a bound."""
+    """Judged with no aerator, and so a bound."""
     analysis = state.analysis
-    has_two_weeks = analysis.simulation.days >= 14
-    if analysis.is_short and not has_two_weeks:
-        yield TANKS_UNSETTLED()
-    precursor = analysis.responses.planned.precursor
-    if not precursor:
+    variation = partial(analysis.responses.variation, state.waters)
+    yield from _weighed(DIFFERS_BETWEEN_READINGS, state, settings, variation(lambda run: run.continuous - run.mean))
+    slow = [name for name, tank in analysis.simulation.tanks.items() if tank.cycles_slowly and not tank.drift]
+    if slow and analysis.simulation.days < SLOW_CYCLES:
+        yield TANKS_CYCLE_SLOWLY(tanks=slow, days=SLOW_CYCLES)
+    if analysis.simulation.days < 14:
+        if analysis.is_short:
+            yield TANKS_UNSETTLED()
         return
-    rises = _rises(state, np.array([run.mean - run.continuous for run in precursor]))
-    if (most := _most_of_tthm(state, rises)) > _NOTABLE:
-        yield as_caveat(DIFFERS_BETWEEN_READINGS(most_ug_per_L=most), _could_miss(state, settings, rises, _NEAR))
-    if not has_two_weeks:
-        return
-    changes = _rises(state, np.array([run.mean - run.earlier for run in precursor]))
-    rises = {name: np.abs(each) for name, each in changes.items()}  # a later week may differ as much, either way
-    most = _most_of_tthm(state, rises)
-    if most > _NOTABLE and analysis.is_short:
-        yield WEEKS_UNSETTLED(most_ug_per_L=most)
-    elif most > _NOTABLE:
-        yield as_caveat(DIFFERS_BETWEEN_WEEKS(most_ug_per_L=most), _could_miss(state, settings, rises, _NEAR))
+    changes = variation(lambda run: run.earlier - run.mean)
+    either_way = {name: np.concatenate([each, -each]) for name, each in changes.items()}  # as a later week may
+    yield from _weighed(WEEKS_UNSETTLED if analysis.is_short else DIFFERS_BETWEEN_WEEKS, state, settings, either_way)
 
 
 def _of_the_samples(state: State, settings: Settings) -> Iterator[Diagnostic]:
@@ -185,7 +191,7 @@ def _of_the_aerators(state: State, settings: Settings) -> Iterator[Diagnostic]:
         yield FIXED_RATE_NOT_APPLIED(solutes=spared)
     if not state.working_set.is_checked and state.analysis.responses.tanks:
         errors = {name: _UNCHECKED_NEAR * each for name, each in state.levels.items()}
-        yield as_caveat(NOT_CHECKED_WITH_ENGINE(), _could_miss(state, settings, errors, 0))
+        yield as_caveat(NOT_CHECKED_WITH_ENGINE(), _could_miss(state, rules_of(settings), errors, 0))
 
 
 def _of_the_reach(state: State, settings: Settings, report: UnitKeys) -> Iterator[Diagnostic]:

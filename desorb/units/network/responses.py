@@ -6,7 +6,7 @@ Arrays go by point: the nodes' means come first, and their hourly readings follo
 """
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -165,6 +165,25 @@ class Responses:
     @cached_property
     def planned(self) -> Pathways:
         return self.pathways(self.tanks)
+
+    def variation(self, waters: Sequence[Entering], of_run: Callable[[Levels], np.ndarray]) -> ByNode:
+        """What `of_run` finds of a tracer's run, summed over the sources for each solute, with no aerator."""
+        none = [of_run(self._run([self._age(self.tanks)])[0]) * 0] * len(waters)
+        share = [of_run(run) for run in self._run(self._tracers(self.tanks, 0.0))] or none
+        precursor = [of_run(run) for run in self.planned.precursor or ()] or share
+        found = {}
+        for name in waters[0].solutes:
+            terms = zip(waters, share, precursor, strict=True)
+            parts = [
+                water.solutes[name] * arrived + water.potential.get(name, 0) * (arrived - unformed)
+                for water, arrived, unformed in terms
+            ]
+            found[name] = np.sum(parts, axis=0)
+        if self.chlorine:
+            linear = self.chlorine.linear([of_run(run).ravel() for run in self._run(self._chlorine_jobs(self.tanks))])
+            entering = [water.solutes[CHLORINE] for water in waters]
+            found[CHLORINE] = (entering @ linear.slopes + linear.offset).reshape(none[0].shape)
+        return found
 
     def formed_at(self, rates: Iterable[float]) -> np.ndarray:
         """By rate and node: the share of the potential that has formed, with one inlet and no aerator."""

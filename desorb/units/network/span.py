@@ -11,6 +11,7 @@ from desorb.networks.simulation import Simulation, simulation
 from desorb.units.network import decay
 
 _SPANS = (28, 56, 112, 224)  # days
+SLOW_CYCLES = 112  # days; assumed to hold several of any tank's cycles
 _FORGOTTEN = 0.005  # of the water with which the tanks started
 _HARDLY = 1e-12  # 1/s; a rate at which only turnover counts
 _STEP = 1800  # s
@@ -45,7 +46,7 @@ def days_to_run(file: InpFile, rate: float, settings: Settings) -> int:
         if days * DAY < needed:
             continue
         found = simulation(file, days)
-        if any(tank.drift for tank in found.flows.tanks):
+        if any(tank.drift or (tank.cycles_slowly and days < SLOW_CYCLES) for tank in found.flows.tanks):
             continue
         if unsettled(found, rate)[found.flows.taps].max(initial=0) <= _FORGOTTEN:
             return found.days
