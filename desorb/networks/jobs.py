@@ -184,7 +184,8 @@ class Transport:
 class Levels:
     mean: np.ndarray  # of hourly readings over the last week, which is how EPANET reports
     earlier: np.ndarray  # the same by week, for the others in the second half of the run
-    continuous: np.ndarray  # of every step in the last week
+    continuous: np.ndarray  # of every step in the last week in which the node gives water, if it ever does
+    extremes: np.ndarray  # the lowest and the highest of every step in that week
     in_tanks: np.ndarray  # by step and tank, at the start of the step; kept only for what decays
     hourly: np.ndarray  # by hour and node; empty unless the job asks for it
 

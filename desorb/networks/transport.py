@@ -88,6 +88,25 @@ def _strip(project: Project, job: Transport, tanks: list[int], held: list[float]
             project("setnodevalue", tank + 1, EN.EN_TANK_KBULK, -DAY * rate)
 
 
+class _EveryStep:
+    """What the hourly readings may miss."""
+
+    def __init__(self, nodes: int) -> None:
+        self._totals = np.zeros((2, nodes))  # at all times, and while the node gives water
+        self._times = np.zeros((2, nodes))
+        self.extremes = np.array([np.full(nodes, np.inf), np.full(nodes, -np.inf)])
+
+    def add(self, length: int, levels: np.ndarray, is_drawing: np.ndarray) -> None:
+        lengths = length * np.array([np.ones(len(levels)), is_drawing])
+        self._totals += lengths * levels
+        self._times += lengths
+        self.extremes = np.array([np.minimum(self.extremes[0], levels), np.maximum(self.extremes[1], levels)])
+
+    def mean(self) -> np.ndarray:
+        always, drawing = self._totals / np.maximum(self._times, 1)
+        return np.where(self._times[1] > 0, drawing, always)
+
+
 def carry(job: Transport) -> Levels:
     scale = job.reactions.unit if job.reactions else _highest(job)
     duration = job.days * DAY
@@ -100,8 +119,9 @@ def carry(job: Transport) -> Levels:
         _set_up(project, job, scale)
         project("openQ")
         project("initQ", EN.EN_NOSAVE)
-        continuous = np.zeros(project("getcount", EN.EN_NODECOUNT))
-        weekly = np.zeros((weeks, len(continuous)))  # the last first
+        count = project("getcount", EN.EN_NODECOUNT)
+        every_step = _EveryStep(count)
+        weekly = np.zeros((weeks, count))  # the last first
         while time < duration:
             project("runQ")
             in_tanks.append([scale * project("getnodevalue", tank + 1, EN.EN_QUALITY) for tank in tanks])
@@ -114,7 +134,7 @@ def carry(job: Transport) -> Levels:
                 levels = project.at_nodes(EN.EN_QUALITY)
                 weekly[week] += HOUR * readings * levels
             if week == 0:
-                continuous += (time - before) * levels
+                every_step.add(time - before, levels, project.at_nodes(EN.EN_DEMAND) > 0)
                 if readings and job.is_hourly:
                     hourly.append((scale * levels).astype(np.float32))
             project.tick(time)
@@ -124,4 +144,11 @@ def carry(job: Transport) -> Levels:
     if not job.decay:
         in_tanks.clear()
     held = np.array(in_tanks)
-    return Levels(factor * weekly[0], factor * weekly[1:], factor * continuous, held, np.array(hourly))
+    return Levels(
+        factor * weekly[0],
+        factor * weekly[1:],
+        to_si * every_step.mean(),
+        to_si * every_step.extremes,
+        held,
+        np.array(hourly),
+    )

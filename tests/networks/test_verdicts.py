@@ -155,3 +155,20 @@ def test_a_tank_that_takes_weeks_to_cycle_is_run_for_several_cycles(tmp_path):
     text = model("false_refill").replace("T 40 4 0 10 15", "T 40 4 0 10 60")
     assert "tanks_cycle_slowly" in caveats(desorb.run(drawn(tmp_path, text, days=28)))
     assert desorb.run(drawn(tmp_path, text, quality_step="30 min"))["units"]["town"]["days"] == 112
+
+
+def test_a_tap_is_not_passed_on_the_hours_in_which_it_is_shut(tmp_path):
+    """Its main holds a day's draw, so what it gives is a day old, while the water that stands at it is younger."""
+    text = "[JUNCTIONS]\nJ 0 10 Brief\n[RESERVOIRS]\nR 50\n[PIPES]\np R J 1000 300 120\n[OPTIONS]\nUnits LPS\n"
+    result = desorb.run(drawn(tmp_path, f"{text}[PATTERNS]\nBrief 1 1{' 0' * 22}", limits={"TTHM": "60 ug/L"}))
+    assert result.limits_met and "differs_between_readings" in caveats(result)  # it gives 30 + 90 (1 - e^-0.5) = 65
+
+
+def test_a_slug_with_no_chlorine_between_the_readings_raises_a_doubt(tmp_path):
+    text = (
+        "[JUNCTIONS]\nC 0 5 Even\nW 0 -4.9 Brief\n[RESERVOIRS]\nR 50\n[PIPES]\np R C 1 200 120\nq W C 1000 300 120\n"
+        f"[PATTERNS]\nEven 1\nBrief 0 1{' 0' * 94}\n[TIMES]\nPattern Timestep 0:15\n[OPTIONS]\nUnits LPS"
+    )
+    settings = {"formation": None, "wall_decay": "0 m/d", "limits": {"chlorine": {"min": "0.2 mg/L"}}}
+    result = desorb.run(drawn(tmp_path, text, {"solutes": {"chlorine": "1.5 mg/L"}}, **settings))
+    assert result.limits_met and "extreme_between_readings" in caveats(result)

@@ -10,7 +10,7 @@ from desorb.core.fields import Settings
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import UnitKeys
 from desorb.diagnostics.code import Code, as_caveat
-from desorb.networks.jobs import DAY
+from desorb.networks.jobs import DAY, Levels
 from desorb.properties.compounds import THMS
 from desorb.properties.regulations import Rule
 from desorb.units.network.responses import ByNode
@@ -61,9 +61,16 @@ EMITTERS_MISS = Code(
 DIFFERS_BETWEEN_READINGS = Code(
     "differs_between_readings",
     "warning",
-    "between the hourly readings, the mean differs[ by up to {most:2} of TTHM].",
+    "between the hourly readings, or while a tap is open, the mean differs[ by up to {most:2} of TTHM].",
     clause="may miss a limit between its hourly readings",
 )
+EXTREME_BETWEEN_READINGS = Code(
+    "extreme_between_readings",
+    "caveat",
+    "a limit that holds at every hour may be broken between the hourly readings, as a slug of other water passes.",
+    clause="may miss a limit between its hourly readings",
+)
+
 _WEEKS_DIFFER = (
     "from one week to the next, the mean differs[ by up to {most:2} of TTHM]. The network does not repeat itself, or "
     "needs more `days`."
@@ -148,6 +155,17 @@ def _weighed(code: Code, state: State, settings: Settings, rises: ByNode) -> Ite
         yield as_caveat(code())
 
 
+def _beyond_the_readings(run: Levels) -> np.ndarray:
+    return run.extremes - [run.hourly.min(axis=0), run.hourly.max(axis=0)]
+
+
+def _of_the_extremes(state: State, settings: Settings) -> Iterator[Diagnostic]:
+    if hourly := [each for each in rules_of(settings) if not each[0].averaged]:
+        rises = state.analysis.responses.variation(state.waters, _beyond_the_readings)
+        if _could_miss(state, hourly, rises, _NEAR):
+            yield EXTREME_BETWEEN_READINGS()
+
+
 def _of_the_means(state: State, settings: Settings) -> Iterator[Diagnostic]:
     """Judged with no aerator, and so a bound."""
     analysis = state.analysis
@@ -211,6 +229,7 @@ def diagnose(state: State, settings: Settings, report: UnitKeys) -> Iterator[Dia
     yield from _of_the_aerators(state, settings)
     yield from _of_the_samples(state, settings)
     yield from _of_the_means(state, settings)
+    yield from _of_the_extremes(state, settings)
     yield from _of_the_oldest_water(state)
     if missed := state.analysis.missing(rules_of(settings), state.at_points, state.analysis.unlisted):
         yield UNLISTED_TAPS_MISS(nodes=missed)

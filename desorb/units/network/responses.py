@@ -168,8 +168,8 @@ class Responses:
 
     def variation(self, waters: Sequence[Entering], of_run: Callable[[Levels], np.ndarray]) -> ByNode:
         """What `of_run` finds of a tracer's run, summed over the sources for each solute, with no aerator."""
-        none = [of_run(self._run([self._age(self.tanks)])[0]) * 0] * len(waters)
-        share = [of_run(run) for run in self._run(self._tracers(self.tanks, 0.0))] or none
+        share = [of_run(run) for run in self._run(self._tracers(self.tanks, 0.0))]
+        share = share or [np.zeros(len(self.simulation.ids))]  # a lone inlet's never varies
         precursor = [of_run(run) for run in self.planned.precursor or ()] or share
         found = {}
         for name in waters[0].solutes:
@@ -180,9 +180,10 @@ class Responses:
             ]
             found[name] = np.sum(parts, axis=0)
         if self.chlorine:
-            linear = self.chlorine.linear([of_run(run).ravel() for run in self._run(self._chlorine_jobs(self.tanks))])
+            runs = [of_run(run) for run in self._run(self._chlorine_jobs(self.tanks))]
+            linear = self.chlorine.linear([each.ravel() for each in runs])
             entering = [water.solutes[CHLORINE] for water in waters]
-            found[CHLORINE] = (entering @ linear.slopes + linear.offset).reshape(none[0].shape)
+            found[CHLORINE] = (entering @ linear.slopes + linear.offset).reshape(runs[0].shape)
         return found
 
     def formed_at(self, rates: Iterable[float]) -> np.ndarray:
