@@ -96,6 +96,7 @@ class Schedule:
     planned: int  # the file's own duration
     control_period: int  # the whole days that timed controls cover, in seconds; 0 if there are none
     restarted: tuple[str, ...]  # links that no control sets back, and that each period starts as the first did
+    is_out_of_step: bool  # something repeats after a few days that do not divide a week
     stretch: Stretch | None  # None if no pattern is longer than a week
 
 

@@ -117,6 +117,14 @@ def _cycle(factors: Sequence[float]) -> int:
     return next(length for length in lengths if factors[length:] == factors[: count - length])
 
 
+def _cycles(project: Project) -> set[int]:
+    """The time after which each pattern that is in use repeats."""
+    numbers = {*_demands(project), *_other_patterns(project)} - {0}
+    patterns = [project.pattern(number) for number in numbers]
+    step = project("gettimeparam", EN.EN_PATTERNSTEP)
+    return {step * _cycle(factors) for factors in patterns if len(set(factors)) > 1}
+
+
 def _means_before(factors: Sequence[float], step: int, ends: np.ndarray, span: int) -> np.ndarray:
     """Of a pattern, over the span before each time."""
     times = step * np.arange(len(factors) + 1)
@@ -129,17 +137,12 @@ def _means_before(factors: Sequence[float], step: int, ends: np.ndarray, span: i
     return (total_until(ends) - total_until(ends - span)) / span
 
 
-def _end_on_least_demand(project: Project, duration: int, may_shift: bool) -> Stretch | None:
+def _end_on_least_demand(project: Project, duration: int, cycle: int, may_shift: bool) -> Stretch:
     """Water is as a rule oldest when least is drawn, so the patterns start on the day that makes that week the last."""
     step = project("gettimeparam", EN.EN_PATTERNSTEP)
     start = project("gettimeparam", EN.EN_PATTERNSTART)
     demands = _demands(project)
-    others = _other_patterns(project)
-    patterns = {number: project.pattern(number) if number else (1.0,) for number in {*demands, *others}}
-    cycles = {number: step * _cycle(factors) for number, factors in patterns.items() if len(set(factors)) > 1}
-    cycle = max(cycles.values(), default=0)
-    if cycle <= WEEK + HOUR:  # some end with their first hour again
-        return None
+    patterns = {number: project.pattern(number) if number else (1.0,) for number in demands}
     ends = start + duration + np.arange(0, min(cycle, _LONGEST), DAY)
     weekly = {number: _means_before(patterns[number], step, ends, WEEK) for number in demands}
     total = sum((base * weekly[number] for number, base in demands.items()), np.zeros(len(ends)))
@@ -157,6 +160,12 @@ def fit_to_run(project: Project, job: SolveFlows) -> Schedule:
     duration = job.days * DAY
     planned = project("gettimeparam", EN.EN_DURATION)
     period, restarted = _repeat_timed_controls(project, job, planned)
-    stretch = _end_on_least_demand(project, duration, may_shift=period <= DAY)  # longer controls go with their days
+    cycles = _cycles(project)
+    stretch = None
+    if max(cycles, default=0) > WEEK + HOUR:  # some end with their first hour again
+        # Controls that cover more than a day go with their own days.
+        stretch = _end_on_least_demand(project, duration, max(cycles), may_shift=period <= DAY)
     project("settimeparam", EN.EN_DURATION, duration)
-    return Schedule(planned, period, tuple(project("getlinkid", link) for link in restarted), stretch)
+    is_out_of_step = any(2 * DAY < cycle < WEEK and WEEK % cycle for cycle in {*cycles, period})
+    links = tuple(project("getlinkid", link) for link in restarted)
+    return Schedule(planned, period, links, is_out_of_step, stretch)

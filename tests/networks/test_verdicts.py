@@ -172,3 +172,9 @@ def test_a_slug_with_no_chlorine_between_the_readings_raises_a_doubt(tmp_path):
     settings = {"formation": None, "wall_decay": "0 m/d", "limits": {"chlorine": {"min": "0.2 mg/L"}}}
     result = desorb.run(drawn(tmp_path, text, {"solutes": {"chlorine": "1.5 mg/L"}}, **settings))
     assert result.limits_met and "extreme_between_readings" in caveats(result)
+
+
+def test_a_pattern_of_five_days_is_run_until_every_kind_of_week_is_seen(tmp_path):
+    text = model("year_pattern").replace("M 3 3 2 1 1 0.5 0.5 0.5 1 1 2 3", "M 4 4 4 0.5 0.5").replace("730", "24")
+    assert "pattern_out_of_step" in caveats(desorb.run(drawn(tmp_path, text, days=28)))
+    assert desorb.run(drawn(tmp_path, text, quality_step="30 min"))["units"]["town"]["days"] == 112

@@ -71,6 +71,13 @@ EXTREME_BETWEEN_READINGS = Code(
     clause="may miss a limit between its hourly readings",
 )
 
+PATTERN_OUT_OF_STEP = Code(
+    "pattern_out_of_step",
+    "caveat",
+    "a pattern or its controls repeat out of step with the week. Give at least {days} `days`, or leave it out.",
+    clause=_UNSETTLED,
+)
+
 _WEEKS_DIFFER = (
     "from one week to the next, the mean differs[ by up to {most:2} of TTHM]. The network does not repeat itself, or "
     "needs more `days`."
@@ -174,6 +181,8 @@ def _of_the_means(state: State, settings: Settings) -> Iterator[Diagnostic]:
     slow = [name for name, tank in analysis.simulation.tanks.items() if tank.cycles_slowly and not tank.drift]
     if slow and analysis.simulation.days < SLOW_CYCLES:
         yield TANKS_CYCLE_SLOWLY(tanks=slow, days=SLOW_CYCLES)
+    if analysis.simulation.flows.schedule.is_out_of_step and analysis.simulation.days < SLOW_CYCLES:
+        yield PATTERN_OUT_OF_STEP(days=SLOW_CYCLES)
     if analysis.simulation.days < 14:
         if analysis.is_short:
             yield TANKS_UNSETTLED()

@@ -11,7 +11,7 @@ from desorb.networks.simulation import Simulation, simulation
 from desorb.units.network import decay
 
 _SPANS = (28, 56, 112, 224)  # days
-SLOW_CYCLES = 112  # days; assumed to hold several of any tank's cycles
+SLOW_CYCLES = 112  # days; assumed to hold several of any tank's or pattern's cycles
 _FORGOTTEN = 0.005  # of the water with which the tanks started
 _HARDLY = 1e-12  # 1/s; a rate at which only turnover counts
 _STEP = 1800  # s
@@ -46,7 +46,9 @@ def days_to_run(file: InpFile, rate: float, settings: Settings) -> int:
         if days * DAY < needed:
             continue
         found = simulation(file, days)
-        if any(tank.drift or (tank.cycles_slowly and days < SLOW_CYCLES) for tank in found.flows.tanks):
+        tanks = found.flows.tanks
+        is_slow = found.flows.schedule.is_out_of_step or any(tank.cycles_slowly for tank in tanks)
+        if any(tank.drift for tank in tanks) or (is_slow and days < SLOW_CYCLES):
             continue
         if unsettled(found, rate)[found.flows.taps].max(initial=0) <= _FORGOTTEN:
             return found.days
