@@ -57,6 +57,10 @@ def _is_sized(node: Node) -> bool:
     return is_built and unit_type.has_inlet and not unit_type.joins_streams and not unit_type.divides_flow
 
 
+def _has_free_fractions(node: Node) -> bool:
+    return node.unit_type.divides_flow and sum(each.fixed is None for each in node.settings["outlets"].values()) > 1
+
+
 def _modelled_flow(feed: str, nodes: Mapping[str, Node], links: graph.Links) -> float:
     """The most that a network draws in any hour from the sources that this feed alone supplies."""
     reached = graph.downstream(links, [feed])
@@ -98,7 +102,13 @@ def raw_waters(name: str, nodes: Mapping[str, Node], links: graph.Links, setting
 
     behind = [graph.upstream(links, [source]) for source, _ in links[name]]
     is_treated = tuple(any(_is_sized(nodes[each]) for each in names) for names in behind)
-    return {"raw_water": among(nodes), "raw_inlets": list(map(among, behind)), "is_treated": is_treated}
+    dividing = {each for each in nodes if _has_free_fractions(nodes[each]) and sum(each in some for some in behind) > 1}
+    return {
+        "raw_water": among(nodes),
+        "raw_inlets": list(map(among, behind)),
+        "is_treated": is_treated,
+        "is_freely_split": tuple(bool(names & dividing) for names in behind),
+    }
 
 
 def resolve_aerator(node: Node, network: Settings, context: Context) -> Settings:

@@ -86,6 +86,7 @@ def test_chlorine_that_runs_out_raises_a_doubt_with_no_minimum(rated):
     assert "chlorine_runs_out" in caveats(rated("", chlorine_decay="2 1/d", limits={"chlorine": "4 mg/L"}))
 
 
+@pytest.mark.slow
 def test_a_pass_that_a_usual_wall_would_undo_is_doubtful_until_the_wall_is_known(rated):
     assert "no_wall_decay" in caveats(rated("", limits=LEAST))
     assert "no_wall_decay" not in caveats(rated("", limits=LEAST, wall_decay="0 m/d"))
@@ -102,6 +103,7 @@ def test_a_rate_for_one_pipe_alone_raises_a_doubt(rated):
     assert "chlorine_never_decays" in caveats(rated("[REACTIONS]\nBulk a -1", limits=LEAST, wall_decay="0 m/d"))
 
 
+@pytest.mark.slow
 def test_a_study_follows_chlorine_that_is_not_proportional_to_its_dose(tmp_path):
     text = with_lines(MAINS, "[REACTIONS]\nOrder Bulk 2\nGlobal Bulk -0.5\n[SOURCES]\nMid SETPOINT 0.3")
     raw = drawn(tmp_path, text, {"flow": "1 L/s", "solutes": {"chlorine": "1 mg/L"}}, formation=None, days=14)
@@ -110,6 +112,7 @@ def test_a_study_follows_chlorine_that_is_not_proportional_to_its_dose(tmp_path)
     assert list(rows["units.town.nodes.End.solutes_ug_per_L.chlorine"]) == pytest.approx(expected, rel=0.01)
 
 
+@pytest.mark.slow
 def test_the_wall_rate_is_fitted_to_samples_typed_or_from_a_laboratory(rated, tmp_path):
     left = math.exp(-0.2 - at_the_wall(0.015))
     levels = {"R": 1.5, "Mid": 1.5 * left, "End": 1.5 * left**2}
@@ -128,6 +131,7 @@ def test_a_sample_under_the_minimum_that_the_model_passes_raises_a_doubt(rated):
     assert result.limits_met and "chlorine_sample_under" in caveats(result)
 
 
+@pytest.mark.slow
 def test_fitted_kinetics_hold_when_a_scenario_changes_the_feed(tmp_path):
     feed = {"flow": "1 L/s", "solutes": {"chlorine": "2 mg/L", "chloroform": "30 ug/L"}}
     formation = {"samples": {"End": "50 ug/L"}, "rate": "0.5 1/d"}

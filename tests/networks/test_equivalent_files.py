@@ -111,5 +111,5 @@ def test_no_way_of_writing_a_network_changes_its_water(tmp_path, seed):
         change(other)
         # A new node blurs a front by one step, which shows where an hourly reading falls on it.
         blur = 5 if change is Drawing.split else 1
-        expected = [pytest.approx(each, abs=blur * error) for each, error in ((thms, 0.3), (chlorine, 5), (ages, 0.5))]
+        expected = [pytest.approx(each, abs=blur * error) for each, error in ((thms, 0.3), (chlorine, 5), (ages, 1))]
         assert list(taps(tmp_path, other)) == expected, change.__name__

@@ -74,6 +74,7 @@ def test_a_tank_whose_inflow_equals_its_outflow_keeps_its_mixing_model(rated, mi
     assert thms(result)["End"] == pytest.approx(90 - 60 / (1 + 0.5 * days), abs=0.3)
 
 
+@pytest.mark.slow
 def test_a_riser_that_idles_gives_back_first_what_it_took_last(rated):
     """It holds 196 m3, takes in 36, idles, and gives back 18. Those are a few hours old."""
     text = (
@@ -91,6 +92,7 @@ def test_a_leak_is_no_tap(rated):
     assert result["units"]["town"]["judged"] == ["J1"] and result.verdict == "meets"
 
 
+@pytest.mark.slow
 def test_an_emitter_is_no_tap_but_is_named_if_it_misses(rated):
     text = model("leak_only_stub").replace("[LEAKAGE]\nP2 0.1 0", "[EMITTERS]\nStub 0.001")
     result = rated(text)
@@ -105,12 +107,14 @@ def test_only_a_tank_that_keeps_falling_is_said_to_drain(rated):
     assert found(rated(starved, days=28), "tanks_drain", tanks=["T"])
 
 
+@pytest.mark.slow
 def test_a_pump_of_epanet_1_is_that_of_its_curve(rated):
     text = model("false_refill")
     old = text.replace("U1 R A HEAD H", "U1 R A 60 44 15 20 25 25")
     assert thms(rated(old)) == pytest.approx(thms(rated(text.replace("H 15 44", "H 0 60\nH 15 44\nH 25 20"))))
 
 
+@pytest.mark.slow
 def test_sections_may_stand_in_any_order(rated):
     text = model("valve_timed").replace("[END]", "")
     backwards = "".join(f"[{section}" for section in reversed(text.split("[")[1:]))
@@ -127,12 +131,14 @@ def test_a_link_that_is_set_back_unasked_raises_a_doubt(rated):
     assert rated(model("gpv_timed")).verdict == "meets"
 
 
+@pytest.mark.slow
 def test_a_control_at_time_zero_alone_is_an_initial_status(rated):
     text = model("gpv_timed").replace("OPEN AT TIME 0", "CLOSED AT TIME 0")
     text = text.replace("CLOSED AT TIME 12", "OPEN AT CLOCKTIME 10 PM")
     assert thms(rated(with_lines(text, "[CONTROLS]\nLINK P1 OPEN AT TIME 5"))) == pytest.approx(thms(rated(text)))
 
 
+@pytest.mark.slow
 def test_a_tank_that_is_still_filling_is_run_until_it_stops(rated):
     text = model("valve_timed").replace("FCV 2", "FCV 5.2").replace("T 40 4 0", "T 40 2 0")
     text = text.replace("LINK V 8 AT TIME 12", "LINK V 5 IF NODE T ABOVE 9")

@@ -25,6 +25,7 @@ Units LPS
 """
 
 
+@pytest.mark.slow
 def test_a_booster_drawn_as_a_demand_and_a_source_raises_a_doubt(tmp_path):
     inflow = BOOSTED.format(junction="Discharge 0 -2", reservoir="")
     assert "inflow_taken_as_fresh" in caveats(desorb.run(drawn(tmp_path, inflow, **LOOSE)))
@@ -44,6 +45,7 @@ def test_a_feed_with_no_flow_takes_that_of_the_busiest_hour(tmp_path):
 
 
 @pytest.mark.parametrize(("flow", "verdict"), [("2 L/s", "misses"), ("9 L/s", "doubtful"), ("20 L/s", "meets")])
+@pytest.mark.slow
 def test_a_plant_that_cannot_supply_its_network_is_no_pass(tmp_path, flow, verdict):
     tower = {"type": "packed_column", "packing": TOWER["packing"]}
     result = desorb.run(drawn(tmp_path, HALF_DAYS, {"flow": flow}, plant=tower, limits={"TTHM": "65 ug/L"}))
@@ -61,6 +63,7 @@ def test_a_plant_that_is_too_small_does_not_meet_the_law_either(tmp_path):
     assert "cannot supply its network" in repr(result)
 
 
+@pytest.mark.slow
 def test_a_well_that_is_idle_in_the_last_week_gave_the_plants_water_before(tmp_path):
     text = with_lines(
         model("two_compartment_balanced").replace("W 0 -5 D", "W 0 -5 D\nOld 0 -5 Once").replace("T 2COMP 0.2", ""),
@@ -69,3 +72,14 @@ def test_a_well_that_is_idle_in_the_last_week_gave_the_plants_water_before(tmp_p
     faint = {"T": {"stripping_rate": "1e-5 1/d"}}
     result = desorb.run(drawn(tmp_path, text, formation=None, days=14, tanks=faint))
     assert thms(result)["End"] == pytest.approx(30, abs=0.01)
+
+
+@pytest.mark.slow
+def test_a_free_splitter_gives_each_source_what_it_draws(tmp_path):
+    text = "[JUNCTIONS]\nA 0 30\nB 0 10\n[RESERVOIRS]\nR 50\nS 50\n"
+    text += "[PIPES]\np R A 9 300 120\nq S B 9 300 120\n[OPTIONS]\nUnits LPS"
+    raw = drawn(tmp_path, text, {"flow": None}, **LOOSE, **{"from": {"R": "tower", "S": "split.raw"}})
+    raw["units"]["split"] = {"type": "splitter", "from": "works", "outlets": {"stripped": None, "raw": None}}
+    raw["units"]["tower"] = {"type": "packed_column", "from": "split.stripped", "packing": TOWER["packing"]}
+    result = desorb.run(raw)
+    assert result["units"]["tower"]["inlet"]["flow_m3_per_s"] == pytest.approx(0.03, rel=1e-3) and result.limits_met

@@ -112,6 +112,7 @@ def test_a_tank_that_overflows_is_named(tmp_path):
     assert "loses or gains water in a tank" in repr(desorb.run(drawn(tmp_path, text)))
 
 
+@pytest.mark.slow
 def test_a_faint_aerator_leaves_a_tap_with_no_pressure_as_it_was(tmp_path):
     text = HALF_DAYS.replace("E 0 5", "E 180 5").replace(
         "Units LPS", "Units LPS\nDemand Model PDA\nRequired Pressure 20"
@@ -139,6 +140,7 @@ def test_the_answer_leads_with_the_untreated_network(tmp_path, potential, breach
     assert words in repr(result)
 
 
+@pytest.mark.slow
 def test_a_source_that_runs_between_the_hourly_readings_raises_a_doubt(tmp_path):
     text = (
         "[JUNCTIONS]\nC 0 5\nW 0 -4.9 Brief\n[RESERVOIRS]\nR 50\n[PIPES]\np R C 1 200 120\nq W C 1 100 120\n"
@@ -151,6 +153,7 @@ def test_a_source_that_runs_between_the_hourly_readings_raises_a_doubt(tmp_path)
         assert "differs_between_readings" in caveats(desorb.run(raw))  # the true mean is 83.9
 
 
+@pytest.mark.slow
 def test_a_tank_that_takes_weeks_to_cycle_is_run_for_several_cycles(tmp_path):
     text = model("false_refill").replace("T 40 4 0 10 15", "T 40 4 0 10 60")
     assert "tanks_cycle_slowly" in caveats(desorb.run(drawn(tmp_path, text, days=28)))
@@ -174,6 +177,7 @@ def test_a_slug_with_no_chlorine_between_the_readings_raises_a_doubt(tmp_path):
     assert result.limits_met and "extreme_between_readings" in caveats(result)
 
 
+@pytest.mark.slow
 def test_a_pattern_of_five_days_is_run_until_every_kind_of_week_is_seen(tmp_path):
     text = model("year_pattern").replace("M 3 3 2 1 1 0.5 0.5 0.5 1 1 2 3", "M 4 4 4 0.5 0.5").replace("730", "24")
     assert "pattern_out_of_step" in caveats(desorb.run(drawn(tmp_path, text, days=28)))

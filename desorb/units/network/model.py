@@ -60,6 +60,8 @@ class NetworkSettings(ProductSettings):
     working_set: Aside  # the `WorkingSet`
     inlets: tuple[str, ...]  # the source nodes behind each
     is_treated: tuple[bool, ...]  # by inlet: whether its water has passed a unit that is sized for its flow
+    is_freely_split: tuple[bool, ...]  # by inlet: whether the search divides one water between it and another
+    draws: tuple[float, ...]  # m3/s, by inlet
     volatile: tuple[str, ...]
     at_fixed_rate: tuple[str, ...]  # the solutes to which a `stripping_rate` applies
     fixed_rates: dict[str, float]  # 1/s, by tank
@@ -110,6 +112,7 @@ class Network(Product):
             "formation": found.formation | {"samples": {}},
             "analysis": Aside(found),
             "inlets": tuple(", ".join(found.simulation.ids[node] for node in each) for each in found.responses.inlets),
+            "draws": tuple(map(found.simulation.flows.needed_supply, found.responses.inlets)),
             "volatile": tuple(name for name in context.species.compounds if name != CO2),
             "at_fixed_rate": tuple(name for name, each in context.species.compounds.items() if _strips_readily(each)),
             "fixed_rates": {name: plan.rate for name, plan in plans.items() if plan.rate is not None},
@@ -139,10 +142,22 @@ class Network(Product):
         }
         self.outlets["outlet"] = self._add_port("taps")
         self.joints: list[Value] = []  # where a large program may be cut
-        self.watching: list[Limit] = []
+        self.watching: list[Limit] = list(self._shares_of_the_flow())
         for water in self._waters:
             self.require_indices(water)
             self.require_properties(water)
+
+    def _shares_of_the_flow(self) -> Iterator[Limit]:
+        """The hydraulics say how water is divided between sources. Left free, the search would starve the dearer."""
+        inlets = [place for place, is_split in enumerate(self.resolved["is_freely_split"]) if is_split]
+        flow = sum(self._waters[place].flow for place in inlets)
+        draws = self.symbols["draws"]
+        for place in inlets:
+            if self.resolved["draws"][place]:
+                share = draws[place] / sum(draws[each] for each in inlets)
+                yield Limit(
+                    "share of the flow", self._waters[place].flow / flow, _NEARLY_ONE * share, False, "engineering"
+                )
 
     def connect(self, aerators: Mapping[str, Sequence[Unit]]) -> dict[int, StreamPort]:
         """Write the equations, once the aerators in each tank are built. Gives the port that feeds each, by its id."""

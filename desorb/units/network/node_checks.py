@@ -188,7 +188,7 @@ def _of_the_means(state: State, settings: Settings) -> Iterator[Diagnostic]:
             yield TANKS_UNSETTLED()
         return
     changes = variation(lambda run: run.earlier - run.mean)
-    either_way = {name: np.concatenate([each, -each]) for name, each in changes.items()}  # as a later week may
+    either_way = {name: np.vstack([each, -each]) for name, each in changes.items()}  # as a later week may
     yield from _weighed(WEEKS_UNSETTLED if analysis.is_short else DIFFERS_BETWEEN_WEEKS, state, settings, either_way)
 
 
