@@ -57,8 +57,12 @@ def _is_sized(node: Node) -> bool:
     return is_built and unit_type.has_inlet and not unit_type.joins_streams and not unit_type.divides_flow
 
 
-def _has_free_fractions(node: Node) -> bool:
-    return node.unit_type.divides_flow and sum(each.fixed is None for each in node.settings["outlets"].values()) > 1
+def _is_divided_by_the_search(node: Node) -> bool:
+    """It chooses the fractions, or has closed a branch."""
+    if not node.unit_type.divides_flow:
+        return False
+    fixed = [each.fixed for each in node.settings["outlets"].values()]
+    return fixed.count(None) > 1 or 0 in fixed
 
 
 def _modelled_flow(feed: str, nodes: Mapping[str, Node], links: graph.Links) -> float:
@@ -102,7 +106,8 @@ def raw_waters(name: str, nodes: Mapping[str, Node], links: graph.Links, setting
 
     behind = [graph.upstream(links, [source]) for source, _ in links[name]]
     is_treated = tuple(any(_is_sized(nodes[each]) for each in names) for names in behind)
-    dividing = {each for each in nodes if _has_free_fractions(nodes[each]) and sum(each in some for some in behind) > 1}
+    shared = [each for each in nodes if sum(each in names for names in behind) > 1]
+    dividing = {each for each in shared if _is_divided_by_the_search(nodes[each])}
     return {
         "raw_water": among(nodes),
         "raw_inlets": list(map(among, behind)),

@@ -93,7 +93,7 @@ def _of_the_flows(analysis: NetworkAnalysis, settings: Settings, report: UnitKey
         mean = flows.needed_supply(nodes)
         peak = float(flows.busiest_supply(nodes).max())
         figures = {"inlet": name, "sent_m3_per_s": sent, "mean_m3_per_s": mean, "peak_m3_per_s": peak}
-        if is_treated and sent < _FAR_TOO_LITTLE * mean:
+        if (is_treated or sent <= 0) and sent < _FAR_TOO_LITTLE * mean:
             yield PLANT_TOO_SMALL(**figures)
         elif not _ENOUGH * mean <= sent <= _AMPLE * peak:
             yield as_caveat(FLOW_DIFFERS_FROM_MODEL(**figures), is_treated and sent < mean)
