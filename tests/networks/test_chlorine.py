@@ -66,11 +66,13 @@ def test_the_files_kinetics_and_boosters_hold_unless_the_case_gives_its_own(rate
 
 
 @pytest.mark.parametrize("quality", ["Chlorine ug/L", "Chemical Chlorine ug/L", "Chemical ug/L"])
+@pytest.mark.slow
 def test_rates_that_are_not_first_order_are_in_the_files_unit(rated, quality):
     result = rated(f"Quality {quality}\n[REACTIONS]\nOrder Bulk 2\nGlobal Bulk -0.0005")
     assert chlorine(result) == pytest.approx(2 / 3, rel=0.01)
 
 
+@pytest.mark.slow
 def test_a_tank_has_its_own_rate(rated):
     result = rated("[REACTIONS]\nGlobal Bulk -3\nTank T -0.25", ONE_TANK, days=28)
     assert chlorine(result, "Tap") == pytest.approx(2 / 1.5, rel=0.01)
@@ -93,12 +95,14 @@ def test_a_pass_that_a_usual_wall_would_undo_is_doubtful_until_the_wall_is_known
     assert "no_wall_decay" not in caveats(rated("", MAINS.replace("11000.8", "100"), limits=LEAST))
 
 
+@pytest.mark.slow
 def test_another_substances_rates_and_sources_are_not_chlorines(rated):
     result = rated("Quality Fluoride\n[REACTIONS]\nGlobal Bulk -0.01\n[SOURCES]\nMid SETPOINT 4")
     assert chlorine(result) == pytest.approx(2 * math.exp(-2 * 0.83), rel=0.01)
     assert found(result, "rates_of_another_substance") and found(result, "sources_ignored", nodes=["Mid"])
 
 
+@pytest.mark.slow
 def test_a_rate_for_one_pipe_alone_raises_a_doubt(rated):
     assert "chlorine_never_decays" in caveats(rated("[REACTIONS]\nBulk a -1", limits=LEAST, wall_decay="0 m/d"))
 
@@ -125,6 +129,7 @@ def test_the_wall_rate_is_fitted_to_samples_typed_or_from_a_laboratory(rated, tm
     assert "needs two nodes" in refusal(rated, "", chlorine_samples={"End": "1 mg/L"})
 
 
+@pytest.mark.slow
 def test_a_sample_under_the_minimum_that_the_model_passes_raises_a_doubt(rated):
     rates = {"chlorine_decay": "0.2 1/d", "wall_decay": "0 m/d"}
     result = rated("", chlorine_samples={"End": "0.1 mg/L"}, limits=LEAST, **rates)

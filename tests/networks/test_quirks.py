@@ -62,6 +62,7 @@ def test_a_pattern_on_one_line_is_read_whole(rated):
         ("gpv_timed", "LINK V OPEN AT CLOCKTIME 12 AM\nLINK V CLOSED AT CLOCKTIME 12 PM"),
     ],
 )
+@pytest.mark.slow
 def test_timed_controls_on_a_valve_repeat_as_those_by_the_clock_do(rated, name, by_the_clock):
     untimed = "\n".join(line for line in model(name).splitlines() if "AT TIME" not in line)
     expected = rated(with_lines(untimed, f"[CONTROLS]\n{by_the_clock}"))
@@ -101,6 +102,7 @@ def test_an_emitter_is_no_tap_but_is_named_if_it_misses(rated):
     assert rated(text.replace("J1 0 10", "J1 0 0"))["units"]["town"]["judged"] == ["Stub"]
 
 
+@pytest.mark.slow
 def test_only_a_tank_that_keeps_falling_is_said_to_drain(rated):
     assert rated(model("false_refill")).verdict == "meets"
     starved = model("false_refill").replace("H 15 44", "H 4 44").replace("T 40 4 0 10 15", "T 40 4 0 10 60")
@@ -126,6 +128,7 @@ def test_a_long_pattern_is_judged_on_its_week_of_least_demand_and_says_so(rated)
     assert 5 * 730 / 24 + 20 < finding["quantities"]["first"]["value"] < 8 * 730 / 24 - 6
 
 
+@pytest.mark.slow
 def test_a_link_that_is_set_back_unasked_raises_a_doubt(rated):
     assert found(rated(model("valve_timed")), "links_set_back", links=["V"], severity="caveat")
     assert rated(model("gpv_timed")).verdict == "meets"
@@ -152,6 +155,7 @@ def test_storage_drawn_as_a_reservoir_is_named_though_it_never_gives_more_than_i
     assert found(rated(text), "storage_taken_as_fresh", nodes=["T"])
 
 
+@pytest.mark.slow
 def test_controls_that_outlast_the_week_that_is_judged_raise_a_doubt(rated):
     assert "controls_partly_run" in caveats(rated(model("valve_timed").replace("TIME 12", "TIME 300")))
 
@@ -168,6 +172,7 @@ def test_controls_that_outlast_the_week_that_is_judged_raise_a_doubt(rated):
         "[END]\n[REACTIONS]\nGlobal Wall -1",
     ],
 )
+@pytest.mark.slow
 def test_a_line_that_is_not_used_raises_a_doubt(rated, lines):
     text = with_lines(model("old_pump"), lines)
     result = rated(text)

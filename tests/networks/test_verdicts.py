@@ -131,6 +131,7 @@ def test_a_faint_aerator_leaves_a_tap_with_no_pressure_as_it_was(tmp_path):
         (120, ["B"], 1, "does NOT comply with the US regulation at 1 of its 2 taps"),
     ],
 )
+@pytest.mark.slow
 def test_the_answer_leads_with_the_untreated_network(tmp_path, potential, breached, missed, words):
     """The far tap forms 56% of the potential."""
     formation = FORMATION | {"potential": f"{potential} ug/L"}
@@ -160,6 +161,7 @@ def test_a_tank_that_takes_weeks_to_cycle_is_run_for_several_cycles(tmp_path):
     assert desorb.run(drawn(tmp_path, text, quality_step="30 min"))["units"]["town"]["days"] == 112
 
 
+@pytest.mark.slow
 def test_a_tap_is_not_passed_on_the_hours_in_which_it_is_shut(tmp_path):
     """Its main holds a day's draw, so what it gives is a day old, while the water that stands at it is younger."""
     text = "[JUNCTIONS]\nJ 0 10 Brief\n[RESERVOIRS]\nR 50\n[PIPES]\np R J 1000 300 120\n[OPTIONS]\nUnits LPS\n"
@@ -167,6 +169,7 @@ def test_a_tap_is_not_passed_on_the_hours_in_which_it_is_shut(tmp_path):
     assert result.limits_met and "differs_between_readings" in caveats(result)  # it gives 30 + 90 (1 - e^-0.5) = 65
 
 
+@pytest.mark.slow
 def test_a_slug_with_no_chlorine_between_the_readings_raises_a_doubt(tmp_path):
     text = (
         "[JUNCTIONS]\nC 0 5 Even\nW 0 -4.9 Brief\n[RESERVOIRS]\nR 50\n[PIPES]\np R C 1 200 120\nq W C 1000 300 120\n"
