@@ -11,7 +11,6 @@ from itertools import count
 
 import numpy as np
 
-from desorb.flowsheet import taps
 from desorb.optimization.local_solver import Branch, LocalSolver
 from desorb.optimization.multistart import Multistart
 from desorb.optimization.program import NonlinearProgram, Point
@@ -225,7 +224,6 @@ class Search:
 def search(program: NonlinearProgram, solver: str) -> Found:
     """The best design and its runners-up, of which there are fewer where each is dear."""
     if program.is_large:
-        # A network's tanks serve their own zones, so one seldom does another's work, and each start is dear.
-        return Search(program, solver, gap=2e-4, wide=not taps.networks(program.plant)).run()
+        return Search(program, solver, gap=2e-4).run()
     keep = 5 if len(program.choices) < 2 else 3
     return Search(program, solver, keep=keep).run()
