@@ -165,12 +165,18 @@ def _breaching(plant: PlantModel, name: str, each: Sequence[State]) -> list[str]
     return [analysis.simulation.ids[node] for node in analysis.judged[is_over]]
 
 
-def _off_target(limits: Sequence[Judged], each: Sequence[State]) -> list[str]:
-    analysis = each[0].analysis
-    misses = np.zeros(len(analysis.judged), bool)
+def off_target(limits: Sequence[Judged], nodes: np.ndarray) -> np.ndarray:
+    """Those of the nodes that miss any of the limits."""
+    misses = np.zeros(len(nodes), bool)
     for limit in limits:
-        misses |= limit.excess(replace(limit, states=each).worst)[analysis.judged] > TOLERANCE
-    return [analysis.simulation.ids[node] for node in analysis.judged[misses]]
+        misses |= limit.excess(limit.worst)[nodes] > TOLERANCE
+    return nodes[misses]
+
+
+def _named_off_target(limits: Sequence[Judged], each: Sequence[State]) -> list[str]:
+    analysis = each[0].analysis
+    nodes = off_target([replace(limit, states=each) for limit in limits], analysis.judged)
+    return [analysis.simulation.ids[node] for node in nodes]
 
 
 def add_compliance(plant: PlantModel, units: Sequence[UnitResults]) -> None:
@@ -182,8 +188,8 @@ def add_compliance(plant: PlantModel, units: Sequence[UnitResults]) -> None:
         found = {
             "breached_at": _breaching(plant, name, treated),
             "untreated_breached_at": _breaching(plant, name, untreated),
-            "off_target_at": _off_target(limits, treated),
-            "untreated_off_target_at": _off_target(limits, untreated),
+            "off_target_at": _named_off_target(limits, treated),
+            "untreated_off_target_at": _named_off_target(limits, untreated),
         }
         for each in units:
             cast(Tree, each[name]).update(found)

@@ -10,7 +10,7 @@ from desorb.blocks.adjustable import TOLERANCE
 from desorb.core.results.run import UnitKeys
 from desorb.flowsheet import Flowsheet
 from desorb.flowsheet.nodes import Node
-from desorb.flowsheet.taps import Judged
+from desorb.flowsheet.taps import Judged, off_target
 from desorb.optimization import ranges
 from desorb.optimization.batches import NotBatchable
 from desorb.optimization.compiled import program_for
@@ -202,10 +202,7 @@ class ConstraintGeneration:
         return other
 
     def missing(self, name: str, units: Sequence[Mapping[str, UnitKeys]]) -> np.ndarray:
-        """The judged nodes that miss any limit."""
-        limits = self._limits(name, units)
-        nodes = self.analysis(name).judged
-        return nodes[np.any([limit.excess(limit.worst)[nodes] > TOLERANCE for limit in limits], axis=0)]
+        return off_target(self._limits(name, units), self.analysis(name).judged)
 
     def is_reach_at_stake(self, name: str) -> bool:
         working_set = self._working_sets[name][0]
