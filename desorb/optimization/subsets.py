@@ -24,7 +24,7 @@ _GAP = 2e-4
 _AT_FIRST = 40
 _IN_A_MOVE = 5
 _IN_ALL = 600
-_IN_A_NETWORK = 50_000  # times the square of the optional units, as which the time of a solve grows
+_IN_A_NETWORK = 65_000  # times the square of the optional units, as which the time of a solve grows
 _MOST_SWAPS = 60
 _NOTICED = 2e-3  # the least easing of a limit that is worth a move
 
@@ -70,6 +70,14 @@ class Subsets:
                     branch = branch.holding(places, start[places])
         return self._local.solve(self._resettled(start, branch), branch, self._weights, nearby=near is not None)
 
+    def _relaxation(self, held: Held, near: Vector | None) -> Point | None:
+        """A solve that fails does not show that a unit is of no use, so it is tried again from another start."""
+        if near is None:
+            return self._solve(held, None)
+        if self._has_network:  # there, a start near the last optimum often fails, and is slower when it does not
+            return self._solve(held, None) or self._solve(held, near)
+        return self._solve(held, near) or self._solve(held, None)
+
     def _resettled(self, start: Vector, branch: Branch) -> Vector:
         """With the closed form in place of what was settled for other settings."""
         program = self._local.program
@@ -93,7 +101,7 @@ class Subsets:
             if bound >= self._least - _GAP or frozenset(held.items()) in self._tried:
                 continue
             self._tried.add(frozenset(held.items()))
-            point = self._solve(held, near)
+            point = self._relaxation(held, near)
             if point is None or not point.feasible:
                 continue
             shares = {name: point.x[place] for name, place in self._shares.items()}
@@ -130,11 +138,12 @@ class Subsets:
 
     def search(self, is_thorough: bool = True) -> bool:
         """Fill `found`, and say whether the search ended because no move was left. Only a thorough one makes moves."""
-        self._explore({}, None, _AT_FIRST)
+        at_first = min(_AT_FIRST, self._most_solves // 4)  # backtracking changes only the least of the units
+        self._explore({}, None, at_first)
         if not self.found and self._has_network:  # a node barely within reach costs more than the price of a miss
             self._weights = STRICT
             self._tried.clear()
-            self._explore({}, None, _AT_FIRST)
+            self._explore({}, None, at_first)
         if not self.found:
             for name in self._shares:
                 self._explore({name: True}, None, _IN_A_MOVE)

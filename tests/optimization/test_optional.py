@@ -6,6 +6,7 @@ import pytest
 
 import desorb
 from benchmarks.optional import series, wells
+from desorb.optimization.subsets import Subsets
 from tests.helpers import TOWER, case_file, found, line, refusal, tap
 
 
@@ -94,3 +95,11 @@ def test_the_only_product_with_limits_is_not_cut_off_to_spare_them():
         "unit",
     )
     assert "'tap' gets only" in repr(desorb.run(raw))
+
+
+def test_a_solve_that_fails_does_not_rule_a_unit_out(monkeypatch):
+    raw = series(2, 1)
+    cost = desorb.run(raw)["cost"]["annual"]
+    solve = Subsets._solve
+    monkeypatch.setattr(Subsets, "_solve", lambda self, held, near: solve(self, held, near) if near is None else None)
+    assert desorb.run(raw)["cost"]["annual"] == pytest.approx(cost, rel=1e-3)
