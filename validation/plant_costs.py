@@ -54,7 +54,8 @@ Anaverde's design, are assumed too. The years of Rockaway's price and of the 2.1
 FOOT = """
 {inside} of these {count} errors lie within the aim of −30% to +50%. EPA's towers for 99% of radon cost up to three
 times those for 90%, which a taller tower does not explain, so no model of this kind can follow both. The built
-prices are old, and their scope is unclear; Anaverde's is a vendor's ceiling. No price of a plant under 117 m³/h
+prices are old, and their scope is unclear; Anaverde's is a vendor's ceiling, so it stands against equipment
+and installation alone, and no whole retrofit was checked. No price of a plant under 117 m³/h
 was found. Prices at Tacoma and Carmichaels are left out, since their flows are not stated.
 
 The true cost is {low:g} to {high:g} times desorb's over all these plants, and that is the range every result shows.
@@ -88,8 +89,11 @@ def _plant(
     feed = {"flow": f"{flow} m3/h", "solutes": {solute: "100 ug/L"}}
     limits = {solute: f"{100 * left} ug/L"} if left else None
     cost = one_unit(feed, unit, limits, compounds={"radon": RADON}, cost={"year": year})["cost"]
-    site = cost["capital_items"].get("site work", 0)
-    return Plant(name, flow, published, cost["capital"] - site, site > 0, year)
+    if "site work" not in cost["capital_items"]:  # a vendor's price
+        return Plant(
+            name, flow, published, cost["estimate"]["equipment"] + cost["estimate"]["installation"], False, year
+        )
+    return Plant(name, flow, published, cost["capital"] - cost["capital_items"]["site work"], True, year)
 
 
 def _priced(prices: tuple) -> list[tuple[float, float]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
+from desorb.assessment.estimate import Scope
 from desorb.blocks.equipped import Equipment
 from desorb.core.fields import Settings
 from desorb.core.results.diagnostic import Diagnostic
@@ -24,6 +25,13 @@ PRICES_ASSUMED = Code(
     "prices_assumed",
     "warning",
     "cost: {share:.0%} of the capital rests on assumed prices. Give your own for {keys} under `cost.prices`.",
+)
+ALLOWANCES_NOT_COVERED = Code(
+    "allowances_not_covered",
+    "note",
+    "The site work holds only {share:.0%} of the usual wiring, engineering and contingency, so those lines are low. "
+    "The "
+    "rest is taken to lie in the installed prices.",
 )
 _MUCH_ASSUMED = 0.25  # of the capital
 
@@ -61,8 +69,13 @@ def _has_assumed_price(kind: str, settings: Settings) -> bool:
     return kind in PRICES and PRICES[kind].source == ASSUMED and kind not in settings["own_prices"]
 
 
-def diagnose_prices(items: Mapping[str, Equipment], values: Tree, settings: Settings) -> Iterator[Diagnostic]:
-    prices = values["capital_items"]
+def diagnose_prices(
+    items: Mapping[str, Equipment], scope: Scope, values: Tree, settings: Settings
+) -> Iterator[Diagnostic]:
+    prices = values["installed"]
+    covered = scope.share_covered(prices, settings["estimate"])
+    if covered < 1:
+        yield ALLOWANCES_NOT_COVERED(share=covered)
     assumed = dict[str, float]()
     for name, item in items.items():
         if not prices.get(name):

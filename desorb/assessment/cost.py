@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from pyomo.core.base.units_container import units as pyomo_units
 
 from desorb.assessment.confidence import diagnose_prices
+from desorb.assessment.estimate import SHARES, SITE_WORK, Scope
 from desorb.assessment.money import currency_unit
 from desorb.assessment.six_tenths import SIX_TENTHS_YEAR, diagnose_six_tenths, six_tenths, six_tenths_reference
 from desorb.blocks.equations import EquationBlock
@@ -17,14 +18,14 @@ from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import UnitKeys
 from desorb.core.trees import Tree
 from desorb.diagnostics.worded import warnings_of
-from desorb.pricing.equipment import CURVE_YEARS, FACTOR_FIELDS, KINDS, purchase_price
+from desorb.pricing.equipment import CURVE_YEARS, FACTOR_FIELDS, KINDS, installed_price
 from desorb.pricing.prices import PRICE_FIELDS, PRICE_YEAR, PRICES, cost_index, packing_price
 
 HOURS_A_YEAR = 8760
 SECONDS_A_YEAR = 3600 * HOURS_A_YEAR
-SITE_WORK = "site work"
 WHOLE_PLANT = "feeds"  # among held sizes: the flow that six_tenths picks its reference plant by
 _JOULES_A_KWH = 3.6e6
+_WEEKS_A_YEAR = 52
 
 COST = Group(
     doc="How the plant is priced.",
@@ -53,6 +54,14 @@ COST = Group(
         "maintenance": Number(
             doc="Yearly upkeep, as a share of capital.", least=0, most=1, default=0.02, source="assumption"
         ),
+        "labour_hours": Number(
+            doc="An operator's hours a week for each pump, fan, aerator, feeder or set of carbon vessels.",
+            least=0,
+            most=168,
+            default=1,
+            source="assumption",
+        ),
+        "estimate": SHARES,
         "prices": OpenGroup(doc="Your own prices, in the case's currency and year.", fields=PRICE_FIELDS),
         "factors": OpenGroup(doc="Scale a price curve, to match a quote for instance.", fields=FACTOR_FIELDS),
     },
@@ -98,6 +107,7 @@ def resolve(settings: Settings, total_flow: float) -> Settings:
         "prices": {name: _price(name, settings["prices"].get(name), level) for name in PRICES},
         "factors": dict.fromkeys(FACTOR_FIELDS, 1.0) | settings["factors"],
         "own_prices": tuple(name for name, given in settings["prices"].items() if given is not None),
+        "has_own_shares": settings["estimate"] != SHARES.absent,
         "yearly_share": _capital_recovery_factor(settings["interest"], settings["lifetime"]) + settings["maintenance"],
         "reference": (euros * level / index[SIX_TENTHS_YEAR], reference_flow),
         "total_flow": total_flow,
@@ -157,15 +167,22 @@ class Cost(EquationBlock):
         self.items = {
             f"{name}: {label}": item for name, unit in named.items() for label, item in unit.equipment.items()
         }
-        self._add_site(named, first_in_line, site_shares or {})
-        price = self._six_tenths if given["model"] == "six_tenths" else self._equipment
-        self.capital_items = self.let_each("capital_item", dict(price(named)))
+        if given["model"] == "six_tenths":
+            self.scope = Scope((), {})
+            installed = dict(self._six_tenths(named))
+        else:
+            self._add_site(named, first_in_line, site_shares or {})
+            self.scope = self._scope_of(named)
+            installed = dict(self._equipment())
+        self.installed = self.let_each("installed_item", installed)
+        self.capital_items = self.let_each("capital_item", self.with_allowances(self.installed))
         power = self.let("power", sum(watts for unit in named.values() for watts in unit.power.values()) / 1000)
         running = self._operating_items(named.values(), power)
         self.let("capital", sum(self.capital_items.values()))
         self.let("operating", sum(running.values()))
         self.let("annual", self.symbols["yearly_share"] * self.capital + self.operating)
-        self.outputs |= {"capital_items": self.capital_items, "operating_items": running, "power_kW": power}
+        self.outputs |= {"installed": self.installed, "capital_items": self.capital_items}
+        self.outputs |= {"operating_items": running, "power_kW": power}
         self.outputs["sizes"] = {name: _sizes(item) | {"count": item.count} for name, item in self.items.items()}
 
     @property
@@ -189,7 +206,7 @@ class Cost(EquationBlock):
         return self.power * pyomo_units.kW
 
     def _operating_items(self, units: Iterable[Unit], power: Value) -> dict[str, Value]:
-        """The yearly cost of electricity and of each consumable."""
+        """The yearly cost of electricity, of each consumable, and of labour."""
         prices = self.symbols["prices"]
         running = {"electricity": prices["electricity"] * power * SECONDS_A_YEAR / 3600}
         for unit in units:
@@ -197,6 +214,9 @@ class Cost(EquationBlock):
                 priced_per = _JOULES_A_KWH if supply == "fuel" else 1
                 amount = rate * SECONDS_A_YEAR / priced_per
                 running[supply] = running.get(supply, 0) + prices[supply] * amount
+        if self.settings["model"] == "equipment":
+            attended = sum(item.count for item in self.items.values() if KINDS[item.kind].is_attended)
+            running["labour"] = prices["labour"] * self.symbols["labour_hours"] * _WEEKS_A_YEAR * attended
         return running
 
     def _add_site(self, units: Mapping[str, Unit], first_in_line: Iterable[str], shares: Mapping[str, Value]) -> None:
@@ -206,28 +226,40 @@ class Cost(EquationBlock):
             for name, unit in units.items()
             if unit.needs_site
         }
-        if flows and self.settings["model"] == "equipment":
+        if flows:
             treated = sum(flows.pop(name) for name in first_in_line)
             for flow in flows.values():
                 treated = smooth_max(treated, flow, 1e-7)
             self.items[SITE_WORK] = Equipment("site", {"flow": self.let("treated_flow", treated)})
 
-    def _equipment(self, units: Mapping[str, Unit]) -> Iterator[tuple[str, Value]]:
+    def _scope_of(self, units: Mapping[str, Unit]) -> Scope:
+        """Also gives a powered unit its controls, where no site work brings them."""
+        new_works = [SITE_WORK] if SITE_WORK in self.items else []
+        retrofits = {}
+        for name, unit in units.items():
+            bought = [f"{name}: {label}" for label, item in unit.equipment.items() if not item.existing]
+            if unit.needs_site:
+                new_works += bought
+            elif bought:
+                if unit.power:
+                    bought.append(f"{name}: controls")
+                    self.items.setdefault(bought[-1], Equipment("controls", {}, unit.share_built))
+                retrofits[name] = tuple(dict.fromkeys(bought))
+        return Scope(tuple(new_works), retrofits, self.settings["has_own_shares"])
+
+    def with_allowances(self, installed: Mapping[str, Value]) -> dict[str, Value]:
+        return self.scope.with_allowances(installed, self.symbols["estimate"])
+
+    def _equipment(self) -> Iterator[tuple[str, Value]]:
         symbols = self.symbols
         for number, (name, item) in enumerate(self.items.items()):
             if item.existing:
                 continue
-            kind = KINDS[item.kind]
             size = _sizes(item) | symbols.get("held_sizes", {}).get(name, {})
             if item.kind == "packing":
                 prices = [packing_price(symbols["prices"], option) for option in item.size["options"]]
                 size["price"] = self.blend(f"packing_price_{number}", item.size["choice"], prices)
-            if self.settings["installation_factor"] is not None and kind.installation:
-                installed = symbols["installation_factor"]
-            else:
-                installed = kind.installation or 1
-            factor = symbols["factors"][kind.factor or item.kind]
-            yield name, installed * factor * item.count * purchase_price(item.kind, size, symbols)
+            yield name, item.count * installed_price(item.kind, size, symbols)
 
     def _six_tenths(self, units: Mapping[str, Unit]) -> Iterator[tuple[str, Value]]:
         for name, unit in units.items():
@@ -247,7 +279,7 @@ class Cost(EquationBlock):
             return diagnose_six_tenths(units, self.settings["total_flow"])
         if values is None:
             values = self.evaluated()
-        return diagnose_prices(self.items, values, self.settings)
+        return diagnose_prices(self.items, self.scope, values, self.settings)
 
     def warnings(self, units: Mapping[str, UnitKeys], values: Tree | None = None) -> Iterator[str]:
         """The same as sentences, for a model of your own."""

@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator, Mapping
 
+from desorb.assessment.estimate import empty_estimate
 from desorb.core.algebra import Value
 from desorb.core.results.diagnostic import Diagnostic
-from desorb.core.results.run import UnitKeys
+from desorb.core.results.run import Estimate, UnitKeys
 from desorb.diagnostics.code import Code
 
 SIX_TENTHS_YEAR = 2018
 _LITRE_A_MINUTE = 1 / 60_000
+_INDIRECT = 1.4
+_WORKING_CAPITAL = 1.05
 
 SIX_TENTHS_IS_ROUGH = Code(
     "six_tenths_is_rough",
@@ -37,7 +40,17 @@ def six_tenths_reference(flow: float) -> tuple[float, float]:
 
 def six_tenths(flow: Value, columns: Value, reference: tuple[Value, Value]) -> Value:
     """Total investment: the direct cost of their Eq. 9, 40% indirect and 5% working capital."""
-    return 1.4 * 1.05 * reference[0] * columns * (flow / columns / reference[1]) ** 0.6
+    return _INDIRECT * _WORKING_CAPITAL * reference[0] * columns * (flow / columns / reference[1]) ** 0.6
+
+
+def six_tenths_estimate(capital: float) -> Estimate:
+    """The paper divides neither its direct nor its indirect cost. Its working capital stands as the contingency."""
+    direct = capital / _INDIRECT / _WORKING_CAPITAL
+    lines = empty_estimate()
+    lines["equipment"] = direct
+    lines["engineering"] = (_INDIRECT - 1) * direct
+    lines["contingency"] = capital - _INDIRECT * direct
+    return lines
 
 
 def diagnose_six_tenths(units: Mapping[str, UnitKeys], total_flow: float) -> Iterator[Diagnostic]:

@@ -3,7 +3,7 @@
 Two cases of the same shape share one compiled model and differ only in its parameters.
 """
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import is_dataclass, replace
 from typing import Any
 
@@ -91,3 +91,12 @@ def dotted(tree: Mapping[str, object], prefix: str = "") -> Tree:
 
     visit(tree, prefix)
     return flat
+
+
+def mean(shares: Sequence[float], each: Sequence[Tree]) -> Tree:
+    """Of trees of one shape."""
+    if len(each) == 1:
+        return each[0]
+    by_period = zip(*map(leaves, each), strict=True)
+    means = (sum(share * number for share, number in zip(shares, numbers, strict=True)) for numbers in by_period)
+    return with_leaves(each[0], means)

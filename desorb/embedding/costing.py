@@ -17,14 +17,15 @@ _TYPICAL = {"capital_cost": 1e6, "fixed_operating_cost": 1e4}  # for scaling
 
 
 def cost_desorb_unit(block: BlockData, **settings: Any) -> None:
-    """`settings` are the keys of a case's `cost`. The host's own interest, upkeep and price of electricity apply."""
+    """`settings` are the keys of a case's `cost`. The host's interest, upkeep, labour and electricity apply."""
     package = block.costing_package
     cost = Cost({"unit": block.unit_model.unit}, **settings)
     block.desorb = cost
     start(cost)
     money = package.base_currency
     period = package.base_period
-    supplies = sum(amount for name, amount in cost.outputs["operating_items"].items() if name != "electricity")
+    running = cost.outputs["operating_items"]
+    supplies = sum(running[name] for name in block.unit_model.unit.consumption)
     _define(block, "capital_cost", cost.capital * _rate(cost.currency, money), money)
     if block.unit_model.unit.consumption:
         per_period = supplies * _rate(cost.currency / pyo.units.year, money / period)

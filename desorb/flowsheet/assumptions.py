@@ -54,7 +54,7 @@ def _prices(plant: PlantModel, units: Mapping[str, UnitKeys], written: Settings)
     used = {"electricity"}
     bought = {item.kind for item in plant.blocks[0].cost.items.values() if not item.existing}
     if cost["model"] == "equipment":
-        used |= bought | {supply for unit in plant.units[0].values() for supply in unit.consumption}
+        used |= {"labour"} | bought | {supply for unit in plant.units[0].values() for supply in unit.consumption}
         if "packing" in bought:
             used |= {f"{unit.get('packing_material')}_packing" for unit in units.values()}
     for name, kind in KINDS.items():

@@ -30,6 +30,7 @@ from desorb.flowsheet import appraisal, balance, findings, taps, verdicts
 from desorb.flowsheet.graph import outlet_label
 from desorb.flowsheet.limit_findings import LIMIT_BINDS, about_limit, missed_targets
 from desorb.flowsheet.plant import PlantModel
+from desorb.flowsheet.purchases import Purchases
 from desorb.flowsheet.seasons import Calendar
 from desorb.flowsheet.spec import FlowsheetSpec
 from desorb.flowsheet.wiring import Units
@@ -138,11 +139,12 @@ def read(plant: PlantModel, solution: Solution, status: Literal["solved", "optim
             unit.through_the_year([cast(Tree, each[name]) for each in units], shares)
     costs = [period["cost"] for period in periods]
     risks = [period["risk"] for period in periods]
-    cost = appraisal.cost_of(spec.cost, shares, costs)
+    purchases = Purchases(plant.blocks[0].cost, costs)
+    cost = purchases.cost(shares)
     risk = appraisal.risk_of(
-        spec.risk["population"], appraisal.mean(shares, risks), appraisal.neighbours_risk(plant, units)
+        spec.risk["population"], trees.mean(shares, risks), appraisal.neighbours_risk(plant, units)
     )
-    power = appraisal.mean(shares, costs)["power_kW"]
+    power = sum(share * each["power_kW"] for share, each in zip(shares, costs, strict=True))
     limits = verdicts.limit_rows(plant, solution.values)
     limits += taps.limit_rows(plant, units)
     law = verdicts.law_rows(plant, units)
@@ -160,7 +162,7 @@ def read(plant: PlantModel, solution: Solution, status: Literal["solved", "optim
             *of_units,
             *findings.of_limits(plant, limits, law, units[0]),
             *findings.of_coverage(limits, unjudged),
-            *plant.blocks[0].cost.diagnostics(units[shown], appraisal.as_bought(costs)),
+            *purchases.diagnostics(units[shown]),
             *appraisal.moved_risk(risk, appraisal.neighbours_risk(plant, units, vents_at_grade=True)),
         ],
         "limits_met": do_units_work and not missed_targets(limits),
@@ -177,7 +179,7 @@ def read(plant: PlantModel, solution: Solution, status: Literal["solved", "optim
         "limits": limits,
         "mass_balance": closures[shown],
         "limit_ratio": _limit_ratio(limits),
-        "equipment": appraisal.equipment_of(plant.blocks[0].cost, costs),
+        "equipment": purchases.equipment(),
         "law": law,
         "governing": verdicts.governing(plant, units[shown], shown),
     }

@@ -52,9 +52,8 @@ class Totals(EquationBlock):
         designing = any(has_freedom(unit) for units in periods for unit in units.values())
         capital = costs[0].capital
         if len(periods) > 1 and designing:
-            capital = sum(
-                self._largest([cost.capital_items[item] for cost in costs]) for item in costs[0].capital_items
-            )
+            peaks = {item: self._largest([cost.installed[item] for cost in costs]) for item in costs[0].installed}
+            capital = sum(costs[0].with_allowances(peaks).values())
         self.let("capital", capital)
         self.let("annual", costs[0].symbols["yearly_share"] * capital + self._mean([cost.operating for cost in costs]))
         self.let("power", self._mean([cost.power for cost in costs]))

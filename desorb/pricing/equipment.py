@@ -7,6 +7,7 @@ from functools import partial
 
 from desorb.core.algebra import Value
 from desorb.core.fields import Field, Number, Settings
+from desorb.core.results.run import EstimateLine
 from desorb.pricing import curves
 from desorb.pricing.prices import ASSUMED, PRICE_YEAR
 
@@ -17,6 +18,7 @@ _ALLOY_COLUMN = 2.1
 _STEEL_VESSEL = 3.0
 _AGITATOR = 1.3
 OTHER_INSTALLATION = 2.0
+_STRUCTURES: EstimateLine = "structures_and_site"
 _DZOMBAK = "Dzombak et al. 1993"
 _SEIDER = "Seider et al. 2016"
 # The unit that a result gives each size in.
@@ -57,6 +59,8 @@ class Kind:
     scaled: Scaled | None = None
     largest: tuple[str, float] | None = None  # over this size, it is bought as several
     factor: str = ""  # its key in `cost.factors`, if not its own name
+    line: EstimateLine = "equipment"
+    is_attended: bool = False  # each one takes an operator's time
 
 
 def covered_size(size: str, ends: tuple[float, float]) -> Covered:
@@ -81,6 +85,7 @@ def _feeder(dollars: float, power: float, per_size: float, ends: tuple[float, fl
         2007,
         "McGivney & Kawamura 2008, as given in WaterTAP",
         (covered_size("mass_rate", rates),),
+        is_attended=True,
     )
 
 
@@ -95,13 +100,22 @@ KINDS = {
         _SEIDER,
         (covered_size("power", curves.BLOWER_POWERS),),
         largest=("power", curves.BLOWER_POWERS[1]),
+        is_attended=True,
     ),
-    "column_fan": Kind(_FAN, curves.fan, 2006, _FIBREGLASS, _FAN_RANGE, largest=_LARGEST_FAN, factor="blower"),
-    "pump": Kind(_PUMP, curves.pump, 2013, f"{_SEIDER}; its motor from Ulrich & Vasudevan 2004", (_PUMP_RANGE,)),
-    "ammonia_tower": Kind(None, curves.ammonia_tower, 1969, "one tower at South Tahoe (Huang & Shang)"),
-    "purchase": Kind(OTHER_INSTALLATION, lambda dollars: dollars, source="the unit's own price"),
-    "tank": Kind(None, curves.tank, 2002, "WaterTAP's treated-water tank", scaled=Scaled("volume", 1000, 0.7)),
-    "baffle": Kind(None, scaled=Scaled("volume", 1000, 2 / 3)),
+    "column_fan": Kind(
+        _FAN, curves.fan, 2006, _FIBREGLASS, _FAN_RANGE, largest=_LARGEST_FAN, factor="blower", is_attended=True
+    ),
+    "pump": Kind(
+        _PUMP, curves.pump, 2013, f"{_SEIDER}; its motor from Ulrich & Vasudevan 2004", (_PUMP_RANGE,), is_attended=True
+    ),
+    "ammonia_tower": Kind(
+        None, curves.ammonia_tower, 1969, "one tower at South Tahoe (Huang & Shang)", line=_STRUCTURES
+    ),
+    "purchase": Kind(OTHER_INSTALLATION, lambda dollars: dollars, source="the unit's own price", is_attended=True),
+    "tank": Kind(
+        None, curves.tank, 2002, "WaterTAP's treated-water tank", scaled=Scaled("volume", 1000, 0.7), line=_STRUCTURES
+    ),
+    "baffle": Kind(None, scaled=Scaled("volume", 1000, 2 / 3), line=_STRUCTURES),
     "diffusers": Kind(OTHER_INSTALLATION, scaled=Scaled("air_flow", 1, 1)),
     "drive": Kind(OTHER_INSTALLATION, scaled=Scaled("power", 1000, 1)),
     "surface_aerator": Kind(
@@ -112,11 +126,14 @@ KINDS = {
         (covered_size("power", curves.AGITATOR_POWERS),),
         Scaled("power", 10_000, 0.7),
         ("power", curves.AGITATOR_POWERS[1]),
+        is_attended=True,
     ),
     "nozzles": Kind(OTHER_INSTALLATION, scaled=Scaled("flow", 1, 1)),
-    "fan": Kind(_FAN, curves.fan, 2006, _FIBREGLASS, _FAN_RANGE, Scaled("air_flow", 1, 0.8), _LARGEST_FAN),
-    "vapour_carbon": Kind(OTHER_INSTALLATION, scaled=Scaled("air_flow", 1, 0.7)),
-    "oxidiser": Kind(OTHER_INSTALLATION, scaled=Scaled("air_flow", 1, 0.6)),
+    "fan": Kind(
+        _FAN, curves.fan, 2006, _FIBREGLASS, _FAN_RANGE, Scaled("air_flow", 1, 0.8), _LARGEST_FAN, is_attended=True
+    ),
+    "vapour_carbon": Kind(OTHER_INSTALLATION, scaled=Scaled("air_flow", 1, 0.7), is_attended=True),
+    "oxidiser": Kind(OTHER_INSTALLATION, scaled=Scaled("air_flow", 1, 0.6), is_attended=True),
     "contactor": Kind(
         _STEEL_VESSEL,
         curves.contactor,
@@ -124,9 +141,10 @@ KINDS = {
         "EPA's WBS model",
         scaled=Scaled("volume", 20, 0.8),
         largest=("volume", curves.LARGEST_VESSEL),
+        is_attended=True,
     ),
     "tray_stripper": Kind(OTHER_INSTALLATION, scaled=Scaled("area", 1, 0.75)),
-    "gas_feeder": Kind(OTHER_INSTALLATION, scaled=Scaled("mass_rate", 100 / 86_400, 0.6)),
+    "gas_feeder": Kind(OTHER_INSTALLATION, scaled=Scaled("mass_rate", 100 / 86_400, 0.6), is_attended=True),
     **{name: _feeder(*fit) for name, fit in curves.FEEDERS.items()},
     "carbon": Kind(None, scaled=Scaled("mass", 1, 1)),
     "site": Kind(
@@ -136,7 +154,9 @@ KINDS = {
         "fitted to EPA's WBS plants; a plant larger than those is priced as several",
         (covered_size("flow", (curves.SITE_FLOWS[0], math.inf)),),
         Scaled("flow", 1, 0),
+        line=_STRUCTURES,
     ),
+    "controls": Kind(None, line="electrical_and_controls"),
 }
 CURVE_YEARS = sorted({kind.year for kind in KINDS.values()})
 
@@ -159,7 +179,24 @@ def purchase_price(name: str, size: Mapping[str, Value], settings: Settings) -> 
         return settings["dollar"][kind.year] * kind.curve(**size)
     if kind.scaled:
         return settings["prices"][name] * (size[kind.scaled.size] / kind.scaled.reference) ** kind.scaled.exponent
-    return size["volume"] * size["price"]  # packing
+    if name == "packing":
+        return size["volume"] * size["price"]
+    return settings["prices"][name]
+
+
+def installation_factor(name: str, settings: Settings) -> Value:
+    """Installed over purchased cost."""
+    usual = KINDS[name].installation
+    if usual is None:
+        return 1
+    if settings["installation_factor"] is None:
+        return usual
+    return settings["installation_factor"]
+
+
+def installed_price(name: str, size: Mapping[str, Value], settings: Settings) -> Value:
+    factor = settings["factors"][KINDS[name].factor or name]
+    return installation_factor(name, settings) * factor * purchase_price(name, size, settings)
 
 
 def as_machines(name: str, sizes: Mapping[str, float]) -> tuple[int, dict[str, float]]:

@@ -46,5 +46,7 @@ def register_equipment(
     doc = f"One whose {size} is {reference:g} in SI units; others by the {exponent:g} power."
     _add_price(kind, Price(dollars, doc, source, year))
     covers = (covered_size(size, holds_for),) if holds_for else ()
-    KINDS[kind] = Kind(installation, source=source, covers=covers, scaled=Scaled(size, reference, exponent))
+    KINDS[kind] = Kind(
+        installation, source=source, covers=covers, scaled=Scaled(size, reference, exponent), is_attended=True
+    )
     FACTOR_FIELDS[kind] = factor_field(kind)

@@ -51,6 +51,8 @@ _TANK = (quantity(1000.0, "m3"),)
 _CATCOST = "CatCost, as given in WaterTAP"
 PRICES = {
     "site": Price(None, "A lump sum for the rest of the plant, in place of the curve that follows the flow."),
+    "controls": Price(25_000, "The panel, power feed and telemetry of a powered unit that has no site work."),
+    "labour": Price(45, "Per hour of an operator's time."),
     "electricity": Price(0.10, "Per kWh."),
     "fuel": Price(0.04, "Per kWh of heat."),
     "carbon": Price(4.58, "For {} of activated carbon.", "EPA's WBS model, as given in WaterTAP", 2020, bases=KILOGRAM),

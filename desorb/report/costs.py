@@ -1,16 +1,19 @@
 """Costs, always with their range and their main items where the result holds them."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import cast
 
+from desorb.assessment.confidence import ALLOWANCES_NOT_COVERED
 from desorb.core.numerals import significant
 from desorb.core.results.run import CostResult, Designed
 from desorb.pricing.item_names import item_name
 from desorb.report import charts
-from desorb.report.display import joined, money
+from desorb.report.display import Display, joined, money
 from desorb.report.document import Block, Notes, Table
 
 _MAIN_ITEMS = 3
 _MOST_DRAWN = 12
+_NEVER_PRICED = "Not priced: land, taxes, pilot tests, and draining or strengthening an existing tank."
 RANGE_NOTE = "Low and high span the errors found when desorb priced whole plants of known cost."
 
 
@@ -73,6 +76,17 @@ def capital_table(cost: CostResult, brief: bool = False) -> Table:
     return Table("Capital", ["item", f"cost [{cost['currency']}]", "share [%]"], rows, brief)
 
 
+def _estimate(plant: Designed, display: Display) -> Iterator[Block]:
+    cost = plant["cost"]
+    if "estimate" not in cost or not cost["capital"]:
+        return
+    lines = cast(Mapping[str, float], cost["estimate"])
+    rows = [[line.replace("_", " "), amount, 100 * amount / cost["capital"]] for line, amount in lines.items()]
+    yield Table("The estimate", ["line", f"cost [{cost['currency']}]", "share [%]"], rows, brief=True)
+    notes = list(map(display.wording.sentence, ALLOWANCES_NOT_COVERED.among(plant["diagnostics"])))
+    yield Notes("", [*notes, _NEVER_PRICED], brief=True)
+
+
 def _totals(plant: Designed) -> Table:
     cost = plant["cost"]
     risk = plant["risk"]
@@ -123,7 +137,7 @@ def _risk(plant: Designed) -> Iterator[Block]:
         )
 
 
-def cost_and_risk(plant: Designed) -> Iterator[Block]:
+def cost_and_risk(plant: Designed, display: Display) -> Iterator[Block]:
     cost = plant["cost"]
     risk = plant["risk"]
     notes = []
@@ -135,6 +149,7 @@ def cost_and_risk(plant: Designed) -> Iterator[Block]:
         notes.append("The neighbour's risk is a cautious screen, and is not taken off any lives saved.")
     yield _totals(plant)
     yield Notes("", notes, brief=True)
+    yield from _estimate(plant, display)
     yield capital_table(cost, brief="equipment" not in plant)
     if items := list(_dearest_first(cost["capital_items"]).items())[:_MOST_DRAWN]:
         names, prices = zip(*items, strict=True)

@@ -38,7 +38,7 @@ def _sections(plant: Designed, display: Display) -> list[Section]:
     return [
         *sections,
         *(datasheets.datasheet(name, unit, display) for name, unit in plant["units"].items()),
-        Section("Cost and risk", list(costs.cost_and_risk(plant))),
+        Section("Cost and risk", list(costs.cost_and_risk(plant, display))),
         Section("Other designs", [*rankings(plant, display), Notes("", claim, brief=True)]),
         Section("Limits", list(limits.of_the_design(plant, display))),
     ]

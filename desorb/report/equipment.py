@@ -141,7 +141,9 @@ def _entry(item: EquipmentRow, plant: Designed, display: Display) -> dict[str, o
     size = _size(item, display)
     described = {
         "packing": f"{size} of {unit.get('packing')}",
-        "site": f"clearwell, pipes, building and wiring for {size}",
+        "site": f"clearwell, pipes, building, wiring, engineering and contingency for {size}",
+        "controls": "panel, power feed and telemetry",
+        "allowances": "wiring, engineering and contingency",
         "baffle": f"in a tank of {size}",
         "drive": "variable speed",
     }

@@ -93,7 +93,9 @@ def test_a_size_outside_its_price_curve_is_warned_of(change, code, about):
 
 def test_a_cost_that_rests_on_assumed_prices_says_so():
     assert found(desorb.run(line(SPRAY)), "prices_assumed")
-    assert not found(desorb.run(line(SPRAY, cost={"prices": {"nozzles": 200_000}})), "prices_assumed")
+    assert not found(
+        desorb.run(line(SPRAY, cost={"prices": {"nozzles": 200_000, "controls": 25_000}})), "prices_assumed"
+    )
 
 
 def test_a_cases_own_prices_and_factors_still_apply():

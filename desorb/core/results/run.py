@@ -102,17 +102,30 @@ class EquipmentRow(TypedDict):
     capital: float | None  # of all, installed; None where the cost model prices no single item
 
 
+EstimateLine = Literal["equipment", "structures_and_site", "electrical_and_controls"]  # those that hold items
+
+
+class Estimate(TypedDict):
+    equipment: Annotated[float, "Purchase prices. Packing and carbon are priced in place"]
+    installation: float
+    structures_and_site: Annotated[float, "Tanks, baffles, clearwell, pipes and building"]
+    electrical_and_controls: float
+    engineering: float
+    contingency: float
+
+
 class CostResult(TypedDict):
     model: str
     currency: str
     year: int
     capital: Annotated[float, "In `currency` of `year`. `capital_items` lists its parts"]
     annual: Annotated[float, "Repayment of capital, maintenance and `operating`, for one year"]
-    operating: Annotated[float, "Electricity and supplies for one year. `operating_items` lists them"]
+    operating: Annotated[float, "Electricity, supplies and labour for one year. `operating_items` lists them"]
     capital_range: NotRequired[Annotated[list[float], "`[low, high]`, from the errors on the validation page"]]
     annual_range: NotRequired[Annotated[list[float], "The annual cost at those two ends"]]
     capital_items: dict[str, float]
     operating_items: dict[str, float]
+    estimate: NotRequired[Annotated[Estimate, "The capital line by line, from `equipment` to `contingency`"]]
 
 
 class RiskResult(TypedDict):

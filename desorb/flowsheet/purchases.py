@@ -1,0 +1,110 @@
+"""What a solved plant buys, and what it costs over the whole year."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from desorb.assessment.confidence import CAPITAL_RANGE
+from desorb.assessment.cost import Cost
+from desorb.assessment.estimate import ALLOWANCES, SITE_WORK, empty_estimate
+from desorb.assessment.six_tenths import six_tenths_estimate
+from desorb.blocks.adjustable import TOLERANCE
+from desorb.core import trees
+from desorb.core.batching import is_close
+from desorb.core.dimensions import unit_suffix
+from desorb.core.results.diagnostic import Diagnostic
+from desorb.core.results.run import CostResult, EquipmentRow, Estimate, UnitKeys
+from desorb.core.trees import Tree
+from desorb.pricing.equipment import KINDS, SIZE_UNITS, as_machines, installation_factor
+
+
+def _keyed(sizes: Mapping[str, float]) -> dict[str, float]:
+    return {key + unit_suffix(SIZE_UNITS.get(key, "")): size for key, size in sizes.items()}
+
+
+class Purchases:
+    """`periods` holds the outputs of `cost` in each period, as numbers. Each item is bought for its hardest."""
+
+    def __init__(self, cost: Cost, periods: Sequence[Tree]) -> None:
+        self._cost = cost
+        self._settings = cost.settings
+        self._periods = periods
+        self._sizes = {name: self._hardest(name)["sizes"][name] for name in cost.items}
+        self._installed = {name: max(each["installed"][name] for each in periods) for name in cost.installed}
+        self._capital_items = cost.scope.with_allowances(self._installed, self._settings["estimate"])
+
+    def _hardest(self, name: str) -> Tree:
+        """The period in which an item is dearest, and of those the largest."""
+        return max(self._periods, key=lambda each: (each["installed"].get(name, 0), *each["sizes"][name].values()))
+
+    def _estimate(self) -> Estimate:
+        if self._settings["model"] == "six_tenths":
+            return six_tenths_estimate(sum(self._installed.values(), 0.0))
+        direct = empty_estimate()
+        for name, price in self._installed.items():
+            kind = self._cost.items[name].kind
+            purchased = price / installation_factor(kind, self._settings)
+            direct[KINDS[kind].line] += purchased
+            direct["installation"] += price - purchased
+        return self._cost.scope.divided(direct, self._installed, self._settings["estimate"])
+
+    def cost(self, shares: Sequence[float]) -> CostResult:
+        """`shares` are those of the year."""
+        settings = self._settings
+        running = trees.mean(shares, [each["operating_items"] for each in self._periods])
+        capital = sum(self._capital_items.values(), 0.0)
+        operating = sum(running.values())
+        ends = [capital * ratio for ratio in CAPITAL_RANGE[settings["model"]]]
+        return {
+            "model": settings["model"],
+            "currency": settings["currency"],
+            "year": settings["year"],
+            "capital": capital,
+            "annual": settings["yearly_share"] * capital + operating,
+            "operating": operating,
+            "capital_range": ends,
+            "annual_range": [settings["yearly_share"] * end + operating for end in ends],
+            "capital_items": self._capital_items,
+            "operating_items": running,
+            "estimate": self._estimate(),
+        }
+
+    def diagnostics(self, units: Mapping[str, UnitKeys]) -> Iterator[Diagnostic]:
+        return self._cost.diagnostics(units, {"installed": self._installed, "sizes": self._sizes})
+
+    def _row(self, name: str) -> EquipmentRow:
+        """With seasons, an item has the largest of each size that any period asks for."""
+        item = self._cost.items[name]
+        held = self._settings.get("held_sizes", {}).get(name, {})
+        priced = self._sizes[name] | held
+        count = priced.pop("count")
+        if is_close(round(count), count, TOLERANCE):
+            count = round(count)
+        largest = {key: max(each["sizes"][name][key] for each in self._periods) for key in priced}
+        machines, sizes = as_machines(item.kind, largest | held)
+        row: EquipmentRow = {
+            "item": name,
+            "unit": None if name == SITE_WORK else name.rpartition(": ")[0],
+            "kind": item.kind,
+            "count": machines * count,
+            "size": _keyed(sizes),
+            "existing": item.existing,
+            "capital": 0.0 if item.existing else self._capital_items.get(name),
+        }
+        if sizes != priced:
+            row["priced_for"] = _keyed(priced)
+        return row
+
+    def _allowances(self, unit: str) -> EquipmentRow:
+        name = f"{unit}: {ALLOWANCES}"
+        return {
+            "item": name,
+            "unit": unit,
+            "kind": ALLOWANCES,
+            "count": 1,
+            "size": {},
+            "existing": False,
+            "capital": self._capital_items[name],
+        }
+
+    def equipment(self) -> list[EquipmentRow]:
+        rows = [self._row(name) for name, sizes in self._sizes.items() if sizes["count"] > TOLERANCE]
+        return rows + list(map(self._allowances, self._cost.scope.retrofits))
