@@ -108,6 +108,11 @@ class Declaration:
         return False
 
     @classmethod
+    def is_existing_tank(cls, result: UnitKeys) -> bool:
+        """Whether a solved unit is, or stands in, a tank that is not priced."""
+        return False
+
+    @classmethod
     def when_left_out(cls, settings: Settings) -> tuple[str, Settings] | None:
         """The type and settings of what the water still passes through if this unit is not built."""
         return None

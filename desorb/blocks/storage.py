@@ -27,7 +27,7 @@ from desorb.core.design import Freedom
 from desorb.core.errors import CaseError
 from desorb.core.fields import Group, Number, Settings, Word
 from desorb.core.results.diagnostic import Diagnostic
-from desorb.core.results.run import Stream
+from desorb.core.results.run import Stream, UnitKeys
 from desorb.diagnostics.code import Omission
 from desorb.properties import formation
 from desorb.properties.compounds import HAA5, THMS, TTHM
@@ -78,6 +78,10 @@ class Storing(Unit):
     @classmethod
     def forms_thms(cls, settings: Settings) -> bool:
         return bool(settings["formation"])
+
+    @classmethod
+    def is_existing_tank(cls, result: UnitKeys) -> bool:
+        return result.get("built", True) and result.get("existing", True)
 
     @classmethod
     def when_left_out(cls, settings: Settings) -> tuple[str, Settings] | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
+from desorb.blocks.registry import type_named
 from desorb.blocks.storage import is_chlorinated
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import Alternative, Designed, LimitRow, NoDesign, RunResult, units_by_period
@@ -10,7 +11,7 @@ from desorb.flowsheet import Flowsheet
 from desorb.flowsheet.variants import Variant, dropped_tanks
 from desorb.optimization import codes
 from desorb.optimization.diagnosis import infeasible
-from desorb.optimization.ranking import mark_close_calls, rank, summary
+from desorb.optimization.ranking import beside_the_best, rank
 
 Entry = tuple[RunResult, Variant]
 Explainer = Callable[[Variant], NoDesign | None]
@@ -53,18 +54,29 @@ def _note_structure(result: Designed, flowsheet: Flowsheet, variant: Variant) ->
             result["diagnostics"].append(codes.TANK_LEFT_OUT(unit=name, pick=variant.picks[name], other=other))
 
 
+def _counts_on_a_tank(result: RunResult, variant: Variant) -> bool:
+    """Whether the units of its picks stand in a tank that is not priced."""
+    for name, unit in result["units"].items():
+        is_picked = name in variant.picks or name.rpartition("_")[0] in variant.picks
+        if is_picked and type_named(unit["type"]).is_existing_tank(unit):
+            return True
+    return False
+
+
 def _listed(ranked: Sequence[Entry], objective: str) -> list[Alternative]:
     """The best design of each alternative."""
     by_label: dict[str, Alternative] = {}
     for result, variant in ranked:
         if variant.label not in by_label:
-            found = summary(result, objective)
+            found = beside_the_best(result, ranked[0][0], objective)
             by_label[variant.label] = {
                 "name": variant.label,
                 "picks": variant.picks,
                 "status": result["status"],
                 **found,
             }
+            if _counts_on_a_tank(result, variant):
+                by_label[variant.label]["assumes_existing_tank"] = True
     return list(by_label.values())
 
 
@@ -84,6 +96,13 @@ def _on_the_others(best: Designed, others: Sequence[Entry]) -> Iterator[Diagnost
         yield codes.FREE_ALTERNATIVE(name=_name_of(free[0]))
 
 
+def _on_the_ranking(alternatives: Sequence[Alternative]) -> Iterator[Diagnostic]:
+    if close := [f"'{each['name']}'" for each in alternatives if each.get("too_close_to_call")]:
+        yield codes.TOO_CLOSE_TO_CALL(best=alternatives[0]["name"], others=close)
+    if in_tanks := [f"'{each['name']}'" for each in alternatives if each.get("assumes_existing_tank")]:
+        yield codes.ASSUMES_EXISTING_TANK(alternatives=in_tanks)
+
+
 def best_of(flowsheet: Flowsheet, entries: Sequence[Entry], objective: str, explain: Explainer | None = None) -> Entry:
     """The best one's result holds the ranking. If none has a design, `explain` gives the nearest one's remedies."""
     for result, variant in entries:
@@ -101,5 +120,5 @@ def best_of(flowsheet: Flowsheet, entries: Sequence[Entry], objective: str, expl
         if result["status"] == "infeasible":
             result["diagnostics"].insert(0, codes.NO_ALTERNATIVE(nearest=winner.label))
         result["alternatives"] = listed
-        result["diagnostics"] += mark_close_calls(listed)
+        result["diagnostics"] += _on_the_ranking(listed)
     return result, winner

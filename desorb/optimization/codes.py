@@ -80,8 +80,14 @@ FREE_ALTERNATIVE = Code(
 TOO_CLOSE_TO_CALL = Code(
     "too_close_to_call",
     "warning",
-    "'{best}' ranks first, but by less than the range of the costs: {others:or} may be cheaper. Get quotes before you "
-    "choose.",
+    "'{best}' ranks first, but by less than the range of the costs that differ: {others:or} may be cheaper. Get quotes "
+    "before you choose.",
+)
+ASSUMES_EXISTING_TANK = Code(
+    "assumes_existing_tank",
+    "warning",
+    "The price of {alternatives:and} assumes a tank that you already own. If you have none, give `existing: false` and "
+    "a `volume`.",
 )
 
 # With no design.

@@ -1,12 +1,12 @@
 """Results compared with each other."""
 
-from collections.abc import Iterator, Sequence
+import math
 
 from desorb.blocks.registry import with_role
-from desorb.core.results.diagnostic import Diagnostic
-from desorb.core.results.run import Alternative, Designed, RunResult, Summary, at_worst, designed
-from desorb.optimization import codes
+from desorb.core.results.run import Designed, RunResult, Summary, at_worst, designed
 from desorb.properties.compounds import TTHM
+
+_SAME_PRICE = 0.01
 
 
 def objective_value(result: RunResult, objective: str) -> float | None:
@@ -87,17 +87,50 @@ def rank(result: RunResult, objective: str) -> tuple[int, float]:
     return "extrapolated" in result or bool(is_untested), value
 
 
-def mark_close_calls(alternatives: Sequence[Alternative]) -> Iterator[Diagnostic]:
-    """Flag those whose cost the best one's range reaches, or whose range reaches the best, and warn of them."""
-    best, *others = alternatives
-    for other in others:
-        if other.get("extrapolated") != best.get("extrapolated"):
-            continue
-        ours = best["objective_range"]
-        theirs = other["objective_range"]
-        first = best["objective"]
-        second = other["objective"]
-        if ours and theirs and first is not None and second is not None:
-            other["too_close_to_call"] = second <= ours[1] or theirs[0] <= first
-    if close := [f"'{other['name']}'" for other in others if other.get("too_close_to_call")]:
-        yield codes.TOO_CLOSE_TO_CALL(best=best["name"], others=close)
+def _shared_capital(first: Designed, second: Designed) -> float:
+    """What both must buy: the site work, and items of the same kind and price. An error there is no reason to choose."""
+    shared = 0.0
+    unmatched = [row for row in second["equipment"] if row["capital"]]
+    for row in first["equipment"]:
+        for other in unmatched:
+            prices = row["capital"] or 0.0, other["capital"] or 0.0
+            if row["kind"] == other["kind"] and (row["kind"] == "site" or math.isclose(*prices, rel_tol=_SAME_PRICE)):
+                shared += min(prices)
+                unmatched.remove(other)
+                break
+    return shared
+
+
+def _range_beside(plant: Designed, shared: float, objective: str) -> list[float] | None:
+    """That of the objective, if only the capital that is not shared errs."""
+    value = objective_value(plant, objective)
+    ends = _objective_range(plant, objective)
+    capital = plant["cost"]["capital"]
+    if value is None or ends is None or not capital:
+        return ends
+    return [value + (end - value) * (1 - shared / capital) for end in ends]
+
+
+def is_too_close(best: Designed, other: Designed, objective: str) -> bool | None:
+    """Whether either one's range, on the costs that differ, reaches the other. None if they do not compare."""
+    if ("extrapolated" in best) != ("extrapolated" in other):
+        return None
+    shared = _shared_capital(best, other)
+    ours = _range_beside(best, shared, objective)
+    theirs = _range_beside(other, shared, objective)
+    first = objective_value(best, objective)
+    second = objective_value(other, objective)
+    if ours is None or theirs is None or first is None or second is None:
+        return None
+    return second <= ours[1] or theirs[0] <= first
+
+
+def beside_the_best(result: RunResult, best: RunResult, objective: str) -> Summary:
+    found = summary(result, objective)
+    plant = designed(result)
+    leader = designed(best)
+    if plant and leader and plant is not leader:
+        is_close = is_too_close(leader, plant, objective)
+        if is_close is not None:
+            found["too_close_to_call"] = is_close
+    return found

@@ -11,7 +11,7 @@ from desorb.optimization.alternatives import as_infeasible, as_optimal
 from desorb.optimization.compiled import program_for
 from desorb.optimization.local_solver import LocalSolver
 from desorb.optimization.program import NonlinearProgram
-from desorb.optimization.ranking import summary
+from desorb.optimization.ranking import beside_the_best
 from desorb.solver.ipopt import Vector
 
 Reader = Callable[[NonlinearProgram, Vector, Literal["solved", "optimal"], bool], RunResult]
@@ -57,7 +57,9 @@ def _optimum(program: NonlinearProgram, objective: str, solver: str, details: bo
     others = []
     if details:
         others = [reading.result_at(program, point.x, "optimal", details=False) for point in found.points[1:]]
-    result["runners_up"] = [summary(other, objective) for other in others if other["status"] == "optimal"]
+    result["runners_up"] = [
+        beside_the_best(other, result, objective) for other in others if other["status"] == "optimal"
+    ]
     result["search"] = {"solves": found.solves, "complete": is_complete, "claim": LOCAL}
     if found.failures:
         result["diagnostics"].append(codes.BRANCHES_FAILED(count=found.failures))

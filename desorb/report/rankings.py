@@ -98,7 +98,7 @@ def _of_their_solute(entries: Sequence[Mapping[str, object]], display: Display) 
 def close_calls(record: RunResult) -> Iterator[str]:
     alternatives = record.get("alternatives", [])
     if close := [f"'{each['name']}'" for each in alternatives if each.get("too_close_to_call")]:
-        yield f"'{alternatives[0]['name']}' leads {joined(close)} by less than the range of the costs."
+        yield f"'{alternatives[0]['name']}' leads {joined(close)} by less than the range of the costs that differ."
 
 
 def _alternative(each: Alternative, display: Display) -> dict[str, object]:
@@ -106,6 +106,8 @@ def _alternative(each: Alternative, display: Display) -> dict[str, object]:
     doubts = []
     if each["status"] in ("solved", "optimal"):
         doubts = verdicts.Doubts.of(each["diagnostics"], display).clauses
+    if each.get("assumes_existing_tank"):
+        doubts += ["assumes a tank that you already own"]
     if each.get("too_close_to_call"):
         doubts += ["too close to call against the first"]
     return cells | {
@@ -151,10 +153,9 @@ def rankings(record: RunResult, display: Display) -> Iterator[Block]:
     ]
     keys = {"rank": "", "law": "", **_outlet_keys(entries), **costs}
     yield ranking("Runners-up", entries, keys, _of_their_solute(entries, display), design="design")
-    capital = plant["cost"]["capital"]
     notes = []
-    if close := sum(ends[0] <= capital <= ends[1] for each in runners_up if (ends := each.get("capital_range"))):
-        notes.append(f"The best design is within the range of capital of {close} of these: too close to call.")
+    if close := sum(each.get("too_close_to_call", False) for each in runners_up):
+        notes.append(f"On the costs that differ, {close} of these and the best design are too close to call.")
     if "seasons" in plant and (entries or "alternatives" in plant):
         notes.append("Each outlet is that of the design's governing period, not an annual average.")
     yield Notes("", notes, brief=True)

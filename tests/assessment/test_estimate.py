@@ -6,7 +6,7 @@ import pytest
 
 import desorb
 from tests.assessment.test_equipment import SPRAY
-from tests.helpers import TOWER, found, line
+from tests.helpers import TOWER, case_file, found, line
 
 CARBON = {
     "type": "carbon_bed",
@@ -80,3 +80,17 @@ def test_six_tenths_has_the_papers_forty_percent_of_indirect_cost():
 def test_labour_goes_with_the_machines():
     two_towers = cost_of(TOWER | {"columns": 2}, labour_hours=3, prices={"labour": 50})
     assert two_towers["operating_items"]["labour"] == pytest.approx(4 * 3 * 52 * 50)
+
+
+def test_site_work_that_both_need_does_not_make_a_ranking_close():
+    result = desorb.run(case_file("well_700gpm"))
+    tower, trays, _ = result["alternatives"]
+    assert trays["objective"] < tower["objective_range"][1]
+    assert trays["too_close_to_call"] is False and not found(result, "too_close_to_call")
+
+
+def test_a_ranking_says_which_alternatives_assume_a_tank():
+    result = desorb.run(case_file("retrofit_price"))
+    assumes = {each["name"]: each.get("assumes_existing_tank", False) for each in result["alternatives"]}
+    assert assumes == {"surface": True, "bubbles": True, "tower": False}
+    assert found(result, "assumes_existing_tank", alternatives="'surface'")

@@ -162,13 +162,14 @@ class Summary(TypedDict):
     binding: NotRequired[list[str]]
     left_out: NotRequired[list[str]]
     limits_met: NotRequired[bool]  # only if false
+    too_close_to_call: NotRequired[bool]  # against the best, by the range of the costs that differ
 
 
 class Alternative(Summary):
     name: str
     picks: dict[str, str]
     status: Status
-    too_close_to_call: NotRequired[bool]  # it lies within the range of the best one's cost
+    assumes_existing_tank: NotRequired[bool]  # only if true
 
 
 class SearchResult(TypedDict):
