@@ -60,6 +60,7 @@ class Aerator(Emitting):
     """A unit that strips volatile solutes. Its `fields` include `"off_gas": OFF_GAS`."""
 
     removes = True
+    opens_to_air = True
 
     def henry_constants(self, water: StreamState) -> dict[str, Value]:
         """Those of sulfide and ammonia are over their totals, at the pH with which the water leaves."""

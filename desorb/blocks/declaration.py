@@ -30,6 +30,8 @@ class Declaration:
     hosts_units: ClassVar[bool] = False  # other units stand inside it, as aerators do in the tanks of a network
     extrapolates: ClassVar[bool] = False  # its setting `extrapolate` says if the search may leave its correlation
     adjusts_ph: ClassVar[bool] = False
+    opens_to_air: ClassVar[bool] = False  # its water leaves with no pressure
+    restores_pressure: ClassVar[bool] = False
 
     first_asked: ClassVar[tuple[str, ...]] = ()  # what a form shows first; by default, all that desorb can choose
     first_settings: ClassVar[Mapping[str, object]] = {}  # what it is written with when it is added on the web page

@@ -26,7 +26,7 @@ from desorb.core.trees import Tree
 from desorb.diagnostics.code import Code
 from desorb.diagnostics.grouping import with_severity
 from desorb.diagnostics.verdict import failed
-from desorb.flowsheet import appraisal, balance, findings, taps, verdicts
+from desorb.flowsheet import appraisal, balance, findings, pressure, taps, verdicts
 from desorb.flowsheet.graph import outlet_label
 from desorb.flowsheet.limit_findings import LIMIT_BINDS, about_limit, missed_targets
 from desorb.flowsheet.plant import PlantModel
@@ -154,6 +154,9 @@ def read(plant: PlantModel, solution: Solution, status: Literal["solved", "optim
     regulation_met = None
     if law:
         regulation_met = do_units_work and all(row["met"] for row in law)
+    unpriced = []
+    if spec.cost["model"] == "equipment":
+        unpriced = list(pressure.missing_pumps(spec, plant.units[0], units[0]))
     result: Designed = {
         **RELEASE,
         "kind": "run",
@@ -163,6 +166,7 @@ def read(plant: PlantModel, solution: Solution, status: Literal["solved", "optim
             *findings.of_limits(plant, limits, law, units[0]),
             *findings.of_coverage(limits, unjudged),
             *purchases.diagnostics(units[shown]),
+            *unpriced,
             *appraisal.moved_risk(risk, appraisal.neighbours_risk(plant, units, vents_at_grade=True)),
         ],
         "limits_met": do_units_work and not missed_targets(limits),

@@ -19,6 +19,7 @@ from desorb.units.mixer import Mixer
 from desorb.units.network.model import Network  # noqa: F401  (registers it; it works only in a flowsheet)
 from desorb.units.packed_column.model import PackedColumn
 from desorb.units.product import Product
+from desorb.units.pump import Pump
 from desorb.units.splitter import Splitter
 from desorb.units.spray_tank import SprayTank
 from desorb.units.storage_tank import StorageTank
@@ -43,6 +44,7 @@ __all__ = [
     "Mixer",
     "PackedColumn",
     "Product",
+    "Pump",
     "Species",
     "Splitter",
     "SprayTank",
