@@ -19,6 +19,7 @@ from desorb.core.results.run import UnitKeys
 from desorb.core.trees import Tree
 from desorb.diagnostics.worded import warnings_of
 from desorb.pricing.equipment import CURVE_YEARS, FACTOR_FIELDS, KINDS, installed_price
+from desorb.pricing.machines import banks_of
 from desorb.pricing.prices import PRICE_FIELDS, PRICE_YEAR, PRICES, cost_index, packing_price
 
 HOURS_A_YEAR = 8760
@@ -250,16 +251,27 @@ class Cost(EquationBlock):
     def with_allowances(self, installed: Mapping[str, Value]) -> dict[str, Value]:
         return self.scope.with_allowances(installed, self.symbols["estimate"])
 
+    @property
+    def stocked(self) -> list[str]:
+        """The items whose price goes up in steps."""
+        kinds = {name: self.items[name].kind for name in self.installed if name in self.items}
+        return [name for name, kind in kinds.items() if KINDS[kind].stocked and banks_of(kind, self.settings)]
+
+    def price_at(self, name: str, sizes: Mapping[str, Value]) -> Value:
+        """An item installed, with these sizes in place of its own."""
+        item = self.items[name]
+        held = self.symbols.get("held_sizes", {}).get(name, {})
+        return item.count * installed_price(item.kind, {**_sizes(item), **sizes, **held}, self.symbols)
+
     def _equipment(self) -> Iterator[tuple[str, Value]]:
-        symbols = self.symbols
         for number, (name, item) in enumerate(self.items.items()):
             if item.existing:
                 continue
-            size = _sizes(item) | symbols.get("held_sizes", {}).get(name, {})
+            sizes = {}
             if item.kind == "packing":
-                prices = [packing_price(symbols["prices"], option) for option in item.size["options"]]
-                size["price"] = self.blend(f"packing_price_{number}", item.size["choice"], prices)
-            yield name, item.count * installed_price(item.kind, size, symbols)
+                prices = [packing_price(self.symbols["prices"], option) for option in item.size["options"]]
+                sizes["price"] = self.blend(f"packing_price_{number}", item.size["choice"], prices)
+            yield name, self.price_at(name, sizes)
 
     def _six_tenths(self, units: Mapping[str, Unit]) -> Iterator[tuple[str, Value]]:
         for name, unit in units.items():

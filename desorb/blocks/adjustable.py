@@ -8,11 +8,12 @@ from pyomo.core.base.var import VarData
 
 from desorb.blocks.equations import HUGE, TINY, Decision, EquationBlock, Limit, plain
 from desorb.core.algebra import Value
-from desorb.core.batching import is_close
+from desorb.core.batching import elementwise, is_close
 from desorb.core.design import Design, Freedom
 from desorb.core.fields import Settings
 from desorb.core.quantities import pyomo_unit
 from desorb.core.results.run import LimitKind
+from desorb.core.stock import Stock
 
 TOLERANCE = 1e-6  # relative; a value this near a limit meets it
 
@@ -48,6 +49,9 @@ class Adjustable(EquationBlock):
             self.decisions[name] = Decision(name, var, guess, declared.whole, positive=declared.is_logarithmic)
         self.symbols[f"{name}_range"] = self.symbols[name]
         return plain(var)
+
+    def stock_of(self, decision: str) -> Stock | None:
+        return self.settings[decision].stock if decision in self._designs else None
 
     def start_at(self, name: str, expression: Value) -> None:
         """Start a design setting here, whether the optimiser or an equation settles it."""
@@ -109,7 +113,9 @@ class Adjustable(EquationBlock):
         if self._designs[name].whole and abs(value - round(value)) < TOLERANCE:
             return round(value)
         freedom = self.settings[name]
-        exact = (each for each in (freedom.low, freedom.high, *freedom.options) if each is not None)
+        exact = [each for each in (freedom.low, freedom.high, *freedom.options) if each is not None]
+        if freedom.stock:
+            exact.append(elementwise(freedom.stock.at_most, value))
         return next((each for each in exact if is_close(value, each, 1e-12)), value)
 
 

@@ -8,6 +8,7 @@ from desorb.core.errors import CaseError
 from desorb.core.fields import Settings
 from desorb.core.results.diagnostic import Statement
 from desorb.core.trees import Tree
+from desorb.pricing.stock_sizes import StockLists
 from desorb.properties.packings import Packing, catalogue
 from desorb.properties.species import Species
 
@@ -26,6 +27,7 @@ class Context:
     species: Species
     packings: Mapping[str, Packing] = field(default_factory=catalogue)
     feeds: tuple[tuple[float, float], ...] = ()  # the temperature and pressure of each, in this period
+    stock: StockLists = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

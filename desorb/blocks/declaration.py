@@ -8,8 +8,11 @@ from desorb.blocks.context import Context
 from desorb.blocks.presence import OPTIONAL
 from desorb.blocks.restrictions import Restriction
 from desorb.core import released
+from desorb.core.design import Design
+from desorb.core.errors import CaseError
 from desorb.core.fields import Field, Group, Settings
 from desorb.core.results.run import UnitKeys
+from desorb.pricing.stock_sizes import StockLists
 
 # Water enters at a source and leaves at a delivery. Pipework holds no equipment.
 Role = Literal["source", "process", "pipework", "delivery"]
@@ -77,6 +80,20 @@ class Declaration:
     @classmethod
     def outlet_names(cls, settings: Settings) -> tuple[str, ...]:
         return ("outlet",)
+
+    @classmethod
+    def with_stock(cls, settings: Settings, lists: StockLists) -> Settings:
+        """Its open settings held to the sizes that are sold."""
+        if not lists:
+            return settings
+        held = dict(settings)
+        for key, declared in cls.fields.items():
+            if isinstance(declared, Design) and declared.stock in lists and settings[key] and settings[key].is_open:
+                try:
+                    held[key] = declared.from_stock(settings[key], lists[declared.stock])
+                except CaseError as error:
+                    raise error.under(key) from None
+        return held
 
     @classmethod
     def resolve(cls, settings: Settings, context: Context) -> Settings:

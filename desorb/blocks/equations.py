@@ -17,6 +17,7 @@ from desorb.core import released, trees
 from desorb.core.algebra import Value, exp, log, magnitude
 from desorb.core.fields import Settings
 from desorb.core.results.run import LimitKind
+from desorb.core.stock import Stock
 from desorb.core.trees import Tree
 
 # The bounds of a positive variable that has no others. HUGE is finite for interval arithmetic, but Ipopt takes it
@@ -214,6 +215,10 @@ class EquationBlock(ScalarBlock):
             inequality = applies * violation <= 1 - applies
         limit.constraint = pyo.Constraint(expr=inequality, doc=limit.name)
         self.add_component(name, limit.constraint)
+
+    def stock_of(self, decision: str) -> Stock | None:
+        """The sizes that a decision may take, if not all in its range."""
+        return None
 
     def choose(self, name: str, labels: Sequence[str | float]) -> Choice:
         weights = pyo.Var(range(len(labels)), bounds=(0, 1), initialize=1 / len(labels))

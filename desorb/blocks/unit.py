@@ -16,7 +16,8 @@ from desorb.blocks.released_hooks import ReleasedHooks
 from desorb.blocks.starting import start
 from desorb.core import released
 from desorb.core.algebra import Value
-from desorb.core.design import Design
+from desorb.core.batching import elementwise
+from desorb.core.design import ROUND_FIGURE, Design
 from desorb.core.errors import CaseError
 from desorb.core.fields import Group, OpenGroup, Settings
 from desorb.core.results.diagnostic import Diagnostic
@@ -29,6 +30,12 @@ BEYOND_ENGINEERING_LIMIT = Code(
     "beyond_engineering_limit",
     "warning",
     "{setting} is {value:4}, outside the engineering limits ({sense:bound} {limit:4}).",
+)
+
+NOT_A_STOCK_SIZE = Code(
+    "not_a_stock_size",
+    "warning",
+    "its {setting} follows from a setting that you fixed, so it is no stock size. Give that one a range instead.",
 )
 
 
@@ -167,6 +174,7 @@ class Unit(Equipped, Declaration, ReleasedHooks):
         """Its findings, but for those on what it does not model, whose weight depends on the flowsheet's limits."""
         return [
             *self._beyond_engineering_limits(report),
+            *self._not_from_stock(report),
             *self.diagnose(report),
             *released_hooks.findings(self, report),
         ]
@@ -174,6 +182,12 @@ class Unit(Equipped, Declaration, ReleasedHooks):
     def warnings(self, report: Report) -> list[str]:
         """Its findings as sentences, for a unit in a model of your own."""
         return warnings_of([*self.diagnostics(report), *omissions(self.declared_effects(report))])
+
+    def _not_from_stock(self, report: Report) -> Iterator[Diagnostic]:
+        for name, declared in self._designs.items():
+            stock = self.stock_of(name)
+            if stock and not elementwise(stock.has, report[name + declared.suffix]):
+                yield NOT_A_STOCK_SIZE(setting=name)
 
     def _beyond_engineering_limits(self, report: Report) -> Iterator[Diagnostic]:
         for name, declared in self._designs.items():
@@ -184,7 +198,7 @@ class Unit(Equipped, Declaration, ReleasedHooks):
             measured = partial(quantity, unit=declared.dimension.unit, name=name)
             if low and not is_floor_lifted and value < low * (1 - TOLERANCE):
                 yield BEYOND_ENGINEERING_LIMIT(setting=name, value=measured(value), sense="min", limit=measured(low))
-            elif high and value > high * (1 + TOLERANCE):
+            elif high and value > high * (ROUND_FIGURE if declared.stock else 1 + TOLERANCE):
                 yield BEYOND_ENGINEERING_LIMIT(setting=name, value=measured(value), sense="max", limit=measured(high))
 
 

@@ -1,14 +1,16 @@
 """Design settings: fixed, ranged, a list of choices, or left to the solver."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from desorb.core.errors import CaseError
 from desorb.core.fields import Group, Number, Schema, Several
+from desorb.core.stock import Stock
 
 # How far a range reaches past its given end when that end lies beyond the engineering limits.
 _OPEN_END = 10.0
+ROUND_FIGURE = 1.02  # a stock size may pass an engineering limit by this much, as 10 ft passes 3 m
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,7 @@ class Freedom:
     high: float | None = None
     low_given: bool = False
     high_given: bool = False
+    stock: Stock | None = None  # within the range, it takes only these sizes
 
     @property
     def is_open(self) -> bool:
@@ -40,6 +43,7 @@ class Design(Number):
     limits: tuple[float | None, float | None] = (None, None)
     optional: bool = False  # left out, the feature is absent instead of free
     operating: bool = False  # a ratio to the water flow that operators can change from season to season
+    stock: str = ""  # the list under a case's `stock` that it is picked from
 
     @cached_property
     def absent(self) -> Freedom | None:
@@ -89,6 +93,18 @@ class Design(Number):
         if low is not None and low == high:
             return Freedom(fixed=low)
         return Freedom(low=low, high=high, low_given=given_low is not None, high_given=given_high is not None)
+
+    def from_stock(self, freedom: Freedom, stock: Stock) -> Freedom:
+        """An open range with its ends moved in to stock sizes."""
+        least, most = freedom.reach
+        if not freedom.high_given:
+            most *= ROUND_FIGURE
+        low = stock.at_least(least)
+        high = stock.at_most(most)
+        if low > high:
+            problem = f"no stock size lies in its range, {self.span(*freedom.reach)}."
+            raise CaseError(f"{problem} Widen that, give one value, or change `stock.{self.stock}`.")
+        return replace(freedom, low=low, high=high, stock=stock)
 
     def report(self, value: Freedom) -> float | None:
         if value.fixed is None:

@@ -53,7 +53,7 @@ def fill(tree: Any, values: Iterator[object]) -> Any:
         return {key: fill(item, values) for key, item in tree.items()}
     if isinstance(tree, tuple | list):
         return tuple(fill(item, values) for item in tree)
-    if is_dataclass(tree) and not isinstance(tree, type):
+    if is_dataclass(tree) and not isinstance(tree, type | Aside):
         return replace(tree, **fill(vars(tree), values))
     return tree
 

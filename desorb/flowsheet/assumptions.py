@@ -12,6 +12,7 @@ from desorb.flowsheet.dependence import Dependence
 from desorb.flowsheet.plant import PlantModel
 from desorb.pricing.equipment import KINDS, is_by_curve
 from desorb.pricing.prices import PRICES
+from desorb.pricing.stock_sizes import usual_lists
 from desorb.properties.fluids import FREEZING
 
 _COST_SOURCES = {
@@ -79,7 +80,14 @@ def _of_units(plant: PlantModel, units: Mapping[str, UnitKeys]) -> Iterator[Assu
             yield _row(f"{name}: {', '.join(properties)}", "unchanged", reason)
 
 
-def listed(plant: PlantModel, units: Mapping[str, UnitKeys], written_cost: Settings) -> list[Assumption]:
+def _stock(shared: Settings) -> Iterator[Assumption]:
+    for name, row in usual_lists(shared["sizes"]).items():
+        if not shared["stock"][name]:
+            yield _row(f"stock.{name}", f"{', '.join(row['sizes'].split())} {row['unit']}", row["source"])
+
+
+def listed(plant: PlantModel, units: Mapping[str, UnitKeys], shared: Settings) -> list[Assumption]:
+    written_cost = shared["cost"]
     spec = plant.specs[0]
     rows = list(_of_units(plant, units))
     for name, compound in spec.species.compounds.items():
@@ -88,5 +96,6 @@ def listed(plant: PlantModel, units: Mapping[str, UnitKeys], written_cost: Setti
     rows.append(_row("cost.model", spec.cost["model"], _COST_SOURCES[spec.cost["model"]]))
     rows += _defaults(COST, written_cost, "cost.")
     rows += _prices(plant, units, written_cost)
+    rows += _stock(shared)
     rows += _defaults(RISK, spec.risk, "risk.")
     return rows

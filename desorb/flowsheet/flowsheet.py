@@ -19,6 +19,7 @@ from desorb.flowsheet.seasons import Calendar
 from desorb.flowsheet.spec import FlowsheetSpec, specify
 from desorb.flowsheet.starting import initialize
 from desorb.flowsheet.variants import Variant, apply, variants
+from desorb.pricing.stock_sizes import SIZES, STOCK
 from desorb.properties.packings import PACKINGS
 from desorb.properties.species import COMPOUNDS
 
@@ -30,6 +31,8 @@ SHARED = Group(
         "population": Number(doc="People who drink the water; needed for lives saved.", least=0, most=1e11),
         "compounds": COMPOUNDS,
         "packings": PACKINGS,
+        "sizes": SIZES,
+        "stock": STOCK,
         "cost": COST,
         "risk": RISK,
     },

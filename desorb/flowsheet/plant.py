@@ -15,8 +15,9 @@ from desorb.core.batching import BatchValue
 from desorb.core.fields import Settings
 from desorb.core.trees import Tree
 from desorb.flowsheet import wiring
-from desorb.flowsheet.seasons import Calendar, Totals, check_same_shape, share_equipment
+from desorb.flowsheet.seasons import Calendar, check_same_shape, share_equipment
 from desorb.flowsheet.spec import FlowsheetSpec
+from desorb.flowsheet.totals import Totals
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,8 @@ from desorb.core.dimensions import unit_suffix
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import CostResult, EquipmentRow, Estimate, UnitKeys
 from desorb.core.trees import Tree
-from desorb.pricing.equipment import KINDS, SIZE_UNITS, as_machines, installation_factor
+from desorb.pricing.equipment import KINDS, SIZE_UNITS, installation_factor, installed_price
+from desorb.pricing.machines import as_machines
 
 
 def _keyed(sizes: Mapping[str, float]) -> dict[str, float]:
@@ -29,11 +30,26 @@ class Purchases:
         self._periods = periods
         self._sizes = {name: self._hardest(name)["sizes"][name] for name in cost.items}
         self._installed = {name: max(each["installed"][name] for each in periods) for name in cost.installed}
+        self._installed |= {name: self._price_from_stock(name) for name in cost.stocked}
         self._capital_items = cost.scope.with_allowances(self._installed, self._settings["estimate"])
 
     def _hardest(self, name: str) -> Tree:
         """The period in which an item is dearest, and of those the largest."""
         return max(self._periods, key=lambda each: (each["installed"].get(name, 0), *each["sizes"][name].values()))
+
+    def _duty(self, name: str) -> dict[str, float]:
+        """The largest of each size that any period asks for, unless the item is held as built."""
+        keys = (key for key in self._sizes[name] if key != "count")
+        largest = {key: max(each["sizes"][name][key] for each in self._periods) for key in keys}
+        return largest | self._held(name)
+
+    def _held(self, name: str) -> dict[str, float]:
+        return self._settings.get("held_sizes", {}).get(name, {})
+
+    def _price_from_stock(self, name: str) -> float:
+        kind = self._cost.items[name].kind
+        machines, sizes = as_machines(kind, self._duty(name), self._settings)
+        return self._sizes[name]["count"] * machines * installed_price(kind, sizes, self._settings)
 
     def _estimate(self) -> Estimate:
         if self._settings["model"] == "six_tenths":
@@ -64,6 +80,7 @@ class Purchases:
             "annual_range": [settings["yearly_share"] * end + operating for end in ends],
             "capital_items": self._capital_items,
             "operating_items": running,
+            "has_nameplate_motors": "motors" in settings["stock"],
             "estimate": self._estimate(),
         }
 
@@ -71,15 +88,17 @@ class Purchases:
         return self._cost.diagnostics(units, {"installed": self._installed, "sizes": self._sizes})
 
     def _row(self, name: str) -> EquipmentRow:
-        """With seasons, an item has the largest of each size that any period asks for."""
         item = self._cost.items[name]
-        held = self._settings.get("held_sizes", {}).get(name, {})
-        priced = self._sizes[name] | held
+        priced = self._sizes[name] | self._held(name)
         count = priced.pop("count")
         if is_close(round(count), count, TOLERANCE):
             count = round(count)
-        largest = {key: max(each["sizes"][name][key] for each in self._periods) for key in priced}
-        machines, sizes = as_machines(item.kind, largest | held)
+        if name in self._cost.stocked:
+            priced = self._duty(name)
+        machines = 1
+        sizes = self._duty(name)
+        if not item.existing:
+            machines, sizes = as_machines(item.kind, sizes, self._settings)
         row: EquipmentRow = {
             "item": name,
             "unit": None if name == SITE_WORK else name.rpartition(": ")[0],

@@ -15,6 +15,7 @@ from desorb.core.errors import CaseError, quoted
 from desorb.core.fields import Settings
 from desorb.flowsheet import graph, networks
 from desorb.flowsheet.nodes import Node
+from desorb.pricing.stock_sizes import stock_lists
 from desorb.properties import packings
 from desorb.properties.fluids import ATMOSPHERE
 from desorb.properties.names import known_name, solute_name
@@ -113,7 +114,8 @@ def _resolved(
         counted["streams"] = len(node.sources)
     if node.unit_type.hosts_units:
         counted |= networks.raw_waters(name, nodes, links, earlier)
-    return UNIT_TYPES[node.kind].resolve(node.settings | counted, context)
+    unit_type = UNIT_TYPES[node.kind]
+    return unit_type.resolve(unit_type.with_stock(node.settings | counted, context.stock), context)
 
 
 def _needs_resolved_feeds(node: Node) -> bool:
@@ -156,8 +158,10 @@ def specify(nodes: dict[str, Node], settings: Settings, base: Mapping[str, Node]
     species = _species(nodes, settings, base)
     if not any(node.unit_type.role == "delivery" for node in nodes.values()):
         raise CaseError("no water leaves the plant. Add a unit with `type: product`.", ("units",))
-    context = Context(species, packings.with_changes(settings["packings"]), tuple(_feed_conditions(nodes)))
+    stock = stock_lists(settings)
+    context = Context(species, packings.with_changes(settings["packings"]), tuple(_feed_conditions(nodes)), stock)
     given = _unit_settings(nodes, links, context)
     prices = _cost_settings(settings["cost"], base)
+    prices |= {"stock": dict(stock), "smallest_motor": settings["stock"]["smallest_motor"]}
     risk = settings["risk"] | {"compounds": species.compounds, "population": settings["population"]}
     return FlowsheetSpec(nodes, links, species, given, prices, risk)

@@ -5,7 +5,7 @@ decisions, the weights of the choices, the two violations, and the tears of any 
 quantities are held as logarithms.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,6 +16,7 @@ from desorb.blocks.equations import Choice, Decision, EquationBlock, Unknown
 from desorb.blocks.streams import StateData
 from desorb.blocks.unit import Unit
 from desorb.core import trees
+from desorb.core.stock import WHOLE_NUMBERS, Stock
 from desorb.core.trees import Tree
 from desorb.flowsheet.plant import PlantModel
 from desorb.flowsheet.spec import FlowsheetSpec
@@ -182,17 +183,21 @@ class NonlinearProgram:
             self.lower[index], self.upper[index] = ends
         for indices in (*self.weights, self.violations):
             self.lower[indices] = 0
+        self.stocks: dict[int, Stock] = dict.fromkeys(self.integers, WHOLE_NUMBERS)  # of each discrete decision
+        for index, (block, decision) in zip(self.decided, self.decisions, strict=True):
+            if stock := block.stock_of(decision.name):
+                self.stocks[int(index)] = stock
 
     def weigh(self, weights: tuple[float, float, float]) -> None:
         """Set the weights on the objective, on violated quality and on violated design limits."""
         self.elastic.update({"weights": weights})
         self.parameters[self._weight_places] = weights
 
-    def numbers(self) -> bytes:
+    def numbers(self) -> Hashable:
         """All that tells one scenario's search from another's."""
         own = self.parameters.copy()
         own[self._weight_places] = 0
-        return own.tobytes() + self.lower.tobytes() + self.upper.tobytes()
+        return own.tobytes() + self.lower.tobytes() + self.upper.tobytes(), tuple(self.stocks.values())
 
     @cached_property
     def _weight_places(self) -> list[int]:

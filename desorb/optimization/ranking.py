@@ -88,7 +88,7 @@ def rank(result: RunResult, objective: str) -> tuple[int, float]:
 
 
 def _shared_capital(first: Designed, second: Designed) -> float:
-    """What both must buy: the site work, and items of the same kind and price. An error there is no reason to choose."""
+    """What both must buy: the site work, and items of the same kind and price. An error in that moves both."""
     shared = 0.0
     unmatched = [row for row in second["equipment"] if row["capital"]]
     for row in first["equipment"]:

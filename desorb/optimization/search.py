@@ -1,4 +1,4 @@
-"""Branch and bound over whole numbers and choices, from each local optimum that is found.
+"""Branch and bound over choices, whole numbers and stock sizes, from each local optimum that is found.
 
 A relaxation's optimum prunes a branch, unless a sampled design in it does better. No step of this is a proof.
 """
@@ -11,9 +11,11 @@ from itertools import count
 
 import numpy as np
 
+from desorb.core.stock import WHOLE_NUMBERS
 from desorb.optimization.local_solver import Branch, LocalSolver
 from desorb.optimization.multistart import Multistart
 from desorb.optimization.program import NonlinearProgram, Point
+from desorb.solver.ipopt import Vector
 
 _MOST_SOLVES = 4000
 _MOST_SOLVES_IF_LARGE = 200
@@ -67,15 +69,35 @@ class Search:
             return None
         return tuple(int(each[0]) for each in allowed)
 
+    def _counts(self, x: Vector) -> tuple[int, ...] | None:
+        """None while any is a fraction."""
+        counts = [math.exp(x[index]) for index in self.program.integers]
+        if not all(map(WHOLE_NUMBERS.has, counts)):
+            return None
+        return tuple(map(round, counts))
+
+    def _family(self, branch: Branch) -> tuple[int, ...] | None:
+        """Of the designs with the same choices, or with no choices the same counts, only the best is kept."""
+        if self.program.weights:
+            return self._picks(branch)
+        return None if branch.start is None else self._counts(branch.start)
+
     def _cutoff(self, branch: Branch) -> float:
         scores = sorted(map(self._score, self._best.values()))
-        picks = self._picks(branch)
         cutoff = self._ceiling
         if len(scores) >= self.keep:
             cutoff = scores[self.keep - 1]
-        if picks in self._best:
-            cutoff = min(cutoff, self._score(self._best[picks]))
+        if (family := self._family(branch)) in self._best:
+            cutoff = min(cutoff, self._score(self._best[family]))
         return cutoff - self.gap
+
+    def _fractional(self, point: Point) -> int | None:
+        """The decision to branch on: the smallest count, where rounding costs most, and then each stock size."""
+        program = self.program
+        split = [index for index, stock in program.stocks.items() if not stock.has(math.exp(point.x[index]))]
+        if counts := [index for index in split if index in program.integers]:
+            return min(counts, key=point.x.__getitem__)
+        return next(iter(split), None)
 
     def _children(self, branch: Branch, point: Point) -> list[Branch]:
         """The likelier child comes last."""
@@ -84,20 +106,20 @@ class Search:
             if np.count_nonzero(branch.upper[indices]) > 1:
                 favourite = indices[np.argmax(np.where(branch.upper[indices] > 0, point.x[indices], -1))]
                 return [branch.holding(favourite, 0), branch.holding(indices[indices != favourite], 0)]
-        counts = {index: math.exp(point.x[index]) for index in self.program.integers}
-        split = [index for index, value in counts.items() if abs(value - round(value)) > _WHOLE * value]
-        if not split:
+        index = self._fractional(point)
+        if index is None:
             return []
-        index = min(split, key=counts.__getitem__)  # rounding costs most where the count is small
-        rounded_down = math.floor(counts[index])
-        below = math.log(rounded_down)
-        above = math.log(rounded_down + 1)
-        intervals = [(-math.inf, below)]
+        stock = self.program.stocks[index]
+        size = math.exp(point.x[index])
+        above = stock.at_least(size)
+        intervals = []
+        if below := stock.at_most(size):
+            intervals.append((-math.inf, math.log(below)))
         if self._best:
-            intervals.append((above, math.inf))
+            intervals.append((math.log(above), math.inf))
         else:
-            # Where the cost is flat in a count, only holding it leads quickly to a first design.
-            intervals += [(math.log(rounded_down + 2), math.inf), (above, above)]
+            # Where the cost is flat in a decision, only holding it leads quickly to a first design.
+            intervals += [(math.log(stock.next_above(above)), math.inf), (math.log(above), math.log(above))]
         children = (branch.within(index, low, high) for low, high in intervals)
         sound = [child for child in children if child.lower[index] <= child.upper[index] + 1e-12]
         return [Branch(np.minimum(child.lower, child.upper), child.upper, child.start) for child in sound]
@@ -119,8 +141,8 @@ class Search:
         for ends in (lower, upper):  # an interior-point method stops just short of a bound
             resting = program.decided[np.abs(x - ends)[program.decided] < 3e-9]
             x[resting] = ends[resting]
-        for index in program.integers:
-            x[index] = math.log(round(math.exp(x[index])))
+        for index, stock in program.stocks.items():
+            x[index] = math.log(stock.at_least(math.exp(x[index])))
             lower[index] = x[index]
             upper[index] = x[index]
         for indices in program.weights:
@@ -134,9 +156,9 @@ class Search:
         return Point(x, *program.measure(x)), Branch(lower, upper, x)
 
     def _polish(self, point: Point) -> Point | None:
-        """Solve again with the counts held, so that the limits hold for the rounded design too."""
+        """Solve again with the counts and stock sizes held, so that the limits hold for the rounded design too."""
         point, branch = self._exact(point)
-        if self.program.integers or not point.feasible:
+        if self.program.stocks or not point.feasible:
             again = self._local.cheapest(branch, [0])
             if again and again.feasible and (again.cost < point.cost + _WHOLE or not point.feasible):
                 point = self._exact(again)[0]
@@ -185,8 +207,7 @@ class Search:
                 priority = -math.inf if diving else self._score(point)
                 heapq.heappush(heap, (priority, -next(order), child))
             if not children:
-                counts = tuple(round(math.exp(point.x[index])) for index in self.program.integers)
-                key = self._picks(branch) or counts
+                key = self._family(branch.at(point.x)) or ()
                 self._best[key] = min(self._best.get(key, point), point, key=self._score)
 
     def _leader(self) -> Point | None:

@@ -103,5 +103,5 @@ def solve_structure(
     if result is None:
         result = diagnosis.explain(ranges.lifted(flowsheet), objective, solver, remedies=details and alone)
     if details and (plant := designed(result)):
-        plant["assumptions"] = assumptions.listed(program.plant, plant["units"], flowsheet.settings["cost"])
+        plant["assumptions"] = assumptions.listed(program.plant, plant["units"], flowsheet.settings)
     return result

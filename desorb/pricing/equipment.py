@@ -60,6 +60,7 @@ class Kind:
     largest: tuple[str, float] | None = None  # over this size, it is bought as several
     factor: str = ""  # its key in `cost.factors`, if not its own name
     line: EstimateLine = "equipment"
+    stocked: str = ""  # the size that its price follows in steps, where a case has stock sizes
     is_attended: bool = False  # each one takes an operator's time
 
 
@@ -100,13 +101,20 @@ KINDS = {
         _SEIDER,
         (covered_size("power", curves.BLOWER_POWERS),),
         largest=("power", curves.BLOWER_POWERS[1]),
+        stocked="power",
         is_attended=True,
     ),
     "column_fan": Kind(
         _FAN, curves.fan, 2006, _FIBREGLASS, _FAN_RANGE, largest=_LARGEST_FAN, factor="blower", is_attended=True
     ),
     "pump": Kind(
-        _PUMP, curves.pump, 2013, f"{_SEIDER}; its motor from Ulrich & Vasudevan 2004", (_PUMP_RANGE,), is_attended=True
+        _PUMP,
+        curves.pump,
+        2013,
+        f"{_SEIDER}; its motor from Ulrich & Vasudevan 2004",
+        (_PUMP_RANGE,),
+        stocked="power",
+        is_attended=True,
     ),
     "ammonia_tower": Kind(
         None, curves.ammonia_tower, 1969, "one tower at South Tahoe (Huang & Shang)", line=_STRUCTURES
@@ -117,7 +125,7 @@ KINDS = {
     ),
     "baffle": Kind(None, scaled=Scaled("volume", 1000, 2 / 3), line=_STRUCTURES),
     "diffusers": Kind(OTHER_INSTALLATION, scaled=Scaled("air_flow", 1, 1)),
-    "drive": Kind(OTHER_INSTALLATION, scaled=Scaled("power", 1000, 1)),
+    "drive": Kind(OTHER_INSTALLATION, scaled=Scaled("power", 1000, 1), stocked="power"),
     "surface_aerator": Kind(
         _AGITATOR,
         curves.surface_aerator,
@@ -126,6 +134,7 @@ KINDS = {
         (covered_size("power", curves.AGITATOR_POWERS),),
         Scaled("power", 10_000, 0.7),
         ("power", curves.AGITATOR_POWERS[1]),
+        stocked="power",
         is_attended=True,
     ),
     "nozzles": Kind(OTHER_INSTALLATION, scaled=Scaled("flow", 1, 1)),
@@ -141,6 +150,7 @@ KINDS = {
         "EPA's WBS model",
         scaled=Scaled("volume", 20, 0.8),
         largest=("volume", curves.LARGEST_VESSEL),
+        stocked="volume",
         is_attended=True,
     ),
     "tray_stripper": Kind(OTHER_INSTALLATION, scaled=Scaled("area", 1, 0.75)),
@@ -197,14 +207,3 @@ def installation_factor(name: str, settings: Settings) -> Value:
 def installed_price(name: str, size: Mapping[str, Value], settings: Settings) -> Value:
     factor = settings["factors"][KINDS[name].factor or name]
     return installation_factor(name, settings) * factor * purchase_price(name, size, settings)
-
-
-def as_machines(name: str, sizes: Mapping[str, float]) -> tuple[int, dict[str, float]]:
-    """A duty as a whole number of equal machines that can be bought, and the sizes of one."""
-    key, most = KINDS[name].largest or ("", math.inf)
-    count = max(math.ceil(sizes.get(key, 0) / most - 1e-6), 1)
-    of_one = dict(sizes)
-    for divided in ("air_flow", "power", "volume"):
-        if divided in sizes:
-            of_one[divided] = sizes[divided] / count
-    return count, of_one

@@ -165,7 +165,10 @@ def _entry(item: EquipmentRow, plant: Designed, display: Display) -> dict[str, o
 
 def _notes(plant: Designed, items: list[EquipmentRow]) -> Iterator[str]:
     if any(item["kind"] in _MACHINES for item in items):
-        yield "Motor power is what each machine draws at its duty, not a nameplate rating."
+        if plant["cost"].get("has_nameplate_motors"):
+            yield "Each new motor is the next nameplate above the power that it draws."
+        else:
+            yield "Motor power is what each machine draws, or that of the smallest sold. It is no nameplate rating."
         if "seasons" in plant:
             yield "Each machine is the largest that any period needs."
     if any(item["existing"] for item in items):

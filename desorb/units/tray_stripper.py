@@ -21,6 +21,7 @@ from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import UnitKeys
 from desorb.diagnostics.code import Code, Omission
 from desorb.diagnostics.ranges import OUTSIDE, out_of_range
+from desorb.pricing.stock_sizes import StockLists
 from desorb.properties import hydraulics
 from desorb.properties.contactors import countercurrent
 from desorb.properties.fluids import water_density
@@ -29,9 +30,13 @@ _GUIDE = "the US Army Corps of Engineers' guide of 2001, as recalled and not che
 _EFFICIENCY = 0.5
 _RECALLED = f"the middle of 0.4 to 0.6, from {_GUIDE}"
 _LEAST_TURNDOWN = 0.8  # assumed
+_AIR_RANGE = (_LEAST_TURNDOWN, 1.2)  # assumed
 _LEAST_HENRY = 0.1  # below this the gas film slows transfer, which one efficiency for all solutes cannot show
 
 TRAY_LOADING = Code("tray_loading", "caveat", OUTSIDE, clause="has a water loading outside the range of a tray")
+TRAY_AIR_LOADING = Code(
+    "tray_air_loading", "caveat", OUTSIDE, clause="gets more or less air than its trays are made for"
+)
 TRAY_TOO_LARGE = Code(
     "tray_too_large", "warning", "each tray is {area}, more than the largest that is made. Raise `count`."
 )
@@ -94,6 +99,13 @@ class TrayStripper(Aerator):
             doc="Air over water, by volume.", least=0.01, most=1e5, limits=(1.0, 500.0), operating=True
         ),
         "air_flow": AIR_FLOW,
+        "tray_area": Design(
+            doc="Of one tray. Left out: the air sizes it, or with stock sizes it is chosen.",
+            dimension=dim.AREA,
+            limits=(0.05, 100.0),
+            optional=True,
+            stock="tray_areas",
+        ),
         "tray_efficiency": Number(
             doc="Ideal stages for each tray, from the maker or `desorb fit`. Left out: 0.5, only recalled.",
             least=0.001,
@@ -117,6 +129,14 @@ class TrayStripper(Aerator):
         "pump_efficiency": PUMP_EFFICIENCY,
         "off_gas": OFF_GAS,
     }
+
+    @classmethod
+    def with_stock(cls, settings: Settings, lists: StockLists) -> Settings:
+        air = settings["air_flow"] or settings["air_to_water"]
+        is_designed = not settings["existing"] and None in (air.fixed, settings["trays"].fixed, settings["count"].fixed)
+        if "tray_areas" in lists and is_designed and not settings["tray_area"]:
+            settings = settings | {"tray_area": cls.fields["tray_area"].read({})}
+        return super().with_stock(settings, lists)
 
     @classmethod
     def resolve(cls, settings: Settings, context: Context) -> Settings:
@@ -169,17 +189,31 @@ class TrayStripper(Aerator):
     def _trays(self, flow: Value, air_flow: Value) -> Value:
         """The area of one tray, held to what is made and to the water that a tray can take."""
         symbols = self.symbols
-        air = ("air_to_water", "air_flow")
+        sizing: tuple[str, ...] = ("air_to_water", "air_flow")
         area = air_flow / symbols["air_loading"] / symbols["count"]
-        loading = symbols["air_loading"] / symbols["air_to_water"]
+        if self.settings["tray_area"]:
+            self._fit_air_to_trays(area)
+            area = symbols["tray_area"]
+            sizing = ("count", "tray_area")
+        loading = flow / symbols["count"] / area
         largest_made = Limit("tray area", area, symbols["largest_tray"], True, "engineering", "m2", True)
-        self.require(largest_made, self.variables_behind("count", *air))
+        self.require(largest_made, self.variables_behind("count", *sizing))
         for end, is_max in (("least", False), ("most", True)):
             limit = Limit("water loading", loading, symbols[f"{end}_water_loading"], is_max, "engineering", "m/s")
-            if behind := self.variables_behind(*air):
+            if behind := self.variables_behind(*sizing):
                 self.require(limit, behind)
         self.outputs |= {"tray_area_m2": area, "water_loading_m_per_s": loading}
         return area
+
+    def _fit_air_to_trays(self, needed: Value) -> None:
+        """Trays of a set size take their rated air, or a little less."""
+        share = self.outputs["share_of_rated_air"] = needed / self.symbols["tray_area"]
+        self.start_at("tray_area", needed)
+        air = self.variables_behind("air_to_water", "air_flow")
+        if behind := air + self.variables_behind("count", "tray_area"):
+            self.require(Limit("air over the trays' rating", share, 1.0, True, "engineering"), behind)
+        if air:
+            self.require(Limit("air over the trays' rating", share, _LEAST_TURNDOWN, False, "engineering"), air)
 
     def _equip(self, water: StreamState, air_flow: Value, area: Value) -> None:
         symbols = self.symbols
@@ -216,6 +250,9 @@ class TrayStripper(Aerator):
         loading = report["water_loading_m_per_s"]
         usual = self.settings["least_water_loading"], self.settings["most_water_loading"]
         yield from out_of_range("the water loading", loading, usual, "a tray", "m/s", "hydraulic loading", TRAY_LOADING)
+        if "share_of_rated_air" in report:
+            share = report["share_of_rated_air"]
+            yield from out_of_range("the air over its rating", share, _AIR_RANGE, "a tray", code=TRAY_AIR_LOADING)
         if report["tray_area_m2"] > self.settings["largest_tray"] * (1 + 1e-4):
             yield TRAY_TOO_LARGE(area_m2=report["tray_area_m2"])
         if self.resolved["efficiency_source"] == _RECALLED:

@@ -53,7 +53,7 @@ def test_annual_cost(interest, recovery):
         line(cost={"interest": interest, "lifetime": 20, "maintenance": 0.01, "prices": {"electricity": 0.2}})
     )
     expected = (recovery + 0.01) * result["cost"]["capital"] + 0.2 * 8760 * result["power_kW"]
-    assert result["cost"]["annual"] == pytest.approx(expected, rel=1e-5)
+    assert result["cost"]["annual"] == pytest.approx(expected + 2 * 52 * 45, rel=1e-5)  # with labour
 
 
 def test_six_tenths_takes_its_reference_plant_from_the_total_flow():

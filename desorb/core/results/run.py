@@ -97,7 +97,7 @@ class EquipmentRow(TypedDict):
     kind: str
     count: float  # with any spares
     size: dict[str, float]  # of one, under keys that end in their unit
-    priced_for: NotRequired[dict[str, float]]  # the sizes that the price rests on, where they are not those above
+    priced_for: NotRequired[dict[str, float]]  # the duty that it is bought for, where that is not its size
     existing: bool
     capital: float | None  # of all, installed; None where the cost model prices no single item
 
@@ -125,6 +125,7 @@ class CostResult(TypedDict):
     annual_range: NotRequired[Annotated[list[float], "The annual cost at those two ends"]]
     capital_items: dict[str, float]
     operating_items: dict[str, float]
+    has_nameplate_motors: NotRequired[bool]
     estimate: NotRequired[Annotated[Estimate, "The capital line by line, from `equipment` to `contingency`"]]
 
 

@@ -35,7 +35,14 @@ FIELDS: Mapping[str, Field] = {
     ),
     "plan_area": Design(doc="In place of `liquid_loading`.", dimension=dim.AREA, limits=(0.01, 1e6), optional=True),
     "air_flow": replace(AIR_FLOW, doc="In place of `gas_to_liquid`.", limits=(1e-3, 1e6)),
-    "height": Design(doc="Height of the packing.", dimension=dim.LENGTH, least=0.01, most=1e3, limits=(1.0, 30.0)),
+    "height": Design(
+        doc="Height of the packing.",
+        dimension=dim.LENGTH,
+        least=0.01,
+        most=1e3,
+        limits=(1.0, 30.0),
+        stock="height_step",
+    ),
     "width": Design(
         doc="Width of both sections together. It matters only in a crosscurrent tower.",
         dimension=dim.LENGTH,

@@ -28,9 +28,21 @@ FIELDS: Mapping[str, Field] = {
     "air_to_water": Design(doc="Air over water, by volume.", least=0.01, most=1e5, limits=(1.0, 500.0), operating=True),
     "air_flow": AIR_FLOW,
     "diameter": Design(
-        doc="Inside diameter of one column.", dimension=dim.LENGTH, least=0.01, most=100, limits=(0.15, 3.0)
+        doc="Inside diameter of one column.",
+        dimension=dim.LENGTH,
+        least=0.01,
+        most=100,
+        limits=(0.15, 3.0),
+        stock="diameters",
     ),
-    "height": Design(doc="Height of the packing.", dimension=dim.LENGTH, least=0.01, most=1e5, limits=(0.5, 15.0)),
+    "height": Design(
+        doc="Height of the packing.",
+        dimension=dim.LENGTH,
+        least=0.01,
+        most=1e5,
+        limits=(0.5, 15.0),
+        stock="height_step",
+    ),
     "pressure_gradient": Design(
         doc="Pressure that the air loses per height of packing. It follows from the size and the air.",
         dimension=dim.GRADIENT,
