@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from desorb.core.algebra import Value, smooth_min
-from desorb.core.batching import greatest
+from desorb.core.batching import least
 from desorb.core.fields import Group, Number, Settings
 from desorb.core.results.run import Estimate
 from desorb.pricing.prices import ASSUMED
@@ -78,7 +78,7 @@ class Scope:
     def divided(self, direct: Estimate, installed: Mapping[str, float], shares: Settings) -> Estimate:
         """`direct` has each installed price on its line, with all the site work under structures."""
         implied, most = self._bases(installed, shares)
-        of_new_works = -greatest([-implied, -most])
+        of_new_works = least([implied, most])
         base = of_new_works + sum(installed[name] for names in self.retrofits.values() for name in names)
         construction = (1 + shares["electrical"]) * base
         return {

@@ -137,6 +137,10 @@ def greatest(numbers: Iterable[Any]) -> Any:
     )
 
 
+def least(numbers: Iterable[Any]) -> Any:
+    return -greatest(-each for each in numbers)
+
+
 def is_finite(number: Any) -> bool:
     return abs(number) < math.inf
 

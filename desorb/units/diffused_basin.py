@@ -1,5 +1,6 @@
 """Air bubbled through a tank."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from desorb.blocks.as_built import AsBuiltSetting, largest
@@ -12,6 +13,7 @@ from desorb.blocks.registry import register
 from desorb.blocks.streams import StreamState
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value, exp, magnitude, saturation
+from desorb.core.batching import least
 from desorb.core.design import Design, Freedom
 from desorb.core.errors import CaseError
 from desorb.core.fields import Number, Settings, Word
@@ -32,7 +34,19 @@ BUBBLES_TAKEN_AS_SATURATED = Code(
     "bubbles are taken to leave saturated, the best case. Give `oxygen_kla` to check that.",
     clause="is taken to saturate its bubbles, the best case",
 )
+DEPTH_ASSUMED = Code(
+    "depth_assumed",
+    "warning",
+    "the diffusers lie on the tank's floor, which is assumed to be {depth} down. The blower and its power go with "
+    "that. "
+    "Give the `depth`.",
+)
 _DEEPEST = 5.0  # m
+
+
+def _usual_depth(volume: float) -> float:
+    """A round tank as deep as its radius, up to the most that is advised for diffusers."""
+    return least([(volume / math.pi) ** (1 / 3), _DEEPEST])
 
 
 @register
@@ -47,7 +61,12 @@ class DiffusedBasin(Basin):
             doc="Air to all stages over water, by volume.", most=1e5, limits=(1.0, 300.0), operating=True
         ),
         "air_flow": AIR_FLOW,
-        "depth": Design(doc="Depth of water over the diffusers.", dimension=dim.LENGTH, most=100, limits=(1.0, 5.0)),
+        "depth": Design(
+            doc="Of water over the diffusers. In an existing tank they lie on the floor, so give its depth.",
+            dimension=dim.LENGTH,
+            most=100,
+            limits=(1.0, 5.0),
+        ),
         **BASIN_FIELDS,
         "oxygen_kla": Number(
             doc="KLa of oxygen at the water's temperature. Left out: bubbles saturate.",
@@ -68,7 +87,10 @@ class DiffusedBasin(Basin):
     @classmethod
     def resolve(cls, settings: Settings, context: Context) -> Settings:
         one_of(settings, "air_to_water", "air_flow")
-        return super().resolve(settings, context)
+        is_depth_assumed = settings["existing"] and cls.fields["depth"].was_left_out(settings["depth"])
+        if is_depth_assumed:
+            settings = settings | {"depth": Freedom(fixed=_usual_depth(settings["volume"].reach[1]))}
+        return super().resolve(settings, context) | {"is_depth_assumed": is_depth_assumed}
 
     @classmethod
     def fitted_to(cls, settings: Settings, tank: TankUse) -> Settings:
@@ -147,6 +169,8 @@ class DiffusedBasin(Basin):
 
     def diagnose(self, report: Report) -> Iterator[Diagnostic]:
         yield from super().diagnose(report)
+        if self.settings["is_depth_assumed"]:
+            yield DEPTH_ASSUMED(depth_m=report["depth_m"])
         if report["depth_m"] > _DEEPEST * (1 + 1e-6):
             yield DIFFUSERS_TOO_DEEP(most_m=_DEEPEST)
         if not self.settings["oxygen_kla"]:
