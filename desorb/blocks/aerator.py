@@ -7,9 +7,10 @@ from desorb.blocks import scale
 from desorb.blocks.context import Assumed, Report
 from desorb.blocks.effects import PH, TEMPERATURE, Effects, Modelled, NotModelled, Unchanged
 from desorb.blocks.emitting import Emitting
+from desorb.blocks.equations import Limit
 from desorb.blocks.ph_profile import Contact, PhProfile, Transfer, neutral_share
 from desorb.blocks.streams import StreamState
-from desorb.core.algebra import Value
+from desorb.core.algebra import Value, smooth_min
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.diagnostics.code import Code, Omission, quantity
 from desorb.properties import hydraulics
@@ -94,6 +95,16 @@ class Aerator(Emitting):
             self.express("air_to_water", self.symbols["air_flow"] / flow, through="air_flow")
             self.start_at("air_flow", 30 * flow)
         return flow * self.symbols["air_to_water"]
+
+    def keep_buyable(self, name: str, duty: Value, smallest: Value, reachable: Value, *settings: str) -> None:
+        """Hold a machine to the smallest that is sold, if these settings leave it wholly to the search.
+
+        A bench-scale flow could not take so much, and is asked only for what is `reachable`.
+        """
+        given = [self.settings[each] for each in settings if self.settings[each]]
+        if all(each.is_open and not each.high_given for each in given):
+            bound = smooth_min(smallest, reachable, 1e-9)
+            self.require(Limit(name, duty, bound, False, "engineering", "m3/s"), self.variables_behind(*settings))
 
     def drive_air(self, label: str, air_power: Value, count: Value = 1) -> Value:
         """The W that `count` equal machines draw. `label` is `fan` or `blower`, as in the efficiency setting."""

@@ -5,7 +5,7 @@ from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from desorb.blocks.aerator import Aerator
 from desorb.blocks.as_built import AsBuiltSetting, largest
 from desorb.blocks.context import Report
-from desorb.blocks.machines import FAN_EFFICIENCY
+from desorb.blocks.machines import FAN_EFFICIENCY, SMALLEST_FAN
 from desorb.blocks.ph_profile import Contact, PhProfile
 from desorb.blocks.storage import Storing
 from desorb.blocks.streams import StreamState
@@ -37,6 +37,7 @@ HEADSPACE_FIELDS: Mapping[str, Field] = {
         doc="Pressure rise across the ventilating fan.", dimension=dim.PRESSURE, default="250 Pa", source="assumption"
     ),
     "fan_efficiency": FAN_EFFICIENCY,
+    "smallest_fan": SMALLEST_FAN,
 }
 
 HEADSPACE_TAKEN_AS_CLEAN = Code(
@@ -141,6 +142,8 @@ class Vented(Tank):
         air_flow = ratio * flow
         rise = self.symbols["fan_pressure"]
         self.install("fan", "fan", air_flow=air_flow, pressure=rise, power=self.drive_air("fan", air_flow * rise))
+        smallest = self.symbols["smallest_fan"]
+        self.keep_buyable("air flow of the fan", air_flow, smallest, 1000 * flow, "ventilation", "ventilation_flow")
         self.start_at("ventilation_flow", 100 * flow)
         return ratio, air_flow
 

@@ -138,6 +138,9 @@ class SprayTank(Vented):
         "henry_exponent": Number(
             doc="Exponent of the Henry constant.", least=0, most=3, default=0.19, source=_CALIBRATION
         ),
+        "smallest_spray": Number(
+            doc="The search recirculates no less.", dimension=dim.FLOW, default="20 gpm", source="assumption"
+        ),
         "pump_efficiency": PUMP_EFFICIENCY,
         "formation": FORMATION,
         "off_gas": OFF_GAS,
@@ -238,6 +241,9 @@ class SprayTank(Vented):
             symbols["reference_pressure"] * fineness ** symbols["pressure_exponent"]
         )
         head = nozzle / (density * GRAVITY) + symbols["nozzle_height"] + symbols["level_swing"] / 2
+        if recirculation is not None:
+            smallest = symbols["smallest_spray"]
+            self.keep_buyable("flow of the spray", sprayed, smallest, 10 * flow, "recirculation", "recirculation_flow")
         self.install_pump("pump", sprayed, head, density)
         self.install("nozzles", "nozzles", flow=sprayed)
         if not self.settings["existing"]:

@@ -3,7 +3,7 @@
 import pytest
 
 import desorb
-from tests.helpers import case_file, found
+from tests.helpers import case_file, found, line
 
 FOOT = 0.3048
 CFM = FOOT**3 / 60
@@ -15,3 +15,22 @@ def test_diffusers_lie_on_the_floor_of_an_existing_tank():
     assert result["units"]["tank"]["depth_m"] == 5 and found(result, "depth_assumed")
     given = desorb.run(case_file("diffuser_depth", tank={"depth": "12 ft"}))
     assert given["units"]["tank"]["depth_m"] == pytest.approx(12 * FOOT) and not found(given, "depth_assumed")
+
+
+def test_a_spray_and_its_fan_are_no_smaller_than_those_that_are_sold():
+    spray = {"type": "spray_tank", "mode": "recirculating"}
+    tank = desorb.run(line(spray, feed={"flow": "30 gpm"}, limits={"TTHM": "78 ug/L"}, minimize="annual_cost"))[
+        "units"
+    ]["unit"]
+    assert tank["recirculation_flow_m3_per_s"] == pytest.approx(20 * GPM, rel=1e-4)
+    assert tank["ventilation_flow_m3_per_s"] >= 100 * CFM * (1 - 1e-6)
+
+
+def test_a_small_tower_gets_a_fan_that_is_sold_unless_its_air_is_capped():
+    def air(**settings):
+        tower = {"type": "packed_column", "packing": "Tri-Packs 1 in", **settings}
+        raw = line(tower, feed={"flow": "20 gpm"}, limits={"TTHM": "70 ug/L"}, minimize="annual_cost")
+        return desorb.run(raw)["units"]["unit"]["air_flow_m3_per_s"] / CFM
+
+    assert air() == pytest.approx(100, rel=1e-4)
+    assert air(air_to_water={"max": 10}) < 30

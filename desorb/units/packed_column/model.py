@@ -285,6 +285,10 @@ class PackedColumn(Aerator):
         options = {"options": symbols["packings"], "choice": self.choices.get("packing")}
         self.install("packing", "packing", built, volume=volume / columns, **options)
         self.install("blowers", "column_fan", built, air_flow=air_flow / columns, pressure=drop, power=drawn / columns)
+        if not self.resolved["hydraulic_specs"]:
+            reachable = 50 * self.working_flow / columns
+            sizing = ("air_to_water", "air_flow", "diameter")
+            self.keep_buyable("air flow of a fan", air_flow / columns, symbols["smallest_fan"], reachable, *sizing)
         self.install_pump("pumps", self.working_flow, head, bed.water.density, columns, symbols["standby"])
         self.needs_site = not self.stands_already
         self.outputs |= {"pressure_drop_Pa": drop, "packed_volume_m3": volume, "extra_head_m": head - height}

@@ -6,7 +6,7 @@ from desorb.blocks.adjustable import TOLERANCE
 from desorb.blocks.air_levels import AirLevel
 from desorb.blocks.context import Context, Report
 from desorb.blocks.emitting import EmittingSettings
-from desorb.blocks.machines import AIR_FLOW, BLOWER_EFFICIENCY, PUMP_EFFICIENCY
+from desorb.blocks.machines import AIR_FLOW, BLOWER_EFFICIENCY, PUMP_EFFICIENCY, SMALLEST_FAN
 from desorb.blocks.off_gas import OFF_GAS
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value, magnitude, smooth_max
@@ -81,6 +81,7 @@ FIELDS: Mapping[str, Field] = {
     ),
     "inlet_air": Named(doc="Solute in the air supplied.", each=AirLevel(doc="", least=0, required=True), by="solute"),
     "blower_efficiency": BLOWER_EFFICIENCY,
+    "smallest_fan": SMALLEST_FAN,
     "pump_efficiency": PUMP_EFFICIENCY,
     "fittings_loss": Number(
         doc="Pa lost outside the packing per (m/s)^2 of air.", least=0, default=275, source="EPA ASAP"
