@@ -30,13 +30,23 @@ _FIZZY = 5e5  # ug/L of CO2, which needs about a third of an atmosphere of it
 _LEFT_ON_DRYING = 0.6  # of the alkalinity, as bicarbonate turns to carbonate (Standard Methods 1030 E)
 
 
+def is_fouling(settings: Settings) -> bool:
+    above = settings["fouls_above"]
+    has_metal = any((settings[name] or 0) > above[name] for name in ("iron", "manganese"))
+    return has_metal or _hardness(settings) > above["hardness"]
+
+
+def _hardness(settings: Settings) -> float:
+    return (settings["calcium"] or 0) / dim.CALCIUM.as_carbonate
+
+
 def fouling(settings: Settings) -> Iterator[Diagnostic]:
     """After the section on water quality problems in Huang & Shang, which gives no levels."""
     above = settings["fouls_above"]
     for name in ("iron", "manganese"):
         if (settings[name] or 0) > above[name]:
             yield METAL_FOULS(metal=name, level=quantity(settings[name], "ug/L", "bulk concentration"))
-    hardness = (settings["calcium"] or 0) / dim.CALCIUM.as_carbonate
+    hardness = _hardness(settings)
     if hardness > above["hardness"]:
         code = HARD_WATER if settings["minerals"] else HARD_WATER_OF_UNKNOWN_BUFFER
         yield code(hardness=quantity(hardness, "ug/L", "bulk concentration"))

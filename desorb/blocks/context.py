@@ -28,6 +28,7 @@ class Context:
     packings: Mapping[str, Packing] = field(default_factory=catalogue)
     feeds: tuple[tuple[float, float], ...] = ()  # the temperature and pressure of each, in this period
     stock: StockLists = field(default_factory=dict)
+    is_fouling: bool = False  # of any feed, in any period
 
 
 @dataclass(frozen=True)

@@ -68,6 +68,11 @@ class Declaration:
         return {}
 
     @classmethod
+    def fouls(cls, settings: Settings) -> bool:
+        """Whether the water of a source will lay down iron, manganese or scale."""
+        return False
+
+    @classmethod
     def carries(cls, settings: Settings) -> Iterable[str]:
         """The stream properties that it gives, reads or changes. Every port of its flowsheet then has them."""
         return ()

@@ -108,7 +108,8 @@ class Flowsheet:
     def specs(self) -> list[FlowsheetSpec]:
         """One for each period. The flowsheet must have no choice of alternatives left."""
         periods = self.periods or (Period(self.nodes, self.settings),)
-        return [specify(period.nodes, period.settings, self.nodes) for period in periods]
+        is_fouling = any(node.unit_type.fouls(node.settings) for period in periods for node in period.nodes.values())
+        return [specify(period.nodes, period.settings, self.nodes, is_fouling) for period in periods]
 
     def build(self) -> BlockData:
         """A started ConcreteModel with the blocks under their names, `cost`, `risk` and no objective."""

@@ -150,7 +150,7 @@ def _cost_settings(written: Settings, base: Mapping[str, Node]) -> Settings:
         raise error.under("cost") from None
 
 
-def specify(nodes: dict[str, Node], settings: Settings, base: Mapping[str, Node]) -> FlowsheetSpec:
+def specify(nodes: dict[str, Node], settings: Settings, base: Mapping[str, Node], is_fouling: bool) -> FlowsheetSpec:
     """`base` holds the feeds at whose temperature the case's own compound properties are stated."""
     links = graph.link(nodes)
     nodes = networks.with_flows(nodes)
@@ -159,7 +159,9 @@ def specify(nodes: dict[str, Node], settings: Settings, base: Mapping[str, Node]
     if not any(node.unit_type.role == "delivery" for node in nodes.values()):
         raise CaseError("no water leaves the plant. Add a unit with `type: product`.", ("units",))
     stock = stock_lists(settings)
-    context = Context(species, packings.with_changes(settings["packings"]), tuple(_feed_conditions(nodes)), stock)
+    context = Context(
+        species, packings.with_changes(settings["packings"]), tuple(_feed_conditions(nodes)), stock, is_fouling
+    )
     given = _unit_settings(nodes, links, context)
     prices = _cost_settings(settings["cost"], base)
     prices |= {"stock": dict(stock), "smallest_motor": settings["stock"]["smallest_motor"]}

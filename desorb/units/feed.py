@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import TypedDict
 
 from desorb.blocks.analysis import ANALYSIS, analysed
-from desorb.blocks.analysis_checks import fouling, implausible
+from desorb.blocks.analysis_checks import fouling, implausible, is_fouling
 from desorb.blocks.context import AddedSettings, Assumed, Context, Report
 from desorb.blocks.effects import PH, Effects, Modelled, NotModelled
 from desorb.blocks.formation import SPECIATION
@@ -151,6 +151,10 @@ class Feed(Unit):
     @classmethod
     def known_minerals(cls, settings: Settings) -> Settings:
         return {name: settings[name] is not None for name in ("alkalinity", "calcium")}
+
+    @classmethod
+    def fouls(cls, settings: Settings) -> bool:
+        return is_fouling(settings)
 
     @classmethod
     def carries(cls, settings: Settings) -> Iterable[str]:

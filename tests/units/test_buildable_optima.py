@@ -34,3 +34,15 @@ def test_a_small_tower_gets_a_fan_that_is_sold_unless_its_air_is_capped():
 
     assert air() == pytest.approx(100, rel=1e-4)
     assert air(air_to_water={"max": 10}) < 30
+
+
+def test_small_packing_is_not_picked_for_water_that_fouls():
+    def designed(feed, packing=("Nor-Pac 1 in", "Tellerette 2 in")):
+        return desorb.run(
+            line({"type": "packed_column", "packing": list(packing)}, feed=feed, limits={"TTHM": "20 ug/L"})
+        )
+
+    iron = {"iron": "1.2 mg/L"}
+    assert designed({})["units"]["unit"]["packing"] == "Nor-Pac 1 in"
+    assert designed(iron)["units"]["unit"]["packing"] == "Tellerette 2 in"
+    assert found(designed(iron, ["Nor-Pac 1 in"]), "packing_may_clog") and not found(designed(iron), "packing_may_clog")

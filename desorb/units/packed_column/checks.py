@@ -36,6 +36,9 @@ PACKING_TOO_LARGE = Code(
 PACKING_DATA_ESTIMATED = Code(
     "packing_data_estimated", "warning", "the {what} of {packing} is an estimate; ask the maker for it."
 )
+PACKING_MAY_CLOG = Code(
+    "packing_may_clog", "warning", "packing of {size} clogs soon in this water. Use {least_size} or more."
+)
 PACKINGS_LACK_CONSTANTS = Code(
     "packings_lack_constants", "warning", "left out of the search for lack of {model} constants: {packings}."
 )
@@ -114,6 +117,8 @@ def diagnose(report: Report, settings: Settings) -> Iterator[Diagnostic]:
     packing = next(each for each in settings["packings"] if each.name == report["packing"])
     if packing.estimated:
         yield PACKING_DATA_ESTIMATED(what=packing.estimated.replace("_", " "), packing=packing.name)
+    if settings["is_fouling"] and packing.size < settings["least_size_if_fouling"] * (1 - TOLERANCE):
+        yield PACKING_MAY_CLOG(size_m=packing.size, least_size_m=settings["least_size_if_fouling"])
     if settings["lacking"]:
         yield PACKINGS_LACK_CONSTANTS(model=settings["mass_transfer"], packings=settings["lacking"])
     if settings["mass_transfer"] == "measured":

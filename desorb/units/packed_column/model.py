@@ -38,6 +38,7 @@ from desorb.units.packed_column.settings import (
     hydraulic_specs,
     kla_factor,
     loading_ranges,
+    not_clogging,
     shell_height,
     shell_room,
     transfer_model,
@@ -84,10 +85,14 @@ class PackedColumn(Aerator):
             problem = f"{absent[0]} is no volatile solute of this water. Add it to a feed, if at 0."
             raise CaseError(problem, ("inlet_air",))
         checked = super().resolve(settings | shell_room(settings), context)
+        usable = within_range(settings, model, usable)
+        if context.is_fouling:
+            usable = not_clogging(settings, usable)
         added = ColumnSettings(
             compounds=checked["compounds"],
             dilution=checked["dilution"],
-            packings=within_range(settings, model, usable),
+            packings=usable,
+            is_fouling=context.is_fouling,
             loading_ranges=loading_ranges(settings, model, runs),
             lacking=lacking,
             hydraulic_specs=hydraulic_specs(settings),

@@ -57,6 +57,12 @@ FIELDS: Mapping[str, Field] = {
         doc="Idle spare columns, each priced with its fan and pump.", whole=True, least=0, most=500, default=0
     ),
     "least_diameter_ratio": Number(doc="Diameter over packing size.", default=12, source="Huang & Shang"),
+    "least_size_if_fouling": Number(
+        doc="Where a feed holds iron, manganese or hardness, the search picks no smaller packing.",
+        dimension=dim.LENGTH,
+        default="50 mm",
+        source="assumption",
+    ),
     "mass_transfer": Word(
         doc="Left out: `measured` if `htu`, `kla` or `pilot` is given, else `onda`.", words=(*MODELS, "measured")
     ),
@@ -114,6 +120,7 @@ FIELDS: Mapping[str, Field] = {
 
 class ColumnSettings(EmittingSettings):
     packings: tuple[packings.Packing, ...]  # that the search may pick
+    is_fouling: bool
     lacking: tuple[str, ...]  # packings without the constants of the mass-transfer model
     loading_ranges: dict[str, tuple[float | None, float | None]]  # by phase
     hydraulic_specs: dict[str, str]  # each fixed hydraulic quantity, with the setting that it decides
@@ -208,6 +215,13 @@ def within_range(settings: Settings, model: str, usable: tuple[packings.Packing,
     if settings["extrapolate"] is not False or model != "onda":
         return usable
     return tuple(each for each in usable if each.size <= ONDA_LARGEST_PACKING * (1 + TOLERANCE)) or usable
+
+
+def not_clogging(settings: Settings, allowed: tuple[packings.Packing, ...]) -> tuple[packings.Packing, ...]:
+    """Those that are large enough for fouling water, if there are any."""
+    return (
+        tuple(each for each in allowed if each.size >= settings["least_size_if_fouling"] * (1 - TOLERANCE)) or allowed
+    )
 
 
 def loading_ranges(
