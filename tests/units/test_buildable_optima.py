@@ -3,7 +3,7 @@
 import pytest
 
 import desorb
-from tests.helpers import case_file, found, line
+from tests.helpers import TOWER, case_file, found, line
 
 FOOT = 0.3048
 CFM = FOOT**3 / 60
@@ -46,3 +46,15 @@ def test_small_packing_is_not_picked_for_water_that_fouls():
     assert designed({})["units"]["unit"]["packing"] == "Nor-Pac 1 in"
     assert designed(iron)["units"]["unit"]["packing"] == "Tellerette 2 in"
     assert found(designed(iron, ["Nor-Pac 1 in"]), "packing_may_clog") and not found(designed(iron), "packing_may_clog")
+
+
+def test_a_broken_state_rule_is_a_warning_that_practice_mends():
+    tower = TOWER | {"diameter": None, "air_to_water": None, "height": None}
+    raw = line(tower, feed={"solutes": {"TCE": "85 ug/L"}}, limits={"TCE": "20 ug/L"}, minimize="annual_cost")
+    assert {each["quantities"]["name"] for each in found(desorb.run(raw), "state_rule_broken")} == {
+        "liquid loading",
+        "air-to-water ratio",
+    }
+    raw["units"]["unit"]["practice"] = "us"
+    held = desorb.run(raw)
+    assert held["units"]["unit"]["us_practice"]["met"] and not found(held, "state_rule_broken")

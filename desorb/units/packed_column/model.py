@@ -331,6 +331,8 @@ class PackedColumn(Aerator):
     def diagnose(self, report: Report) -> Iterator[Diagnostic]:
         yield from super().diagnose(report)
         yield from checks.diagnose(report, self.settings)
+        if not self.settings["practice"]:
+            yield from practice.diagnose(report, has_pilot=bool(self.resolved["pilot_runs"]))
         if self.resolved["pilot_runs"]:
             yield from pilot.diagnose(self.resolved["pilot_runs"], report)
 

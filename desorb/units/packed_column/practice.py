@@ -1,15 +1,26 @@
 """The design rules of US states for packed towers."""
 
+from collections.abc import Iterator
+
 from desorb.blocks.adjustable import TOLERANCE
 from desorb.blocks.context import Report
 from desorb.blocks.equations import Limit
 from desorb.core.algebra import Value
 from desorb.core.dimensions import FOOT
+from desorb.core.results.diagnostic import Diagnostic
+from desorb.diagnostics.code import Code, quantity
 from desorb.properties.fluids import water_density
 
 SOURCE = "Wisconsin NR 811.45(3m); Illinois 604.420 calls the loading typical"
 _GPM_PER_SQUARE_FOOT = 3.785411784e-3 / 60 / FOOT**2  # m/s
 _STABILITY = "Illinois 604.400 also requires the water's stability after aeration to be evaluated."
+
+STATE_RULE_BROKEN = Code(
+    "state_rule_broken",
+    "warning",
+    "the {name} is {value:apart}, and US state rules ask for {sense:bound} {limit}. `practice: us` holds a design to "
+    "them.",
+)
 
 
 def us_rules(loading: Value, density: Value, air_to_water: Value) -> list[Limit]:
@@ -37,3 +48,12 @@ def checked(report: Report) -> Report:
         for rule in us_rules(report["liquid_loading_kg_per_m2_per_s"], density, report["air_to_water"])
     ]
     return {"met": all(rule["met"] for rule in rules), "rules": rules, "source": f"{SOURCE}. {_STABILITY}"}
+
+
+def diagnose(report: Report, has_pilot: bool) -> Iterator[Diagnostic]:
+    """Where the rules are not limits already."""
+    for rule in report["us_practice"]["rules"]:
+        is_waived = has_pilot and rule["measure"]
+        if not rule["met"] and not is_waived:
+            value, limit = (quantity(rule[key], rule["measure"], rule["name"]) for key in ("value", "limit"))
+            yield STATE_RULE_BROKEN(name=rule["name"], value=value, sense=rule["sense"], limit=limit)
