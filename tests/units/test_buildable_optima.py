@@ -3,7 +3,7 @@
 import pytest
 
 import desorb
-from tests.helpers import TOWER, case_file, found, line
+from tests.helpers import TOWER, case_file, found, line, tap
 
 FOOT = 0.3048
 CFM = FOOT**3 / 60
@@ -58,3 +58,25 @@ def test_a_broken_state_rule_is_a_warning_that_practice_mends():
     raw["units"]["unit"]["practice"] = "us"
     held = desorb.run(raw)
     assert held["units"]["unit"]["us_practice"]["met"] and not found(held, "state_rule_broken")
+
+
+def test_an_ammonia_tower_is_no_taller_than_those_built_and_names_what_is_not_priced():
+    result = desorb.run(case_file("ammonia"))
+    tower = result["units"]["tower"]
+    assert result.limits_met and tower["height_m"] <= 25 * FOOT and tower["stages"] > 1
+    assert result["cost"]["capital_items"]["tower: lime feeder"] > 0 and found(result, "clarifier_not_priced")
+
+
+def test_ammonia_towers_in_series_do_what_so_many_units_do():
+    tower = {
+        "type": "ammonia_tower",
+        "htu": "3 m",
+        "height": "7 m",
+        "gas_to_liquid": 3,
+        "liquid_loading": "0.7 kg/m2/s",
+    }
+    feed = {"pH": 11, "solutes": {"ammonia": "25 mg/L"}}
+    together = desorb.run(line(tower | {"stages": 2}, feed=feed))
+    apart = desorb.run(line(tower, tower, feed=feed))
+    assert tap(together) == pytest.approx(tap(apart))
+    assert together["cost"]["annual"] == pytest.approx(apart["cost"]["annual"], rel=1e-5)

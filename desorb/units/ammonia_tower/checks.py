@@ -17,6 +17,11 @@ TOWER_SCALES = Code(
     "warning",
     "at this pH, calcium carbonate scale forms on the packing, and the water needs recarbonation.",
 )
+CLARIFIER_NOT_PRICED = Code(
+    "clarifier_not_priced",
+    "warning",
+    "its lime and the feeder are priced, but not the clarifier that must follow them, or the handling of its sludge.",
+)
 LITTLE_FREE_AMMONIA = Code(
     "little_free_ammonia", "warning", "only {share:.1%} of the ammonia is free to strip. Raise `pH` to 11."
 )
@@ -60,6 +65,8 @@ def diagnose(report: Report, settings: Settings) -> Iterator[Diagnostic]:
         yield TOWER_FREEZES()
     if report["pH"] > 9.5:
         yield TOWER_SCALES()
+    if settings["pH"]:
+        yield CLARIFIER_NOT_PRICED()
     if report["free_ammonia"] < MOSTLY_FREE:
         yield LITTLE_FREE_AMMONIA(share=report["free_ammonia"])
     if settings["pH"] and settings["pH"] < report["inlet"]["pH"]:

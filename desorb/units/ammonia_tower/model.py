@@ -15,7 +15,7 @@ from desorb.blocks.emitting import EmittingSettings
 from desorb.blocks.registry import register
 from desorb.blocks.streams import StreamState
 from desorb.core import dimensions as dim
-from desorb.core.algebra import Value, bisect, exp, saturation, smooth_max, smooth_min
+from desorb.core.algebra import Value, bisect, exp, log, magnitude, saturation, smooth_max, smooth_min
 from desorb.core.errors import CaseError
 from desorb.core.fields import Settings
 from desorb.core.results.diagnostic import Diagnostic
@@ -25,7 +25,7 @@ from desorb.properties.chemistry import free_ammonia
 from desorb.properties.compounds import AMMONIA, CO2, Compound
 from desorb.properties.fluids import ATMOSPHERE, FREEZING, air_density, water_density
 from desorb.units.ammonia_tower import checks
-from desorb.units.ammonia_tower.settings import FIELDS, titrated_dose
+from desorb.units.ammonia_tower.settings import FIELDS, height_and_stages, titrated_dose
 
 
 def handbook_henry(temperature: Value) -> Value:
@@ -46,7 +46,7 @@ class AmmoniaTower(Aerator):
     """A tower that strips ammonia with much air at high pH."""
 
     kind = "ammonia_tower"
-    summary = "a {arrangement} ammonia tower of {plan_area_m2}, with {height_m} of packing"
+    summary = "{stages} {arrangement} ammonia tower{s}{in_series} of {plan_area_m2}, with {height_m} of packing"
     fields = FIELDS
     resolved = AddedSettings[TowerSettings]()
 
@@ -56,7 +56,7 @@ class AmmoniaTower(Aerator):
             raise CaseError("the water carries no ammonia. Add it, as N, to the feed's `solutes`.")
         one_of(settings, "liquid_loading", "plan_area")
         one_of(settings, "gas_to_liquid", "air_flow")
-        return super().resolve(settings, context) | {
+        return super().resolve(settings | height_and_stages(settings), context) | {
             "titrated_dose": titrated_dose(settings, bool(context.species.minerals))
         }
 
@@ -90,7 +90,7 @@ class AmmoniaTower(Aerator):
         coldest = smooth_max(smooth_min(self.symbols["wet_bulb"], warm, 0.01), FREEZING, 0.01)
         if not self.settings["cooling_htu"]:
             return coldest, coldest
-        units = self.symbols["height"] / self.symbols["cooling_htu"]
+        units = self.symbols["stages"] * self.symbols["height"] / self.symbols["cooling_htu"]
         return coldest + (warm - coldest) * saturation(units) / units, coldest + (warm - coldest) * exp(-units)
 
     def build(self) -> None:
@@ -108,13 +108,15 @@ class AmmoniaTower(Aerator):
         htu = symbols["htu"]
         if self.settings["htu_at"]:
             htu = htu * (ratio / symbols["htu_at"]) ** symbols["htu_exponent"]
-        remaining = self._remaining(factor, *self._transfer_units(factor, htu))
+        after_one = self._remaining(factor, *self._transfer_units(factor, htu))
+        remaining = exp(symbols["stages"] * log(magnitude(after_one)))
         plan = self._plan(flow * water_density(water.temperature))
         air_flow, drop = self._draught(plan, air_density(mean, water.pressure))
         self.strip(replace(limed, temperature=leaving), {"ammonia": remaining}, air_flow)
 
         self._equip(water, plan, air_flow, drop)
-        self.start_at("height", 10.0)
+        self.start_at("height", 7.0)
+        self.start_at("stages", 2.0)
         self.outputs |= {
             "pH": ph,
             "free_ammonia": free_ammonia(ph, mean),
@@ -144,7 +146,7 @@ class AmmoniaTower(Aerator):
         """The flow of air, and the pressure that it loses."""
         symbols = self.symbols
         path = symbols["width"] / 2 if self.settings["arrangement"] == "crosscurrent" else symbols["height"]
-        face = plan * symbols["height"] / path  # the packed volume over the path
+        face = symbols["stages"] * plan * symbols["height"] / path  # the packed volume over the path
         if self.settings["air_flow"]:
             ratio = symbols["air_flow"] * density / face / symbols["liquid_loading"]
             self.express("gas_to_liquid", ratio, through="air_flow")
@@ -154,9 +156,13 @@ class AmmoniaTower(Aerator):
 
     def _equip(self, water: StreamState, plan: Value, air_flow: Value, drop: Value) -> None:
         symbols = self.symbols
-        self.install("tower", "ammonia_tower", volume=plan * symbols["height"])
-        self.install("fans", "fan", air_flow=air_flow, pressure=drop, power=self.drive_air("fan", air_flow * drop))
-        self.install_pump("pump", self.working_flow, symbols["height"], water_density(water.temperature))
+        stages = symbols["stages"]
+        drawn = self.drive_air("fan", air_flow * drop, stages)
+        self.install("tower", "ammonia_tower", stages, volume=plan * symbols["height"])
+        self.install("fans", "fan", stages, air_flow=air_flow / stages, pressure=drop, power=drawn / stages)
+        lifted = stages * self.working_flow
+        self.install_pump("pump", lifted, symbols["height"], water_density(water.temperature), stages)
+        self.needs_site = True
 
     def _lime(self, water: StreamState, flow: Value) -> StreamState:
         """The water at the top of the tower."""
@@ -173,6 +179,7 @@ class AmmoniaTower(Aerator):
         dose = symbols["titrated_dose"] if self.settings["titration"] else computed
         self.outputs["lime_dose_ug_per_L"] = dose
         self.consumption["lime"] = 1e-6 * dose * flow
+        self.install("lime feeder", "lime_feeder", mass_rate=smooth_max(self.consumption["lime"], 0, 1e-12))
         return limed
 
     def _lime_needed(self, water: StreamState) -> Value:
@@ -192,6 +199,8 @@ class AmmoniaTower(Aerator):
     def describe(self, report: Report, details: bool) -> None:
         super().describe(report, details)
         removal = report["removal"]["ammonia"]
+        if removal and report["stages"] > 1:
+            removal = 1 - (1 - removal) ** (1 / report["stages"])  # in one tower
         inlet = report["inlet"]
         # With the least air, an endless countercurrent tower's off-gas is in equilibrium with its feed.
         report["least_gas_to_liquid"] = removal and removal * report["gas_to_liquid"] / report["stripping_factor"]

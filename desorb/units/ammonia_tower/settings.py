@@ -8,12 +8,13 @@ import numpy as np
 from desorb.blocks.machines import AIR_FLOW, FAN_EFFICIENCY, PUMP_EFFICIENCY
 from desorb.blocks.off_gas import OFF_GAS
 from desorb.core import dimensions as dim
-from desorb.core.design import Design
+from desorb.core.design import Design, Freedom
 from desorb.core.errors import CaseError
 from desorb.core.fields import Field, Group, Number, Settings, Several, Word
 
 POUNDS_PER_HOUR_AND_SQUARE_FOOT = dim.POUND / 3600 / dim.FOOT**2
 HANDBOOK_LOADINGS = (500 * POUNDS_PER_HOUR_AND_SQUARE_FOOT, 1000 * POUNDS_PER_HOUR_AND_SQUARE_FOOT)
+_TALLEST = 30.0  # m
 _TITRATION_POINT = Group(
     doc="",
     fields={
@@ -34,7 +35,7 @@ FIELDS: Mapping[str, Field] = {
         doc="Gas loading over liquid loading, by mass.", most=1e3, limits=(2.0, 4.0), operating=True
     ),
     "plan_area": Design(doc="In place of `liquid_loading`.", dimension=dim.AREA, limits=(0.01, 1e6), optional=True),
-    "air_flow": replace(AIR_FLOW, doc="In place of `gas_to_liquid`.", limits=(1e-3, 1e6)),
+    "air_flow": replace(AIR_FLOW, doc="To all the towers, in place of `gas_to_liquid`.", limits=(1e-3, 1e6)),
     "height": Design(
         doc="Height of the packing.",
         dimension=dim.LENGTH,
@@ -85,6 +86,20 @@ FIELDS: Mapping[str, Field] = {
     "pump_efficiency": PUMP_EFFICIENCY,
     "off_gas": OFF_GAS,
 }
+
+
+def height_and_stages(settings: Settings) -> Settings:
+    """With both loadings fixed, the height of one tower is simply solved for, as the handbook does."""
+    height = settings["height"]
+    if not FIELDS["stages"].was_left_out(settings["stages"]):
+        return {}
+    if not height.is_open or height.high_given:
+        return {"stages": Freedom(fixed=1.0)}
+    loadings = settings["plan_area"] or settings["liquid_loading"], settings["air_flow"] or settings["gas_to_liquid"]
+    if any(each.fixed is None for each in loadings):
+        return {}
+    tallest = height.stock.at_most(_TALLEST) if height.stock else _TALLEST
+    return {"stages": Freedom(fixed=1.0), "height": replace(height, high=max(height.high, tallest))}
 
 
 def titrated_dose(settings: Settings, is_buffered: bool) -> float | None:
