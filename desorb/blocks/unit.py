@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from desorb.blocks import released_hooks, water_checks
 from desorb.blocks.adjustable import TOLERANCE
@@ -20,7 +20,9 @@ from desorb.core.batching import elementwise
 from desorb.core.design import ROUND_FIGURE, Design
 from desorb.core.errors import CaseError
 from desorb.core.fields import Group, OpenGroup, Settings
+from desorb.core.quantities import write_quantity
 from desorb.core.results.diagnostic import Diagnostic
+from desorb.core.results.run import UnitKeys
 from desorb.diagnostics.code import Code, quantity
 from desorb.diagnostics.worded import warnings_of
 from desorb.properties.species import Species
@@ -119,6 +121,14 @@ class Unit(Equipped, Declaration, ReleasedHooks):
     def reacts_unaerated(self) -> bool:
         """Whether a unit that `removes` would still change the water if it did not. It then heeds `unaerated`."""
         return False
+
+    def chosen(self, decision: str, report: UnitKeys) -> tuple[str, Any]:
+        """The key and the value that would fix a decision in a case file."""
+        declared = self._designs.get(decision)
+        if declared is None:
+            return decision, report[decision]
+        key = decision + declared.suffix
+        return decision, write_quantity(report.get(f"largest_{key}", report[key]), declared.dimension)
 
     def tie_breakers(self) -> Iterable[Value]:
         """Amounts that the search keeps small even where its objective does not feel them."""

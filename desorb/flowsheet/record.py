@@ -9,7 +9,6 @@ from desorb.blocks.context import Report
 from desorb.blocks.storage import add_up_brief_stays
 from desorb.core import trees
 from desorb.core.batching import greatest, is_finite
-from desorb.core.quantities import write_quantity
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.heading import RELEASE
 from desorb.core.results.run import (
@@ -82,16 +81,8 @@ def _chosen(plant: PlantModel, units: Mapping[str, UnitKeys]) -> Chosen:
     chosen: Chosen = {}
     for name, unit in plant.units[0].items():
         free = [key for key, each in unit.decisions.items() if not each.var.fixed] + list(unit.choices)
-        for key in free:
-            settings = chosen.setdefault(name, {})
-            declared = unit.design_fields.get(key)
-            if unit.divides_flow:
-                settings["outlets"] = dict(units[name]["fractions"])
-            elif declared:
-                value = units[name].get(f"largest_{key}{declared.suffix}", units[name][key + declared.suffix])
-                settings[key] = write_quantity(value, declared.dimension)
-            else:
-                settings[key] = units[name][key]
+        if free:
+            chosen[name] = dict(unit.chosen(key, units[name]) for key in free)
     return chosen
 
 

@@ -15,7 +15,10 @@ def design_words(design: Chosen, display: Display) -> str:
     for settings in design.values():
         for key, value in settings.items():
             if isinstance(value, dict):
-                words += [f"{way} {shown(100 * share)}%" for way, share in list(value.items())[:1]]
+                shares = list(value.items())
+                if key == "outlets":
+                    shares.pop()  # it takes the rest
+                words += [f"{name} {shown(round(100 * share, 3))}%" for name, share in shares]
             elif key == "packing":
                 words.insert(len(words) - list(settings).index(key), str(value))
             else:

@@ -1,10 +1,12 @@
 """Granular activated carbon for water."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import Any
 
 from desorb.blocks.context import Context, Report
 from desorb.blocks.effects import MINERALS, PH, TEMPERATURE, Effects, Modelled, NotModelled, Unchanged
+from desorb.blocks.equations import Limit
 from desorb.blocks.machines import PUMP_EFFICIENCY
 from desorb.blocks.registry import register
 from desorb.blocks.unit import Unit
@@ -14,6 +16,7 @@ from desorb.core.design import Design
 from desorb.core.errors import CaseError
 from desorb.core.fields import Group, Named, Number, Settings, Word
 from desorb.core.results.diagnostic import Diagnostic
+from desorb.core.results.run import UnitKeys
 from desorb.diagnostics.code import Code, Omission, quantity
 from desorb.properties.compounds import CO2
 from desorb.properties.fluids import GRAVITY, water_density
@@ -28,6 +31,9 @@ _ISOTHERM = Group(
         "basis": Word(doc="K in (mg/g)(L/mg)^(1/n), or the same with ug.", words=("mg", "ug"), required=True),
     },
 )
+
+_OWN_REMOVAL = Design(doc="", least=0, most=1, limits=(0.0, 0.999))
+_TRACE = 50.0  # ug/L, at which isotherms are compared
 
 CARBON_TAKES_CHLORINE = Code(
     "carbon_takes_chlorine", "warning", "carbon takes out the free chlorine; dose it again downstream."
@@ -47,6 +53,17 @@ SHORT_BED_LIFE = Omission(
 _SHORT_LIFE = 30 * 86400  # s; assumed
 
 
+def _in_own_unit(concentration: Value, isotherm: Settings) -> Value:
+    """In the isotherm's own mass unit per litre. C / q is then grams per litre, or kg/m3."""
+    return concentration / 1000 if isotherm["basis"] == "mg" else concentration
+
+
+def _carbon_to_hold(concentration: Value, isotherm: Settings) -> Value:
+    """kg of carbon that holds all of a solute in one m3 of water, at equilibrium."""
+    level = _in_own_unit(smooth_max(concentration, 0, 1e-12), isotherm)
+    return level / (isotherm["k"] * level ** isotherm["exponent"])
+
+
 @register
 class CarbonBed(Unit):
     """Activated carbon that adsorbs the solutes it has isotherms for."""
@@ -57,7 +74,14 @@ class CarbonBed(Unit):
     fields = {
         "isotherms": Named(doc="Freundlich isotherms of this carbon.", each=_ISOTHERM, by="solute", required=True),
         "removal": Design(
-            doc="Mean share removed, set by how often staggered beds are changed.", most=1, limits=(0.05, 0.999)
+            doc="Mean share removed, set by how often staggered beds are changed. Given, it holds for every solute.",
+            most=1,
+            limits=(0.05, 0.999),
+        ),
+        "removal_by_solute": Named(
+            doc="For solutes that break through sooner. With `removal` left out, desorb chooses these too.",
+            each=_OWN_REMOVAL,
+            by="solute",
         ),
         "utilisation": Number(
             doc="Share of the isotherm's capacity reached in real water.", most=1, default=0.5, source="assumption"
@@ -80,29 +104,55 @@ class CarbonBed(Unit):
         isotherms = context.species.named(settings["isotherms"], "isotherms")
         if not isotherms or isotherms.keys() - set(context.species.names):
             raise CaseError("must name solutes that the water carries. Check them against the feed.", ("isotherms",))
-        return settings | {"isotherms": isotherms}
+        own = context.species.named(settings["removal_by_solute"], "removal_by_solute")
+        if unknown := sorted(own.keys() - isotherms.keys()):
+            raise CaseError(f"{unknown[0]} has no isotherm. Add one, or remove it here.", ("removal_by_solute",))
+        strongest, *weaker = sorted(isotherms, key=lambda name: _carbon_to_hold(_TRACE, isotherms[name]))
+        if cls.fields["removal"].was_left_out(settings["removal"]):
+            own = dict.fromkeys(weaker, _OWN_REMOVAL.absent) | own
+        removals = {f"removal_of_{name}": each for name, each in own.items()}
+        return settings | removals | {"isotherms": isotherms, "removal_by_solute": own, "order": (strongest, *weaker)}
+
+    def _removals(self) -> dict[str, Value]:
+        """A solute that is held more weakly breaks through sooner, so the search may remove less of it, and never more."""
+        removals = {}
+        stronger = None
+        for name in self.settings["order"]:
+            removals[name] = self.symbols["removal"]
+            if name in self.settings["removal_by_solute"]:
+                removals[name] = self.design(f"removal_of_{name}", _OWN_REMOVAL)
+                self.start_at(f"removal_of_{name}", 0.2)
+                if stronger is not None and (behind := self.variables_behind(f"removal_of_{name}")):
+                    self.require(
+                        Limit(
+                            f"removal of {name}",
+                            1 + removals[name],
+                            1 + stronger,
+                            True,
+                            "engineering",
+                            is_reported=False,
+                        ),
+                        behind,
+                    )
+            stronger = removals[name]
+        return removals
 
     def build(self) -> None:
-        removal = self.symbols["removal"]
+        removals = self.outputs["removal_by_solute"] = self._removals()
         water = self.receive()
         flow = self.throughput(water)
         solutes = dict(water.solutes)
-        usage = {name: self._usage(water.solutes[name], each) for name, each in self.symbols["isotherms"].items()}
-        for name in usage:
-            solutes[name] = water.solutes[name] * (1 - removal)
-            self.removed[name] = water.flow * water.solutes[name] * removal
+        usage = {}
+        for name, isotherm in self.symbols["isotherms"].items():
+            level = water.solutes[name]
+            solutes[name] = level * (1 - removals[name])
+            self.removed[name] = water.flow * level * removals[name]
+            usage[name] = removals[name] * _carbon_to_hold(level, isotherm) / self.symbols["utilisation"]
         if "chlorine" in solutes and "chlorine" not in usage:
             self.removed["chlorine"] = water.flow * solutes["chlorine"]
             solutes["chlorine"] = 0.0
         self.discharge(replace(water, solutes=solutes))
         self._equip(flow, usage, water_density(water.temperature))
-
-    def _usage(self, concentration: Value, isotherm: Settings) -> Value:
-        """kg of carbon spent on one solute for each m3 of water."""
-        # In the isotherm's own mass unit per litre; C / q is then grams per litre, or kg/m3.
-        level = smooth_max(concentration, 0, 1e-12) / (1000 if isotherm["basis"] == "mg" else 1)
-        held = self.symbols["utilisation"] * isotherm["k"] * level ** isotherm["exponent"]
-        return self.symbols["removal"] * level / held
 
     def _equip(self, flow: Value, usage: dict[str, Value], density: Value) -> None:
         symbols = self.symbols
@@ -120,6 +170,19 @@ class CarbonBed(Unit):
             "bed_volume_m3": volume,
             "bed_life_s": symbols["bed_density"] * symbols["contact_time"] / rate,
         }
+
+    def tie_breakers(self) -> Iterable[Value]:
+        return [1000 * self.outputs["usage_rate_kg_per_m3"]]  # capital and energy do not feel the change-out
+
+    def chosen(self, decision: str, report: UnitKeys) -> tuple[str, Any]:
+        if decision == "removal":
+            return super().chosen(decision, report)
+        own = self.settings["removal_by_solute"]
+        return "removal_by_solute", {name: max(report["removal_by_solute"][name], 0.0) for name in own}
+
+    def describe(self, report: Report, details: bool) -> None:
+        for name in self.settings["removal_by_solute"]:
+            del report[f"removal_of_{name}"]
 
     def diagnose(self, report: Report) -> Iterator[Diagnostic]:
         if report["inlet"]["solutes_ug_per_L"].get("chlorine"):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TypedDict
+from typing import Any, TypedDict
 
 from desorb.blocks.context import AddedSettings, Context, Report
 from desorb.blocks.effects import Effects, Modelled
@@ -14,6 +14,7 @@ from desorb.core.algebra import Value
 from desorb.core.design import Design, Freedom
 from desorb.core.errors import CaseError
 from desorb.core.fields import Named, Settings
+from desorb.core.results.run import UnitKeys
 
 LEAST_OPEN = 1e-3  # the smallest fraction of an open branch that holds equipment
 FRACTION = Design(doc="", least=0, most=1, limits=(0.0, 1.0))
@@ -99,6 +100,9 @@ class Splitter(Unit):
             # Shifted by one, so that the limits stay ratios of positive numbers at a fraction of zero.
             self.require(Limit(f"least fraction to {rest}", 1 + taken, 2 - allowed.low, True, "internal"), behind)
             self.require(Limit(f"greatest fraction to {rest}", 1 + taken, 2 - allowed.high, False, "internal"), behind)
+
+    def chosen(self, decision: str, report: UnitKeys) -> tuple[str, Any]:
+        return "outlets", dict(report["fractions"])
 
     def describe(self, report: Report, details: bool) -> None:
         for name in self.settings["outlets"]:

@@ -80,3 +80,28 @@ def test_ammonia_towers_in_series_do_what_so_many_units_do():
     apart = desorb.run(line(tower, tower, feed=feed))
     assert tap(together) == pytest.approx(tap(apart))
     assert together["cost"]["annual"] == pytest.approx(apart["cost"]["annual"], rel=1e-5)
+
+
+def carbon_used(result):
+    return result["cost"]["operating_items"]["carbon"]
+
+
+def test_carbon_is_not_changed_for_a_solute_under_its_limit():
+    raw = case_file("carbon_extra_solute")
+    result = desorb.run(raw)
+    del raw["units"]["gac"]["isotherms"]["cis-1,2-DCE"]
+    assert carbon_used(result) == pytest.approx(carbon_used(desorb.run(raw)), rel=1e-4)
+    assert result["cost"]["annual"] == pytest.approx(205_000, rel=0.03)
+    assert tap(result)["cis-1,2-dichloroethylene"] == pytest.approx(20, rel=1e-4)
+
+
+@pytest.mark.parametrize("minimize", ["capital", "annual_cost"])
+def test_a_weak_solute_gets_only_the_removal_that_it_needs(minimize):
+    raw = case_file("carbon_extra_solute", tap={"limits": {"cis-1,2-DCE": "30 ug/L"}}) | {"minimize": minimize}
+    result = desorb.run(raw)
+    removals = result["units"]["gac"]["removal_by_solute"]
+    assert removals["cis-1,2-dichloroethylene"] == pytest.approx(1 - 15 / 20, abs=1e-3)
+    assert removals["tetrachloroethylene"] == pytest.approx(1 - 2.5 / 85, abs=1e-3)  # it is held better than TCE
+    raw["units"]["gac"] |= result["design"]["gac"]
+    rated = desorb.run(raw)
+    assert rated.status == "solved" and carbon_used(rated) == pytest.approx(carbon_used(result))
