@@ -114,7 +114,7 @@ class CarbonBed(Unit):
         return settings | removals | {"isotherms": isotherms, "removal_by_solute": own, "order": (strongest, *weaker)}
 
     def _removals(self) -> dict[str, Value]:
-        """A solute that is held more weakly breaks through sooner, so the search may remove less of it, and never more."""
+        """A solute that is held weakly breaks through sooner, so the search may remove less of it, never more."""
         removals = {}
         stronger = None
         for name in self.settings["order"]:

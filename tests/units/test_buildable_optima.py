@@ -37,14 +37,14 @@ def test_a_small_tower_gets_a_fan_that_is_sold_unless_its_air_is_capped():
 
 
 def test_small_packing_is_not_picked_for_water_that_fouls():
-    def designed(feed, packing=("Nor-Pac 1 in", "Tellerette 2 in")):
+    def designed(feed, packing=("Nor-Pac 1 in", "Pall ring 50 mm metal")):
         return desorb.run(
             line({"type": "packed_column", "packing": list(packing)}, feed=feed, limits={"TTHM": "20 ug/L"})
         )
 
     iron = {"iron": "1.2 mg/L"}
     assert designed({})["units"]["unit"]["packing"] == "Nor-Pac 1 in"
-    assert designed(iron)["units"]["unit"]["packing"] == "Tellerette 2 in"
+    assert designed(iron)["units"]["unit"]["packing"] == "Pall ring 50 mm metal"
     assert found(designed(iron, ["Nor-Pac 1 in"]), "packing_may_clog") and not found(designed(iron), "packing_may_clog")
 
 

@@ -37,12 +37,19 @@ FIELDS: Mapping[str, Field] = {
     "plan_area": Design(doc="In place of `liquid_loading`.", dimension=dim.AREA, limits=(0.01, 1e6), optional=True),
     "air_flow": replace(AIR_FLOW, doc="To all the towers, in place of `gas_to_liquid`.", limits=(1e-3, 1e6)),
     "height": Design(
-        doc="Height of the packing.",
+        doc="Of the packing in one tower. Built towers have about 24 ft (Huang & Shang).",
         dimension=dim.LENGTH,
         least=0.01,
         most=1e3,
-        limits=(1.0, 30.0),
+        limits=(1.0, 7.6),
         stock="height_step",
+    ),
+    "stages": Design(
+        doc="Equal towers in series, each with fresh air. Left out: one, unless the height and a loading are free.",
+        whole=True,
+        least=1,
+        most=100,
+        limits=(1.0, 8.0),
     ),
     "width": Design(
         doc="Width of both sections together. It matters only in a crosscurrent tower.",
