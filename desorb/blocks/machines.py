@@ -24,3 +24,12 @@ AIR_FLOW = Design(
 
 # At the low pressure of a tower or trays, engineers call the blower a fan.
 AS_A_FAN = {"blower_efficiency": "fan_efficiency", "blower_power_kW": "fan_power_kW"}
+
+
+TRANSFER_FACTOR = Number(
+    doc="Multiplies the transfer units. The default scatter varies it.",
+    least=1e-3,
+    most=100,
+    default=1,
+    sizes_equipment=False,
+)

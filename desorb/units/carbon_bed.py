@@ -7,11 +7,11 @@ from typing import Any
 from desorb.blocks.context import Context, Report
 from desorb.blocks.effects import MINERALS, PH, TEMPERATURE, Effects, Modelled, NotModelled, Unchanged
 from desorb.blocks.equations import Limit
-from desorb.blocks.machines import PUMP_EFFICIENCY
+from desorb.blocks.machines import PUMP_EFFICIENCY, TRANSFER_FACTOR
 from desorb.blocks.registry import register
 from desorb.blocks.unit import Unit
 from desorb.core import dimensions as dim
-from desorb.core.algebra import Value, smooth_max
+from desorb.core.algebra import Value, magnitude, smooth_max
 from desorb.core.design import Design
 from desorb.core.errors import CaseError
 from desorb.core.fields import Group, Named, Number, Settings, Word
@@ -96,6 +96,7 @@ class CarbonBed(Unit):
         "head_loss": Number(
             doc="Pressure lost through the bed.", dimension=dim.PRESSURE, default="70 kPa", source="assumption"
         ),
+        "transfer_factor": TRANSFER_FACTOR,
         "pump_efficiency": PUMP_EFFICIENCY,
     }
 
@@ -112,6 +113,10 @@ class CarbonBed(Unit):
             own = dict.fromkeys(weaker, _OWN_REMOVAL.absent) | own
         removals = {f"removal_of_{name}": each for name, each in own.items()}
         return settings | removals | {"isotherms": isotherms, "removal_by_solute": own, "order": (strongest, *weaker)}
+
+    @classmethod
+    def transfer_setting(cls, settings: Settings) -> tuple[str, float, str]:
+        return "transfer_factor", settings["transfer_factor"], ""
 
     def _removals(self) -> dict[str, Value]:
         """A solute that is held weakly breaks through sooner, so the search may remove less of it, never more."""
@@ -145,8 +150,9 @@ class CarbonBed(Unit):
         usage = {}
         for name, isotherm in self.symbols["isotherms"].items():
             level = water.solutes[name]
-            solutes[name] = level * (1 - removals[name])
-            self.removed[name] = water.flow * level * removals[name]
+            remaining = magnitude(1 - removals[name]) ** self.symbols["transfer_factor"]
+            solutes[name] = level * remaining
+            self.removed[name] = water.flow * level * (1 - remaining)
             usage[name] = removals[name] * _carbon_to_hold(level, isotherm) / self.symbols["utilisation"]
         if "chlorine" in solutes and "chlorine" not in usage:
             self.removed["chlorine"] = water.flow * solutes["chlorine"]

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from desorb.blocks.as_built import AsBuiltSetting, largest
 from desorb.blocks.basin import BASIN_FIELDS, Basin
 from desorb.blocks.context import Context, Report, one_of
-from desorb.blocks.machines import AIR_FLOW, BLOWER_EFFICIENCY
+from desorb.blocks.machines import AIR_FLOW, BLOWER_EFFICIENCY, TRANSFER_FACTOR
 from desorb.blocks.off_gas import OFF_GAS
 from desorb.blocks.ph_profile import BATCH_STEPS, Contact, PhProfile
 from desorb.blocks.registry import register
@@ -73,6 +73,7 @@ class DiffusedBasin(Basin):
             dimension=dim.RATE,
             sizes_equipment=False,
         ),
+        "transfer_factor": TRANSFER_FACTOR,
         "diffuser_loss": Number(
             doc="Pressure lost in pipes and diffusers.",
             dimension=dim.PRESSURE,
@@ -107,8 +108,10 @@ class DiffusedBasin(Basin):
         yield AsBuiltSetting("air_to_water", "air_flow", largest(periods, "air_flow", dim.FLOW))
 
     @classmethod
-    def transfer_setting(cls, settings: Settings) -> tuple[str, float, str] | None:
-        return ("oxygen_kla", settings["oxygen_kla"], dim.RATE.unit) if settings["oxygen_kla"] else None
+    def transfer_setting(cls, settings: Settings) -> tuple[str, float, str]:
+        if settings["oxygen_kla"]:
+            return "oxygen_kla", settings["oxygen_kla"], dim.RATE.unit
+        return "transfer_factor", settings["transfer_factor"], ""
 
     def build(self) -> None:
         symbols = self.symbols
@@ -120,7 +123,8 @@ class DiffusedBasin(Basin):
         is_batch = self.settings["mode"] == "batch"
 
         def clearance(name: str, constant: Value) -> Value:
-            return constant * symbols["air_to_water"] * self._bubble_saturation(name, constant, water, time)
+            at_saturation = symbols["transfer_factor"] * constant * symbols["air_to_water"]
+            return at_saturation * self._bubble_saturation(name, constant, water, time)
 
         def course(contact: Contact) -> PhProfile:
             return contact.mixed(clearance, BATCH_STEPS if is_batch else self.stage_shares(), is_batch)

@@ -66,6 +66,10 @@ class AmmoniaTower(Aerator):
         yield AsBuiltSetting("gas_to_liquid", "air_flow", largest(periods, "air_flow", dim.FLOW))
 
     @classmethod
+    def transfer_setting(cls, settings: Settings) -> tuple[str, float, str]:
+        return "transfer_factor", settings["transfer_factor"], ""
+
+    @classmethod
     def height_range(cls, settings: Settings) -> tuple[float, float]:
         return settings["height"].reach
 
@@ -105,7 +109,7 @@ class AmmoniaTower(Aerator):
         self.define(mean, cooled)
         henry = self._mass_henry(symbols["compounds"]["ammonia"], mean, water.pressure, ph)
         factor = self.let("stripping_factor", henry * ratio)
-        htu = symbols["htu"]
+        htu = symbols["htu"] / symbols["transfer_factor"]
         if self.settings["htu_at"]:
             htu = htu * (ratio / symbols["htu_at"]) ** symbols["htu_exponent"]
         after_one = self._remaining(factor, *self._transfer_units(factor, htu))

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from desorb.blocks.machines import AIR_FLOW, FAN_EFFICIENCY, PUMP_EFFICIENCY
+from desorb.blocks.machines import AIR_FLOW, FAN_EFFICIENCY, PUMP_EFFICIENCY, TRANSFER_FACTOR
 from desorb.blocks.off_gas import OFF_GAS
 from desorb.core import dimensions as dim
 from desorb.core.design import Design, Freedom
@@ -74,6 +74,7 @@ FIELDS: Mapping[str, Field] = {
         default=1.277,
         source="the two points of Huang & Shang, 9.7 ft at 2 and 23.5 ft at 4",
     ),
+    "transfer_factor": TRANSFER_FACTOR,
     "henry": Word(doc="Which Henry constant of ammonia to use.", words=("catalogue", "handbook"), default="catalogue"),
     "pH": Number(doc="Lime raises the water to this pH. Left out: the inlet's pH.", most=14),
     "alkalinity": Number(doc="As CaCO3; gives the lime dose if the feed has none.", dimension=dim.CONCENTRATION),
