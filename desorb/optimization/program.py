@@ -5,7 +5,8 @@ decisions, the weights of the choices, the two violations, and the tears of any 
 quantities are held as logarithms.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -200,9 +201,37 @@ class NonlinearProgram:
         return own.tobytes() + self.lower.tobytes() + self.upper.tobytes(), tuple(self.stocks.values())
 
     @cached_property
+    def _parameter_places(self) -> dict[int, int]:
+        return {id(each): index for index, each in enumerate(self.translate.parameters)}
+
+    def places_of(self, holders: Iterable[object]) -> list[int]:
+        """Where these parameters or fixed variables stand in `parameters`, if any equation has them."""
+        return [self._parameter_places[id(each)] for each in holders if id(each) in self._parameter_places]
+
+    @cached_property
     def _weight_places(self) -> list[int]:
-        places = {id(each): index for index, each in enumerate(self.translate.parameters)}
-        return [places[id(each)] for each in self.elastic.symbols["weights"]]
+        return self.places_of(self.elastic.symbols["weights"])
+
+    @contextmanager
+    def scaled(self, places: list[int], factor: float) -> Iterator[None]:
+        """With some parameters multiplied for a while. The Pyomo model keeps its own."""
+        kept = self.parameters
+        self.parameters = kept.copy()
+        self.parameters[places] *= factor
+        try:
+            yield
+        finally:
+            self.parameters = kept
+
+    def settled(self, x: Vector) -> Vector | None:
+        """As `solve_equations`, and then from the closed form, for parameters that have moved far."""
+        if (solved := self.solve_equations(x)) is not None:
+            return solved
+        lower = x.copy()
+        upper = x.copy()
+        lower[self.implicit] = -np.inf
+        upper[self.implicit] = np.inf
+        return self.solve_equations(self.start(lower, upper))
 
     def natural(self, x: Vector) -> Vector:
         """The variables' own values, in place of logarithms."""

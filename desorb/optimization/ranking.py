@@ -68,6 +68,8 @@ def summary(result: RunResult, objective: str) -> Summary:
     found["objective_range"] = _objective_range(plant, objective)
     if not plant["limits_met"]:
         found["limits_met"] = False
+    if "chance_of_compliance" in plant:
+        found["chance_of_compliance"] = plant["chance_of_compliance"]
     if "left_out" in plant:
         found["left_out"] = plant["left_out"]
     return found

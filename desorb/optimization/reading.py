@@ -43,7 +43,7 @@ class ActiveBound:
         )
 
 
-def _decisions(program: NonlinearProgram) -> Iterator[tuple[int, int, str, Unit, str]]:
+def free_settings(program: NonlinearProgram) -> Iterator[tuple[int, int, str, Unit, str]]:
     """For each free design setting: its place in x, its period, its unit's name, the unit, its name."""
     owners = {
         id(unit): (period, name, unit)
@@ -57,7 +57,7 @@ def _decisions(program: NonlinearProgram) -> Iterator[tuple[int, int, str, Unit,
 
 def active_bounds(program: NonlinearProgram, x: Vector | Sequence[Value]) -> list[ActiveBound]:
     found = {}
-    for index, _, name, unit, setting in _decisions(program):
+    for index, _, name, unit, setting in free_settings(program):
         for is_max, ends in ((False, program.lower), (True, program.upper)):
             if abs(x[index] - ends[index]) < _AT_BOUND:
                 bound = float(program.natural(ends)[index])
@@ -67,13 +67,13 @@ def active_bounds(program: NonlinearProgram, x: Vector | Sequence[Value]) -> lis
     return list(found.values())
 
 
-def _at_full_air(program: NonlinearProgram, x: Vector) -> Vector:
-    """The point at which every period gets the most air that the equipment can give."""
+def at_full_air(program: NonlinearProgram, x: Vector) -> Vector:
+    """The point at which every period gets the most air that the equipment can give. Each keeps its own dose."""
     x = x.copy()
     periods = list(program.as_outputs(program.output_vector(x))["periods"].values())
     operating: dict[tuple[str, str], list[tuple[int, float]]] = {}
-    for index, period, name, unit, setting in _decisions(program):
-        if unit.design_fields[setting].operating:
+    for index, period, name, unit, setting in free_settings(program):
+        if unit.design_fields[setting].operating and not unit.adjusts_ph:
             flow = 1.0
             if unit.design_fields[setting].dimension is PURE:  # a ratio to the water's flow
                 flow = periods[period]["units"][name]["inlet"]["flow_m3_per_s"]
@@ -105,7 +105,7 @@ def result_at(program: NonlinearProgram, x: Vector, status: Literal["solved", "o
     values = program.as_outputs(program.output_vector(x).tolist())
     shown = 0
     if program.plant.calendar:
-        shown = _governing(program, program.as_outputs(program.output_vector(_at_full_air(program, x))))
+        shown = _governing(program, program.as_outputs(program.output_vector(at_full_air(program, x))))
     solution = Solution(values, shown, [active.finding() for active in active_bounds(program, x)])
     return record.read(program.plant, solution, status, details)
 

@@ -6,7 +6,7 @@ from typing import Literal
 from desorb.core.results.run import Designed, RunResult, designed
 from desorb.diagnostics.verdict import failed
 from desorb.flowsheet import Flowsheet, assumptions, taps
-from desorb.optimization import batches, codes, diagnosis, ranges, reading
+from desorb.optimization import batches, codes, diagnosis, odds, ranges, reading
 from desorb.optimization.alternatives import as_infeasible, as_optimal
 from desorb.optimization.compiled import program_for
 from desorb.optimization.local_solver import LocalSolver
@@ -36,6 +36,8 @@ def _rating(program: NonlinearProgram, solver: str, details: bool, competes: boo
         result = reading.result_of_batch(program, solver)
     elif point := LocalSolver(program, solver).rate():
         result = read(program, point.x, "solved", details)
+        if details and (plant := designed(result)):
+            odds.add_chance(plant, program, point.x)
     else:
         return failed(codes.EQUATIONS_UNSOLVED())
     if result["status"] == "solved" and competes:
@@ -56,6 +58,7 @@ def _optimum(program: NonlinearProgram, objective: str, solver: str, details: bo
         return result
     others = []
     if details:
+        odds.add_chance(result, program, found.points[0].x)
         others = [reading.result_at(program, point.x, "optimal", details=False) for point in found.points[1:]]
     result["runners_up"] = [
         beside_the_best(other, result, objective) for other in others if other["status"] == "optimal"

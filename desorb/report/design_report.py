@@ -60,6 +60,7 @@ def build(record: RunResult, display: Display) -> Document:
     if record["status"] == "infeasible" or record["status"] == "failed":
         return _without_design(record, display)
     verdict, tone = verdicts.of_plant(record, display)
+    verdict = f"{verdict} {reliability.odds(record)}".strip()
     price = " ".join([costs.sentences(record["cost"], record["capital_per_life_saved"]), *close_calls(record)])
     opening = " ".join([*network.lead(record), equipment.opening(record, display)])
     return Document(

@@ -10,11 +10,43 @@ from desorb.report.document import Block, Notes, Table
 from desorb.report.inputs import input_measure
 from desorb.report.rankings import design_words
 
+_BASES = {"mass_transfer": "With the usual scatter in mass transfer", "uncertainty": "With your uncertain inputs"}
+_LIKELY = 0.9
+
 
 def how_often(share: float, interval: Sequence[float], draws: str) -> str:
     # Rounded down, so that one breach in many draws never reads as 100%.
     rounded = math.floor(1000 * share + 1e-9) / 1000
     return f"in {rounded:.1%}{draws} (95% interval {interval[0]:.1%} to {interval[1]:.1%})"
+
+
+def chance_words(chance: float) -> str:
+    """Never 0% or 100%, which no estimate of this kind can know.
+
+    >>> chance_words(0.5), chance_words(0.9996), chance_words(0.0)
+    ('50%', 'over 99%', 'under 1%')
+    """
+    if chance > 0.99:
+        return "over 99%"
+    if chance < 0.01:
+        return "under 1%"
+    return f"{math.floor(100 * chance + 0.05)}%"
+
+
+def odds(plant: Designed) -> str:
+    """A sentence for the verdict."""
+    chance = plant.get("chance_of_compliance")
+    if chance is None or "reliability" in plant:
+        return ""
+    if plant["chance_basis"] == "nothing":
+        return "Nothing uncertain was varied, so its odds are untested." if chance else ""
+    words = f"{_BASES[plant['chance_basis']]}, its chance of compliance is {chance_words(chance)}"
+    lawful = plant.get("chance_of_regulation_met")
+    if lawful is not None and chance_words(lawful) != chance_words(chance):
+        words += f" ({chance_words(lawful)} for the law alone)"
+    if plant["status"] == "optimal" and plant["limits_met"] and chance < _LIKELY:
+        words += "; ask for a `reliability` to raise it"
+    return f"{words}."
 
 
 def sentence(plant: Designed) -> Iterator[str]:

@@ -25,4 +25,9 @@ def answer(case: Case) -> RunResult:
     if asks_reliability(case):
         _, result = built(case)
         return result
-    return case.solve()
+    result = case.solve()
+    if (plant := designed(result)) and case.settings["uncertainty"] and case.settings["uncertainty"]["inputs"]:
+        from desorb.studies.uncertainty import add_chance  # it needs SciPy
+
+        add_chance(plant, held(case, plant))
+    return result

@@ -119,3 +119,8 @@ NO_DESIGN_FOR_BOTH = Code(
 FIT_UNSOLVED = Code("fit_unsolved", "warning", "The model did not converge on every row at any start.", keys=_MESSAGE)
 FIT_STOPPED = Code("fit_stopped", "warning", "The search stopped before it converged.")
 NOT_IDENTIFIED = Code("not_identified", "warning", "{setting} is not identified: {reason}. Do not rely on its value.")
+
+
+UNCERTAINTY_NOT_USED = Code(
+    "uncertainty_not_used", "warning", "The chance is by the default scatter, and not by your inputs: {problem}"
+)

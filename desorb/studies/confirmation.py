@@ -8,8 +8,9 @@ from desorb.blocks.registry import with_role
 from desorb.cases.case import Case
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.rows import Rows
-from desorb.core.results.run import Designed
+from desorb.core.results.run import ChanceBasis, Designed
 from desorb.diagnostics.grouping import new_beside
+from desorb.optimization import odds
 from desorb.studies import codes, tally, uncertain
 from desorb.studies.design_point import DesignPoint, Trial, complying
 
@@ -40,8 +41,18 @@ def _moves_the_water(rows: Rows, result: Designed) -> bool:
     return any(len(set(rows.column(key))) > 1 for key in keys)
 
 
+def note_draws(result: Designed, rows: Rows) -> None:
+    """Their shares that comply, in place of the default scatter's."""
+    of_the_law = None
+    if result["regulation_met"] is not None:
+        of_the_law = sum(map(bool, rows.column("regulation_met"))) / len(rows)
+    basis: ChanceBasis = "uncertainty" if _moves_the_water(rows, result) else "nothing"
+    odds.note_chance(result, basis, float(complying(rows).mean()), of_the_law)
+
+
 def confirm(result: Designed, subject: Case, search: DesignPoint, best: Trial, asked: float) -> None:
     rows = search.on_fresh_draws(subject)
+    note_draws(result, rows)
     passes = int(complying(rows).sum())
     share = passes / len(rows)
     interval = uncertain.wilson(passes, len(rows))

@@ -14,11 +14,9 @@ from desorb.core.errors import CaseError
 from desorb.core.fields import Settings
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import UnitKeys
+from desorb.optimization.odds import TRANSFER_SCATTER
 from desorb.studies import codes
 
-# Onda's model was too high in 75% of 596 measurements, and there by 37% on average (Lenzo et al. 1990). Both hold
-# for a lognormal error with this geometric standard deviation, which is also the 30% of Staudinger et al. 1990.
-TRANSFER_SCATTER = 1.3
 NOTHING_UNCERTAIN = (
     "names nothing uncertain, and no unit has a default scatter. Add a setting path and its distribution."
 )

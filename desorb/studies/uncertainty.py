@@ -1,12 +1,15 @@
 """How sure a design is: it is fixed at its nominal optimum, then rated under random inputs."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 
 import numpy as np
 from scipy import stats
 
 from desorb.cases.case import Case
+from desorb.core import progress
 from desorb.core.errors import CaseError
+from desorb.core.fields import Settings
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.heading import RELEASE
 from desorb.core.results.jobs import Influence, Unanswered, UncertaintyResult, unanswered
@@ -16,6 +19,7 @@ from desorb.diagnostics.grouping import listed_under, new_beside
 from desorb.flowsheet.limit_findings import LIMIT_MISSED
 from desorb.studies import codes, tally, uncertain
 from desorb.studies.answer import built
+from desorb.studies.confirmation import note_draws
 from desorb.studies.running import Execution, run_all
 from desorb.studies.tally import Tally
 from desorb.studies.uncertain import UncertainParameter
@@ -85,6 +89,21 @@ def _chance_of_meeting_the_law(rows: Rows) -> tuple[float | None, list[float] | 
     return lawful / len(rows), uncertain.wilson(lawful, len(rows))
 
 
+def _drawn(varied: Sequence[UncertainParameter], asked: Settings) -> np.ndarray:
+    return uncertain.values_at(varied, uncertain.quantiles(varied, round(asked["samples"]), round(asked["seed"])))
+
+
+def add_chance(plant: Designed, subject: Case) -> None:
+    """Under the case's own inputs, on the draws that `uncertainty` makes. `subject` holds the design of `plant`."""
+    try:
+        varied = uncertain.parameters_of(subject)
+        listed = uncertain.scenarios(subject, varied, _drawn(varied, subject.settings["uncertainty"]))
+    except CaseError as error:  # the design stands without them
+        plant["diagnostics"].append(codes.UNCERTAINTY_NOT_USED(problem=str(error)))
+        return
+    note_draws(plant, run_all(subject, listed, Execution(workers=1, progress=partial(progress.tell, "Rating draws"))))
+
+
 def uncertainty(case: Case, how: Execution) -> UncertaintyResult | Unanswered:
     asked = case.settings["uncertainty"]
     with case.located():
@@ -101,7 +120,7 @@ def uncertainty(case: Case, how: Execution) -> UncertaintyResult | Unanswered:
         varied = uncertain.parameters_of(subject)
         if not varied[0].paths:
             raise CaseError(uncertain.NOTHING_UNCERTAIN, ("uncertainty", "inputs"))
-        inputs = uncertain.values_at(varied, uncertain.quantiles(varied, round(asked["samples"]), round(asked["seed"])))
+        inputs = _drawn(varied, asked)
         listed = uncertain.scenarios(subject, varied, inputs)
     rows = run_all(subject, listed, how)
     if "solved" not in rows.column("status"):

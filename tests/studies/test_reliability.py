@@ -7,7 +7,7 @@ from statistics import NormalDist
 import pytest
 
 import desorb
-from desorb.studies.uncertain import TRANSFER_SCATTER
+from desorb.optimization.odds import TRANSFER_SCATTER
 from tests.helpers import TOWER, caveats, found, line, refusal
 
 COLUMN = {"type": "packed_column", "packing": ["Tri-Packs 2 in", "Nor-Pac 2 in"]}

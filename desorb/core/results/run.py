@@ -9,6 +9,7 @@ from desorb.core.trees import Tree
 
 Chosen = dict[str, dict[str, str | float | dict[str, float]]]  # by unit and setting, as a case file would hold them
 UnitKeys = Mapping[str, Any]  # a unit's result, when keys are read that only its own type declares
+ChanceBasis = Literal["mass_transfer", "uncertainty", "nothing"]
 LimitKind = Literal["quality", "given", "engineering", "range", "internal"]
 
 
@@ -163,6 +164,7 @@ class Summary(TypedDict):
     binding: NotRequired[list[str]]
     left_out: NotRequired[list[str]]
     limits_met: NotRequired[bool]  # only if false
+    chance_of_compliance: NotRequired[float | None]
     too_close_to_call: NotRequired[bool]  # against the best, by the range of the costs that differ
 
 
@@ -260,6 +262,11 @@ class Run(Heading, total=False):
     regulation_met: Annotated[
         bool | None, "Whether it meets the law, with no margin. Null with no law, false with no design"
     ]
+    chance_of_compliance: Annotated[
+        float | None, "From 0 to 1, that it meets your target and the law. Null with no design or no limit"
+    ]
+    chance_of_regulation_met: Annotated[float | None, "The same for the law alone"]
+    chance_basis: Annotated[ChanceBasis, "What was varied: `mass_transfer`, the case's `uncertainty`, or `nothing`"]
     unjudged: Annotated[list[str], "The solutes in a product that no limit covers"]
     caveats: Annotated[list[str], "Why a pass is in doubt, each in the few words that a headline uses"]
     units: Required[Annotated[dict[str, UnitResult], "Each unit's `type`, its settings and what follows from them"]]
@@ -334,6 +341,7 @@ def no_design(status: NoAnswer, *diagnostics: Diagnostic) -> NoDesign:
         "diagnostics": list(diagnostics),
         "limits_met": False,
         "regulation_met": None,
+        "chance_of_compliance": None,
         "unjudged": [],
         "units": {},
         "cost": {"currency": None, "capital": None, "annual": None},

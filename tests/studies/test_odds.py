@@ -1,0 +1,77 @@
+"""The chance of compliance that every run gives."""
+
+import math
+from statistics import NormalDist
+
+import pytest
+
+import desorb
+from tests.assessment.test_estimate import BASIN, CARBON
+from tests.helpers import TOWER, case_file, found, line
+
+MEASURED = TOWER | {"htu": "2 m"}
+CHLOROFORM = {"solutes": {"chloroform": "60 ug/L"}}
+HENRY = {"chloroform": {"henry": 0.1}}
+
+
+def deviations_to(limit):
+    """Of the factor on KLa at which `MEASURED` leaves so much: S is 3, and NTU 2.5."""
+    needed = 3 / 2 * math.log((60 / limit * 2 + 1) / 3)
+    return math.log(needed / 2.5) / math.log(1.3)
+
+
+def test_a_design_on_its_limit_says_that_it_complies_half_the_time():
+    result = desorb.run(case_file("green_half_the_time"))
+    assert result.verdict == "meets" and result["chance_of_compliance"] == pytest.approx(0.5, abs=0.005)
+    assert "chance of compliance is 50%" in repr(result)
+
+
+@pytest.mark.parametrize("limit", [3, 6, 8, 12, 20])
+def test_a_ratings_chance_follows_the_closed_form(limit):
+    result = desorb.run(line(MEASURED, feed=CHLOROFORM, limits={"chloroform": f"{limit} ug/L"}, compounds=HENRY))
+    assert result["chance_of_compliance"] == pytest.approx(NormalDist().cdf(-deviations_to(limit)), abs=0.005)
+
+
+def test_a_limit_from_both_sides_leaves_the_chance_between_them():
+    limits = {"chloroform": {"min": "6 ug/L", "max": "12 ug/L"}}
+    result = desorb.run(line(MEASURED, feed=CHLOROFORM, limits=limits, compounds=HENRY))
+    between = NormalDist().cdf(deviations_to(6)) - NormalDist().cdf(deviations_to(12))
+    assert result["chance_of_compliance"] == pytest.approx(between, abs=0.005)
+
+
+def test_a_safety_margin_raises_the_chance_of_meeting_the_law():
+    result = desorb.run(case_file("green_half_the_time", tap={"safety_margin": 0.5}))
+    assert result["chance_of_compliance"] == pytest.approx(0.5, abs=0.005) and result["chance_of_regulation_met"] > 0.75
+
+
+@pytest.mark.parametrize("unit", [BASIN | {"air_to_water": None}, CARBON | {"removal": None}])
+def test_no_technology_is_taken_as_certain(unit):
+    result = desorb.run(line(unit, feed=CHLOROFORM, limits={"TTHM": "20 ug/L"}, minimize="annual_cost"))
+    assert result["chance_of_compliance"] == pytest.approx(0.5, abs=0.005)
+
+
+def test_the_cases_own_uncertainty_takes_the_place_of_the_default():
+    level = {"distribution": "uniform", "min": "40 ug/L", "max": "120 ug/L"}
+    raw = line(TOWER | {"height": None}, feed=CHLOROFORM, limits={"TTHM": "20 ug/L"})
+    result = desorb.run(raw | {"uncertainty": {"inputs": {"feed.solutes.chloroform": level}}})
+    assert (result["chance_basis"], result["chance_of_compliance"]) == ("uncertainty", pytest.approx(0.25, abs=0.005))
+    mistaken = desorb.run(raw | {"uncertainty": {"inputs": {"feed.flow": level}}})
+    assert mistaken["chance_basis"] == "mass_transfer" and found(mistaken, "uncertainty_not_used")
+
+
+def test_a_column_that_floods_has_no_chance_and_no_limit_has_none_to_give():
+    assert desorb.run(line(TOWER | {"diameter": "0.7 m"}, limits={"TTHM": "79 ug/L"}))["chance_of_compliance"] == 0
+    assert desorb.run(line())["chance_of_compliance"] is None
+
+
+def test_with_seasons_the_chance_is_that_of_the_draws():
+    seasons = {"basis": "running_annual_average", "periods": {"cold": {"feed.temperature": "4 degC"}, "warm": {}}}
+    raw = line(
+        TOWER | {"air_to_water": None},
+        limits={"TTHM": "25 ug/L"},
+        seasons=seasons,
+        minimize="annual_cost",
+        uncertainty={},
+    )
+    drawn = desorb.uncertainty(raw, workers=1)["probability_of_compliance"]
+    assert desorb.run(raw)["chance_of_compliance"] == pytest.approx(drawn, abs=0.01)
