@@ -31,6 +31,7 @@ HEADSPACE_FIELDS: Mapping[str, Field] = {
         doc="The same as a flow; `ventilation` with a unit means this.",
         dimension=dim.FLOW,
         limits=(1e-4, 1e3),
+        turns_up=True,
         optional=True,
     ),
     "fan_pressure": Number(

@@ -43,6 +43,7 @@ class Design(Number):
     limits: tuple[float | None, float | None] = (None, None)
     optional: bool = False  # left out, the feature is absent instead of free
     operating: bool = False  # a ratio to the water flow that operators can change from season to season
+    turns_up: bool = False  # it is not `operating`, but a built plant that misses could have more of it
     stock: str = ""  # the list under a case's `stock` that it is picked from
 
     @cached_property

@@ -6,7 +6,7 @@ from typing import Literal
 from desorb.core.results.run import Designed, RunResult, designed
 from desorb.diagnostics.verdict import failed
 from desorb.flowsheet import Flowsheet, assumptions, taps
-from desorb.optimization import batches, codes, diagnosis, odds, ranges, reading
+from desorb.optimization import batches, codes, diagnosis, odds, ranges, rating_remedies, reading
 from desorb.optimization.alternatives import as_infeasible, as_optimal
 from desorb.optimization.compiled import program_for
 from desorb.optimization.local_solver import LocalSolver
@@ -38,6 +38,8 @@ def _rating(program: NonlinearProgram, solver: str, details: bool, competes: boo
         result = read(program, point.x, "solved", details)
         if details and (plant := designed(result)):
             odds.add_chance(plant, program, point.x)
+            if not competes:
+                plant["diagnostics"] += rating_remedies.remedies(program, point.x, plant)
     else:
         return failed(codes.EQUATIONS_UNSOLVED())
     if result["status"] == "solved" and competes:

@@ -4,10 +4,13 @@ from desorb.blocks.registry import is_network
 from desorb.core.results.run import Designed, NoDesign, RunResult
 from desorb.diagnostics.code import without_scope
 from desorb.diagnostics.grouping import listed_under
+from desorb.optimization.rating_remedies import NEVER_PASSES, PASSES_AT, PASSES_SCALED
 from desorb.report import costs, datasheets, equipment, limits, network, reliability, seasons, verdicts, water
 from desorb.report.display import Display, shown
 from desorb.report.document import Block, Document, Notes, Section, facts
 from desorb.report.rankings import close_calls, rankings
+
+_REMEDIES = (PASSES_AT, PASSES_SCALED, NEVER_PASSES)
 
 
 def _without_design(record: NoDesign, display: Display) -> Document:
@@ -60,7 +63,8 @@ def build(record: RunResult, display: Display) -> Document:
     if record["status"] == "infeasible" or record["status"] == "failed":
         return _without_design(record, display)
     verdict, tone = verdicts.of_plant(record, display)
-    verdict = f"{verdict} {reliability.odds(record)}".strip()
+    remedies = [each for code in _REMEDIES for each in code.among(record["diagnostics"])]
+    verdict = " ".join(filter(None, [verdict, display.wording.paragraph(remedies), reliability.odds(record)]))
     price = " ".join([costs.sentences(record["cost"], record["capital_per_life_saved"]), *close_calls(record)])
     opening = " ".join([*network.lead(record), equipment.opening(record, display)])
     return Document(

@@ -99,6 +99,7 @@ class SprayTank(Vented):
             doc="The same as a flow; `recirculation` with a unit means this.",
             dimension=dim.FLOW,
             limits=(1e-5, 100.0),
+            turns_up=True,
             optional=True,
         ),
         **HEADSPACE_FIELDS,

@@ -42,11 +42,14 @@ class SurfaceAerator(Basin, Vented):
     kind = "surface_aerator"
     summary = "surface aeration in {tank} with {stages} stage{s}, at {power_density_W_per_m3}"
     fields = {
-        "power_density": Design(doc="Shaft power per volume.", dimension=dim.POWER_DENSITY, limits=(10.0, 200.0)),
+        "power_density": Design(
+            doc="Shaft power per volume.", dimension=dim.POWER_DENSITY, limits=(10.0, 200.0), turns_up=True
+        ),
         "shaft_power": Design(
             doc="Shaft power of all aerators, in place of `power_density`. An existing tank is sized by this.",
             dimension=dim.POWER,
             limits=(373.0, 1e7),
+            turns_up=True,
             optional=True,
         ),
         **BASIN_FIELDS,

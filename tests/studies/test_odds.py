@@ -75,3 +75,36 @@ def test_with_seasons_the_chance_is_that_of_the_draws():
     )
     drawn = desorb.uncertainty(raw, workers=1)["probability_of_compliance"]
     assert desorb.run(raw)["chance_of_compliance"] == pytest.approx(drawn, abs=0.01)
+
+
+def remedies(result):
+    return {
+        (each["unit"], each["quantities"]["setting"]): each["quantities"]["works"]
+        for each in found(result, "passes_at")
+    }
+
+
+@pytest.mark.parametrize(
+    "raw",
+    [
+        case_file("winter_rating"),
+        line(limits={"TTHM": "17 ug/L"}),
+        line(TOWER | {"diameter": "1.2 m", "air_to_water": 100}, limits={"TTHM": "70 ug/L"}),  # it floods
+    ],
+)
+def test_a_rating_that_misses_names_the_nearest_air_and_flow_that_pass(raw):
+    result = desorb.run(raw)
+    assert result.verdict == "misses" and remedies(result) and "It would pass with" in repr(result)
+    for (unit, setting), works in remedies(result).items():
+        verdicts = set()
+        for factor in (0.995, 1, 1.005):
+            changed = raw["units"][unit] | {setting: f"{factor * works['value']} {works['unit']}"}
+            verdict = desorb.run(raw | {"units": raw["units"] | {unit: changed}}).verdict
+            assert factor != 1 or verdict != "misses"
+            verdicts.add(verdict)
+        assert "misses" in verdicts
+
+
+def test_a_miss_that_no_air_can_mend_says_so():
+    acids = {"solutes": {"chloroform": "60 ug/L", "HAA5": "90 ug/L"}}
+    assert found(desorb.run(line(feed=acids, limits={"HAA5": "60 ug/L"})), "never_passes")

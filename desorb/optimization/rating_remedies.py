@@ -1,0 +1,109 @@
+"""The air or the flow at which a rated plant that misses would pass."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from desorb.blocks.unit import BEYOND_ENGINEERING_LIMIT
+from desorb.core.design import Design
+from desorb.core.results.diagnostic import Diagnostic
+from desorb.core.results.run import Designed, designed
+from desorb.diagnostics.code import Code, Phrase, quantity
+from desorb.diagnostics.grouping import with_severity
+from desorb.diagnostics.verdict import verdict_of
+from desorb.optimization import reading
+from desorb.optimization.program import NonlinearProgram
+from desorb.solver.ipopt import Vector
+
+_STRIDE = 1.2
+_STRIDES = 16  # as far as 18 times, or an eighteenth
+_HALVINGS = 9
+_MOST_SETTINGS = 5
+_THOUGH = "[, though {doubt}]."
+
+PASSES_AT = Code(
+    "passes_at", "note", "It would pass with {unit}.{setting} at {works:away}, in place of {value}" + _THOUGH
+)
+PASSES_SCALED = Code(
+    "passes_scaled", "note", "It would pass with {unit}.{setting} at {works:away} times that of each period" + _THOUGH
+)
+NEVER_PASSES = Code("never_passes", "note", "No change of the air or of the flow alone makes it pass.")
+PAST_A_LIMIT = Phrase("past_a_limit", "that is past an engineering limit or the range of the model")
+
+
+@dataclass(frozen=True)
+class _Setting:
+    unit: str
+    name: str
+    measure: str
+    places: list[int]  # among the parameters, in each period
+
+
+def _settings(program: NonlinearProgram) -> Iterator[_Setting]:
+    """What an operator can change: the air, a spray's flow, an aerator's power, and then the water."""
+    periods = program.plant.units
+    for name, unit in periods[0].items():
+        for key, decision in unit.decisions.items():
+            declared: Design = unit.design_fields[key]
+            if unit.removes and decision.var.fixed and (declared.operating or declared.turns_up):
+                places = program.places_of(units[name].decisions[key].var for units in periods)
+                yield _Setting(name, key, declared.dimension.unit, places)
+    for name, unit in periods[0].items():
+        if unit.role == "source" and "flow" in unit.symbols:
+            yield _Setting(name, "flow", "m3/s", program.places_of(units[name].symbols["flow"] for units in periods))
+
+
+def _if_passing(program: NonlinearProgram, x: Vector, places: list[int], factor: float) -> Designed | None:
+    with program.scaled(places, factor):
+        settled = program.settled(x)
+        if settled is None:
+            return None
+        result = designed(reading.result_at(program, settled, "solved", details=False))
+    if result is None or verdict_of(result["diagnostics"]) == "misses":
+        return None
+    return result
+
+
+def _nearest_pass(program: NonlinearProgram, x: Vector, places: list[int]) -> tuple[float, Designed] | None:
+    """The factor on a setting, with the plant there. It strides out both ways, and then halves the last stride."""
+    for count in range(1, _STRIDES + 1):
+        for stride in (_STRIDE, 1 / _STRIDE):
+            passing = stride**count
+            if result := _if_passing(program, x, places, passing):
+                missing = passing / stride
+                for _ in range(_HALVINGS):
+                    middle = (passing * missing) ** 0.5
+                    if nearer := _if_passing(program, x, places, middle):
+                        passing = middle
+                        result = nearer
+                    else:
+                        missing = middle
+                return passing, result
+    return None
+
+
+def _doubts(diagnostics: Sequence[Diagnostic]) -> set[tuple[str, str | None]]:
+    found = [*with_severity(diagnostics, "caveat"), *BEYOND_ENGINEERING_LIMIT.among(list(diagnostics))]
+    return {(each["code"], each["unit"]) for each in found}
+
+
+def _remedy(program: NonlinearProgram, x: Vector, rated: Designed, setting: _Setting) -> Diagnostic | None:
+    found = _nearest_pass(program, x, setting.places)
+    if found is None:
+        return None
+    factor, passing = found
+    doubt = PAST_A_LIMIT() if _doubts(passing["diagnostics"]) - _doubts(rated["diagnostics"]) else None
+    value, *others = set(program.parameters[setting.places].tolist())
+    if others:
+        return PASSES_SCALED(unit=setting.unit, setting=setting.name, works=factor, value=1.0, doubt=doubt)
+    works, now = (quantity(each, setting.measure, setting.name) for each in (factor * value, value))
+    return PASSES_AT(unit=setting.unit, setting=setting.name, works=works, value=now, doubt=doubt)
+
+
+def remedies(program: NonlinearProgram, x: Vector, rated: Designed) -> list[Diagnostic]:
+    """A network's would rest on its linear model alone, so it gets none."""
+    if rated["limits_met"] or not any(unit.removes for unit in program.plant.units[0].values()):
+        return []
+    if any(unit.hosts_units for unit in program.plant.units[0].values()):
+        return []
+    found = (_remedy(program, x, rated, each) for each in list(_settings(program))[:_MOST_SETTINGS])
+    return list(filter(None, found)) or [NEVER_PASSES()]
