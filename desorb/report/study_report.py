@@ -193,7 +193,7 @@ def _price(priced: Sequence[ReadRow], items: Mapping[str, Sequence[float]]) -> s
 
 
 def _reasons(diagnostics: Iterable[Diagnostic], display: Display) -> list[str]:
-    """Why each of the first rows with no design has none."""
+    """Why each of the first rows that miss does so."""
     by_row: dict[int, list[Diagnostic]] = {}
     for finding in diagnostics:
         if "scope" in finding and finding["scope"]["code"] == IN_ROW.name:
@@ -217,6 +217,8 @@ def study(record: StudyResult, display: Display) -> Document:
     drawn = outlets | {header: cells for header, cells in amounts.items() if header.endswith("]")}
     drawn = {header: cells for header, cells in drawn.items() if any(cell is not None for cell in cells)}
     reasons = _reasons(record["diagnostics"], display)
+    if reasons and (unnamed := sum(not row["limits_met"] for row in rows) - len(reasons)):
+        reasons.append(f"{unnamed:,} more: each row's `message` says why.")
     seasonal = [_OF_THE_GOVERNING_PERIOD] if "seasons.basis" in keys else []
     ends = [(item_name(name), min(prices), max(prices)) for name, prices in items.items() if any(prices)]
     by_item = sorted(ends, key=lambda item: -item[2])
@@ -224,7 +226,7 @@ def study(record: StudyResult, display: Display) -> Document:
         Section(_IN_BRIEF, [_in_brief(rows, inputs, outlets, amounts), Notes("", seasonal, brief=True)]),
         Section("Trends", list(_sweeps(solved, inputs, drawn))),
         Section("Capital", [Table("Capital by item", ["item", f"least [{currency}]", f"most [{currency}]"], by_item)]),
-        Section("Rows with no design", [Notes("Rows with no design", reasons, brief=True)]),
+        Section("Rows that miss", [Notes("Rows that miss, and why", reasons, brief=True)]),
     ]
     verdict, tone = _verdict(rows, keys, verdicts.Doubts.of(record["diagnostics"], display))
     lead = [f"{record['message']} {verdict}"]

@@ -44,9 +44,11 @@ def _common_findings(rows: Rows, listed: Sequence[Scenario]) -> Iterator[Diagnos
 
 
 def _troubles(rows: Rows) -> Iterator[Diagnostic]:
-    statuses = enumerate(rows.column("status"))
-    places = [place for place, status in statuses if status in ("failed", "infeasible")]
-    for place in places[:_MOST_TROUBLES]:
+    """Why each of the first rows that miss, or have no design, does so."""
+    places = [place for place, is_met in enumerate(rows.column("limits_met")) if not is_met]
+    statuses = rows.column("status")
+    places.sort(key=lambda place: statuses[place] == "solved")
+    for place in sorted(places[:_MOST_TROUBLES]):
         for finding in in_message(rows[place].diagnostics):
             yield codes.IN_ROW.around(finding, row=place + 1)
 

@@ -7,7 +7,7 @@ import pytest
 
 import desorb
 from tests.assessment.test_estimate import BASIN, CARBON
-from tests.helpers import TOWER, case_file, found, line
+from tests.helpers import ROOT, TOWER, case_file, command, found, line
 
 MEASURED = TOWER | {"htu": "2 m"}
 CHLOROFORM = {"solutes": {"chloroform": "60 ug/L"}}
@@ -108,3 +108,8 @@ def test_a_rating_that_misses_names_the_nearest_air_and_flow_that_pass(raw):
 def test_a_miss_that_no_air_can_mend_says_so():
     acids = {"solutes": {"chloroform": "60 ug/L", "HAA5": "90 ug/L"}}
     assert found(desorb.run(line(feed=acids, limits={"HAA5": "60 ug/L"})), "never_passes")
+
+
+def test_a_row_that_misses_says_why():
+    printed = command("study", ROOT / "tests/data/cases/night_row.yaml", "--units", "US", "--workers", 1).stdout
+    assert "row 2: tower: liquid loading (US practice) at least 15 gpm/ft² is missed" in " ".join(printed.split())
