@@ -26,6 +26,12 @@ PRICES_ASSUMED = Code(
     "warning",
     "cost: {share:.0%} of the capital rests on assumed prices. Give your own for {keys} under `cost.prices`.",
 )
+PRICE_DOUBTED = Code(
+    "price_doubted",
+    "warning",
+    "cost: {item}: its curve gives many times the price of like equipment, and may be too high. Get a quote, and scale "
+    "it with `cost.factors.{kind}`.",
+)
 ALLOWANCES_NOT_COVERED = Code(
     "allowances_not_covered",
     "note",
@@ -84,6 +90,8 @@ def diagnose_prices(
         held = settings.get("held_sizes", {}).get(name, {})
         if item.kind in ("pump", "column_fan", "fan", "blower"):
             yield from _overloaded(name, now, held)
+        if KINDS[item.kind].is_doubted and settings["factors"][item.kind] == 1:
+            yield PRICE_DOUBTED(item=item_name(name), kind=item.kind)
         has_curve = is_by_curve(item.kind, settings["prices"])
         if has_curve or not KINDS[item.kind].curve:
             yield from _outside_curve(name, item, now | held)

@@ -60,6 +60,7 @@ class Kind:
     largest: tuple[str, float] | None = None  # over this size, it is bought as several
     factor: str = ""  # its key in `cost.factors`, if not its own name
     line: EstimateLine = "equipment"
+    is_doubted: bool = False  # its curve is far from those of like equipment
     stocked: str = ""  # the size that its price follows in steps, where a case has stock sizes
     is_attended: bool = False  # each one takes an operator's time
 
@@ -77,7 +78,7 @@ _LARGEST_FAN = ("air_flow", curves.FAN_FLOWS[1])
 _FIBREGLASS = "Seider et al. 2009, for fibreglass"
 
 
-def _feeder(dollars: float, power: float, per_size: float, ends: tuple[float, float]) -> Kind:
+def _feeder(name: str, dollars: float, power: float, per_size: float, ends: tuple[float, float]) -> Kind:
     rates = (ends[0] * per_size, ends[1] * per_size)
     curve = partial(curves.feeder, dollars=dollars / per_size**power, power=power, ends=rates)
     return Kind(
@@ -86,6 +87,7 @@ def _feeder(dollars: float, power: float, per_size: float, ends: tuple[float, fl
         2007,
         "McGivney & Kawamura 2008, as given in WaterTAP",
         (covered_size("mass_rate", rates),),
+        is_doubted=name == "lime_feeder",
         is_attended=True,
     )
 
@@ -155,7 +157,7 @@ KINDS = {
     ),
     "tray_stripper": Kind(OTHER_INSTALLATION, scaled=Scaled("area", 1, 0.75)),
     "gas_feeder": Kind(OTHER_INSTALLATION, scaled=Scaled("mass_rate", 100 / 86_400, 0.6), is_attended=True),
-    **{name: _feeder(*fit) for name, fit in curves.FEEDERS.items()},
+    **{name: _feeder(name, *fit) for name, fit in curves.FEEDERS.items()},
     "carbon": Kind(None, scaled=Scaled("mass", 1, 1)),
     "site": Kind(
         None,

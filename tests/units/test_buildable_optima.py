@@ -65,6 +65,7 @@ def test_an_ammonia_tower_is_no_taller_than_those_built_and_names_what_is_not_pr
     tower = result["units"]["tower"]
     assert result.limits_met and tower["height_m"] <= 25 * FOOT and tower["stages"] > 1
     assert result["cost"]["capital_items"]["tower: lime feeder"] > 0 and found(result, "clarifier_not_priced")
+    assert found(result, "price_doubted", item="tower: lime feeder")
 
 
 def test_ammonia_towers_in_series_do_what_so_many_units_do():
