@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context
 
 from desorb.core.errors import CaseError, quoted
 
@@ -81,3 +82,13 @@ def significant(number: float, figures: int = 3) -> str:
     if rounded and not 1e-3 <= abs(rounded) < 1e12:
         return f"{number:.{figures - 1}e}"
     return f"{rounded:,.0f}" if abs(rounded) >= 10 ** (figures - 1) else f"{rounded + 0.0:,.{figures}g}"
+
+
+def rounded_to(number: float, side: int, figures: int = 3) -> str:
+    """As `significant`, but up for a side of 1 and down for -1.
+
+    >>> rounded_to(24.41, 1), rounded_to(24.49, -1), rounded_to(24.40000001, 1)
+    ('24.5', '24.4', '24.4')
+    """
+    way = {1: ROUND_CEILING, -1: ROUND_FLOOR, 0: ROUND_HALF_EVEN}[side]
+    return significant(float(Context(prec=figures, rounding=way).create_decimal(f"{number:.8g}")), figures)

@@ -12,7 +12,6 @@ In a phrase, `{name}` stands for a quantity, and `[words with {name}]` are left 
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from functools import cache, partial
 from itertools import repeat
 from typing import Any, cast
@@ -20,7 +19,7 @@ from typing import Any, cast
 from desorb.core.batching import BatchValue, for_each_row
 from desorb.core.errors import a_few
 from desorb.core.measures import KIND_NAMED, PLAIN, Measure, Measures
-from desorb.core.numerals import significant
+from desorb.core.numerals import rounded_to, significant
 from desorb.core.results.diagnostic import Diagnostic, Quantity, Statement
 from desorb.diagnostics.code import PHRASES, Code, Scope
 
@@ -68,8 +67,7 @@ def _apart(value: float, limit: float) -> str:
 
 def _away(value: float, start: float) -> str:
     """So that a figure which is said to work still does in other units."""
-    rounding = ROUND_CEILING if value > start else ROUND_FLOOR
-    return significant(float(Context(prec=3, rounding=rounding).create_decimal(f"{value:.12g}")))
+    return rounded_to(value, 1 if value > start else -1)
 
 
 def _numeral(measure: Measure, form: str, value: float, other: float) -> str:

@@ -277,8 +277,8 @@ class NonlinearProgram:
         """For each point: the objective's logarithm, and by how much quality and design limits are violated."""
         cost, margins = self._measure(points, self._or_own(parameters))
         broken = np.where(np.isnan(margins), np.inf, -margins)
-        quality_violation = broken[:, self._is_quality].max(axis=1, initial=0)
-        design_violation = broken[:, ~self._is_quality].max(axis=1, initial=0)
+        quality_violation = broken[:, self.is_quality].max(axis=1, initial=0)
+        design_violation = broken[:, ~self.is_quality].max(axis=1, initial=0)
         return np.column_stack([cost, quality_violation, design_violation])
 
     def measure(self, x: Vector) -> list[float]:
@@ -301,7 +301,7 @@ class NonlinearProgram:
         return point
 
     @cached_property
-    def _is_quality(self) -> Vector:
+    def is_quality(self) -> Vector:
         return np.array([kind == "quality" for kind in self.elastic.kinds], dtype=bool)
 
     def output_vector(self, x: Vector, parameters: Vector | None = None) -> Vector:

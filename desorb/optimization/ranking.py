@@ -70,6 +70,8 @@ def summary(result: RunResult, objective: str) -> Summary:
         found["limits_met"] = False
     if "chance_of_compliance" in plant:
         found["chance_of_compliance"] = plant["chance_of_compliance"]
+    if "as_printed" in plant:
+        found["as_printed"] = plant["as_printed"]
     if "left_out" in plant:
         found["left_out"] = plant["left_out"]
     return found

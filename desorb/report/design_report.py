@@ -8,6 +8,7 @@ from desorb.optimization.rating_remedies import NEVER_PASSES, PASSES_AT, PASSES_
 from desorb.report import costs, datasheets, equipment, limits, network, reliability, seasons, verdicts, water
 from desorb.report.display import Display, shown
 from desorb.report.document import Block, Document, Notes, Section, facts
+from desorb.report.printed_sizes import PrintedSizes
 from desorb.report.rankings import close_calls, rankings
 
 _REMEDIES = (PASSES_AT, PASSES_SCALED, NEVER_PASSES)
@@ -62,6 +63,7 @@ def _outlet(plant: Designed, display: Display) -> str:
 def build(record: RunResult, display: Display) -> Document:
     if record["status"] == "infeasible" or record["status"] == "failed":
         return _without_design(record, display)
+    record = PrintedSizes(record.get("as_printed"), display.system).in_plant(record)
     verdict, tone = verdicts.of_plant(record, display)
     remedies = [each for code in _REMEDIES for each in code.among(record["diagnostics"])]
     verdict = " ".join(filter(None, [verdict, display.wording.paragraph(remedies), reliability.odds(record)]))

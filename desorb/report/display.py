@@ -8,7 +8,7 @@ from typing import Any
 
 from desorb.core.dimensions import BECQUEREL
 from desorb.core.measures import USUAL_DENSITY, Measure, Measures, kind_of_key
-from desorb.core.numerals import significant
+from desorb.core.numerals import rounded_to, significant
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.diagnostics.code import PHRASES, Key
 from desorb.diagnostics.grouping import listed_under
@@ -41,6 +41,32 @@ def _label(name: str) -> str:
     if words in _WORDS:
         return _WORDS[words]
     return " ".join(_WORDS.get(word, word).removesuffix(" constant") for word in words.split())
+
+
+class Size(float):
+    """An exact size that is read as that of the rounded design. It stays one through a change of units."""
+
+    printed: float
+    side: int
+    figures: int
+
+    def __new__(cls, exact: float, printed: float, side: int, figures: int) -> "Size":
+        size = super().__new__(cls, exact)
+        size.printed = printed
+        size.side = side
+        size.figures = figures
+        return size
+
+    def __mul__(self, scale: float) -> "Size":
+        return Size(float(self) * scale, self.printed * scale, self.side, self.figures)
+
+    __rmul__ = __mul__
+
+    def __add__(self, offset: float) -> "Size":
+        return Size(float(self) + offset, self.printed + offset, self.side, self.figures)
+
+    def __reduce__(self) -> tuple[type, tuple[float]]:
+        return float, (float(self),)
 
 
 class Display(Measures):
@@ -104,6 +130,8 @@ def shown(value: object) -> str:
         return "–"
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if isinstance(value, Size):
+        return rounded_to(value.printed, value.side, value.figures)
     if isinstance(value, float):
         return significant(value) if math.isfinite(value) else "–"
     if isinstance(value, int) and abs(value) > 9999:

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Literal, TypeVar
 
 from desorb.properties.compounds import RADON, TTHM
-from desorb.report.display import Display, shown
+from desorb.report.display import Display, Size, shown
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -36,7 +36,7 @@ class Table:
     @cached_property
     def numeric(self) -> set[int]:
         """The columns that hold numbers."""
-        return {index for row in self.rows for index, cell in enumerate(row) if type(cell) in (int, float)}
+        return {index for row in self.rows for index, cell in enumerate(row) if type(cell) in (int, float, Size)}
 
     @property
     def is_wide(self) -> bool:

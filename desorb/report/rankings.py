@@ -3,30 +3,31 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from desorb.core.dimensions import unit_suffix
-from desorb.core.results.run import Alternative, Chosen, RunResult, Summary, designed
+from desorb.core.results.run import Alternative, AsPrinted, Chosen, RunResult, Summary, designed
 from desorb.report import charts, limits, verdicts
 from desorb.report.display import Display, joined, shown
 from desorb.report.document import Block, Notes, Table, listing
+from desorb.report.printed_sizes import PrintedSizes
 
 
-def design_words(design: Chosen, display: Display) -> str:
+def design_words(design: Chosen, display: Display, as_printed: AsPrinted | None = None) -> str:
     """Chosen settings on one line."""
     words: list[str] = []
-    for settings in design.values():
+    printed = PrintedSizes(as_printed, display.system)
+    for unit_name, settings in design.items():
         for key, value in settings.items():
             if isinstance(value, dict):
                 shares = list(value.items())
                 if key == "outlets":
                     shares.pop()  # it takes the rest
-                words += [f"{name} {shown(round(100 * share, 3))}%" for name, share in shares]
+                words += [f"{name} {shown(100 * printed.share(unit_name, round(share, 9)))}%" for name, share in shares]
             elif key == "packing":
                 words.insert(len(words) - list(settings).index(key), str(value))
             else:
                 number, _, unit = str(value).partition(" ")
                 result_key = key + unit_suffix(unit)
-                words.append(
-                    f"{display.split(result_key)[0].removesuffix(' ratio')} {display.text(result_key, float(number))}"
-                )
+                size = printed.of(unit_name, result_key, float(number))
+                words.append(f"{display.split(result_key)[0].removesuffix(' ratio')} {display.text(result_key, size)}")
     return ", ".join(words)
 
 
@@ -52,7 +53,7 @@ def summary_cells(design: Summary, display: Display) -> dict[str, object]:
         "capital": design["capital"],
         "capital_low": least,
         "capital_high": most,
-        "design": design_words(design["design"], display),
+        "design": design_words(design["design"], display, design.get("as_printed")),
         "held": "; ".join(limits.binding(design["diagnostics"], display)),
     }
 

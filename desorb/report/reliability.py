@@ -82,7 +82,7 @@ def blocks(plant: Designed, display: Display) -> Iterator[Block]:
             f"{math.floor(1000 * each['share'] + 1e-9) / 10:.1f}",
             each["capital"],
             each["annual"],
-            design_words(each["design"], display),
+            design_words(each["design"], display, each.get("as_printed")),
         ]
         for each in found["curve"]
     ]

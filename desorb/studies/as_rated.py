@@ -46,6 +46,8 @@ def as_rated(subject: BuiltCase, adverse: Designed) -> RunResult:
     result["status"] = "optimal"
     result["design"] = {name: dict(settings) for name, settings in adverse.get("design", {}).items()}
     result["diagnostics"] += list(_at_the_design_point(result, adverse))
+    if "as_printed" in adverse:
+        result["as_printed"] = adverse["as_printed"]
     if "search" in adverse:
         result["search"] = adverse["search"]
     if "extrapolated" in adverse:

@@ -18,6 +18,7 @@ from desorb.core import progress
 from desorb.core.errors import CaseError
 from desorb.core.results.rows import Rows
 from desorb.core.results.run import RunResult, designed
+from desorb.optimization import rounding
 from desorb.optimization.ranking import rank
 from desorb.studies import directions, tally, uncertain
 from desorb.studies.as_built import held
@@ -120,7 +121,9 @@ class DesignPoint:
     def trial(self, distance: float, aim: float) -> Trial:
         points = distance * np.array(self._directions or [np.zeros(len(self.parameters))])
         try:
-            return self._tested(points, self.design_at(points, details=False), aim)
+            with rounding.for_every_design():
+                result = self.design_at(points, details=False)
+            return self._tested(points, result, aim)
         except CaseError:
             if len(points) == 1:
                 raise
@@ -192,7 +195,8 @@ class DesignPoint:
         return min(enough, key=lambda each: ((each.share or 0) < self.aim, each.cost(objective)), default=None)
 
     def as_written(self) -> Trial:
-        result = self.case.without(*JOBS).solve(details=False)
+        with rounding.for_every_design():
+            result = self.case.without(*JOBS).solve(details=False)
         return replace(self._tested(np.zeros((1, len(self.parameters))), result, self.aim), is_as_written=True)
 
     def _is_settled(self) -> bool:

@@ -18,6 +18,7 @@ def _point(share: float, design: Designed, rated: RunResult, objective: str) -> 
         "annual": rated["cost"]["annual"],
         "objective": objective_value(rated, objective),
         "design": (designed(rated) or design).get("design", {}),
+        "as_printed": design.get("as_printed", {}),
     }
 
 

@@ -19,7 +19,9 @@ from desorb.core.results.run import Designed, RunResult, UnitKeys, at_worst, des
 from desorb.diagnostics.code import quantity
 from desorb.diagnostics.grouping import listed_under
 from desorb.diagnostics.worded import message_of
+from desorb.optimization import rounding
 from desorb.optimization.ranking import objective_value, summary
+from desorb.pricing.stock_sizes import stock_lists
 from desorb.properties.compounds import RADON
 from desorb.properties.names import known_name
 from desorb.studies import codes
@@ -60,10 +62,13 @@ def _marginal(case: Case, keys: KeyPath, limit: float, result: Designed, objecti
     if outlets := list(_judged_levels(result, str(keys[1]), solute)):
         limit = max(outlets) / kept or limit
     nudge = _NETWORK_NUDGE if is_network(product) else _NUDGE
+    here = objective_value(result, objective)
+    if stock_lists(case.settings):  # the slope of a staircase says nothing
+        same = same.without("sizes", "stock")
+        here = objective_value(_at(same, keys, limit), objective)
     for other in (limit * (1 - nudge), limit * (1 + nudge)):
         nudged = _at(same, keys, other)
         there = objective_value(nudged, objective)
-        here = objective_value(result, objective)
         if nudged["status"] == "optimal" and there is not None and here is not None:
             return max((there - here) / ((limit - other) * kept), 0.0)
     return None
@@ -136,7 +141,8 @@ def tradeoff(case: Case, how: Execution) -> TradeoffResult:
         found.append(codes.RELIABILITY_NOT_APPLIED())
     points: list[FrontPoint] = []
     for limit in limits:
-        result = _at(subject, keys, limit)
+        with rounding.for_every_design():
+            result = _at(subject, keys, limit)
         if result["status"] == "solved":
             with case.located():
                 raise CaseError("fixes every setting, so there is nothing to trade. Leave some free.")

@@ -141,6 +141,20 @@ class RiskResult(TypedDict):
     note: str
 
 
+class PrintedSize(TypedDict):
+    exact: float
+    value: float  # in the rounded design
+    side: int  # to which it is rounded: 1 up, -1 down, or 0 to the nearest
+
+
+class Rounding(TypedDict):
+    figures: int
+    units: dict[str, dict[str, PrintedSize]]  # by unit and result key
+
+
+AsPrinted = dict[str, Rounding]  # by system of units
+
+
 class Summary(TypedDict):
     objective: float | None
     capital: float | None
@@ -165,6 +179,7 @@ class Summary(TypedDict):
     left_out: NotRequired[list[str]]
     limits_met: NotRequired[bool]  # only if false
     chance_of_compliance: NotRequired[float | None]
+    as_printed: NotRequired[AsPrinted]
     too_close_to_call: NotRequired[bool]  # against the best, by the range of the costs that differ
 
 
@@ -241,6 +256,7 @@ class ReliabilityPoint(TypedDict):
     annual: float | None
     objective: float | None
     design: Chosen
+    as_printed: NotRequired[AsPrinted]
 
 
 class Reliability(TypedDict):
@@ -301,6 +317,7 @@ class Designed(Run):
     left_out: NotRequired[Annotated[list[str], "The optional units that are not built"]]
     binding: NotRequired[Annotated[list[str], "The limits and range bounds that the best design sits on"]]
     design: NotRequired[Annotated[Chosen, "The settings chosen, as a case file would fix them"]]
+    as_printed: NotRequired[Annotated[AsPrinted, "How reports round that design, in `SI` and in `US` units"]]
     runners_up: NotRequired[Annotated[list[Summary], "The next best designs, with other packings or counts"]]
     search: NotRequired[Annotated[SearchResult, "The solves made, and whether every option was covered"]]
     assumptions: NotRequired[Annotated[list[Assumption], "The defaults and data used, with their sources"]]
