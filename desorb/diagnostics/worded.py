@@ -77,7 +77,7 @@ def worded(record: _Record) -> _Record:
     if "diagnosis" in result:
         result["diagnosis"] = _diagnosis(result["diagnosis"], found)
     if result["kind"] in ("run", "tradeoff"):
-        for key in result.keys() & {"alternatives", "runners_up", "points"}:
+        for key in result.keys() & {"alternatives", "runners_up", "other_optima", "points"}:
             result[key] = list(map(_design, result[key]))
     if result["kind"] == "samples":
         result["sites"] = {name: _site(site) for name, site in result["sites"].items()}

@@ -9,7 +9,7 @@ from desorb.core.results.run import Alternative, Designed, LimitRow, NoDesign, R
 from desorb.diagnostics.grouping import listed_under
 from desorb.flowsheet import Flowsheet
 from desorb.flowsheet.variants import Variant, dropped_tanks
-from desorb.optimization import codes
+from desorb.optimization import codes, sensitivity
 from desorb.optimization.diagnosis import infeasible
 from desorb.optimization.ranking import beside_the_best, rank
 
@@ -113,6 +113,7 @@ def best_of(flowsheet: Flowsheet, entries: Sequence[Entry], objective: str, expl
     result, winner = ranked[0]
     if result["status"] == "optimal":
         result["chosen"] = winner.picks
+        sensitivity.take_least_cost(result, [(each, variant.label) for each, variant in ranked], objective)
         result["diagnostics"] += _on_the_others(result, ranked[1:])
     elif result["status"] == "infeasible" and explain:
         result = explain(winner) or result

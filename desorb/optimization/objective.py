@@ -37,7 +37,7 @@ def margin(limit: Limit) -> Value:
     return limit.presence * room + (1 - limit.presence) * _ROOM_IF_ABSENT
 
 
-def _logarithm(plant: PlantModel, objective: str | Nearest) -> Value:
+def _logarithm(plant: PlantModel, objective: str | Nearest, on_lives: Value) -> Value:
     """Logarithms put every case on one scale, and make power-law costs nearly linear."""
     totals = plant.model.totals
     capital = log(totals.capital + 1)
@@ -56,7 +56,7 @@ def _logarithm(plant: PlantModel, objective: str | Nearest) -> Value:
         value = log(totals.annual + 1)
     if objective.endswith("per_life_saved"):
         share_avoided = (totals.before - totals.after) / (totals.before + 1e-30)
-        value = value - log(smooth_max(share_avoided, 0, 1e-6))
+        value = value - on_lives * log(smooth_max(share_avoided, 0, 1e-6))
     # Capital can be blind to a setting: the air of an easy month or of the smallest fan, or all of an existing tower.
     return value + _TIE_BREAK * power + frugality
 
@@ -71,6 +71,7 @@ class ElasticObjective(EquationBlock):
         super().__init__({"weights": (1.0, 1.0, 1.0)})
         self.quality_violation = pyo.Var(bounds=(0, None), initialize=0)
         self.design_violation = pyo.Var(bounds=(0, None), initialize=0)
+        self.on_lives = pyo.Param(mutable=True, initialize=1.0)  # at zero, a cost per life saved is the cost alone
         limits = [placed.limit for placed in plant.limits]
         is_soft = any(unit.settings.get("extrapolate") == IF_NEEDED for unit in plant.units[0].values())
         soft = [limit for limit in limits if is_soft and limit.kind == "range"]
@@ -84,7 +85,7 @@ class ElasticObjective(EquationBlock):
         ]
         on_cost, on_quality, on_design = self.symbols["weights"]
         beyond = sum(smooth_max(-margin(limit), 0, 1e-3) for limit in soft)
-        self.let("cost", _logarithm(plant, objective) + _EXTRAPOLATION * beyond)
+        self.let("cost", _logarithm(plant, objective, self.on_lives) + _EXTRAPOLATION * beyond)
         self.objective = pyo.Objective(
             expr=on_cost * self.cost + on_quality * self.quality_violation + on_design * self.design_violation
         )

@@ -7,7 +7,7 @@ from desorb.blocks.registry import products
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import Designed
 from desorb.flowsheet import Flowsheet
-from desorb.optimization import codes
+from desorb.optimization import codes, sensitivity
 from desorb.optimization.compiled import program_for
 from desorb.optimization.local_solver import LocalSolver
 from desorb.optimization.ranking import objective_value
@@ -30,6 +30,7 @@ def _trickles(plant: Designed) -> Iterator[Diagnostic]:
 
 def on_the_optimum(plant: Designed, objective: str) -> Iterator[Diagnostic]:
     yield from _trickles(plant)
+    yield from sensitivity.remarks(plant, objective)
     if objective.endswith("per_life_saved") and objective_value(plant, objective) is None:
         yield codes.NO_LIVES_SAVED()
 

@@ -221,11 +221,11 @@ class Search:
             if is_new and (leader is None or point.cost < leader.cost - self.gap):
                 yield point
 
-    def run(self, ceiling: float = math.inf) -> Found:
+    def run(self, ceiling: float = math.inf, root: Branch | None = None) -> Found:
         """Only designs whose cost has a logarithm under `ceiling` are sought."""
         found = self._found
         self._ceiling = ceiling
-        self._explore(self._roots())
+        self._explore([root] if root else self._roots())
         if self._multistart:
             for point in self._promising(self._multistart):
                 self._explore([self._local.root.at(point.x)])

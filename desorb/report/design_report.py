@@ -5,12 +5,14 @@ from desorb.core.results.run import Designed, NoDesign, RunResult
 from desorb.diagnostics.code import without_scope
 from desorb.diagnostics.grouping import listed_under
 from desorb.optimization.rating_remedies import NEVER_PASSES, PASSES_AT, PASSES_SCALED
+from desorb.optimization.sensitivity import LEAST_COST, NOTHING_COSTS_LEAST, OPTIMUM_MOVES
 from desorb.report import costs, datasheets, equipment, limits, network, reliability, seasons, verdicts, water
 from desorb.report.display import Display, shown
 from desorb.report.document import Block, Document, Notes, Section, facts
 from desorb.report.printed_sizes import PrintedSizes
 from desorb.report.rankings import close_calls, rankings
 
+_ON_THE_OPTIMUM = (OPTIMUM_MOVES, LEAST_COST, NOTHING_COSTS_LEAST)
 _REMEDIES = (PASSES_AT, PASSES_SCALED, NEVER_PASSES)
 
 
@@ -69,9 +71,8 @@ def build(record: RunResult, display: Display) -> Document:
     verdict = " ".join(filter(None, [verdict, display.wording.paragraph(remedies), reliability.odds(record)]))
     price = " ".join([costs.sentences(record["cost"], record["capital_per_life_saved"]), *close_calls(record)])
     opening = " ".join([*network.lead(record), equipment.opening(record, display)])
-    return Document(
-        "",
-        [opening + _outlet(record, display), verdict, *reliability.sentence(record), price],
-        tone,
-        _sections(record, display),
-    )
+    on_the_optimum = [each for code in _ON_THE_OPTIMUM for each in code.among(record["diagnostics"])]
+    lead = [opening + _outlet(record, display), verdict, *reliability.sentence(record), price]
+    if on_the_optimum:
+        lead.append(display.wording.paragraph(on_the_optimum))
+    return Document("", lead, tone, _sections(record, display))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from desorb.core.dimensions import unit_suffix
-from desorb.core.results.run import Alternative, AsPrinted, Chosen, RunResult, Summary, designed
+from desorb.core.results.run import Alternative, AsPrinted, Chosen, Designed, RunResult, Summary, designed
 from desorb.report import charts, limits, verdicts
 from desorb.report.display import Display, joined, shown
 from desorb.report.document import Block, Notes, Table, listing
@@ -143,6 +143,16 @@ def _alternatives(record: RunResult, costs: Mapping[str, str], display: Display)
     )
 
 
+def _other_optima(plant: Designed, costs: Mapping[str, str], display: Display) -> Iterator[Block]:
+    entries = [
+        summary_cells(each, display) | {"basis": each["basis"].replace("_", " ")}
+        for each in plant.get("other_optima", [])
+    ]
+    keys = {"basis": "designed for", **_outlet_keys(entries), **costs}
+    title = "What the optimum rests on, at the case's own prices"
+    yield ranking(title, entries, keys, _of_their_solute(entries, display), design="design")
+
+
 def rankings(record: RunResult, display: Display) -> Iterator[Block]:
     costs = cost_keys(record["minimize"], record["cost"]["currency"] or "")
     plant = designed(record)
@@ -150,6 +160,7 @@ def rankings(record: RunResult, display: Display) -> Iterator[Block]:
         yield from _alternatives(record, costs, display)
     if plant is None:
         return
+    yield from _other_optima(plant, costs, display)
     runners_up = plant.get("runners_up", [])
     entries = [
         summary_cells(each, display) | {"rank": rank, "law": verdicts.law_cell(each.get("regulation_met"), "optimal")}

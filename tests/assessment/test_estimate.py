@@ -94,3 +94,25 @@ def test_a_ranking_says_which_alternatives_assume_a_tank():
     assumes = {each["name"]: each.get("assumes_existing_tank", False) for each in result["alternatives"]}
     assert assumes == {"surface": True, "bubbles": True, "tower": False}
     assert found(result, "assumes_existing_tank", alternatives="'surface'")
+
+
+def test_an_optimum_per_life_says_how_it_moves_and_what_the_least_cost_is():
+    raw = case_file("city_site_work", towers={"packing": ["Nor-Pac 2 in", "Tri-Packs 2 in"]})
+    result = desorb.run(raw)
+    others = {each["basis"]: each for each in result["other_optima"]}
+    packing = {"packing": result["units"]["towers"]["packing"]}
+    for basis, factor in (("low_fixed_costs", 0.42), ("high_fixed_costs", 2.11)):
+        again = desorb.run(case_file("city_site_work", towers=packing) | {"cost": {"factors": {"site": factor}}})
+        assert others[basis]["TTHM_ug_per_L"] == pytest.approx(again["governing"]["outlet_ug_per_L"], rel=0.05)
+    least = desorb.run(raw, minimize="capital")["cost"]["capital"]
+    assert others["least_cost"]["capital"] == pytest.approx(least, rel=2e-3)
+    assert found(result, "optimum_moves") and found(result, "least_cost", amount=least)
+
+
+def test_the_least_cost_may_be_another_alternatives():
+    choice = {"type": "choice", "alternatives": {"tower": TOWER | {"height": None}, "spray": SPRAY}}
+    result = desorb.run(
+        line(choice, limits={"TTHM": "70 ug/L"}, minimize="capital_per_life_saved", cost={"prices": {"site": 3e4}})
+    )
+    least = desorb.run(result["case"], minimize="capital")
+    assert found(result, "least_cost", alternative=least["chosen"]["unit"], amount=least["cost"]["capital"])

@@ -190,6 +190,14 @@ class Alternative(Summary):
     assumes_existing_tank: NotRequired[bool]  # only if true
 
 
+OtherOptimumBasis = Literal["low_fixed_costs", "high_fixed_costs", "least_cost"]
+
+
+class OtherOptimum(Summary):
+    basis: OtherOptimumBasis
+    alternative: NotRequired[str]
+
+
 class SearchResult(TypedDict):
     solves: int
     complete: bool
@@ -318,6 +326,9 @@ class Designed(Run):
     binding: NotRequired[Annotated[list[str], "The limits and range bounds that the best design sits on"]]
     design: NotRequired[Annotated[Chosen, "The settings chosen, as a case file would fix them"]]
     as_printed: NotRequired[Annotated[AsPrinted, "How reports round that design, in `SI` and in `US` units"]]
+    other_optima: NotRequired[
+        Annotated[list[OtherOptimum], "Per life saved: the designs at both ends of the fixed costs, and of least cost"]
+    ]
     runners_up: NotRequired[Annotated[list[Summary], "The next best designs, with other packings or counts"]]
     search: NotRequired[Annotated[SearchResult, "The solves made, and whether every option was covered"]]
     assumptions: NotRequired[Annotated[list[Assumption], "The defaults and data used, with their sources"]]
