@@ -155,8 +155,9 @@ class Aerator(Emitting):
     def describe(self, report: Report, details: bool) -> None:
         inlet = report["inlet"]["solutes_ug_per_L"]
         outlet = report["outlet"]["solutes_ug_per_L"]
+        before = report.get("without_removal_ug_per_L", inlet)  # an existing tank forms its THMs with or without air
         volatile = (*self.resolved["compounds"], TTHM)
-        report["removal"] = {name: _removal(inlet[name], outlet[name]) for name in volatile}
+        report["removal"] = {name: _removal(before[name], outlet[name]) for name in volatile}
         super().describe(report, details)
         flow = report["inlet"]["flow_m3_per_s"]
         if "chlorine" in inlet and "air_flow_m3_per_s" in report and flow > 0:

@@ -8,7 +8,7 @@ from desorb.blocks.context import Report
 from desorb.blocks.machines import FAN_EFFICIENCY, SMALLEST_FAN
 from desorb.blocks.ph_profile import Contact, PhProfile
 from desorb.blocks.storage import Storing
-from desorb.blocks.streams import StreamState
+from desorb.blocks.streams import StreamState, with_total
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value
 from desorb.core.design import Design, Freedom
@@ -93,6 +93,7 @@ class Tank(Storing, Aerator):
         aged, formed = self.age(water, time)
         if self.reacts_unaerated:
             self.untouched = aged.with_added(formed)
+            self.outputs["without_removal_ug_per_L"] = with_total(self.untouched.solutes)
         lasting = {name: formed.pop(name) for name in formed.keys() - remaining.keys()}
         forming = {name: (amount, kept(name)) for name, amount in formed.items()}
         self.strip(aged.with_added(lasting), remaining, air_flow, forming=forming, course=followed)

@@ -94,6 +94,17 @@ class PlantModel:
         for source, inlet in self._links:
             yield from zip(inlet.variables, map(plain, source.variables), strict=True)
 
+    def _untreated_at_products(self, period: int) -> Tree:
+        """The solutes that would reach each if nothing were removed."""
+        spec = self.specs[period]
+        units = self.units[period]
+        passed = wiring.untreated(units, self._twins[period])
+        return {
+            name: wiring.end_behind(spec, passed, spec.links[name][0]).water.outputs()["solutes_ug_per_L"]
+            for name, unit in units.items()
+            if unit.role == "delivery" and not unit.hosts_units
+        }
+
     def outputs(self) -> Tree:
         """The expressions that a result is read from."""
         periods = {}
@@ -102,6 +113,7 @@ class PlantModel:
             periods[str(period)] = {
                 "units": {name: unit.outputs for name, unit in units.items()},
                 "passing": {name: wiring.end_behind(spec, units, (name, "outlet")).water.outputs() for name in unbuilt},
+                "untreated": self._untreated_at_products(period),
                 "cost": block.cost.outputs,
                 "risk": block.risk.outputs,
             }

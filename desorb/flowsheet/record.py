@@ -61,6 +61,9 @@ def _units(spec: FlowsheetSpec, units: Units, values: Tree, details: bool) -> Un
         else:
             water = values["passing"][name]
             results[name] = {"type": node.kind, "built": False, "inlet": water, "outlet": water, "from": sources}
+    if details:
+        for name, solutes in values["untreated"].items():
+            results[name]["untreated_ug_per_L"] = solutes
     add_up_brief_stays(units, cast(Mapping[str, Report], results))
     return results
 

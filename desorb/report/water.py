@@ -1,5 +1,6 @@
 """What a report says of the water along the flowsheet."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
@@ -137,8 +138,11 @@ def _unaerated(unit: UnitKeys) -> BySolute:
     return {name: level + rates.get(name, 0) / flow for name, level in inlet["solutes_ug_per_L"].items()}
 
 
-def _before(units: UnitResults) -> tuple[str, BySolute]:
-    """Where THMs form in the plant, removal is counted from the first treatment and not from the raw water."""
+def _before(units: UnitResults, product: str) -> tuple[str, BySolute]:
+    """What the product would get with nothing removed. A released result has only its units' inlets to go by."""
+    if untreated := units[product].get("untreated_ug_per_L"):
+        is_the_feed = all(math.isclose(level, untreated[name]) for name, level in feed_blend(units).items())
+        return "feed_ug_per_L" if is_the_feed else "without_removal_ug_per_L", untreated
     treated = [each for each in units.values() if "removed_mg_per_s" in each and "tank" not in each]
     if treated and any("formed_mg_per_s" in each for each in units.values()):
         return "before_treatment_ug_per_L", _unaerated(treated[0])
@@ -148,7 +152,7 @@ def _before(units: UnitResults) -> tuple[str, BySolute]:
 def _at_product(plant: Designed, product: str, display: Display) -> Iterator[Block]:
     unit: UnitKeys = plant["units"][product]
     levels = levels_at(plant, product)
-    start, entering = _before(plant["units"])
+    start, entering = _before(plant["units"], product)
     before = {each.name: each.of(entering) for each in levels}
     leaving = {each.name: each.of(unit["outlet"]["solutes_ug_per_L"]) for each in levels}
     targets = {each.name: each.target for each in levels if each.target is not None}

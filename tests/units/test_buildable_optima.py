@@ -106,3 +106,20 @@ def test_a_weak_solute_gets_only_the_removal_that_it_needs(minimize):
     raw["units"]["gac"] |= result["design"]["gac"]
     rated = desorb.run(raw)
     assert rated.status == "solved" and carbon_used(rated) == pytest.approx(carbon_used(result))
+
+
+def test_removal_and_before_have_one_basis_in_every_table():
+    raw = case_file("clearwell_3mgd")
+    alternatives = raw["units"]["treat"]["alternatives"]
+
+    def with_only(name):
+        return desorb.run(raw | {"units": raw["units"] | {"treat": alternatives[name] | {"from": "plant"}}})
+
+    aerated = with_only("surface")
+    unaerated = tap(with_only("none"))
+    tables = aerated.tables()
+    at_tap = tables["Water at tap"].set_index("solute")
+    in_tank = tables["treat: by solute"].set_index("solute")
+    assert at_tap["removal [%]"]["TTHM"] == pytest.approx(in_tank["removal [%]"]["TTHM"], abs=0.5)
+    for name in ("TTHM", "HAA5"):
+        assert at_tap["without removal [µg/L]"][name] == pytest.approx(unaerated[name])

@@ -44,6 +44,7 @@ class UnitResult(Linked, total=False):
     formed_mg_per_s: Annotated[BySolute, "What it adds; negative for what it uses up"]
     added_mg_per_s: Annotated[dict[str, float], "The alkalinity, as CaCO3, and the calcium that its chemical adds"]
     scale_kg_per_year: Annotated[float, "The most calcite that its outlet could lay down, if the feed has `calcium`"]
+    untreated_ug_per_L: Annotated[BySolute, "At a product: what would reach it if no unit removed anything"]
     tank: Annotated[str, "For an aerator in a network, the tank that holds it"]
     power_kW: float
     time_course: bool | Tree
