@@ -5,7 +5,7 @@ from functools import cache
 
 from desorb.core.numerals import significant
 from desorb.properties.mass_transfer import MODELS
-from validation import asap, canosa_marti, chlorine, handbook, henry, plant_costs, plants, tanks, waters
+from validation import asap, canosa_marti, chlorine, handbook, henry, plant_costs, plants, sulfide, tanks, waters
 from validation.rows import Row, one_unit
 
 GAPS = {
@@ -76,5 +76,12 @@ def page() -> str:
             f"| {row.source} | {row.quantity} | {' | '.join(given)} | "
             f"{significant(row.value, 4)} | {tolerance} | {reason} |\n"
         )
-    sections = plant_costs.section(), plants.section(), waters.section(), chlorine.SECTION, henry.section()
+    sections = (
+        plant_costs.section(),
+        plants.section(),
+        waters.section(),
+        sulfide.section(),
+        chlorine.SECTION,
+        henry.section(),
+    )
     return "".join([HEAD, *lines, *sections])

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from desorb.blocks import scale
+from desorb.blocks import scale, sulfide
 from desorb.blocks.context import Assumed, Report
 from desorb.blocks.effects import PH, TEMPERATURE, Effects, Modelled, NotModelled, Unchanged
 from desorb.blocks.emitting import Emitting
@@ -130,6 +130,8 @@ class Aerator(Emitting):
         """
         if course:
             remaining = remaining | course.remaining
+            if course.remaining:
+                self.outputs["pH_by_step"] = {str(step): ph for step, ph in enumerate(course.ph_by_step, 1)}
         remaining = self.let_each("remaining", remaining)
         in_air = (
             name
@@ -166,6 +168,7 @@ class Aerator(Emitting):
 
     def diagnose(self, report: Report) -> Iterator[Diagnostic]:
         yield from scale.diagnose(report)
+        yield from sulfide.diagnose(report)
         yield from super().diagnose(report)
 
     def effects(self, report: Report) -> Effects:

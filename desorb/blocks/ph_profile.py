@@ -1,7 +1,7 @@
 """The course of the pH through an aerator, and what it does to the gases whose stripping depends on it."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from desorb.blocks.buffering import Acidity, held_constants
 from desorb.blocks.equations import EquationBlock
@@ -23,6 +23,8 @@ _MILLIMOLE = 1000 * carbonate.DIOXIDE  # ug/L of CO2
 class PhProfile:
     remaining: dict[str, Value]  # of sulfide and ammonia
     dioxide_lost: Value = None  # ug/L, if it is not stripped as an inert gas
+    ph_by_step: Sequence[Value] = ()
+    transfer_units: Mapping[str, Value] = field(default_factory=dict)  # of all the sections of a column
 
 
 def neutral_share(name: str, constants: Constants, hydrogen: Value) -> Value:
@@ -38,6 +40,7 @@ class Contact:
         self._block = block
         self._water = water
         self._floor = floor
+        self._units: dict[str, Value] = {}
         self._constants = held_constants(block, "entering", water)
         self._inlet = water.totals
         self._calcium = block.let("entering_calcium", self._constants.free_calcium(water.hydrogen, self._inlet))
@@ -71,7 +74,7 @@ class Contact:
             middle = {name: left[name] * magnitude(passed[name][number]) ** 0.5 for name in left}
             self._balance_charge(acidity, self._inlet.carbon - excess * (1 - dioxide_left), middle)
             left = {name: left[name] * passed[name][number] for name in left}
-        return PhProfile(left)
+        return PhProfile(left, None, [acidity.ph for acidity in acidities], self._units)
 
     def _passed(
         self, name: str, acidities: Sequence[Acidity], air_to_water: Value, transfer_units: Transfer
@@ -84,6 +87,7 @@ class Contact:
             henry = self._henry(name, acidities[number].hydrogen)
             factor = self._block.let_positive(f"factor_{label}", henry * air_to_water, (1e-20, 1e12))
             units = self._block.let_positive(f"units_{label}", transfer_units(name, henry) / _SECTIONS, (1e-25, 1e12))
+            self._units[name] = self._units.get(name, 0) + units
             clean = self._block.let(f"in_clean_air_{label}", countercurrent(factor, units))
             share = clean / magnitude(1 - (1 - reaching_bottom) * (1 - clean) / factor)
             shares.insert(0, self._block.let_positive(f"passed_{label}", share, (1e-35, 10.0)))
@@ -98,8 +102,10 @@ class Contact:
         dioxide_clearance = block.let("dioxide_clearance", clearance(CO2, self._neutral[CO2]))
         floor = self._floor / _MILLIMOLE
         left: dict[str, Value] = dict.fromkeys(self._gases, 1.0)
+        ph_by_step = []
         for number, step in enumerate(steps):
             acidity = Acidity(block, f"step_{number}")
+            ph_by_step.append(acidity.ph)
             during = magnitude(before * acidity.hydrogen) ** 0.5 if is_batch else acidity.hydrogen
             for name in left:
                 cleared = step * clearance(name, self._henry(name, during))
@@ -112,7 +118,7 @@ class Contact:
             carbon = self._held(f"carbon_{number}", (carbon + swept * floor) / (1 + swept * free))
             self._balance_charge(acidity, carbon, left)
             before = acidity.hydrogen
-        return PhProfile(left, (self._inlet.carbon - carbon) * _MILLIMOLE)
+        return PhProfile(left, (self._inlet.carbon - carbon) * _MILLIMOLE, ph_by_step)
 
     def _held(self, name: str, amount: Value) -> Value:
         return self._block.let_positive(name, amount, (1e-35, 1e9))

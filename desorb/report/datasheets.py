@@ -33,6 +33,7 @@ _ELSEWHERE = (
     "us_practice",
     "fractions",
     "added_mg_per_s",
+    "pH_by_step",
 )
 _MOST_PLOTTED = 7
 
@@ -129,6 +130,11 @@ def datasheet(name: str, unit: UnitKeys, display: Display) -> Section:
         if not any(isinstance(item, dict | list) for item in value.values())
     }
     section.blocks.append(by_solute(f"{name}: by solute", columns, display))
+    if "pH_by_step" in unit:
+        steps = list(unit["pH_by_step"].items())
+        if "stages" in unit and unit.get("mode") != "batch":
+            steps = steps[: unit["stages"]]
+        section.blocks.append(Table(f"{name}: pH on the way, from the inlet", ["step", "pH"], steps))
     if "off_gas" in unit:
         results = {key: value for key, value in unit["off_gas"].items() if isinstance(value, dict)}
         treatment = unit["off_gas"]["treatment"].replace("_", " ")

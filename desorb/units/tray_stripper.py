@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Iterator, Sequence
 
+from desorb.blocks import sulfide
 from desorb.blocks.aerator import Aerator
 from desorb.blocks.as_built import AsBuiltSetting, largest
 from desorb.blocks.context import AddedSettings, Assumed, Context, Report, one_of
@@ -243,6 +244,8 @@ class TrayStripper(Aerator):
 
     def describe(self, report: Report, details: bool) -> None:
         super().describe(report, details)
+        stages = report["ideal_stages"]
+        sulfide.as_one_stripping_factor(report, lambda _, each: countercurrent(each, kremser_units(each, stages)))
         report["tray_efficiency_source"] = self.resolved["efficiency_source"]
 
     def diagnose(self, report: Report) -> Iterator[Diagnostic]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from desorb.blocks import sulfide
 from desorb.blocks.aerator import Aerator
 from desorb.blocks.air_levels import by_mass
 from desorb.blocks.as_built import AsBuiltSetting, largest
@@ -160,6 +161,10 @@ class PackedColumn(Aerator):
         remaining = {name: countercurrent(factor[name], ntu[name]) for name in kla}
         course = self.countercurrent_ph_profile(water, lambda name, each: counted * section * kla_at(name, each) / flow)
         self.strip(water, remaining, air_flow, self._inlet_air(henry), course=course)
+        for name, units in course.transfer_units.items() if course else ():
+            ntu[name] = units
+            htu[name] = counted / units
+            kla[name] = flow / section / htu[name]
 
         self.outputs["gas_loading_kg_per_m2_per_s"] = bed.gas_loading
         self._equip(water, bed, air_flow, section)
@@ -319,6 +324,7 @@ class PackedColumn(Aerator):
 
     def describe(self, report: Report, details: bool) -> None:
         super().describe(report, details)
+        sulfide.as_one_stripping_factor(report, lambda name, factor: countercurrent(factor, report["ntu"][name]))
         packing = self.resolved["packings"][round(report["packing"] or 0)]
         report["packing"] = packing.name
         report |= datasheet.packing_facts(packing) | datasheet.mechanical(report)
