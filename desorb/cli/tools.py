@@ -24,6 +24,7 @@ def new(
     if file in examples() and not example:
         example = file
         file = None
+    is_starter = not example
     example = example or "barcelona"
     target = out
     if target is None and file:
@@ -31,6 +32,8 @@ def new(
     if example not in examples():
         raise CaseError(f"there is no example '{example}'. {suggest(example, examples())}")
     text = examples()[example]
+    if is_starter:
+        text = text.replace("sizes: exact", "sizes: metric")
     if target is None:
         print(text, end="")
         return

@@ -8,7 +8,7 @@ import desorb
 from benchmarks import stock
 from desorb.pricing import curves
 from tests.assessment.test_estimate import CARBON
-from tests.helpers import TOWER, case_file, found, line, refusal
+from tests.helpers import TOWER, case_file, command, found, line, refusal
 
 FOOT = 0.3048
 HORSEPOWER = 745.7
@@ -103,3 +103,7 @@ def test_a_rated_design_keeps_its_stock_price_at_any_flow():
     raw = line(FREE, limits={"TTHM": "20 ug/L"}, sizes="us")
     rows = desorb.study(raw, {"feed.flow [L/s]": list(range(40, 90, 5))}, rate=True, workers=1)
     assert list(rows["cost.capital"]) == pytest.approx([desorb.run(raw)["cost"]["capital"]] * 10)
+
+
+def test_a_new_case_starts_with_stock_sizes():
+    assert "\nsizes: metric" in command("new").stdout

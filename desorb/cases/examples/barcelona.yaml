@@ -2,6 +2,7 @@
 format: 1
 title: Sant Joan Despí, Barcelona
 population: 2250000
+sizes: exact  # exact, or stock sizes: us or metric
 units:
   plant:
     type: feed

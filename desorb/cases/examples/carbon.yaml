@@ -2,6 +2,7 @@
 format: 1
 title: Stripper and carbon, or carbon alone
 population: 5000
+sizes: us  # equipment in stock sizes
 units:
   well:
     type: feed

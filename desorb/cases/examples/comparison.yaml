@@ -3,6 +3,7 @@
 format: 1
 title: Three ways to strip a town's water
 population: 40000
+sizes: us  # equipment in stock sizes
 units:
   plant:
     type: feed

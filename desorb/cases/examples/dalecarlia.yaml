@@ -4,6 +4,7 @@
 format: 1
 title: Dalecarlia through 2019
 population: 600000
+sizes: us  # equipment in stock sizes
 units:
   plant:
     type: feed

@@ -3,6 +3,7 @@
 format: 1
 title: San Diego under doubt
 population: 120000
+sizes: us  # equipment in stock sizes
 units:
   plant:
     type: feed

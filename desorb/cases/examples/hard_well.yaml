@@ -3,6 +3,7 @@
 format: 1
 title: A hard well with TCE
 population: 4000
+sizes: us  # equipment in stock sizes
 units:
   well:
     type: feed

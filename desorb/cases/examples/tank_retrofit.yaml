@@ -2,6 +2,7 @@
 format: 1
 title: Spray retrofit of a storage tank
 population: 8000
+sizes: us  # equipment in stock sizes
 units:
   main:
     type: feed

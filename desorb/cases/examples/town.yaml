@@ -3,6 +3,7 @@
 format: 1
 title: THMs in a small town
 population: 14000
+sizes: metric  # equipment in stock sizes
 units:
   works:
     type: feed

@@ -1,6 +1,7 @@
 # Replace the flow and the water with your own. Each alternative is designed, and all are ranked.
 format: 1
 title: Which technology?
+sizes: metric
 units:
   water:
     type: feed

@@ -1,6 +1,7 @@
 # Replace the flow and the water with your own. Whatever is left out of the tower, desorb chooses.
 format: 1
 title: A new tower
+sizes: metric
 units:
   water:
     type: feed
