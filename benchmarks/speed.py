@@ -72,6 +72,14 @@ def startup() -> Iterator[Figure]:
     yield "barcelona over the bare imports", barcelona / imports, "<=", 3.5
     yield "barcelona, MB", megabytes(COMMAND, "run", "barcelona"), "<=", 400
     yield "comparison over barcelona", comparison / barcelona, "<=", 2
+    with tempfile.TemporaryDirectory() as folder:
+        stock = Path(folder, "stock.yaml")
+        stock.write_text(json.dumps(load("barcelona").raw | {"sizes": "us"}))
+        without_odds = "import desorb.optimization.odds as odds; odds.add_chance = lambda *_: None; " + COMMAND
+        jobs = process(*DESORB, "run", stock), process(sys.executable, "-c", without_odds, "run", "barcelona")
+        from_stock, no_chance, barcelona = medians(*jobs, process(*DESORB, "run", "barcelona"), repeats=7)
+    yield "barcelona with stock sizes over exact", from_stock / barcelona, "<=", 2
+    yield "barcelona over the same with no chance of compliance", barcelona / no_chance, "<=", 1.15
 
 
 def chain() -> Iterator[Figure]:

@@ -21,9 +21,9 @@ HEAD = f"""
 ## Sulfide
 
 No absolute removal of sulfide has been checked, and a verdict that depends on one says so. In tray aerators in the
-field, the first-order rate fell {FIELD:.1f} times for each unit of pH (Duranceau & Faborode 2012, from the abstract). The table
-has the same for desorb: −ln(outlet / inlet) at pH 7 over that at pH 8, for 30 L/s with 1.5 mg/L of sulfide and 180 mg/L
-of alkalinity.
+field, the first-order rate fell {FIELD:.1f} times for each unit of pH (Duranceau & Faborode 2012, from the
+abstract). The table has the same for desorb: −ln(outlet / inlet) at pH 7 over that at pH 8, for 30 L/s with 1.5 mg/L of
+sulfide and 180 mg/L of alkalinity.
 
 | Unit | Removal at pH 7 | At pH 8 | Fall in the rate |
 | --- | ---: | ---: | ---: |

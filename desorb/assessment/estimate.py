@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from desorb.core.algebra import Value, smooth_min
 from desorb.core.batching import least
 from desorb.core.fields import Group, Number, Settings
-from desorb.core.results.run import Estimate
+from desorb.core.results.run import CostEstimate
 from desorb.pricing.prices import ASSUMED
 
 SITE_WORK = "site work"
@@ -75,7 +75,7 @@ class Scope:
             return 1.0
         return most / implied
 
-    def divided(self, direct: Estimate, installed: Mapping[str, float], shares: Settings) -> Estimate:
+    def divided(self, direct: CostEstimate, installed: Mapping[str, float], shares: Settings) -> CostEstimate:
         """`direct` has each installed price on its line, with all the site work under structures."""
         implied, most = self._bases(installed, shares)
         of_new_works = least([implied, most])
@@ -91,7 +91,7 @@ class Scope:
         }
 
 
-def empty_estimate() -> Estimate:
+def empty_estimate() -> CostEstimate:
     return {
         "equipment": 0.0,
         "installation": 0.0,

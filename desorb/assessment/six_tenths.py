@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from desorb.assessment.estimate import empty_estimate
 from desorb.core.algebra import Value
 from desorb.core.results.diagnostic import Diagnostic
-from desorb.core.results.run import Estimate, UnitKeys
+from desorb.core.results.run import CostEstimate, UnitKeys
 from desorb.diagnostics.code import Code
 
 SIX_TENTHS_YEAR = 2018
@@ -43,7 +43,7 @@ def six_tenths(flow: Value, columns: Value, reference: tuple[Value, Value]) -> V
     return _INDIRECT * _WORKING_CAPITAL * reference[0] * columns * (flow / columns / reference[1]) ** 0.6
 
 
-def six_tenths_estimate(capital: float) -> Estimate:
+def six_tenths_estimate(capital: float) -> CostEstimate:
     """The paper divides neither its direct nor its indirect cost. Its working capital stands as the contingency."""
     direct = capital / _INDIRECT / _WORKING_CAPITAL
     lines = empty_estimate()

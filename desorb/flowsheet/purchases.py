@@ -11,7 +11,7 @@ from desorb.core import trees
 from desorb.core.batching import is_close
 from desorb.core.dimensions import unit_suffix
 from desorb.core.results.diagnostic import Diagnostic
-from desorb.core.results.run import CostResult, EquipmentRow, Estimate, UnitKeys
+from desorb.core.results.run import CostEstimate, CostResult, EquipmentRow, UnitKeys
 from desorb.core.trees import Tree
 from desorb.pricing.equipment import KINDS, SIZE_UNITS, installation_factor, installed_price
 from desorb.pricing.machines import as_machines
@@ -51,7 +51,7 @@ class Purchases:
         machines, sizes = as_machines(kind, self._duty(name), self._settings)
         return self._sizes[name]["count"] * machines * installed_price(kind, sizes, self._settings)
 
-    def _estimate(self) -> Estimate:
+    def _estimate(self) -> CostEstimate:
         if self._settings["model"] == "six_tenths":
             return six_tenths_estimate(sum(self._installed.values(), 0.0))
         direct = empty_estimate()

@@ -22,9 +22,11 @@ from desorb.properties.fluids import water_density
 from desorb.solver.ipopt import Vector
 
 _FIGURES = (3, 4, 5, 7)
+_STRIDES = (1, -1, 2, -2, 4, -4, 8, -8)  # in the last figure; of moves that are as good, the first is taken
 _MOST_MOVES = 12
 _NUDGE = 1e-5
 _NEAR = 0.02  # limits with this much more room than the tightest still have a say in which side is safe
+_BINDS = 1e-5
 _ON_GRID = 1e-4  # of the last figure
 _AMPLE = 3.0  # added to the logarithm of a motor's nameplate or a peak price, which follow from the sizes
 
@@ -88,13 +90,17 @@ class _Rounder:
         return margins
 
     def _safe_sides(self) -> Vector:
-        """For each size: 1 if more of it eases the tightest limits on the water, -1 if less does, or else 0."""
+        """For each size: 1 if more of it eases the limits, -1 if less does, or else 0.
+
+        A design limit that binds has the first say, and then the tightest limits on the water.
+        """
         count = len(self._exact)
         nudged = self._exact * (1 + _NUDGE * np.vstack([np.zeros(count), np.eye(count)]))
-        margins = self._margins(nudged)[:, self._program.is_quality]
-        say = np.exp((margins[0].min(initial=np.inf) - margins[0]) / _NEAR)
-        slopes = (margins[1:] - margins[0]) @ say / _NUDGE
-        return np.sign(np.round(slopes, 5))
+        exact, *moved = self._margins(nudged)
+        is_quality = self._program.is_quality
+        say = DESIGN_OVER_QUALITY * (exact < _BINDS)
+        say[is_quality] = np.exp((exact[is_quality].min(initial=np.inf) - exact[is_quality]) / _NEAR)
+        return np.sign(np.round((moved - exact) @ say / _NUDGE, 5))
 
     def _pushed(self, values: Vector, by: float) -> Vector:
         return values * (1 + by * self._sides * self._has_other_form)
@@ -128,7 +134,7 @@ class _Rounder:
         numerals = np.select([self._sides > 0, self._sides < 0], [above, below], np.round(self._exact / steps))
         numerals = np.clip(numerals, least, most)
         (violation,) = self._violations(numerals[None] * steps, figures)
-        moves = np.vstack([np.eye(len(steps)), -np.eye(len(steps))])
+        moves = np.vstack([stride * np.eye(len(steps)) for stride in _STRIDES])
         for _ in range(_MOST_MOVES):
             if not violation:
                 break
@@ -140,17 +146,18 @@ class _Rounder:
             violation = violations.min()
         return None if violation else numerals * steps
 
-    def _units_at(self, values: Vector) -> Tree:
-        """Their outputs in the period that the result shows."""
-        points, _ = self._settled(values[None])
-        periods = self._program.as_outputs(self._program.output_vector(points[0]).tolist())["periods"]
-        calendar = self._program.plant.calendar
+    def _units_at(self, values: Vector) -> Iterator[Tree]:
+        """For each row of sizes, the units' outputs in the period that the result shows."""
+        program = self._program
+        calendar = program.plant.calendar
         shown = calendar.names.index(self._result["seasons"]["governing"]) if calendar else 0
-        return periods[str(shown)]["units"]
+        points, _ = self._settled(values)
+        for numbers in program.output_vector(points).tolist():
+            yield program.as_outputs(numbers)["periods"][str(shown)]["units"]
 
     def _printed(self, values: Vector) -> dict[str, dict[str, PrintedSize]]:
         """Each size, and whatever goes in proportion with one that has another form."""
-        exact, rounded, pushed = map(self._units_at, (self._exact, values, self._pushed(values, _NUDGE)))
+        exact, rounded, pushed = self._units_at(np.array([self._exact, values, self._pushed(values, _NUDGE)]))
         printed: dict[str, dict[str, PrintedSize]] = {}
         for name in dict.fromkeys(size.unit for size in self._sizes):
             own = {size.key for size in self._sizes if size.unit == name}

@@ -6,7 +6,7 @@ from typing import Literal
 from desorb.core.results.run import Designed, RunResult, designed
 from desorb.diagnostics.verdict import failed
 from desorb.flowsheet import Flowsheet, assumptions, taps
-from desorb.optimization import batches, codes, diagnosis, odds, ranges, rating_remedies, reading
+from desorb.optimization import batches, codes, diagnosis, odds, ranges, rating_remedies, reading, rounding, sensitivity
 from desorb.optimization.alternatives import as_infeasible, as_optimal
 from desorb.optimization.compiled import program_for
 from desorb.optimization.local_solver import LocalSolver
@@ -47,6 +47,15 @@ def _rating(program: NonlinearProgram, solver: str, details: bool, competes: boo
     return result
 
 
+def _add_details(result: Designed, program: NonlinearProgram, points: list[Vector], objective: str) -> None:
+    best, *next_best = points
+    odds.add_chance(result, program, best)
+    others = filter(None, (rounding.other_design(program, x) for x in next_best))
+    result["runners_up"] = [beside_the_best(other, result, objective) for other in others]
+    if other_optima := sensitivity.other_optima(program, best, objective):
+        result["other_optima"] = other_optima
+
+
 def _optimum(program: NonlinearProgram, objective: str, solver: str, details: bool, read: Reader) -> RunResult | None:
     """None when the search finds no design."""
     found = batches.searched(program, solver)
@@ -58,13 +67,11 @@ def _optimum(program: NonlinearProgram, objective: str, solver: str, details: bo
     result = read(program, found.points[0].x, "optimal", details)
     if result["status"] != "optimal":
         return result
-    others = []
+    result["runners_up"] = []
+    if details or rounding.is_wanted():
+        rounding.add_printed_sizes(result, program, found.points[0].x)
     if details:
-        odds.add_chance(result, program, found.points[0].x)
-        others = [reading.result_at(program, point.x, "optimal", details=False) for point in found.points[1:]]
-    result["runners_up"] = [
-        beside_the_best(other, result, objective) for other in others if other["status"] == "optimal"
-    ]
+        _add_details(result, program, [point.x for point in found.points], objective)
     result["search"] = {"solves": found.solves, "complete": is_complete, "claim": LOCAL}
     if found.failures:
         result["diagnostics"].append(codes.BRANCHES_FAILED(count=found.failures))

@@ -158,12 +158,12 @@ def test_diagrams_and_streams_show_the_solute_that_governs_and_no_empty_tthm():
 def test_a_ranking_shows_outlets_bounds_and_close_calls():
     result = ran("comparison")
     table = result.tables()["Alternatives, best first"].set_index("name")
-    assert list(table["TTHM outlet [µg/L]"]) == pytest.approx([48, 48, 48, 95])
-    assert list(table.loc["tower", ["low", "high"]]) == result["alternatives"][2]["objective_range"]
-    assert "diameter at most 3 m" in table.loc["tower", "held by"]
+    assert list(table["TTHM outlet [µg/L]"]) == pytest.approx([48, 48, 48, 95], rel=1e-5)
+    assert list(table.loc["tower", ["low", "high"]]) == result["alternatives"][1]["objective_range"]
+    assert "diameter at most 3.048 m" in table.loc["tower", "held by"]
     assert "THMs that form in 'treatment'" in table.loc["bubbles", "take care"]
     assert table.loc["nothing", "target"] == "no design" and "BREACHED" not in list(table["law"])
-    assert "'spray' leads 'bubbles' and 'tower' by less than the range" in headline(result)[0]
+    assert "'spray' leads 'tower' and 'bubbles' by less than the range" in headline(result)[0]
     assert "less than the range" not in headline(ran("unequal_ranking"))[0]
 
 

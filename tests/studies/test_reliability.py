@@ -92,7 +92,7 @@ def test_each_alternative_is_made_reliable_and_later_jobs_hold_that_design():
 def test_what_cannot_be_drawn_is_refused():
     height = {"unit.height": {"distribution": "uniform", "min": "4 m", "max": "5 m"}}
     assert "left to the search" in refusal(desorb.run, asking(COLUMN, inputs=height))
-    assert "names nothing uncertain" in refusal(desorb.run, asking({"type": "diffused_basin"}))
+    assert "names nothing uncertain" in refusal(desorb.run, asking({"type": "storage_tank", "volume": "9 m3"}))
     assert "at most 0.999" in refusal(desorb.run, asking(COLUMN, reliability=95))
 
 
@@ -100,7 +100,8 @@ def test_what_cannot_be_drawn_is_refused():
 def test_a_unit_that_no_input_moves_ranks_after_and_claims_no_share():
     choice = {"type": "choice", "alternatives": {"basin": {"type": "diffused_basin", "stages": 1}, "tower": COLUMN}}
     easy = {"TTHM": "70 ug/L"}
-    result = desorb.run(asking(choice, reliability=0.8, limits=easy))
+    only_the_tower = {"unit.alternatives.tower.kla_factor": {"distribution": "lognormal", "median": 0.75, "gsd": 1.3}}
+    result = desorb.run(asking(choice, reliability=0.8, limits=easy, inputs=only_the_tower))
     tower, basin = result["alternatives"]
     assert result["chosen"] == {"unit": "tower"} and "reliability_unknown" in caveats(basin)
     price = {"cost.prices.electricity": {"distribution": "uniform", "min": 0.1, "max": 0.2}}

@@ -46,9 +46,8 @@ def test_depth_costs_power_and_is_warned_of():
 
 def test_an_existing_tank_costs_nothing_to_build():
     new, old = (desorb.run(line(BASIN | {"existing": existing}))["cost"] for existing in (False, True))
-    assert new["capital"] - old["capital"] == pytest.approx(
-        new["capital_items"]["unit: tank"] + new["capital_items"]["site work"]
-    )
+    assert new["capital_items"].keys() - old["capital_items"].keys() == {"unit: tank", "site work"}
+    assert old["capital_items"]["unit: blower"] == new["capital_items"]["unit: blower"]
     assert "Give its `volume`" in refusal(desorb.run, line(BASIN | {"existing": True, "volume": None}))
 
 

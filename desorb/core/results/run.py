@@ -107,7 +107,7 @@ class EquipmentRow(TypedDict):
 EstimateLine = Literal["equipment", "structures_and_site", "electrical_and_controls"]  # those that hold items
 
 
-class Estimate(TypedDict):
+class CostEstimate(TypedDict):
     equipment: Annotated[float, "Purchase prices. Packing and carbon are priced in place"]
     installation: float
     structures_and_site: Annotated[float, "Tanks, baffles, clearwell, pipes and building"]
@@ -128,7 +128,7 @@ class CostResult(TypedDict):
     capital_items: dict[str, float]
     operating_items: dict[str, float]
     has_nameplate_motors: NotRequired[bool]
-    estimate: NotRequired[Annotated[Estimate, "The capital line by line, from `equipment` to `contingency`"]]
+    estimate: NotRequired[Annotated[CostEstimate, "The capital line by line, from `equipment` to `contingency`"]]
 
 
 class RiskResult(TypedDict):
