@@ -129,7 +129,9 @@ def datasheet(name: str, unit: UnitKeys, display: Display) -> Section:
         for key, value in columns.items()
         if not any(isinstance(item, dict | list) for item in value.values())
     }
-    section.blocks.append(by_solute(f"{name}: by solute", columns, display))
+    section.blocks.append(
+        by_solute(f"{name}: by solute", columns, display, brief=len(unit.get("removal_by_solute", ())) > 1)
+    )
     if "pH_by_step" in unit:
         steps = list(unit["pH_by_step"].items())
         if "stages" in unit and unit.get("mode") != "batch":

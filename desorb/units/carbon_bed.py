@@ -1,9 +1,11 @@
 """Granular activated carbon for water."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
+from desorb.blocks.adjustable import TOLERANCE
+from desorb.blocks.as_built import AsBuiltSetting, largest
 from desorb.blocks.context import Context, Report
 from desorb.blocks.effects import MINERALS, PH, TEMPERATURE, Effects, Modelled, NotModelled, Unchanged
 from desorb.blocks.equations import Limit
@@ -12,6 +14,7 @@ from desorb.blocks.registry import register
 from desorb.blocks.unit import Unit
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value, magnitude, smooth_max
+from desorb.core.batching import greatest
 from desorb.core.design import Design
 from desorb.core.errors import CaseError
 from desorb.core.fields import Group, Named, Number, Settings, Word
@@ -69,7 +72,7 @@ class CarbonBed(Unit):
     """Activated carbon that adsorbs the solutes it has isotherms for."""
 
     kind = "carbon_bed"
-    summary = "{bed_volume_m3} of activated carbon, changed every {bed_life_s}"
+    summary = "{bed_volume_m3} of activated carbon, changed every {bed_life_s} for a removal of {removal}"
     removes = True
     fields = {
         "isotherms": Named(doc="Freundlich isotherms of this carbon.", each=_ISOTHERM, by="solute", required=True),
@@ -89,6 +92,7 @@ class CarbonBed(Unit):
         "contact_time": Number(
             doc="Empty-bed contact time.", dimension=dim.TIME, default="15 min", source="assumption"
         ),
+        "bed_volume": Number(doc="Of a bed that is built; it takes the place of `contact_time`.", dimension=dim.VOLUME),
         "least_contact_time": Number(
             doc="With less, the removal cannot be relied on.", dimension=dim.TIME, default="5 min", source="assumption"
         ),
@@ -117,6 +121,10 @@ class CarbonBed(Unit):
     @classmethod
     def transfer_setting(cls, settings: Settings) -> tuple[str, float, str]:
         return "transfer_factor", settings["transfer_factor"], ""
+
+    @classmethod
+    def as_built_settings(cls, settings: Settings, periods: Sequence[UnitKeys]) -> Iterator[AsBuiltSetting]:
+        yield AsBuiltSetting("contact_time", "bed_volume", largest(periods, "bed_volume", dim.VOLUME))
 
     def _removals(self) -> dict[str, Value]:
         """A solute that is held weakly breaks through sooner, so the search may remove less of it, never more."""
@@ -164,7 +172,7 @@ class CarbonBed(Unit):
         symbols = self.symbols
         # Solutes compete for the carbon, which adding their separate usage rates allows for.
         rate = sum(usage.values())
-        volume = flow * symbols["contact_time"]
+        volume = symbols["bed_volume"] if self.settings["bed_volume"] else flow * symbols["contact_time"]
         self.consumption["carbon"] = rate * flow
         self.install("contactors", "contactor", volume=volume)
         self.install("first carbon", "carbon", mass=volume * symbols["bed_density"])
@@ -174,7 +182,8 @@ class CarbonBed(Unit):
             "usage_rate_kg_per_m3": rate,
             "usage_kg_per_m3": usage,
             "bed_volume_m3": volume,
-            "bed_life_s": symbols["bed_density"] * symbols["contact_time"] / rate,
+            "bed_life_s": symbols["bed_density"] * volume / flow / rate,
+            "contact_time_s": volume / flow,
         }
 
     def tie_breakers(self) -> Iterable[Value]:
@@ -190,12 +199,20 @@ class CarbonBed(Unit):
         for name in self.settings["removal_by_solute"]:
             del report[f"removal_of_{name}"]
 
+    def through_the_year(self, reports: Sequence[Report], shares: Sequence[float]) -> None:
+        """The bed is built for the peak flow."""
+        super().through_the_year(reports, shares)
+        built = greatest(each["bed_volume_m3"] for each in reports)
+        for report in reports:
+            oversize = built / report["bed_volume_m3"]
+            report |= {key: oversize * report[key] for key in ("bed_volume_m3", "bed_life_s", "contact_time_s")}
+
     def diagnose(self, report: Report) -> Iterator[Diagnostic]:
         if report["inlet"]["solutes_ug_per_L"].get("chlorine"):
             yield CARBON_TAKES_CHLORINE()
-        time = self.settings["contact_time"]
+        time = report["contact_time_s"]
         least = self.settings["least_contact_time"]
-        if time < least:
+        if time < least * (1 - TOLERANCE):
             yield SHORT_CONTACT(time=quantity(time, "s", "short time"), least=quantity(least, "s", "short time"))
         if report["bed_life_s"] < _SHORT_LIFE:
             yield SHORT_BED_LIFE(life_s=report["bed_life_s"])

@@ -1,0 +1,22 @@
+"""What is built stays as built."""
+
+import pytest
+
+import desorb
+from tests.assessment.test_estimate import CARBON
+from tests.helpers import line
+
+TCE = {"flow": "500 gpm", "pH": 6.9, "alkalinity": "240 mg/L", "calcium": "90 mg/L", "solutes": {"TCE": "45 ug/L"}}
+
+
+def test_a_rated_carbon_bed_does_not_grow_with_the_flow():
+    rows = desorb.study(line(CARBON, limits={"TTHM": "40 ug/L"}), {"feed.flow [L/s]": [80, 320]}, rate=True, workers=1)
+    assert list(rows["units.unit.contact_time_s"]) == pytest.approx([900, 225])
+    assert ["short_contact" in codes for codes in rows["codes"]] == [False, True]
+
+
+def test_with_seasons_a_carbon_bed_is_that_of_the_peak_flow():
+    seasons = {"periods": {"low": {"feed.flow": "20 L/s", "feed.solutes.chloroform": "90 ug/L"}, "peak": {}}}
+    result = desorb.run(line(CARBON, limits={"TTHM": "40 ug/L"}, seasons=seasons))
+    assert result["seasons"]["governing"] == "low"
+    assert result["units"]["unit"]["bed_volume_m3"] == pytest.approx(0.08 * 900)
