@@ -66,6 +66,7 @@ UNITS: dict[str, tuple[Size, str]] = {
     "megaliter": (10**6 * _LITRE, "ML Ml megalitre+ megaliter+"),
     "gallon": (_GALLON, "gal gallon+"),
     "megagallon": (10**6 * _GALLON, "MG Mgal megagallon+"),
+    "kilofoot*foot**2": (1000 * _FOOT**3, "kcf"),
     "gallon/minute": (_GALLON / _MINUTE, "gpm"),
     "gallon/day": (_GALLON / _DAY, "gpd"),
     "megagallon/day": (10**6 * _GALLON / _DAY, "MGD"),
@@ -125,6 +126,7 @@ _PHRASES = [
         (r"\b(per|par|por|pro) ", "/"),
         (r"\bmillion (?=gallon|lit)", "mega"),
         (r"\b(?:cubic|cu\.?) ([a-z]+)", r"\g<1>3"),
+        (r"\b1,?000 ?ft\^?3", "kcf"),
         (r"\b(?:square|sq\.?) ([a-z]+)", r"\g<1>2"),
     )
 ]

@@ -13,7 +13,7 @@ import numpy as np
 
 from desorb.blocks.unit import Unit
 from desorb.core.measures import SYSTEM, Measures, kind_of_key
-from desorb.core.results.run import Designed, PrintedSize, Rounding, UnitKeys, designed
+from desorb.core.results.run import SHARES, Designed, PrintedSize, Rounding, UnitKeys, designed
 from desorb.core.scopes import holding
 from desorb.core.trees import Tree
 from desorb.optimization.program import DESIGN_OVER_QUALITY, FEASIBLE, NonlinearProgram
@@ -24,11 +24,12 @@ from desorb.solver.ipopt import Vector
 _FIGURES = (3, 4, 5, 7)
 _STRIDES = (1, -1, 2, -2, 4, -4, 8, -8)  # in the last figure; of moves that are as good, the first is taken
 _MOST_MOVES = 12
+_MOST_PAIRED = 5  # sizes
 _NUDGE = 1e-5
 _NEAR = 0.02  # limits with this much more room than the tightest still have a say in which side is safe
 _BINDS = 1e-5
 _ON_GRID = 1e-4  # of the last figure
-_AMPLE = 3.0  # added to the logarithm of a motor's nameplate or a peak price, which follow from the sizes
+_AMPLE = 3.0  # added to the logarithm of a peak price, which follows from the sizes
 
 _is_wanted = ContextVar("is_wanted", default=False)
 
@@ -53,7 +54,7 @@ class _Size:
 
 def _with_other_forms(unit: Unit, report: UnitKeys) -> set[str]:
     ratios = {swap.old for swap in unit.as_built_settings(unit.settings, [report])}
-    return ratios | {name for name, declared in unit.design_fields.items() if declared.optional}
+    return ratios | {name for name, declared in unit.design_fields.items() if declared.optional or declared.turns_up}
 
 
 def _sizes(program: NonlinearProgram, result: Designed) -> Iterator[_Size]:
@@ -71,7 +72,7 @@ class _Rounder:
         self._sizes = list(_sizes(program, result))
         self._places = [size.place for size in self._sizes]
         self._x = x.copy()
-        self._x[np.setdiff1d(program.decided, program.settings)] += _AMPLE
+        self._x[np.setdiff1d(program.decided, [*program.settings, *program.stocks])] += _AMPLE
         self._exact = program.natural(x)[self._places]
         self._has_other_form = np.array([size.has_other_form for size in self._sizes])
         self._sides = self._safe_sides()
@@ -118,8 +119,30 @@ class _Rounder:
         for size in self._sizes:
             density = water_density(self._result["units"][size.unit]["inlet"]["temperature_K"])
             scales.append(Measures(system, density).for_kind(kind_of_key(size.key)).scale)
-        shown = np.maximum(self._exact * scales, 1e-3)
+        # A share that may be zero is counted in thousandths, so that what is left of the whole prints exactly too.
+        shown = np.where(self._program.logarithmic[self._places], self._exact * scales, 0.1)
         return 10 ** (np.floor(np.log10(shown) + 1e-9) + 1 - figures) / scales
+
+    def _mended(self, numerals: Vector, ends: tuple[Vector, Vector], steps: Vector, figures: int) -> Vector | None:
+        """Moved until every limit holds: one size at a time while that helps, and then two."""
+        singles = np.vstack([stride * np.eye(len(steps)) for stride in _STRIDES])
+        neighbourhoods = [singles]
+        if len(steps) <= _MOST_PAIRED:
+            neighbourhoods.append((singles[:, None] + singles).reshape(-1, len(steps)))
+        (violation,) = self._violations(numerals[None] * steps, figures)
+        for _ in range(_MOST_MOVES):
+            if not violation:
+                return numerals
+            for moves in neighbourhoods:
+                neighbours = np.clip(numerals + moves, *ends)
+                violations = self._violations(neighbours * steps, figures)
+                if violations.min() < violation:
+                    break
+            else:
+                return None
+            numerals = neighbours[violations.argmin()]
+            violation = violations.min()
+        return None if violation else numerals
 
     def _on_the_grid(self, system: str, figures: int) -> Vector | None:
         program = self._program
@@ -133,48 +156,43 @@ class _Rounder:
         most = np.where(is_held, above, most)
         numerals = np.select([self._sides > 0, self._sides < 0], [above, below], np.round(self._exact / steps))
         numerals = np.clip(numerals, least, most)
-        (violation,) = self._violations(numerals[None] * steps, figures)
-        moves = np.vstack([stride * np.eye(len(steps)) for stride in _STRIDES])
-        for _ in range(_MOST_MOVES):
-            if not violation:
-                break
-            neighbours = np.clip(numerals + moves, least, most)
-            violations = self._violations(neighbours * steps, figures)
-            if violations.min() >= violation:
-                return None
-            numerals = neighbours[violations.argmin()]
-            violation = violations.min()
-        return None if violation else numerals * steps
+        numerals = self._mended(numerals, (least, most), steps, figures)
+        return None if numerals is None else numerals * steps
 
-    def _units_at(self, values: Vector) -> Iterator[Tree]:
-        """For each row of sizes, the units' outputs in the period that the result shows."""
-        program = self._program
-        calendar = program.plant.calendar
-        shown = calendar.names.index(self._result["seasons"]["governing"]) if calendar else 0
+    def _periods_at(self, values: Vector) -> list[list[Tree]]:
+        """For each row of sizes, the units' outputs in each period."""
         points, _ = self._settled(values)
-        for numbers in program.output_vector(points).tolist():
-            yield program.as_outputs(numbers)["periods"][str(shown)]["units"]
+        outputs = map(self._program.as_outputs, self._program.output_vector(points).tolist())
+        return [[period["units"] for period in each["periods"].values()] for each in outputs]
 
-    def _printed(self, values: Vector) -> dict[str, dict[str, PrintedSize]]:
+    def _of_unit(self, name: str, exact: Tree, rounded: Tree, pushed: Tree) -> dict[str, PrintedSize]:
         """Each size, and whatever goes in proportion with one that has another form."""
-        exact, rounded, pushed = self._units_at(np.array([self._exact, values, self._pushed(values, _NUDGE)]))
-        printed: dict[str, dict[str, PrintedSize]] = {}
-        for name in dict.fromkeys(size.unit for size in self._sizes):
-            own = {size.key for size in self._sizes if size.unit == name}
-            printed[name] = {}
-            for key, value in rounded[name].items():
-                if isinstance(value, dict) or not (value or key in own):
-                    continue
-                slope = (pushed[name][key] / value - 1) / _NUDGE if value else 0.0
+        own = {size.key for size in self._sizes if size.unit == name}
+        printed: dict[str, PrintedSize] = {}
+        for key, value in rounded.items():
+            if key in SHARES:
+                for label, share in value.items():
+                    printed[f"{key}.{label}"] = {"exact": exact[key][label], "value": share, "side": 0}
+            elif not isinstance(value, dict):
+                slope = (pushed[key] / value - 1) / _NUDGE if value else 0.0
                 if key in own or abs(abs(slope) - 1) < 1e-3:
-                    printed[name][key] = {"exact": exact[name][key], "value": value, "side": round(slope)}
+                    printed[key] = {"exact": exact[key], "value": value, "side": round(slope)}
         return printed
+
+    def _printed(self, values: Vector, figures: int) -> Rounding:
+        names = dict.fromkeys(size.unit for size in self._sizes)
+        by_point = self._periods_at(np.array([self._exact, values, self._pushed(values, _NUDGE)]))
+        periods = [
+            {name: self._of_unit(name, *(units[name] for units in period)) for name in names}
+            for period in zip(*by_point, strict=True)
+        ]
+        return {"figures": figures, "periods": periods}
 
     def rounding(self, system: str) -> Rounding:
         for figures in _FIGURES:
             if (values := self._on_the_grid(system, figures)) is not None:
-                return {"figures": figures, "units": self._printed(values)}
-        return {"figures": _FIGURES[-1], "units": self._printed(self._exact)}
+                return self._printed(values, figures)
+        return self._printed(self._exact, _FIGURES[-1])
 
 
 def add_printed_sizes(result: Designed, program: NonlinearProgram, x: Vector) -> None:

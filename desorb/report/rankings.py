@@ -19,8 +19,12 @@ def design_words(design: Chosen, display: Display, as_printed: AsPrinted | None 
             if isinstance(value, dict):
                 shares = list(value.items())
                 if key == "outlets":
+                    key = "fractions"
                     shares.pop()  # it takes the rest
-                words += [f"{name} {shown(100 * printed.share(unit_name, round(share, 9)))}%" for name, share in shares]
+                words += [
+                    f"{name} {shown(100 * printed.of(unit_name, f'{key}.{name}', round(share, 9)))}%"
+                    for name, share in shares
+                ]
             elif key == "packing":
                 words.insert(len(words) - list(settings).index(key), str(value))
             else:
@@ -172,5 +176,5 @@ def rankings(record: RunResult, display: Display) -> Iterator[Block]:
     if close := sum(each.get("too_close_to_call", False) for each in runners_up):
         notes.append(f"On the costs that differ, {close} of these and the best design are too close to call.")
     if "seasons" in plant and (entries or "alternatives" in plant):
-        notes.append("Each outlet is that of the design's governing period, not an annual average.")
+        notes.append("Each outlet and each ratio is that of the design's governing period.")
     yield Notes("", notes, brief=True)

@@ -13,6 +13,8 @@ from desorb.core.dimensions import unit_suffix
 from desorb.core.errors import KeyPath, spelling
 from desorb.core.results.run import Designed, RunResult, UnitKeys, designed, units_by_period
 from desorb.core.trees import Tree, Written
+from desorb.flowsheet.limit_findings import is_more_air_safe
+from desorb.flowsheet.nodes import Node
 from desorb.optimization.canosa_marti import roles
 from desorb.pricing.equipment import SIZE_UNITS
 
@@ -113,6 +115,21 @@ def _with_doses(case: Case, plant: Designed) -> Case:
     return case.changed(changes)
 
 
+def _with_own_air(case: Case, plant: Designed, nodes: Mapping[str, Node]) -> Case:
+    """Each period keeps the air that it was given, where more could break a limit."""
+    if not case.settings["seasons"] or is_more_air_safe(plant["limits"]):
+        return case
+    seasons = key_in(case.raw, "seasons")
+    changes = []
+    for period in plant["seasons"]["periods"]:
+        for name, node in nodes.items():
+            for swap in node.unit_type.as_built_settings(node.settings, [period["units"][name]]):
+                if getattr(node.unit_type.fields[swap.old], "operating", False):
+                    target = paths.varied(case.raw, f"{seasons}.{period['name']}.{name}.{swap.new}")
+                    changes.append((target.keys, swap.value))
+    return case.changed(changes)
+
+
 def _free_outlets(case: Case, plant: Designed) -> dict[str, list[str]]:
     by_splitter = {}
     for name, node in case.without("seasons").flowsheet().nodes.items():
@@ -139,6 +156,7 @@ def held(case: Case, plant: Designed) -> BuiltCase:
     case = _with_doses(_at_full_air(case, swapped), plant)
     for name, swaps in swapped.items():
         case = _with_unit(case, name, [swap.old for swap in swaps], {swap.new: swap.value for swap in swaps})
+    case = _with_own_air(case, plant, nodes)
     sizing = frozenset(
         (name, spelling(key)) for name, node in nodes.items() for key in node.unit_type.sizing_settings()
     )

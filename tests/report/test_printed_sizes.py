@@ -73,3 +73,36 @@ def test_tables_keep_the_exact_sizes():
     result = desorb.run(line(TOWER, limits={"TTHM": "23 ug/L"}))
     table = result.tables()["unit: design"].set_index("quantity")
     assert table["value"]["height"] == result["units"]["unit"]["height_m"]
+
+
+@pytest.mark.parametrize("units", ["SI", "US"])
+@pytest.mark.parametrize("unit", [{"type": "tray_stripper"}, {"type": "packed_column", "packing": "Tri-Packs 2 in"}])
+def test_printed_fractions_add_up_and_keep_to_a_few_figures(unit, units):
+    raw = line(unit, feed={"flow": "323 gpm"}, limits={"TTHM": "61 ug/L"}, sizes="us")
+    raw["units"] |= {
+        "split": {"type": "splitter", "from": "feed", "outlets": {"treat": None, "bypass": None}},
+        "mix": {"type": "mixer", "from": ["unit", "split.bypass"]},
+    }
+    raw["units"]["unit"]["from"] = "split.treat"
+    raw["units"]["tap"]["from"] = "mix"
+    result = desorb.run(raw)
+    shares = printed(result, units, rf"\btreat\s*{NUMBER}\s*bypass\s*{NUMBER}").split()
+    assert sum(map(float, shares)) == pytest.approx(100) and all(len(each) <= 5 for each in shares)
+
+
+@pytest.mark.parametrize("units", ["SI", "US"])
+@pytest.mark.parametrize("flow", ["83 gpm", "606 gpm"])
+def test_a_printed_surface_aerator_passes_with_the_motor_that_was_priced(flow, units):
+    raw = line(
+        {"type": "surface_aerator"}, feed={"flow": flow}, limits={"TTHM": "50 ug/L"}, sizes="us", minimize="annual_cost"
+    )
+    result = desorb.run(raw)
+    sizes = {
+        "volume": printed(result, units, rf"new tank of {NUMBER} (gal|m³)"),
+        "stages": result["units"]["unit"]["stages"],
+    }
+    density = printed(result, units, rf"at {NUMBER} (W/m³|hp/1000 ft³)")
+    shaft = printed(result, units, rf"shaft power\s*{NUMBER}\s*(kW|hp)")
+    for power in ({"power_density": density}, {"shaft_power": shaft}):
+        again = rated(raw, "unit", **sizes, **power)
+        assert again.limits_met and again["cost"]["capital"] == pytest.approx(result["cost"]["capital"], rel=2e-3)

@@ -20,3 +20,16 @@ def test_with_seasons_a_carbon_bed_is_that_of_the_peak_flow():
     result = desorb.run(line(CARBON, limits={"TTHM": "40 ug/L"}, seasons=seasons))
     assert result["seasons"]["governing"] == "low"
     assert result["units"]["unit"]["bed_volume_m3"] == pytest.approx(0.08 * 900)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "aerator", [{"type": "packed_column", "packing": "Tri-Packs 2 in"}, {"type": "spray_tank", "mode": "recirculating"}]
+)
+def test_a_seasonal_design_with_a_limit_on_scale_meets_it_when_rated(aerator):
+    limits = {"TCE": "9 ug/L", "calcite_saturation_index": {"max": 0.2}}
+    seasons = {"periods": {"winter": {"feed.temperature": "5 degC"}, "summer": {"feed.temperature": "24 degC"}}}
+    raw = line(
+        aerator, {"type": "dose", "chemical": "CO2"}, feed=TCE, limits=limits, seasons=seasons, minimize="annual_cost"
+    )
+    assert list(desorb.study(raw, {"population": [5]}, rate=True, workers=1)["limits_met"]) == [True]

@@ -150,9 +150,10 @@ class PrintedSize(TypedDict):
 
 class Rounding(TypedDict):
     figures: int
-    units: dict[str, dict[str, PrintedSize]]  # by unit and result key
+    periods: list[dict[str, dict[str, PrintedSize]]]  # by unit and result key; a case without seasons has one
 
 
+SHARES = ("fractions", "removal_by_solute")  # the keys of a unit under which each entry is a setting
 AsPrinted = dict[str, Rounding]  # by system of units
 
 
