@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from desorb.core.results.diagnostic import Diagnostic
-from desorb.diagnostics.code import Code, Omission, quantity
+from desorb.diagnostics.code import PHRASES, Code, Omission, quantity
 
 OUTSIDE = "{what} is {value:4}, outside the range of {model} ({low:bare} to {high})."
 OUT_OF_RANGE = Omission("out_of_range", "warning", OUTSIDE, clause="lies outside the range of {model}")
@@ -38,3 +38,7 @@ def out_of_range(
     numbers = {"value": value, "low": low, "high": high}
     quantities: dict[str, Any] = {key: quantity(number, unit, dimension) for key, number in numbers.items()}
     yield code(what=what, model=model, properties=properties, **quantities)
+
+
+def is_out_of_range(finding: Diagnostic) -> bool:
+    return finding["code"] in PHRASES and PHRASES[finding["code"]].text.startswith(OUTSIDE)

@@ -1,14 +1,15 @@
 """The air or the flow at which a rated plant that misses would pass."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cache, partial
 
 from desorb.blocks.unit import BEYOND_ENGINEERING_LIMIT
 from desorb.core.design import Design
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import Designed, designed
 from desorb.diagnostics.code import Code, Phrase, quantity
-from desorb.diagnostics.grouping import with_severity
+from desorb.diagnostics.ranges import is_out_of_range
 from desorb.diagnostics.verdict import verdict_of
 from desorb.optimization import reading
 from desorb.optimization.program import NonlinearProgram
@@ -21,7 +22,7 @@ _MOST_SETTINGS = 5
 _THOUGH = "[, though {doubt}]."
 
 PASSES_AT = Code(
-    "passes_at", "note", "It would pass with {unit}.{setting} at {works:away}, in place of {value}" + _THOUGH
+    "passes_at", "note", "It would pass with {unit}.{setting} at {works:away}, in place of {value:4}" + _THOUGH
 )
 PASSES_SCALED = Code(
     "passes_scaled", "note", "It would pass with {unit}.{setting} at {works:away} times that of each period" + _THOUGH
@@ -63,35 +64,43 @@ def _if_passing(program: NonlinearProgram, x: Vector, places: list[int], factor:
     return result
 
 
-def _nearest_pass(program: NonlinearProgram, x: Vector, places: list[int]) -> tuple[float, Designed] | None:
-    """The factor on a setting, with the plant there. It strides out both ways, and then halves the last stride."""
+def _is_strained(changed: Designed, rated: Designed) -> bool:
+    """Whether the changed setting leaves it past an engineering limit or a range, or raises a new doubt."""
+    known = {each["code"] for each in rated["diagnostics"]}
+    for each in changed["diagnostics"]:
+        is_caveat = each["severity"] == "caveat"
+        is_past_a_limit = each["code"] == BEYOND_ENGINEERING_LIMIT.name or (is_caveat and is_out_of_range(each))
+        if (is_past_a_limit and each not in rated["diagnostics"]) or (is_caveat and each["code"] not in known):
+            return True
+    return False
+
+
+def _nearest(passes: Callable[[float], bool]) -> float | None:
+    """The factor on a setting. It strides out both ways, and then halves the last stride."""
     for count in range(1, _STRIDES + 1):
         for stride in (_STRIDE, 1 / _STRIDE):
             passing = stride**count
-            if result := _if_passing(program, x, places, passing):
+            if passes(passing):
                 missing = passing / stride
                 for _ in range(_HALVINGS):
                     middle = (passing * missing) ** 0.5
-                    if nearer := _if_passing(program, x, places, middle):
+                    if passes(middle):
                         passing = middle
-                        result = nearer
                     else:
                         missing = middle
-                return passing, result
+                return passing
     return None
 
 
-def _doubts(diagnostics: Sequence[Diagnostic]) -> set[tuple[str, str | None]]:
-    found = [*with_severity(diagnostics, "caveat"), *BEYOND_ENGINEERING_LIMIT.among(list(diagnostics))]
-    return {(each["code"], each["unit"]) for each in found}
-
-
 def _remedy(program: NonlinearProgram, x: Vector, rated: Designed, setting: _Setting) -> Diagnostic | None:
-    found = _nearest_pass(program, x, setting.places)
-    if found is None:
+    at = cache(partial(_if_passing, program, x, setting.places))
+    doubt = None
+    factor = _nearest(lambda each: (changed := at(each)) is not None and not _is_strained(changed, rated))
+    if factor is None:
+        doubt = PAST_A_LIMIT()
+        factor = _nearest(lambda each: at(each) is not None)
+    if factor is None:
         return None
-    factor, passing = found
-    doubt = PAST_A_LIMIT() if _doubts(passing["diagnostics"]) - _doubts(rated["diagnostics"]) else None
     value, *others = set(program.parameters[setting.places].tolist())
     if others:
         return PASSES_SCALED(unit=setting.unit, setting=setting.name, works=factor, value=1.0, doubt=doubt)

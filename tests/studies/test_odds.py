@@ -99,10 +99,17 @@ def test_a_rating_that_misses_names_the_nearest_air_and_flow_that_pass(raw):
         verdicts = set()
         for factor in (0.995, 1, 1.005):
             changed = raw["units"][unit] | {setting: f"{factor * works['value']} {works['unit']}"}
-            verdict = desorb.run(raw | {"units": raw["units"] | {unit: changed}}).verdict
-            assert factor != 1 or verdict != "misses"
-            verdicts.add(verdict)
-        assert "misses" in verdicts
+            again = desorb.run(raw | {"units": raw["units"] | {unit: changed}})
+            assert factor != 1 or again.verdict != "misses"
+            verdicts.add((again.verdict, len(found(again, "beyond_engineering_limit"))))
+        assert len(verdicts) > 1
+
+
+def test_the_remedy_for_a_flooded_column_is_within_its_engineering_limits():
+    raw = line(TOWER | {"diameter": "1 m", "air_to_water": None, "air_flow": "1 m3/s"}, limits={"TTHM": "70 ug/L"})
+    flow = remedies(desorb.run(raw))["feed", "flow"]
+    raw["units"]["feed"]["flow"] = f"{flow['value']} m3/s"
+    assert desorb.run(raw)["units"]["unit"]["flooding"] < 0.7 + 1e-6
 
 
 def test_a_miss_that_no_air_can_mend_says_so():
