@@ -116,7 +116,8 @@ CASE = Group(
             fields={
                 "limit": Text(doc="Path of the limit to move. Left out: one on the solute that governs."),
                 "values": Several(
-                    doc="Left out: eight from a fifth to nine tenths of the untreated level.", each=_VALUE
+                    doc="Left out: eight from a fifth to nine tenths of the untreated level, and within the law.",
+                    each=_VALUE,
                 ),
             },
         ),

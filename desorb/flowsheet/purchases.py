@@ -8,7 +8,7 @@ from desorb.assessment.estimate import ALLOWANCES, SITE_WORK, empty_estimate
 from desorb.assessment.six_tenths import six_tenths_estimate
 from desorb.blocks.adjustable import TOLERANCE
 from desorb.core import trees
-from desorb.core.batching import is_close
+from desorb.core.batching import greatest, is_close
 from desorb.core.dimensions import unit_suffix
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import CostEstimate, CostResult, EquipmentRow, UnitKeys
@@ -57,7 +57,7 @@ class Purchases:
         direct = empty_estimate()
         for name, price in self._installed.items():
             kind = self._cost.items[name].kind
-            purchased = price / installation_factor(kind, self._settings)
+            purchased = price / greatest([installation_factor(kind, self._settings), 1.0])
             direct[KINDS[kind].line] += purchased
             direct["installation"] += price - purchased
         return self._cost.scope.divided(direct, self._installed, self._settings["estimate"])

@@ -91,9 +91,12 @@ def _name_of(variant: Variant) -> str:
 def _on_the_others(best: Designed, others: Sequence[Entry]) -> Iterator[Diagnostic]:
     if any(result["status"] == "failed" for result, _ in others):
         yield codes.STRUCTURE_FAILED()
-    free = [variant for result, variant in others if result["cost"]["capital"] == 0]
+    free = [(result, variant) for result, variant in others if result["cost"]["capital"] == 0]
     if free and best["cost"]["capital"] > 0:
-        yield codes.FREE_ALTERNATIVE(name=_name_of(free[0]))
+        result, variant = free[0]
+        yield codes.FREE_ALTERNATIVE(
+            name=_name_of(variant), doubt=sensitivity.its_own_doubt(result["diagnostics"], best)
+        )
 
 
 def _on_the_ranking(alternatives: Sequence[Alternative]) -> Iterator[Diagnostic]:

@@ -75,7 +75,7 @@ STRUCTURE_FAILED = Code(
     "structure_failed", "warning", "Ipopt failed on another structure of the flowsheet, which may be better."
 )
 FREE_ALTERNATIVE = Code(
-    "free_alternative", "warning", "'{name}' also meets the limits, at no capital, but saves no lives."
+    "free_alternative", "warning", "'{name}' also meets the limits, at no capital, but saves no lives[, and {doubt}]."
 )
 TOO_CLOSE_TO_CALL = Code(
     "too_close_to_call",

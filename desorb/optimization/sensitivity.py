@@ -9,10 +9,11 @@ from typing import cast
 
 from desorb.assessment.confidence import CAPITAL_RANGE
 from desorb.core.dimensions import BECQUEREL
-from desorb.core.results.diagnostic import Diagnostic, Quantity
+from desorb.core.results.diagnostic import Diagnostic, Quantity, Statement
 from desorb.core.results.run import Designed, OtherOptimum, OtherOptimumBasis, RunResult, designed
 from desorb.core.trees import Tree
-from desorb.diagnostics.code import Code, quantity
+from desorb.diagnostics.code import Code, Phrase, quantity
+from desorb.diagnostics.grouping import new_beside, with_severity
 from desorb.optimization import rounding
 from desorb.optimization.codes import NO_TREATMENT_NEEDED
 from desorb.optimization.local_solver import Branch
@@ -36,9 +37,10 @@ LEAST_COST = Code(
     "least_cost",
     "note",
     "The design of least {what} that meets the limits[, with '{alternative}',] costs {currency} {amount}, which is "
-    "{saving:.0%} less.",
+    "{saving:.0%} less[, but {doubt}].",
 )
-NOTHING_COSTS_LEAST = Code("nothing_costs_least", "note", "The limits can be met at no capital.")
+IN_DOUBT = Phrase("in_doubt", "that pass has doubts of its own")
+NOTHING_COSTS_LEAST = Code("nothing_costs_least", "note", "The limits can be met at no capital[, but {doubt}].")
 
 
 def _design(program: NonlinearProgram, places: list[int], factor: float, root: Branch | None) -> Designed | None:
@@ -90,6 +92,13 @@ def take_least_cost(best: Designed, entries: Sequence[tuple[RunResult, str]], ob
     best["other_optima"] = [each for each in others if each["basis"] != "least_cost"] + [cheapest]
 
 
+def its_own_doubt(diagnostics: list[Diagnostic], best: Designed) -> Statement | None:
+    """For another design that has a caveat which the best one lacks."""
+    if new_beside(best["diagnostics"], with_severity(diagnostics, "caveat")):
+        return IN_DOUBT()
+    return None
+
+
 def _movement(plant: Designed, low: OtherOptimum, high: OtherOptimum) -> Iterator[Diagnostic]:
     loose = low.get("governing")
     tight = high.get("governing")
@@ -110,8 +119,9 @@ def remarks(plant: Designed, objective: str) -> Iterator[Diagnostic]:
     cheapest = by_basis.get("least_cost")
     if not cheapest or NO_TREATMENT_NEEDED.among(plant["diagnostics"]):
         return
+    doubt = its_own_doubt(cheapest["diagnostics"], plant)
     if not cheapest["capital"] and objective.startswith("capital"):
-        yield NOTHING_COSTS_LEAST()
+        yield NOTHING_COSTS_LEAST(doubt=doubt)
         return
     key = _cost_key(objective)
     amount = cast(Tree, cheapest)[key]
@@ -120,6 +130,7 @@ def remarks(plant: Designed, objective: str) -> Iterator[Diagnostic]:
         alternative=cheapest.get("alternative") or None,
         currency=plant["cost"]["currency"],
         amount=amount,
+        doubt=doubt,
         saving=max(1 - amount / cast(Tree, plant["cost"])[key], 0.0),
     )
 

@@ -12,6 +12,7 @@ from desorb.report.rankings import design_words
 
 _BASES = {"mass_transfer": "With the usual scatter in mass transfer", "uncertainty": "With your uncertain inputs"}
 _LIKELY = 0.9
+_FROM_ONE_SIDE = 0.49  # a pass whose limits all ask for more transfer has at least an even chance
 
 
 def how_often(share: float, interval: Sequence[float], draws: str) -> str:
@@ -44,6 +45,8 @@ def odds(plant: Designed) -> str:
     lawful = plant.get("chance_of_regulation_met")
     if lawful is not None and chance_words(lawful) != chance_words(chance):
         words += f" ({chance_words(lawful)} for the law alone)"
+    if plant["limits_met"] and plant["chance_basis"] == "mass_transfer" and chance < _FROM_ONE_SIDE:
+        words += ", since one limit needs more transfer and another less"
     if plant["status"] == "optimal" and plant["limits_met"] and chance < _LIKELY:
         words += "; ask for a `reliability` to raise it"
     return f"{words}."

@@ -29,6 +29,7 @@ from desorb.studies.answer import asks_reliability
 from desorb.studies.running import JOBS, Execution
 
 _POINTS = 8
+_FIRST_SHARE = 0.9
 _NUDGE = 1e-3
 _NETWORK_NUDGE = 0.02  # a network's design lands only near its limit
 _DISCRETE = ("packing", "columns", "stages")
@@ -103,7 +104,11 @@ def _limits(case: Case, keys: KeyPath, solute: str) -> list[float]:
     ]
     if not max(levels, default=0):
         raise CaseError(f"no level of {solute} to start from was found. Give `values`.", ("tradeoff",))
-    return [float(f"{share * max(levels):.3g}") for share in np.linspace(0.9, 0.2, _POINTS)]
+    plant = designed(loosest)
+    limits = plant["limits"] if plant else []
+    lawful = [row["limit"] / _FIRST_SHARE for row in limits if row.get("on") == solute and "regulation" in row]
+    top = min([max(levels), *lawful])  # the law holds whatever this limit is
+    return [float(f"{share * top:.3g}") for share in np.linspace(_FIRST_SHARE, 0.2, _POINTS)]
 
 
 def _governing_limit(case: Case) -> str:

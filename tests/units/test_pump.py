@@ -2,7 +2,7 @@ import pytest
 
 import desorb
 from tests.assessment.test_equipment import SPRAY
-from tests.helpers import TOWER, found, line, tap
+from tests.helpers import TOWER, found, line, refusal, tap
 
 PUMP = {"type": "pump", "head": "50 m"}
 TANK = {"type": "storage_tank", "volume": "100 m3"}
@@ -34,3 +34,8 @@ def test_an_existing_pump_costs_no_capital():
 )
 def test_a_new_aerator_with_no_pump_behind_it_is_warned_of(steps, unpumped):
     assert [each["unit"] for each in found(desorb.run(line(*steps)), "needs_pump")] == unpumped
+
+
+def test_a_head_may_be_a_pressure():
+    assert desorb.run(line(PUMP | {"head": "4 bar"}))["power_kW"] == pytest.approx(4e5 * 0.08 / 0.8 / 1000)
+    assert "needs one `head`" in refusal(desorb.run, line({"type": "pump"}))

@@ -7,7 +7,7 @@ from desorb.blocks.context import Report
 from desorb.blocks.equations import Limit
 from desorb.core.algebra import Value
 from desorb.core.dimensions import FOOT
-from desorb.core.results.diagnostic import Diagnostic
+from desorb.core.results.diagnostic import Diagnostic, Quantity
 from desorb.diagnostics.code import Code, quantity
 from desorb.properties.fluids import water_density
 
@@ -50,10 +50,17 @@ def checked(report: Report) -> Report:
     return {"met": all(rule["met"] for rule in rules), "rules": rules, "source": f"{SOURCE}. {_STABILITY}"}
 
 
+def _as_the_rule_has_it(number: float, measure: str, report: Report) -> Quantity:
+    """A loading by volume."""
+    if not measure:
+        return quantity(number)
+    return quantity(number / water_density(report["inlet"]["temperature_K"]), "m/s", "hydraulic loading")
+
+
 def diagnose(report: Report, has_pilot: bool) -> Iterator[Diagnostic]:
     """Where the rules are not limits already."""
     for rule in report["us_practice"]["rules"]:
         is_waived = has_pilot and rule["measure"]
         if not rule["met"] and not is_waived:
-            value, limit = (quantity(rule[key], rule["measure"], rule["name"]) for key in ("value", "limit"))
+            value, limit = (_as_the_rule_has_it(rule[key], rule["measure"], report) for key in ("value", "limit"))
             yield STATE_RULE_BROKEN(name=rule["name"], value=value, sense=rule["sense"], limit=limit)
