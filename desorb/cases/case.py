@@ -129,7 +129,7 @@ class Case:
                     days = _DAYS.read(value)
                     continue
                 target = paths.resolve(self.raw, path)
-                is_equipment = isinstance(target.setting, Design) and not target.setting.operating
+                is_equipment = isinstance(target.setting, Design) and not target.setting.is_adjustable
                 is_packing = any(spelling(key) in ("packing", "packings", "standby", "existing") for key in target.keys)
                 if (is_equipment and spelling(target.keys[-1]) not in ("residencetime", "chlorinedose")) or is_packing:
                     raise CaseError("the equipment is the same in every period. Set this on the unit.")

@@ -43,7 +43,7 @@ class Design(Number):
     limits: tuple[float | None, float | None] = (None, None)
     optional: bool = False  # left out, the feature is absent instead of free
     operating: bool = False  # a ratio to the water flow that operators can change from season to season
-    turns_up: bool = False  # it is not `operating`, but a built plant that misses could have more of it
+    turns_up: bool = False  # operators can change it too, but the search gives it one value for all seasons
     stock: str = ""  # the list under a case's `stock` that it is picked from
 
     @cached_property
@@ -53,6 +53,11 @@ class Design(Number):
         if self.optional:
             return None
         return Freedom(low=self.limits[0], high=self.limits[1])
+
+    @property
+    def is_adjustable(self) -> bool:
+        """In a plant that is built."""
+        return self.operating or self.turns_up
 
     @property
     def is_logarithmic(self) -> bool:

@@ -45,7 +45,7 @@ def _settings(program: NonlinearProgram) -> Iterator[_Setting]:
     for name, unit in periods[0].items():
         for key, decision in unit.decisions.items():
             declared: Design = unit.design_fields[key]
-            if unit.removes and decision.var.fixed and (declared.operating or declared.turns_up):
+            if unit.removes and decision.var.fixed and declared.is_adjustable:
                 places = program.places_of(units[name].decisions[key].var for units in periods)
                 yield _Setting(name, key, declared.dimension.unit, places)
     for name, unit in periods[0].items():

@@ -9,7 +9,7 @@ from desorb.core import dimensions as dim
 from desorb.core.errors import CaseError
 from desorb.core.fields import Flag, Number, Settings, has_unit
 from desorb.core.quantities import read_quantity
-from desorb.properties.fluids import water_density
+from desorb.properties.fluids import GRAVITY, water_density
 
 
 def _is_a_pressure(raw: object) -> bool:
@@ -55,9 +55,9 @@ class Pump(Unit):
         self.discharge(water)
         self.stands_already = self.settings["existing"]
         density = water_density(water.temperature)
-        self.install_pump(
-            "pumps", self.throughput(water), symbols["head"], density, symbols["count"], symbols["standby"]
-        )
+        head = symbols["head"] if self.settings["head"] else symbols["pressure"] / (density * GRAVITY)
+        self.outputs["head_m"] = head
+        self.install_pump("pumps", self.throughput(water), head, density, symbols["count"], symbols["standby"])
 
     def effects(self, report: Report) -> Effects:
         return dict.fromkeys(self.water_properties, Unchanged("a pump only moves the water"))
