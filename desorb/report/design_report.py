@@ -11,6 +11,7 @@ from desorb.report.display import Display, shown
 from desorb.report.document import Block, Document, Notes, Section, facts
 from desorb.report.printed_sizes import PrintedSizes
 from desorb.report.rankings import close_calls, rankings
+from desorb.studies.codes import TRANSFER_NOT_VARIED
 
 _ON_THE_OPTIMUM = (OPTIMUM_MOVES, LEAST_COST, NOTHING_COSTS_LEAST)
 _REMEDIES = (PASSES_AT, PASSES_SCALED, NEVER_PASSES)
@@ -72,7 +73,8 @@ def build(record: RunResult, display: Display) -> Document:
     price = " ".join([costs.sentences(record["cost"], record["capital_per_life_saved"]), *close_calls(record)])
     opening = " ".join([*network.lead(record), equipment.opening(record, display)])
     on_the_optimum = [each for code in _ON_THE_OPTIMUM for each in code.among(record["diagnostics"])]
-    lead = [opening + _outlet(record, display), verdict, *reliability.sentence(record), price]
+    left_out = map(display.wording.sentence, TRANSFER_NOT_VARIED.among(record["diagnostics"]))
+    lead = [opening + _outlet(record, display), verdict, *reliability.sentence(record), *left_out, price]
     if on_the_optimum:
         lead.append(display.wording.paragraph(on_the_optimum))
     return Document("", lead, tone, _sections(record, display))

@@ -124,3 +124,11 @@ NOT_IDENTIFIED = Code("not_identified", "warning", "{setting} is not identified:
 UNCERTAINTY_NOT_USED = Code(
     "uncertainty_not_used", "warning", "The chance is by the default scatter, and not by your inputs: {problem}"
 )
+
+
+TRANSFER_NOT_VARIED = Code(
+    "transfer_not_varied",
+    "warning",
+    "Your uncertain inputs leave out the mass transfer, whose usual scatter alone gives a chance of {chance:.0%}. Add "
+    "it to them, as `kla_factor` for a tower.",
+)

@@ -1,7 +1,7 @@
 """A design's reliability, measured on draws that its search did not see."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from desorb.assessment.confidence import MACHINE_OVERLOADED
 from desorb.blocks.registry import with_role
@@ -13,6 +13,7 @@ from desorb.diagnostics.grouping import new_beside
 from desorb.optimization import odds
 from desorb.studies import codes, tally, uncertain
 from desorb.studies.design_point import DesignPoint, Trial, complying
+from desorb.studies.uncertain import UncertainParameter
 
 _WORTH_A_WORD = 0.01  # of the draws
 
@@ -41,8 +42,15 @@ def _moves_the_water(rows: Rows, result: Designed) -> bool:
     return any(len(set(rows.column(key))) > 1 for key in keys)
 
 
-def note_draws(result: Designed, rows: Rows) -> None:
+def note_draws(result: Designed, rows: Rows, subject: Case, varied: Sequence[UncertainParameter]) -> None:
     """Their shares that comply, in place of the default scatter's."""
+    by_default = result.get("chance_of_compliance")
+    if (
+        by_default is not None
+        and result["chance_basis"] != "nothing"
+        and not uncertain.varies_transfer(subject, varied)
+    ):
+        result["diagnostics"].append(codes.TRANSFER_NOT_VARIED(chance=min(by_default, 0.99)))
     of_the_law = None
     if result["regulation_met"] is not None:
         of_the_law = sum(map(bool, rows.column("regulation_met"))) / len(rows)
@@ -52,7 +60,7 @@ def note_draws(result: Designed, rows: Rows) -> None:
 
 def confirm(result: Designed, subject: Case, search: DesignPoint, best: Trial, asked: float) -> None:
     rows = search.on_fresh_draws(subject)
-    note_draws(result, rows)
+    note_draws(result, rows, subject, search.parameters)
     passes = int(complying(rows).sum())
     share = passes / len(rows)
     interval = uncertain.wilson(passes, len(rows))

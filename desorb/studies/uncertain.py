@@ -10,7 +10,7 @@ from scipy.stats.distributions import rv_frozen
 from desorb.blocks.registry import UNIT_TYPES
 from desorb.cases.case import Case, Changes
 from desorb.cases.scenarios import Scenario, same_unit
-from desorb.core.errors import CaseError
+from desorb.core.errors import CaseError, spelling
 from desorb.core.fields import Settings
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import UnitKeys
@@ -21,6 +21,7 @@ NOTHING_UNCERTAIN = (
     "names nothing uncertain, and no unit has a default scatter. Add a setting path and its distribution."
 )
 TRANSFER = "mass transfer, over the case's"
+_ALSO_TRANSFER = {"htu", "kla", "height_safety_factor", "transfer_factor"}
 _NEEDS = {
     "uniform": ("min", "max"),
     "triangular": ("min", "mode", "max"),
@@ -95,6 +96,12 @@ def parameters_of(case: Case) -> list[UncertainParameter]:
     if given := case.settings["uncertainty"]["inputs"]:
         return [_given(case, path, written) for path, written in given.items()]
     return [UncertainParameter(TRANSFER, stats.lognorm(np.log(TRANSFER_SCATTER)), "", tuple(_transfer_settings(case)))]
+
+
+def varies_transfer(case: Case, listed: Sequence[UncertainParameter]) -> bool:
+    own = {path.rpartition(".")[2] for path, _, _ in _transfer_settings(case)}
+    drawn = {spelling(path.rpartition(".")[2]) for each in listed for path, _, _ in each.paths}
+    return not drawn.isdisjoint(map(spelling, own | _ALSO_TRANSFER))
 
 
 def assumed(listed: Sequence[UncertainParameter], units: Mapping[str, UnitKeys]) -> Iterator[Diagnostic]:

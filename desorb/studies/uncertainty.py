@@ -101,7 +101,8 @@ def add_chance(plant: Designed, subject: Case) -> None:
     except CaseError as error:  # the design stands without them
         plant["diagnostics"].append(codes.UNCERTAINTY_NOT_USED(problem=str(error)))
         return
-    note_draws(plant, run_all(subject, listed, Execution(workers=1, progress=partial(progress.tell, "Rating draws"))))
+    rows = run_all(subject, listed, Execution(workers=1, progress=partial(progress.tell, "Rating draws")))
+    note_draws(plant, rows, subject, varied)
 
 
 def uncertainty(case: Case, how: Execution) -> UncertaintyResult | Unanswered:

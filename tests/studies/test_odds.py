@@ -55,6 +55,9 @@ def test_the_cases_own_uncertainty_takes_the_place_of_the_default():
     raw = line(TOWER | {"height": None}, feed=CHLOROFORM, limits={"TTHM": "20 ug/L"})
     result = desorb.run(raw | {"uncertainty": {"inputs": {"feed.solutes.chloroform": level}}})
     assert (result["chance_basis"], result["chance_of_compliance"]) == ("uncertainty", pytest.approx(0.25, abs=0.005))
+    assert found(result, "transfer_not_varied", chance=0.5)
+    factor = {"unit.kla_factor": {"distribution": "lognormal", "median": 0.75, "gsd": 1.1}}
+    assert not found(desorb.run(raw | {"uncertainty": {"inputs": factor}}), "transfer_not_varied")
     mistaken = desorb.run(raw | {"uncertainty": {"inputs": {"feed.flow": level}}})
     assert mistaken["chance_basis"] == "mass_transfer" and found(mistaken, "uncertainty_not_used")
 
