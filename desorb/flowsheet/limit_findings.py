@@ -59,11 +59,6 @@ def missed_targets(limits: Iterable[LimitRow]) -> list[LimitRow]:
     return [row for row in limits if not row["met"] and row["kind"] in ("quality", "given")]
 
 
-def is_more_air_safe(limits: Iterable[LimitRow]) -> bool:
-    """It can break a limit on the pH, the saturation index or the off-gas."""
-    return not any(row["kind"] == "quality" and (row.get("is_index") or "on" not in row) for row in limits)
-
-
 def is_not_volatile(row: LimitRow) -> bool:
     return row["sense"] == "max" and row.get("on") in NON_VOLATILE
 

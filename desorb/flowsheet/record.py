@@ -48,7 +48,7 @@ class Solution:
 
     values: Tree  # the plant's `outputs`, as numbers
     shown: int = 0  # the period that governs
-    active_bounds: Sequence[Diagnostic] = ()  # the decisions that rest on a bound
+    findings: Sequence[Diagnostic] = ()  # on the decisions, such as those that rest on a bound
 
 
 def _units(spec: FlowsheetSpec, units: Units, values: Tree, details: bool) -> UnitResults:
@@ -106,7 +106,7 @@ def _add_design(result: Designed, plant: PlantModel, solution: Solution, units: 
     else:
         result["design"] = _chosen(plant, result["units"])
     result["diagnostics"] += [about_limit(LIMIT_BINDS, row) for row in result["limits"] if row["binding"]]
-    result["diagnostics"] += solution.active_bounds
+    result["diagnostics"] += solution.findings
     result["diagnostics"] += findings.of_seasonal_ratios(plant, units, solution.shown, result["design"])
 
 

@@ -54,6 +54,13 @@ NO_TREATMENT_NEEDED = Code(
     "The water already meets these limits without treatment, so none of this need be built.",
     keys=_MESSAGE,
 )
+AIR_MUST_BE_TURNED_DOWN = Code(
+    "air_must_be_turned_down",
+    "warning",
+    "seasons: with its most air or spray in every period, the plant would break a limit or overload a motor. It must "
+    "be "
+    "turned down as the periods show, by a drive or a damper that is not priced.",
+)
 BRANCH_CLOSED = Code("branch_closed", "warning", "the branch '{outlet}' is closed, and nothing on it is built.")
 PROCEDURE_MISSES = Code(
     "procedure_misses",

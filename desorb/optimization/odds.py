@@ -14,7 +14,8 @@ from desorb.diagnostics.code import Code
 from desorb.diagnostics.grouping import with_severity
 from desorb.diagnostics.verdict import NO_LIMIT
 from desorb.flowsheet import taps, verdicts
-from desorb.flowsheet.limit_findings import LAW_BREACHED, LIMIT_MISSED, is_more_air_safe
+from desorb.flowsheet.limit_findings import LAW_BREACHED, LIMIT_MISSED
+from desorb.optimization.codes import AIR_MUST_BE_TURNED_DOWN
 from desorb.optimization.program import NonlinearProgram
 from desorb.optimization.reading import at_full_air
 from desorb.solver.ipopt import Vector
@@ -96,7 +97,7 @@ def note_chance(result: Designed, basis: ChanceBasis, of_all: float | None, of_t
 
 
 def add_chance(result: Designed, program: NonlinearProgram, x: Vector) -> None:
-    if program.plant.calendar and is_more_air_safe(result["limits"]):
+    if program.plant.calendar and not AIR_MUST_BE_TURNED_DOWN.among(result["diagnostics"]):
         x = at_full_air(program, x)
     targets, law = _rooms(program, x)
     places = _transfer_places(program, result)

@@ -17,13 +17,14 @@ from desorb.diagnostics.code import Code, quantity
 from desorb.flowsheet import record, taps
 from desorb.flowsheet.record import Solution
 from desorb.optimization import batches, codes
-from desorb.optimization.program import NonlinearProgram
+from desorb.optimization.program import FEASIBLE, NonlinearProgram
 from desorb.solver.ipopt import Vector
 from desorb.units.network.model import Network
 from desorb.units.network.state import State
 from desorb.units.network.working_set import WorkingSet
 
 _AT_BOUND = 1e-5
+_SLIGHT = 0.05  # over an engineering limit
 
 
 @dataclass(frozen=True)
@@ -101,12 +102,23 @@ def _governing(program: NonlinearProgram, values: Tree) -> int:
     return max(range(len(periods)), key=strain)
 
 
+def _breaks_at_full_air(program: NonlinearProgram, x: Vector, at_most: Vector) -> bool:
+    """A correlation's range is left out, since the same air is a little heavier in the cold."""
+    allowed = {"quality": FEASIBLE, "given": FEASIBLE, "engineering": _SLIGHT}
+    margins = zip(program.elastic.kinds, program.margins(x), program.margins(at_most), strict=True)
+    return any(full < min(own, 0) - allowed[kind] for kind, own, full in margins if kind in allowed)
+
+
 def result_at(program: NonlinearProgram, x: Vector, status: Literal["solved", "optimal"], details: bool) -> RunResult:
     values = program.as_outputs(program.output_vector(x).tolist())
     shown = 0
+    findings = [active.finding() for active in active_bounds(program, x)]
     if program.plant.calendar:
-        shown = _governing(program, program.as_outputs(program.output_vector(at_full_air(program, x))))
-    solution = Solution(values, shown, [active.finding() for active in active_bounds(program, x)])
+        at_most = at_full_air(program, x)
+        shown = _governing(program, program.as_outputs(program.output_vector(at_most)))
+        if _breaks_at_full_air(program, x, at_most):
+            findings.append(codes.AIR_MUST_BE_TURNED_DOWN())
+    solution = Solution(values, shown, findings)
     return record.read(program.plant, solution, status, details)
 
 
@@ -120,7 +132,7 @@ def optimum_of_batch(program: NonlinearProgram, solver: str) -> tuple[RunResult,
     """With the solves that it took."""
     solves, x, outputs = batches.optima(program, solver)
     solution = Solution(
-        program.as_outputs(outputs), active_bounds=[active.finding() for active in active_bounds(program, x)]
+        program.as_outputs(outputs), findings=[active.finding() for active in active_bounds(program, x)]
     )
     return record.read(program.plant, solution, "optimal", details=False), solves
 

@@ -13,9 +13,9 @@ from desorb.core.dimensions import unit_suffix
 from desorb.core.errors import KeyPath, spelling
 from desorb.core.results.run import Designed, RunResult, UnitKeys, designed, units_by_period
 from desorb.core.trees import Tree, Written
-from desorb.flowsheet.limit_findings import is_more_air_safe
 from desorb.flowsheet.nodes import Node
 from desorb.optimization.canosa_marti import roles
+from desorb.optimization.codes import AIR_MUST_BE_TURNED_DOWN
 from desorb.pricing.equipment import SIZE_UNITS
 
 _SIZE_NAMES = {name + unit_suffix(unit): name for name, unit in SIZE_UNITS.items()}
@@ -116,8 +116,8 @@ def _with_doses(case: Case, plant: Designed) -> Case:
 
 
 def _with_own_air(case: Case, plant: Designed, nodes: Mapping[str, Node]) -> Case:
-    """Each period keeps the air that it was given, where more could break a limit."""
-    if not case.settings["seasons"] or is_more_air_safe(plant["limits"]):
+    """Each period keeps the air that it was given, where full air would break a limit."""
+    if not case.settings["seasons"] or not AIR_MUST_BE_TURNED_DOWN.among(plant["diagnostics"]):
         return case
     seasons = key_in(case.raw, "seasons")
     changes = []

@@ -20,6 +20,13 @@ COLUMN_FLOODS = Code(
     "the column floods: the water cannot pass down it, and the removal shown will not be reached.",
     keys=("message", "warnings"),
 )
+NEAR_FLOODING = Code(
+    "near_flooding",
+    "caveat",
+    "it runs at {share:.0%} of flooding, which is within the error of the flooding line. Use less air or a wider "
+    "column.",
+    clause="may flood",
+)
 WALL_FLOW = Omission(
     "wall_flow",
     "warning",
@@ -67,12 +74,15 @@ GAS_FILM_IGNORED = Omission(
     clause="ignores the gas film, which slows {properties}",
 )
 OUTSIDE_HYDRAULIC_FIT = Code("outside_hydraulic_fit", "warning", OUTSIDE)
+_NEARLY_FLOODED = 0.85  # assumed
 _LIQUID_FILM_RULES = 0.1  # the Henry constant above which the gas film hardly counts; assumed
 
 
 def _hydraulics(report: Report) -> Iterator[Diagnostic]:
     if report["flooding"] >= 1:
         yield COLUMN_FLOODS()
+    elif report["flooding"] > _NEARLY_FLOODED:
+        yield NEAR_FLOODING(share=report["flooding"])
     if report["diameter_m"] < report["least_diameter_ratio"] * report["packing_size_m"] * (1 - TOLERANCE):
         yield WALL_FLOW(sizes=report["diameter_m"] / report["packing_size_m"])
     gradient = report["pressure_gradient_Pa_per_m"]
