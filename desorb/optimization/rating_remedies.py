@@ -1,11 +1,11 @@
 """The air or the flow at which a rated plant that misses would pass."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 
-from desorb.blocks.unit import BEYOND_ENGINEERING_LIMIT
-from desorb.core.design import Design
+from desorb.blocks.unit import BEYOND_ENGINEERING_LIMIT, Unit
+from desorb.core.dimensions import PURE
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import Designed, designed
 from desorb.diagnostics.code import Code, Phrase, quantity
@@ -18,14 +18,21 @@ from desorb.solver.ipopt import Vector
 _STRIDE = 1.2
 _STRIDES = 16  # as far as 18 times, or an eighteenth
 _HALVINGS = 9
-_MOST_SETTINGS = 5
+_MOST_SETTINGS = 6
+_LOADINGS = ("liquid_loading", "flooding", "pressure_gradient")
 _THOUGH = "[, though {doubt}]."
 
 PASSES_AT = Code(
-    "passes_at", "note", "It would pass with {unit}.{setting} at {works:away}, in place of {value:4}" + _THOUGH
+    "passes_at",
+    "note",
+    "It would pass with {unit}.{setting} at {works:away}, in place of {value:4}[, at the same flow of {held}]"
+    + _THOUGH,
 )
 PASSES_SCALED = Code(
-    "passes_scaled", "note", "It would pass with {unit}.{setting} at {works:away} times that of each period" + _THOUGH
+    "passes_scaled",
+    "note",
+    "It would pass with {unit}.{setting} at {works:away} times that of each period[, at the same flow of {held}]"
+    + _THOUGH,
 )
 NEVER_PASSES = Code("never_passes", "note", "No change of the air or of the flow alone makes it pass.")
 PAST_A_LIMIT = Phrase("past_a_limit", "that is past an engineering limit or the range of the model")
@@ -37,24 +44,35 @@ class _Setting:
     name: str
     measure: str
     places: list[int]  # among the parameters, in each period
+    held: Sequence[int] = ()  # of the ratios to it that move the other way, so that their machines stay as built
 
 
 def _settings(program: NonlinearProgram) -> Iterator[_Setting]:
     """What an operator can change: the air, a spray's flow, an aerator's power, and then the water."""
     periods = program.plant.units
+    ratios = []
     for name, unit in periods[0].items():
         for key, decision in unit.decisions.items():
-            declared: Design = unit.design_fields[key]
+            declared = unit.design_fields[key]
             if unit.removes and decision.var.fixed and declared.is_adjustable:
                 places = program.places_of(units[name].decisions[key].var for units in periods)
                 yield _Setting(name, key, declared.dimension.unit, places)
-    for name, unit in periods[0].items():
-        if unit.role == "source" and "flow" in unit.symbols:
-            yield _Setting(name, "flow", "m3/s", program.places_of(units[name].symbols["flow"] for units in periods))
+                if declared.dimension is PURE:
+                    ratios += places
+    feeds = [name for name, unit in periods[0].items() if unit.role == "source" and "flow" in unit.symbols]
+    for name in feeds:
+        places = program.places_of(units[name].symbols["flow"] for units in periods)
+        yield _Setting(name, "flow", "m3/s", places)
+        if ratios and len(feeds) == 1 and not any(map(_is_sized_by_its_flow, periods[0].values())):
+            yield _Setting(name, "flow", "m3/s", places, ratios)
 
 
-def _if_passing(program: NonlinearProgram, x: Vector, places: list[int], factor: float) -> Designed | None:
-    with program.scaled(places, factor):
+def _is_sized_by_its_flow(unit: Unit) -> bool:
+    return any(unit.settings[key].fixed for key in _LOADINGS if key in unit.design_fields)
+
+
+def _if_passing(program: NonlinearProgram, x: Vector, setting: _Setting, factor: float) -> Designed | None:
+    with program.scaled(setting.places, factor), program.scaled(list(setting.held), 1 / factor):
         settled = program.settled(x)
         if settled is None:
             return None
@@ -93,7 +111,7 @@ def _nearest(passes: Callable[[float], bool]) -> float | None:
 
 
 def _remedy(program: NonlinearProgram, x: Vector, rated: Designed, setting: _Setting) -> Diagnostic | None:
-    at = cache(partial(_if_passing, program, x, setting.places))
+    at = cache(partial(_if_passing, program, x, setting))
     doubt = None
     factor = _nearest(lambda each: (changed := at(each)) is not None and not _is_strained(changed, rated))
     if factor is None:
@@ -101,11 +119,12 @@ def _remedy(program: NonlinearProgram, x: Vector, rated: Designed, setting: _Set
         factor = _nearest(lambda each: at(each) is not None)
     if factor is None:
         return None
+    held = "air" if setting.held else None
     value, *others = set(program.parameters[setting.places].tolist())
     if others:
-        return PASSES_SCALED(unit=setting.unit, setting=setting.name, works=factor, value=1.0, doubt=doubt)
+        return PASSES_SCALED(unit=setting.unit, setting=setting.name, works=factor, value=1.0, doubt=doubt, held=held)
     works, now = (quantity(each, setting.measure, setting.name) for each in (factor * value, value))
-    return PASSES_AT(unit=setting.unit, setting=setting.name, works=works, value=now, doubt=doubt)
+    return PASSES_AT(unit=setting.unit, setting=setting.name, works=works, value=now, doubt=doubt, held=held)
 
 
 def remedies(program: NonlinearProgram, x: Vector, rated: Designed) -> list[Diagnostic]:

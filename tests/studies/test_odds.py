@@ -84,6 +84,7 @@ def remedies(result):
     return {
         (each["unit"], each["quantities"]["setting"]): each["quantities"]["works"]
         for each in found(result, "passes_at")
+        if "held" not in each["quantities"]
     }
 
 
@@ -123,3 +124,9 @@ def test_a_miss_that_no_air_can_mend_says_so():
 def test_a_row_that_misses_says_why():
     printed = command("study", ROOT / "tests/data/cases/night_row.yaml", "--units", "US", "--workers", 1).stdout
     assert "row 2: tower: liquid loading (US practice) at least 15" in " ".join(printed.split())
+
+
+def test_the_flow_that_passes_with_the_same_fan_is_named_though_the_air_is_a_ratio():
+    by_flow = desorb.run(line(TOWER | {"air_to_water": None, "air_flow": "2.4 m3/s"}, limits={"TTHM": "12 ug/L"}))
+    by_ratio = desorb.run(line(limits={"TTHM": "12 ug/L"}))
+    assert found(by_ratio, "passes_at", held="air", works=remedies(by_flow)["feed", "flow"]["value"])
