@@ -111,7 +111,10 @@ class Storing(Unit):
 
     def age(self, water: StreamState, time: Value) -> tuple[StreamState, dict[str, Value]]:
         """The water with its chlorine decayed, and the ug/L of each THM, and of HAA5, that forms meanwhile."""
-        formed = self._formed(water, time)
+        formed = self.let_each("formed_by_solute", self.formed_in(water, time, self.leaving_ph(water)))
+        self.outputs["TTHM_formed_ug_per_L"] = sum(formed[name] for name in THMS)
+        if HAA5 in formed:
+            self.outputs["HAA5_formed_ug_per_L"] = formed[HAA5]
         chlorine = water.solutes["chlorine"]
         left: Value = 1
         if self.settings["formation"]["halogen_loss"]:
@@ -120,25 +123,24 @@ class Storing(Unit):
         self.formed["chlorine"] = water.flow * chlorine * (left - 1)
         return replace(water, solutes=water.solutes | {"chlorine": chlorine * left}), formed
 
-    def _formed(self, water: StreamState, time: Value) -> dict[str, Value]:
+    def formed_in(self, water: StreamState, time: Value, ph: Value) -> dict[str, Value]:
         """ug/L of each THM, and of HAA5, that forms between the inlet's age and the outlet's."""
         asked = self.symbols["formation"]
         reactants = {name: water.solutes.get(name, 0) for name in ("TOC", "chlorine", "bromide")}
         if self.settings["formation"]["first_dose"]:
             reactants |= {"chlorine": asked["first_dose"]}
         age = smooth_max(asked["prior_contact_time"], 0, 1e-12)
-        water = replace(water, ph=self.leaving_ph(water))
+        water = replace(water, ph=ph)
         entering, leaving = (wtp_conditions(water, reactants, then, asked["uv254"]) for then in (age, age + time))
         total = formation.wtp_formed(TTHM, asked["water"], leaving) - formation.wtp_formed(
             TTHM, asked["water"], entering
         )
-        total = self.outputs["TTHM_formed_ug_per_L"] = self.let("thm_formed", total)
         shares = asked["speciation"] or formation.wtp_shares(asked["water"], leaving)
         formed = {name: total * shares[name] for name in THMS}
         if HAA5 in self.solutes:
             before, after = (formation.wtp_formed(HAA5, asked["water"], then) for then in (entering, leaving))
-            formed[HAA5] = self.outputs["HAA5_formed_ug_per_L"] = after - before
-        return self.let_each("formed_by_solute", formed)
+            formed[HAA5] = after - before
+        return formed
 
     def leaves_formation_out(self, report: Report) -> bool:
         is_counted = self.settings["formation"] or self.settings.get("in_network")

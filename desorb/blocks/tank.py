@@ -92,7 +92,8 @@ class Tank(Storing, Aerator):
             return
         aged, formed = self.age(water, time)
         if self.reacts_unaerated:
-            self.untouched = aged.with_added(formed)
+            at_the_inlets_ph = self.formed_in(water, time, water.ph) if self.minerals else formed
+            self.untouched = aged.with_added(at_the_inlets_ph)
             self.outputs["without_removal_ug_per_L"] = with_total(self.untouched.solutes)
         lasting = {name: formed.pop(name) for name in formed.keys() - remaining.keys()}
         forming = {name: (amount, kept(name)) for name, amount in formed.items()}

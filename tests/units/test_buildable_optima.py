@@ -120,6 +120,7 @@ def test_removal_and_before_have_one_basis_in_every_table():
     tables = aerated.tables()
     at_tap = tables["Water at tap"].set_index("solute")
     in_tank = tables["treat: by solute"].set_index("solute")
-    assert at_tap["removal [%]"]["TTHM"] == pytest.approx(in_tank["removal [%]"]["TTHM"], abs=0.5)
+    for name in ("TTHM", "dibromochloromethane"):
+        assert at_tap["removal [%]"][name] == pytest.approx(in_tank["removal [%]"][name])
     for name in ("TTHM", "HAA5"):
         assert at_tap["without removal [µg/L]"][name] == pytest.approx(unaerated[name])
