@@ -1,8 +1,8 @@
 """What tanks in series share: their settings, their size and their price."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
-from desorb.blocks.context import AddedSettings, Context
+from desorb.blocks.context import AddedSettings, Context, Report
 from desorb.blocks.emitting import EmittingSettings
 from desorb.blocks.equations import Limit
 from desorb.blocks.machines import EXISTING
@@ -13,6 +13,8 @@ from desorb.core.algebra import Value
 from desorb.core.design import Design, Freedom
 from desorb.core.errors import CaseError
 from desorb.core.fields import Field, Number, Settings
+from desorb.core.results.diagnostic import Diagnostic
+from desorb.diagnostics.code import Code
 
 BASIN_FIELDS: Mapping[str, Field] = {
     "volume": Design(doc="Volume of all stages together.", dimension=dim.VOLUME, limits=(0.1, 2e5)),
@@ -26,6 +28,11 @@ BASIN_FIELDS: Mapping[str, Field] = {
     "existing": EXISTING,
     "formation": FORMATION,
 }
+BAFFLES_IN_EXISTING_TANK = Code(
+    "baffles_in_existing_tank",
+    "warning",
+    "the design builds walls in the existing tank, to make {stages} stages. Give `stages: 1` to keep it as it is.",
+)
 _MOST_STEPS = 20  # the pH in more stages than this is followed as if in this many
 
 
@@ -88,3 +95,8 @@ class Basin(Tank):
             self.needs_site = True
         self.install("baffles", "baffle", symbols["stages"] - 1, volume=volume)
         return time
+
+    def diagnose(self, report: Report) -> Iterator[Diagnostic]:
+        yield from super().diagnose(report)
+        if self.settings["existing"] and self.settings["stages"].fixed is None and report["stages"] > 1:
+            yield BAFFLES_IN_EXISTING_TANK(stages=report["stages"])

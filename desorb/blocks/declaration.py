@@ -48,6 +48,11 @@ class Declaration:
         return cls.fields.get("optional") is OPTIONAL and settings["optional"]
 
     @classmethod
+    def summary_of(cls, result: UnitKeys) -> str | None:
+        """Where `summary` depends on the design."""
+        return cls.summary
+
+    @classmethod
     def brings(cls, settings: Settings) -> Iterable[str]:
         """The solutes that this unit puts into the water."""
         return ()

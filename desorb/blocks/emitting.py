@@ -13,6 +13,7 @@ from desorb.blocks.streams import StreamState, with_total
 from desorb.blocks.unit import Unit
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value
+from desorb.core.batching import greatest
 from desorb.core.errors import CaseError
 from desorb.core.fields import Settings
 from desorb.core.results.diagnostic import Diagnostic
@@ -38,6 +39,12 @@ TREATMENT_EFFICIENCY_ASSUMED = Code(
     "its off-gas is limited, and the treatment is assumed to remove {share:.0%} of every solute. Give the supplier's "
     "`off_gas.efficiency`.",
     clause="has its off-gas treated at an assumed efficiency",
+)
+TOWER_IS_ITS_OWN_STACK = Code(
+    "tower_is_its_own_stack",
+    "warning",
+    "its own height lifts the plume, so some packing may be bought only for the limit on the ground. Try a taller "
+    "`off_gas.stack_height`.",
 )
 GROUND_LIMIT_ON_ASSUMED_STACK = Code(
     "ground_limit_on_assumed_stack",
@@ -180,6 +187,9 @@ class Emitting(Unit):
             distance = report["off_gas"]["worst_distance_m"]
             if not low <= distance <= high:
                 yield PLUME_OUTSIDE_CURVES(distance_m=distance, low_m=low, high_m=high)
+            lowest, _ = self.height_range(self.settings)
+            if report.get("overall_height_m", 0.0) > 1.01 * greatest([off_gas["stack_height"], lowest]):
+                yield TOWER_IS_ITS_OWN_STACK()
             if self._rests_on_the_default_stack(report):
                 yield GROUND_LIMIT_ON_ASSUMED_STACK(height_m=self.settings["off_gas"]["stack_height"])
 

@@ -138,8 +138,9 @@ class Search:
         x = point.x.copy()
         lower = program.lower.copy()
         upper = program.upper.copy()
+        near = np.where(program.logarithmic[program.decided], 3e-9, 1e-7)
         for ends in (lower, upper):  # an interior-point method stops just short of a bound
-            resting = program.decided[np.abs(x - ends)[program.decided] < 3e-9]
+            resting = program.decided[np.abs(x - ends)[program.decided] < near]
             x[resting] = ends[resting]
         for index, stock in program.stocks.items():
             x[index] = math.log(stock.at_least(math.exp(x[index])))

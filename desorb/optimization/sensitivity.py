@@ -107,7 +107,7 @@ def _movement(plant: Designed, low: OtherOptimum, high: OtherOptimum) -> Iterato
         return
     levels = [_level(each["solute"], each["outlet_ug_per_L"]) for each in (loose, tight)]
     ends = CAPITAL_RANGE["equipment"]
-    down, up = ((each["capital"] or 0) / capital - 1 for each in (low, high))
+    down, up = (round((each["capital"] or 0) / capital - 1, 2) + 0.0 for each in (low, high))
     solute = " and ".join(dict.fromkeys([loose["solute"], tight["solute"]]))
     yield OPTIMUM_MOVES(low=ends[0], high=ends[1], most=levels[0], least=levels[1], solute=solute, down=down, up=up)
 
@@ -120,11 +120,11 @@ def remarks(plant: Designed, objective: str) -> Iterator[Diagnostic]:
     if not cheapest or NO_TREATMENT_NEEDED.among(plant["diagnostics"]):
         return
     doubt = its_own_doubt(cheapest["diagnostics"], plant)
-    if not cheapest["capital"] and objective.startswith("capital"):
-        yield NOTHING_COSTS_LEAST(doubt=doubt)
-        return
     key = _cost_key(objective)
     amount = cast(Tree, cheapest)[key]
+    if not amount:
+        yield NOTHING_COSTS_LEAST(doubt=doubt)
+        return
     yield LEAST_COST(
         what="annual cost" if key == "annual" else "capital",
         alternative=cheapest.get("alternative") or None,

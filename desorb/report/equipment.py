@@ -38,7 +38,7 @@ def _tank(unit: UnitKeys, display: Display) -> str:
 
 def phrase(unit: UnitKeys, display: Display) -> str | None:
     """A treatment unit in a few words; None for anything else."""
-    summary = type_named(unit["type"]).summary
+    summary = type_named(unit["type"]).summary_of(unit)
     if summary == "" or unit.get("built") is False:
         return None
     if summary is None:
@@ -48,10 +48,8 @@ def phrase(unit: UnitKeys, display: Display) -> str | None:
         values |= {"chemical": unit["chemical"].replace("_", " ")}
     if "largest_dose_ug_per_L" in unit:
         values["dose_ug_per_L"] = f"up to {values['largest_dose_ug_per_L']}"
-    count = unit.get("columns", unit.get("count", unit.get("stages", 1)))
-    values.setdefault("stages", "1")  # a released result has none for an ammonia tower
+    count = unit.get("columns", unit.get("count", unit.get("stages")))
     plural = "" if count == 1 else "s"
-    in_series = "" if count == 1 else " in series, each"
     standing = "existing " if unit.get("existing") else ""
     spares = ""
     if unit.get("standby"):
@@ -60,7 +58,7 @@ def phrase(unit: UnitKeys, display: Display) -> str | None:
     if "overall_height_m" in unit:
         overall = f" and {values['overall_height_m']} overall height,"
     values["tank"] = _tank(unit, display)
-    return summary.format(**values, s=plural, standing=standing, spares=spares, overall=overall, in_series=in_series)
+    return summary.format(**values, s=plural, standing=standing, spares=spares, overall=overall)
 
 
 def _few(phrases: list[str], rest: str) -> list[str]:

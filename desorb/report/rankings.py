@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from desorb.core.dimensions import unit_suffix
 from desorb.core.results.run import Alternative, AsPrinted, Chosen, Designed, RunResult, Summary, designed
+from desorb.properties.compounds import RADON
 from desorb.report import charts, limits, verdicts
 from desorb.report.display import Display, joined, shown
 from desorb.report.document import Block, Notes, Table, listing
@@ -79,6 +80,8 @@ def ranking(
     design: str = "design, or why not",
 ) -> Table:
     """`keys` starts with what names a row, and holds the `cost_keys`."""
+    if "solute" in keys:  # radon's activity cannot share a column with masses
+        entries = [{**each, "outlet_ug_per_L": None} if each.get("solute") == RADON else each for each in entries]
     asides = {"design": design, "held": "held by", "gaps": "take care"}
     table = listing(title, entries, {**keys, **asides}, display, brief=True)
     outlet = display.header("outlet_ug_per_L", keys["outlet_ug_per_L"])

@@ -1,5 +1,6 @@
 """Granular activated carbon for water."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -53,6 +54,10 @@ SHORT_CONTACT = Omission(
 SHORT_BED_LIFE = Omission(
     "short_bed_life", "warning", "a bed lasts only {life}.", clause="needs new carbon every {life}"
 )
+LONG_BED_LIFE = Code(
+    "long_bed_life", "warning", "a bed would last {life} by its isotherm. Organic matter fouls carbon long before that."
+)
+_LONG_LIFE = 5 * 365 * 86400  # s; assumed
 _SHORT_LIFE = 30 * 86400  # s; assumed
 
 
@@ -72,7 +77,7 @@ class CarbonBed(Unit):
     """Activated carbon that adsorbs the solutes it has isotherms for."""
 
     kind = "carbon_bed"
-    summary = "{bed_volume_m3} of activated carbon, changed every {bed_life_s} for a removal of {removal}"
+    summary = "{bed_volume_m3} of activated carbon, changed every {bed_life_s}"
     removes = True
     fields = {
         "isotherms": Named(doc="Freundlich isotherms of this carbon.", each=_ISOTHERM, by="solute", required=True),
@@ -103,6 +108,13 @@ class CarbonBed(Unit):
         "transfer_factor": TRANSFER_FACTOR,
         "pump_efficiency": PUMP_EFFICIENCY,
     }
+
+    @classmethod
+    def summary_of(cls, result: UnitKeys) -> str:
+        removals = result.get("removal_by_solute") or {}
+        if all(math.isclose(each, result["removal"], rel_tol=1e-6) for each in removals.values()):
+            return cls.summary + " for a removal of {removal}"
+        return cls.summary + " for the removals that are listed by solute"
 
     @classmethod
     def resolve(cls, settings: Settings, context: Context) -> Settings:
@@ -216,6 +228,8 @@ class CarbonBed(Unit):
             yield SHORT_CONTACT(time=quantity(time, "s", "short time"), least=quantity(least, "s", "short time"))
         if report["bed_life_s"] < _SHORT_LIFE:
             yield SHORT_BED_LIFE(life_s=report["bed_life_s"])
+        elif report["bed_life_s"] > _LONG_LIFE:
+            yield LONG_BED_LIFE(life_s=report["bed_life_s"])
 
     def effects(self, report: Report) -> Effects:
         not_adsorbed = ("bromide", CO2, TEMPERATURE, PH, *MINERALS)

@@ -124,3 +124,18 @@ def test_removal_and_before_have_one_basis_in_every_table():
         assert at_tap["removal [%]"][name] == pytest.approx(in_tank["removal [%]"][name])
     for name in ("TTHM", "HAA5"):
         assert at_tap["without removal [µg/L]"][name] == pytest.approx(unaerated[name])
+
+
+def test_walls_in_an_existing_tank_are_warned_of():
+    basin = {"type": "diffused_basin", "existing": True, "volume": "300 m3", "depth": "4 m"}
+    assert found(desorb.run(line(basin, limits={"TTHM": "12 ug/L"})), "baffles_in_existing_tank")
+    assert not found(desorb.run(line(basin | {"stages": 3}, limits={"TTHM": "12 ug/L"})), "baffles_in_existing_tank")
+
+
+def test_an_ammonia_tower_far_from_the_ratios_of_its_htu_is_in_doubt():
+    tower = {"type": "ammonia_tower", "htu": "3 m", "htu_at": 2, "height": "7 m", "liquid_loading": "0.7 kg/m2/s"}
+    feed = {"pH": 11, "solutes": {"ammonia": "25 mg/L"}}
+    results = (
+        desorb.run(line(tower | {"gas_to_liquid": each}, feed=feed, limits={"ammonia": "24 mg/L"})) for each in (3, 20)
+    )
+    assert [bool(found(each, "out_of_range", severity="caveat")) for each in results] == [False, True]

@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 
 from desorb.blocks.context import Report
+from desorb.core.batching import greatest, least
 from desorb.core.fields import Settings
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.diagnostics.code import Code, Omission
+from desorb.diagnostics.ranges import out_of_range
 from desorb.properties.contactors import CROSSFLOW_WIDEST
 from desorb.properties.fluids import FREEZING
 
@@ -73,6 +75,9 @@ def diagnose(report: Report, settings: Settings) -> Iterator[Diagnostic]:
         yield ACID_NOT_COUNTED()
     if settings["gas_to_liquid"].fixed is None and not settings["htu_at"]:
         yield HTU_HELD_CONSTANT()
+    if settings["htu_at"] and settings["htu_exponent"]:
+        ends = least([2.0, settings["htu_at"]]), greatest([4.0, settings["htu_at"]])
+        yield from out_of_range("the gas-to-liquid ratio", report["gas_to_liquid"], ends, "the law for its HTU")
     units_across = report["width_m"] / 2 / report["working_htu_m"]
     if settings["arrangement"] == "crosscurrent" and units_across > CROSSFLOW_WIDEST:
         yield SECTION_TOO_WIDE()

@@ -46,9 +46,15 @@ class AmmoniaTower(Aerator):
     """A tower that strips ammonia with much air at high pH."""
 
     kind = "ammonia_tower"
-    summary = "{stages} {arrangement} ammonia tower{s}{in_series} of {plan_area_m2}, with {height_m} of packing"
+    summary = "a {arrangement} ammonia tower of {plan_area_m2}, with {height_m} of packing"
     fields = FIELDS
     resolved = AddedSettings[TowerSettings]()
+
+    @classmethod
+    def summary_of(cls, result: UnitKeys) -> str:
+        if result.get("stages", 1) == 1:
+            return cls.summary
+        return "{stages} {arrangement} ammonia towers in series, each of {plan_area_m2}, with {height_m} of packing"
 
     @classmethod
     def resolve(cls, settings: Settings, context: Context) -> Settings:
