@@ -1,6 +1,7 @@
 format: 1
 title: Hill Road
 population: 12000
+sizes: us
 units:
   main:
     type: feed

@@ -1,3 +1,4 @@
+import math
 import re
 
 import pytest
@@ -24,7 +25,10 @@ def test_the_first_table_and_sentences_say_what_to_buy(tmp_path):
     assert title == "What to buy" == list(workbook(result, tmp_path))[1]
     assert height in items.loc["tower: vessels", "size of each"]
     assert list(items.loc["tower: fans", ["count", "of which spare"]]) == [2, 1]
-    cfm, inches = round(tower["air_flow_m3_per_s"] * 2118.88, -1), tower["pressure_drop_Pa"] / 249.09
+    cfm, inches = (
+        10 * math.ceil(result["as_printed"]["US"]["periods"][0]["tower"]["air_flow_m3_per_s"]["value"] * 211.888),
+        tower["pressure_drop_Pa"] / 249.09,
+    )
     duty = f"{cfm:,.0f} cfm of air at {inches:.3g} in H₂O"
     assert duty in items.loc["tower: fans", "size of each"]
     assert items.loc["tower: pumps", "motor power of each [hp]"] == pytest.approx(tower["pump_power_kW"] / 0.7457)

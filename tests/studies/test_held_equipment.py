@@ -36,16 +36,14 @@ def test_a_seasonal_design_with_a_limit_on_scale_meets_it_when_rated(aerator):
 
 
 def test_air_that_must_be_turned_down_is_warned_of_and_rated_so():
-    tower = TOWER | {"diameter": "1.6 m", "air_to_water": None}
-    periods = {"cold": {"feed.temperature": "3 degC", "feed.flow": "25 L/s"}, "warm": {"feed.temperature": "30 degC"}}
-    raw = line(tower, limits={"TTHM": "14 ug/L"}, seasons={"periods": periods}, minimize="annual_cost")
-    raw["seasons"]["periods"]["warm"]["feed.solutes.bromoform"] = "1 ug/L"
-    raw["seasons"]["periods"]["cold"]["feed.solutes.bromoform"] = "40 ug/L"
+    tower = TOWER | {"diameter": "1.6 m", "air_to_water": None, "packing": "Tri-Packs 1 in"}
+    periods = {"stubborn": {"feed.flow": "25 L/s", "feed.solutes.bromoform": "150 ug/L"}, "peak": {}}
+    raw = line(tower, limits={"TTHM": "19 ug/L"}, seasons={"periods": periods}, minimize="annual_cost")
     design = desorb.run(raw)
     assert found(design, "air_must_be_turned_down")
     assert list(desorb.study(raw, {"population": [5]}, rate=True, workers=1)["verdict"]) == [design.verdict]
 
 
 def test_a_column_close_to_flooding_is_no_clean_pass():
-    result = desorb.run(line(TOWER | {"diameter": "1.6 m", "air_to_water": 42}, limits={"TTHM": "70 ug/L"}))
+    result = desorb.run(line(TOWER | {"diameter": "1.6 m", "air_to_water": 54}, limits={"TTHM": "70 ug/L"}))
     assert 0.85 < result["units"]["unit"]["flooding"] < 1 and found(result, "near_flooding", severity="caveat")
