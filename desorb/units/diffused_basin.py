@@ -109,8 +109,7 @@ class DiffusedBasin(Basin):
 
     @classmethod
     def transfer_setting(cls, settings: Settings) -> tuple[str, float, str]:
-        if settings["oxygen_kla"]:
-            return "oxygen_kla", settings["oxygen_kla"], dim.RATE.unit
+        """Not `oxygen_kla`, which moves nothing once the bubbles saturate."""
         return "transfer_factor", settings["transfer_factor"], ""
 
     def build(self) -> None:

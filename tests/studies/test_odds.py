@@ -44,7 +44,14 @@ def test_a_safety_margin_raises_the_chance_of_meeting_the_law():
     assert result["chance_of_compliance"] == pytest.approx(0.5, abs=0.005) and result["chance_of_regulation_met"] > 0.75
 
 
-@pytest.mark.parametrize("unit", [BASIN | {"air_to_water": None}, CARBON | {"removal": None}])
+@pytest.mark.parametrize(
+    "unit",
+    [
+        BASIN | {"air_to_water": None},
+        BASIN | {"air_to_water": None, "oxygen_kla": "10 1/s"},
+        CARBON | {"removal": None},
+    ],
+)
 def test_no_technology_is_taken_as_certain(unit):
     result = desorb.run(line(unit, feed=CHLOROFORM, limits={"TTHM": "20 ug/L"}, minimize="annual_cost"))
     assert result["chance_of_compliance"] == pytest.approx(0.5, abs=0.005)
