@@ -147,6 +147,8 @@ def _entry(item: EquipmentRow, plant: Designed, display: Display) -> dict[str, o
         "baffle": f"in a tank of {size}",
         "drive": "variable speed",
     }
+    if item["kind"] == "tray_stripper":
+        described["tray_stripper"] = f"{unit['trays']} trays of {display.text('tray_area_m2', unit['tray_area_m2'])}"
     entry: dict[str, object] = {
         "item": item_name(item["item"]),
         "count": item["count"],
@@ -157,7 +159,8 @@ def _entry(item: EquipmentRow, plant: Designed, display: Display) -> dict[str, o
     else:
         entry["capital"] = item["capital"]
     if item["kind"] in _WITH_EACH_COLUMN and unit.get("standby"):
-        entry["spares"] = unit["standby"]
+        trains = unit.get("columns", unit.get("count")) + unit["standby"]  # each may take several machines
+        entry["spares"] = round(item["count"] * unit["standby"] / trains)
     if item["kind"] != "drive":
         entry["power_W"] = item["size"].get("power_W")
     return entry

@@ -107,3 +107,17 @@ def test_a_rated_design_keeps_its_stock_price_at_any_flow():
 
 def test_a_new_case_starts_with_stock_sizes():
     assert "\nsizes: metric" in command("new").stdout
+
+
+def test_the_cheapest_set_of_carbon_vessels_is_bought():
+    def vessels(**stock):
+        return item(desorb.run(line(CARBON, feed={"flow": "720 gpm"}, sizes="us", stock=stock)), "contactors")
+
+    each_size_alone = [vessels(carbon_vessels=f"{size} ft3")["capital"] for size in (360, 540, 720, 1080, 1400)]
+    assert vessels()["capital"] == pytest.approx(min(each_size_alone))
+
+
+def test_spares_of_a_divided_duty_are_counted():
+    pumps = {"type": "pump", "head": "400 ft", "count": 2, "standby": 1}
+    table = desorb.run(line(pumps, feed={"flow": "40 MGD"}, sizes="us")).tables()["What the plant has"]
+    assert list(table.loc[0, ["count", "of which spare"]]) == [6, 2]
