@@ -66,7 +66,9 @@ _KINDS = (
     QuantityKind("liquid loading", "kg/m2/s", _LOADING_BY_MASS, _GPM_PER_SQUARE_FOOT, "liquid"),
     QuantityKind("gas loading", "kg/m2/s", _LOADING_BY_MASS, Measure("lb/h/ft²", 3600 * FOOT**2 / POUND)),
     QuantityKind("daily volume", "m3/s", Measure("L/d", 86_400_000), Measure("gal/d", 86_400 / _GALLON), "intake"),
-    QuantityKind("air flow", "m3/s", Measure("m³/h", 3600), Measure("cfm", 60 / FOOT**3), "air|ventilation|breathing"),
+    QuantityKind(
+        "air flow", "m3/s", Measure("m³/h", 3600), Measure("cfm", 60 / FOOT**3), "air|ventilation|breathing|fan"
+    ),
     QuantityKind("water flow", "m3/s", Measure("m³/h", 3600), Measure("gpm", 60 / _GALLON)),
     QuantityKind("mass flow", "kg/s", Measure("kg/d", 86400), Measure("lb/d", 86400 / POUND)),
     QuantityKind("solute flow", "mg/s", Measure("kg/d", 0.0864), Measure("lb/d", 0.0864 / POUND)),

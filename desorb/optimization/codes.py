@@ -45,6 +45,11 @@ TRICKLE = Code(
     "the search sends it only {share:%} of the water. If it needs more, give its `flow`.",
     clause="gets only {share:%} of the water",
 )
+ENERGY_IGNORES_COST = Code(
+    "energy_ignores_cost",
+    "warning",
+    "The least energy is bought at any price, and may take many large units to save little. Compare `annual_cost`.",
+)
 NO_LIVES_SAVED = Code(
     "no_lives_saved", "warning", "No lives are saved, so there is no cost per life saved; cost alone was minimised."
 )

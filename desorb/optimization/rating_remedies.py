@@ -19,6 +19,7 @@ _STRIDE = 1.2
 _STRIDES = 16  # as far as 18 times, or an eighteenth
 _HALVINGS = 9
 _MOST_SETTINGS = 6
+_FIXED_IN_PLACE = ("area_m2", "diameter_m")
 _LOADINGS = ("liquid_loading", "flooding", "pressure_gradient")
 _THOUGH = "[, though {doubt}]."
 
@@ -35,7 +36,9 @@ PASSES_SCALED = Code(
     + _THOUGH,
 )
 NEVER_PASSES = Code("never_passes", "note", "No change of the air or of the flow alone makes it pass.")
-PAST_A_LIMIT = Phrase("past_a_limit", "that is past an engineering limit or the range of the model")
+PAST_A_LIMIT = Phrase(
+    "past_a_limit", "that takes a larger vessel, or is past an engineering limit or the model's range"
+)
 
 
 @dataclass(frozen=True)
@@ -82,8 +85,19 @@ def _if_passing(program: NonlinearProgram, x: Vector, setting: _Setting, factor:
     return result
 
 
+def _has_grown(changed: Designed, rated: Designed) -> bool:
+    """As trays do with their air, if their area is not given."""
+    for new, old in zip(changed["equipment"], rated["equipment"], strict=True):
+        for key in new["size"].keys() & _FIXED_IN_PLACE:
+            if new["size"][key] > 1.001 * old["size"][key]:
+                return True
+    return False
+
+
 def _is_strained(changed: Designed, rated: Designed) -> bool:
-    """Whether the changed setting leaves it past an engineering limit or a range, or raises a new doubt."""
+    """Whether the change leaves it past an engineering limit or a range, raises a new doubt, or resizes it."""
+    if _has_grown(changed, rated):
+        return True
     known = {each["code"] for each in rated["diagnostics"]}
     for each in changed["diagnostics"]:
         is_caveat = each["severity"] == "caveat"

@@ -31,6 +31,8 @@ def _trickles(plant: Designed) -> Iterator[Diagnostic]:
 def on_the_optimum(plant: Designed, objective: str) -> Iterator[Diagnostic]:
     yield from _trickles(plant)
     yield from sensitivity.remarks(plant, objective)
+    if objective == "energy" and plant["cost"]["capital"]:
+        yield codes.ENERGY_IGNORES_COST()
     if objective.endswith("per_life_saved") and objective_value(plant, objective) is None:
         yield codes.NO_LIVES_SAVED()
 

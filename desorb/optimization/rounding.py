@@ -22,6 +22,7 @@ from desorb.properties.fluids import water_density
 from desorb.solver.ipopt import Vector
 
 _FIGURES = (3, 4, 5, 7)
+_OF_STOCK = 5  # a stock size that has no more figures than this is printed in full
 _STRIDES = (1, -1, 2, -2, 4, -4, 8, -8)  # in the last figure; of moves that are as good, the first is taken
 _MOST_MOVES = 12
 _MOST_PAIRED = 5  # sizes
@@ -75,6 +76,7 @@ class _Rounder:
         self._x[np.setdiff1d(program.decided, [*program.settings, *program.stocks])] += _AMPLE
         self._exact = program.natural(x)[self._places]
         self._has_other_form = np.array([size.has_other_form for size in self._sizes])
+        self._is_stock = np.array([size.is_stock for size in self._sizes])
         self._sides = self._safe_sides()
 
     def _settled(self, values: Vector) -> tuple[Vector, Vector]:
@@ -121,7 +123,11 @@ class _Rounder:
             scales.append(Measures(system, density).for_kind(kind_of_key(size.key)).scale)
         # A share that may be zero is counted in thousandths, so that what is left of the whole prints exactly too.
         shown = np.where(self._program.logarithmic[self._places], self._exact * scales, 0.1)
-        return 10 ** (np.floor(np.log10(shown) + 1e-9) + 1 - figures) / scales
+        first_figure = 10 ** np.floor(np.log10(shown) + 1e-9) / scales
+        in_full = first_figure * 10.0 ** (1 - _OF_STOCK)
+        numerals = self._exact / in_full
+        is_whole = self._is_stock & (np.abs(numerals - np.round(numerals)) < _ON_GRID)
+        return np.where(is_whole, in_full, first_figure * 10.0 ** (1 - figures))
 
     def _mended(self, numerals: Vector, ends: tuple[Vector, Vector], steps: Vector, figures: int) -> Vector | None:
         """Moved until every limit holds: one size at a time while that helps, and then two."""
@@ -151,7 +157,7 @@ class _Rounder:
         above = np.ceil(self._exact / steps - _ON_GRID)
         least = np.ceil(program.natural(program.lower)[self._places] / steps - _ON_GRID)
         most = np.floor(program.natural(program.upper)[self._places] / steps + _ON_GRID)
-        is_held = np.array([size.is_stock for size in self._sizes]) | (least > most)
+        is_held = self._is_stock | (least > most)
         least = np.where(is_held, below, least)
         most = np.where(is_held, above, most)
         numerals = np.select([self._sides > 0, self._sides < 0], [above, below], np.round(self._exact / steps))
@@ -177,6 +183,9 @@ class _Rounder:
                 slope = (pushed[key] / value - 1) / _NUDGE if value else 0.0
                 if key in own or abs(abs(slope) - 1) < 1e-3:
                     printed[key] = {"exact": exact[key], "value": value, "side": round(slope)}
+        for size in self._sizes:
+            if size.unit == name and size.is_stock:
+                printed[size.key]["figures"] = _OF_STOCK
         return printed
 
     def _printed(self, values: Vector, figures: int) -> Rounding:

@@ -29,10 +29,13 @@ class PrintedSizes:
             if key in units.get(unit, ()):
                 yield units[unit][key]
 
+    def _size(self, value: float, found: PrintedSize, parts: int = 1) -> Size:
+        return Size(value, found["value"] / parts, found["side"], max(self._figures, found.get("figures", 0)))
+
     def of(self, unit: str, key: str, value: Any) -> Any:
         for found in self._in_each_period(unit, key.removeprefix("largest_")):
             if isinstance(value, float) and math.isclose(value, found["exact"], rel_tol=1e-6, abs_tol=1e-9):
-                return Size(value, found["value"], found["side"], self._figures)
+                return self._size(value, found)
         return value
 
     def _unit(self, name: str, unit: Mapping[str, Any]) -> dict[str, Any]:
@@ -50,7 +53,7 @@ class PrintedSizes:
             for found in self._in_each_period(unit, own_key):
                 parts = round(found["exact"] / value) if value else 0
                 if parts and math.isclose(parts * value, found["exact"], rel_tol=1e-6):
-                    return Size(value, found["value"] / parts, found["side"], self._figures)
+                    return self._size(value, found, parts)
         return value
 
     def _item(self, row: EquipmentRow) -> EquipmentRow:

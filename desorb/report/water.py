@@ -154,6 +154,8 @@ def _at_product(plant: Designed, product: str, display: Display) -> Iterator[Blo
     levels = levels_at(plant, product)
     start, entering = _before(plant["units"], product)
     before = {each.name: each.of(entering) for each in levels}
+    if start == "without_removal_ug_per_L":
+        before.pop(CO2, None)  # a dose after the aerator would count as removed
     leaving = {each.name: each.of(unit["outlet"]["solutes_ug_per_L"]) for each in levels}
     targets = {each.name: each.target for each in levels if each.target is not None}
     legal = {each.name: each.legal for each in levels if each.legal is not None}

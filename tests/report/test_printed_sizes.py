@@ -106,3 +106,8 @@ def test_a_printed_surface_aerator_passes_with_the_motor_that_was_priced(flow, u
     for power in ({"power_density": density}, {"shaft_power": shaft}):
         again = rated(raw, "unit", **sizes, **power)
         assert again.limits_met and again["cost"]["capital"] == pytest.approx(result["cost"]["capital"], rel=2e-3)
+
+
+def test_a_stock_size_is_printed_in_full():
+    result = desorb.run(line(TOWER | {"height": {"min": "12.6 m", "max": "12.9 m"}}, sizes="metric"))
+    assert printed(result, "SI", rf"with {NUMBER} (m) of") == "12.75 m"

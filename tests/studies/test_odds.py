@@ -137,3 +137,9 @@ def test_the_flow_that_passes_with_the_same_fan_is_named_though_the_air_is_a_rat
     by_flow = desorb.run(line(TOWER | {"air_to_water": None, "air_flow": "2.4 m3/s"}, limits={"TTHM": "12 ug/L"}))
     by_ratio = desorb.run(line(limits={"TTHM": "12 ug/L"}))
     assert found(by_ratio, "passes_at", held="air", works=remedies(by_flow)["feed", "flow"]["value"])
+
+
+def test_more_air_for_trays_whose_area_it_sets_is_qualified():
+    trays = {"type": "tray_stripper", "existing": True, "trays": 4, "count": 2, "air_to_water": 30}
+    (remedy,) = found(desorb.run(line(trays, limits={"TTHM": "14 ug/L"})), "passes_at", setting="air_to_water")
+    assert remedy["quantities"]["doubt"]["code"] == "past_a_limit"

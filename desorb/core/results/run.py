@@ -146,6 +146,7 @@ class PrintedSize(TypedDict):
     exact: float
     value: float  # in the rounded design
     side: int  # to which it is rounded: 1 up, -1 down, or 0 to the nearest
+    figures: NotRequired[int]  # at least
 
 
 class Rounding(TypedDict):
