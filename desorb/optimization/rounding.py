@@ -16,6 +16,7 @@ from desorb.core.measures import SYSTEM, Measures, kind_of_key
 from desorb.core.results.run import SHARES, Designed, PrintedSize, Rounding, UnitKeys, designed
 from desorb.core.scopes import holding
 from desorb.core.trees import Tree
+from desorb.flowsheet import taps
 from desorb.optimization.program import DESIGN_OVER_QUALITY, FEASIBLE, NonlinearProgram
 from desorb.optimization.reading import free_settings, result_at
 from desorb.properties.fluids import water_density
@@ -66,6 +67,11 @@ def _sizes(program: NonlinearProgram, result: Designed) -> Iterator[_Size]:
             yield _Size(place, name, setting + unit.design_fields[setting].suffix, is_stock, has_other_form)
 
 
+def _each_once(rows: Vector) -> Vector:
+    _, first = np.unique(rows, axis=0, return_index=True)
+    return rows[np.sort(first)]
+
+
 class _Rounder:
     def __init__(self, program: NonlinearProgram, x: Vector, result: Designed) -> None:
         self._program = program
@@ -77,6 +83,8 @@ class _Rounder:
         self._exact = program.natural(x)[self._places]
         self._has_other_form = np.array([size.has_other_form for size in self._sizes])
         self._is_stock = np.array([size.is_stock for size in self._sizes])
+        # The engine's corrections can leave a network's design a little inside the room that its program keeps.
+        self._least_margins = np.minimum(program.margins(x), 0) - FEASIBLE
         self._sides = self._safe_sides()
 
     def _settled(self, values: Vector) -> tuple[Vector, Vector]:
@@ -112,7 +120,7 @@ class _Rounder:
         """For each row of sizes, as printed and with their other forms rounded as far as they can be."""
         margins = self._margins(np.vstack([values, self._pushed(values, 10.0 ** (1 - figures))]))
         weights = np.where(self._program.is_quality, 1.0, DESIGN_OVER_QUALITY)
-        as_printed, pushed = np.split(np.maximum(-margins - FEASIBLE, 0) @ weights, 2)
+        as_printed, pushed = np.split(np.maximum(self._least_margins - margins, 0) @ weights, 2)
         return as_printed + pushed
 
     def _steps(self, system: str, figures: int) -> Vector:
@@ -131,16 +139,17 @@ class _Rounder:
 
     def _mended(self, numerals: Vector, ends: tuple[Vector, Vector], steps: Vector, figures: int) -> Vector | None:
         """Moved until every limit holds: one size at a time while that helps, and then two."""
-        singles = np.vstack([stride * np.eye(len(steps)) for stride in _STRIDES])
-        neighbourhoods = [singles]
-        if len(steps) <= _MOST_PAIRED:
+        movable = np.eye(len(steps))[ends[0] < ends[1]]
+        singles = np.vstack([stride * movable for stride in _STRIDES])
+        neighbourhoods = [singles] if len(movable) else []
+        if 1 < len(movable) <= _MOST_PAIRED:
             neighbourhoods.append((singles[:, None] + singles).reshape(-1, len(steps)))
         (violation,) = self._violations(numerals[None] * steps, figures)
         for _ in range(_MOST_MOVES):
             if not violation:
                 return numerals
             for moves in neighbourhoods:
-                neighbours = np.clip(numerals + moves, *ends)
+                neighbours = _each_once(np.clip(numerals + moves, *ends))
                 violations = self._violations(neighbours * steps, figures)
                 if violations.min() < violation:
                     break
@@ -205,7 +214,7 @@ class _Rounder:
 
 
 def add_printed_sizes(result: Designed, program: NonlinearProgram, x: Vector) -> None:
-    if set(program.settings.tolist()) - set(program.integers):
+    if set(program.settings.tolist()) - set(program.integers) and not taps.misses_within_reach(result):
         rounder = _Rounder(program, x, result)
         result["as_printed"] = {system: rounder.rounding(system) for system in SYSTEM.words}
 

@@ -20,6 +20,7 @@ from desorb.solver.ipopt import Vector
 _MOST_SOLVES = 4000
 _MOST_SOLVES_IF_LARGE = 200
 _WHOLE = 1e-6
+_RUNNER_UP_GAP = 3e-3  # many stock sizes cost nearly the same, and only the best design need be the best of them
 _SAME_OPTIMUM = 1e-6  # in the logarithm of the cost
 
 
@@ -55,6 +56,7 @@ class Search:
         self._multistart: Multistart | None = None
         if wide and not closest:
             self._multistart = Multistart(self._local)
+        self._has_stock_sizes = len(program.stocks) > len(program.integers)
         self._ceiling = math.inf
         self._best: dict[tuple[int, ...], Point] = {}
         self._relaxed: list[float] = []  # the cost of each point that was branched on or kept
@@ -89,6 +91,8 @@ class Search:
             cutoff = scores[self.keep - 1]
         if (family := self._family(branch)) in self._best:
             cutoff = min(cutoff, self._score(self._best[family]))
+        if scores and self._has_stock_sizes:
+            cutoff = max(cutoff - _RUNNER_UP_GAP, min(cutoff, scores[0]))
         return cutoff - self.gap
 
     def _fractional(self, point: Point) -> int | None:

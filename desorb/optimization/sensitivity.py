@@ -24,7 +24,7 @@ from desorb.properties.compounds import RADON
 from desorb.solver.ipopt import Vector
 
 _FIXED = ("site", "controls")  # the kinds whose price no design changes
-_GAP = 1e-3
+_GAP = 3e-3
 
 OPTIMUM_MOVES = Code(
     "optimum_moves",

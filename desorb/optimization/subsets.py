@@ -138,7 +138,8 @@ class Subsets:
 
     def search(self, is_thorough: bool = True) -> bool:
         """Fill `found`, and say whether the search ended because no move was left. Only a thorough one makes moves."""
-        at_first = min(_AT_FIRST, self._most_solves // 4)  # backtracking changes only the least of the units
+        # Where solves are few, they go to moves: backtracking changes only the least of the units.
+        at_first = _AT_FIRST if self._most_solves == _IN_ALL else 0
         self._explore({}, None, at_first)
         if not self.found and self._has_network:  # a node barely within reach costs more than the price of a miss
             self._weights = STRICT

@@ -105,7 +105,7 @@ def test_an_optimum_per_life_says_how_it_moves_and_what_the_least_cost_is():
         again = desorb.run(case_file("city_site_work", towers=packing) | {"cost": {"factors": {"site": factor}}})
         assert others[basis]["TTHM_ug_per_L"] == pytest.approx(again["governing"]["outlet_ug_per_L"], rel=0.05)
     least = desorb.run(raw, minimize="capital")["cost"]["capital"]
-    assert others["least_cost"]["capital"] == pytest.approx(least, rel=2e-3)
+    assert others["least_cost"]["capital"] == pytest.approx(least, rel=3e-3)
     assert found(result, "optimum_moves") and found(result, "least_cost", amount=least)
 
 

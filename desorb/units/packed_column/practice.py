@@ -7,25 +7,25 @@ from desorb.blocks.context import Report
 from desorb.blocks.equations import Limit
 from desorb.core.algebra import Value
 from desorb.core.dimensions import FOOT
-from desorb.core.results.diagnostic import Diagnostic, Quantity
+from desorb.core.results.diagnostic import Diagnostic
 from desorb.diagnostics.code import Code, quantity
 from desorb.properties.fluids import water_density
 
 SOURCE = "Wisconsin NR 811.45(3m); Illinois 604.420 calls the loading typical"
 _GPM_PER_SQUARE_FOOT = 3.785411784e-3 / 60 / FOOT**2  # m/s
+_LOADINGS = {"min": 15 * _GPM_PER_SQUARE_FOOT, "max": 30 * _GPM_PER_SQUARE_FOOT}
 _STABILITY = "Illinois 604.400 also requires the water's stability after aeration to be evaluated."
 
 STATE_RULE_BROKEN = Code(
     "state_rule_broken",
     "warning",
-    "the {name} is {value:apart}, and US state rules ask for {sense:bound} {limit}. `practice: us` holds a design to "
-    "them.",
+    "the {name} is {value:4}, and US state rules ask for {sense:bound} {limit}. `practice: us` holds a design to them.",
 )
 
 
 def us_rules(loading: Value, density: Value, air_to_water: Value) -> list[Limit]:
     """15 to 30 gpm/ft2 unless a pilot shows otherwise, and at least 25 volumes of air."""
-    least, most = (rate * _GPM_PER_SQUARE_FOOT * density for rate in (15, 30))
+    least, most = (speed * density for speed in _LOADINGS.values())
     return [
         Limit("liquid loading (US practice)", loading, least, False, "given", "kg/m2/s"),
         Limit("liquid loading (US practice)", loading, most, True, "given", "kg/m2/s"),
@@ -50,17 +50,15 @@ def checked(report: Report) -> Report:
     return {"met": all(rule["met"] for rule in rules), "rules": rules, "source": f"{SOURCE}. {_STABILITY}"}
 
 
-def _as_the_rule_has_it(number: float, measure: str, report: Report) -> Quantity:
-    """A loading by volume."""
-    if not measure:
-        return quantity(number)
-    return quantity(number / water_density(report["inlet"]["temperature_K"]), "m/s", "hydraulic loading")
-
-
 def diagnose(report: Report, has_pilot: bool) -> Iterator[Diagnostic]:
-    """Where the rules are not limits already."""
+    """Where the rules are not limits already. A pilot can show that another loading works."""
     for rule in report["us_practice"]["rules"]:
-        is_waived = has_pilot and rule["measure"]
-        if not rule["met"] and not is_waived:
-            value, limit = (_as_the_rule_has_it(rule[key], rule["measure"], report) for key in ("value", "limit"))
-            yield STATE_RULE_BROKEN(name=rule["name"], value=value, sense=rule["sense"], limit=limit)
+        if rule["met"] or (has_pilot and rule["measure"]):
+            continue
+        value = quantity(rule["value"])
+        limit = quantity(rule["limit"])
+        if rule["measure"]:  # by volume, as the rule has it
+            speed = _LOADINGS[rule["sense"]]
+            value = quantity(speed * rule["value"] / rule["limit"], "m/s", "hydraulic loading")
+            limit = quantity(speed, "m/s", "hydraulic loading")
+        yield STATE_RULE_BROKEN(name=rule["name"], value=value, sense=rule["sense"], limit=limit)
