@@ -30,8 +30,7 @@ OPTIMUM_MOVES = Code(
     "optimum_moves",
     "note",
     "The best cost per life saved rests on the fixed costs. At {low:2} and {high:2} times those, the design would "
-    "leave "
-    "{most:bare} and {least} of {solute}, and its capital would change by {down:+.0%} and {up:+.0%}.",
+    "leave {most:bare} and {least} of {solute}, and its capital would change by {down:+.0%} and {up:+.0%}.",
 )
 LEAST_COST = Code(
     "least_cost",

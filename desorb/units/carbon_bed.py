@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 from desorb.blocks.adjustable import TOLERANCE
@@ -140,26 +141,17 @@ class CarbonBed(Unit):
 
     def _removals(self) -> dict[str, Value]:
         """A solute that is held weakly breaks through sooner, so the search may remove less of it, never more."""
-        removals = {}
-        stronger = None
-        for name in self.settings["order"]:
-            removals[name] = self.symbols["removal"]
-            if name in self.settings["removal_by_solute"]:
-                removals[name] = self.design(f"removal_of_{name}", _OWN_REMOVAL)
-                self.start_at(f"removal_of_{name}", 0.2)
-                if stronger is not None and (behind := self.variables_behind(f"removal_of_{name}")):
-                    self.require(
-                        Limit(
-                            f"removal of {name}",
-                            1 + removals[name],
-                            1 + stronger,
-                            True,
-                            "engineering",
-                            is_reported=False,
-                        ),
-                        behind,
-                    )
-            stronger = removals[name]
+        settings = dict.fromkeys(self.settings["order"], "removal")
+        removals = dict.fromkeys(settings, self.symbols["removal"])
+        for name in self.settings["removal_by_solute"]:
+            settings[name] = f"removal_of_{name}"
+            removals[name] = self.design(settings[name], _OWN_REMOVAL)
+            self.start_at(settings[name], 0.2)
+        for stronger, weaker in pairwise(settings):
+            behind = self.variables_behind(settings[stronger], settings[weaker])
+            if behind and settings[stronger] != settings[weaker]:
+                ends = 1 + removals[weaker], 1 + removals[stronger]  # shifted, since a removal may be zero
+                self.require(Limit(f"removal of {weaker}", *ends, True, "engineering", is_reported=False), behind)
         return removals
 
     def build(self) -> None:

@@ -139,3 +139,8 @@ def test_an_ammonia_tower_far_from_the_ratios_of_its_htu_is_in_doubt():
         desorb.run(line(tower | {"gas_to_liquid": each}, feed=feed, limits={"ammonia": "24 mg/L"})) for each in (3, 20)
     )
     assert [bool(found(each, "out_of_range", severity="caveat")) for each in results] == [False, True]
+
+
+def test_a_weak_solutes_own_removal_holds_for_the_stronger_ones_too():
+    result = desorb.run(case_file("carbon_extra_solute", gac={"removal_by_solute": {"cis-1,2-DCE": 0.99}}))
+    assert min(result["units"]["gac"]["removal_by_solute"].values()) == pytest.approx(0.99)
