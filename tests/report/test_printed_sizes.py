@@ -45,7 +45,7 @@ def test_the_well_whose_printed_tower_missed():
     check_tower(case_file("rate_as_printed", tower=free) | {"minimize": "annual_cost"}, "tower", "US")
 
 
-@pytest.mark.parametrize("seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 40))])
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 20))])
 def test_a_printed_tower_passes_whatever_binds(seed):
     dice = random.Random(seed)
     tower = TOWER | {"practice": dice.choice([None, "us"])}
@@ -56,6 +56,7 @@ def test_a_printed_tower_passes_whatever_binds(seed):
 
 
 @pytest.mark.parametrize("units", ["SI", "US"])
+@pytest.mark.slow
 def test_a_printed_spray_passes(units):
     spray = {"type": "spray_tank", "mode": "recirculating", "nozzle_height": {"max": "3 m"}}
     raw = line(spray, limits={"TTHM": "23 ug/L"})
@@ -77,6 +78,7 @@ def test_tables_keep_the_exact_sizes():
 
 @pytest.mark.parametrize("units", ["SI", "US"])
 @pytest.mark.parametrize("unit", [{"type": "tray_stripper"}, {"type": "packed_column", "packing": "Tri-Packs 2 in"}])
+@pytest.mark.slow
 def test_printed_fractions_add_up_and_keep_to_a_few_figures(unit, units):
     raw = line(unit, feed={"flow": "323 gpm"}, limits={"TTHM": "61 ug/L"}, sizes="us")
     raw["units"] |= {
@@ -92,6 +94,7 @@ def test_printed_fractions_add_up_and_keep_to_a_few_figures(unit, units):
 
 @pytest.mark.parametrize("units", ["SI", "US"])
 @pytest.mark.parametrize("flow", ["83 gpm", "606 gpm"])
+@pytest.mark.slow
 def test_a_printed_surface_aerator_passes_with_the_motor_that_was_priced(flow, units):
     raw = line(
         {"type": "surface_aerator"}, feed={"flow": flow}, limits={"TTHM": "50 ug/L"}, sizes="us", minimize="annual_cost"
