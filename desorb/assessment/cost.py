@@ -254,8 +254,12 @@ class Cost(EquationBlock):
     @property
     def stocked(self) -> list[str]:
         """The items whose price goes up in steps."""
-        kinds = {name: self.items[name].kind for name in self.installed if name in self.items}
-        return [name for name, kind in kinds.items() if KINDS[kind].stocked and banks_of(kind, self.settings)]
+        priced = {name: item for name, item in self.items.items() if name in self.installed}
+        return [
+            name
+            for name, item in priced.items()
+            if KINDS[item.kind].stocked in item.size and banks_of(item.kind, self.settings)
+        ]
 
     def price_at(self, name: str, sizes: Mapping[str, Value]) -> Value:
         """An item installed, with these sizes in place of its own."""

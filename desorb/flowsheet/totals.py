@@ -64,9 +64,8 @@ class Totals(EquationBlock):
             if id(duties[0]) not in by_duty:
                 decision = f"nameplate_{len(self.decisions)}"
                 self._nameplates[decision] = kind
-                by_duty[id(duties[0])] = self._at_least(
-                    decision, duties, "engineering"
-                )  # a branch may be unable to meet it
+                # Not `internal`, which may never be broken: a branch can hold a nameplate that is too small.
+                by_duty[id(duties[0])] = self._at_least(decision, duties, "engineering")
             prices[name] = [cost.price_at(name, {key: by_duty[id(duties[0])]}) for cost in costs]
         return prices
 

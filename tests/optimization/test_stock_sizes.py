@@ -7,6 +7,7 @@ import pytest
 import desorb
 from benchmarks import stock
 from desorb.pricing import curves
+from desorb.units import PackedColumn, register
 from tests.assessment.test_estimate import CARBON
 from tests.helpers import TOWER, case_file, command, found, line, refusal
 
@@ -121,3 +122,16 @@ def test_spares_of_a_divided_duty_are_counted():
     pumps = {"type": "pump", "head": "400 ft", "count": 2, "standby": 1}
     table = desorb.run(line(pumps, feed={"flow": "40 MGD"}, sizes="us")).tables()["What the plant has"]
     assert list(table.loc[0, ["count", "of which spare"]]) == [6, 2]
+
+
+def test_a_plug_ins_blower_with_no_power_keeps_its_price(registry):
+    @register
+    class Sparged(PackedColumn):
+        kind = "sparged"
+
+        def build(self):
+            super().build()
+            self.install("sparger", "blower", air_flow=1.0)
+
+    prices = [item(design(FREE | {"type": "sparged"}, sizes=sizes), "sparger")["capital"] for sizes in ("exact", "us")]
+    assert prices[0] == pytest.approx(prices[1])
