@@ -30,7 +30,7 @@ def test_a_watertap_pump_and_a_column_are_optimised_together(basis):
     assert mass["NaCl"] == pytest.approx(script["FEED"]["NaCl"])
     assert 1e9 * (mass["chloroform"] + mass["bromoform"]) / sum(mass.values()) == pytest.approx(25, rel=1e-4)
     assert pyo.value(plant.pump.work_mechanical[0]) == pytest.approx(1000 * tower["pump_power_kW"], rel=0.002)
-    alone = desorb.Flowsheet(cost={"interest": 0, "lifetime": 1 / 0.09, "maintenance": 0})
+    alone = desorb.Flowsheet(cost={"interest": 0, "lifetime": 1 / 0.09, "maintenance": 0, "labour_hours": 0})
     alone.add("feed", "feed", flow=0.05, temperature=288.15, solutes={"chloroform": 70, "bromoform": 20})
     alone.add("tower", "packed_column", "feed", packing="Tri-Packs 2 in", columns=1)
     alone.add("tap", "product", "tower", limits={"TTHM": 25})
