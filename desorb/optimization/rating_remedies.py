@@ -11,6 +11,7 @@ from desorb.core.results.run import Designed, designed
 from desorb.diagnostics.code import Code, Phrase, quantity
 from desorb.diagnostics.ranges import is_out_of_range
 from desorb.diagnostics.verdict import verdict_of
+from desorb.flowsheet import taps
 from desorb.optimization import reading
 from desorb.optimization.program import NonlinearProgram
 from desorb.solver.ipopt import Vector
@@ -145,7 +146,7 @@ def remedies(program: NonlinearProgram, x: Vector, rated: Designed) -> list[Diag
     """A network's would rest on its linear model alone, so it gets none."""
     if rated["limits_met"] or not any(unit.removes for unit in program.plant.units[0].values()):
         return []
-    if any(unit.hosts_units for unit in program.plant.units[0].values()):
+    if taps.networks(program.plant):
         return []
     found = (_remedy(program, x, rated, each) for each in list(_settings(program))[:_MOST_SETTINGS])
     return list(filter(None, found)) or [NEVER_PASSES()]

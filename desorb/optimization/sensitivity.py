@@ -14,6 +14,7 @@ from desorb.core.results.run import Designed, OtherOptimum, OtherOptimumBasis, R
 from desorb.core.trees import Tree
 from desorb.diagnostics.code import Code, Phrase, quantity
 from desorb.diagnostics.grouping import new_beside, with_severity
+from desorb.flowsheet import taps
 from desorb.optimization import rounding
 from desorb.optimization.codes import NO_TREATMENT_NEEDED
 from desorb.optimization.local_solver import Branch
@@ -59,7 +60,7 @@ def _with_its_choices(program: NonlinearProgram, x: Vector) -> Branch:
 def other_optima(program: NonlinearProgram, x: Vector, objective: str) -> list[OtherOptimum]:
     """A network's would rest on its linear model alone, so it gets none."""
     plant = program.plant
-    if not objective.endswith("per_life_saved") or any(unit.hosts_units for unit in plant.units[0].values()):
+    if not objective.endswith("per_life_saved") or taps.networks(plant):
         return []
     found: dict[OtherOptimumBasis, Designed | None] = {}
     fixed = program.places_of(block.cost.symbols["factors"][kind] for block in plant.blocks for kind in _FIXED)
