@@ -30,7 +30,8 @@ class Purchases:
         self._periods = periods
         self._sizes = {name: self._hardest(name)["sizes"][name] for name in cost.items}
         self._installed = {name: max(each["installed"][name] for each in periods) for name in cost.installed}
-        self._installed |= {name: self._price_from_stock(name) for name in cost.stocked}
+        self._stocked = cost.stocked
+        self._installed |= {name: self._price_from_stock(name) for name in self._stocked}
         self._capital_items = cost.scope.with_allowances(self._installed, self._settings["estimate"])
 
     def _hardest(self, name: str) -> Tree:
@@ -93,12 +94,13 @@ class Purchases:
         count = priced.pop("count")
         if is_close(round(count), count, TOLERANCE):
             count = round(count)
-        if name in self._cost.stocked:
-            priced = self._duty(name)
+        duty = self._duty(name)
+        if name in self._stocked:
+            priced = duty
         machines = 1
-        sizes = self._duty(name)
+        sizes = duty
         if not item.existing:
-            machines, sizes = as_machines(item.kind, sizes, self._settings)
+            machines, sizes = as_machines(item.kind, duty, self._settings)
         row: EquipmentRow = {
             "item": name,
             "unit": None if name == SITE_WORK else name.rpartition(": ")[0],
