@@ -36,8 +36,7 @@ ALLOWANCES_NOT_COVERED = Code(
     "allowances_not_covered",
     "note",
     "The site work holds only {share:.0%} of the usual wiring, engineering and contingency, so those lines are low. "
-    "The "
-    "rest is taken to lie in the installed prices.",
+    "The rest is taken to lie in the installed prices.",
 )
 _MUCH_ASSUMED = 0.25  # of the capital
 

@@ -22,8 +22,7 @@ ODOUR = Code(
     "odour",
     "warning",
     "the odour of its sulfide may be noticed: up to {level} on the ground, where {limit} is a nuisance. Its control "
-    "is not "
-    "priced unless `off_gas.treatment` is given.",
+    "is not priced unless `off_gas.treatment` is given.",
 )
 
 

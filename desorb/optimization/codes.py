@@ -63,8 +63,7 @@ AIR_MUST_BE_TURNED_DOWN = Code(
     "air_must_be_turned_down",
     "warning",
     "seasons: with its most air or spray in every period, the plant would break a limit or overload a motor. It must "
-    "be "
-    "turned down as the periods show, by a drive or a damper that is not priced.",
+    "be turned down as the periods show, by a drive or a damper that is not priced.",
 )
 BRANCH_CLOSED = Code("branch_closed", "warning", "the branch '{outlet}' is closed, and nothing on it is built.")
 PROCEDURE_MISSES = Code(

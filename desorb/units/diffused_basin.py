@@ -38,8 +38,7 @@ DEPTH_ASSUMED = Code(
     "depth_assumed",
     "warning",
     "the diffusers lie on the tank's floor, which is assumed to be {depth} down. The blower and its power go with "
-    "that. "
-    "Give the `depth`.",
+    "that. Give the `depth`.",
 )
 _DEEPEST = 5.0  # m
 
