@@ -60,6 +60,25 @@ def smooth_clip(x: Value, low: Value, high: Value, width: float) -> Value:
     return (low + high + ((x - low) ** 2 + width**2) ** 0.5 - ((x - high) ** 2 + width**2) ** 0.5) / 2
 
 
+def ramp(x: Value, width: float) -> Value:
+    """max(x, 0) with its corner rounded. Unlike `smooth_max`, it is exactly zero below, so what is used up is gone.
+
+    >>> ramp(-3.0, 0.01), round(ramp(3.0, 0.01), 4)
+    (0.0, 3.0)
+    """
+    positive = (x + abs(x)) / 2
+    return positive**3 / (positive**2 + width**2)
+
+
+def power_from_zero(x: Value, exponent: float, width: float) -> Value:
+    """x ** exponent, made straight within `width` of zero, where its slope would be endless.
+
+    >>> power_from_zero(0.0, 0.5, 1e-4), round(power_from_zero(9.0, 0.5, 1e-4), 6)
+    (0.0, 3.0)
+    """
+    return x * (x**2 + width**2) ** ((exponent - 1) / 2)
+
+
 def saturation(x: Value) -> Value:
     """1 - exp(-x). Its callers keep x large enough for an expression to lose no digits that matter."""
     if isinstance(x, _NUMBER):
