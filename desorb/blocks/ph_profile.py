@@ -54,9 +54,8 @@ class Contact:
     def _balance_charge(self, acidity: Acidity, carbon: Value, left: Mapping[str, Value]) -> None:
         inlet = self._inlet
         ammonia = inlet.ammonia * left.get(AMMONIA, 1)
-        totals = Totals(
-            inlet.alkalinity - inlet.ammonia + ammonia, carbon, 0.0, inlet.sulfide * left.get(H2S, 1), ammonia
-        )
+        alkalinity = inlet.alkalinity - inlet.ammonia + ammonia
+        totals = Totals(alkalinity, carbon, 0.0, inlet.sulfide * left.get(H2S, 1), ammonia, inlet.chlorine)
         acidity.balance_charge(self._constants, totals, self._calcium, self._water.hydrogen)
 
     def countercurrent(self, air_to_water: Value, transfer_units: Transfer) -> PhProfile:

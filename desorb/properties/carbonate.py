@@ -1,7 +1,7 @@
-"""The acids and bases of fresh water: carbonate, sulfide and ammonia, with calcium's two ion pairs and calcite.
+"""The acids and bases of fresh water: carbonate, sulfide, ammonia and chlorine, with calcium's ion pairs and calcite.
 
-Amounts are in mmol/L, and `hydrogen` is the activity of H+, 10^-pH. Alkalinity counts HCO3-, twice CO3--, OH-, HS-
-and NH3, less H+. So it does not change when CO2 or H2S leaves.
+Amounts are in mmol/L, and `hydrogen` is the activity of H+, 10^-pH. Alkalinity counts HCO3-, twice CO3--, OH-, HS-,
+OCl- and NH3, less H+. So it does not change when CO2 or H2S leaves.
 """
 
 import math
@@ -17,6 +17,7 @@ CALCIUM = 40.078
 CALCITE = 100.087
 SULFIDE = 34.081
 NITROGEN = 14.007
+CHLORINE_GAS = 70.906
 SALTIEST = 50.0  # mmol/L of ionic strength; docs/validation.md shows how it fares up to that
 LN10 = math.log(10)
 # log K = a + b T + c / T + d log T + e / T^2 (Plummer & Busenberg 1982; water and sulfide as in PHREEQC).
@@ -54,6 +55,7 @@ class Totals:
     calcium: Value = 0.0
     sulfide: Value = 0.0
     ammonia: Value = 0.0
+    chlorine: Value = 0.0
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,7 @@ class Constants:
     carbonate_pair: Value = 0.0
     bicarbonate_pair: Value = 0.0
     calcite: Value = 1.0
+    hypochlorous: Value = 0.0
 
     @classmethod
     def at(cls, temperature: Value, ionic_strength: Value) -> "Constants":
@@ -83,6 +86,7 @@ class Constants:
             carbonate_pair=constant("CaCO3", temperature) * single**8 / 1000,
             bicarbonate_pair=constant("CaHCO3", temperature) * single**4 / 1000,
             calcite=1e6 * constant("calcite", temperature) / single**8,
+            hypochlorous=acid_constant("hypochlorous", temperature) / single,
         )
 
     def free_sulfide(self, hydrogen: Value) -> Value:
@@ -95,7 +99,8 @@ class Constants:
     def other_bases(self, hydrogen: Value, totals: Totals) -> Value:
         """The alkalinity that is not carbon's, before H+ is taken off."""
         sulfide = totals.sulfide * self.sulfide / (hydrogen + self.sulfide)
-        return self.water / hydrogen + sulfide + totals.ammonia * self.free_ammonia(hydrogen)
+        hypochlorite = totals.chlorine * self.hypochlorous / (hydrogen + self.hypochlorous)
+        return self.water / hydrogen + sulfide + hypochlorite + totals.ammonia * self.free_ammonia(hydrogen)
 
     def acid(self, hydrogen: Value) -> Value:
         return 1000 * hydrogen / self.single

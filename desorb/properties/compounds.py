@@ -15,8 +15,11 @@ CO2 = "carbon dioxide"
 H2S = "hydrogen sulfide"
 RADON = "radon"
 AMMONIA = "ammonia"
+CHLORINE = "chlorine"  # free, as Cl2
+CHLORAMINE = "chloramine"  # as Cl2
+DISINFECTANTS = (CHLORINE, CHLORAMINE)
 ACIDS = tuple(f"{name}acetic acid" for name in ("monochloro", "dichloro", "trichloro", "monobromo", "dibromo"))
-NON_VOLATILE = ("TOC", "chlorine", "bromide", HAA5, *ACIDS)
+NON_VOLATILE = ("TOC", *DISINFECTANTS, "bromide", HAA5, *ACIDS)
 IONISING = (H2S, AMMONIA)  # only their neutral form strips
 # EPA turns a unit risk per ug/m3 into a slope factor for a 70 kg adult who breathes 20 m3 a day.
 UNIT_RISK_TO_SLOPE = 1000 * 70 / 20
