@@ -14,8 +14,9 @@ from desorb.core.algebra import Value, smooth_min
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.diagnostics.code import Code, Omission, quantity
 from desorb.properties import hydraulics
-from desorb.properties.chemistry import chlorine_henry
-from desorb.properties.compounds import CO2, H2S, IONISING, NON_VOLATILE, TTHM
+from desorb.properties.chemistry import chloramine_henry, chlorine_henry
+from desorb.properties.chlorination import UV254
+from desorb.properties.compounds import CHLORAMINE, CO2, H2S, IONISING, NON_VOLATILE, TTHM
 from desorb.properties.fluids import GAS_CONSTANT
 
 PH_NOT_FOLLOWED = Omission(
@@ -165,6 +166,9 @@ class Aerator(Emitting):
         if "chlorine" in inlet and "air_flow_m3_per_s" in report and flow > 0:
             henry = chlorine_henry(report["outlet"]["pH"], report["inlet"]["temperature_K"])
             report["chlorine_loss_at_most"] = min(1.0, henry * report["air_flow_m3_per_s"] / flow)
+            if inlet.get(CHLORAMINE) and CHLORAMINE not in self.removed:
+                henry = chloramine_henry(report["inlet"]["temperature_K"])
+                report["chloramine_loss_at_most"] = min(1.0, henry * report["air_flow_m3_per_s"] / flow)
 
     def diagnose(self, report: Report) -> Iterator[Diagnostic]:
         yield from scale.diagnose(report)
@@ -172,7 +176,7 @@ class Aerator(Emitting):
         yield from super().diagnose(report)
 
     def effects(self, report: Report) -> Effects:
-        effects: Effects = dict.fromkeys(NON_VOLATILE, Unchanged("it does not strip"))
+        effects: Effects = dict.fromkeys((*NON_VOLATILE, UV254), Unchanged("it does not strip"))
         effects[TEMPERATURE] = Unchanged("the air holds little heat beside the water")
         for name in self.removed:
             conditions = (TEMPERATURE, PH) if name in (CO2, *IONISING) else (TEMPERATURE,)
@@ -181,6 +185,8 @@ class Aerator(Emitting):
             effects["chlorine"] = NotModelled(CHLORINE_STRIPS(most=loss))
         else:
             effects["chlorine"] = Unchanged("little of it strips")
+        if (loss := report.get("chloramine_loss_at_most", 0)) > _SLIGHT_LOSS:
+            effects[CHLORAMINE] = NotModelled(CHLORINE_STRIPS(most=loss))
         remedy = None if self.settings.get("in_network") else "alkalinity"  # a network never follows the pH
         if self.minerals:
             effects |= self.carbonate_effects()

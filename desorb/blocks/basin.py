@@ -6,7 +6,7 @@ from desorb.blocks.context import AddedSettings, Context, Report
 from desorb.blocks.emitting import EmittingSettings
 from desorb.blocks.equations import Limit
 from desorb.blocks.machines import EXISTING
-from desorb.blocks.storage import FORMATION
+from desorb.blocks.storage import STORAGE_FIELDS
 from desorb.blocks.tank import Tank
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value
@@ -26,7 +26,7 @@ BASIN_FIELDS: Mapping[str, Field] = {
         source="assumption",
     ),
     "existing": EXISTING,
-    "formation": FORMATION,
+    **STORAGE_FIELDS,
 }
 BAFFLES_IN_EXISTING_TANK = Code(
     "baffles_in_existing_tank",

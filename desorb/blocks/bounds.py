@@ -10,6 +10,7 @@ from desorb.core.errors import CaseError, spelling
 from desorb.core.fields import Field, Group, Number, Schema, Settings, read_at, require_mapping
 from desorb.core.plugins import load_plugins
 from desorb.core.trees import Tree
+from desorb.properties.chlorination import GIARDIA
 from desorb.properties.names import known_name
 from desorb.properties.stream_properties import STREAM_PROPERTIES, property_named
 
@@ -93,7 +94,8 @@ def bounds_on(written: object) -> tuple[str, Bounds] | None:
     if not known_name(str(written)) and not property_named(written):
         load_plugins()
     if added := property_named(written):
-        return added.name, Bounds(doc="", dimension=added.dimension, required=True)
+        alone = "min" if added.name == GIARDIA else "max"
+        return added.name, Bounds(doc="", dimension=added.dimension, required=True, alone=alone)
     return None
 
 

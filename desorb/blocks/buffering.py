@@ -3,11 +3,11 @@
 from dataclasses import fields, replace
 
 from desorb.blocks.equations import EquationBlock
-from desorb.blocks.streams import StreamState
+from desorb.blocks.streams import ALKALINE_MASSES, StreamState
 from desorb.core.algebra import Value, log
 from desorb.properties import carbonate
 from desorb.properties.carbonate import Constants, Totals
-from desorb.properties.compounds import AMMONIA, CO2, H2S
+from desorb.properties.compounds import CO2, H2S
 
 _NEUTRAL = 1e-7
 
@@ -32,9 +32,10 @@ def held_constants(block: EquationBlock, name: str, water: StreamState) -> Const
 
 
 def with_minerals_of(inlet: StreamState, water: StreamState) -> StreamState:
-    """CO2 that has left or come takes its carbon with it, and NH3 its alkalinity."""
+    """CO2 that has left or come takes its carbon with it, and NH3 or chlorine its alkalinity."""
     minerals = inlet.minerals | water.minerals
-    for solute, mineral, mass in ((CO2, "carbon", carbonate.DIOXIDE), (AMMONIA, "alkalinity", carbonate.NITROGEN)):
+    alkaline = [(solute, "alkalinity", mass) for solute, mass in ALKALINE_MASSES.items()]
+    for solute, mineral, mass in ((CO2, "carbon", carbonate.DIOXIDE), *alkaline):
         if water.solutes.get(solute) is not inlet.solutes.get(solute):
             minerals[mineral] = minerals[mineral] + (water.solutes[solute] - inlet.solutes[solute]) / (1000 * mass)
     return replace(water, minerals=minerals)

@@ -29,6 +29,27 @@ class Context:
     feeds: tuple[tuple[float, float], ...] = ()  # the temperature and pressure of each, in this period
     stock: StockLists = field(default_factory=dict)
     is_fouling: bool = False  # of any feed, in any period
+    regulations: frozenset[str] = frozenset()  # those that its products name
+
+
+@dataclass(frozen=True)
+class Upstream:
+    """What is known of a unit's water before any design. No choice of the search changes it."""
+
+    is_chlorinated: bool = False  # by a unit, or at a time that a feed gives
+    has_organic_carbon: bool = False
+    is_coagulated: bool = False  # all of it, and already today
+    contact_time: float = 0.0  # s since chlorination, roughly
+
+    @property
+    def forms_thms(self) -> bool:
+        return self.is_chlorinated and self.has_organic_carbon
+
+    def with_law(self, asked: Settings) -> Settings:
+        """The settings of EPA's equations, with `water` filled in for coagulated water."""
+        if self.is_coagulated and not asked["water"]:
+            return asked | {"water": "coagulated"}
+        return asked
 
 
 @dataclass(frozen=True)

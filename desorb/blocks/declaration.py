@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import ClassVar, Literal
 
 from desorb.blocks.as_built import AsBuiltSetting
-from desorb.blocks.context import Context
+from desorb.blocks.context import Context, Upstream
 from desorb.blocks.presence import OPTIONAL
 from desorb.blocks.restrictions import Restriction
 from desorb.core import released
@@ -32,7 +32,7 @@ class Declaration:
     divides_flow: ClassVar[bool] = False  # its setting `outlets` holds the fraction of the flow to each
     hosts_units: ClassVar[bool] = False  # other units stand inside it, as aerators do in the tanks of a network
     extrapolates: ClassVar[bool] = False  # its setting `extrapolate` says if the search may leave its correlation
-    adjusts_ph: ClassVar[bool] = False
+    adjusts_ph: ClassVar[bool] = False  # it doses a chemical, of which more is not always better
     opens_to_air: ClassVar[bool] = False  # its water leaves with no pressure
     restores_pressure: ClassVar[bool] = False
 
@@ -135,6 +135,36 @@ class Declaration:
     @classmethod
     def forms_thms(cls, settings: Settings) -> bool:
         return False
+
+    @classmethod
+    def chlorinates(cls, settings: Settings) -> bool:
+        """Whether its water leaves with a known time since chlorination. THMs then form downstream by default."""
+        return False
+
+    @classmethod
+    def chlorine_setting(cls, settings: Settings) -> str | None:
+        """The design setting that is its dose of chlorine."""
+        return None
+
+    @classmethod
+    def coagulates(cls, settings: Settings) -> bool:
+        """Whether its water is coagulated today, whatever the search decides. That picks EPA's equations downstream."""
+        return False
+
+    @classmethod
+    def prevents(cls, settings: Settings) -> bool:
+        """Whether it would do less before treatment. It then heeds `is_before_treatment`."""
+        return False
+
+    @classmethod
+    def usual_stay(cls, settings: Settings, flow: float) -> float:
+        """Roughly the seconds of contact with chlorine that it adds, before any design."""
+        return 0.0
+
+    @classmethod
+    def downstream_of(cls, settings: Settings, upstream: Upstream) -> Settings:
+        """Its settings, with the defaults that follow from the water that reaches it."""
+        return settings
 
     @classmethod
     def is_existing_tank(cls, result: UnitKeys) -> bool:

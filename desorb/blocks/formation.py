@@ -1,20 +1,16 @@
-"""What the units in which THMs form share: the split among the four, and the range of EPA's equations."""
+"""What the units in which THMs form share: their settings, their effects and the split among the four."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from functools import partial
+from collections.abc import Iterable, Mapping
 
 from desorb.blocks.context import Context
 from desorb.blocks.effects import MINERALS, PH, TEMPERATURE, Effects, Modelled, Unchanged
 from desorb.blocks.streams import StreamState
 from desorb.core.algebra import Value, smooth_max
 from desorb.core.errors import CaseError
-from desorb.core.fields import Named, Number
-from desorb.core.results.diagnostic import Diagnostic
-from desorb.core.results.run import Stream
-from desorb.diagnostics.code import Code, Omission
-from desorb.diagnostics.ranges import out_of_range
-from desorb.properties import formation
-from desorb.properties.compounds import HAA5, THMS, TTHM
+from desorb.core.fields import Named, Number, Settings, Word
+from desorb.diagnostics.code import Omission
+from desorb.properties.chlorination import CONTACT_TIME, UV254
+from desorb.properties.compounds import THMS
 from desorb.properties.fluids import FREEZING
 
 SPECIATION = Named(
@@ -34,29 +30,29 @@ def thm_shares(written: dict[str, float], context: Context) -> dict[str, float]:
 
 
 HOUR = 3600.0
+BRIEF_STAY = HOUR  # in less, old water forms too few THMs and loses too little chlorine to warn of
+LAW = Word(
+    doc="Which of EPA's equations to use. Left out: `coagulated` if all its water is coagulated today, and else `raw`.",
+    words=("raw", "coagulated"),
+)
+CHLORAMINE_SHARE = Number(
+    doc="What forms under chloramine, over what would under free chlorine; EPA's later code has 0.3. Left out: 0.2.",
+    least=0,
+    most=1,
+)
+_UNDER_CHLORAMINE = 0.2  # the manual of EPA's WTP model, 2001
+FORMED_BY_WTP = Modelled(from_inlet=("TOC", "bromide", UV254, CONTACT_TIME, TEMPERATURE), at_outlet=(PH,))
 ALL_CHLOROFORM = Omission(
     "all_chloroform",
     "warning",
     "with no bromide or speciation, all that forms counts as chloroform, the easiest THM to strip. Give one of them.",
     clause="counts all the THMs that form as chloroform",
 )
-NO_EARLIER_ACIDS = Code(
-    "no_earlier_acids",
-    "caveat",
-    "the water that enters is given no HAA5, though it is chlorinated. Add it to the feed's `solutes`.",
-    clause="counts no HAA5 in the chlorinated water that enters it",
-)
 ACIDS_NOT_FORMED = Omission(
     "acids_not_formed",
     "note",
     "haloacetic acids form beside THMs, but only `epa_wtp` counts them.",
     clause="forms no HAA5, as only `epa_wtp` does",
-)
-CHLORINE_DOES_NOT_DECAY = Omission(
-    "chlorine_does_not_decay",
-    "warning",
-    "chlorine is carried through with no decay. Give {settings:or} before relying on it.",
-    clause="carries chlorine through with no decay",
 )
 SMALL_SHARE_REACTS = Unchanged("only a small share of it reacts, as EPA's WTP model assumes")
 _TRACE = 1e-12  # mg/L; keeps powers and logarithms defined when a reactant runs out
@@ -72,37 +68,17 @@ def wtp_conditions(water: StreamState, reactants: Mapping[str, Value], time: Val
     }
 
 
-def outside_wtp(inlet: Stream, water: str, chlorine: float, contact_time: float) -> Iterator[Diagnostic]:
-    ranges = formation.WTP_RANGES[water]
-    outside = partial(out_of_range, model="EPA's WTP equations", properties=(*THMS, HAA5))
-    levels = inlet["solutes_ug_per_L"] | {"chlorine": chlorine}
-    for name, (low, high) in ranges.items():
-        if name == "degC":
-            yield from outside("temperature", inlet["temperature_K"], (FREEZING + low, FREEZING + high), unit="K")
-        elif name == "hours":
-            yield from outside("contact time", contact_time, (HOUR * low, HOUR * high), unit="s")
-        elif name == "pH":
-            yield from outside(name, inlet["pH"], (low, high))
-        else:
-            ends = 1000 * low, 1000 * high
-            yield from outside(name, levels.get(name, 0), ends, unit="ug/L", dimension="bulk concentration")
-
-
-def formed_by_wtp(has_first_dose: bool) -> Modelled:
-    """What the THMs and HAA5 that form rest on."""
-    reactants = ("TOC", "bromide") if has_first_dose else ("TOC", "bromide", "chlorine")
-    return Modelled(from_inlet=(*reactants, TEMPERATURE), at_outlet=(PH,))
-
-
-def without_earlier_acids(inlet: Stream, prior_contact_time: float | None) -> Iterator[Diagnostic]:
-    """A caveat, if water that was chlorinated before is given no HAA5."""
-    solutes = inlet["solutes_ug_per_L"]
-    if HAA5 in solutes and solutes[HAA5] == 0 and (prior_contact_time or solutes[TTHM] > 0):
-        yield NO_EARLIER_ACIDS()
-
-
 def held_under_cover(solutes: Iterable[str]) -> Effects:
     """For a vessel with no aerator, before what reacts in it is declared."""
     effects: Effects = dict.fromkeys(solutes, Unchanged("little leaves still water, and to count none is cautious"))
     effects[TEMPERATURE] = Unchanged("it is taken to hold throughout the plant")
+    effects[UV254] = SMALL_SHARE_REACTS
     return effects | dict.fromkeys((PH, *MINERALS), Unchanged("no gas leaves and no chemical is added"))
+
+
+def with_defaults(asked: Settings, context: Context) -> Settings:
+    """The settings of EPA's equations, checked, with what was left out filled in."""
+    if asked["water"] == "coagulated" and not asked["uv254"] and UV254 not in context.species.properties:
+        raise CaseError("the equations for coagulated water need `uv254`. Give it on the feed.", ("water",))
+    share = _UNDER_CHLORAMINE if asked["chloramine_share"] is None else asked["chloramine_share"]
+    return asked | {"water": asked["water"] or "raw", "chloramine_share": share}

@@ -1,5 +1,6 @@
 """The ports of a unit, and the water as it leaves them."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import pyomo.core as pyo
@@ -10,7 +11,7 @@ from desorb.blocks.context import Resolved
 from desorb.blocks.effects import MINERALS, PH, TEMPERATURE, Effects, Modelled
 from desorb.blocks.equations import Decision
 from desorb.blocks.presence import PRESENCE, partly_treated
-from desorb.blocks.streams import StreamPort, StreamState, add_port, as_carried
+from desorb.blocks.streams import MINERAL_KEYS, StreamPort, StreamState, add_port, as_carried
 from desorb.core.algebra import Value, smooth_max
 from desorb.properties.compounds import CO2, IONISING
 
@@ -53,6 +54,26 @@ class Ported(Adjustable):
         self.inlets[name] = self._add_port(name)
         return self.inlets[name].water
 
+    @property
+    def is_before_treatment(self) -> bool:
+        """Whether this block is the copy from which the risk before treatment is worked out."""
+        return bool(self.settings.get("unaerated"))
+
+    def react(self, water: StreamState, levels: Mapping[str, Value]) -> StreamState:
+        """The water with these new ug/L of some solutes. The unit's balance counts the change as formed or used."""
+        for name, level in levels.items():
+            self.formed[name] = self.formed.get(name, 0) + water.flow * (level - water.solutes[name])
+        return replace(water, solutes=water.solutes | dict(levels))
+
+    def add_minerals(self, water: StreamState, **amounts: Value) -> StreamState:
+        """The water with more mmol/L of `alkalinity`, `calcium` or `ionic_strength`, before its pH is worked out."""
+        minerals = dict(water.minerals)
+        for name in (each for each in amounts if each in minerals):
+            minerals[name] = minerals[name] + amounts[name]
+            if name in MINERALS:
+                self.added[name] = self.added.get(name, 0) + water.flow * MINERAL_KEYS[name][1] * amounts[name]
+        return replace(water, minerals=minerals)
+
     def discharge(self, water: StreamState, name: str = "outlet") -> None:
         port = self.outlets[name] = self._add_port(name if name == "outlet" else f"outlet_{name}")
         water = self._as_it_leaves(water)
@@ -67,7 +88,10 @@ class Ported(Adjustable):
         if self.minerals and inlet:
             water = with_minerals_of(inlet, water)
         if self.settings.get("relaxed") and inlet:
-            water = partly_treated(self.untouched or inlet, water, self.share_built, self.settings["relaxed"])
+            untouched = self.untouched or inlet
+            if self.minerals:
+                untouched = with_minerals_of(inlet, untouched)
+            water = partly_treated(untouched, water, self.share_built, self.settings["relaxed"])
         if self.minerals and self.inlets and (self._acidity or not inlet or not is_undisturbed(inlet, water)):
             water = at_equilibrium(self, water, self.leaving_acidity())
         return water

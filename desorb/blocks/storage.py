@@ -4,51 +4,68 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
-from desorb.blocks.context import Assumed, Context, Report
-from desorb.blocks.effects import Effects, Modelled, NotModelled, add_omission
+from desorb.blocks import contact_checks
+from desorb.blocks.chlorine_demand import meet_demand
+from desorb.blocks.contact_tank import BAFFLE_FACTOR, ContactTank
+from desorb.blocks.context import Assumed, Context, Report, Upstream
+from desorb.blocks.effects import Effects, add_omission
 from desorb.blocks.formation import (
     ALL_CHLOROFORM,
-    CHLORINE_DOES_NOT_DECAY,
-    HOUR,
+    BRIEF_STAY,
+    CHLORAMINE_SHARE,
+    FORMED_BY_WTP,
+    LAW,
     SMALL_SHARE_REACTS,
     SPECIATION,
-    formed_by_wtp,
     held_under_cover,
-    outside_wtp,
     thm_shares,
-    without_earlier_acids,
-    wtp_conditions,
+    with_defaults,
 )
+from desorb.blocks.history import History
 from desorb.blocks.streams import StreamState
 from desorb.blocks.unit import Unit
 from desorb.core import dimensions as dim
-from desorb.core.algebra import Value, exp, smooth_max
-from desorb.core.design import Freedom
+from desorb.core.algebra import Value
+from desorb.core.design import Freedom, usual_size
 from desorb.core.errors import CaseError
-from desorb.core.fields import Group, Number, Settings, Word
+from desorb.core.fields import Field, Group, Number, Settings
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import Stream, UnitKeys
 from desorb.diagnostics.code import Omission
-from desorb.properties import formation
-from desorb.properties.compounds import HAA5, THMS, TTHM
+from desorb.properties.chlorination import total_chlorine
+from desorb.properties.compounds import CHLORINE, DISINFECTANTS, HAA5, THMS, TTHM
 
 FORMATION = Group(
-    doc="THMs that form while the water is in the tank, by EPA's WTP model. Left out: they are not counted.",
+    doc="THMs that form in the tank, by EPA's WTP model. Left out: they are counted only behind a dose of chlorine, or "
+    "a feed that gives its `prior_contact_time`.",
     optional=True,
     fields={
         "prior_contact_time": Number(
-            doc="Time since chlorination at the inlet.", dimension=dim.TIME, least=0, required=True
+            doc="Time since chlorination at the inlet. Left out: the water's own.", dimension=dim.TIME, least=0
         ),
         "first_dose": Number(
-            doc="The dose at that chlorination. Left out: the chlorine at the inlet.", dimension=dim.CONCENTRATION
+            doc="The dose at that chlorination. Left out: the water's own.", dimension=dim.CONCENTRATION
         ),
-        "water": Word(doc="Which of EPA's equations to use.", words=("raw", "coagulated"), default="raw"),
-        "uv254": Number(doc="Needed for coagulated water.", dimension=dim.PER_CENTIMETRE, least=1e-3, most=5),
+        "water": LAW,
+        "uv254": Number(doc="Left out: the water's own.", dimension=dim.PER_CENTIMETRE, least=1e-3, most=5),
+        "chloramine_share": CHLORAMINE_SHARE,
         "speciation": replace(SPECIATION, doc="Mass fractions of the THMs formed. Left out: from bromide."),
-        "halogen_loss": Number(doc="First-order loss of chlorine.", dimension=dim.HOURLY_RATE, least=0, most=1),
+        "halogen_loss": Number(
+            doc="The same as the tank's `chlorine_decay`.", dimension=dim.HOURLY_RATE, least=0, most=1
+        ),
     },
 )
-_BRIEF_STAY = HOUR  # less than this forms too little to warn of
+STORAGE_FIELDS: Mapping[str, Field] = {
+    "formation": FORMATION,
+    "chlorine_decay": Number(
+        doc="First order. Left out: by EPA's equation if THMs form and `uv254` is known, and else 0.83 1/d.",
+        dimension=dim.DAILY_RATE,
+        least=0,
+        most=1,
+        sizes_equipment=False,
+    ),
+    "baffle_factor": BAFFLE_FACTOR,
+}
 
 FORMATION_NOT_COUNTED = Omission(
     "formation_not_counted",
@@ -58,14 +75,30 @@ FORMATION_NOT_COUNTED = Omission(
     clause="THMs that form in '{unit}' were not counted",
 )
 
+CHLORINE_DOES_NOT_DECAY = Omission(
+    "chlorine_does_not_decay",
+    "warning",
+    "chlorine is carried through with no decay. Give the tank's `volume` before relying on it.",
+    clause="carries chlorine through with no decay",
+)
+
 
 def is_chlorinated(stream: Stream) -> bool:
     solutes = stream["solutes_ug_per_L"]
-    return bool(solutes.get("chlorine", 0) > 0 or solutes[TTHM] > 0)
+    return bool(total_chlorine(solutes) > 0 or solutes[TTHM] > 0)
 
 
-class Storing(Unit):
-    """A unit that holds its water for a time. Its `fields` include `volume` and `"formation": FORMATION`."""
+def _checked(asked: Settings, context: Context) -> Settings:
+    if not {"TOC", CHLORINE, *THMS} <= set(context.species.names):
+        raise CaseError("needs TOC, chlorine and the four THMs among the solutes. Add them.")
+    shares = asked["speciation"] and thm_shares(asked["speciation"], context)
+    return with_defaults(asked, context) | {"speciation": shares}
+
+
+class Storing(ContactTank):
+    """A unit that holds its water for a time. Its `fields` include `volume` and `STORAGE_FIELDS`."""
+
+    decay_setting = "chlorine_decay"
 
     @classmethod
     def brings(cls, settings: Settings) -> Iterable[str]:
@@ -73,7 +106,7 @@ class Storing(Unit):
 
     @classmethod
     def needs(cls, settings: Settings) -> Iterable[tuple[str, ...]]:
-        return [("TOC",), ("chlorine",)] if settings["formation"] else ()
+        return [("TOC",), DISINFECTANTS] if settings["formation"] else ()
 
     @classmethod
     def forms_thms(cls, settings: Settings) -> bool:
@@ -91,55 +124,83 @@ class Storing(Unit):
         volume = settings["volume"]
         if isinstance(volume, Freedom):
             volume = volume.reach[1]
-        return "storage_tank", {"volume": volume, "formation": settings["formation"]}
+        return "storage_tank", {"volume": volume} | {key: settings.get(key) for key in STORAGE_FIELDS}
+
+    @classmethod
+    def usual_stay(cls, settings: Settings, flow: float) -> float:
+        return usual_size(settings["volume"]) / flow
+
+    @classmethod
+    def downstream_of(cls, settings: Settings, upstream: Upstream) -> Settings:
+        asked = settings["formation"]
+        if not asked and upstream.forms_thms and settings["volume"]:
+            asked = FORMATION.read({})
+        return settings | {"formation": asked and upstream.with_law(asked), "is_chlorinated": upstream.is_chlorinated}
 
     @classmethod
     def resolve(cls, settings: Settings, context: Context) -> Settings:
-        asked = settings["formation"]
-        if asked and not {"TOC", "chlorine", *THMS} <= set(context.species.names):
-            raise CaseError("needs TOC, chlorine and the four THMs among the solutes. Add them.", ("formation",))
-        if asked and not settings["volume"]:
-            raise CaseError("needs the time in the tank. Add the tank's `volume`.", ("formation",))
-        if asked and asked["water"] == "coagulated" and not asked["uv254"]:
-            raise CaseError("the equations for coagulated water need `uv254`. Add it.", ("formation", "water"))
-        if asked and asked["speciation"]:
+        for key in STORAGE_FIELDS:
+            if settings.get(key) is not None and not settings["volume"]:
+                raise CaseError("needs the time in the tank. Add the tank's `volume`.", (key,))
+        if asked := settings["formation"]:
+            if settings.get("chlorine_decay") is not None and asked["halogen_loss"] is not None:
+                raise CaseError("stands beside `formation.halogen_loss`. Keep one.", ("chlorine_decay",))
             try:
-                asked = asked | {"speciation": thm_shares(asked["speciation"], context)}
+                asked = _checked(asked, context)
             except CaseError as error:
                 raise error.under("formation") from None
         return super().resolve(settings | {"formation": asked}, context)
 
+    @property
+    def own_decay_rate(self) -> Value:
+        if self.settings["formation"] and self.settings["formation"]["halogen_loss"] is not None:
+            return self.symbols["formation"]["halogen_loss"]
+        return self.symbols.get("chlorine_decay")
+
     def age(self, water: StreamState, time: Value) -> tuple[StreamState, dict[str, Value]]:
-        """The water with its chlorine decayed, and the ug/L of each THM, and of HAA5, that forms meanwhile."""
-        formed = self.let_each("formed_by_solute", self.formed_in(water, time, self.leaving_ph(water)))
+        """The water as it leaves, but for what forms; and the ug/L of each THM, and of HAA5, that does."""
+        if time is None or self.settings.get("in_network"):  # a network accounts for the time in its tanks
+            return water, {}
+        water = meet_demand(self, water)
+        asked = self.symbols["formation"]
+        formed: dict[str, Value] = {}
+        if asked:
+            self._history = History.of(water, asked)
+            self._stay = self.stay(water, time, self._history, asked["chloramine_share"])
+            formed = self._form(time, self.leaving_ph(water) if self.mixes_air_in else water.ph)
+            water = self._stay.water
+        elif CHLORINE in self.solutes:
+            water = self.stay(water, time, None).water
+        self._aged = water
+        return self.disinfect(water, time), formed
+
+    @property
+    def mixes_air_in(self) -> bool:
+        """Whether THMs form at the pH that an aerator has raised."""
+        return self.removes and not self.is_before_treatment
+
+    def _form(self, time: Value, ph: Value) -> dict[str, Value]:
+        formed = self.let_each("formed_by_solute", self._formed_at(time, ph))
         self.outputs["TTHM_formed_ug_per_L"] = sum(formed[name] for name in THMS)
         if HAA5 in formed:
             self.outputs["HAA5_formed_ug_per_L"] = formed[HAA5]
-        chlorine = water.solutes["chlorine"]
-        left: Value = 1
-        if self.settings["formation"]["halogen_loss"]:
-            left = exp(-self.symbols["formation"]["halogen_loss"] * time)
-        self.formed = {name: water.flow * amount for name, amount in formed.items()}
-        self.formed["chlorine"] = water.flow * chlorine * (left - 1)
-        return replace(water, solutes=water.solutes | {"chlorine": chlorine * left}), formed
+        self.formed |= {name: self._stay.water.flow * amount for name, amount in formed.items()}
+        return formed
 
-    def formed_in(self, water: StreamState, time: Value, ph: Value) -> dict[str, Value]:
-        """ug/L of each THM, and of HAA5, that forms between the inlet's age and the outlet's."""
-        asked = self.symbols["formation"]
-        reactants = {name: water.solutes.get(name, 0) for name in ("TOC", "chlorine", "bromide")}
-        if self.settings["formation"]["first_dose"]:
-            reactants |= {"chlorine": asked["first_dose"]}
-        age = smooth_max(asked["prior_contact_time"], 0, 1e-12)
-        water = replace(water, ph=ph)
-        entering, leaving = (wtp_conditions(water, reactants, then, asked["uv254"]) for then in (age, age + time))
-        total = formation.wtp_formed(TTHM, asked["water"], leaving) - formation.wtp_formed(
-            TTHM, asked["water"], entering
-        )
-        shares = asked["speciation"] or formation.wtp_shares(asked["water"], leaving)
+    def unaerated(self, time: Value) -> StreamState:
+        """What would leave with the aerator off. Call it after `age`."""
+        water = self._aged
+        if self.settings.get("baffle_factor"):
+            water, _ = self.credited(water, time, water.ph)
+        return water.with_added(self._formed_at(time, water.ph))
+
+    def _formed_at(self, time: Value, ph: Value) -> dict[str, Value]:
+        history = self._history
+        total = history.formed(TTHM, ph, self._stay.spans)
+        shares = history.shares(ph, time, self.symbols["formation"]["speciation"])
         formed = {name: total * shares[name] for name in THMS}
         if HAA5 in self.solutes:
-            before, after = (formation.wtp_formed(HAA5, asked["water"], then) for then in (entering, leaving))
-            formed[HAA5] = after - before
+            formed[HAA5] = history.formed(HAA5, ph, self._stay.spans)
         return formed
 
     def leaves_formation_out(self, report: Report) -> bool:
@@ -148,7 +209,7 @@ class Storing(Unit):
 
     def describe(self, report: Report, details: bool) -> None:
         super().describe(report, details)
-        is_long = report.get("residence_time_s", math.inf) > _BRIEF_STAY
+        is_long = report.get("residence_time_s", math.inf) > BRIEF_STAY
         report["formation_ignored"] = self.leaves_formation_out(report) and is_long
 
     def diagnose(self, report: Report) -> Iterator[Diagnostic]:
@@ -156,13 +217,12 @@ class Storing(Unit):
         asked = self.settings["formation"]
         if not asked:
             return
-        inlet = report["inlet"]
-        chlorine = asked["first_dose"] or inlet["solutes_ug_per_L"]["chlorine"]
-        contact_time = asked["prior_contact_time"] + report["residence_time_s"]
-        yield from outside_wtp(inlet | {"pH": report["outlet"]["pH"]}, asked["water"], chlorine, contact_time)
-        if not asked["speciation"] and not inlet["solutes_ug_per_L"].get("bromide"):
+        history = History.solved(report["inlet"], asked, report["outlet" if self.removes else "inlet"]["pH"])
+        yield from history.outside_wtp(report["residence_time_s"])
+        if not asked["speciation"] and not history.water.solutes.get("bromide"):
             yield ALL_CHLOROFORM(properties=THMS)
-        yield from without_earlier_acids(inlet, asked["prior_contact_time"])
+        yield from history.without_earlier_acids()
+        yield from contact_checks.of_the_residual(report, history, self.settings.get("is_chlorinated", False))
 
     def extra_assumptions(self, report: Report) -> Iterator[Assumed]:
         yield from super().extra_assumptions(report)
@@ -172,20 +232,20 @@ class Storing(Unit):
     def effects(self, report: Report) -> Effects:
         effects = super().effects(report) or held_under_cover(self.solutes)  # those of its aerator, if it has one
         if self.settings.get("in_network"):
-            return effects  # the network accounts for the time in its tanks
-        if asked := self.settings["formation"]:
-            effects |= dict.fromkeys((*THMS, HAA5), formed_by_wtp(bool(asked["first_dose"])))
+            return effects
+        if self.settings["formation"]:
+            effects |= dict.fromkeys((*THMS, HAA5), FORMED_BY_WTP)
             effects |= dict.fromkeys(("TOC", "bromide"), SMALL_SHARE_REACTS)
-            if asked["halogen_loss"] is None:
-                add_omission(effects, "chlorine", CHLORINE_DOES_NOT_DECAY(settings=["`formation.halogen_loss`"]))
-            elif not isinstance(effects.get("chlorine"), NotModelled):
-                effects["chlorine"] = Modelled()
         elif report["formation_ignored"]:
             not_counted = FORMATION_NOT_COUNTED(stay_s=report.get("residence_time_s"))
             for name in (*THMS, HAA5):
                 add_omission(effects, name, not_counted)
-            if report["inlet"]["solutes_ug_per_L"].get("chlorine"):
-                add_omission(effects, "chlorine", CHLORINE_DOES_NOT_DECAY(settings=["`formation.halogen_loss`"]))
+        if self.decay_basis:
+            return self.with_chlorine_effects(effects, report)
+        if total_chlorine(report["inlet"]["solutes_ug_per_L"]):
+            carried_through = CHLORINE_DOES_NOT_DECAY()
+            for name in DISINFECTANTS:
+                add_omission(effects, name, carried_through)
         return effects
 
 
@@ -199,6 +259,6 @@ def add_up_brief_stays(units: Mapping[str, Unit], reports: Mapping[str, Report])
     brief = [tank for tank in tanks if not tank["formation_ignored"]]
     volume = sum(tank["residence_time_s"] * tank["inlet"]["flow_m3_per_s"] for tank in brief)
     flow = sum(reports[name]["outlet"]["flow_m3_per_s"] for name, unit in units.items() if unit.role == "source")
-    if volume > _BRIEF_STAY * flow:
+    if volume > BRIEF_STAY * flow:
         for tank in brief:
             tank["formation_ignored"] = True

@@ -1,6 +1,6 @@
 """Water on a port."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -17,11 +17,14 @@ from desorb.core.quantities import pyomo_unit
 from desorb.core.results.run import UnitKeys
 from desorb.core.trees import Tree
 from desorb.properties import carbonate
-from desorb.properties.compounds import AMMONIA, H2S, RADON, THMS, TTHM
+from desorb.properties.compounds import AMMONIA, CHLORAMINE, CHLORINE, H2S, RADON, THMS, TTHM
 from desorb.properties.fluids import ATMOSPHERE
-from desorb.properties.stream_properties import STREAM_PROPERTIES
+from desorb.properties.stream_properties import STREAM_PROPERTIES, Mean
 
 IONISING_MASSES = {H2S: carbonate.SULFIDE, AMMONIA: carbonate.NITROGEN}
+# The solutes that bring an equivalent of alkalinity with each mole and take it when they go, with their mg/mmol.
+# Chloramine is made of one mole each of the other two, which spends one equivalent.
+ALKALINE_MASSES = {AMMONIA: carbonate.NITROGEN, CHLORINE: carbonate.CHLORINE_GAS, CHLORAMINE: carbonate.CHLORINE_GAS}
 # Each mineral's key in a result, and its factor from mmol/L. Alkalinity is as CaCO3.
 MINERAL_KEYS = {
     "alkalinity": ("alkalinity_ug_per_L", 500 * carbonate.CALCITE),
@@ -42,7 +45,7 @@ class StreamState:
     ph: Value
     solutes: dict[str, Value]
     minerals: dict[str, Value] = field(default_factory=dict)
-    properties: dict[str, Value] = field(default_factory=dict)  # those of plug-ins, each in its own unit
+    properties: dict[str, Value] = field(default_factory=dict)  # each in its own unit
 
     def __iter__(self) -> Iterator[Value]:
         yield from (self.flow, self.temperature, self.pressure, self.ph)
@@ -51,6 +54,10 @@ class StreamState:
 
     def with_added(self, solutes: Mapping[str, Value]) -> "StreamState":
         return replace(self, solutes=self.solutes | {name: self.solutes[name] + each for name, each in solutes.items()})
+
+    def with_properties(self, values: Mapping[str, Value]) -> "StreamState":
+        """New values for those of these properties that the water carries."""
+        return replace(self, properties={name: values.get(name, each) for name, each in self.properties.items()})
 
     @property
     def hydrogen(self) -> Value:
@@ -62,7 +69,9 @@ class StreamState:
             self.minerals["alkalinity"],
             self.minerals["carbon"],
             self.minerals.get("calcium", 0.0),
-            *(self.solutes.get(name, 0.0) / (1000 * mass) for name, mass in IONISING_MASSES.items()),
+            self.solutes.get(H2S, 0.0) / (1000 * carbonate.SULFIDE),
+            self.solutes.get(AMMONIA, 0.0) / (1000 * carbonate.NITROGEN),
+            self.solutes.get(CHLORINE, 0.0) / (1000 * carbonate.CHLORINE_GAS),
         )
 
     @cached_property
@@ -97,14 +106,16 @@ class StreamState:
         minerals = {name: stream[key] / factor for name, (key, factor) in MINERAL_KEYS.items() if key in stream}
         conditions = (stream[key] for key in ("flow_m3_per_s", "temperature_K", "pressure_Pa", "pH"))
         flow, temperature, pressure, ph = conditions
-        return cls(flow, temperature, pressure, ph, stream["solutes_ug_per_L"], minerals)
+        carried = stream.get("properties", {})
+        properties = {name: carried[each.key] for name, each in STREAM_PROPERTIES.items() if each.key in carried}
+        return cls(flow, temperature, pressure, ph, stream["solutes_ug_per_L"], minerals, properties)
 
 
 def with_total(by_solute: dict[str, Value]) -> dict[str, Value]:
     return {**by_solute, TTHM: sum((by_solute[name] for name in THMS if name in by_solute), 0.0)}
 
 
-def blend(waters: Sequence[StreamState], flow: Value, mean: Callable[[Sequence[Value]], Value]) -> StreamState:
+def blend(waters: Sequence[StreamState], flow: Value, mean: Mean) -> StreamState:
     """`mean` gives the blend's value from that of each water."""
     first = waters[0]
     return StreamState(
@@ -114,7 +125,10 @@ def blend(waters: Sequence[StreamState], flow: Value, mean: Callable[[Sequence[V
         mean([water.ph for water in waters]),
         {name: mean([water.solutes[name] for water in waters]) for name in first.solutes},
         {name: mean([water.minerals[name] for water in waters]) for name in first.minerals},
-        {name: mean([water.properties[name] for water in waters]) for name in first.properties},
+        {
+            name: STREAM_PROPERTIES[name].blended([water.properties[name] for water in waters], mean)
+            for name in first.properties
+        },
     )
 
 

@@ -65,6 +65,10 @@ class Tank(Storing, Aerator):
     def reacts_unaerated(self) -> bool:
         return bool(self.settings["formation"] and self.settings["existing"])
 
+    @property
+    def mixes_its_water(self) -> bool:
+        return self.settings.get("mode") != "inlet"
+
     def aerate(
         self,
         water: StreamState,
@@ -78,7 +82,7 @@ class Tank(Storing, Aerator):
 
         `course` is given by a tank whose water has the time to stay at equilibrium as its gases leave.
         """
-        is_off = self.settings.get("unaerated")
+        is_off = self.is_before_treatment
 
         def kept(name: str) -> Value:
             return 1.0 if is_off else surviving(name)
@@ -87,13 +91,9 @@ class Tank(Storing, Aerator):
             remaining = dict.fromkeys(remaining, 1.0)
             course = None
         followed = course(self.contact(water)) if course and self.minerals else None
-        if not self.settings["formation"]:
-            self.strip(water, remaining, air_flow, course=followed)
-            return
         aged, formed = self.age(water, time)
         if self.reacts_unaerated:
-            at_the_inlets_ph = self.formed_in(water, time, water.ph) if self.minerals else formed
-            self.untouched = aged.with_added(at_the_inlets_ph)
+            self.untouched = self.unaerated(time)
             self.outputs["without_removal_ug_per_L"] = with_total(self.untouched.solutes)
         lasting = {name: formed.pop(name) for name in formed.keys() - remaining.keys()}
         forming = {name: (amount, kept(name)) for name, amount in formed.items()}

@@ -35,7 +35,7 @@ _SCALING_PH = 9.0  # assumed: ordinary water nears a saturation index of 1.5 the
 CHLORINE_DEMAND = Omission(
     "chlorine_demand",
     "note",
-    "the water holds chlorine beside {solute}. They react, which is not modelled.",
+    "the water holds chlorine beside {solute}, which cannot last. They react only in the next dose, tank or mixer.",
     clause="holds chlorine beside {solute}, which would use up the free residual",
 )
 _PH_HOLDS_TO = (

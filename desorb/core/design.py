@@ -36,6 +36,14 @@ class Freedom:
         return min(values), max(values)
 
 
+def usual_size(setting: Freedom | float | None) -> float:
+    """A fixed value, or the geometric middle of what the search may choose. Zero for a setting that is left out."""
+    if isinstance(setting, Freedom):
+        low, high = setting.reach
+        return (low * high) ** 0.5
+    return setting or 0.0
+
+
 @dataclass(frozen=True, kw_only=True)
 class Design(Number):
     """A quantity the solver may choose, within `limits` unless the case gives its own range."""

@@ -47,9 +47,9 @@ class QuantityKind:
         return unit_suffix(self.unit).replace(" ", "_")
 
 
-_BULK = "dose|alkalinity|calcium|tds|precipitation|inorganic_carbon|free_dioxide|^iron|^manganese"
+_BULK = "dose|most_TOC|alkalinity|calcium|tds|precipitation|inorganic_carbon|free_dioxide|^iron|^manganese"
 _SHARES = (
-    r"^(flooding|removal\w*|free_ammonia|safety_margin|(?!tray)\w*efficiency|fractions|speciation|chlorine_loss\w*)$"
+    r"^(flooding|removal\w*|free_ammonia|safety_margin|(?!tray)\w*efficiency|fractions|speciation|chlor\w+_loss\w*)$"
 )
 _GPM_PER_SQUARE_FOOT = Measure("gpm/ft²", 60 * FOOT**2 / _GALLON)
 _LOADING_BY_MASS = Measure("kg/m²/s")

@@ -3,22 +3,26 @@
 from collections.abc import Iterable, Mapping
 
 from desorb.blocks.registry import with_role
+from desorb.blocks.streams import ALKALINE_MASSES
 from desorb.core.batching import greatest
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import UnitKeys
 from desorb.diagnostics.code import Code
 from desorb.properties import carbonate
-from desorb.properties.compounds import AMMONIA, CO2, RADON
+from desorb.properties.compounds import CO2, RADON
 from desorb.properties.species import Species
 
 WORST_ALLOWED = 1e-7
 _WATER = "water"
 _CARBON = "inorganic carbon"
-# Each with its key in a stream, and the solute that takes some of it along, with how much.
-_MINERALS = {
-    "alkalinity": ("alkalinity_ug_per_L", AMMONIA, carbonate.CALCITE / 2 / carbonate.NITROGEN),
-    _CARBON: ("inorganic_carbon_ug_per_L", CO2, carbonate.CARBON / carbonate.DIOXIDE),
-    "calcium": ("calcium_ug_per_L", "", 0.0),
+# Each with its key in a stream, and the solutes that take some of it along, with how much.
+_MINERALS: dict[str, tuple[str, dict[str, float]]] = {
+    "alkalinity": (
+        "alkalinity_ug_per_L",
+        {name: carbonate.CALCITE / 2 / mass for name, mass in ALKALINE_MASSES.items()},
+    ),
+    _CARBON: ("inorganic_carbon_ug_per_L", {CO2: carbonate.CARBON / carbonate.DIOXIDE}),
+    "calcium": ("calcium_ug_per_L", {}),
 }
 
 BALANCE_DOES_NOT_CLOSE = Code(
@@ -34,7 +38,7 @@ def _level(stream: UnitKeys, name: str) -> float:
         return stream["solutes_ug_per_L"][name]
     if name == _WATER:
         return 1
-    key, _, _ = _MINERALS[name]
+    key, _ = _MINERALS[name]
     return stream[key]
 
 
@@ -55,14 +59,15 @@ def _outlets(unit: UnitKeys) -> list[UnitKeys]:
 
 
 def _gains(unit: UnitKeys, name: str) -> list[float]:
-    solute = name
-    share = 1.0
+    shares = {name: 1.0}
     if name in _MINERALS:
-        _, solute, share = _MINERALS[name]
+        _, shares = _MINERALS[name]
     formed = unit.get("formed_mg_per_s", {})
     removed = unit.get("removed_mg_per_s", {})
-    added = unit.get("added_mg_per_s", {})
-    return [share * formed.get(solute, 0), -share * removed.get(solute, 0), added.get(name, 0)]
+    gains = [unit.get("added_mg_per_s", {}).get(name, 0)]
+    for solute, share in shares.items():
+        gains += [share * formed.get(solute, 0), -share * removed.get(solute, 0)]
+    return gains
 
 
 def _gap(entering: list[UnitKeys], leaving: list[UnitKeys], units: Iterable[UnitKeys], name: str) -> float:
@@ -85,7 +90,7 @@ def closure(units: Mapping[str, UnitKeys], species: Species) -> dict[str, float]
     products = [inlet for unit in with_role(units, "delivery").values() for inlet in _inlets(unit)]
     # Free CO2 turns into bicarbonate and back, so it is the carbon that is conserved.
     solutes = (name for name in species.names if name != CO2 or not species.minerals)
-    minerals = (name for name, (key, _, _) in _MINERALS.items() if key in feeds[0])
+    minerals = (name for name, (key, _) in _MINERALS.items() if key in feeds[0])
     return {name: _gap(feeds, products, units.values(), name) for name in (_WATER, *solutes, *minerals)}
 
 

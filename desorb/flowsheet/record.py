@@ -25,7 +25,7 @@ from desorb.core.trees import Tree
 from desorb.diagnostics.code import Code
 from desorb.diagnostics.grouping import with_severity
 from desorb.diagnostics.verdict import failed
-from desorb.flowsheet import appraisal, balance, findings, pressure, taps, verdicts
+from desorb.flowsheet import appraisal, balance, findings, pressure, residuals, taps, verdicts
 from desorb.flowsheet.graph import outlet_label
 from desorb.flowsheet.limit_findings import LIMIT_BINDS, about_limit, missed_targets
 from desorb.flowsheet.plant import PlantModel
@@ -33,6 +33,7 @@ from desorb.flowsheet.purchases import Purchases
 from desorb.flowsheet.seasons import Calendar
 from desorb.flowsheet.spec import FlowsheetSpec
 from desorb.flowsheet.wiring import Units
+from desorb.properties.compounds import DISINFECTANTS
 
 NOT_FINITE = Code(
     "not_finite",
@@ -93,7 +94,7 @@ def _limit_ratio(limits: Sequence[LimitRow]) -> float | None:
     """The highest concentration over its limit."""
     ceilings = [row for row in limits if row["kind"] == "quality" and row["sense"] == "max" and "is_index" not in row]
     # The law's ceiling on chlorine would hide what treatment does.
-    ceilings = [row for row in ceilings if not (row.get("on") == "chlorine" and "regulation" in row and row["met"])]
+    ceilings = [row for row in ceilings if not (row.get("on") in DISINFECTANTS and "regulation" in row and row["met"])]
     if not ceilings:
         return None
     return greatest(row["value"] / row["limit"] for row in ceilings)
@@ -158,6 +159,7 @@ def read(plant: PlantModel, solution: Solution, status: Literal["solved", "optim
         "diagnostics": [
             *of_units,
             *findings.of_limits(plant, limits, law, units[0]),
+            *residuals.diagnose(plant, units, limits),
             *findings.of_coverage(limits, unjudged),
             *purchases.diagnostics(units[shown]),
             *unpriced,

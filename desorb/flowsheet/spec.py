@@ -1,6 +1,6 @@
 """One variant of a flowsheet with every setting checked: all that a model is built from."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Container, Hashable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -15,8 +15,11 @@ from desorb.core.errors import CaseError, quoted
 from desorb.core.fields import Settings
 from desorb.flowsheet import graph, networks
 from desorb.flowsheet.nodes import Node
+from desorb.flowsheet.upstream import in_their_places
 from desorb.pricing.stock_sizes import stock_lists
 from desorb.properties import packings
+from desorb.properties.chlorination import CHLORAMINE_DOSE, HISTORY
+from desorb.properties.compounds import CHLORAMINE
 from desorb.properties.fluids import ATMOSPHERE
 from desorb.properties.names import known_name, solute_name
 from desorb.properties.species import Species, by_name, gather, minerals_for
@@ -65,7 +68,7 @@ def _feed_conditions(nodes: Mapping[str, Node]) -> list[tuple[float, float]]:
     return [each for each in conditions if each]
 
 
-def _stream_properties(nodes: Mapping[str, Node]) -> tuple[str, ...]:
+def _stream_properties(nodes: Mapping[str, Node], solutes: Container[str]) -> tuple[str, ...]:
     carried: list[str] = []
     for node in nodes.values():
         for name in node.unit_type.carries(node.settings):
@@ -73,6 +76,10 @@ def _stream_properties(nodes: Mapping[str, Node]) -> tuple[str, ...]:
                 problem = f"it uses the unknown stream property {quoted(name)}."
                 raise CaseError(f"{problem} Its plug-in can add that with `register_property`.", node.path)
             carried.append(name)
+    if any(node.unit_type.forms_thms(node.settings) for node in nodes.values()):
+        carried += HISTORY
+        if CHLORAMINE in solutes:
+            carried.append(CHLORAMINE_DOSE)
     return tuple(dict.fromkeys(carried))
 
 
@@ -89,7 +96,7 @@ def _species(nodes: Mapping[str, Node], settings: Settings, temperatures: Mappin
     has_calcium = any(each.get("calcium") for each in known)
     feeds = _feed_conditions(temperatures) or [(293.15, ATMOSPHERE)]
     species = gather(names, changes, feeds, settings["risk"]["toxicity"], minerals_for(has_alkalinity, has_calcium))
-    return replace(species, properties=_stream_properties(nodes))
+    return replace(species, properties=_stream_properties(nodes, species.names))
 
 
 def _check_supply(name: str, nodes: Mapping[str, Node], links: graph.Links) -> None:
@@ -153,15 +160,15 @@ def _cost_settings(written: Settings, base: Mapping[str, Node]) -> Settings:
 def specify(nodes: dict[str, Node], settings: Settings, base: Mapping[str, Node], is_fouling: bool) -> FlowsheetSpec:
     """`base` holds the feeds at whose temperature the case's own compound properties are stated."""
     links = graph.link(nodes)
-    nodes = networks.with_flows(nodes)
+    nodes = in_their_places(networks.with_flows(nodes), links)
     base = networks.with_flows(base)
     species = _species(nodes, settings, base)
     if not any(node.unit_type.role == "delivery" for node in nodes.values()):
         raise CaseError("no water leaves the plant. Add a unit with `type: product`.", ("units",))
     stock = stock_lists(settings)
-    context = Context(
-        species, packings.with_changes(settings["packings"]), tuple(_feed_conditions(nodes)), stock, is_fouling
-    )
+    laws = frozenset(node.settings["regulation"] for node in nodes.values() if node.settings.get("regulation"))
+    catalogue = packings.with_changes(settings["packings"])
+    context = Context(species, catalogue, tuple(_feed_conditions(nodes)), stock, is_fouling, laws)
     given = _unit_settings(nodes, links, context)
     prices = _cost_settings(settings["cost"], base)
     prices |= {"stock": dict(stock), "smallest_motor": settings["stock"]["smallest_motor"]}

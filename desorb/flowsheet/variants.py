@@ -131,9 +131,21 @@ def _check_count(count: int) -> None:
         raise CaseError(f"{problem} Give some fractions a `min`, or drop alternatives.", ("units",))
 
 
+def _check_same_water(choice: Node) -> None:
+    """EPA's equations differ by up to a third between raw and coagulated water. No pick may switch between them."""
+    trains = choice.alternatives.items()
+    without = [label for label, train in trains if not any(step.unit_type.coagulates(step.settings) for step in train)]
+    if 0 < len(without) < len(trains):
+        problem = f"the plant coagulates today, but the alternative '{without[0]}' does not."
+        fix = "Give every alternative a `coagulation` with the same `current_dose`, and fix its `dose` there."
+        raise CaseError(f"{problem} {fix}", choice.path)
+
+
 def variants(nodes: Mapping[str, Node]) -> list[Variant]:
     choices = {name: list(node.alternatives) for name, node in nodes.items() if node.kind == CHOICE}
     _check_count(math.prod(map(len, choices.values())))
+    for name in choices:
+        _check_same_water(nodes[name])
     found: list[Variant] = []
     for combination in product(*choices.values()):
         picks = dict(zip(choices, combination, strict=True))
@@ -179,6 +191,10 @@ def left_out_node(node: Node) -> Node:
     return replace(node, closed=True)
 
 
+def _holds_water(node: Node) -> bool:
+    return node.unit_type.forms_thms(node.settings) or node.unit_type.usual_stay(node.settings, 1.0) > 0
+
+
 def dropped_tanks(nodes: Mapping[str, Node], picks: Mapping[str, str]) -> Iterator[tuple[str, str]]:
     """Each choice whose pick forms no THMs and leaves out a tank that stands already in another alternative."""
     for name, pick in picks.items():
@@ -188,9 +204,16 @@ def dropped_tanks(nodes: Mapping[str, Node], picks: Mapping[str, str]) -> Iterat
             for other, train in trains.items()
             if any(step.unit_type.when_left_out(step.settings) for step in train)
         ]
-        if (
-            standing
-            and pick not in standing
-            and not any(step.unit_type.forms_thms(step.settings) for step in trains[pick])
-        ):
+        if standing and pick not in standing and not any(map(_holds_water, trains[pick])):
             yield name, standing[0]
+
+
+def choices_of_chlorine(nodes: Mapping[str, Node], picks: Mapping[str, str]) -> Iterator[str]:
+    """Each choice whose alternatives differ in their chlorine."""
+    for name in picks:
+        doses = set()
+        for train in nodes[name].alternatives.values():
+            keys = ((step, step.unit_type.chlorine_setting(step.settings)) for step in train)
+            doses.add(tuple(step.settings[key] for step, key in keys if key))
+        if len(doses) > 1:
+            yield name

@@ -48,7 +48,7 @@ def add_units(block: BlockData, spec: FlowsheetSpec) -> Units:
 
 
 def twin_settings(unit: Unit) -> Settings:
-    if unit.removes or unit.hosts_units:
+    if unit.removes or unit.hosts_units or unit.prevents(unit.settings):
         return {"unaerated": True}
     return {}
 

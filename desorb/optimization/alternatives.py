@@ -7,8 +7,8 @@ from desorb.blocks.storage import is_chlorinated
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import Alternative, Designed, LimitRow, NoDesign, RunResult, units_by_period
 from desorb.diagnostics.grouping import listed_under
-from desorb.flowsheet import Flowsheet
-from desorb.flowsheet.variants import Variant, dropped_tanks
+from desorb.flowsheet import Flowsheet, residuals
+from desorb.flowsheet.variants import Variant, choices_of_chlorine, dropped_tanks
 from desorb.optimization import codes, sensitivity
 from desorb.optimization.diagnosis import infeasible
 from desorb.optimization.ranking import beside_the_best, rank
@@ -52,6 +52,11 @@ def _note_structure(result: Designed, flowsheet: Flowsheet, variant: Variant) ->
     for name, other in dropped_tanks(flowsheet.nodes, variant.picks):
         if is_chlorinated(result["units"][name]["inlet"]):
             result["diagnostics"].append(codes.TANK_LEFT_OUT(unit=name, pick=variant.picks[name], other=other))
+    choosing = list(choices_of_chlorine(flowsheet.nodes, variant.picks))
+    if choosing and not residuals.DISINFECTION_NOT_LIMITED.among(result["diagnostics"]):
+        result["diagnostics"] += residuals.undisinfected(
+            flowsheet.as_variant(variant).specs()[0], result["limits"], choosing
+        )
 
 
 def _counts_on_a_tank(result: RunResult, variant: Variant) -> bool:

@@ -157,6 +157,7 @@ KINDS = {
     ),
     "tray_stripper": Kind(OTHER_INSTALLATION, scaled=Scaled("area", 1, 0.75)),
     "gas_feeder": Kind(OTHER_INSTALLATION, scaled=Scaled("mass_rate", 100 / 86_400, 0.6), is_attended=True),
+    "disinfectant_feeder": Kind(OTHER_INSTALLATION, scaled=Scaled("mass_rate", 50 / 86_400, 0.6), is_attended=True),
     **{name: _feeder(name, *fit) for name, fit in curves.FEEDERS.items()},
     "carbon": Kind(None, scaled=Scaled("mass", 1, 1)),
     "site": Kind(

@@ -62,6 +62,10 @@ PRICES = {
     "hydrochloric_acid": Price(0.43, "For {} of HCl.", _CATCOST, bases=KILOGRAM),
     "caustic": Price(1.02, "For {} of NaOH.", _CATCOST, bases=KILOGRAM),
     "chlorine": Price(1.5, "For {} as Cl2.", bases=KILOGRAM),
+    "hypochlorite": Price(
+        3.31, "For {} as Cl2.", "USD 1.5 a pound in Raseman's copy of EPA's WTP model", bases=KILOGRAM
+    ),
+    "ammonia": Price(0.96, "For {} as N.", "WaterTAP's 0.79 for NH3", 2020, bases=KILOGRAM),
     "plastic_packing": Price(
         896, _PER_AREA, "Seider et al. 2016: the mean of four sizes of Pall ring", 2013, bases=_PACKED
     ),
@@ -83,6 +87,11 @@ PRICES = {
         60_000,
         "Tank, vaporiser and injector for {} of CO2 a day; others by the 0.6 power.",
         bases=(quantity(100.0, "kg"),),
+    ),
+    "disinfectant_feeder": Price(
+        40_000,
+        "Storage and feeders for {} of chlorine or ammonia a day; others by the 0.6 power.",
+        bases=(quantity(50.0, "kg"),),
     ),
     "contactor": Price(
         None, "Vessels for {} of carbon; others by the 0.8 power.", bases=(quantity(20.0, "m3", "bed volume"),)

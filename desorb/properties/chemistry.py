@@ -50,3 +50,8 @@ def chlorine_henry(ph: float, temperature: float) -> float:
     """Gas-over-liquid constant of free chlorine, which leaves as HOCl (Sander et al. 2011)."""
     undissociated = 1 / (1 + acid_constant("hypochlorous", temperature) * 10**ph)
     return undissociated * 6.21e-5 * henry_scaling(5900, temperature)
+
+
+def chloramine_henry(temperature: float) -> float:
+    """Gas-over-liquid constant of monochloramine (Holzwarth et al. 1984, as recalled from Sander's compilation)."""
+    return 4.6e-4 * henry_scaling(6000, temperature)

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from desorb.core.algebra import Value, exp, log, magnitude, polynomial, smooth_clip, smooth_max
+from desorb.core.algebra import Value, exp, magnitude, polynomial, power_from_zero, smooth_clip, smooth_max
 from desorb.properties.compounds import HAA5, THMS, TTHM
 from desorb.properties.data_files import table
 from desorb.properties.fluids import FREEZING
@@ -69,13 +69,13 @@ _WTP = {
         HAA5: (30.7, 0.302, 0.541, -0.012, 1.021, 0.932, 0.161),
     },
 }
-_WTP_DECAY = {"raw": (0.817, 2.2808, -1.2971), "coagulated": (0.8408, 0.404, -0.918)}
 WTP_RANGES = {
     "raw": {"TOC": (1.2, 10.6), "chlorine": (1.51, 33.55), "bromide": (0.007, 0.6), "degC": (15, 25),
             "pH": (6.5, 8.5), "hours": (2, 168)},
     "coagulated": {"TOC": (1.0, 7.77), "chlorine": (1.11, 24.75), "bromide": (0.023, 0.308), "degC": (15, 25),
-                   "pH": (6.5, 8.5), "hours": (2, 168)},
+                   "pH": (6.5, 8.5), "hours": (2, 168), "uv254": (0.016, 0.215)},
 }  # fmt: skip
+_AT_ONCE = 1e-4  # h
 
 
 def wtp_formed(name: str, water: str, conditions: Mapping[str, Value]) -> Value:
@@ -93,7 +93,8 @@ def wtp_formed(name: str, water: str, conditions: Mapping[str, Value]) -> Value:
         # With no bromide TTHM would be zero and HAA5 endless, so each keeps its value at the bottom of the range.
         least_bromide = 1e3 * WTP_RANGES[water]["bromide"][0]
     micrograms = smooth_max(1e3 * conditions["bromide"], least_bromide, 1e-2 * least_bromide)
-    common = factor * conditions["chlorine"] ** chlorine * micrograms**bromide * conditions["hours"] ** time
+    progress = power_from_zero(conditions["hours"], time, _AT_ONCE)
+    common = factor * conditions["chlorine"] ** chlorine * micrograms**bromide * progress
     if water == "raw":
         celsius = magnitude(smooth_max(conditions["degC"], 0.5, 0.05))
         return common * conditions["TOC"] ** organic * celsius**warmth * conditions["pH"] ** acidity
@@ -101,24 +102,15 @@ def wtp_formed(name: str, water: str, conditions: Mapping[str, Value]) -> Value:
     return common * matter * warmth ** (conditions["degC"] - 20) * acidity ** (conditions["pH"] - 7.5)
 
 
+def wtp_formed_between(name: str, water: str, conditions: Mapping[str, Value], start: Value, end: Value) -> Value:
+    """ug/L formed from one time since chlorination to a later one."""
+    exponent = _WTP[water][name][-1]
+    progress = power_from_zero(end, exponent, _AT_ONCE) - power_from_zero(start, exponent, _AT_ONCE)
+    return wtp_formed(name, water, {**conditions, "hours": 1.0}) * progress
+
+
 def wtp_shares(water: str, conditions: Mapping[str, Value]) -> dict[str, Value]:
     """Each THM's share of the mass formed."""
     formed = {name: wtp_formed(name, water, conditions) for name in THMS}
     total = magnitude(sum(formed.values()))
     return {name: amount / total for name, amount in formed.items()}
-
-
-def wtp_decay_step(decay: Value, water: str, conditions: Mapping[str, Value]) -> Value:
-    """The WTP chlorine equation solved for decay = ln(dose / residual), with `decay` on both sides.
-
-    It has two roots. The model means the larger, which this map approaches from above.
-    """
-    saturating, rate, exponent = _WTP_DECAY[water]
-    dose = conditions["chlorine"]
-    demand = rate * (dose / conditions["uv254"]) ** exponent * conditions["TOC"] * conditions["hours"] / dose
-    return (1 - exp(-decay) + demand) / saturating
-
-
-def wtp_least_decay(water: str) -> float:
-    """Where the two roots part."""
-    return -log(_WTP_DECAY[water][0])

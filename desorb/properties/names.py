@@ -8,7 +8,7 @@ from os.path import commonprefix
 
 from desorb.core.errors import CaseError, quoted, spelling
 from desorb.core.words import plain, words
-from desorb.properties.compounds import ACIDS, HAA5, THMS, TTHM
+from desorb.properties.compounds import ACIDS, CHLORAMINE, HAA5, THMS, TTHM
 from desorb.properties.data_files import table
 
 XYLENES = "xylenes (total)"
@@ -137,9 +137,15 @@ def resolved(written: str) -> str | None:
 
 
 def known_name(written: str) -> str | None:
-    """The same, if it is a solute or TTHM."""
+    """The same, if it is a solute or TTHM. A laboratory's chloramine is total chlorine, but a case's is a solute."""
     name = resolved(str(written))
+    if name == TOTAL_CHLORINE and CHLORAMINE in spelling(written):
+        return CHLORAMINE
     return None if name in (SOLVENTS, TOTAL_CHLORINE) else name
+
+
+def is_total_chlorine(written: str) -> bool:
+    return resolved(written) == TOTAL_CHLORINE and not known_name(written)
 
 
 def _one_slip_apart(first: str, second: str) -> bool:

@@ -9,8 +9,9 @@ from dataclasses import dataclass, replace
 
 from desorb.core.algebra import Value
 from desorb.core.dimensions import BECQUEREL
-from desorb.properties.compounds import RADON, THMS, TTHM
+from desorb.properties.compounds import DISINFECTANTS, RADON, THMS, TTHM
 from desorb.properties.data_files import table
+from desorb.properties.names import TOTAL_CHLORINE
 
 
 @dataclass(frozen=True)
@@ -30,9 +31,13 @@ class Rule:
         return f"{self.name} ({self.regulation})" if self.regulation else self.name
 
     @property
+    def is_of_chlorine(self) -> bool:
+        return self.name in (*DISINFECTANTS, TOTAL_CHLORINE)
+
+    @property
     def is_on_disinfectant(self) -> bool:
         """The law's ceiling on chlorine. No design aims at it, so it takes no margin and governs only if missed."""
-        return bool(self.regulation) and self.name == "chlorine"
+        return bool(self.regulation) and self.is_of_chlorine
 
     def target(self, safety_margin: Value) -> Value:
         return self.bound if self.is_on_disinfectant else self.bound * (1 - safety_margin)

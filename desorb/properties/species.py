@@ -12,7 +12,20 @@ from desorb.core.quantities import conversion, number_and_unit
 from desorb.core.trees import Written
 from desorb.properties import diffusion
 from desorb.properties.chemistry import henry_scaling
-from desorb.properties.compounds import ACIDS, CO2, HAA5, NON_VOLATILE, THMS, TTHM, Compound, catalogue, gases
+from desorb.properties.compounds import (
+    ACIDS,
+    AMMONIA,
+    CHLORAMINE,
+    CHLORINE,
+    CO2,
+    HAA5,
+    NON_VOLATILE,
+    THMS,
+    TTHM,
+    Compound,
+    catalogue,
+    gases,
+)
 from desorb.properties.fluids import ATMOSPHERE, GAS_CONSTANT, WATER_MOLAR_MASS, water_density
 from desorb.properties.names import known_name, solute_name
 from desorb.properties.stream_properties import STREAM_PROPERTIES
@@ -170,7 +183,11 @@ def by_name(changes: Mapping[str, Settings]) -> dict[str, Settings]:
     own = [name for name, change in changes.items() if not known_name(name) or not _missing_from(change)]
     named = renamed(changes, own, "compounds", total=False)
     for (name, change), written in zip(named.items(), changes, strict=True):
-        if name in NON_VOLATILE and name not in (HAA5, *ACIDS):  # cases defined those before they were known
+        if name in NON_VOLATILE and name not in (
+            HAA5,
+            *ACIDS,
+            CHLORAMINE,
+        ):  # cases defined those before they were known
             raise CaseError(f"{name} is not volatile, so it has no properties to set.", ("compounds", written))
         missing = _missing_from(change)
         if missing and not known_name(name):
@@ -231,12 +248,14 @@ def gather(
             solutes.extend(THMS)
         else:
             solutes.append(name)
+    if CHLORAMINE in solutes or {CHLORINE, AMMONIA} <= set(solutes):
+        solutes += [CHLORINE, CHLORAMINE, AMMONIA]  # each turns into the others
     if minerals:
         solutes.append(CO2)
     names = tuple(dict.fromkeys(solutes))
     compounds = {}
     for name in names:
-        if name in NON_VOLATILE:
+        if name in NON_VOLATILE and not (name == CHLORAMINE and name in changes):
             continue
         compound = catalogue().get(name) or gases().get(name) or Compound(name, None, TYPICAL_HENRY_SLOPE, None, None)
         compound = with_toxicity(compound, toxicity)

@@ -1,12 +1,15 @@
-"""Properties of the water that plug-ins add. They travel on every port, and blend in proportion to the flow."""
+"""Properties of the water beside its solutes, desorb's own and those of plug-ins. They travel on every port."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from desorb.core.algebra import Value
 from desorb.core.dimensions import PURE, Dimension
 from desorb.core.errors import spelling
 from desorb.core.fields import Field, Number
 from desorb.properties.names import known_name
+
+Mean = Callable[[Sequence[Value]], Value]  # of one value for each stream, by their flows
 
 _TAKEN = (
     "flow", "temperature", "pressure", "elevation", "pH", "solutes", "speciation", "samples", "alkalinity", "calcium",
@@ -20,6 +23,8 @@ class StreamProperty:
 
     `default` is written as in a case file, and serves a feed that gives none. `unchanged_by` holds the unit classes
     that leave it as it is, each with the reason. Any other unit must declare its own effect on it.
+
+    `implied` gives, from a feed's solutes, a value that needs no caveat. `blend` replaces the mean by flow.
     """
 
     name: str
@@ -28,6 +33,9 @@ class StreamProperty:
     default: object = None
     source: str = "assumption"  # of the default
     unchanged_by: Mapping[type, str] = field(default_factory=dict)
+    implied: Callable[[Mapping[str, Value]], Value] | None = None
+    blend: Callable[[Sequence[Value], Mean], Value] | None = None
+    is_shown: bool = True  # in the table of streams
 
     @property
     def key(self) -> str:
@@ -37,6 +45,11 @@ class StreamProperty:
     @property
     def setting(self) -> Number:
         return Number(doc=self.doc, dimension=self.dimension, least=0)
+
+    def blended(self, values: Sequence[Value], mean: Mean) -> Value:
+        if self.blend:
+            return self.blend(values, mean)
+        return mean(values)
 
 
 STREAM_PROPERTIES: dict[str, StreamProperty] = {}

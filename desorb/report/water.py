@@ -10,11 +10,12 @@ from desorb.core.results.heading import BySolute
 from desorb.core.results.run import Designed, UnitKeys, UnitResults, at_worst, units_by_period
 from desorb.properties.compounds import CO2, RADON, THMS, TTHM
 from desorb.properties.regulations import REGULATIONS, Rule
+from desorb.properties.stream_properties import STREAM_PROPERTIES
 from desorb.report import charts, chemistry, diagram
 from desorb.report.display import Display
 from desorb.report.document import Block, by_solute, listing
 
-_NOT_DRAWN = ("TOC", "chlorine", "bromide", CO2, RADON)  # on another scale than the rest
+_NOT_DRAWN = ("TOC", "chlorine", "chloramine", "bromide", CO2, RADON)  # on another scale than the rest
 
 
 @dataclass(frozen=True)
@@ -205,7 +206,8 @@ def along_the_plant(plant: Designed, display: Display) -> Iterator[Block]:
     for solute in solutes:
         key = "radon_Bq_per_L" if solute == RADON else f"{solute}_ug_per_L"
         levels_shown[key] = solute
-    added = dict.fromkeys(water.get("properties", ()), "")
+    hidden = {each.key for each in STREAM_PROPERTIES.values() if not each.is_shown}
+    added = {key: "" for key in water.get("properties", ()) if key not in hidden}
     table = listing("Streams", streams, keys | levels_shown | added, display)
     table.answers = ["stream", table.headers[len(keys)]]
     yield table

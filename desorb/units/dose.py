@@ -1,42 +1,45 @@
-"""A chemical added to move the pH."""
+"""A chemical added to move the pH, or to disinfect."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from desorb.blocks import scale
-from desorb.blocks.chemicals import CHEMICALS, dosed
+from desorb.blocks import chlorine_demand, scale
+from desorb.blocks.chemicals import CHEMICALS, CHLORINE_MOVES_PH, dosed
 from desorb.blocks.context import Context, Report
-from desorb.blocks.effects import TEMPERATURE, Effects, Unchanged
+from desorb.blocks.dosing import CURRENT_DOSE, LEAST_DOSE, Dosing
+from desorb.blocks.effects import PH, TEMPERATURE, Effects, Modelled, NotModelled, Unchanged
+from desorb.blocks.formation import BRIEF_STAY
 from desorb.blocks.registry import register
-from desorb.blocks.unit import Unit
+from desorb.blocks.streams import StreamState
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value, smooth_max
-from desorb.core.batching import greatest
 from desorb.core.design import Design
 from desorb.core.errors import CaseError, spelling
 from desorb.core.fields import Schema, Settings, Word
 from desorb.core.results.diagnostic import Diagnostic
+from desorb.core.results.run import UnitKeys
 from desorb.diagnostics.code import Code
+from desorb.properties.chlorination import CHLORAMINE_DOSE, CONTACT_TIME, FIRST_DOSE, UV254
+from desorb.properties.chlorine import PER_AMMONIA, PER_SULFIDE
+from desorb.properties.compounds import AMMONIA, CHLORINE, H2S
 
-_LEAST = 10.0  # ug/L
 _OTHER_NAMES = {
     "carbon_dioxide": ("CO2",),
     "sulfuric_acid": ("acid", "H2SO4", "sulphuric_acid"),
     "hydrochloric_acid": ("HCl",),
     "caustic": ("NaOH", "caustic_soda", "sodium_hydroxide"),
     "lime": ("Ca(OH)2", "hydrated_lime"),
+    "chlorine": ("Cl2", "chlorine_gas"),
+    "hypochlorite": ("NaOCl", "sodium_hypochlorite", "bleach"),
+    "ammonia": ("NH3",),
 }
 
-DOSE_DIFFERS_BY_PERIOD = Code(
-    "dose_differs_by_period",
+_USUAL_RESIDUAL = 2500.0  # ug/L; where the search starts
+CLOCK_RESTARTED = Code(
+    "clock_restarted",
     "warning",
-    "the dose differs by period, and the design names the largest. Each period's is under Seasons.",
-)
-DOSE_NOT_NEEDED = Code("dose_not_needed", "warning", "the water needs no dose. Remove the unit, or make it `optional`.")
-ALKALINITY_USED_UP = Code(
-    "alkalinity_used_up",
-    "warning",
-    "the acid uses up all the alkalinity, so the water is corrosive and its pH unstable.",
+    "a second dose of chlorine starts EPA's equations again from no time. That overstates the THMs that form "
+    "afterwards, and the chlorine that is lost.",
 )
 
 
@@ -51,61 +54,99 @@ class ChemicalName(Word):
 
 
 @register
-class Dose(Unit):
-    """Adds CO2, acid, caustic or lime. The feed must give its `alkalinity`."""
+class Dose(Dosing):
+    """Adds CO2, acid, caustic, lime, chlorine or ammonia. All but the last two need the feed's `alkalinity`."""
 
     kind = "dose"
-    adjusts_ph = True
     summary = "a feeder for {dose_ug_per_L} of {chemical}"
     treats = True
     fields = {
         "chemical": ChemicalName(
-            doc="A formula will do, and `acid` means sulfuric acid.", words=tuple(CHEMICALS), required=True
+            doc="A formula will do. `acid` means sulfuric acid, and `chlorine` the gas.",
+            words=tuple(CHEMICALS),
+            required=True,
         ),
         "dose": Design(
-            doc="Of the pure chemical; lime is Ca(OH)2.",
+            doc="Of the pure chemical. Lime is Ca(OH)2, chlorine and hypochlorite are as Cl2, and ammonia is as N.",
             dimension=dim.DOSE,
             least=0,
             most=1e7,
-            limits=(_LEAST, 5e5),
+            limits=(LEAST_DOSE, 5e5),
             operating=True,
         ),
+        "current_dose": CURRENT_DOSE,
     }
 
     @classmethod
+    def _solute(cls, settings: Settings) -> str:
+        return CHEMICALS[settings["chemical"]].solute
+
+    @classmethod
+    def summary_of(cls, result: UnitKeys) -> str | None:
+        if result.get("current_dose_ug_per_L"):
+            return "{dose_ug_per_L} of {chemical}"
+        return cls.summary
+
+    @classmethod
+    def brings(cls, settings: Settings) -> Iterable[str]:
+        return [name for name in (CHLORINE, AMMONIA) if name == cls._solute(settings)]
+
+    @classmethod
+    def chlorinates(cls, settings: Settings) -> bool:
+        return cls._solute(settings) == CHLORINE
+
+    @classmethod
+    def chlorine_setting(cls, settings: Settings) -> str | None:
+        return "dose" if cls.chlorinates(settings) else None
+
+    @classmethod
+    def prevents(cls, settings: Settings) -> bool:
+        return super().prevents(settings) or cls._solute(settings) == AMMONIA
+
+    @classmethod
     def resolve(cls, settings: Settings, context: Context) -> Settings:
-        if not context.species.minerals:
+        solutes = list(cls.brings(settings))
+        if not solutes and not context.species.minerals:
             raise CaseError("what a dose does depends on the water's buffer. Give every feed its `alkalinity`.")
-        return settings
+        if solutes and solutes[0] not in context.species.names:
+            raise CaseError(f"the ports carry no {solutes[0]}. Add it to the solutes.", ("chemical",))
+        return super().resolve(settings, context)
 
     def build(self) -> None:
         water = self.receive()
         name = self.settings["chemical"]
-        dose = self.symbols["dose"]
-        self.discharge(dosed(self, water, name, dose))
+        self.discharge(dosed(self, water, name, self.applied_dose))
+        rate = self.outputs["chemical_kg_per_s"] = 1e-6 * self.symbols["dose"] * water.flow
+        self.consumption[name] = 1e-6 * self.charged_dose * water.flow
+        if not self.settings["current_dose"]:
+            self.install("feeder", CHEMICALS[name].feeder, mass_rate=smooth_max(rate, 0, 1e-12))
+        self.start_at("dose", self._first_guess(water))
 
-        rate = self.consumption[name] = self.outputs["chemical_kg_per_s"] = 1e-6 * dose * water.flow
-        self.install("feeder", CHEMICALS[name].feeder, mass_rate=smooth_max(rate, 0, 1e-12))
-        self.start_at("dose", 1e4)
-
-    def tie_breakers(self) -> Iterable[Value]:
-        return [self.symbols["dose"]]  # capital and energy cannot tell one small dose from another
-
-    def through_the_year(self, reports: Sequence[Report], shares: Sequence[float]) -> None:
-        super().through_the_year(reports, shares)
-        for report in reports:
-            report["largest_dose_ug_per_L"] = greatest(each["dose_ug_per_L"] for each in reports)
+    def _first_guess(self, water: StreamState) -> Value:
+        """Clear of the breakpoint, short of which a free residual has no slope to follow."""
+        levels = water.solutes
+        if self.chlorinates(self.settings):
+            return _USUAL_RESIDUAL + 2 * PER_AMMONIA * levels.get(AMMONIA, 0) + PER_SULFIDE * levels.get(H2S, 0)
+        if self._solute(self.settings) == AMMONIA:
+            return LEAST_DOSE + 1.1 * levels.get(CHLORINE, 0) / PER_AMMONIA
+        return 1e4
 
     def diagnose(self, report: Report) -> Iterator[Diagnostic]:
         yield from scale.diagnose(report)
-        most = report.get("largest_dose_ug_per_L") or report["dose_ug_per_L"]
-        if report["dose_ug_per_L"] < 0.99 * most:
-            yield DOSE_DIFFERS_BY_PERIOD()
-        if most < 1.01 * _LEAST and self.settings["dose"].fixed is None:
-            yield DOSE_NOT_NEEDED()
-        if report["outlet"]["alkalinity_ug_per_L"] < 0:
-            yield ALKALINITY_USED_UP()
+        yield from super().diagnose(report)
+        solute = self._solute(self.settings)
+        if solute in (CHLORINE, AMMONIA):
+            yield from chlorine_demand.past_the_peak(report, report["dose_ug_per_L"] if solute == AMMONIA else 0.0)
+        age = StreamState.of(report["inlet"]).properties.get(CONTACT_TIME, 0)
+        if solute == CHLORINE and age > BRIEF_STAY and report["dose_ug_per_L"] > 0:
+            yield CLOCK_RESTARTED()
 
     def effects(self, report: Report) -> Effects:
-        effects: Effects = dict.fromkeys((*self.solutes, TEMPERATURE), Unchanged("the chemical only moves the pH"))
+        untouched = (*self.solutes, TEMPERATURE, UV254)
+        if not self.brings(self.settings):
+            return dict.fromkeys(untouched, Unchanged("the chemical only moves the pH")) | self.carbonate_effects()
+        effects: Effects = dict.fromkeys(untouched, Unchanged("too little of it reacts in the moments of dosing"))
+        effects |= dict.fromkeys((self._solute(self.settings), CONTACT_TIME, FIRST_DOSE, CHLORAMINE_DOSE), Modelled())
+        effects |= chlorine_demand.effects(self.solutes)
+        effects[PH] = NotModelled(CHLORINE_MOVES_PH())
         return effects | self.carbonate_effects()

@@ -1,7 +1,7 @@
 """Water entering the flowsheet."""
 
 from collections import ChainMap
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TypedDict
 
 from desorb.blocks.analysis import ANALYSIS, analysed
@@ -18,10 +18,11 @@ from desorb.blocks.water_checks import NOTICED
 from desorb.core import dimensions as dim
 from desorb.core.batching import greatest
 from desorb.core.errors import CaseError
-from desorb.core.fields import Field, Number, Settings
+from desorb.core.fields import Field, Flag, Number, Settings
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.diagnostics.code import Code, Omission, amount
 from desorb.diagnostics.ranges import out_of_range
+from desorb.properties.chlorination import CONTACT_TIME, FIRST_DOSE, total_chlorine
 from desorb.properties.compounds import ACIDS, AMMONIA, CO2, HAA5, RADON, TTHM
 from desorb.properties.fluids import ATMOSPHERE, FREEZING, standard_pressure
 from desorb.properties.names import known_name
@@ -89,13 +90,14 @@ _FIELDS: dict[str, Field] = {
     ),
     "pH": Number(doc=f"Matters to ammonia, sulfide, scale and THM formation. Left out: {_USUAL_PH}.", most=14),
     "solutes": Levels(
-        doc="Compounds, and `TOC`, `chlorine`, `bromide`, `HAA5` or single acids, `ammonia` (as N), "
+        doc="Compounds, and `TOC`, `chlorine`, `chloramine`, `bromide`, `HAA5` or single acids, `ammonia` (as N), "
         "`H2S` (total sulfide), `radon` (in pCi/L or Bq/L), `CO2`, `methane`, or `TTHM` with `speciation`.",
         each=CONCENTRATION,
     ),
     "speciation": SPECIATION,
     "assumed_speciation": ASSUMED_SPECIATION,
     **ANALYSIS,
+    "coagulated": Flag(doc="It has been coagulated, so EPA's equations for such water serve.", default=False),
 }
 
 
@@ -103,12 +105,14 @@ def site_pressure(settings: Settings) -> float:
     return settings["pressure"] or standard_pressure(settings["elevation"] or 0.0)
 
 
-def _properties(settings: Settings, carried: Iterable[str]) -> dict[str, float]:
+def _properties(settings: Settings, carried: Iterable[str], solutes: Mapping[str, float]) -> dict[str, float]:
     values = {}
     for name in carried:
         declared = STREAM_PROPERTIES[name]
         if settings.get(name) is not None:
             values[name] = settings[name]
+        elif declared.implied:
+            values[name] = declared.implied(solutes)
         elif declared.default is not None:
             values[name] = declared.setting.read(declared.default)
         else:
@@ -161,6 +165,18 @@ class Feed(Unit):
         return [name for name in STREAM_PROPERTIES if settings.get(name) is not None]
 
     @classmethod
+    def chlorinates(cls, settings: Settings) -> bool:
+        return settings.get(CONTACT_TIME) is not None
+
+    @classmethod
+    def coagulates(cls, settings: Settings) -> bool:
+        return settings["coagulated"]
+
+    @classmethod
+    def usual_stay(cls, settings: Settings, flow: float) -> float:
+        return settings.get(CONTACT_TIME) or 0.0
+
+    @classmethod
     def resolve(cls, settings: Settings, context: Context) -> Settings:
         if settings["flow"] is None:
             raise CaseError("'flow' is missing. Add it, like 'flow: 450 m3/h'.")
@@ -171,19 +187,29 @@ class Feed(Unit):
         if settings["pressure"] and settings["elevation"] is not None:
             raise CaseError("too many settings are fixed. Give `pressure` or `elevation`, not both.", ("elevation",))
         check_radon(solutes.get(RADON), context.species.compounds, "solutes")
+        if settings.get(FIRST_DOSE) is not None and settings[FIRST_DOSE] < 0.999 * total_chlorine(solutes):
+            raise CaseError("is less than the chlorine that is left of it. Check both.", (FIRST_DOSE,))
         levels = {name: solutes.get(name, 0.0) for name in context.species.names}
         pressure = site_pressure(settings)
         is_ph_assumed = float(settings["pH"] is None)
         settings = settings | {"pH": settings["pH"] or _USUAL_PH}
         water = StreamState(settings["flow"], settings["temperature"], pressure, settings["pH"], levels)
         water = analysed(settings, water, context.species.minerals)
-        properties = _properties(settings, context.species.properties)
+        properties = _properties(settings, context.species.properties, water.solutes)
         added = FeedSettings(is_ph_assumed=is_ph_assumed, minerals=water.minerals, properties=properties)
         return {**settings, "pressure": pressure, "solutes": water.solutes, **added}
 
     def build(self) -> None:
         members = ("flow", "temperature", "pressure", "pH", "solutes", "minerals", "properties")
         self.discharge(StreamState(*(self.symbols[key] for key in members)))
+
+    @property
+    def _assumed_properties(self) -> list[str]:
+        left_out = (name for name in self.stream_properties if self.settings.get(name) is None)
+        return [name for name in left_out if not STREAM_PROPERTIES[name].implied]
+
+    def describe(self, report: Report, details: bool) -> None:
+        report |= report["outlet"].get("properties", {})
 
     def diagnose(self, report: Report) -> Iterator[Diagnostic]:
         measured = FREEZING, FREEZING + 40
@@ -210,9 +236,8 @@ class Feed(Unit):
         demand = sum(share * (self.settings[metal] or 0) for metal, share in _CHLORINE_DEMAND.items())
         if "chlorine" in self.solutes and demand > NOTICED * report["solutes_ug_per_L"]["chlorine"]:
             effects["chlorine"] = NotModelled(METALS_TAKE_CHLORINE(demand_ug_per_L=demand))
-        for name in self.stream_properties:
-            if self.settings.get(name) is None:
-                effects[name] = NotModelled(PROPERTY_ASSUMED(name=name))
+        for name in self._assumed_properties:
+            effects[name] = NotModelled(PROPERTY_ASSUMED(name=name))
         return effects
 
     def extra_assumptions(self, report: Report) -> Iterator[Assumed]:
@@ -223,9 +248,8 @@ class Feed(Unit):
         if self.minerals and report["tds_ug_per_L"] is None:
             strength = amount(report["outlet"]["ionic_strength_mol_per_L"], "mol/L")
             yield "ionic strength", strength, "assumption: 1.5 times that of the ions given; `tds` replaces it"
-        for name in self.stream_properties:
-            if self.settings.get(name) is None:
-                yield name, str(STREAM_PROPERTIES[name].default), STREAM_PROPERTIES[name].source
+        for name in self._assumed_properties:
+            yield name, str(STREAM_PROPERTIES[name].default), STREAM_PROPERTIES[name].source
         if report["elevation_m"] is not None:
             yield "pressure", amount(report["pressure_Pa"], "Pa"), "U.S. Standard Atmosphere 1976"
         elif report["pressure_Pa"] == ATMOSPHERE:

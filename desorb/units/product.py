@@ -21,7 +21,8 @@ from desorb.core.results.run import at_worst
 from desorb.diagnostics.code import Code
 from desorb.diagnostics.worded import warnings_of
 from desorb.properties import regulations
-from desorb.properties.compounds import ACIDS, CO2, HAA5, IONISING, RADON
+from desorb.properties.compounds import ACIDS, CHLORAMINE, CO2, DISINFECTANTS, HAA5, IONISING, RADON
+from desorb.properties.names import TOTAL_CHLORINE, is_total_chlorine
 from desorb.properties.regulations import Rule
 from desorb.properties.stream_properties import STREAM_PROPERTIES
 
@@ -50,6 +51,15 @@ REGULATION_COVERS_NOTHING = Code(
     "regulation_covers_nothing", "warning", "the {regulation} limits cover none of the solutes in this water."
 )
 
+CHLORAMINE_SIDE_EFFECTS = Code(
+    "chloramine_side_effects",
+    "caveat",
+    "its water holds chloramine. Nitrification, nitrosamines such as NDMA, and the release of lead are not modelled, "
+    "and any of them can rule it out. Nor is its weakness against viruses.",
+    clause="holds chloramine, whose nitrification, nitrosamines and lead are left out",
+)
+_SOME_CHLORAMINE = 20.0  # ug/L; assumed
+
 
 class ProductSettings(TypedDict):
     indices: dict[str, Settings]  # the limits on the pH and the saturation index
@@ -57,6 +67,12 @@ class ProductSettings(TypedDict):
     law: tuple[Rule, ...]  # the regulation's rules that cover a solute of this water
     ceilings: tuple[Rule, ...]  # the case's own, and then the law's
     floors: tuple[Rule, ...]
+
+
+def _own_rule(name: str, bound: float) -> Rule:
+    if name == TOTAL_CHLORINE:
+        return Rule(name, dict.fromkeys(DISINFECTANTS, 1), bound)
+    return regulations.on_solute(name, bound)
 
 
 def _check_chemistry(indices: Iterable[str], minerals: tuple[str, ...]) -> None:
@@ -80,7 +96,9 @@ class Product(Unit):
     first_asked: ClassVar[tuple[str, ...]] = ("limits", "regulation", "safety_margin")
     fields = {
         "limits": Limits(
-            doc="Limits by number; `TTHM` is the sum of the four THMs. `pH` and `calcite_saturation_index` take plain "
+            doc="Limits by number; `TTHM` is the sum of the four THMs, and `total chlorine` that of chlorine and "
+            "chloramine. `giardia_log_inactivation` takes a `min`. `pH` and `calcite_saturation_index` take plain "
+            ""
             "numbers, and no safety margin.",
             each=Bounds(doc="", required=True),
         ),
@@ -114,16 +132,21 @@ class Product(Unit):
         _check_chemistry(indices, context.species.minerals)
         on_properties = {name: ends for name, ends in settings["limits"].items() if name in STREAM_PROPERTIES}
         on_solutes = {name: ends for name, ends in settings["limits"].items() if name not in indices | on_properties}
+        totals = [on_solutes.pop(name) for name in list(on_solutes) if is_total_chlorine(name)]
+        if len(totals) > 1:
+            raise CaseError(f"{TOTAL_CHLORINE} is given twice, under two names. Remove one.", ("limits",))
         limits = context.species.named(on_solutes, "limits", total=True)
+        if totals:
+            limits[TOTAL_CHLORINE] = totals[0]
         for end in limits.get(RADON, {}).values():
             check_radon(end, context.species.compounds, "limits")
-        ceilings = [regulations.on_solute(name, ends["max"]) for name, ends in limits.items() if ends["max"]]
+        ceilings = [_own_rule(name, ends["max"]) for name, ends in limits.items() if ends["max"]]
         law: tuple[Rule, ...] = ()
         if settings["regulation"]:
             rules = regulations.REGULATIONS[settings["regulation"]].rules
             law = tuple(rule for rule in rules if rule.covers(context.species.names))
         ceilings += [replace(rule, regulation=settings["regulation"]) for rule in law]
-        floors = [regulations.on_solute(name, ends["min"]) for name, ends in limits.items() if ends["min"]]
+        floors = [_own_rule(name, ends["min"]) for name, ends in limits.items() if ends["min"]]
         added = ProductSettings(
             indices=indices, property_limits=on_properties, law=law, ceilings=tuple(ceilings), floors=tuple(floors)
         )
@@ -181,6 +204,8 @@ class Product(Unit):
             low, high = _DRINKABLE
             if self.minerals and PH not in self.resolved["indices"] and not low <= outlet["pH"] <= high:
                 yield UNDRINKABLE_PH(pH=outlet["pH"], low=low, high=high)
+            if outlet["solutes_ug_per_L"].get(CHLORAMINE, 0) > _SOME_CHLORAMINE:
+                yield CHLORAMINE_SIDE_EFFECTS()
         yield from self.coverage_gaps()
         yield from self._acids_not_split(at_worst(report))
 
@@ -212,7 +237,7 @@ class Product(Unit):
     def limited_properties(self) -> dict[str, list[str]]:
         """With all of its law, since a unit upstream may form a solute that the model does not carry."""
         # What is not modelled only uses chlorine up, which cannot break a ceiling on it.
-        rules = [rule for rule in (*self.resolved["ceilings"], *self._whole_law()) if rule.name != "chlorine"]
+        rules = [rule for rule in (*self.resolved["ceilings"], *self._whole_law()) if not rule.is_of_chlorine]
         rules += self.resolved["floors"]
         limited = {rule.name: list(rule.weights) for rule in rules}
         for members in limited.values():

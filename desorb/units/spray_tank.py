@@ -11,7 +11,7 @@ from desorb.blocks.machines import EXISTING, PUMP_EFFICIENCY
 from desorb.blocks.off_gas import OFF_GAS
 from desorb.blocks.ph_profile import Contact, PhProfile
 from desorb.blocks.registry import register
-from desorb.blocks.storage import FORMATION
+from desorb.blocks.storage import STORAGE_FIELDS
 from desorb.blocks.streams import StreamState, with_total
 from desorb.blocks.tank import HEADSPACE_FIELDS, Vented
 from desorb.core import dimensions as dim
@@ -111,7 +111,8 @@ class SprayTank(Vented):
         ),
         "existing": replace(EXISTING, default=True),
         "volume": Number(
-            doc="Volume of the tank; needed to price a new one, and for `formation`.", dimension=dim.VOLUME
+            doc="Volume of the tank; needed to price a new one, and for what happens in it over time.",
+            dimension=dim.VOLUME,
         ),
         "reference_pressure": Number(
             doc="Nozzle pressure that gives 690 um drops.",
@@ -143,7 +144,7 @@ class SprayTank(Vented):
             doc="The search recirculates no less.", dimension=dim.FLOW, default="20 gpm", source="assumption"
         ),
         "pump_efficiency": PUMP_EFFICIENCY,
-        "formation": FORMATION,
+        **STORAGE_FIELDS,
         "off_gas": OFF_GAS,
     }
     reroute = {name: (has_unit, f"{name}_flow") for name in _RATIOS}

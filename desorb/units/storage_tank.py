@@ -1,7 +1,7 @@
 """A tank with no aerator."""
 
 from desorb.blocks.registry import register
-from desorb.blocks.storage import FORMATION, Storing
+from desorb.blocks.storage import STORAGE_FIELDS, Storing
 from desorb.core import dimensions as dim
 from desorb.core.fields import Number
 
@@ -12,12 +12,10 @@ class StorageTank(Storing):
 
     kind = "storage_tank"
     summary = ""
-    fields = {"volume": Number(doc="Volume of the tank.", dimension=dim.VOLUME, required=True), "formation": FORMATION}
+    fields = {"volume": Number(doc="Volume of the tank.", dimension=dim.VOLUME, required=True), **STORAGE_FIELDS}
 
     def build(self) -> None:
         water = self.receive()
         time = self.outputs["residence_time_s"] = self.symbols["volume"] / self.throughput(water)
-        if self.settings["formation"]:
-            aged, formed = self.age(water, time)
-            water = aged.with_added(formed)
-        self.discharge(water)
+        aged, formed = self.age(water, time)
+        self.discharge(aged.with_added(formed))

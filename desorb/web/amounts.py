@@ -55,7 +55,7 @@ def _usual_unit(name: str, dimension: Dimension, display: Display) -> str:
     own = number_and_unit(dimension.example, "")[1]
     if dimension.unit in ("1/s", "s") or not dimension.unit or not _takes(dimension, shown):
         return own
-    if name in ("chlorine", "TOC"):
+    if name in ("chlorine", "chloramine", "TOC"):
         return "mg/L"
     return shown
 

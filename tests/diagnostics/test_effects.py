@@ -7,6 +7,7 @@ from benchmarks.random_cases import random_case
 from desorb.blocks.effects import Unchanged
 from desorb.cases.loading import load
 from desorb.flowsheet.plant import PlantModel
+from desorb.properties.stream_properties import STREAM_PROPERTIES
 from desorb.units import Modelled, NotModelled, Unit, register
 from tests.helpers import TOWER, case_file, caveats, found, line
 
@@ -38,11 +39,11 @@ def all_but(name, effect):
 
 
 def test_a_chlorine_minimum_after_days_in_a_tank_needs_its_decay():
-    result = desorb.run(case_file("chlorine_residual"))
-    assert (result.limits_met, result.verdict) == (True, "doubtful")
-    assert found(result, "chlorine_does_not_decay", unit="tank", severity="caveat", limits=["chlorine"])
-    decaying = {"formation": {"prior_contact_time": "48 h", "first_dose": "3 mg/L", "halogen_loss": "0.02 1/h"}}
-    assert desorb.run(case_file("chlorine_residual", tank=decaying)).verdict == "misses"
+    assert desorb.run(case_file("chlorine_residual")).verdict == "misses"
+    brief = desorb.run(case_file("chlorine_residual", tank={"volume": "0.02 MG"}))
+    assert brief.limits_met and found(brief, "decay_assumed", unit="tank", severity="caveat", limits=["chlorine"])
+    slow = desorb.run(case_file("chlorine_residual", tank={"chlorine_decay": "0.05 1/d"}))
+    assert slow.limits_met and not found(slow, "decay_assumed")
 
 
 def test_what_is_not_declared_is_not_modelled(registry):
@@ -190,6 +191,8 @@ def test_an_acid_that_its_law_does_not_limit_is_unjudged():
 
 
 def level(stream, name):
+    if name in STREAM_PROPERTIES:
+        return stream["properties"][STREAM_PROPERTIES[name].key]
     keys = {
         "temperature": "temperature_K",
         "pH": "pH",

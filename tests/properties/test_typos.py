@@ -9,7 +9,7 @@ OTHER_CHEMICALS = (
     "1,3-dichlorobenzene;m-dichlorobenzene;dichlorobenzene;1,2,3-trichlorobenzene;1,1,1,2-tetrachloroethane;"
     "bromomethane;chloromethane;dibromomethane;bromochloromethane;chloroethane;dichloroethane;trichloroethane;"
     "1,2-dichloroethene;1,3-dichloropropane;1,2-dichloropropene;1,2,3-trichloropropene;1,1-dibromoethane;"
-    "bromate;bromine;chlorite;chloride;chlorate;chloramine;methanol;ethane;ethylene chloride;ethyl tert-butyl ether;"
+    "bromate;bromine;chlorite;chloride;chlorate;dichloramine;methanol;ethane;ethylene chloride;ethyl tert-butyl ether;"
     "ethynylbenzene;benzyne;benzine;naphthacene;dioxin;1,3-dioxane;m,o-xylene;iodoform;ETBE;TBA;PCB;TCA;DOC;CH3Cl"
 )
 

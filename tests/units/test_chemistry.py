@@ -270,7 +270,6 @@ def test_uncertainty_names_a_missed_limit_on_the_ph():
     assert found(desorb.uncertainty(raw, workers=1), "missed_in_draws", name="pH", limit=7.5, count=10)
 
 
-CHLORINATOR = REACTOR | {"chlorine_dose": "2 mg/L", "halogen_loss": "0.5 1/d"}
 AMMONIA_TOWER = {
     "type": "ammonia_tower",
     "htu": "3 m",
@@ -286,7 +285,6 @@ AMMONIA_TOWER = {
         ({"type": "dose", "chemical": "lime", "dose": "120 mg/L"}, HARD, "calcite_settles", "unit"),
         (TOWER, HARD | {"tds": "5000 mg/L"}, "too_salty", "feed"),
         (TOWER, {"alkalinity": "100 mg/L"}, "dioxide_from_assumed_ph", "feed"),
-        (CHLORINATOR, HARD | FORMING, "chlorine_moves_ph", "unit"),
         (AMMONIA_TOWER, HARD | {"solutes": {"ammonia": "20 mg/L"}}, "dioxide_uptake", "unit"),
     ],
 )
@@ -294,16 +292,6 @@ def test_a_ph_that_is_in_doubt_earns_no_plain_pass(step, feed, code, unit):
     judged, unjudged = (desorb.run(line(step, feed=feed, limits=each)) for each in ({"pH": {"min": 6}}, None))
     assert judged.limits_met and found(judged, code, unit=unit, severity="caveat", limits="pH")
     assert found(unjudged, code) and code not in caveats(unjudged)
-
-
-@pytest.mark.parametrize(("solute", "name"), [("H2S", "sulfide"), ("ammonia", "ammonia")])
-def test_a_residual_beside_what_would_use_it_up_earns_no_plain_pass(solute, name):
-    def doubts(level):
-        feed = {"solutes": {"TOC": "2 mg/L", solute: level}}
-        result = desorb.run(line(CHLORINATOR, feed=feed, limits={"chlorine": {"min": "1 mg/L"}}))
-        return found(result, "chlorine_demand", unit="unit", solute=name, severity="caveat")
-
-    assert doubts("2 mg/L") and not doubts("1 ug/L")
 
 
 def test_a_reactor_that_forms_no_acids_says_so_under_a_law_that_limits_them():

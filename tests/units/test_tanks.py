@@ -82,7 +82,7 @@ def test_small_drops_and_wide_cones():
 
 def test_chlorine_passes_aeration_and_has_a_minimum_at_the_tap():
     feed = {"pH": 6, "solutes": {"chloroform": "60 ug/L", "chlorine": "1 mg/L"}}
-    result = desorb.run(line(BASIN, feed=feed, limits={"chlorine": {"min": "1.2 mg/L"}}))
+    result = desorb.run(line(BASIN | {"chlorine_decay": "0 1/d"}, feed=feed, limits={"chlorine": {"min": "1.2 mg/L"}}))
     assert (tap(result)["chlorine"], result.limits_met) == (1000, False)
     assert result["units"]["unit"]["chlorine_loss_at_most"] == pytest.approx(20 * 4.5e-5, rel=0.05)
     dosed = REACTOR | {"chlorine_dose": {"max": "5 mg/L"}}

@@ -63,7 +63,10 @@ def formation_of(file: InpFile, settings: Settings, context: Context) -> Setting
     try:
         asked = kinetics.checked(settings["formation"], context, settings["raw_water"], settings["raw_inlets"])
         if asked["model"]:
-            rate, scales = kinetics.like_epa(asked["water"], asked["prior_contact_time"])
+            age = asked["prior_contact_time"]
+            if age is None:
+                age = kinetics.usual_age(settings["usual_age"])
+            rate, scales = kinetics.like_epa(asked["water"], age)
             return asked | {"rate": rate, "scales": scales}
         return asked | (_fit(file, settings, asked) if asked["samples"] else {})
     except CaseError as error:

@@ -1,25 +1,29 @@
 """The potential and the rate of formation: as given, from EPA's equations, or fitted to samples."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 
 import numpy as np
 
 from desorb.blocks.context import Context
-from desorb.blocks.formation import thm_shares, wtp_conditions
+from desorb.blocks.decay import RUNS_OUT_AT
+from desorb.blocks.formation import thm_shares, with_defaults
+from desorb.blocks.history import History
 from desorb.blocks.streams import StreamState
-from desorb.core.algebra import Value, smooth_max
+from desorb.core.algebra import Value, ramp
+from desorb.core.batching import elementwise, greatest
 from desorb.core.errors import CaseError
 from desorb.core.fields import Settings
 from desorb.networks.jobs import DAY, HOUR, WEEK
 from desorb.properties import formation
-from desorb.properties.compounds import HAA5, THMS, TTHM
+from desorb.properties.compounds import CHLORAMINE, CHLORINE, HAA5, THMS, TTHM
 from desorb.units.network.settings import FORMATION
 
 TRIED_RATES = np.geomspace(0.05, 5, 7) / DAY  # the engine is run at each, and a fit stays between the ends
 _HOURS = np.linspace(2, 168, 84)  # the range of EPA's equations
 _ANY_WATER = {"TOC": 3.0, "chlorine": 3.0, "bromide": 0.05, "degC": 20.0, "pH": 7.5, "uv254": 0.1}
-_OF_EPA = ("prior_contact_time", "first_dose", "uv254")
+_OF_EPA = ("prior_contact_time", "first_dose", "uv254", "chloramine_share")
 NONE: Settings = FORMATION.read({"potential": 0, "rate": 0})
 
 
@@ -35,13 +39,11 @@ def checked(
     if asked["model"]:
         if extra := [key for key in ("potential", "rate", "samples") if asked[key]]:
             raise CaseError("follows from `model`. Remove one of the two.", (extra[0],))
-        if asked["prior_contact_time"] is None:
-            raise CaseError("needs the time from chlorination to the network. Add `prior_contact_time`.", ("model",))
-        if asked["water"] == "coagulated" and not asked["uv254"]:
-            raise CaseError("the equations for coagulated water need `uv254`. Add it.", ("water",))
+        asked = with_defaults(asked, context)
     else:
         if extra := [key for key in _OF_EPA if asked[key] is not None]:
             raise CaseError("is for EPA's equations. Add `model: epa_wtp`, or remove it.", (extra[0],))
+        asked = asked | {"water": asked["water"] or "raw"}
         if not asked["samples"] and None in (asked["potential"], asked["rate"]):
             raise CaseError("needs `potential` and `rate`, or `samples` to fit them to, or `model: epa_wtp`.")
     if asked["speciation"] or asked["model"]:
@@ -71,22 +73,30 @@ def like_epa(water: str, age: float) -> tuple[float, dict[str, float]]:
     return float(rates[best]), {name: float(_best_scale(shapes[best], curve(name))[0]) for name in (TTHM, HAA5)}
 
 
+def usual_age(seconds: float) -> float:
+    """To the nearest half doubling, so that like scenarios share the engine's runs. Only the curve's shape needs it."""
+    doublings = elementwise(math.log2, greatest([seconds / HOUR, 0.25]))
+    return HOUR * 2 ** (round(2 * doublings) / 2)
+
+
+def _is_there(residual: Value) -> Value:
+    """1, or 0 for a residual that has run out."""
+    over = ramp(residual - RUNS_OUT_AT, 1.0)
+    return over**2 / (over**2 + 0.01)
+
+
 def potentials(settings: Settings, symbols: Settings, water: StreamState, inlet: int) -> dict[str, Value]:
     """ug/L of each solute that is still to form in this water. `setting` holds `given` as parameters."""
     if not settings["model"]:
         shares = symbols["by_inlet"][inlet] if "by_inlet" in settings else symbols["speciation"]
         return {name: symbols["potential"] * share for name, share in shares.items()}
-    reactants = {name: water.solutes.get(name, 0) for name in ("TOC", "chlorine", "bromide")}
-    if settings["first_dose"]:
-        reactants |= {"chlorine": symbols["first_dose"]}
-    age = smooth_max(symbols["prior_contact_time"], 0, 1e-12)
-    kind = settings["water"]
-    now, later = (wtp_conditions(water, reactants, then, symbols["uv254"]) for then in (age, age + WEEK))
-    to_form = {
-        name: scale * (formation.wtp_formed(name, kind, later) - formation.wtp_formed(name, kind, now))
-        for name, scale in symbols["scales"].items()
-    }
-    shares = symbols["speciation"] or formation.wtp_shares(kind, later)
+    history = History.of(water, symbols)
+    strengths = {CHLORINE: 1, CHLORAMINE: symbols["chloramine_share"]}
+    spans = [
+        (WEEK, share * _is_there(water.solutes[name])) for name, share in strengths.items() if name in water.solutes
+    ]
+    to_form = {name: scale * history.formed(name, water.ph, spans) for name, scale in symbols["scales"].items()}
+    shares = history.shares(water.ph, WEEK, symbols["speciation"])
     return {name: to_form[TTHM] * shares[name] for name in THMS} | {HAA5: to_form[HAA5]}
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from desorb.blocks.context import AddedSettings, Assumed, Context, Report
+from desorb.blocks.context import AddedSettings, Assumed, Context, Report, Upstream
 from desorb.blocks.effects import Effects
 from desorb.blocks.equations import Limit
 from desorb.blocks.registry import register
@@ -14,7 +14,7 @@ from desorb.core.errors import CaseError
 from desorb.core.fields import Settings
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.trees import Aside
-from desorb.properties.compounds import CO2, HAA5, IONISING, THMS, Compound
+from desorb.properties.compounds import CO2, DISINFECTANTS, HAA5, IONISING, THMS, Compound
 from desorb.properties.regulations import Rule
 from desorb.units.network import (
     chlorine_checks,
@@ -27,14 +27,23 @@ from desorb.units.network import (
 )
 from desorb.units.network.analysis import NetworkAnalysis, analyse
 from desorb.units.network.responses import CHLORINE
-from desorb.units.network.settings import FIELDS
+from desorb.units.network.settings import FIELDS, FORMATION
 from desorb.units.network.state import State
 from desorb.units.network.working_set import WorkingSet, numbers, rules_of
 from desorb.units.product import Product, ProductSettings
 
 _TRACE = 1e-15  # ug/L; keeps shares of an absent solute defined
 _LEAST_HENRY = 0.005  # assumed: a quarter of bromoform's, below which a rate measured on THMs says nothing
-_USED_UP = ("tanks", "nodes", "except_nodes", "raw_water", "raw_inlets", "fed", "working_set")  # by the analysis
+_USED_UP = (
+    "tanks",
+    "nodes",
+    "except_nodes",
+    "raw_water",
+    "raw_inlets",
+    "fed",
+    "working_set",
+    "usual_age",
+)  # by the analysis
 _NEARLY_ONE = 1 - 2e-5  # two limits on one sum need room between them
 
 
@@ -88,7 +97,25 @@ class Network(Product):
 
     @classmethod
     def needs(cls, settings: Settings) -> Iterable[tuple[str, ...]]:
-        return [("TOC",), ("chlorine",)] if settings["formation"] and settings["formation"]["model"] else ()
+        return [("TOC",), DISINFECTANTS] if cls.forms_thms(settings) else ()
+
+    @classmethod
+    def forms_thms(cls, settings: Settings) -> bool:
+        return bool(settings["formation"] and settings["formation"]["model"])
+
+    @classmethod
+    def downstream_of(cls, settings: Settings, upstream: Upstream) -> Settings:
+        asked = settings["formation"]
+        has_kinetics = asked and (asked["samples"] or asked["potential"] is not None or asked["rate"] is not None)
+        if upstream.forms_thms and not has_kinetics:
+            asked = (asked or FORMATION.read({})) | {"model": "epa_wtp"}
+        if asked and asked["model"]:
+            asked = upstream.with_law(asked)
+        return settings | {
+            "formation": asked,
+            "usual_age": upstream.contact_time,
+            "is_chlorinated": upstream.is_chlorinated,
+        }
 
     @classmethod
     def sizing_settings(cls) -> Iterable[str]:
@@ -289,7 +316,7 @@ class Network(Product):
         yield from file_checks.diagnose(state.analysis.simulation)
         yield from supply_checks.diagnose(state.analysis, self.settings, report)
         yield from chlorine_checks.diagnose(state, self.settings)
-        yield from water_checks.diagnose(state.analysis, report)
+        yield from water_checks.diagnose(state.analysis, self.settings, report)
 
     def effects(self, report: Report) -> Effects:
         return water_checks.effects(self.state(report), self.settings, report)

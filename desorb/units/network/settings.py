@@ -28,7 +28,7 @@ from desorb.networks.jobs import DAY
 from desorb.units.product import Product
 
 MOST_TANKS = 100
-_FROM_THE_FILE = ("volume", "stages", "existing", "formation", "from")
+_FROM_THE_FILE = ("volume", "stages", "existing", "formation", "chlorinedecay", "bafflefactor", "from")
 FIXED_RATE = Group(
     doc="",
     fields={
@@ -119,7 +119,8 @@ _OF_EPA = {
     if key not in ("speciation", "halogen_loss")
 }
 FORMATION = Group(
-    doc="How THMs grow in the pipes and tanks. Give `potential` and `rate`, or `samples`, or `model`.",
+    doc="How THMs grow in the pipes and tanks. Give `potential` and `rate`, or `samples`, or `model`. Left out: by "
+    "`model`, if the water has TOC and a known time since chlorination.",
     optional=True,
     fields={
         "potential": Number(

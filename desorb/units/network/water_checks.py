@@ -4,14 +4,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from desorb.blocks import contact_checks
 from desorb.blocks.effects import MINERALS, PH, TEMPERATURE, Effects, Modelled, NotModelled, Unchanged
-from desorb.blocks.formation import formed_by_wtp, outside_wtp, without_earlier_acids
+from desorb.blocks.formation import FORMED_BY_WTP
+from desorb.blocks.history import History
+from desorb.core.batching import least
 from desorb.core.fields import Settings
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import UnitKeys
 from desorb.diagnostics.code import Code, Omission, as_caveat
 from desorb.networks.jobs import DAY, WEEK
-from desorb.properties.compounds import CO2, HAA5, THMS, TTHM
+from desorb.properties.chlorination import UV254
+from desorb.properties.compounds import CHLORAMINE, CHLORINE, CO2, HAA5, THMS, TTHM
 from desorb.units.network import kinetics
 from desorb.units.network.analysis import NetworkAnalysis
 from desorb.units.network.state import State
@@ -64,17 +68,27 @@ RATE_AT_END_OF_RANGE = Code(
 KINETICS_FIT_UNTESTED = Code(
     "kinetics_fit_untested", "warning", "there are no more samples than fitted values, so nothing tests the fit."
 )
+FIRST_DEMAND_LEFT_OUT = Omission(
+    "first_demand_left_out",
+    "warning",
+    "its water has only just been chlorinated, and the network's rates leave out the first, fast demand of about a "
+    "third. Put the contact tank before it.",
+    clause="leaves out the first demand on its chlorine",
+)
+_FIRST_DEMAND = 60.0  # s
 _MOST_POTENTIAL = 1000.0  # ug/L; assumed, as above any treated water's
 _POOR_FIT = 0.15  # of the highest sample; assumed
 
 
-def _of_the_model(asked: Settings, report: UnitKeys) -> Iterator[Diagnostic]:
+def _of_the_model(asked: Settings, settings: Settings, report: UnitKeys) -> Iterator[Diagnostic]:
     inlets = [report["inlet"]] if "inlet" in report else report["inlets"].values()
     for inlet in inlets:
-        chlorine = asked["first_dose"] or inlet["solutes_ug_per_L"]["chlorine"]
-        age = asked["prior_contact_time"]
-        yield from outside_wtp(inlet, asked["water"], chlorine, min(age + DAY, WEEK))
-        yield from without_earlier_acids(inlet, age)
+        history = History.solved(inlet, asked, inlet["pH"])
+        yield from history.outside_wtp(least([DAY, WEEK - history.age]))
+        yield from history.without_earlier_acids()
+        yield from contact_checks.of_the_history(inlet, history, settings["is_chlorinated"])
+        if history.age < _FIRST_DEMAND and inlet["solutes_ug_per_L"][CHLORINE] > 0:
+            yield FIRST_DEMAND_LEFT_OUT(properties=(CHLORINE,))
 
 
 def _forms_thms(asked: Settings) -> bool:
@@ -100,9 +114,9 @@ def _of_the_kinetics(analysis: NetworkAnalysis) -> Iterator[Diagnostic]:
             yield KINETICS_FIT_UNTESTED()
 
 
-def diagnose(analysis: NetworkAnalysis, report: UnitKeys) -> Iterator[Diagnostic]:
+def diagnose(analysis: NetworkAnalysis, settings: Settings, report: UnitKeys) -> Iterator[Diagnostic]:
     if analysis.formation["model"]:
-        yield from _of_the_model(analysis.formation, report)
+        yield from _of_the_model(analysis.formation, settings, report)
     yield from _of_the_kinetics(analysis)
 
 
@@ -112,6 +126,9 @@ def effects(state: State, settings: Settings, report: UnitKeys) -> Effects:
     found: Effects = dict.fromkeys(solutes, Modelled())
     found[TEMPERATURE] = Unchanged("it is taken to hold throughout the network")
     found |= dict.fromkeys((PH, CO2, *MINERALS), Unchanged("no gas leaves closed pipes"))
+    found[UV254] = Unchanged("it is taken as it enters")
+    if solutes.get(CHLORAMINE):
+        found[CHLORAMINE] = NotModelled("chloramine is carried through with no decay")
     if state.aerated:
         found |= dict.fromkeys(settings["volatile"], Modelled(from_inlet=(TEMPERATURE,)))
         if "alkalinity_ug_per_L" in report["outlet"]:
@@ -120,9 +137,9 @@ def effects(state: State, settings: Settings, report: UnitKeys) -> Effects:
             found[PH] = found[CO2] = NotModelled("aerated tanks raise it, and it is not followed")
     asked = state.analysis.formation
     if asked["model"]:
-        found |= dict.fromkeys((*THMS, HAA5), formed_by_wtp(bool(asked["first_dose"])))
+        found |= dict.fromkeys((*THMS, HAA5), FORMED_BY_WTP)
     elif _forms_thms(asked):
         found[HAA5] = NotModelled(as_caveat(NETWORK_FORMS_NO_ACIDS(), HAA5 in solutes))
-    elif solutes[TTHM] or solutes.get("chlorine"):
+    elif solutes[TTHM] or solutes.get(CHLORINE) or solutes.get(CHLORAMINE):
         found |= dict.fromkeys((*THMS, HAA5), NotModelled(NETWORK_FORMS_NOTHING()))
     return found

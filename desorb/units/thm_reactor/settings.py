@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from desorb.blocks.formation import SPECIATION
+from desorb.blocks.contact_tank import BAFFLE_FACTOR
+from desorb.blocks.formation import CHLORAMINE_SHARE, LAW, SPECIATION
 from desorb.blocks.machines import EXISTING
 from desorb.core import dimensions as dim
 from desorb.core.design import Design
@@ -19,7 +20,7 @@ FIELDS: Mapping[str, Field] = {
     ),
     "volume": Design(doc="Give this or `residence_time`.", dimension=dim.VOLUME, limits=(0.1, 1e7), optional=True),
     "chlorine_dose": Design(
-        doc="Chlorine added at the inlet.",
+        doc="Chlorine gas added at the inlet. For hypochlorite, or a dose by season, put a `dose` unit first.",
         dimension=dim.CONCENTRATION,
         least=0,
         most=1e6,
@@ -30,7 +31,13 @@ FIELDS: Mapping[str, Field] = {
     "existing": replace(EXISTING, doc="False prices a new tank of this volume.", default=True),
     "kinetics": Word(doc="mixed_flow: takes the three constants from temperature.", words=PLANTS),
     "rate_constant": Number(doc="mixed_flow: k, in (mg/L)^-0.1 per hour.", least=0, most=1e3),
-    "halogen_loss": Number(doc="First-order loss of chlorine and bromide.", dimension=dim.HOURLY_RATE, least=0, most=1),
+    "halogen_loss": Number(
+        doc="First-order loss of chlorine; mixed_flow also loses bromide. Left out, epa_wtp takes EPA's equation if "
+        "`uv254` is known, and else 0.83 1/d.",
+        dimension=dim.HOURLY_RATE,
+        least=0,
+        most=1,
+    ),
     "settling": Number(doc="mixed_flow: first-order loss of TOC.", dimension=dim.HOURLY_RATE, least=0, most=1),
     "toc_order": Number(doc="mixed_flow: TOC's order and coefficient.", least=0.05, most=3, default=0.6, source=_PAPER),
     "halogen_order": Number(
@@ -38,22 +45,22 @@ FIELDS: Mapping[str, Field] = {
     ),
     "thm_yield": Number(doc="mixed_flow: the coefficient of THMs.", least=0, most=10, default=0.2, source=_PAPER),
     "time_course": Flag(doc="mixed_flow: also follow the reactor from start-up.", default=False),
-    "water": Word(doc="epa_wtp: which equations.", words=("raw", "coagulated"), default="raw"),
-    "uv254": Number(
-        doc="epa_wtp: for coagulated water, and for chlorine decay.", dimension=dim.PER_CENTIMETRE, least=1e-3, most=5
-    ),
+    "water": LAW,
+    "uv254": Number(doc="epa_wtp: left out, the water's own.", dimension=dim.PER_CENTIMETRE, least=1e-3, most=5),
     "prior_contact_time": Number(
-        doc="epa_wtp: time since chlorination at the inlet, for THMs that re-form.", dimension=dim.TIME
+        doc="epa_wtp: time since chlorination at the inlet. Left out: the water's own.", dimension=dim.TIME
     ),
     "first_dose": Number(
-        doc="epa_wtp: the dose at that chlorination. Left out: the chlorine at the inlet.", dimension=dim.CONCENTRATION
+        doc="epa_wtp: the dose at that chlorination. Left out: the water's own.", dimension=dim.CONCENTRATION
     ),
     "divisor": Number(doc="epa_wtp: divides the THMs that form; EPA's plant model has 0.77.", default=1),
     "haa_divisor": Number(doc="epa_wtp: divides the HAA5 that forms; EPA's plant model has 1.1.", default=1),
+    "chloramine_share": CHLORAMINE_SHARE,
+    "baffle_factor": BAFFLE_FACTOR,
 }
 _ONLY = {
     "mixed_flow": ("kinetics", "rate_constant", "settling", "toc_order", "halogen_order", "thm_yield", "time_course"),
-    "epa_wtp": ("water", "uv254", "prior_contact_time", "first_dose", "divisor", "haa_divisor"),
+    "epa_wtp": ("uv254", "prior_contact_time", "first_dose", "divisor", "haa_divisor", "chloramine_share"),
 }
 
 
@@ -68,6 +75,8 @@ def check(settings: Settings) -> None:
                 if settings[key] != FIELDS[key].absent:
                     raise CaseError(f"belongs to `model: {model}`. Use that model, or remove the key.", (key,))
     if settings["model"] == "mixed_flow" and not settings["kinetics"] and settings["rate_constant"] is None:
-        raise CaseError("the rate is unknown. Add `rate_constant`, or `kinetics: galatsi` or `menidi`.")
-    if settings["water"] == "coagulated" and not settings["uv254"]:
-        raise CaseError("the equations for coagulated water need `uv254`. Add it.", ("water",))
+        raise CaseError(
+            "the rate is unknown. Add `rate_constant`, `kinetics: galatsi` or `menidi`, or `model: epa_wtp`."
+        )
+    if settings["model"] == "mixed_flow" and settings["water"] == "coagulated":
+        raise CaseError("belongs to `model: epa_wtp`. Use that model, or remove the key.", ("water",))
