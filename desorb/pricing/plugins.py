@@ -35,18 +35,20 @@ def register_equipment(
     exponent: float = 0.6,
     holds_for: tuple[float, float] | None = None,
     installation: float = OTHER_INSTALLATION,
+    is_attended: bool = True,
     source: str = ASSUMED,
     year: int = PRICE_YEAR,
 ) -> None:
     """Price what a unit builds with `install(label, kind, SIZE=...)`.
 
     One item costs `dollars * (SIZE / reference) ** exponent` US dollars of `year`, times `installation`. A size outside
-    `holds_for` is warned of. A case replaces `dollars` with `cost.prices.KIND`.
+    `holds_for` is warned of. A case replaces `dollars` with `cost.prices.KIND`. One that `is_attended` takes an
+    operator's time.
     """
     doc = f"One whose {size} is {reference:g} in SI units; others by the {exponent:g} power."
     _add_price(kind, Price(dollars, doc, source, year))
     covers = (covered_size(size, holds_for),) if holds_for else ()
     KINDS[kind] = Kind(
-        installation, source=source, covers=covers, scaled=Scaled(size, reference, exponent), is_attended=True
+        installation, source=source, covers=covers, scaled=Scaled(size, reference, exponent), is_attended=is_attended
     )
     FACTOR_FIELDS[kind] = factor_field(kind)

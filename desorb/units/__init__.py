@@ -1,10 +1,14 @@
 """Unit operations, each a plain Pyomo block with ports."""
 
 from desorb.blocks.aerator import Aerator
-from desorb.blocks.effects import Modelled, NotModelled, Unchanged
+from desorb.blocks.context import Context, Report
+from desorb.blocks.dosing import CURRENT_DOSE, Dosing
+from desorb.blocks.effects import Effects, Modelled, NotModelled, Unchanged
+from desorb.blocks.equations import Limit
 from desorb.blocks.off_gas import OFF_GAS
 from desorb.blocks.registry import register
 from desorb.blocks.unit import Unit
+from desorb.core.results.diagnostic import Diagnostic
 from desorb.diagnostics.code import Code, Omission
 from desorb.diagnostics.ranges import out_of_range
 from desorb.pricing.plugins import register_consumable, register_equipment
@@ -12,6 +16,7 @@ from desorb.properties.species import Species
 from desorb.properties.stream_properties import StreamProperty, register_property
 from desorb.units.ammonia_tower.model import AmmoniaTower
 from desorb.units.carbon_bed import CarbonBed
+from desorb.units.coagulation.model import Coagulation
 from desorb.units.diffused_basin import DiffusedBasin
 from desorb.units.dose import Dose
 from desorb.units.feed import Feed
@@ -34,6 +39,14 @@ __all__ = [
     "CarbonBed",
     "DiffusedBasin",
     "Code",
+    "Coagulation",
+    "CURRENT_DOSE",
+    "Context",
+    "Diagnostic",
+    "Dosing",
+    "Effects",
+    "Limit",
+    "Report",
     "Dose",
     "Modelled",
     "NotModelled",

@@ -1,0 +1,1 @@
+"""Coagulation, written with nothing that a plug-in could not use."""
