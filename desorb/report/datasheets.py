@@ -14,7 +14,9 @@ _HEADLINE = (
     "overall_height_m", "standby", "air_flow_m3_per_s", "liquid_loading_kg_per_m2_per_s", "shaft_power_W",
     "plan_area_m2", "volume_m3", "depth_m", "stages", "power_density_W_per_m3", "droplet_diameter_m",
     "nozzle_height_m", "recirculation", "ventilation", "bed_life_s", "residence_time_s",
-    "count", "trays", "tray_area_m2", "tray_efficiency", "chemical", "dose_ug_per_L", "chemical_kg_per_s",
+    "count", "trays", "tray_area_m2", "tray_efficiency", "chemical", "coagulant", "dose_ug_per_L",
+    "chemical_kg_per_s", "sludge_kg_per_s", "removal_of_TOC", "removal_for_stage_1", "meets_stage_1",
+    "giardia_log_inactivation",
     "HAA5_formed_ug_per_L", "TTHM_formed_ug_per_L",
     "lime_dose_ug_per_L", "flooding", "pressure_gradient_Pa_per_m", "power_kW",
 )  # fmt: skip

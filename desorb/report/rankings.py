@@ -32,7 +32,10 @@ def design_words(design: Chosen, display: Display, as_printed: AsPrinted | None 
                 number, _, unit = str(value).partition(" ")
                 result_key = key + unit_suffix(unit)
                 size = printed.of(unit_name, result_key, float(number))
-                words.append(f"{display.split(result_key)[0].removesuffix(' ratio')} {display.text(result_key, size)}")
+                label = display.split(result_key)[0].removesuffix(" ratio")
+                if list(settings) == [key] and sum(key in others for others in design.values()) > 1:
+                    label = f"{unit_name} {label}"
+                words.append(f"{label} {display.text(result_key, size)}")
     return ", ".join(words)
 
 

@@ -27,7 +27,10 @@ def _entry(period: PeriodResult, product: str, solute: str) -> dict[str, object]
         for key in ("air_to_water", "gas_to_liquid", "recirculation")
         if unit.get(key)
     }
-    operating |= {f"{name}: dose_ug_per_L": unit["dose_ug_per_L"] for name, unit in units.items() if "chemical" in unit}
+    for name, unit in units.items():
+        if "dose_ug_per_L" in unit:
+            chemical = unit.get("chemical") or unit.get("coagulant") or ""
+            operating[f"{name}: {chemical} dose_ug_per_L"] = unit["dose_ug_per_L"]
     outlet = units[product]["outlet"]
     return {
         "period": period["name"],
