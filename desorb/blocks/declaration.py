@@ -137,6 +137,11 @@ class Declaration:
         return False
 
     @classmethod
+    def formation_law(cls, settings: Settings) -> str | None:
+        """`raw` or `coagulated`, if it forms THMs by EPA's equations, whose scatter then enters the chance."""
+        return None
+
+    @classmethod
     def chlorinates(cls, settings: Settings) -> bool:
         """Whether its water leaves with a known time since chlorination. THMs then form downstream by default."""
         return False

@@ -76,9 +76,13 @@ def held_under_cover(solutes: Iterable[str]) -> Effects:
     return effects | dict.fromkeys((PH, *MINERALS), Unchanged("no gas leaves and no chemical is added"))
 
 
+def law_of(asked: Settings) -> str:
+    return asked["water"] or "raw"
+
+
 def with_defaults(asked: Settings, context: Context) -> Settings:
     """The settings of EPA's equations, checked, with what was left out filled in."""
     if asked["water"] == "coagulated" and not asked["uv254"] and UV254 not in context.species.properties:
         raise CaseError("the equations for coagulated water need `uv254`. Give it on the feed.", ("water",))
     share = _UNDER_CHLORAMINE if asked["chloramine_share"] is None else asked["chloramine_share"]
-    return asked | {"water": asked["water"] or "raw", "chloramine_share": share}
+    return asked | {"water": law_of(asked), "chloramine_share": share}

@@ -18,6 +18,7 @@ from desorb.blocks.formation import (
     SMALL_SHARE_REACTS,
     SPECIATION,
     held_under_cover,
+    law_of,
     thm_shares,
     with_defaults,
 )
@@ -111,6 +112,10 @@ class Storing(ContactTank):
     @classmethod
     def forms_thms(cls, settings: Settings) -> bool:
         return bool(settings["formation"])
+
+    @classmethod
+    def formation_law(cls, settings: Settings) -> str | None:
+        return law_of(settings["formation"]) if settings["formation"] else None
 
     @classmethod
     def is_existing_tank(cls, result: UnitKeys) -> bool:

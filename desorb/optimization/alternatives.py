@@ -105,7 +105,11 @@ def _on_the_others(best: Designed, others: Sequence[Entry]) -> Iterator[Diagnost
 
 
 def _on_the_ranking(alternatives: Sequence[Alternative]) -> Iterator[Diagnostic]:
-    if close := [f"'{each['name']}'" for each in alternatives if each.get("too_close_to_call")]:
+    swapping = [f"'{each['name']}'" for each in alternatives if each.get("rests_on_formation")]
+    if swapping:
+        yield codes.RANKING_RESTS_ON_FORMATION(best=alternatives[0]["name"], others=swapping)
+    close = [f"'{each['name']}'" for each in alternatives if each.get("too_close_to_call")]
+    if close := [name for name in close if name not in swapping]:
         yield codes.TOO_CLOSE_TO_CALL(best=alternatives[0]["name"], others=close)
     if in_tanks := [f"'{each['name']}'" for each in alternatives if each.get("assumes_existing_tank")]:
         yield codes.ASSUMES_EXISTING_TANK(alternatives=in_tanks)

@@ -94,6 +94,13 @@ TOO_CLOSE_TO_CALL = Code(
     "'{best}' ranks first, but by less than the range of the costs that differ: {others:or} may be cheaper. Get quotes "
     "before you choose.",
 )
+
+RANKING_RESTS_ON_FORMATION = Code(
+    "ranking_rests_on_formation",
+    "warning",
+    "'{best}' ranks first, but within the scatter of EPA's equations {others:or} may do better. Fit the feed's "
+    "`thm_factor` and `haa_factor` to your own samples before you choose.",
+)
 ASSUMES_EXISTING_TANK = Code(
     "assumes_existing_tank",
     "warning",

@@ -1,9 +1,10 @@
-"""The chance that a solved plant complies, under one lognormal error in mass transfer that all its units share.
+"""The chance that a solved plant complies, under one lognormal error in mass transfer and another in formation.
 
-With one random number, a row of ratings across its range tells where each limit is crossed. No draws are needed.
+With so few random numbers, a grid of ratings across their range tells where each limit is crossed. No draws are needed.
 """
 
 import math
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -14,6 +15,7 @@ from desorb.diagnostics.code import Code
 from desorb.diagnostics.grouping import with_severity
 from desorb.diagnostics.verdict import NO_LIMIT
 from desorb.flowsheet import taps, verdicts
+from desorb.flowsheet.formation_scatter import formation_scatter
 from desorb.flowsheet.limit_findings import LAW_BREACHED, LIMIT_MISSED
 from desorb.optimization.codes import AIR_MUST_BE_TURNED_DOWN
 from desorb.optimization.program import NonlinearProgram
@@ -24,12 +26,30 @@ from desorb.solver.ipopt import Vector
 # for a lognormal error with this geometric standard deviation, which is also the 30% of Staudinger et al. 1990.
 TRANSFER_SCATTER = 1.3
 _RATED_AT = np.linspace(-4, 4, 17)  # standard deviations
+_SECOND_RATED_AT = np.linspace(-4, 4, 9)
 _CELL_EDGES = np.linspace(-4, 4, 801)
 _UNSOLVED = -1e3  # as the room to a limit
 
 TRANSFER_TAKEN_AS_CERTAIN = Code(
     "transfer_taken_as_certain", "note", "it has no default scatter, so the chance takes its removal as certain."
 )
+
+
+@dataclass(frozen=True)
+class Scatter:
+    """A lognormal factor on some of a program's parameters."""
+
+    places: list[int]
+    spread: float  # its geometric standard deviation
+
+
+_CERTAIN = Scatter([], 1.0)
+_BASES: dict[tuple[bool, bool], ChanceBasis] = {
+    (False, False): "nothing",
+    (True, False): "mass_transfer",
+    (False, True): "formation",
+    (True, True): "mass_transfer_and_formation",
+}
 
 
 @cache
@@ -58,18 +78,30 @@ def _rooms(program: NonlinearProgram, x: Vector) -> tuple[list[float], list[floa
     return list(map(_room, targets)), list(map(_room, verdicts.law_rows(plant, units)))
 
 
-def _chance(rooms: Vector) -> float:
-    """`rooms` has a row for each rating and a column for each limit."""
+def _between(rated_at: Vector) -> Vector:
+    """The matrix that interpolates from ratings to the middle of each cell."""
     middles = (_CELL_EDGES[1:] + _CELL_EDGES[:-1]) / 2
-    complies = np.ones(len(middles), bool)
-    for column in rooms.T:
-        complies &= np.interp(middles, _RATED_AT, column) >= 0
+    return np.column_stack([np.interp(middles, rated_at, each) for each in np.eye(len(rated_at))])
+
+
+def _chance(rooms: Vector) -> float:
+    """`rooms` goes by the rating of the first scatter, that of the second, and the limit."""
+    first = _between(_RATED_AT)
+    second = np.ones((1, 1))
+    weights = np.ones(1)
+    if rooms.shape[1] > 1:
+        second = _between(_SECOND_RATED_AT)
+        weights = _cell_weights()
+    complies = np.ones((len(first), len(second)), bool)
+    for limit in np.moveaxis(rooms, -1, 0):
+        if limit.min() < 0:
+            complies &= first @ limit @ second.T >= 0
     if complies.all():
         return 1.0
-    return round(float(_cell_weights()[complies].sum()), 4)
+    return round(float(_cell_weights() @ complies @ weights), 4)
 
 
-def _transfer_places(program: NonlinearProgram, result: Designed) -> list[int]:
+def _in_transfer(program: NonlinearProgram, result: Designed) -> Scatter:
     holders = []
     for period, units in enumerate(program.plant.units):
         for name, unit in units.items():
@@ -77,15 +109,29 @@ def _transfer_places(program: NonlinearProgram, result: Designed) -> list[int]:
                 holders.append(unit.symbols[found[0]])
             elif unit.removes and not period:
                 result["diagnostics"].append(TRANSFER_TAKEN_AS_CERTAIN(unit=name))
-    return program.places_of(holders)
+    return Scatter(program.places_of(holders), TRANSFER_SCATTER)
 
 
-def _rated_across(program: NonlinearProgram, x: Vector, places: list[int], count: int) -> Vector:
-    rooms = np.full((len(_RATED_AT), count), _UNSOLVED)
-    for row, deviations in enumerate(_RATED_AT):
-        with program.scaled(places, TRANSFER_SCATTER**deviations):
+def in_formation(program: NonlinearProgram) -> Scatter:
+    found = formation_scatter(program.plant.specs[0].nodes)
+    if not found:
+        return _CERTAIN
+    holders = [units[feed].symbols["properties"][key] for units in program.plant.units for feed, key in found.factors]
+    return Scatter(program.places_of(holders), found.spread)
+
+
+def _rated_across(
+    program: NonlinearProgram, x: Vector, count: int, first: Scatter, second: Scatter = _CERTAIN
+) -> Vector:
+    across = _SECOND_RATED_AT if second.places else np.zeros(1)
+    rooms = np.full((len(_RATED_AT), len(across), count), _UNSOLVED)
+    for row, column in np.ndindex(rooms.shape[:2]):
+        with (
+            program.scaled(first.places, first.spread ** float(_RATED_AT[row])),
+            program.scaled(second.places, second.spread ** float(across[column])),
+        ):
             if (settled := program.settled(x)) is not None:
-                rooms[row] = np.concatenate(_rooms(program, settled))
+                rooms[row, column] = np.concatenate(_rooms(program, settled))
     return np.nan_to_num(rooms, nan=_UNSOLVED)
 
 
@@ -100,14 +146,14 @@ def add_chance(result: Designed, program: NonlinearProgram, x: Vector) -> None:
     if program.plant.calendar and not AIR_MUST_BE_TURNED_DOWN.among(result["diagnostics"]):
         x = at_full_air(program, x)
     targets, law = _rooms(program, x)
-    places = _transfer_places(program, result)
-    basis: ChanceBasis = "mass_transfer"
-    if places:
-        rooms = _rated_across(program, x, places, len(targets) + len(law))
+    transfer = _in_transfer(program, result)
+    formation = in_formation(program)
+    basis = _BASES[bool(transfer.places), bool(formation.places)]
+    if varied := [each for each in (transfer, formation) if each.places]:
+        rooms = _rated_across(program, x, len(targets) + len(law), *varied)
     else:
-        basis = "nothing"
-        rooms = np.tile(targets + law, (len(_RATED_AT), 1))
+        rooms = np.tile(targets + law, (len(_RATED_AT), 1, 1))
     misses = {each["code"] for each in with_severity(result["diagnostics"], "miss")}
     if misses - {LIMIT_MISSED.name, LAW_BREACHED.name}:  # a column floods, say, whatever the mass transfer
         rooms[:] = _UNSOLVED
-    note_chance(result, basis, _chance(rooms), _chance(rooms[:, len(targets) :]) if law else None)
+    note_chance(result, basis, _chance(rooms), _chance(rooms[..., len(targets) :]) if law else None)

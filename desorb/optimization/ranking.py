@@ -115,10 +115,18 @@ def _range_beside(plant: Designed, shared: float, objective: str) -> list[float]
     return [value + (end - value) * (1 - shared / capital) for end in ends]
 
 
+def _swaps_with_formation(best: Designed, other: Designed) -> bool:
+    """Whether the other is cheaper, or alone has a design, when both form fewer THMs or both form more."""
+    ends = zip(best.get("objective_by_formation", ()), other.get("objective_by_formation", ()), strict=False)
+    return any(theirs is not None and (ours is None or theirs < ours) for ours, theirs in ends)
+
+
 def is_too_close(best: Designed, other: Designed, objective: str) -> bool | None:
-    """Whether either one's range, on the costs that differ, reaches the other. None if they do not compare."""
+    """Whether the costs that differ, or the scatter in formation, could swap them. None if they do not compare."""
     if ("extrapolated" in best) != ("extrapolated" in other):
         return None
+    if _swaps_with_formation(best, other):
+        return True
     shared = _shared_capital(best, other)
     ours = _range_beside(best, shared, objective)
     theirs = _range_beside(other, shared, objective)
@@ -137,4 +145,6 @@ def beside_the_best(result: RunResult, best: RunResult, objective: str) -> Summa
         is_close = is_too_close(leader, plant, objective)
         if is_close is not None:
             found["too_close_to_call"] = is_close
+        if is_close and _swaps_with_formation(leader, plant):
+            found["rests_on_formation"] = True
     return found

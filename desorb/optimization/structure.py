@@ -6,7 +6,18 @@ from typing import Literal
 from desorb.core.results.run import Designed, RunResult, designed
 from desorb.diagnostics.verdict import failed
 from desorb.flowsheet import Flowsheet, assumptions, taps
-from desorb.optimization import batches, codes, diagnosis, odds, ranges, rating_remedies, reading, rounding, sensitivity
+from desorb.optimization import (
+    batches,
+    close_calls,
+    codes,
+    diagnosis,
+    odds,
+    ranges,
+    rating_remedies,
+    reading,
+    rounding,
+    sensitivity,
+)
 from desorb.optimization.alternatives import as_infeasible, as_optimal
 from desorb.optimization.compiled import program_for
 from desorb.optimization.local_solver import LocalSolver
@@ -31,14 +42,18 @@ def _as_competitor(rated: Designed) -> RunResult:
     return as_infeasible(rated, missed, max(map(diagnosis.violation, missed), default=_FLOODED))
 
 
-def _rating(program: NonlinearProgram, solver: str, details: bool, competes: bool, read: Reader) -> RunResult:
+def _rating(
+    program: NonlinearProgram, objective: str, solver: str, details: bool, competes: bool, read: Reader
+) -> RunResult:
     if program.is_batch:
         result = reading.result_of_batch(program, solver)
     elif point := LocalSolver(program, solver).rate():
         result = read(program, point.x, "solved", details)
         if details and (plant := designed(result)):
             odds.add_chance(plant, program, point.x)
-            if not competes:
+            if competes:
+                close_calls.add_objective_by_formation(plant, program, point.x, objective)
+            else:
                 plant["diagnostics"] += rating_remedies.remedies(program, point.x, plant)
     else:
         return failed(codes.EQUATIONS_UNSOLVED())
@@ -56,7 +71,9 @@ def _add_details(result: Designed, program: NonlinearProgram, points: list[Vecto
         result["other_optima"] = other_optima
 
 
-def _optimum(program: NonlinearProgram, objective: str, solver: str, details: bool, read: Reader) -> RunResult | None:
+def _optimum(
+    program: NonlinearProgram, objective: str, solver: str, details: bool, competes: bool, read: Reader
+) -> RunResult | None:
     """None when the search finds no design."""
     found = batches.searched(program, solver)
     is_complete = found.complete and not found.failures
@@ -72,6 +89,8 @@ def _optimum(program: NonlinearProgram, objective: str, solver: str, details: bo
         rounding.add_printed_sizes(result, program, found.points[0].x)
     if details:
         _add_details(result, program, [point.x for point in found.points], objective)
+    if details and competes:
+        close_calls.add_objective_by_formation(result, program, found.points[0].x, objective)
     result["search"] = {"solves": found.solves, "complete": is_complete, "claim": LOCAL}
     if found.failures:
         result["diagnostics"].append(codes.BRANCHES_FAILED(count=found.failures))
@@ -92,13 +111,13 @@ def _best(
     else:
         read = reading.estimated_result_at
     if program.has_freedom and not program.is_batch:
-        return _optimum(program, objective, solver, details, read)
+        return _optimum(program, objective, solver, details, not alone, read)
     if program.has_freedom and alone:
         result, solves = reading.optimum_of_batch(program, solver)
         if result["status"] == "optimal":
             result.update({"runners_up": [], "search": {"solves": solves, "complete": True, "claim": LOCAL}})
         return result
-    return _rating(program, solver, details, not alone, read)
+    return _rating(program, objective, solver, details, not alone, read)
 
 
 def solve_structure(

@@ -112,7 +112,10 @@ def _of_their_solute(entries: Sequence[Mapping[str, object]], display: Display) 
 def close_calls(record: RunResult) -> Iterator[str]:
     alternatives = record.get("alternatives", [])
     if close := [f"'{each['name']}'" for each in alternatives if each.get("too_close_to_call")]:
-        yield f"'{alternatives[0]['name']}' leads {joined(close)} by less than the range of the costs that differ."
+        doubt = "the range of the costs that differ"
+        if any(each.get("rests_on_formation") for each in alternatives):
+            doubt = "what is uncertain in the costs and in the THMs that form"
+        yield f"'{alternatives[0]['name']}' leads {joined(close)} by less than {doubt}."
 
 
 def _alternative(each: Alternative, display: Display) -> dict[str, object]:

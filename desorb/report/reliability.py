@@ -10,7 +10,12 @@ from desorb.report.document import Block, Notes, Table
 from desorb.report.inputs import input_measure
 from desorb.report.rankings import design_words
 
-_BASES = {"mass_transfer": "With the usual scatter in mass transfer", "uncertainty": "With your uncertain inputs"}
+_BASES = {
+    "mass_transfer": "With the usual scatter in mass transfer",
+    "formation": "With the usual scatter in formation",
+    "mass_transfer_and_formation": "With the usual scatter in mass transfer and formation",
+    "uncertainty": "With your uncertain inputs",
+}
 _LIKELY = 0.9
 _FROM_ONE_SIDE = 0.49  # a pass whose limits all ask for more transfer has at least an even chance
 

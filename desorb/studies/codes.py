@@ -58,8 +58,15 @@ ONLY_TRANSFER_VARIED = Code(
     "warning",
     "No uncertain inputs were given, so only mass transfer is varied, by the published scatter of Onda's model: "
     "lognormal about the case's value, with a geometric standard deviation of {scatter} (Lenzo et al. 1990). The "
-    "water, "
-    "the flow and the Henry constants are taken as certain.",
+    "water, the flow and the Henry constants are taken as certain.",
+)
+
+ONLY_MODELS_VARIED = Code(
+    "only_models_varied",
+    "warning",
+    "No uncertain inputs were given, so only the models' usual scatter is varied: lognormal, with a geometric standard "
+    "deviation of {scatter} for formation and {transfer} for any mass transfer. The water, the flow, coagulation and "
+    "the decay of chlorine are taken as certain.",
 )
 SCATTER_BORROWED = Code(
     "scatter_borrowed",
@@ -129,6 +136,14 @@ UNCERTAINTY_NOT_USED = Code(
 TRANSFER_NOT_VARIED = Code(
     "transfer_not_varied",
     "warning",
-    "Your uncertain inputs leave out the mass transfer, whose usual scatter alone gives a chance of {chance:.0%}. Add "
+    "Your uncertain inputs leave out the mass transfer, and the models' usual scatter alone gives a chance of "
+    "{chance:.0%}. Add "
     "it to them, as `kla_factor` for a tower.",
+)
+
+FORMATION_NOT_VARIED = Code(
+    "formation_not_varied",
+    "warning",
+    "Your uncertain inputs leave out the scatter of EPA's equations for THMs. Add the feed's `thm_factor` to them, or "
+    "fit it to your samples.",
 )

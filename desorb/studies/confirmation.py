@@ -47,10 +47,12 @@ def note_draws(result: Designed, rows: Rows, subject: Case, varied: Sequence[Unc
     by_default = result.get("chance_of_compliance")
     if (
         by_default is not None
-        and result["chance_basis"] != "nothing"
+        and result["chance_basis"] not in ("nothing", "formation")
         and not uncertain.varies_transfer(subject, varied)
     ):
         result["diagnostics"].append(codes.TRANSFER_NOT_VARIED(chance=min(by_default, 0.99)))
+    if uncertain.leaves_out_formation(subject, varied):
+        result["diagnostics"].append(codes.FORMATION_NOT_VARIED())
     of_the_law = None
     if result["regulation_met"] is not None:
         of_the_law = sum(map(bool, rows.column("regulation_met"))) / len(rows)

@@ -14,13 +14,16 @@ from desorb.core.errors import CaseError, spelling
 from desorb.core.fields import Settings
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import UnitKeys
+from desorb.flowsheet.formation_scatter import formation_scatter
 from desorb.optimization.odds import TRANSFER_SCATTER
+from desorb.properties.chlorination import HAA_FACTOR, THM_FACTOR
 from desorb.studies import codes
 
 NOTHING_UNCERTAIN = (
     "names nothing uncertain, and no unit has a default scatter. Add a setting path and its distribution."
 )
 TRANSFER = "mass transfer, over the case's"
+FORMATION = "formation, over that of EPA's equations"
 _ALSO_TRANSFER = {"htu", "kla", "height_safety_factor", "transfer_factor"}
 _NEEDS = {
     "uniform": ("min", "max"),
@@ -91,11 +94,31 @@ def _transfer_settings(case: Case) -> Iterator[tuple[str, float, str]]:
             yield f"{name}.{setting}", factor, unit
 
 
+def _formation(case: Case) -> UncertainParameter | None:
+    flowsheet = case.without("seasons").flowsheet()
+    nodes = flowsheet.as_variant(flowsheet.variants()[0]).specs()[0].nodes
+    if not (found := formation_scatter(nodes)):
+        return None
+    paths = tuple((f"{feed}.{key}", 1.0, "") for feed, key in found.factors)
+    return UncertainParameter(FORMATION, stats.lognorm(np.log(found.spread)), "", paths)
+
+
 def parameters_of(case: Case) -> list[UncertainParameter]:
-    """With no inputs given, one error in mass transfer, which all units share as they share their correlations."""
+    """With no inputs given, one error in mass transfer and one in formation. Units share them, as they share models."""
     if given := case.settings["uncertainty"]["inputs"]:
         return [_given(case, path, written) for path, written in given.items()]
-    return [UncertainParameter(TRANSFER, stats.lognorm(np.log(TRANSFER_SCATTER)), "", tuple(_transfer_settings(case)))]
+    transfer = UncertainParameter(
+        TRANSFER, stats.lognorm(np.log(TRANSFER_SCATTER)), "", tuple(_transfer_settings(case))
+    )
+    formation = _formation(case)
+    if not formation:
+        return [transfer]
+    return [transfer, formation] if transfer.paths else [formation]
+
+
+def leaves_out_formation(case: Case, listed: Sequence[UncertainParameter]) -> bool:
+    drawn = {spelling(path.rpartition(".")[2]) for each in listed for path, _, _ in each.paths}
+    return drawn.isdisjoint(map(spelling, (THM_FACTOR, HAA_FACTOR, "divisor"))) and _formation(case) is not None
 
 
 def varies_transfer(case: Case, listed: Sequence[UncertainParameter]) -> bool:
@@ -106,9 +129,12 @@ def varies_transfer(case: Case, listed: Sequence[UncertainParameter]) -> bool:
 
 def assumed(listed: Sequence[UncertainParameter], units: Mapping[str, UnitKeys]) -> Iterator[Diagnostic]:
     """What the default leaves out, or borrows."""
-    if listed[0].name != TRANSFER:
+    if listed[0].name not in (TRANSFER, FORMATION):
         return
-    yield codes.ONLY_TRANSFER_VARIED(scatter=TRANSFER_SCATTER)
+    if listed[-1].name == FORMATION:
+        yield codes.ONLY_MODELS_VARIED(scatter=float(np.exp(listed[-1].shape.args[0])), transfer=TRANSFER_SCATTER)
+    else:
+        yield codes.ONLY_TRANSFER_VARIED(scatter=TRANSFER_SCATTER)
     varied = {path.partition(".")[0] for path, _, _ in listed[0].paths}
     treating = [name for name, unit in units.items() if "removed_mg_per_s" in unit]
     if borrowing := [name for name in treating if name in varied and units[name].get("mass_transfer") != "onda"]:

@@ -9,7 +9,7 @@ from desorb.core.trees import Tree
 
 Chosen = dict[str, dict[str, str | float | dict[str, float]]]  # by unit and setting, as a case file would hold them
 UnitKeys = Mapping[str, Any]  # a unit's result, when keys are read that only its own type declares
-ChanceBasis = Literal["mass_transfer", "uncertainty", "nothing"]
+ChanceBasis = Literal["mass_transfer", "formation", "mass_transfer_and_formation", "uncertainty", "nothing"]
 LimitKind = Literal["quality", "given", "engineering", "range", "internal"]
 
 
@@ -183,7 +183,8 @@ class Summary(TypedDict):
     limits_met: NotRequired[bool]  # only if false
     chance_of_compliance: NotRequired[float | None]
     as_printed: NotRequired[AsPrinted]
-    too_close_to_call: NotRequired[bool]  # against the best, by the range of the costs that differ
+    too_close_to_call: NotRequired[bool]  # against the best, by the costs that differ or the scatter in formation
+    rests_on_formation: NotRequired[bool]  # only if true: that scatter alone could swap the two
 
 
 class Alternative(Summary):
@@ -293,7 +294,16 @@ class Run(Heading, total=False):
         float | None, "From 0 to 1, that it meets your target and the law. Null with no design or no limit"
     ]
     chance_of_regulation_met: Annotated[float | None, "The same for the law alone"]
-    chance_basis: Annotated[ChanceBasis, "What was varied: `mass_transfer`, the case's `uncertainty`, or `nothing`"]
+    chance_basis: Annotated[
+        ChanceBasis,
+        "What was varied: `mass_transfer`, `formation`, `mass_transfer_and_formation`, the case's `uncertainty`, or "
+        "`nothing`",
+    ]
+    objective_by_formation: Annotated[
+        list[float | None],
+        "Among alternatives: the optimum if uncalibrated formation is one standard deviation lower, and higher. Null "
+        "with no design",
+    ]
     unjudged: Annotated[list[str], "The solutes in a product that no limit covers"]
     caveats: Annotated[list[str], "Why a pass is in doubt, each in the few words that a headline uses"]
     units: Required[Annotated[dict[str, UnitResult], "Each unit's `type`, its settings and what follows from them"]]

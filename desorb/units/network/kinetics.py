@@ -8,7 +8,7 @@ import numpy as np
 
 from desorb.blocks.context import Context
 from desorb.blocks.decay import RUNS_OUT_AT
-from desorb.blocks.formation import thm_shares, with_defaults
+from desorb.blocks.formation import law_of, thm_shares, with_defaults
 from desorb.blocks.history import History
 from desorb.blocks.streams import StreamState
 from desorb.core.algebra import Value, ramp
@@ -43,7 +43,7 @@ def checked(
     else:
         if extra := [key for key in _OF_EPA if asked[key] is not None]:
             raise CaseError("is for EPA's equations. Add `model: epa_wtp`, or remove it.", (extra[0],))
-        asked = asked | {"water": asked["water"] or "raw"}
+        asked = asked | {"water": law_of(asked)}
         if not asked["samples"] and None in (asked["potential"], asked["rate"]):
             raise CaseError("needs `potential` and `rate`, or `samples` to fit them to, or `model: epa_wtp`.")
     if asked["speciation"] or asked["model"]:

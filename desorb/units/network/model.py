@@ -6,6 +6,7 @@ from dataclasses import replace
 from desorb.blocks.context import AddedSettings, Assumed, Context, Report, Upstream
 from desorb.blocks.effects import Effects
 from desorb.blocks.equations import Limit
+from desorb.blocks.formation import law_of
 from desorb.blocks.registry import register
 from desorb.blocks.streams import StreamPort, StreamState, add_port, blend
 from desorb.blocks.unit import Unit
@@ -102,6 +103,10 @@ class Network(Product):
     @classmethod
     def forms_thms(cls, settings: Settings) -> bool:
         return bool(settings["formation"] and settings["formation"]["model"])
+
+    @classmethod
+    def formation_law(cls, settings: Settings) -> str | None:
+        return law_of(settings["formation"]) if cls.forms_thms(settings) else None
 
     @classmethod
     def downstream_of(cls, settings: Settings, upstream: Upstream) -> Settings:

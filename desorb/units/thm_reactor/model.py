@@ -16,6 +16,7 @@ from desorb.blocks.formation import (
     HOUR,
     SMALL_SHARE_REACTS,
     held_under_cover,
+    law_of,
     thm_shares,
     with_defaults,
     wtp_conditions,
@@ -64,6 +65,10 @@ class ThmReactor(ContactTank):
     @classmethod
     def forms_thms(cls, settings: Settings) -> bool:
         return True
+
+    @classmethod
+    def formation_law(cls, settings: Settings) -> str | None:
+        return law_of(settings) if settings["model"] == "epa_wtp" else None
 
     @classmethod
     def chlorinates(cls, settings: Settings) -> bool:
