@@ -1,5 +1,7 @@
 """The report of constants fitted to measurements."""
 
+from collections.abc import Iterator
+
 from desorb.core.dimensions import unit_suffix
 from desorb.core.results.jobs import Estimate, FitResult
 from desorb.report import charts
@@ -27,12 +29,21 @@ def _series(record: FitResult) -> dict[str, tuple[list[float], list[float]]]:
     series: dict[str, tuple[list[float], list[float]]] = {}
     for row in record["comparison"]:
         name = row["quantity"]
+        if row["predicted_ug_per_L"] is None:
+            continue
         if not row["measured_ug_per_L"]:
             name += ": non-detects, at their limit"
         measured, predicted = series.setdefault(name, ([], []))
         measured.append(row["measured_ug_per_L"] or row["detection_limit_ug_per_L"])
         predicted.append(row["predicted_ug_per_L"])
     return series
+
+
+def _absorbances(record: FitResult, display: Display) -> Iterator[Block]:
+    rows = [row for row in record["comparison"] if "measured_per_cm" in row]
+    if rows:
+        keys = dict.fromkeys(("line", "quantity", "measured_per_cm", "predicted_per_cm"), "")
+        yield listing("Measurements of UV254", rows, keys, display)
 
 
 def fit(record: FitResult, display: Display) -> Document:
@@ -64,7 +75,9 @@ def fit(record: FitResult, display: Display) -> Document:
         listing(constants.title, [_in_units(each, display) for each in estimates], keys, display, brief=True),
         listing("Agreement", agreement, tests, display, brief=True),
         Notes("", [f"{record['starts_agreeing']} of {record['starts']} starts reached this fit."], brief=True),
-        charts.parity("Fit against measurement", "µg/L", _series(record)),
-        listing("Measurements", record["comparison"], dict.fromkeys(compared, ""), display),
     ]
+    if levels := [row for row in record["comparison"] if "measured_per_cm" not in row]:
+        blocks.append(charts.parity("Fit against measurement", "µg/L", _series(record)))
+        blocks.append(listing("Measurements", levels, dict.fromkeys(compared, ""), display))
+    blocks += _absorbances(record, display)
     return Document("", lead, not unknown, [Section("The fit", blocks)], constants)

@@ -16,7 +16,7 @@ from desorb.core.results.heading import RELEASE
 from desorb.core.results.jobs import Agreement, Comparison, Estimate, FitResult, Unanswered, unanswered
 from desorb.core.results.run import UnitKeys
 from desorb.studies import censoring, codes
-from desorb.studies.observations import Observations, Parameter, is_measured, rating
+from desorb.studies.observations import Observations, Parameter, is_absorbance, is_measured, rating
 from desorb.studies.running import JOBS
 from desorb.tables.options import TableOptions
 
@@ -154,7 +154,10 @@ def _comparison(observations: Observations, predicted: np.ndarray) -> Iterator[C
     columns = observations.labels, observations.measured.tolist(), predicted.tolist(), observations.below
     for (line, name), seen, modelled, below in zip(*columns, strict=True):
         row: Comparison = {"line": line, "quantity": name, "measured_ug_per_L": seen, "predicted_ug_per_L": modelled}
-        if below:
+        if is_absorbance(name):
+            row |= {"measured_ug_per_L": None, "predicted_ug_per_L": None}
+            row |= {"measured_per_cm": seen, "predicted_per_cm": modelled}
+        elif below:
             row["measured_ug_per_L"] = None
             row["detection_limit_ug_per_L"] = seen
         yield row

@@ -8,13 +8,14 @@ import numpy as np
 from desorb.cases.case import Case
 from desorb.cases.scenarios import Scenario
 from desorb.cases.written import key_in
-from desorb.core.dimensions import CONCENTRATION, LEVEL
-from desorb.core.errors import CaseError, KeyPath, quoted, suggest
+from desorb.core.dimensions import CONCENTRATION, LEVEL, PER_CENTIMETRE
+from desorb.core.errors import CaseError, KeyPath, quoted, spelling, suggest
 from desorb.core.fields import Number
 from desorb.core.quantities import read_quantity, write_quantity
 from desorb.optimization.batches import solve_all
 from desorb.optimization.compiled import program_for
 from desorb.optimization.program import NonlinearProgram
+from desorb.properties.chlorination import UV254
 from desorb.properties.compounds import RADON
 from desorb.properties.names import known_name, suggest_compound
 from desorb.solver.ipopt import Vector
@@ -40,6 +41,10 @@ def is_measured(header: str) -> bool:
     return header.lower().startswith("measured.") or ".outlet.solutes_ug_per_l." in header.lower()
 
 
+def is_absorbance(header: str) -> bool:
+    return spelling(header.rpartition(".")[2]) == UV254
+
+
 def rating(case: Case) -> NonlinearProgram:
     """The compiled model of a case that fixes everything."""
     flowsheet = case.flowsheet()
@@ -59,10 +64,15 @@ def _output_places(program: NonlinearProgram, header: str) -> list[int]:
     """Where a measured quantity stands among the outputs. Halogen is the sum of two."""
     words = header.split(".")
     outputs = program.as_outputs(range(10**9))["periods"]["0"]["units"]
-    units = {name.casefold(): unit["outlet"]["solutes_ug_per_L"] for name, unit in outputs.items() if "outlet" in unit}
+    units = {name.casefold(): unit["outlet"] for name, unit in outputs.items() if "outlet" in unit}
     if words[1].casefold() not in units:
         raise CaseError(f"{quoted(header)} names no unit with one outlet. {suggest(words[1], units)}")
-    solutes = units[words[1].casefold()]
+    outlet = units[words[1].casefold()]
+    if is_absorbance(header):
+        if "uv254_per_cm" not in outlet.get("properties", ()):
+            raise CaseError(f"{quoted(header)} needs the absorbance that enters. Give the feed its `uv254`.")
+        return [outlet["properties"]["uv254_per_cm"]]
+    solutes = outlet["solutes_ug_per_L"]
     if words[-1].lower() == "halogen":
         wanted = ["chlorine", "bromide"]
     else:
@@ -76,7 +86,9 @@ def _measured_level(header: str, number: float, unit: str | None) -> float:
     if not unit:
         unit = "ug/L" if "ug_per_l" in header.lower() else ""
     dimension = LEVEL if known_name(header.rpartition(".")[2]) == RADON else CONCENTRATION
-    level = read_quantity(f"{number!r} {unit}", dimension)
+    if is_absorbance(header):
+        dimension = PER_CENTIMETRE
+    level = read_quantity(f"{number!r} {unit}".strip(), dimension)
     if level <= 0:
         raise CaseError(f"{header} must be above zero. Write a non-detect with its limit, like <0.5.")
     return level

@@ -35,7 +35,9 @@ def test_formation_and_mass_transfer_together_against_draws():
     assert result["chance_basis"] == "mass_transfer_and_formation"
     assert result["chance_of_compliance"] == pytest.approx(expected, abs=0.005)
     drawn = desorb.uncertainty(raw | {"uncertainty": {"samples": 400}}, workers=1)
-    assert drawn["probability_of_compliance"] == pytest.approx(expected, abs=0.04) and found(drawn, "only_models_varied")
+    assert drawn["probability_of_compliance"] == pytest.approx(expected, abs=0.04) and found(
+        drawn, "only_models_varied"
+    )
 
 
 def test_a_narrow_free_pass_is_too_close_to_call_until_the_water_is_calibrated():

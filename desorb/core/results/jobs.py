@@ -118,7 +118,9 @@ class Comparison(TypedDict):
     quantity: str
     measured_ug_per_L: float | None  # null for a non-detect
     detection_limit_ug_per_L: NotRequired[float]  # of a non-detect
-    predicted_ug_per_L: float
+    predicted_ug_per_L: float | None  # both are null for UV254, which has the next two
+    measured_per_cm: NotRequired[float]
+    predicted_per_cm: NotRequired[float]
 
 
 class FitResult(Heading, Agreement):
