@@ -100,6 +100,24 @@ def test_epas_equations_give_the_potential_and_the_rate(one_tank):
         assert tap[name] == pytest.approx(np.average(formed, weights=np.exp(-hours / 48)), rel=0.06)
 
 
+def test_a_network_takes_its_formation_from_the_plants_water(one_tank):
+    feed = {"flow": "10 L/s", "solutes": {"TOC": "3 mg/L", "bromide": "50 ug/L"}}
+
+    def at_the_tap(ammonia, formation=None):
+        raw = town(one_tank, feed, formation=formation)
+        source = raw["units"]["town"]["from"]
+        raw["units"]["dose"] = {"type": "dose", "from": source, "chemical": "chlorine", "dose": "3 mg/L"}
+        raw["units"]["well"] = {"type": "storage_tank", "from": "dose", "volume": "144 m3"}
+        raw["units"]["ammonia"] = {"type": "dose", "from": "well", "chemical": "ammonia", "dose": ammonia}
+        raw["units"]["town"]["from"] = "ammonia"
+        units = desorb.run(raw)["units"]
+        return units["town"]["nodes"]["Tap"]["solutes_ug_per_L"]["TTHM"] - units["well"]["TTHM_formed_ug_per_L"]
+
+    told = at_the_tap(0, {"model": "epa_wtp", "prior_contact_time": "4 h", "first_dose": "3 mg/L"})
+    assert told > 30
+    assert (at_the_tap(0), at_the_tap("1 mg/L")) == pytest.approx((told, 0.2 * told), rel=1e-4)
+
+
 def test_scenarios_and_seasons_reuse_the_engines_runs(one_tank, monkeypatch):
     raw = town(one_tank, {"flow": "10 L/s"}, tanks={"T": {"stripping_rate": "0.5 1/d"}}, limits={"TTHM": "30 ug/L"})
     desorb.run(raw)

@@ -23,13 +23,12 @@ units:
     volume: 15000 m3
     depth: 3 m
     existing: true
+    chlorine_decay: 0.03 1/h
   mains:
     type: thm_reactor
     from: clearwell
     model: epa_wtp
     residence_time: 24 h
-    prior_contact_time: 4.75 h
-    first_dose: 2.9 mg/L
     halogen_loss: 0.03 1/h
   tap:
     type: product
