@@ -140,7 +140,14 @@ def _alternative(each: Alternative, display: Display) -> dict[str, object]:
 def _alternatives(record: RunResult, costs: Mapping[str, str], display: Display) -> Iterator[Block]:
     alternatives = record["alternatives"]
     entries = [_alternative(each, display) for each in alternatives]
-    keys = {"name": "", "law": "", "target": "", **_outlet_keys(entries), **costs, "status": ""}
+    keys = {"name": "", "law": "", "target": "", **_outlet_keys(entries), **costs}
+    if record["minimize"] != "capital_per_life_saved" and any(each["capital_per_life_saved"] for each in alternatives):
+        entries = [
+            entry | {"per_life": each["capital_per_life_saved"]}
+            for entry, each in zip(entries, alternatives, strict=True)
+        ]
+        keys["per_life"] = f"capital per life saved [{record['cost']['currency']}]"
+    keys["status"] = ""
     yield ranking("Alternatives, best first", entries, keys, _of_their_solute(entries, display))
     if ranked := {each["name"]: each["objective"] for each in alternatives if each["objective"] is not None}:
         ranges = {each["name"]: ends for each in alternatives if (ends := each.get("objective_range"))}
