@@ -5,7 +5,19 @@ from functools import cache
 
 from desorb.core.numerals import significant
 from desorb.properties.mass_transfer import MODELS
-from validation import asap, canosa_marti, chlorine, handbook, henry, plant_costs, plants, sulfide, tanks, waters
+from validation import (
+    asap,
+    canosa_marti,
+    chlorine,
+    handbook,
+    henry,
+    plant_costs,
+    plants,
+    precursors,
+    sulfide,
+    tanks,
+    waters,
+)
 from validation.rows import Row, one_unit
 
 GAPS = {
@@ -81,6 +93,7 @@ def page() -> str:
         plants.section(),
         waters.section(),
         sulfide.section(),
+        precursors.SECTION,
         chlorine.SECTION,
         henry.section(),
     )
