@@ -1,4 +1,4 @@
-"""Try to beat desorb's optima on flowsheets of several units: `python -m benchmarks.optima [COUNT [FIRST_SEED]]`.
+"""Try to beat desorb's optima on several units: `python -m benchmarks.optima [works] [COUNT [FIRST_SEED]]`.
 
 The rivals use the same equations. Differential evolution uses neither Ipopt nor branching; the other rival fixes each
 setting at each of its bounds in turn, and searches again from a cold start.
@@ -7,19 +7,22 @@ setting at each of its bounds in turn, and searches again from a cold start.
 import math
 import sys
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import numpy as np
 from scipy.optimize import differential_evolution
 
 from benchmarks.random_cases import KINDS, Dice, Entry, treatment
+from benchmarks.random_works import random_works
 from desorb.cases.loading import load
 from desorb.optimization import ranges, sampling
 from desorb.optimization.compiled import program_for
 from desorb.optimization.objective import OBJECTIVES
 from desorb.optimization.program import FEASIBLE, NonlinearProgram
 from desorb.optimization.search import Search, search
+from desorb.optimization.selection import selections
 from desorb.properties.compounds import THMS
 
 ALLOWED = 1e-3
@@ -87,12 +90,15 @@ def at_bounds(program: NonlinearProgram, ceiling: float) -> Iterator[tuple[str, 
         program.lower[place], program.upper[place] = lower[place], upper[place]
 
 
-def contest(seed: int) -> tuple[str, float]:
+def contest(seed: int, make: Callable[[int], Entry] = mixed_case) -> tuple[str, float]:
     """The rival that does best, and the share by which it beats desorb; negative if it loses."""
-    case = load(mixed_case(seed))
+    case = load(make(seed))
     flowsheet, own, rivals = case.flowsheet(), math.inf, {_NOBODY: math.inf}
-    for variant in flowsheet.variants():
-        program = program_for(ranges.inside(flowsheet.as_variant(variant)), case.settings["minimize"])
+    objective = case.settings["minimize"]
+    for variant in (each for whole in flowsheet.variants() for each in selections(flowsheet, whole, objective)):
+        program = program_for(ranges.inside(flowsheet.as_variant(variant)), objective)
+        if not program.has_freedom:
+            continue
         own = min([own, *(point.cost for point in search(program, "bundled").points)])
         for name, cost in [("differential evolution", evolved(program, seed)), *at_bounds(program, own)]:
             rivals[name] = min(cost, rivals.get(name, math.inf))
@@ -100,10 +106,10 @@ def contest(seed: int) -> tuple[str, float]:
     return best, 0.0 if own == rivals[best] else -math.expm1(rivals[best] - own)
 
 
-def main(count: int = 500, first: int = 0) -> int:
+def main(make: Callable[[int], Entry], count: int = 500, first: int = 0) -> int:
     seeds, outcomes, worst = range(first, first + count), Counter[str](), -math.inf
     with ProcessPoolExecutor() as pool:
-        for seed, (rival, gain) in zip(seeds, pool.map(contest, seeds), strict=True):
+        for seed, (rival, gain) in zip(seeds, pool.map(partial(contest, make=make), seeds), strict=True):
             worst = max(worst, gain)
             outcomes["beaten" if gain > ALLOWED else "no design" if rival == _NOBODY else "not beaten"] += 1
             if gain > ALLOWED:
@@ -113,4 +119,5 @@ def main(count: int = 500, first: int = 0) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(*map(int, sys.argv[1:])))
+    numbers = [int(each) for each in sys.argv[1:] if each != "works"]
+    sys.exit(main(partial(random_works, rating=False) if "works" in sys.argv else mixed_case, *numbers))

@@ -1,13 +1,13 @@
 """Seeded random cases over every unit type, and the checks that each answer must pass."""
 
 import math
-import random
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from scipy.optimize import differential_evolution
 
-from desorb.blocks.chemicals import CHEMICALS
+from benchmarks.dice import Dice
 from desorb.cases.case import Case
 from desorb.cases.loading import load
 from desorb.diagnostics.worded import message_of
@@ -29,15 +29,8 @@ KINDS = (
     "ammonia_tower",
     "tray_stripper",
 )
+FOR_THE_PH = ("carbon_dioxide", "sulfuric_acid", "hydrochloric_acid", "caustic", "lime")
 OTHERS = ("trichloroethylene", "benzene", "MTBE", "vinyl chloride", "1,2-dichloroethane")
-
-
-class Dice(random.Random):
-    def spread(self, low: float, high: float) -> float:
-        return math.exp(self.uniform(math.log(low), math.log(high)))
-
-    def chance(self, share: float) -> bool:
-        return self.random() < share
 
 
 def _column(dice: Dice, flow: float) -> tuple[Entry, Entry]:
@@ -142,7 +135,7 @@ def _add_chemistry(dice: Dice, units: Entry, rating: bool) -> None:
     }
     if dice.chance(0.5):
         after = dice.choice(["unit", "tap"])
-        units["dose"] = {"type": "dose", "from": units[after]["from"], "chemical": dice.choice(list(CHEMICALS))}
+        units["dose"] = {"type": "dose", "from": units[after]["from"], "chemical": dice.choice(FOR_THE_PH)}
         units["dose"] |= {"dose": f"{dice.spread(1, 150)} mg/L"} if rating else {"optional": dice.chance(0.3)}
         units[after]["from"] = "dose"
     if dice.chance(0.4):
@@ -257,9 +250,9 @@ def least_violation(case: Case) -> float:
     return least
 
 
-def verdict(seed: int) -> tuple[str, str]:
+def verdict(seed: int, make: Callable[[int], Entry] = random_case) -> tuple[str, str]:
     """A case's status, and what is wrong with its answer, if anything."""
-    case = load(random_case(seed))
+    case = load(make(seed))
     result = case.solve(details=False)
     if result["status"] == "failed":
         return "failed", message_of(result["diagnostics"])
@@ -268,8 +261,8 @@ def verdict(seed: int) -> tuple[str, str]:
     if result["status"] == "optimal" and not result["limits_met"]:
         return "optimal", "misses a limit"
     design = result.get("design", {})
-    if "dose" in design:  # that of the period shown, where the design names the largest
-        design = design | {"dose": {"dose": f"{result['units']['dose']['dose_ug_per_L']!r} ug/L"}}
+    for name in (each for each in design if "dose" in design[each]):  # that of the period shown, and not the largest
+        design = design | {name: {"dose": f"{result['units'][name]['dose_ug_per_L']!r} ug/L"}}
     again = case.as_built(design, result.get("chosen", {}), result.get("left_out")).solve(details=False)
     shown = result.get("seasons", {}).get("governing")  # the period whose air flow the design fixes
     periods = {period["name"]: period for period in again.get("seasons", {}).get("periods", ())}

@@ -72,6 +72,8 @@ def startup() -> Iterator[Figure]:
     yield "barcelona over the bare imports", barcelona / imports, "<=", 3.5
     yield "barcelona, MB", megabytes(COMMAND, "run", "barcelona"), "<=", 400
     yield "comparison over barcelona", comparison / barcelona, "<=", 2
+    barcelona, prevention = medians(jobs[1], process(*DESORB, "run", "strip_or_prevent"))
+    yield "strip_or_prevent over barcelona", prevention / barcelona, "<=", 10
     with tempfile.TemporaryDirectory() as folder:
         stock = Path(folder, "stock.yaml")
         stock.write_text(json.dumps(load("barcelona").raw | {"sizes": "us"}))
