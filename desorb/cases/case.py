@@ -248,7 +248,8 @@ def _absent(unit: Written) -> Tree:
     node = left_out_node(read_node(unit, (), plain_is_si=False))
     if node.closed:
         return {"type": NOTHING}
-    return {"type": node.kind, "volume": f"{node.settings['volume']!r} m3", "formation": entry(unit, "formation")}
+    kept = {key: entry(unit, key) for key in node.settings}
+    return {"type": node.kind, **kept, "volume": f"{node.settings['volume']!r} m3"}
 
 
 def _fixed(unit: Written, settings: Tree) -> Tree:

@@ -233,3 +233,10 @@ def test_chlorine_that_the_search_chooses_needs_a_limit_on_disinfection(chosen):
     assert unheld.verdict == "doubtful" and "disinfection_not_limited" in caveats(unheld)
     held = desorb.run(line(chosen, CLEARWELL, feed=feed, limits={GIARDIA: {"min": 1}, "chlorine": "4 mg/L"}))
     assert "disinfection_not_limited" not in caveats(held) and held["units"]["unit2"][GIARDIA] >= 1
+
+
+def test_a_tank_whose_aerator_is_left_out_keeps_its_baffles_in_a_study():
+    optional = CLEARWELL | {"type": "diffused_basin", "existing": True, "stages": 1, "optional": True}
+    raw = line(optional, feed=COLD, limits={GIARDIA: {"min": 1}})
+    rows = desorb.study(raw, {"feed.pH": [7]}, rate=True, workers=1)
+    assert rows[f"units.tap.outlet.properties.{GIARDIA}"][0] == pytest.approx(1.1168, abs=1e-4)
