@@ -50,8 +50,8 @@ from them too, so only the other data are a blind test.
   scatter and not the bias. Their two spreads for TTHM are the [default scatter](studies.md#the-default-scatter).
 - **Stopping formation mends little of the error where the chlorine ran out.** EPA's equation for decay leaves a
   residual for most of those waters, or loses it late, when little is still to form. So desorb is too high there.
-- The seven-day tests are of raw waters, from JackXinPan's Final-Project, at an assumed 20 °C. Most are ground waters
-  rich in bromide, and their ammonia is not known. **desorb is a quarter low on them, and errs far more widely than its
+- The seven-day tests are of raw waters, from JackXinPan's Final-Project, at an assumed 20 °C. Most are rich in
+  bromide, and their ammonia is not known. **desorb is a quarter low on them, and errs far more widely than its
   default scatter.** Calibrate before you rely on the equations for raw water.
 
 The same tests give each THM's share of the total, where that is at least 20 µg/L:
