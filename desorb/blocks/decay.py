@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from desorb.blocks.equations import EquationBlock
-from desorb.core.algebra import Value, exp, log, magnitude, ramp, saturation, smooth_max
+from desorb.core.algebra import Value, exp, log, magnitude, ramp, saturation
 from desorb.properties.chlorine import DecayLaw
 
 RUNS_OUT_AT = 100.0  # ug/L, where EPA's WTP model stops the clock for THMs
@@ -19,12 +19,12 @@ class Decay:
 
 def _room(residual: Value) -> Value:
     """The decay that would leave too little to count."""
-    return ramp(log((magnitude(residual) + _TRACE) / RUNS_OUT_AT), 1e-3)
+    return ramp(log((magnitude(residual) + _TRACE) / RUNS_OUT_AT), 0.2)
 
 
 def _share_met(supply: Value, demand: Value) -> Value:
-    """min(supply / demand, 1)"""
-    return supply / smooth_max(supply, demand, 1e-3 * demand + 1e-12)
+    """min(supply / demand, 1), with its corner rounded on the side of more THMs."""
+    return 1 - ramp(1 - supply / (demand + _TRACE), 0.2)
 
 
 def first_order(residual: Value, decay: Value) -> Decay:
@@ -41,7 +41,7 @@ def _decay_at(block: EquationBlock, name: str, law: DecayLaw, demand: Value) -> 
 
 
 def _by_law(law: DecayLaw, residual: Value, entering: Value, leaving: Value, hours: Value) -> Decay:
-    supply = ramp(law.demand(entering + _room(residual)) - law.demand(entering), 1e-6)
+    supply = ramp(law.demand(entering + _room(residual)) - law.demand(entering), 0.02)
     return Decay(exp(entering - leaving), _share_met(supply, law.rate * hours))
 
 

@@ -45,7 +45,9 @@ class Dosing(Unit):
     def resolve(cls, settings: Settings, context: Context) -> Settings:
         if settings["current_dose"] and settings.get("optional"):
             raise CaseError("a dose that is given today stays. Remove this, or `current_dose`.", ("optional",))
-        return settings
+        dose = settings["dose"]
+        stays_above = bool(settings["current_dose"] and dose.is_open and dose.low >= settings["current_dose"])
+        return settings | {"stays_above_current": stays_above}
 
     @property
     def applied_dose(self) -> Value:
@@ -59,7 +61,10 @@ class Dosing(Unit):
         """ug/L. A dose under today's earns nothing back."""
         if not self.settings["current_dose"]:
             return self.symbols["dose"]
-        return ramp(self.symbols["dose"] - self.symbols["current_dose"], 1.0)
+        beyond = self.symbols["dose"] - self.symbols["current_dose"]
+        if self.settings["stays_above_current"]:
+            return beyond
+        return ramp(beyond, 0.005 * self.symbols["current_dose"])
 
     def tie_breakers(self) -> Iterable[Value]:
         return [self.symbols["dose"]]  # capital and energy cannot tell one small dose from another

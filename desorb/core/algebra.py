@@ -60,14 +60,21 @@ def smooth_clip(x: Value, low: Value, high: Value, width: float) -> Value:
     return (low + high + ((x - low) ** 2 + width**2) ** 0.5 - ((x - high) ** 2 + width**2) ** 0.5) / 2
 
 
-def ramp(x: Value, width: float) -> Value:
-    """max(x, 0) with its corner rounded. Unlike `smooth_max`, it is exactly zero below, so what is used up is gone.
+def _positive_part(x: Value) -> Value:
+    return (x + abs(x)) / 2
 
-    >>> ramp(-3.0, 0.01), round(ramp(3.0, 0.01), 4)
-    (0.0, 3.0)
+
+def ramp(x: Value, width: Value) -> Value:
+    """max(x, 0), but lower by up to a fifth of `width` between zero and `width`, where its corner is rounded.
+
+    Unlike `smooth_max` it is exact elsewhere, so what is used up is gone. Its first two derivatives are continuous.
+
+    >>> ramp(-3.0, 1.0), ramp(0.5, 1.0), ramp(3.0, 1.0)
+    (0.0, 0.34375, 3.0)
     """
-    positive = (x + abs(x)) / 2
-    return positive**3 / (positive**2 + width**2)
+    beyond = _positive_part(x - width)
+    within = (_positive_part(x) - beyond) / width
+    return width * within**3 * (6 - 8 * within + 3 * within**2) + beyond
 
 
 def power_from_zero(x: Value, exponent: float, width: float) -> Value:

@@ -8,7 +8,7 @@ from desorb.properties.carbonate import CHLORINE_GAS, NITROGEN, SULFIDE
 PER_AMMONIA = CHLORINE_GAS / NITROGEN  # by mass, to make monochloramine of its nitrogen
 PER_SULFIDE = 4 * CHLORINE_GAS / SULFIDE  # to make sulfate. To stop at sulfur takes a quarter of that
 _BREAKPOINT = 1.5  # moles of chlorine that turn a mole of ammonia to N2
-_CORNER = 2.0  # ug/L
+_CORNER = 0.002  # of the two amounts that meet there
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,10 @@ class Reactants:
     sulfide: Value = 0.0
 
 
+def _excess(one: Value, other: Value) -> Value:
+    return ramp(one - other, _CORNER * (abs(one) + abs(other)) + 1e-6)
+
+
 def after_demand(before: Reactants) -> Reactants:
     """Sulfide takes its share first. The rest follows the ideal breakpoint curve.
 
@@ -29,14 +33,14 @@ def after_demand(before: Reactants) -> Reactants:
     (0.0, 3000, 107)
     """
     oxidant = before.chlorine + before.chloramine
-    sulfide = ramp(PER_SULFIDE * before.sulfide - oxidant, _CORNER) / PER_SULFIDE
-    oxidant = ramp(oxidant - PER_SULFIDE * before.sulfide, _CORNER)
+    sulfide = _excess(PER_SULFIDE * before.sulfide, oxidant) / PER_SULFIDE
+    oxidant = _excess(oxidant, PER_SULFIDE * before.sulfide)
 
     nitrogen = PER_AMMONIA * before.ammonia + before.chloramine  # as the chlorine that it can bind
-    unbound = ramp(nitrogen - oxidant, _CORNER)
+    unbound = _excess(nitrogen, oxidant)
     # Past the peak, each further mole of chlorine destroys two of chloramine.
-    chloramine = 3 * (ramp(nitrogen - oxidant / _BREAKPOINT, _CORNER) - unbound)
-    return Reactants(ramp(oxidant - _BREAKPOINT * nitrogen, _CORNER), chloramine, unbound / PER_AMMONIA, sulfide)
+    chloramine = 3 * (_excess(nitrogen, oxidant / _BREAKPOINT) - unbound)
+    return Reactants(_excess(oxidant, _BREAKPOINT * nitrogen), chloramine, unbound / PER_AMMONIA, sulfide)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,8 @@ MIXED_TANK = 0.1  # the baffle factor of an unbaffled, mixed tank (EPA 2020)
 _TABLED_RESIDUALS = (0.4, 3.0)
 _WARMEST = 25.0
 _COLD_BELOW = 12.5
-_CORNER = 1e-3
+_CORNER = 0.02
+_STEP = 1e-3  # degC
 # CT for three logs by chloramine, by temperature (40 CFR 141.74, Table 3.1).
 _BY_CHLORAMINE = ((1.0, 3800.0), (5.0, 2200.0), (10.0, 1850.0), (15.0, 1500.0), (20.0, 1100.0), (25.0, 750.0))
 
@@ -23,7 +24,7 @@ def ct_for_one_log(residual: Value, ph: Value, celsius: Value) -> Value:
     cold = 0.353 * (12.006 + exp(2.46 - 0.073 * celsius + 0.125 * residual + 0.389 * ph))
     warm = 0.361 * (-2.261 + exp(2.69 - 0.065 * celsius + 0.111 * residual + 0.361 * ph))
     over = celsius - _COLD_BELOW
-    warmth = (1 + over / (over**2 + _CORNER**2) ** 0.5) / 2  # 0 or 1, but for a smooth step
+    warmth = (1 + over / (over**2 + _STEP**2) ** 0.5) / 2  # 0 or 1, but for a smooth step
     return cold + warmth * (warm - cold)
 
 

@@ -1,7 +1,7 @@
 """A chemical added to move the pH, or to disinfect."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from desorb.blocks import chlorine_demand, scale
 from desorb.blocks.chemicals import CHEMICALS, CHLORINE_MOVES_PH, dosed
@@ -34,6 +34,7 @@ _OTHER_NAMES = {
     "ammonia": ("NH3",),
 }
 
+_MOST = {CHLORINE: 5e4, AMMONIA: 1e4}  # ug/L that the search tries, unless the case gives a `max`; assumed
 _USUAL_RESIDUAL = 2500.0  # ug/L; where the search starts
 CLOCK_RESTARTED = Code(
     "clock_restarted",
@@ -110,7 +111,10 @@ class Dose(Dosing):
             raise CaseError("what a dose does depends on the water's buffer. Give every feed its `alkalinity`.")
         if solutes and solutes[0] not in context.species.names:
             raise CaseError(f"the ports carry no {solutes[0]}. Add it to the solutes.", ("chemical",))
-        return super().resolve(settings, context)
+        dose = settings["dose"]
+        if solutes and dose.is_open and not dose.high_given and dose.low < _MOST[solutes[0]]:
+            dose = replace(dose, high=_MOST[solutes[0]])
+        return super().resolve(settings | {"dose": dose}, context)
 
     def build(self) -> None:
         water = self.receive()

@@ -24,7 +24,7 @@ class Edwards:
 
     def capacity(self, ph: Value) -> Value:
         """mg of carbon for each mmol of metal. Outside the range it keeps its value at the nearer end."""
-        held = self.lowest_ph + ramp(ph - self.lowest_ph, 1e-3) - ramp(ph - self.turning_ph, 1e-3)
+        held = self.lowest_ph + ramp(ph - self.lowest_ph, 0.02) - ramp(ph - self.turning_ph, 0.02)
         return self.x1 * held + self.x2 * held**2 + self.x3 * held**3
 
     def nonsorbable(self, doc: Value, uv254: Value) -> Value:

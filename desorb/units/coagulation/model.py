@@ -131,7 +131,7 @@ class Coagulation(Dosing):
             if today >= dose.high:
                 raise CaseError("leaves no room above `current_dose`. Raise its `max`, or give one value.", ("dose",))
             dose = replace(dose, low=today, low_given=True)  # a lower one may not clear the water
-        return super().resolve(settings, context) | {"dose": dose, "is_under_us_law": "US" in context.regulations}
+        return super().resolve(settings | {"dose": dose}, context) | {"is_under_us_law": "US" in context.regulations}
 
     @property
     def _coagulant(self) -> Coagulant:

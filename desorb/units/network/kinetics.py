@@ -80,9 +80,9 @@ def usual_age(seconds: float) -> float:
 
 
 def _is_there(residual: Value) -> Value:
-    """1, or 0 for a residual that has run out."""
-    over = ramp(residual - RUNS_OUT_AT, 1.0)
-    return over**2 / (over**2 + 0.01)
+    """1, or 0 for a residual that has run out. It falls to that between the level and half of it."""
+    share = 2 * residual / RUNS_OUT_AT - 1
+    return 1 - ramp(1 - ramp(share, 0.1), 0.1)
 
 
 def potentials(settings: Settings, symbols: Settings, water: StreamState, inlet: int) -> dict[str, Value]:
