@@ -77,6 +77,16 @@ def ramp(x: Value, width: Value) -> Value:
     return width * within**3 * (6 - 8 * within + 3 * within**2) + beyond
 
 
+def rounded_max(a: Value, b: Value, width: float) -> Value:
+    """The larger of two values: exact once they are `width` apart, and too high by a quarter of that where they meet.
+
+    >>> rounded_max(1.0, 3.0, 1.0), rounded_max(3.0, 3.0, 1.0)
+    (3.0, 3.25)
+    """
+    apart = abs(a - b)
+    return (a + b + apart) / 2 + _positive_part(width - apart) ** 2 / (4 * width)
+
+
 def power_from_zero(x: Value, exponent: float, width: float) -> Value:
     """x ** exponent, made straight within `width` of zero, where its slope would be endless.
 

@@ -2,14 +2,14 @@
 
 from itertools import pairwise
 
-from desorb.core.algebra import Value, exp, ramp
+from desorb.core.algebra import Value, exp, ramp, rounded_max
 
 PH_RANGE = (6.0, 9.0)  # of EPA's tables
 MIXED_TANK = 0.1  # the baffle factor of an unbaffled, mixed tank (EPA 2020)
 _TABLED_RESIDUALS = (0.4, 3.0)
 _WARMEST = 25.0
 _COLD_BELOW = 12.5
-_CORNER = 0.02
+_CORNER = 0.1  # each is rounded on the side of less credit
 _STEP = 1e-3  # degC
 # CT for three logs by chloramine, by temperature (40 CFR 141.74, Table 3.1).
 _BY_CHLORAMINE = ((1.0, 3800.0), (5.0, 2200.0), (10.0, 1850.0), (15.0, 1500.0), (20.0, 1100.0), (25.0, 750.0))
@@ -28,19 +28,12 @@ def ct_for_one_log(residual: Value, ph: Value, celsius: Value) -> Value:
     return cold + warmth * (warm - cold)
 
 
-def _at_least(value: Value, low: float) -> Value:
-    return low + ramp(value - low, _CORNER)
-
-
-def _at_most(value: Value, high: float) -> Value:
-    return high - ramp(high - value, _CORNER)
-
-
 def logs_by_chlorine(residual: Value, minutes: Value, ph: Value, celsius: Value) -> Value:
     """Nothing is gained past the ends of the tables: from over 3 mg/L, over 25 degC or a pH under 6."""
     least, most = _TABLED_RESIDUALS
-    counted = residual - ramp(residual - most, _CORNER)
-    needed = ct_for_one_log(_at_least(counted, least), _at_least(ph, PH_RANGE[0]), _at_most(celsius, _WARMEST))
+    counted = -rounded_max(-residual, -most, _CORNER)
+    coolest = -rounded_max(-celsius, -_WARMEST, _CORNER)
+    needed = ct_for_one_log(rounded_max(counted, least, _CORNER), rounded_max(ph, PH_RANGE[0], _CORNER), coolest)
     return counted * minutes / needed
 
 
@@ -52,6 +45,6 @@ def logs_by_chloramine(residual: Value, minutes: Value, celsius: Value) -> Value
     """
     needed: Value = _BY_CHLORAMINE[0][1]
     for (colder, more), (warmer, less) in pairwise(_BY_CHLORAMINE):
-        passed = ramp(celsius - colder, _CORNER) - ramp(celsius - warmer, _CORNER)
+        passed = ramp(celsius - colder, _STEP) - ramp(celsius - warmer, _STEP)
         needed = needed + (less - more) * passed / (warmer - colder)
     return 3 * residual * minutes / needed

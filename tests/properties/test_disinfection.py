@@ -15,7 +15,7 @@ def test_no_cell_of_epas_table_earns_more_than_its_three_logs():
         logs_by_chlorine(AXES[1][j], CELLS[i, j, k] / AXES[1][j], AXES[2][k], AXES[0][i])
         for i, j, k in np.ndindex(CELLS.shape)
     ]
-    assert len(earned) == 588 and min(earned) > 3 / 1.18 and max(earned) <= 3
+    assert len(earned) == 588 and min(earned) > 3 / 1.19 and max(earned) <= 3
 
 
 def test_nor_does_any_water_between_the_cells_or_past_their_ends():
