@@ -23,6 +23,12 @@ NO_EARLIER_ACIDS = Code(
     "the water that enters is given no HAA5, though it is chlorinated. Add it to the feed's `solutes`.",
     clause="counts no HAA5 in the chlorinated water that enters it",
 )
+NO_EARLIER_THMS = Code(
+    "no_earlier_thms",
+    "caveat",
+    "the water that enters is given no THMs, though it was chlorinated {age} before. Add them to the feed's `solutes`.",
+    clause="counts no THMs in the chlorinated water that enters it",
+)
 _FACTORS = {TTHM: THM_FACTOR, HAA5: HAA_FACTOR}
 
 
@@ -100,8 +106,10 @@ class History:
     def outside_wtp(self, stay: float) -> Iterator[Diagnostic]:
         return self.outside(stay, formation.WTP_RANGES[self.law], "EPA's WTP equations", (*THMS, HAA5))
 
-    def without_earlier_acids(self) -> Iterator[Diagnostic]:
-        """A caveat, if water that was chlorinated before is given no HAA5."""
+    def without_earlier_products(self) -> Iterator[Diagnostic]:
+        """Caveats, if water that was chlorinated before is given no THMs or no HAA5."""
         solutes = self.water.solutes
+        if self.age > 1 and solutes[TTHM] == 0:
+            yield NO_EARLIER_THMS(age_s=self.age)
         if HAA5 in solutes and solutes[HAA5] == 0 and (self.age > 1 or solutes[TTHM] > 0):
             yield NO_EARLIER_ACIDS()

@@ -226,7 +226,7 @@ class Storing(ContactTank):
         yield from history.outside_wtp(report["residence_time_s"])
         if not asked["speciation"] and not history.water.solutes.get("bromide"):
             yield ALL_CHLOROFORM(properties=THMS)
-        yield from history.without_earlier_acids()
+        yield from history.without_earlier_products()
         yield from contact_checks.of_the_residual(report, history, self.settings.get("is_chlorinated", False))
 
     def extra_assumptions(self, report: Report) -> Iterator[Assumed]:

@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import ClassVar, TypedDict
 
 from desorb.blocks.bounds import Bounds, Limits, index_name
-from desorb.blocks.context import AddedSettings, Assumed, Context, Report
-from desorb.blocks.effects import MINERALS, PH, TEMPERATURE, Effects, Modelled
+from desorb.blocks.context import AddedSettings, Assumed, Context, Report, Upstream
+from desorb.blocks.effects import MINERALS, PH, TEMPERATURE, Effects, Modelled, NotModelled
 from desorb.blocks.equations import Limit
 from desorb.blocks.levels import check_radon
 from desorb.blocks.registry import register
@@ -18,10 +18,11 @@ from desorb.core.errors import CaseError
 from desorb.core.fields import Flag, Number, Settings, Word
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import at_worst
-from desorb.diagnostics.code import Code
+from desorb.diagnostics.code import Code, Omission
 from desorb.diagnostics.worded import warnings_of
 from desorb.properties import regulations
-from desorb.properties.compounds import ACIDS, CHLORAMINE, CO2, DISINFECTANTS, HAA5, IONISING, RADON
+from desorb.properties.chlorination import CONTACT_TIME, total_chlorine
+from desorb.properties.compounds import ACIDS, CHLORAMINE, CO2, DISINFECTANTS, HAA5, IONISING, RADON, THMS
 from desorb.properties.names import TOTAL_CHLORINE, is_total_chlorine
 from desorb.properties.regulations import Rule
 from desorb.properties.stream_properties import STREAM_PROPERTIES
@@ -58,6 +59,14 @@ CHLORAMINE_SIDE_EFFECTS = Code(
     "and any of them can rule it out. Nor is its weakness against viruses.",
     clause="holds chloramine, whose nitrification, nitrosamines and lead are left out",
 )
+THMS_YET_TO_FORM = Omission(
+    "thms_yet_to_form",
+    "warning",
+    "its water was chlorinated under two hours before, so most of its THMs and HAA5 have yet to form. Put a "
+    "`thm_reactor` or a `network` before it for the time in the mains.",
+    clause="is judged before most of its THMs have formed",
+)
+_YOUNG = 7200.0  # s, where the range of EPA's equations starts
 _SOME_CHLORAMINE = 20.0  # ug/L; assumed
 
 
@@ -125,6 +134,10 @@ class Product(Unit):
     @classmethod
     def carries(cls, settings: Settings) -> Iterable[str]:
         return [name for name in settings["limits"] if name in STREAM_PROPERTIES]
+
+    @classmethod
+    def downstream_of(cls, settings: Settings, upstream: Upstream) -> Settings:
+        return settings | {"is_forming": upstream.forms_thms}
 
     @classmethod
     def resolve(cls, settings: Settings, context: Context) -> Settings:
@@ -232,7 +245,12 @@ class Product(Unit):
         return iter(warnings_of(self.coverage_gaps()))
 
     def effects(self, report: Report) -> Effects:
-        return dict.fromkeys(self.water_properties, Modelled())
+        effects: Effects = dict.fromkeys(self.water_properties, Modelled())
+        if self.settings.get("is_forming") and self.settings["drunk"]:
+            water = StreamState.of(report["outlet"])
+            if water.properties.get(CONTACT_TIME, 0) < _YOUNG and total_chlorine(water.solutes) > 0:
+                effects |= dict.fromkeys((*THMS, HAA5), NotModelled(THMS_YET_TO_FORM()))
+        return effects
 
     def limited_properties(self) -> dict[str, list[str]]:
         """With all of its law, since a unit upstream may form a solute that the model does not carry."""

@@ -240,3 +240,10 @@ def test_a_tank_whose_aerator_is_left_out_keeps_its_baffles_in_a_study():
     raw = line(optional, feed=COLD, limits={GIARDIA: {"min": 1}})
     rows = desorb.study(raw, {"feed.pH": [7]}, rate=True, workers=1)
     assert rows[f"units.tap.outlet.properties.{GIARDIA}"][0] == pytest.approx(1.1168, abs=1e-4)
+
+
+def test_thms_that_formed_before_the_feed_or_will_form_after_the_product_are_missed():
+    old = water(RAW, chlorine=2, HAA5=0.02) | {"prior_contact_time": "24 h", "first_dose": "4 mg/L"}
+    assert "no_earlier_thms" in caveats(desorb.run(line(tank(10), feed=old, limits="US")))
+    assert "thms_yet_to_form" in caveats(desorb.run(line(dose(3), feed=RAW, limits="US")))
+    assert "thms_yet_to_form" not in caveats(desorb.run(line(dose(3), tank(3), feed=RAW, limits="US")))

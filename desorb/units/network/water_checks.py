@@ -85,7 +85,7 @@ def _of_the_model(asked: Settings, settings: Settings, report: UnitKeys) -> Iter
     for inlet in inlets:
         history = History.solved(inlet, asked, inlet["pH"])
         yield from history.outside_wtp(least([DAY, WEEK - history.age]))
-        yield from history.without_earlier_acids()
+        yield from history.without_earlier_products()
         yield from contact_checks.of_the_history(inlet, history, settings["is_chlorinated"])
         if history.age < _FIRST_DEMAND and inlet["solutes_ug_per_L"][CHLORINE] > 0:
             yield FIRST_DEMAND_LEFT_OUT(properties=(CHLORINE,))

@@ -212,7 +212,7 @@ class ThmReactor(ContactTank):
         if settings["model"] == "epa_wtp" or is_split_by_wtp:
             yield from history.outside_wtp(time)
         if settings["model"] == "epa_wtp":
-            yield from history.without_earlier_acids()
+            yield from history.without_earlier_products()
             is_dated = settings.get("is_chlorinated") or self.chlorinates(settings)
             yield from contact_checks.of_the_residual(report, history, is_dated)
 
