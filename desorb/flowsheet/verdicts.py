@@ -103,13 +103,17 @@ def _judged_at(product: Settings, outlet: Stream) -> set[str]:
 def unjudged(plant: PlantModel, units: Sequence[UnitResults]) -> list[str]:
     """Solutes that reach a product and have no limit there. Waste with no limits at all is passed over."""
     found: set[str] = set()
+    forms_thms = any(unit.forms_thms(unit.settings) for unit in plant.units[0].values())
     for period, results in enumerate(units):
         for name, product in _products(plant, period).items():
             outlet = results[name]["outlet"]
             is_waste = not any(product[key] for key in ("ceilings", "floors", "drunk", "regulation"))
             if outlet["flow_m3_per_s"] > 0 and not is_waste:
                 present = {solute for solute, level in outlet["solutes_ug_per_L"].items() if level > 0}
-                found |= present - _judged_at(product, outlet)
+                judged = _judged_at(product, outlet)
+                if forms_thms and judged.issuperset(THMS):
+                    judged |= {"TOC", "bromide"}  # through what they form
+                found |= present - judged
     return [solute for solute in plant.specs[0].species.names if solute in found]
 
 

@@ -247,3 +247,8 @@ def test_thms_that_formed_before_the_feed_or_will_form_after_the_product_are_mis
     assert "no_earlier_thms" in caveats(desorb.run(line(tank(10), feed=old, limits="US")))
     assert "thms_yet_to_form" in caveats(desorb.run(line(dose(3), feed=RAW, limits="US")))
     assert "thms_yet_to_form" not in caveats(desorb.run(line(dose(3), tank(3), feed=RAW, limits="US")))
+
+
+def test_precursors_are_judged_through_the_thms_that_they_form():
+    assert desorb.run(line(dose(3), tank(3), feed=RAW, limits="US"))["unjudged"] == []
+    assert desorb.run(line(TOWER, feed=RAW, limits="US"))["unjudged"] == ["TOC", "bromide"]

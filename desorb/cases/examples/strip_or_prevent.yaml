@@ -48,8 +48,6 @@ units:
       chlorine: {min: 0.2 mg/L}
       giardia_log_inactivation: {min: 0.5}
       pH: {min: 7.2, max: 8.5}
-      TOC: 4 mg/L
-      bromide: 300 ug/L
 seasons:
   basis: running_annual_average
   periods:
