@@ -18,7 +18,8 @@ CHLORINE_MOVES_PH = Omission(
     "feed's `alkalinity`.",
     clause="is dosed with no change of pH",
 )
-_NO_DOSE = 0.5  # ug/L; far less than this leaves the history as it was
+_TRIM = 0.1  # of the residual; assumed. A dose well under this leaves the history as it was
+_NO_DOSE = 0.5  # ug/L
 
 
 @dataclass(frozen=True)
@@ -45,18 +46,19 @@ CHEMICALS = {
 }
 
 
-def _with_new_history(water: StreamState, dose: Value) -> StreamState:
-    """A new dose starts the clock again, as in EPA's model."""
+def _with_new_history(water: StreamState, residual: Value, dose: Value) -> StreamState:
+    """A new dose starts the clock again, as in EPA's model. `residual` is what the water held before it."""
     if CONTACT_TIME not in water.properties:
         return water
-    kept = exp(-dose / _NO_DOSE)
-    first_dose = kept * water.properties[FIRST_DOSE] + (1 - kept) * total_chlorine(water.solutes)
+    kept = exp(-((dose / (_TRIM * residual + _NO_DOSE)) ** 2))
+    first_dose = kept * (water.properties[FIRST_DOSE] + dose) + (1 - kept) * total_chlorine(water.solutes)
     return water.with_properties({CONTACT_TIME: kept * water.properties[CONTACT_TIME], FIRST_DOSE: first_dose})
 
 
 def dosed(unit: Ported, water: StreamState, name: str, dose: Value) -> StreamState:
     """The water with ug/L of a chemical in it, before its pH is settled. The unit's balance is told of it."""
     chemical = CHEMICALS[name]
+    residual = total_chlorine(water.solutes)
     moles = dose / (1000 * chemical.molar_mass)
     minerals = {each: vars(chemical)[each] * moles for each in water.minerals if vars(chemical).get(each)}
     water = unit.add_minerals(water, **minerals)
@@ -65,5 +67,5 @@ def dosed(unit: Ported, water: StreamState, name: str, dose: Value) -> StreamSta
     if chemical.solute in (CHLORINE, AMMONIA):
         water = meet_demand(unit, water)
     if chemical.solute == CHLORINE:
-        water = _with_new_history(water, dose)
+        water = _with_new_history(water, residual, dose)
     return water

@@ -141,8 +141,8 @@ class Dose(Dosing):
         solute = self._solute(self.settings)
         if solute in (CHLORINE, AMMONIA):
             yield from chlorine_demand.past_the_peak(report, report["dose_ug_per_L"] if solute == AMMONIA else 0.0)
-        age = StreamState.of(report["inlet"]).properties.get(CONTACT_TIME, 0)
-        if solute == CHLORINE and age > BRIEF_STAY and report["dose_ug_per_L"] > 0:
+        before, after = (StreamState.of(report[end]).properties.get(CONTACT_TIME, 0) for end in ("inlet", "outlet"))
+        if before > BRIEF_STAY and after < 0.9 * before:
             yield CLOCK_RESTARTED()
 
     def effects(self, report: Report) -> Effects:

@@ -133,12 +133,12 @@ def test_formation_stops_when_the_chlorine_runs_out():
         assert "residual_runs_out" in caveats(result)
 
 
-def test_a_second_dose_starts_the_clock_again_unless_it_is_nothing():
+def test_a_second_dose_starts_the_clock_again_unless_it_is_a_trace():
     def thms(second):
         return tap(desorb.run(line(dose(5), tank(8), dose(second), tank(8), feed=RAW)))["TTHM"]
 
     left = residual(0.817, 2.2808 * (5 / 0.1) ** -1.2971 * 3.5 * 8, 5)
-    assert (thms(0), thms(1)) == pytest.approx((raw_thms(5, 16), raw_thms(5, 8) + raw_thms(left + 1, 8)), rel=1e-4)
+    assert (thms(0.01), thms(2)) == pytest.approx((raw_thms(5, 16), raw_thms(5, 8) + raw_thms(left + 2, 8)), rel=1e-3)
 
 
 @pytest.mark.parametrize(
