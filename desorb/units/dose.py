@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 from desorb.blocks import chlorine_demand, scale
 from desorb.blocks.chemicals import CHEMICALS, CHLORINE_MOVES_PH, dosed
-from desorb.blocks.context import Context, Report
+from desorb.blocks.context import Context, Report, Upstream
 from desorb.blocks.dosing import CURRENT_DOSE, LEAST_DOSE, Dosing
 from desorb.blocks.effects import PH, TEMPERATURE, Effects, Modelled, NotModelled, Unchanged
+from desorb.blocks.equations import Limit
 from desorb.blocks.formation import BRIEF_STAY
 from desorb.blocks.registry import register
 from desorb.blocks.streams import StreamState
@@ -19,9 +20,9 @@ from desorb.core.fields import Schema, Settings, Word
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import UnitKeys
 from desorb.diagnostics.code import Code
-from desorb.properties.chlorination import CHLORAMINE_DOSE, CONTACT_TIME, FIRST_DOSE, UV254
+from desorb.properties.chlorination import CHLORAMINE_DOSE, CONTACT_TIME, FIRST_DOSE, UV254, total_chlorine
 from desorb.properties.chlorine import PER_AMMONIA, PER_SULFIDE
-from desorb.properties.compounds import AMMONIA, CHLORINE, H2S
+from desorb.properties.compounds import AMMONIA, CHLORAMINE, CHLORINE, H2S
 
 _OTHER_NAMES = {
     "carbon_dioxide": ("CO2",),
@@ -35,6 +36,13 @@ _OTHER_NAMES = {
 }
 
 _MOST = {CHLORINE: 5e4, AMMONIA: 1e4}  # ug/L that the search tries, unless the case gives a `max`; assumed
+_LEAST_PER_AMMONIA = 3.0  # mg of chlorine for each mg of N; the low end of usual practice
+EXCESS_AMMONIA = Code(
+    "excess_ammonia",
+    "warning",
+    "there is under {least:g} mg of chloramine for each mg of nitrogen, which leaves {free} of free ammonia to feed "
+    "nitrification.",
+)
 _USUAL_RESIDUAL = 2500.0  # ug/L; where the search starts
 CLOCK_RESTARTED = Code(
     "clock_restarted",
@@ -105,6 +113,10 @@ class Dose(Dosing):
         return super().prevents(settings) or cls._solute(settings) == AMMONIA
 
     @classmethod
+    def downstream_of(cls, settings: Settings, upstream: Upstream) -> Settings:
+        return settings | {"follows_chlorine": upstream.is_chlorinated}
+
+    @classmethod
     def resolve(cls, settings: Settings, context: Context) -> Settings:
         solutes = list(cls.brings(settings))
         if not solutes and not context.species.minerals:
@@ -124,6 +136,10 @@ class Dose(Dosing):
         self.consumption[name] = 1e-6 * self.charged_dose * water.flow
         if not self.settings["current_dose"]:
             self.install("feeder", CHEMICALS[name].feeder, mass_rate=smooth_max(rate, 0, 1e-12))
+        if name == AMMONIA and self.settings.get("follows_chlorine"):  # or else it would serve as a cheap base
+            most = 2 * LEAST_DOSE + total_chlorine(water.solutes) / _LEAST_PER_AMMONIA
+            limit = Limit("dose", self.symbols["dose"], most, True, "engineering", "ug/L")
+            self.require(limit, self.variables_behind("dose"))
         self.start_at("dose", self._first_guess(water))
 
     def _first_guess(self, water: StreamState) -> Value:
@@ -141,6 +157,11 @@ class Dose(Dosing):
         solute = self._solute(self.settings)
         if solute in (CHLORINE, AMMONIA):
             yield from chlorine_demand.past_the_peak(report, report["dose_ug_per_L"] if solute == AMMONIA else 0.0)
+        levels = report["outlet"]["solutes_ug_per_L"]
+        if solute == AMMONIA and (bound := levels.get(CHLORAMINE, 0)) > 0:
+            nitrogen = levels[AMMONIA] + bound / PER_AMMONIA - 3 * LEAST_DOSE
+            if bound < _LEAST_PER_AMMONIA * nitrogen:
+                yield EXCESS_AMMONIA(least=_LEAST_PER_AMMONIA, free_ug_per_L=levels[AMMONIA])
         before, after = (StreamState.of(report[end]).properties.get(CONTACT_TIME, 0) for end in ("inlet", "outlet"))
         if before > BRIEF_STAY and after < 0.9 * before:
             yield CLOCK_RESTARTED()

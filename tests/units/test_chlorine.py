@@ -252,3 +252,11 @@ def test_thms_that_formed_before_the_feed_or_will_form_after_the_product_are_mis
 def test_precursors_are_judged_through_the_thms_that_they_form():
     assert desorb.run(line(dose(3), tank(3), feed=RAW, limits="US"))["unjudged"] == []
     assert desorb.run(line(TOWER, feed=RAW, limits="US"))["unjudged"] == ["TOC", "bromide"]
+
+
+def test_ammonia_is_no_base_for_the_search_and_too_much_is_warned_of():
+    assert (
+        desorb.run(line(dose(3), dose(None, "ammonia"), feed=BUFFERED, limits={"pH": {"min": 8}})).status
+        == "infeasible"
+    )
+    assert found(desorb.run(line(dose(3), dose(2, "ammonia"), feed=BUFFERED)), "excess_ammonia", free=1407)
