@@ -1,6 +1,6 @@
 """What a unit type declares. The framework asks these questions, and never asks for a type by name."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import ClassVar, Literal
 
 from desorb.blocks.as_built import AsBuiltSetting
@@ -152,9 +152,9 @@ class Declaration:
         return None
 
     @classmethod
-    def coagulates(cls, settings: Settings) -> bool:
-        """Whether its water is coagulated today, whatever the search decides. That picks EPA's equations downstream."""
-        return False
+    def coagulates(cls, settings: Settings) -> Hashable:
+        """How its water is coagulated today, if it is. That picks EPA's equations downstream, whatever the design."""
+        return None
 
     @classmethod
     def prevents(cls, settings: Settings) -> bool:

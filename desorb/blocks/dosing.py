@@ -16,6 +16,7 @@ LEAST_DOSE = 10.0  # ug/L
 CURRENT_DOSE = Number(
     doc="What the plant doses today. Only the dose beyond it is charged, and lives saved are counted from it.",
     dimension=dim.DOSE,
+    least=0,
     most=1e7,
     sizes_equipment=False,
 )
@@ -47,7 +48,7 @@ class Dosing(Unit):
             raise CaseError("a dose that is given today stays. Remove this, or `current_dose`.", ("optional",))
         dose = settings["dose"]
         stays_above = bool(settings["current_dose"] and dose.is_open and dose.low >= settings["current_dose"])
-        return settings | {"stays_above_current": stays_above}
+        return settings | {"current_dose": settings["current_dose"] or None, "stays_above_current": stays_above}
 
     @property
     def applied_dose(self) -> Value:

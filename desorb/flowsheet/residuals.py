@@ -1,4 +1,4 @@
-"""Whether a plant's pass rests on too little chlorine, or on chlorine that is only assumed to go."""
+"""What only the whole flowsheet shows of its chlorine: too little, a loss that is assumed, or a change of law."""
 
 from collections.abc import Iterator, Sequence
 
@@ -31,6 +31,13 @@ CEILING_MET_BY_ASSUMPTION = Code(
     "caveat",
     "its water enters with more chlorine than '{product}' may have, and loses it only at an assumed rate.",
     clause="sheds too much chlorine only at an assumed rate",
+)
+
+RAW_LAW_BEHIND_COAGULATION = Code(
+    "raw_law_behind_coagulation",
+    "warning",
+    "some of its water can pass round '{coagulation}', so its THMs follow EPA's equations for raw water, which read up "
+    "to a third higher. If little does, give it `water: coagulated`.",
 )
 
 
@@ -73,11 +80,21 @@ def _assumed_to_go(spec: FlowsheetSpec, periods: Sequence[UnitResults], row: Lim
             return
 
 
+def _on_the_raw_law(spec: FlowsheetSpec) -> Iterator[Diagnostic]:
+    for source, node in spec.nodes.items():
+        if node.unit_type.coagulates(node.settings):
+            reached = graph.downstream(spec.links, [source])
+            for name, later in spec.nodes.items():
+                if name in reached and later.unit_type.formation_law(later.settings) == "raw":
+                    yield RAW_LAW_BEHIND_COAGULATION(unit=name, coagulation=source)
+
+
 def diagnose(plant: PlantModel, periods: Sequence[UnitResults], limits: Sequence[LimitRow]) -> Iterator[Diagnostic]:
     spec = plant.specs[0]
     chosen = [name for name in spec.nodes if _is_chosen(plant, name)]
     yield from undisinfected(spec, limits, chosen)
     yield from _without_credit(spec, limits)
+    yield from _on_the_raw_law(spec)
     ceilings = (row for row in limits if row["sense"] == "max" and row.get("on") in (*DISINFECTANTS, TOTAL_CHLORINE))
     for row in {row["unit"]: row for row in ceilings if row["met"]}.values():
         yield from _assumed_to_go(spec, periods, row)

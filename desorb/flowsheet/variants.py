@@ -132,13 +132,18 @@ def _check_count(count: int) -> None:
 
 
 def _check_same_water(choice: Node) -> None:
-    """EPA's equations differ by up to a third between raw and coagulated water. No pick may switch between them."""
-    trains = choice.alternatives.items()
-    without = [label for label, train in trains if not any(step.unit_type.coagulates(step.settings) for step in train)]
-    if 0 < len(without) < len(trains):
-        problem = f"the plant coagulates today, but the alternative '{without[0]}' does not."
-        fix = "Give every alternative a `coagulation` with the same `current_dose`, and fix its `dose` there."
-        raise CaseError(f"{problem} {fix}", choice.path)
+    """No pick may switch between EPA's equations for raw and coagulated water, or get more of its dose for free."""
+    today = {
+        label: list(filter(None, (step.unit_type.coagulates(step.settings) for step in train)))
+        for label, train in choice.alternatives.items()
+    }
+    first, *others = today
+    for label in others:
+        if today[label] != today[first]:
+            problem = f"'{first}' and '{label}' differ in how the plant coagulates today."
+            same = "Give each a `coagulation` with the same `coagulant` and `current_dose`."
+            apart = "To compare coagulants, give none a `current_dose`, so that each pays for all that it uses."
+            raise CaseError(f"{problem} {same} {apart}", choice.path)
 
 
 def variants(nodes: Mapping[str, Node]) -> list[Variant]:

@@ -95,7 +95,9 @@ def test_a_plant_that_coagulates_today_has_that_law_at_any_dose_and_in_every_alt
     today = alum(30, current_dose="30 mg/L")
     assert desorb.run(line(today, *CONTACT, feed=RIVER))["units"]["unit3"]["water"] == "coagulated"
     choice = {"type": "choice", "alternatives": {"more": today | {"dose": None}, "none": "nothing"}}
-    assert "'none' does not" in refusal(desorb.run, line(choice, *CONTACT, feed=RIVER))
+    assert "'none' differ" in refusal(desorb.run, line(choice, *CONTACT, feed=RIVER))
+    choice["alternatives"]["none"] = today | {"coagulant": "ferric_chloride"}
+    assert "'none' differ" in refusal(desorb.run, line(choice, *CONTACT, feed=RIVER))
     assert "stays" in refusal(desorb.run, line(today | {"optional": True}, feed=RIVER))
 
 
@@ -104,7 +106,8 @@ def test_water_that_can_pass_round_the_coagulation_keeps_the_raw_law():
     raw = line(split, alum(30, current_dose="30 mg/L"), {"type": "mixer"}, *CONTACT, feed=RIVER)
     raw["units"]["unit2"]["from"] = "unit.treat"
     raw["units"]["unit3"]["from"] = ["unit2", "unit.round"]
-    assert desorb.run(raw)["units"]["unit5"]["water"] == "raw"
+    result = desorb.run(raw)
+    assert result["units"]["unit5"]["water"] == "raw" and found(result, "raw_law_behind_coagulation", unit="unit5")
 
 
 def test_only_the_dose_beyond_todays_is_charged_and_saves_lives():
@@ -146,6 +149,7 @@ def test_too_little_removal_puts_a_pass_under_us_law_in_doubt():
         return desorb.run(line(alum(dose), feed=RIVER | feed, limits=limits))
 
     assert found(run(15, "US"), "stage_1_missed", severity="caveat", required=0.35, most_TOC=3250)
+    assert "% %" not in " ".join(run(15, "US").warnings)
     assert "stage_1_missed" not in caveats(run(15, "EU")) | caveats(run(70, "US")) | caveats(run(15, "US", uv254=0.09))
 
 

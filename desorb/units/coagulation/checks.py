@@ -10,7 +10,7 @@ REACTING = (
     "chlorine", "chloramine", "chloroform", "bromodichloromethane", "dibromochloromethane", "bromoform", "HAA5",
 )  # fmt: skip
 _SHORT = (
-    "it removes {removal:.0%} of the TOC, where the US Stage 1 rule asks for {required:.0%}. A limit of {most_TOC:4} "
+    "it removes {removed:.0%} of the TOC, where the US Stage 1 rule asks for {required:.0%}. A limit of {most_TOC:4} "
     "on TOC would hold the search to that."
 )
 STAGE_1_MISSED = Code("stage_1_missed", "caveat", _SHORT, clause="removes less TOC than the Stage 1 rule asks")
@@ -48,7 +48,7 @@ def of_stage_1(report: Report, applies: bool) -> Iterator[Diagnostic]:
     code = STAGE_1_MISSED if applies else STAGE_1_WOULD_BE_MISSED
     required = report["removal_for_stage_1"]
     most = (1 - required) * report["inlet"]["solutes_ug_per_L"]["TOC"]
-    yield code(removal=report["removal_of_TOC"], required=required, most_TOC_ug_per_L=most)
+    yield code(removed=report["removal_of_TOC"], required=required, most_TOC_ug_per_L=most)
 
 
 def outside_the_model(report: Report, isotherm: edwards.Edwards) -> Iterator[Diagnostic]:

@@ -110,8 +110,8 @@ class Coagulation(Dosing):
         return [("TOC",)]
 
     @classmethod
-    def coagulates(cls, settings: Settings) -> bool:
-        return bool(settings["current_dose"])
+    def coagulates(cls, settings: Settings) -> tuple[str, float] | None:
+        return (settings["coagulant"], settings["current_dose"]) if settings["current_dose"] else None
 
     @classmethod
     def prevents(cls, settings: Settings) -> bool:
