@@ -39,6 +39,7 @@ class Upstream:
     is_chlorinated: bool = False  # by a unit, or at a time that a feed gives
     has_organic_carbon: bool = False
     is_coagulated: bool = False  # all of it, and already today
+    has_formed_thms: bool = False  # in a unit of the plant
     contact_time: float = 0.0  # s since chlorination, roughly
 
     @property

@@ -17,6 +17,10 @@ def _gives_organic_carbon(node: Node) -> bool:
     return "TOC" in map(known_name, node.unit_type.supplies(node.settings))
 
 
+def _holds_water(node: Node) -> bool:
+    return not graph.is_feed(node) and node.unit_type.usual_stay(node.settings, 1.0) > 0
+
+
 def _flow_to(name: str, nodes: Mapping[str, Node], links: graph.Links) -> float:
     feeds = (nodes[each] for each in graph.upstream(links, [name]) if graph.is_feed(nodes[each]))
     return sum(feed.settings["flow"] for feed in feeds)
@@ -53,6 +57,10 @@ def in_their_places(nodes: Mapping[str, Node], links: graph.Links) -> dict[str, 
         if node.tank is None:
             upstream = Upstream(name in chlorinated, name in organic, name not in raw)
             if node.unit_type.hosts_units:
-                upstream = replace(upstream, contact_time=contact_time(name, nodes, links))
+                behind = [nodes[each] for each in graph.upstream(links, [name]) - {name}]
+                time = contact_time(name, nodes, links)
+                has_formed = any(each.unit_type.forms_thms(each.settings) for each in behind)
+                has_formed = has_formed or (upstream.forms_thms and any(map(_holds_water, behind)))
+                upstream = replace(upstream, has_formed_thms=has_formed, contact_time=time)
             placed[name] = replace(node, settings=node.unit_type.downstream_of(node.settings, upstream))
     return placed

@@ -118,6 +118,23 @@ def test_a_network_takes_its_formation_from_the_plants_water(one_tank):
     assert (at_the_tap(0), at_the_tap("1 mg/L")) == pytest.approx((told, 0.2 * told), rel=1e-4)
 
 
+def test_samples_behind_a_plant_that_forms_thms_need_what_entered(one_tank):
+    feed = {"flow": "10 L/s", "solutes": {"TOC": "3 mg/L", "bromide": "50 ug/L"}}
+    formation = {"samples": {"Tap": "80 ug/L"}, "rate": "0.5 1/d"}
+    raw = town(one_tank, feed, formation=formation, limits={"chlorine": {"min": "0.1 mg/L"}})
+    source = raw["units"]["town"]["from"]
+    raw["units"]["dose"] = {"type": "dose", "from": source, "chemical": "chlorine", "dose": "3 mg/L"}
+    raw["units"]["well"] = {"type": "storage_tank", "from": "dose", "volume": "144 m3"}
+    raw["units"]["town"]["from"] = "well"
+    with pytest.raises(desorb.CaseError, match="at_source"):
+        desorb.run(raw)
+    entering = 0.04121 * 3**1.098 * 3**0.152 * 50**0.068 * 20**0.609 * 7.5**1.601 * 4**0.263
+    raw["units"]["town"]["formation"] = formation | {"at_source": f"{entering} ug/L"}
+    result = desorb.run(raw)
+    assert result["units"]["town"]["nodes"]["Tap"]["solutes_ug_per_L"]["TTHM"] == pytest.approx(80, rel=1e-3)
+    assert found(result, "bulk_rate_assumed", severity="caveat")
+
+
 def test_scenarios_and_seasons_reuse_the_engines_runs(one_tank, monkeypatch):
     raw = town(one_tank, {"flow": "10 L/s"}, tanks={"T": {"stripping_rate": "0.5 1/d"}}, limits={"TTHM": "30 ug/L"})
     desorb.run(raw)

@@ -45,6 +45,9 @@ def _fit(file: InpFile, settings: Settings, asked: Settings) -> Settings:
     start = asked["at_source"]
     if start is None and entering:
         start = sum(entering) / len(entering)
+    elif start is None and settings["upstream"].value.has_formed_thms:
+        problem = "needs the TTHM that entered the network, since the plant forms some."
+        raise CaseError(f"{problem} Add `at_source`, or a sample of a source.", ("samples",))
     elif start is None:
         start = sum(settings["raw_water"][name] for name in THMS)
     blended = replace(unaerated, inlets=(tuple(found.supply_nodes),))
@@ -61,11 +64,14 @@ def formation_of(file: InpFile, settings: Settings, context: Context) -> Setting
     if not settings["formation"]:
         return dict(kinetics.NONE)
     try:
-        asked = kinetics.checked(settings["formation"], context, settings["raw_water"], settings["raw_inlets"])
+        upstream = settings["upstream"].value
+        asked = kinetics.checked(
+            settings["formation"], context, settings["raw_water"], settings["raw_inlets"], upstream.has_formed_thms
+        )
         if asked["model"]:
             age = asked["prior_contact_time"]
             if age is None:
-                age = kinetics.usual_age(settings["usual_age"])
+                age = kinetics.usual_age(upstream.contact_time)
             rate, scales = kinetics.like_epa(asked["water"], age)
             return asked | {"rate": rate, "scales": scales}
         return asked | (_fit(file, settings, asked) if asked["samples"] else {})

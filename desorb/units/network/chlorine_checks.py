@@ -39,6 +39,14 @@ CHLORINE_NEVER_DECAYS = Code(
     "the file gives chlorine no decay in {share:.0%} of the water that the network holds. Give `chlorine_decay`.",
     clause="has water in which chlorine never decays",
 )
+
+BULK_RATE_ASSUMED = Omission(
+    "bulk_rate_assumed",
+    "warning",
+    "its chlorine decays at an assumed rate. Neither EPA's equation nor `decay_factor` reaches a network. Give "
+    "`chlorine_decay` or `chlorine_samples`.",
+    clause="loses chlorine at an assumed rate",
+)
 RATES_OF_ANOTHER_SUBSTANCE = Code(
     "rates_of_another_substance",
     "warning",
@@ -180,6 +188,9 @@ def diagnose(state: State, settings: Settings) -> Iterator[Diagnostic]:
     if not analysis.responses.chlorine:
         return
     yield from _of_the_rates(state, analysis.responses.chlorine.decay, least)
+    is_assumed = analysis.responses.chlorine.decay.bulk_from == "default" and not analysis.chlorine_fit
+    if is_assumed and settings["is_chlorinated"]:
+        yield BULK_RATE_ASSUMED(properties=(CHLORINE,))
     yield from _where_it_runs_out(state, least)
     if analysis.chlorine_fit:
         yield from _of_the_samples(state, analysis.chlorine_fit, least)

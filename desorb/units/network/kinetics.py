@@ -23,6 +23,7 @@ from desorb.units.network.settings import FORMATION
 TRIED_RATES = np.geomspace(0.05, 5, 7) / DAY  # the engine is run at each, and a fit stays between the ends
 _HOURS = np.linspace(2, 168, 84)  # the range of EPA's equations
 _ANY_WATER = {"TOC": 3.0, "chlorine": 3.0, "bromide": 0.05, "degC": 20.0, "pH": 7.5, "uv254": 0.1}
+_TRACE = 1e-9  # ug/L
 _OF_EPA = ("prior_contact_time", "first_dose", "uv254", "chloramine_share")
 NONE: Settings = FORMATION.read({"potential": 0, "rate": 0})
 
@@ -33,7 +34,11 @@ def _proportions(water: Mapping[str, float]) -> dict[str, float]:
 
 
 def checked(
-    asked: Settings, context: Context, raw_water: Mapping[str, float], inlets: Sequence[Mapping[str, float]]
+    asked: Settings,
+    context: Context,
+    raw_water: Mapping[str, float],
+    inlets: Sequence[Mapping[str, float]],
+    is_formed_upstream: bool,
 ) -> Settings:
     """With `speciation` settled, unless the model gives it. Left out, each inlet forms THMs like those of its feeds."""
     if asked["model"]:
@@ -48,7 +53,10 @@ def checked(
             raise CaseError("needs `potential` and `rate`, or `samples` to fit them to, or `model: epa_wtp`.")
     if asked["speciation"] or asked["model"]:
         return asked | {"speciation": asked["speciation"] and thm_shares(asked["speciation"], context)}
-    if not (blended := _proportions(raw_water)):
+    blended = _proportions(raw_water)
+    if not blended and is_formed_upstream:
+        return asked | {"is_like_the_inlet": True}
+    if not blended:
         raise CaseError("the feeds hold no THMs to show which will form. Add `speciation`, like {chloroform: 1}.")
     return asked | {"speciation": blended, "by_inlet": tuple(_proportions(each) or blended for each in inlets)}
 
@@ -87,6 +95,9 @@ def _is_there(residual: Value) -> Value:
 
 def potentials(settings: Settings, symbols: Settings, water: StreamState, inlet: int) -> dict[str, Value]:
     """ug/L of each solute that is still to form in this water. `setting` holds `given` as parameters."""
+    if settings.get("is_like_the_inlet"):
+        levels = {name: water.solutes[name] + _TRACE for name in THMS}
+        return {name: symbols["potential"] * level / sum(levels.values()) for name, level in levels.items()}
     if not settings["model"]:
         shares = symbols["by_inlet"][inlet] if "by_inlet" in settings else symbols["speciation"]
         return {name: symbols["potential"] * share for name, share in shares.items()}

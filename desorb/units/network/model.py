@@ -116,11 +116,7 @@ class Network(Product):
             asked = (asked or FORMATION.read({})) | {"model": "epa_wtp"}
         if asked and asked["model"]:
             asked = upstream.with_law(asked)
-        return settings | {
-            "formation": asked,
-            "usual_age": upstream.contact_time,
-            "is_chlorinated": upstream.is_chlorinated,
-        }
+        return settings | {"formation": asked, "upstream": Aside(upstream), "is_chlorinated": upstream.is_chlorinated}
 
     @classmethod
     def sizing_settings(cls) -> Iterable[str]:

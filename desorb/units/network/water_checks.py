@@ -46,7 +46,8 @@ KINETICS_UNTESTED = Code(
 KINETICS_PAST_A_WEEK = Code(
     "kinetics_past_a_week",
     "warning",
-    "EPA's equations cover a week. A first-order curve is fitted to them, and older water may hold more.",
+    "EPA's equations cover a week. A first-order curve is fitted to them, so older water may hold more, and water "
+    "under two days old up to a tenth more.",
 )
 IMPLAUSIBLE_POTENTIAL = Code(
     "implausible_potential",
@@ -92,7 +93,7 @@ def _of_the_model(asked: Settings, settings: Settings, report: UnitKeys) -> Iter
 
 
 def _forms_thms(asked: Settings) -> bool:
-    return bool(asked["speciation"] or asked["model"])
+    return bool(asked["speciation"] or asked["model"] or asked.get("is_like_the_inlet"))
 
 
 def _of_the_kinetics(analysis: NetworkAnalysis) -> Iterator[Diagnostic]:
