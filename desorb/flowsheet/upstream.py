@@ -13,6 +13,10 @@ def _chlorinates(node: Node) -> bool:
     return node.unit_type.chlorinates(node.settings)
 
 
+def _forms_or_hosts(node: Node) -> bool:
+    return node.unit_type.forms_thms(node.settings) or node.unit_type.hosts_units
+
+
 def _gives_organic_carbon(node: Node) -> bool:
     return "TOC" in map(known_name, node.unit_type.supplies(node.settings))
 
@@ -45,7 +49,7 @@ def in_their_places(nodes: Mapping[str, Node], links: graph.Links) -> dict[str, 
     """The units, with the defaults that follow from what is upstream of each."""
     chlorinating = [name for name, node in nodes.items() if _chlorinates(node)]
     coagulating = {name for name, node in nodes.items() if node.unit_type.coagulates(node.settings)}
-    if not (chlorinating or coagulating or any(node.unit_type.hosts_units for node in nodes.values())):
+    if not (chlorinating or coagulating or any(map(_forms_or_hosts, nodes.values()))):
         return dict(nodes)
 
     feeds = [name for name, node in nodes.items() if graph.is_feed(node)]

@@ -36,7 +36,9 @@ _OTHER_NAMES = {
 }
 
 _MOST = {CHLORINE: 5e4, AMMONIA: 1e4}  # ug/L that the search tries, unless the case gives a `max`; assumed
-_LEAST_PER_AMMONIA = 3.0  # mg of chlorine for each mg of N; the low end of usual practice
+# mg of chlorine for each mg of N: the ends of usual practice
+_LEAST_PER_AMMONIA = 3.0
+_MOST_PER_AMMONIA = 5.0
 EXCESS_AMMONIA = Code(
     "excess_ammonia",
     "warning",
@@ -110,11 +112,13 @@ class Dose(Dosing):
 
     @classmethod
     def prevents(cls, settings: Settings) -> bool:
-        return super().prevents(settings) or cls._solute(settings) == AMMONIA
+        """A new dose is absent before treatment, or else caustic could make the water to compare with worse."""
+        is_new = not cls.chlorinates(settings) and settings.get("bears_on_thms", False)
+        return super().prevents(settings) or is_new
 
     @classmethod
     def downstream_of(cls, settings: Settings, upstream: Upstream) -> Settings:
-        return settings | {"follows_chlorine": upstream.is_chlorinated}
+        return settings | {"follows_chlorine": upstream.is_chlorinated, "bears_on_thms": upstream.has_organic_carbon}
 
     @classmethod
     def resolve(cls, settings: Settings, context: Context) -> Settings:
@@ -136,11 +140,17 @@ class Dose(Dosing):
         self.consumption[name] = 1e-6 * self.charged_dose * water.flow
         if not self.settings["current_dose"]:
             self.install("feeder", CHEMICALS[name].feeder, mass_rate=smooth_max(rate, 0, 1e-12))
-        if name == AMMONIA and self.settings.get("follows_chlorine"):  # or else it would serve as a cheap base
-            most = 2 * LEAST_DOSE + total_chlorine(water.solutes) / _LEAST_PER_AMMONIA
-            limit = Limit("dose", self.symbols["dose"], most, True, "engineering", "ug/L")
-            self.require(limit, self.variables_behind("dose"))
+        if name == AMMONIA and self.settings.get("follows_chlorine"):
+            self._hold_to_chloramination(water)
         self.start_at("dose", self._first_guess(water))
+
+    def _hold_to_chloramination(self, water: StreamState) -> None:
+        """With more, the search would use ammonia as a cheap base. With less, it would only destroy chlorine."""
+        dose = self.symbols["dose"]
+        most = 2 * LEAST_DOSE + total_chlorine(water.solutes) / _LEAST_PER_AMMONIA
+        least = LEAST_DOSE / 2 + water.solutes.get(CHLORINE, 0) / _MOST_PER_AMMONIA
+        for bound, is_max in ((most, True), (least, False)):
+            self.require(Limit("dose", dose, bound, is_max, "engineering", "ug/L"), self.variables_behind("dose"))
 
     def _first_guess(self, water: StreamState) -> Value:
         """Clear of the breakpoint, short of which a free residual has no slope to follow."""

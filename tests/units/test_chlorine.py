@@ -169,7 +169,7 @@ def test_the_search_finds_the_breakpoint_and_the_least_ammonia():
     free = line(dose(None), feed=water(BUFFERED, ammonia=1), limits={"chlorine": {"min": "1 mg/L"}})
     assert desorb.run(free)["units"]["unit"]["dose_ug_per_L"] == pytest.approx(1000 + 1500 * 5.062, rel=1e-3)
     combined = line(dose(3), dose(None, "ammonia"), feed=BUFFERED, limits={"chloramine": {"min": "2.4 mg/L"}})
-    assert desorb.run(combined)["units"]["unit2"]["dose_ug_per_L"] == pytest.approx(8400 / 3 / 5.062, rel=1e-3)
+    assert desorb.run(combined)["units"]["unit2"]["dose_ug_per_L"] == pytest.approx(3000 / 5, rel=0.01)
 
 
 def test_total_chlorine_limits_either_residual():
@@ -260,3 +260,9 @@ def test_ammonia_is_no_base_for_the_search_and_too_much_is_warned_of():
         == "infeasible"
     )
     assert found(desorb.run(line(dose(3), dose(2, "ammonia"), feed=BUFFERED)), "excess_ammonia", free=1407)
+
+
+def test_a_dose_that_raises_the_thms_does_not_raise_the_risk_before_treatment():
+    feed = RAW | {"alkalinity": "50 mg/L"}
+    plain, raised = (desorb.run(line(dose(each, "caustic"), dose(4), tank(8), feed=feed))["risk"] for each in (0, 5))
+    assert raised["before"] == pytest.approx(plain["after"]) and raised["lives_saved"] < 0

@@ -43,7 +43,7 @@ _USED_UP = (
     "raw_inlets",
     "fed",
     "working_set",
-    "usual_age",
+    "upstream",
 )  # by the analysis
 _NEARLY_ONE = 1 - 2e-5  # two limits on one sum need room between them
 
