@@ -27,10 +27,8 @@ def _entry(period: PeriodResult, product: str, solute: str) -> dict[str, object]
         for key in ("air_to_water", "gas_to_liquid", "recirculation")
         if unit.get(key)
     }
-    for name, unit in units.items():
-        if "dose_ug_per_L" in unit:
-            chemical = unit.get("chemical") or unit.get("coagulant") or ""
-            operating[f"{name}: {chemical} dose_ug_per_L"] = unit["dose_ug_per_L"]
+    doses = {name: unit["dose_ug_per_L"] for name, unit in units.items() if "dose_ug_per_L" in unit}
+    operating |= {f"{name}: dose_ug_per_L": dose for name, dose in doses.items()}
     outlet = units[product]["outlet"]
     return {
         "period": period["name"],
