@@ -33,11 +33,10 @@ def first_order(residual: Value, decay: Value) -> Decay:
 
 
 def _decay_at(block: EquationBlock, name: str, law: DecayLaw, demand: Value) -> Value:
-    excess = block.positive(name)
-    decay = law.least_decay + excess
-    implied = (1 - exp(-decay) + demand) / law.saturation
-    block.solve_for(excess, log(magnitude(decay / implied)), (1 + demand) / law.saturation)
-    return decay
+    """Two of Newton's steps reach eight digits. As an unknown of the program, it would let Ipopt stray to the fold."""
+    decay = block.let(f"{name}_guess", law.rough_decay(demand))
+    decay = block.let(f"{name}_nearer", law.nearer(decay, demand))
+    return block.let(name, law.nearer(decay, demand))
 
 
 def _by_law(law: DecayLaw, residual: Value, entering: Value, leaving: Value, hours: Value) -> Decay:

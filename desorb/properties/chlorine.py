@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from desorb.core.algebra import Value, exp, log, ramp
+from desorb.core.algebra import Value, exp, log, magnitude, ramp
 from desorb.properties.carbonate import CHLORINE_GAS, NITROGEN, SULFIDE
 
 PER_AMMONIA = CHLORINE_GAS / NITROGEN  # by mass, to make monochloramine of its nitrogen
@@ -59,10 +59,15 @@ class DecayLaw:
     def times(self, factor: Value) -> "DecayLaw":
         return DecayLaw(self.saturation, factor * self.rate)
 
-    @property
-    def least_decay(self) -> float:
-        """Where the two roots part."""
-        return -log(self.saturation)
+    def rough_decay(self, demand: Value) -> Value:
+        """The larger root to within 1%, from its series about the fold where the two roots meet."""
+        fold = -log(self.saturation)
+        beyond = magnitude((demand - self.demand(fold)) / self.saturation)
+        return fold + beyond + 1 - exp(-((2 * beyond) ** 0.5 + beyond / 3))
+
+    def nearer(self, decay: Value, demand: Value) -> Value:
+        """One of Newton's steps toward that root."""
+        return decay - (self.demand(decay) - demand) / magnitude(self.saturation - exp(-decay))
 
 
 _FREE = {"raw": (0.817, 2.2808, -1.2971), "coagulated": (0.8408, 0.404, -0.918)}

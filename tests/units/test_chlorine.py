@@ -5,6 +5,7 @@ import pytest
 from scipy import optimize
 
 import desorb
+from desorb.properties.chlorine import DecayLaw
 from tests.helpers import TOWER, caveats, found, line, refusal, tap
 
 RAW = {"pH": 7.5, "uv254": 0.1, "solutes": {"TOC": "3.5 mg/L", "bromide": "50 ug/L"}}
@@ -266,3 +267,11 @@ def test_a_dose_that_raises_the_thms_does_not_raise_the_risk_before_treatment():
     feed = RAW | {"alkalinity": "50 mg/L"}
     plain, raised = (desorb.run(line(dose(each, "caustic"), dose(4), tank(8), feed=feed))["risk"] for each in (0, 5))
     assert raised["before"] == pytest.approx(plain["after"]) and raised["lives_saved"] < 0
+
+
+@pytest.mark.parametrize("saturation", [0.817, 0.8408, 0.99])
+def test_two_steps_find_the_root_of_the_decay_law(saturation):
+    law = DecayLaw(saturation, 1.0)
+    for demand in (0, 1e-4, 1e-2, 0.1, 0.3, 1, 3, 15):
+        decay = law.nearer(law.nearer(law.rough_decay(demand), demand), demand)
+        assert 1000 * math.exp(-decay) == pytest.approx(residual(saturation, 1000 * demand, 1000), rel=1e-7)
