@@ -14,7 +14,7 @@ from desorb.blocks.registry import register
 from desorb.blocks.streams import StreamState
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value, smooth_max
-from desorb.core.design import Design
+from desorb.core.design import Design, Freedom
 from desorb.core.errors import CaseError, spelling
 from desorb.core.fields import Schema, Settings, Word
 from desorb.core.results.diagnostic import Diagnostic
@@ -35,7 +35,9 @@ _OTHER_NAMES = {
     "ammonia": ("NH3",),
 }
 
-_MOST = {CHLORINE: 5e4, AMMONIA: 1e4}  # ug/L that the search tries, unless the case gives a `max`; assumed
+# ug/L that the search tries, unless the case gives its own ends. The least chlorine is the residual that must enter
+# the mains (40 CFR 141.72); the others are assumed.
+_RANGES = {CHLORINE: (200.0, 5e4), AMMONIA: (LEAST_DOSE, 1e4)}
 # mg of chlorine for each mg of N: the ends of usual practice
 _LEAST_PER_AMMONIA = 3.0
 _MOST_PER_AMMONIA = 5.0
@@ -62,6 +64,15 @@ class ChemicalName(Word):
 
     def schema(self) -> Schema:
         return {"enum": [*self.words, *(other for others in _OTHER_NAMES.values() for other in others)]}
+
+
+def _narrowed(dose: Freedom, low: float, high: float) -> Freedom:
+    least, most = dose.reach
+    if not dose.low_given and low < most:
+        dose = replace(dose, low=low)
+    if not dose.high_given and least < high:
+        dose = replace(dose, high=high)
+    return dose
 
 
 @register
@@ -127,10 +138,9 @@ class Dose(Dosing):
             raise CaseError("what a dose does depends on the water's buffer. Give every feed its `alkalinity`.")
         if solutes and solutes[0] not in context.species.names:
             raise CaseError(f"the ports carry no {solutes[0]}. Add it to the solutes.", ("chemical",))
-        dose = settings["dose"]
-        if solutes and dose.is_open and not dose.high_given and dose.low < _MOST[solutes[0]]:
-            dose = replace(dose, high=_MOST[solutes[0]])
-        return super().resolve(settings | {"dose": dose}, context)
+        if solutes and settings["dose"].is_open:
+            settings = settings | {"dose": _narrowed(settings["dose"], *_RANGES[solutes[0]])}
+        return super().resolve(settings, context)
 
     def build(self) -> None:
         water = self.receive()
