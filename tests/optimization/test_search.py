@@ -1,5 +1,6 @@
 import itertools
 import math
+from functools import partial
 
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ import pytest
 import desorb
 from benchmarks import optima
 from benchmarks.random_cases import least_violation, verdict
+from benchmarks.random_works import random_works
 from desorb.cases.loading import load
 from desorb.optimization.objective import OBJECTIVES
 from desorb.optimization.ranking import objective_value
@@ -234,6 +236,18 @@ def test_the_independent_search_tells_feasible_from_infeasible():
 def test_random_cases_converge_from_a_cold_start(seed):
     status, fault = verdict(seed)
     assert (status != "failed", fault) == (True, "")
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(3, 40))])
+def test_random_works_converge_from_a_cold_start(seed):
+    status, fault = verdict(seed, random_works)
+    assert (status != "failed", fault) == (True, "")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [27, 34, 41])
+def test_rivals_do_not_beat_the_optimum_of_a_works(seed):
+    assert optima.contest(seed, partial(random_works, rating=False))[1] <= optima.ALLOWED
 
 
 def test_no_setting_fixed_at_a_bound_beats_two_units_in_series():
