@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import differential_evolution
 
 from benchmarks.dice import Dice
-from desorb.cases.case import Case
+from desorb.cases.case import LoadedCase
 from desorb.cases.loading import load
 from desorb.diagnostics.worded import message_of
 from desorb.optimization import sampling
@@ -232,7 +232,7 @@ def random_case(seed: int, rating: bool | None = None) -> Entry:
     return case
 
 
-def least_violation(case: Case) -> float:
+def least_violation(case: LoadedCase) -> float:
     """How near a derivative-free search, with no Ipopt and no branching, comes to meeting every limit."""
     flowsheet, least = case.flowsheet(), math.inf
     for variant in (each for whole in flowsheet.variants() for each in selections(flowsheet, whole, "capital")):

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from desorb.cases.case import Case
+from desorb.cases.case import LoadedCase
 from desorb.cases.check import check as check_case
 from desorb.cases.loading import Source, load
 from desorb.cases.schema import CASE
@@ -52,7 +52,7 @@ def check(case: Source) -> Result:
 
 
 def run_study(
-    case: Case,
+    case: LoadedCase,
     scenarios: object,
     rate: bool,
     out: FileName | None,

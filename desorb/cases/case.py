@@ -32,7 +32,7 @@ _DAYS = Number(doc="", default=1)
 
 
 @dataclass(frozen=True)
-class Case:
+class LoadedCase:
     raw: Tree  # whole in itself: the tables that it named are written into it
     file: str = ""
     lines: dict[KeyPath, int] = field(default_factory=dict)
@@ -77,7 +77,7 @@ class Case:
             settings["cost"] = settings["cost"] | {"model": "six_tenths"}
         return settings
 
-    def changed(self, changes: Iterable[tuple[KeyPath, object]]) -> "Case":
+    def changed(self, changes: Iterable[tuple[KeyPath, object]]) -> "LoadedCase":
         raw = self.raw
         for keys, value in changes:
             raw = paths.changed(raw, keys, value)
@@ -106,10 +106,10 @@ class Case:
                 return None
         return standing
 
-    def in_scenario(self, changes: Changes) -> "Case":
+    def in_scenario(self, changes: Changes) -> "LoadedCase":
         return self.changed(changes)
 
-    def without(self, *keys: str) -> "Case":
+    def without(self, *keys: str) -> "LoadedCase":
         return replace(self, raw={key: value for key, value in self.raw.items() if spelling(key) not in keys})
 
     def _one_period(self) -> Flowsheet:
@@ -188,7 +188,7 @@ class Case:
         """What a result says of the case that made it."""
         return {"title": self.settings["title"] or Path(self.file).stem or None, "case": self.raw}
 
-    def as_built(self, design: Chosen, picks: Mapping[str, str], left_out: Sequence[str] | None = None) -> "Case":
+    def as_built(self, design: Chosen, picks: Mapping[str, str], left_out: Sequence[str] | None = None) -> "LoadedCase":
         """The case with these settings fixed and these alternatives taken. With `left_out`, no unit stays optional."""
         units = {}
         built_from = dict(self.built_from)
@@ -215,7 +215,7 @@ class Case:
         )
         return built.with_period_paths(built._standing)
 
-    def with_period_paths(self, renamed: Callable[[str], str | None]) -> "Case":
+    def with_period_paths(self, renamed: Callable[[str], str | None]) -> "LoadedCase":
         """The case with the paths that its periods set renamed, or dropped where `renamed` gives None."""
         if not self.settings["seasons"]:
             return self

@@ -5,7 +5,7 @@ from functools import partial
 
 from desorb.blocks.unit import Unit
 from desorb.cases import scenarios
-from desorb.cases.case import Case
+from desorb.cases.case import LoadedCase
 from desorb.core.design import Design, Freedom
 from desorb.core.errors import CaseError
 from desorb.core.fields import Settings
@@ -77,7 +77,7 @@ def _validity(settings: Settings, free: int, has_choices: bool) -> Diagnostic:
     return CASE_IS_VALID(free=free, job=job, percent=100 * reliability if reliability else None)
 
 
-def check(case: Case) -> CheckResult:
+def check(case: LoadedCase) -> CheckResult:
     flowsheet = case.flowsheet()
     settings = case.settings
     rows: dict[tuple[str, str], tuple[str, Statement]] = {}

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from desorb.cases import yaml_file
-from desorb.cases.case import Case
+from desorb.cases.case import LoadedCase
 from desorb.cases.named_files import written_in
 from desorb.cases.schema import CASE
 from desorb.cases.written import key_in
@@ -17,7 +17,7 @@ from desorb.core.fields import read_at
 from desorb.core.files import decode, read_bytes
 from desorb.core.trees import Written
 
-Source = str | os.PathLike[str] | Written | Case
+Source = str | os.PathLike[str] | Written | LoadedCase
 EXAMPLES = Path(__file__).with_name("examples")
 
 
@@ -50,9 +50,9 @@ def _plain(raw: object, budget: list[int], depth: int = 0) -> Any:
     return str(raw)
 
 
-def from_text(text: str, name: str, folder: Path, inputs: tuple[Path, ...] = ()) -> Case:
+def from_text(text: str, name: str, folder: Path, inputs: tuple[Path, ...] = ()) -> LoadedCase:
     """As written: nothing in it is checked, and no file that it names is read."""
-    with Case({}, name).located():
+    with LoadedCase({}, name).located():
         if len(text) > yaml_file.MOST_BYTES:
             raise CaseError(f"is over the limit of {yaml_file.MOST_BYTES // 1024:,} KiB. Split or shorten it.")
         raw, lines = yaml_file.parse(text)
@@ -62,22 +62,22 @@ def from_text(text: str, name: str, folder: Path, inputs: tuple[Path, ...] = ())
             else:
                 problem = f"holds {quoted(raw)}, not `key: value` lines"
             raise CaseError(f"{problem}. `desorb new` writes a case to start from.", line=1)
-    return Case(raw, name, lines, folder, inputs)
+    return LoadedCase(raw, name, lines, folder, inputs)
 
 
-def _overridden(case: Case, overrides: Mapping[str, str | None]) -> Case:
+def _overridden(case: LoadedCase, overrides: Mapping[str, str | None]) -> LoadedCase:
     given = {key: read_at(key, CASE.fields[key], value) for key, value in overrides.items() if value}
     if not given:
         return case
     return case.changed(((key_in(case.raw, key),), value) for key, value in given.items())
 
 
-def load(source: Source, **overrides: str | None) -> Case:
+def load(source: Source, **overrides: str | None) -> LoadedCase:
     """A file wins over an example of the same name. `overrides` replace keys at the top of the case."""
-    if isinstance(source, Case):  # loaded already
+    if isinstance(source, LoadedCase):  # loaded already
         return _overridden(source, overrides)
     if isinstance(source, Mapping):
-        case = Case(_plain(source, [yaml_file.MOST_VALUES]))
+        case = LoadedCase(_plain(source, [yaml_file.MOST_VALUES]))
     elif not isinstance(source, str | os.PathLike):
         raise CaseError(f"{quoted(source)} is no case. Give a file, an example's name or a mapping.")
     elif (example := str(source).lower().replace("-", "_")) in examples() and not os.path.isfile(source):
@@ -92,5 +92,5 @@ def load(source: Source, **overrides: str | None) -> Case:
     return written_in(_overridden(case, overrides))
 
 
-def load_text(text: str, name: str, folder: Path) -> Case:
+def load_text(text: str, name: str, folder: Path) -> LoadedCase:
     return written_in(from_text(text, name, folder))

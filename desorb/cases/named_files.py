@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from desorb.cases import paths, scenarios
-from desorb.cases.case import Case
+from desorb.cases.case import LoadedCase
 from desorb.cases.schema import SAMPLES
 from desorb.cases.written import entry, key_in, regulations_in, unit_type_of
 from desorb.core.errors import CaseError, KeyPath, spelling
@@ -43,7 +43,7 @@ SITES_ARE_NO_NODES = Code(
 IN_FILE = Scope("in_file", "{file}: ")
 
 
-def _rules_on_each_sample(case: Case) -> list[Rule]:
+def _rules_on_each_sample(case: LoadedCase) -> list[Rule]:
     laws = (REGULATIONS[name] for name in regulations_in(case.settings["units"]))
     return [rule for law in laws for rule in law.rules if not rule.averaged]
 
@@ -59,7 +59,7 @@ def _peaks_over(
             yield PEAK_SAMPLE_OVER(file=file, name=rule.name, highest=quantity(highest, rule.unit))
 
 
-def _with_samples(case: Case, name: str, feed: Written) -> tuple[Case, list[str]]:
+def _with_samples(case: LoadedCase, name: str, feed: Written) -> tuple[LoadedCase, list[str]]:
     """With the solutes that the table gives."""
     from desorb.monitoring.feed import feed_water  # few cases need it
 
@@ -104,7 +104,7 @@ def _with_samples(case: Case, name: str, feed: Written) -> tuple[Case, list[str]
     return case, list(solutes)
 
 
-def _sampled_nodes(case: Case, place: KeyPath, written: object, solute: str, nodes: Container[str]) -> Case:
+def _sampled_nodes(case: LoadedCase, place: KeyPath, written: object, solute: str, nodes: Container[str]) -> LoadedCase:
     from desorb.monitoring.feed import means_by_site
 
     path = case.folder / str(written)
@@ -119,7 +119,7 @@ def _sampled_nodes(case: Case, place: KeyPath, written: object, solute: str, nod
     return replace(case, inputs=(*case.inputs, path))
 
 
-def _with_network(case: Case, name: str, network: Written) -> Case:
+def _with_network(case: LoadedCase, name: str, network: Written) -> LoadedCase:
     """Its file by a whole path, and its other tanks and its samples written out."""
     place = (key_in(case.raw, "units"), name)
     written = entry(network, "file")
@@ -156,7 +156,7 @@ def _has_samples(unit: Written) -> bool:
     return bool(unit_type and unit_type.hosts_units and samples)
 
 
-def _with_sampled_sources(case: Case) -> Case:
+def _with_sampled_sources(case: LoadedCase) -> LoadedCase:
     """Samples go with the water of the case as written. A season or a scenario that changes a feed leaves them be."""
     units = case.settings["units"]
     sampled = [name for name, unit in units.items() if _has_samples(unit)]
@@ -182,7 +182,7 @@ def _with_sampled_sources(case: Case) -> Case:
     return case.changed(changes)
 
 
-def _with_periods(case: Case) -> Case:
+def _with_periods(case: LoadedCase) -> LoadedCase:
     seasons = case.settings["seasons"]
     if seasons["periods"]:
         raise CaseError("gives both `periods` and `file`. Keep one.", ("seasons",))
@@ -208,7 +208,7 @@ def _with_periods(case: Case) -> Case:
     )
 
 
-def _overruled(case: Case, sampled: Mapping[str, str]) -> Iterator[Diagnostic]:
+def _overruled(case: LoadedCase, sampled: Mapping[str, str]) -> Iterator[Diagnostic]:
     """`sampled` holds each solute that a table gave, by its path."""
     with suppress(CaseError):  # a period's own mistakes are named when it is read
         if unused := [
@@ -217,7 +217,7 @@ def _overruled(case: Case, sampled: Mapping[str, str]) -> Iterator[Diagnostic]:
             yield SAMPLES_OVERRULED(solutes=unused)
 
 
-def written_in(case: Case) -> Case:
+def written_in(case: LoadedCase) -> LoadedCase:
     sampled: dict[str, str] = {}
     with case.located():
         for name, unit in case.settings["units"].items():

@@ -13,7 +13,7 @@ from typing import Any
 from desorb.blocks.air_levels import AirLevel
 from desorb.blocks.registry import UNIT_TYPES
 from desorb.cases import paths
-from desorb.cases.case import Case
+from desorb.cases.case import LoadedCase
 from desorb.core.errors import CaseError, KeyPath, quoted, spelling
 from desorb.core.fields import Field, Group, Number
 from desorb.core.memory import without_collection
@@ -98,7 +98,7 @@ def _may_hold_a_unit(cell: object) -> bool:
     return isinstance(cell, list | dict)
 
 
-def _target(case: Case, table: Table, column: Column) -> paths.Target:
+def _target(case: LoadedCase, table: Table, column: Column) -> paths.Target:
     target = case.target(column.name)
     number = target.number
     takes_flow = any(spelling(target.keys[-1]) in unit.reroute for unit in UNIT_TYPES.values())
@@ -171,7 +171,7 @@ def _is_label(column: Column) -> bool:
     return not ("." in column.name.strip(".") or column.unit or like_a_setting or "_" in column.name)
 
 
-def _targets(case: Case, table: Table, extras: list[Column]) -> dict[Column, paths.Target]:
+def _targets(case: LoadedCase, table: Table, extras: list[Column]) -> dict[Column, paths.Target]:
     targets: dict[Column, paths.Target] = {}
     for column in table.columns:
         with table.at(table.header_line, column):
@@ -208,7 +208,7 @@ def _header(column: Column) -> str:
 
 @without_collection()
 def from_table(
-    case: Case, table: Table, is_extra: Callable[[str], bool] = lambda name: False, measured: bool = False
+    case: LoadedCase, table: Table, is_extra: Callable[[str], bool] = lambda name: False, measured: bool = False
 ) -> list[Scenario]:
     """A bad header stops everything; a bad row is kept with its problem. `measured` extras may be non-detects."""
     if len(table.rows) > MOST_SCENARIOS:
@@ -271,7 +271,7 @@ def _axis(written: object) -> list[object]:
     return [f"{number:.12g} {unit}".strip() for number in numbers]
 
 
-def from_grid(case: Case, grid: Written) -> list[Scenario]:
+def from_grid(case: LoadedCase, grid: Written) -> list[Scenario]:
     axes = []
     for path, written in grid.items():
         try:

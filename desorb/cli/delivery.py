@@ -12,7 +12,7 @@ from desorb.core.files import check_output
 from desorb.core.progress import listening
 
 if TYPE_CHECKING:
-    from desorb.cases.case import Case
+    from desorb.cases.case import LoadedCase
     from desorb.report.result import Result
 
 
@@ -27,7 +27,7 @@ def prepare(out: Path | None, units: str, *inputs: Path | None) -> None:
         check_output(out, [Path(each) for each in inputs if each], ENDINGS)
 
 
-def load_case(case: str, out: Path | None, units: str, *tables: Path | None, **overrides: str | None) -> "Case":
+def load_case(case: str, out: Path | None, units: str, *tables: Path | None, **overrides: str | None) -> "LoadedCase":
     from desorb.cases.loading import load
 
     loaded = load(case, **overrides)

@@ -1,15 +1,15 @@
 """A case's own answer: its best design, or the cheapest that is as reliable as it asks."""
 
-from desorb.cases.case import Case
+from desorb.cases.case import LoadedCase
 from desorb.core.results.run import RunResult, designed
 from desorb.studies.as_built import held
 
 
-def asks_reliability(case: Case) -> bool:
+def asks_reliability(case: LoadedCase) -> bool:
     return bool(case.settings["uncertainty"] and case.settings["uncertainty"]["reliability"])
 
 
-def built(case: Case) -> tuple[Case, RunResult]:
+def built(case: LoadedCase) -> tuple[LoadedCase, RunResult]:
     """The case with the design of its answer held, and that answer."""
     if asks_reliability(case):
         from desorb.studies.reliability import reliable_design  # it needs SciPy
@@ -21,7 +21,7 @@ def built(case: Case) -> tuple[Case, RunResult]:
     return case, result
 
 
-def answer(case: Case) -> RunResult:
+def answer(case: LoadedCase) -> RunResult:
     if asks_reliability(case):
         _, result = built(case)
         return result

@@ -7,7 +7,7 @@ from desorb.assessment.cost import WHOLE_PLANT
 from desorb.blocks.as_built import AsBuiltSetting
 from desorb.blocks.registry import UNIT_TYPES
 from desorb.cases import paths
-from desorb.cases.case import Case, Changes
+from desorb.cases.case import Changes, LoadedCase
 from desorb.cases.written import entry, key_in
 from desorb.core.dimensions import unit_suffix
 from desorb.core.errors import KeyPath, spelling
@@ -34,7 +34,7 @@ def _sizes(result: RunResult) -> Tree:
     return items | {WHOLE_PLANT: {"flow": flow}}
 
 
-def _with_unit(case: Case, name: str, dropped: Iterable[str], added: Written) -> Case:
+def _with_unit(case: LoadedCase, name: str, dropped: Iterable[str], added: Written) -> LoadedCase:
     keys = (key_in(case.raw, "units"), name)
     gone = set(map(spelling, (*dropped, *added)))
     kept = {key: value for key, value in entry(case.raw, "units")[name].items() if spelling(key) not in gone}
@@ -49,14 +49,14 @@ def _setting_at(keys: KeyPath) -> tuple[str, str] | None:
 
 
 @dataclass(frozen=True)
-class BuiltCase(Case):
+class BuiltCase(LoadedCase):
     swapped: dict[str, tuple[AsBuiltSetting, ...]] = field(default_factory=dict)  # by unit
     sizing: frozenset[tuple[str, str]] = frozenset()  # the settings that make other equipment of it
     free_outlets: dict[str, list[str]] = field(default_factory=dict)  # by splitter, the largest fraction first
 
-    def in_scenario(self, changes: Changes) -> Case:
+    def in_scenario(self, changes: Changes) -> LoadedCase:
         """A scenario may still change the equipment. That is then sized for the case's own water."""
-        case: Case = self
+        case: LoadedCase = self
         touched = {_setting_at(keys) for keys, _ in changes}
         for name, swaps in self.swapped.items():
             if displaced := [swap.new for swap in swaps if (name, spelling(swap.old)) in touched]:
@@ -76,7 +76,7 @@ class BuiltCase(Case):
         return [((*keys, way), None) for keys, ways in freed.items() for way in ways]
 
 
-def _as_designed(case: Case, plant: Designed) -> Case:
+def _as_designed(case: LoadedCase, plant: Designed) -> LoadedCase:
     if "procedure" not in plant:
         return case.as_built(plant.get("design", {}), plant.get("chosen", {}), plant.get("left_out"))
     _, name, _ = roles(case.flowsheet())
@@ -87,7 +87,7 @@ def _as_designed(case: Case, plant: Designed) -> Case:
     return case.as_built({name: sizes}, {}).changed(model).without("procedure")
 
 
-def _at_full_air(case: Case, swapped: Mapping[str, Sequence[AsBuiltSetting]]) -> Case:
+def _at_full_air(case: LoadedCase, swapped: Mapping[str, Sequence[AsBuiltSetting]]) -> LoadedCase:
     """The seasons without their own air and recirculation, since the largest machine is the one built."""
     swapped_keys = {
         (name, spelling(key)) for name, swaps in swapped.items() for swap in swaps for key in (swap.old, swap.new)
@@ -101,7 +101,7 @@ def _at_full_air(case: Case, swapped: Mapping[str, Sequence[AsBuiltSetting]]) ->
     return case.with_period_paths(unless_swapped)
 
 
-def _with_doses(case: Case, plant: Designed) -> Case:
+def _with_doses(case: LoadedCase, plant: Designed) -> LoadedCase:
     """Each period keeps the dose that was chosen for it, since more of a chemical is not always safer."""
     periods: Sequence[UnitKeys] = plant["seasons"]["periods"] if case.settings["seasons"] else ()
     dosing = [name for name, settings in plant.get("design", {}).items() if "dose" in settings]
@@ -115,7 +115,7 @@ def _with_doses(case: Case, plant: Designed) -> Case:
     return case.changed(changes)
 
 
-def _with_own_air(case: Case, plant: Designed, nodes: Mapping[str, Node]) -> Case:
+def _with_own_air(case: LoadedCase, plant: Designed, nodes: Mapping[str, Node]) -> LoadedCase:
     """Each period keeps the air that it was given, where full air would break a limit."""
     if not case.settings["seasons"] or not AIR_MUST_BE_TURNED_DOWN.among(plant["diagnostics"]):
         return case
@@ -130,7 +130,7 @@ def _with_own_air(case: Case, plant: Designed, nodes: Mapping[str, Node]) -> Cas
     return case.changed(changes)
 
 
-def _free_outlets(case: Case, plant: Designed) -> dict[str, list[str]]:
+def _free_outlets(case: LoadedCase, plant: Designed) -> dict[str, list[str]]:
     by_splitter = {}
     for name, node in case.without("seasons").flowsheet().nodes.items():
         if node.unit_type.divides_flow:
@@ -139,7 +139,7 @@ def _free_outlets(case: Case, plant: Designed) -> dict[str, list[str]]:
     return by_splitter
 
 
-def held(case: Case, plant: Designed) -> BuiltCase:
+def held(case: LoadedCase, plant: Designed) -> BuiltCase:
     """The case with this design held."""
     free_outlets = _free_outlets(case, plant)
     case = _as_designed(case, plant)
@@ -160,5 +160,5 @@ def held(case: Case, plant: Designed) -> BuiltCase:
     sizing = frozenset(
         (name, spelling(key)) for name, node in nodes.items() for key in node.unit_type.sizing_settings()
     )
-    as_written = {each.name: getattr(case, each.name) for each in fields(Case) if each.name != "held_sizes"}
+    as_written = {each.name: getattr(case, each.name) for each in fields(LoadedCase) if each.name != "held_sizes"}
     return BuiltCase(**as_written, held_sizes=_sizes(plant), swapped=swapped, sizing=sizing, free_outlets=free_outlets)

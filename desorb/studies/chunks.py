@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 
 import numpy as np
 
-from desorb.cases.case import Case, Changes
+from desorb.cases.case import Changes, LoadedCase
 from desorb.core import batching
 from desorb.core.batching import BatchQuantity, BatchSplit, BatchValue
 from desorb.core.errors import CaseError
@@ -33,7 +33,9 @@ def _taken_apart(value: object) -> tuple[float, Hashable]:
 class _Alike:
     """Scenarios that set the same things in the same units."""
 
-    def __init__(self, case: Case, listed: Sequence[Changes], numbers: list[list[float]], units: Sequence[object]):
+    def __init__(
+        self, case: LoadedCase, listed: Sequence[Changes], numbers: list[list[float]], units: Sequence[object]
+    ):
         self._case = case
         self._listed = listed
         self._numbers = np.array(numbers, dtype=float)
@@ -103,7 +105,7 @@ def _ends_with(batch: Batch, row: FlatRow) -> bool:
     return last.keys() == row.keys() and all(_is_same(cell, row[key]) for key, cell in last.items())
 
 
-def run_chunk(case: Case, chunk: Sequence[Changes]) -> list[Batch]:
+def run_chunk(case: LoadedCase, chunk: Sequence[Changes]) -> list[Batch]:
     """The batches' places count the chunk's scenarios."""
     groups: dict[Hashable, tuple[list[int], list[list[float]], list[Hashable]]] = {}
     for place, changes in enumerate(chunk):

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from desorb.assessment.confidence import MACHINE_OVERLOADED
 from desorb.blocks.registry import with_role
-from desorb.cases.case import Case
+from desorb.cases.case import LoadedCase
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.rows import Rows
 from desorb.core.results.run import ChanceBasis, Designed
@@ -42,7 +42,7 @@ def _moves_the_water(rows: Rows, result: Designed) -> bool:
     return any(len(set(rows.column(key))) > 1 for key in keys)
 
 
-def note_draws(result: Designed, rows: Rows, subject: Case, varied: Sequence[UncertainParameter]) -> None:
+def note_draws(result: Designed, rows: Rows, subject: LoadedCase, varied: Sequence[UncertainParameter]) -> None:
     """Their shares that comply, in place of the default scatter's."""
     by_default = result.get("chance_of_compliance")
     if (
@@ -60,7 +60,7 @@ def note_draws(result: Designed, rows: Rows, subject: Case, varied: Sequence[Unc
     odds.note_chance(result, basis, float(complying(rows).mean()), of_the_law)
 
 
-def confirm(result: Designed, subject: Case, search: DesignPoint, best: Trial, asked: float) -> None:
+def confirm(result: Designed, subject: LoadedCase, search: DesignPoint, best: Trial, asked: float) -> None:
     rows = search.on_fresh_draws(subject)
     note_draws(result, rows, subject, search.parameters)
     passes = int(complying(rows).sum())

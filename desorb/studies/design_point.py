@@ -13,7 +13,7 @@ from functools import partial
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from desorb.cases.case import Case
+from desorb.cases.case import LoadedCase
 from desorb.core import progress
 from desorb.core.errors import CaseError
 from desorb.core.results.rows import Rows
@@ -64,7 +64,7 @@ def complying(rows: Rows) -> np.ndarray:
 
 
 class DesignPoint:
-    def __init__(self, case: Case, listed: Sequence[UncertainParameter]) -> None:
+    def __init__(self, case: LoadedCase, listed: Sequence[UncertainParameter]) -> None:
         asked = case.settings["uncertainty"]
         self.case = case
         self._seed = round(asked["seed"])
@@ -96,14 +96,14 @@ class DesignPoint:
             return case.changed(scenarios[0].changes).solve(details)
         return case.solve_for_all({f"design point {n}": each.changes for n, each in enumerate(scenarios, 1)}, details)
 
-    def _rated(self, plant: Case, values: np.ndarray) -> Rows:
+    def _rated(self, plant: LoadedCase, values: np.ndarray) -> Rows:
         return run_all(
             plant,
             uncertain.scenarios(plant, self.parameters, values),
             Execution(workers=1, progress=partial(progress.tell, "Rating draws")),
         )
 
-    def on_fresh_draws(self, plant: Case) -> Rows:
+    def on_fresh_draws(self, plant: LoadedCase) -> Rows:
         shares = uncertain.quantiles(self.parameters, self.draws, self._seed)
         return self._rated(plant, uncertain.values_at(self.parameters, shares))
 
@@ -132,7 +132,7 @@ class DesignPoint:
         self._most_points = 1
         return self.trial(distance, aim)
 
-    def _verdicts(self, plant: Case, aim: float) -> tuple[np.ndarray, list[list[int]]]:
+    def _verdicts(self, plant: LoadedCase, aim: float) -> tuple[np.ndarray, list[list[int]]]:
         """Whether each draw complies, and for each limit the draws that miss it."""
         first = _FIRST_LOOK if plant.flowsheet().networks else self.draws
         parts = [self._rated(plant, self._values[:first])]

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import optimize, stats
 
 from desorb.cases import scenarios
-from desorb.cases.case import Case
+from desorb.cases.case import LoadedCase
 from desorb.cases.written import written_at
 from desorb.core.errors import CaseError
 from desorb.core.fields import Number, Settings, read_at
@@ -26,7 +26,7 @@ _NEAR = 0.15  # a prediction this close to its measurement agrees with it
 _STEP = 1e-5  # of a parameter's logarithm, for slopes
 
 
-def _first_run(case: Case, row: scenarios.Scenario, file: str) -> Mapping[str, UnitKeys]:
+def _first_run(case: LoadedCase, row: scenarios.Scenario, file: str) -> Mapping[str, UnitKeys]:
     """The units as the table's first row has them. A fault in what that row sets is the table's, not the case's."""
     try:
         first = case.changed(row.changes)
@@ -38,7 +38,7 @@ def _first_run(case: Case, row: scenarios.Scenario, file: str) -> Mapping[str, U
         raise
 
 
-def _parameter(case: Case, path: str, ends: Settings, present: Mapping[str, UnitKeys]) -> Parameter:
+def _parameter(case: LoadedCase, path: str, ends: Settings, present: Mapping[str, UnitKeys]) -> Parameter:
     target = case.target(path)
     declared = Number(doc="") if target.keys[-1] == "henry" else target.number
     if declared is None or declared.whole:
@@ -182,7 +182,7 @@ def _search(
 
 
 def _parameters(
-    case: Case, wanted: Mapping[str, Settings], rows: Sequence[scenarios.Scenario], file: str
+    case: LoadedCase, wanted: Mapping[str, Settings], rows: Sequence[scenarios.Scenario], file: str
 ) -> list[Parameter]:
     present = _first_run(case, rows[0], file)
     parameters = []
@@ -197,7 +197,7 @@ def _parameters(
     return parameters
 
 
-def fit(case: Case, data: object, named: Sequence[str], options: TableOptions | None) -> FitResult | Unanswered:
+def fit(case: LoadedCase, data: object, named: Sequence[str], options: TableOptions | None) -> FitResult | Unanswered:
     asked = case.settings["fit"]
     with case.located():
         wanted = asked["parameters"]

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from desorb.cases.case import Case, Changes
+from desorb.cases.case import Changes, LoadedCase
 from desorb.core.batching import BatchValue
 from desorb.core.errors import CaseError
 from desorb.core.results.rows import Batch
@@ -46,7 +46,7 @@ def _from_rows(entry: Tree) -> object:
 class Journal:
     """A row is filed under a digest of all that decides it, so a changed case or row is never mistaken for it."""
 
-    def __init__(self, path: Path, case: Case, listed: Iterable[Changes]) -> None:
+    def __init__(self, path: Path, case: LoadedCase, listed: Iterable[Changes]) -> None:
         self._path = path
         self._keys = []
         of_case = hashlib.sha256(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from desorb.cases.case import Case
+from desorb.cases.case import LoadedCase
 from desorb.cases.scenarios import Scenario
 from desorb.cases.written import key_in
 from desorb.core.dimensions import CONCENTRATION, LEVEL, PER_CENTIMETRE
@@ -45,7 +45,7 @@ def is_absorbance(header: str) -> bool:
     return spelling(header.rpartition(".")[2]) == UV254
 
 
-def rating(case: Case) -> NonlinearProgram:
+def rating(case: LoadedCase) -> NonlinearProgram:
     """The compiled model of a case that fixes everything."""
     flowsheet = case.flowsheet()
     variants = flowsheet.variants()
@@ -97,7 +97,7 @@ def _measured_level(header: str, number: float, unit: str | None) -> float:
 class Observations:
     """Each row is compiled once; a trial then only scales entries of that row's parameter vector."""
 
-    def __init__(self, case: Case, rows: Sequence[Scenario], parameters: Sequence[Parameter], file: str) -> None:
+    def __init__(self, case: LoadedCase, rows: Sequence[Scenario], parameters: Sequence[Parameter], file: str) -> None:
         self.labels: list[tuple[int, str]] = []  # line and quantity
         self._rows: list[tuple[NonlinearProgram, Vector, list[list[int]]]] = []
         self._scaled: dict[int, list[Vector]] = {}
@@ -122,7 +122,7 @@ class Observations:
         if self.below.all():
             raise CaseError("holds only non-detects, which set no value. Add runs with a measured level.", file=file)
 
-    def _compile(self, case: Case, row: Scenario, parameters: Sequence[Parameter]) -> None:
+    def _compile(self, case: LoadedCase, row: Scenario, parameters: Sequence[Parameter]) -> None:
         if row.blanks:
             raise CaseError(f"{row.blanks[0]} is blank. Fill it in, or remove the row.")
         subject = case.changed([*row.changes, *(each.set_to(each.start) for each in parameters)])
@@ -134,7 +134,7 @@ class Observations:
         self._rows.append((program, numbers, [_output_places(program, header) for header in row.extras]))
 
     @staticmethod
-    def _entries(case: Case, numbers: Vector, parameter: Parameter) -> Vector:
+    def _entries(case: LoadedCase, numbers: Vector, parameter: Parameter) -> Vector:
         """The entries of the parameter vector that go in proportion with a setting."""
         other = (parameter.start * parameter.low) ** 0.5
         moved = rating(case.changed([parameter.set_to(other)])).parameters

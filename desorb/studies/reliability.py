@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from desorb.cases.case import Case
+from desorb.cases.case import LoadedCase
 from desorb.cases.written import written_at
 from desorb.core.design import Design
 from desorb.core.errors import CaseError
@@ -23,7 +23,7 @@ from desorb.studies.reliability_curve import cost_curve
 
 @dataclass(frozen=True)
 class _Outcome:
-    case: Case  # with its design held, if it has one
+    case: LoadedCase  # with its design held, if it has one
     result: RunResult
     search: DesignPoint
     best: Trial | None = None
@@ -33,7 +33,7 @@ def _no_facts(violation: float) -> Diagnosis:
     return {"missed": [], "causes": [], "overstep": violation}
 
 
-def _check(case: Case) -> None:
+def _check(case: LoadedCase) -> None:
     if case.settings["procedure"]:
         raise CaseError(
             "a published procedure has no reliability. Remove one of the two.", ("uncertainty", "reliability")
@@ -84,7 +84,7 @@ def _from_trial(search: DesignPoint, best: Trial | None, asked: float) -> _Outco
     return _Outcome(subject, result, search, best)
 
 
-def _one_structure(case: Case) -> _Outcome:
+def _one_structure(case: LoadedCase) -> _Outcome:
     search = DesignPoint(case, uncertain.parameters_of(case))
     asked = case.settings["uncertainty"]["reliability"]
     best = search.search() or next((trial for trial in search.trials if trial.result["status"] == "solved"), None)
@@ -110,7 +110,7 @@ def _as_competitor(result: RunResult) -> RunResult:
     return alternatives.as_infeasible(result, [], 1 - (result["reliability"]["share"] or 0))
 
 
-def reliable_design(case: Case) -> tuple[Case, RunResult]:
+def reliable_design(case: LoadedCase) -> tuple[LoadedCase, RunResult]:
     """The case with that design held, and its result. Each structure is made as reliable before they are ranked."""
     objective = case.settings["minimize"]
     flowsheet = case.flowsheet()

@@ -7,7 +7,7 @@ from typing import cast
 
 import numpy as np
 
-from desorb.cases.case import Case, Changes
+from desorb.cases.case import Changes, LoadedCase
 from desorb.core import trees
 from desorb.core.batching import BatchValue
 from desorb.core.errors import CaseError
@@ -65,7 +65,7 @@ def _cells(result: RunResult) -> Tree:
     return {sys.intern(key): value for key, value in cells.items() if key not in _SAME_IN_EVERY_ROW}
 
 
-def solved_rows(case: Case, changes: Changes, places: list[int]) -> Batch:
+def solved_rows(case: LoadedCase, changes: Changes, places: list[int]) -> Batch:
     # The case file's lines would point away from the scenario that holds the mistake.
     result = replace(case, file="").in_scenario(changes).solve(details=False)
     batch = Batch(places, _cells(result), diagnostics=result["diagnostics"])
@@ -86,7 +86,7 @@ def unsolved_rows(places: list[int], why: list[Diagnostic], status: str = "faile
     return Batch(places, cells, diagnostics=found)
 
 
-def single_row(case: Case, changes: Changes, place: int) -> Batch:
+def single_row(case: LoadedCase, changes: Changes, place: int) -> Batch:
     try:
         return solved_rows(case, changes, [place])
     except CaseError as error:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from desorb.cases.case import Case
+from desorb.cases.case import LoadedCase
 from desorb.cases.scenarios import Scenario
 from desorb.core.errors import CaseError
 from desorb.core.processes import cores
@@ -36,7 +36,7 @@ def _placed(batches: list[Batch], places: Sequence[int]) -> list[Batch]:
     return [replace(batch, places=[places[index] for index in batch.places]) for batch in batches]
 
 
-def _computed(case: Case, listed: Sequence[Scenario], todo: list[int], how: Execution) -> Iterator[list[Batch]]:
+def _computed(case: LoadedCase, listed: Sequence[Scenario], todo: list[int], how: Execution) -> Iterator[list[Batch]]:
     # Two chunks run here first: one compiles the model for forked workers, and the next shows a row's cost.
     size = 1
     seconds = _CHUNK_SECONDS
@@ -69,7 +69,7 @@ def _computed(case: Case, listed: Sequence[Scenario], todo: list[int], how: Exec
         yield _placed(batches, groups[place])
 
 
-def run_all(case: Case, listed: Sequence[Scenario], how: Execution) -> Rows:
+def run_all(case: LoadedCase, listed: Sequence[Scenario], how: Execution) -> Rows:
     """A row for each scenario, in order."""
     with case.located():
         installed.require(case.settings["solver"])

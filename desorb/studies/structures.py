@@ -2,7 +2,7 @@
 
 from itertools import groupby
 
-from desorb.cases.case import Case
+from desorb.cases.case import LoadedCase
 from desorb.flowsheet import Flowsheet
 from desorb.flowsheet.variants import Variant
 from desorb.optimization.selection import listed_selections
@@ -24,7 +24,7 @@ def listed(flowsheet: Flowsheet) -> list[Variant]:
     return found
 
 
-def case_with(case: Case, variant: Variant) -> Case:
+def case_with(case: LoadedCase, variant: Variant) -> LoadedCase:
     if variant.picks or variant.left_out is not None:
         case = case.as_built({}, variant.picks, variant.left_out)
     return case.changed((case.target(f"{name}.outlets.{way}").keys, 0) for name, way in variant.closed)

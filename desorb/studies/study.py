@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from desorb.cases import scenarios
-from desorb.cases.case import Case
+from desorb.cases.case import LoadedCase
 from desorb.cases.scenarios import Scenario
 from desorb.core.errors import CaseError
 from desorb.core.results.diagnostic import Diagnostic
@@ -25,7 +25,7 @@ from desorb.tables.options import TableOptions
 _MOST_TROUBLES = 20  # rows whose reasons a report gives
 
 
-def _listed(case: Case, source: object, options: TableOptions) -> tuple[list[Scenario], list[Diagnostic]]:
+def _listed(case: LoadedCase, source: object, options: TableOptions) -> tuple[list[Scenario], list[Diagnostic]]:
     if source is not None:
         table = scenarios.table_of(source, options, case.settings["units"])
         return scenarios.from_table(case, table), table.notes
@@ -75,7 +75,7 @@ def _add_inputs(rows: Rows, listed: Sequence[Scenario]) -> None:
         rows.whole["warnings"] = list(map(_with_blanks, rows.column("warnings"), listed))
 
 
-def study(case: Case, source: object, rate: bool, options: TableOptions, how: Execution) -> StudyResult:
+def study(case: LoadedCase, source: object, rate: bool, options: TableOptions, how: Execution) -> StudyResult:
     with case.located():
         graph.link(case.flowsheet().nodes)  # no scenario can mend a broken link
     subject = case

@@ -8,7 +8,7 @@ from desorb.assessment.risk import CAVEAT
 from desorb.blocks.bounds import BOUND, Bounds, bounds_on
 from desorb.blocks.registry import is_network
 from desorb.cases import paths
-from desorb.cases.case import Case
+from desorb.cases.case import LoadedCase
 from desorb.cases.written import key_in
 from desorb.core.dimensions import BECQUEREL
 from desorb.core.errors import CaseError, KeyPath
@@ -35,7 +35,7 @@ _NETWORK_NUDGE = 0.02  # a network's design lands only near its limit
 _DISCRETE = ("packing", "columns", "stages")
 
 
-def _at(case: Case, keys: KeyPath, limit: float) -> RunResult:
+def _at(case: LoadedCase, keys: KeyPath, limit: float) -> RunResult:
     return case.changed([(keys, f"{limit!r} ug/L")]).solve(details=False)
 
 
@@ -50,7 +50,9 @@ def _judged_levels(result: Designed, product: str, solute: str) -> Iterator[floa
                 yield row["value"]
 
 
-def _marginal(case: Case, keys: KeyPath, limit: float, result: Designed, objective: str, solute: str) -> float | None:
+def _marginal(
+    case: LoadedCase, keys: KeyPath, limit: float, result: Designed, objective: str, solute: str
+) -> float | None:
     """What one ug/L less at the outlet costs with the same packing and counts: the slope of the front."""
     product: UnitKeys = result["units"][str(keys[1])]
     held = {
@@ -75,7 +77,7 @@ def _marginal(case: Case, keys: KeyPath, limit: float, result: Designed, objecti
     return None
 
 
-def _point(case: Case, keys: KeyPath, limit: float, result: RunResult, objective: str, solute: str) -> FrontPoint:
+def _point(case: LoadedCase, keys: KeyPath, limit: float, result: RunResult, objective: str, solute: str) -> FrontPoint:
     outlet = None
     marginal_cost = None
     if plant := designed(result):
@@ -91,7 +93,7 @@ def _point(case: Case, keys: KeyPath, limit: float, result: RunResult, objective
     }
 
 
-def _limits(case: Case, keys: KeyPath, solute: str) -> list[float]:
+def _limits(case: LoadedCase, keys: KeyPath, solute: str) -> list[float]:
     written = case.settings["tradeoff"]["values"]
     if written:
         try:
@@ -111,7 +113,7 @@ def _limits(case: Case, keys: KeyPath, solute: str) -> list[float]:
     return [float(f"{share * top:.3g}") for share in np.linspace(_FIRST_SHARE, 0.2, _POINTS)]
 
 
-def _governing_limit(case: Case) -> str:
+def _governing_limit(case: LoadedCase) -> str:
     """The path of a limit on the solute that governs the case as it is written."""
     result = case.solve(details=False)
     if "governing" not in result:
@@ -120,7 +122,7 @@ def _governing_limit(case: Case) -> str:
     return f"{result['governing']['unit']}.limits.{result['governing']['solute']}"
 
 
-def _limit_keys(case: Case, path: str) -> KeyPath:
+def _limit_keys(case: LoadedCase, path: str) -> KeyPath:
     try:
         target = paths.resolve(case.raw, path)
         is_on_a_solute = isinstance(target.setting, Bounds) and not bounds_on(target.keys[-1])
@@ -131,7 +133,7 @@ def _limit_keys(case: Case, path: str) -> KeyPath:
     return target.keys
 
 
-def tradeoff(case: Case, how: Execution) -> TradeoffResult:
+def tradeoff(case: LoadedCase, how: Execution) -> TradeoffResult:
     objective = "annual_cost" if case.settings["minimize"].startswith("annual") else "capital"
     subject = case.changed([((key_in(case.raw, "minimize"),), objective)])
     with case.located():

@@ -8,7 +8,7 @@ from scipy import stats
 from scipy.stats.distributions import rv_frozen
 
 from desorb.blocks.registry import UNIT_TYPES
-from desorb.cases.case import Case, Changes
+from desorb.cases.case import Changes, LoadedCase
 from desorb.cases.scenarios import Scenario, same_unit
 from desorb.core.errors import CaseError, spelling
 from desorb.core.fields import Settings
@@ -77,7 +77,7 @@ class UncertainParameter:
         return f"{self.name} [{self.unit}]" if self.unit else self.name
 
 
-def _given(case: Case, path: str, written: Settings) -> UncertainParameter:
+def _given(case: LoadedCase, path: str, written: Settings) -> UncertainParameter:
     try:
         if case.is_rated(path):
             case.target(path)
@@ -87,14 +87,14 @@ def _given(case: Case, path: str, written: Settings) -> UncertainParameter:
     return UncertainParameter(path, shape, unit, ((path, 1.0, unit),))
 
 
-def _transfer_settings(case: Case) -> Iterator[tuple[str, float, str]]:
+def _transfer_settings(case: LoadedCase) -> Iterator[tuple[str, float, str]]:
     for name, node in case.without("seasons").flowsheet().nodes.items():
         if node.kind in UNIT_TYPES and (found := UNIT_TYPES[node.kind].transfer_setting(node.settings)):
             setting, factor, unit = found
             yield f"{name}.{setting}", factor, unit
 
 
-def _formation(case: Case) -> UncertainParameter | None:
+def _formation(case: LoadedCase) -> UncertainParameter | None:
     flowsheet = case.without("seasons").flowsheet()
     nodes = flowsheet.as_variant(flowsheet.variants()[0]).specs()[0].nodes
     if not (found := formation_scatter(nodes)):
@@ -103,7 +103,7 @@ def _formation(case: Case) -> UncertainParameter | None:
     return UncertainParameter(FORMATION, stats.lognorm(np.log(found.spread)), "", paths)
 
 
-def parameters_of(case: Case) -> list[UncertainParameter]:
+def parameters_of(case: LoadedCase) -> list[UncertainParameter]:
     """With no inputs given, one error in mass transfer and one in formation. Units share them, as they share models."""
     if given := case.settings["uncertainty"]["inputs"]:
         return [_given(case, path, written) for path, written in given.items()]
@@ -116,12 +116,12 @@ def parameters_of(case: Case) -> list[UncertainParameter]:
     return [transfer, formation] if transfer.paths else [formation]
 
 
-def leaves_out_formation(case: Case, listed: Sequence[UncertainParameter]) -> bool:
+def leaves_out_formation(case: LoadedCase, listed: Sequence[UncertainParameter]) -> bool:
     drawn = {spelling(path.rpartition(".")[2]) for each in listed for path, _, _ in each.paths}
     return drawn.isdisjoint(map(spelling, (THM_FACTOR, HAA_FACTOR, "divisor"))) and _formation(case) is not None
 
 
-def varies_transfer(case: Case, listed: Sequence[UncertainParameter]) -> bool:
+def varies_transfer(case: LoadedCase, listed: Sequence[UncertainParameter]) -> bool:
     own = {path.rpartition(".")[2] for path, _, _ in _transfer_settings(case)}
     drawn = {spelling(path.rpartition(".")[2]) for each in listed for path, _, _ in each.paths}
     return not drawn.isdisjoint(map(spelling, own | _ALSO_TRANSFER))
@@ -153,7 +153,7 @@ def values_at(listed: Sequence[UncertainParameter], shares: np.ndarray) -> np.nd
     return np.column_stack([parameter.shape.ppf(each) for parameter, each in zip(listed, shares.T, strict=True)])
 
 
-def _changes(case: Case, parameter: UncertainParameter, values: np.ndarray) -> Iterator[Changes]:
+def _changes(case: LoadedCase, parameter: UncertainParameter, values: np.ndarray) -> Iterator[Changes]:
     """For each setting that is rated, its change in every draw."""
     for path, factor, unit in parameter.paths:
         if not case.is_rated(path):
@@ -171,7 +171,7 @@ def _changes(case: Case, parameter: UncertainParameter, values: np.ndarray) -> I
         yield [(target.keys, f"{factor * value!r} {unit}".strip()) for value in values.tolist()]
 
 
-def scenarios(case: Case, listed: Sequence[UncertainParameter], values: np.ndarray) -> list[Scenario]:
+def scenarios(case: LoadedCase, listed: Sequence[UncertainParameter], values: np.ndarray) -> list[Scenario]:
     headers = [parameter.header for parameter in listed]
     found = [Scenario(dict(zip(headers, row, strict=True))) for row in values.tolist()]
     for parameter, column in zip(listed, values.T, strict=True):

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from scipy import stats
 
-from desorb.cases.case import Case
+from desorb.cases.case import LoadedCase
 from desorb.core import progress
 from desorb.core.errors import CaseError
 from desorb.core.fields import Settings
@@ -73,7 +73,7 @@ def _findings(nominal: Designed, varied: Sequence[UncertainParameter], rows: Row
     return found
 
 
-def _check_inputs(subject: Case, paths: Iterable[str]) -> None:
+def _check_inputs(subject: LoadedCase, paths: Iterable[str]) -> None:
     for path in paths:
         try:
             subject.target(path)
@@ -93,7 +93,7 @@ def _drawn(varied: Sequence[UncertainParameter], asked: Settings) -> np.ndarray:
     return uncertain.values_at(varied, uncertain.quantiles(varied, round(asked["samples"]), round(asked["seed"])))
 
 
-def add_chance(plant: Designed, subject: Case) -> None:
+def add_chance(plant: Designed, subject: LoadedCase) -> None:
     """Under the case's own inputs, on the draws that `uncertainty` makes. `subject` holds the design of `plant`."""
     try:
         varied = uncertain.parameters_of(subject)
@@ -105,7 +105,7 @@ def add_chance(plant: Designed, subject: Case) -> None:
     note_draws(plant, rows, subject, varied)
 
 
-def uncertainty(case: Case, how: Execution) -> UncertaintyResult | Unanswered:
+def uncertainty(case: LoadedCase, how: Execution) -> UncertaintyResult | Unanswered:
     asked = case.settings["uncertainty"]
     with case.located():
         if not asked:

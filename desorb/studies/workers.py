@@ -14,7 +14,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from desorb.cases.case import Case, Changes
+from desorb.cases.case import Changes, LoadedCase
 from desorb.core.errors import CaseError
 from desorb.core.results.rows import Batch
 from desorb.studies import codes
@@ -53,7 +53,7 @@ def _follow_parent() -> None:
     threading.Thread(target=wait, daemon=True).start()
 
 
-def _pool(case: Case, chunks: Chunks, places: Sequence[int], workers: int) -> Done:
+def _pool(case: LoadedCase, chunks: Chunks, places: Sequence[int], workers: int) -> Done:
     """Stops early if a worker dies."""
     # Forked workers inherit the compiled model, and need no `if __name__` guard in the user's script.
     start_method = "fork" if sys.platform == "linux" else "spawn"
@@ -69,7 +69,7 @@ def _pool(case: Case, chunks: Chunks, places: Sequence[int], workers: int) -> Do
         pool.shutdown(wait=False, cancel_futures=True)
 
 
-def _by_halves(case: Case, chunk: Sequence[Changes]) -> list[Batch]:
+def _by_halves(case: LoadedCase, chunk: Sequence[Changes]) -> list[Batch]:
     """The chunk's rows, with any that kills its process found and marked."""
     for _, batches in _pool(case, [chunk], [0], 1):
         return batches
@@ -80,7 +80,7 @@ def _by_halves(case: Case, chunk: Sequence[Changes]) -> list[Batch]:
     return _by_halves(case, chunk[:half]) + later
 
 
-def local(case: Case, chunks: Chunks, workers: int) -> Done:
+def local(case: LoadedCase, chunks: Chunks, workers: int) -> Done:
     waiting = dict.fromkeys(range(len(chunks)))
     workers = _possible(workers)
     while waiting and workers > 1:
@@ -135,7 +135,7 @@ def _without_reconnection_noise() -> Iterator[None]:
         logger.removeFilter(wanted)
 
 
-def _on_cluster(client: "distributed.Client", case: Case, chunks: Chunks, scheduler: str) -> Done:
+def _on_cluster(client: "distributed.Client", case: LoadedCase, chunks: Chunks, scheduler: str) -> Done:
     import distributed
 
     watch = _Watch(client, scheduler)
@@ -155,7 +155,7 @@ def _on_cluster(client: "distributed.Client", case: Case, chunks: Chunks, schedu
             yield place, [unsolved_rows(list(range(len(chunks[place]))), [codes.WORKER_DIED()])]
 
 
-def cluster(case: Case, chunks: Chunks, scheduler: str) -> Done:
+def cluster(case: LoadedCase, chunks: Chunks, scheduler: str) -> Done:
     try:
         import distributed
     except ImportError:

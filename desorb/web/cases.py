@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from desorb.cases.case import Case
+from desorb.cases.case import LoadedCase
 from desorb.cases.loading import load_text
 from desorb.cases.written import key_in
 from desorb.core.errors import CaseError
@@ -28,7 +28,7 @@ def inside(folder: Path) -> Iterator[None]:
         raise CaseError(problem, error.path, file, error.line) from None
 
 
-def opened(text: str, name: str, folder: Path) -> Case:
+def opened(text: str, name: str, folder: Path) -> LoadedCase:
     case = load_text(text, name, folder)
     if case.settings["solver"] != "bundled":
         with case.located():

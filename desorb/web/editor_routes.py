@@ -5,7 +5,8 @@ from contextlib import suppress
 
 from flask import Blueprint, Response, render_template, request, send_from_directory
 
-from desorb.cases import paths, yaml_file
+from desorb.cases import editing, linking, paths, yaml_file
+from desorb.cases.editing import REMOVED, Change
 from desorb.cases.loading import from_text
 from desorb.cases.written import entry, written_at
 from desorb.core.errors import CaseError, spelling
@@ -15,9 +16,8 @@ from desorb.core.trees import Tree, Written
 from desorb.networks.inp import read_inp
 from desorb.report.catalogues import CATALOGUES
 from desorb.report.display import Display
-from desorb.web import cases, editing, lab, linking, sketch, starts
+from desorb.web import cases, lab, sketch, starts
 from desorb.web.context import sent, workspace, workspaces
-from desorb.web.editing import REMOVED, Change
 from desorb.web.forms import Forms
 from desorb.web.workspaces import LARGEST_UPLOAD, Workspace
 

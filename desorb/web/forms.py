@@ -8,6 +8,7 @@ from desorb.blocks.bounds import Bounds, Limits, bounds_on
 from desorb.blocks.presence import OPTIONAL
 from desorb.blocks.registry import CHOICE, NOTHING, UNIT_TYPES
 from desorb.blocks.tank import Tank
+from desorb.cases import linking
 from desorb.cases.schema import CASE, SAMPLES
 from desorb.cases.written import entry, key_in
 from desorb.core.design import Design
@@ -18,7 +19,6 @@ from desorb.properties import compounds, packings
 from desorb.properties.names import known_name
 from desorb.report.display import Display
 from desorb.units.network.settings import FIXED_RATE, TankEntry
-from desorb.web import linking
 from desorb.web.amounts import Amount, amount, in_unit
 
 FIXED = "fixed_rate"  # what a tank's menu calls a `stripping_rate`

@@ -5,6 +5,8 @@ from contextlib import suppress
 from pathlib import Path
 
 import desorb
+from desorb.cases import linking
+from desorb.cases.editing import REMOVED, Change
 from desorb.cases.written import entry, key_in, regulations_in
 from desorb.core.errors import CaseError, KeyPath, spelling
 from desorb.core.trees import Tree, Written
@@ -16,8 +18,7 @@ from desorb.properties.names import known_name
 from desorb.properties.regulations import REGULATIONS
 from desorb.report.compose import compose
 from desorb.tables.options import TABLE_FIELDS, TableOptions
-from desorb.web import cases, linking, starts
-from desorb.web.editing import REMOVED, Change
+from desorb.web import cases, starts
 
 _CELLS_SHOWN = 3
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from desorb.blocks.bounds import bounds_on, index_name
+from desorb.cases import linking
 from desorb.cases.written import entry, key_in, written_at
 from desorb.core import dimensions as dim
 from desorb.core.errors import CaseError, KeyPath
@@ -10,7 +11,6 @@ from desorb.core.quantities import read_quantity
 from desorb.core.trees import Tree, Written
 from desorb.properties.names import known_name
 from desorb.report.display import Display
-from desorb.web import linking
 from desorb.web.amounts import amount
 
 BOX = (150, 44)

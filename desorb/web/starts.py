@@ -3,12 +3,11 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from desorb.cases import yaml_file
+from desorb.cases import linking, yaml_file
+from desorb.cases.editing import Change
 from desorb.cases.loading import EXAMPLES, examples
 from desorb.cases.written import entry, key_in
 from desorb.core.trees import Written
-from desorb.web import linking
-from desorb.web.editing import Change
 from desorb.web.workspaces import Workspace
 
 QUESTIONS = {

@@ -7,8 +7,8 @@ from html.parser import HTMLParser
 import pytest
 
 import desorb
+from desorb.cases import linking
 from desorb.cases.loading import examples
-from desorb.web import linking
 from desorb.web.server import application
 from desorb.web.starts import QUESTIONS
 from tests.helpers import ROOT, refusal

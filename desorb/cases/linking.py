@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from desorb.blocks.registry import CHOICE, NOTHING, UNIT_TYPES, type_named
 from desorb.blocks.unit import Unit
+from desorb.cases.editing import REMOVED, Change, Renamed
 from desorb.cases.written import entry, key_in
 from desorb.core.errors import CaseError, KeyPath, spelling
 from desorb.core.plugins import load_plugins
 from desorb.core.trees import Tree, Written
-from desorb.web.editing import REMOVED, Change, Renamed
 
 _NAMING_PATHS = ("seasons", "study", "uncertainty", "tradeoff", "fit")
 

@@ -5,14 +5,13 @@ import re
 
 import pytest
 
-from desorb.cases import paths, yaml_file
+from desorb.cases import linking, paths, yaml_file
+from desorb.cases.editing import REMOVED, edited
 from desorb.cases.loading import examples, load
 from desorb.cases.written import written_at
 from desorb.core import dimensions as dim
 from desorb.report.display import Display
-from desorb.web import linking
 from desorb.web.amounts import amount
-from desorb.web.editing import REMOVED, edited
 
 SHARED = """# two wells
 units:
