@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 from desorb.blocks.levels import Levels
 from desorb.core import dimensions as dim
@@ -41,6 +42,9 @@ class Bounds(Field):
         if ends["max"] and (ends["min"] or 0) > ends["max"]:
             raise CaseError("min is above max. Swap them.")
         return {"min": ends["min"] or None, "max": ends["max"]}
+
+    def written(self, raw: Any) -> Any:
+        return self.number.written(raw)
 
     @property
     def suffix(self) -> str:
@@ -112,6 +116,15 @@ class Limits(Levels):
                 raise CaseError(f"{name} is given twice. Remove one.", (written,))
             limits[name] = read_at(written, form, entries[written], plain_is_si)
         return limits
+
+    def written(self, raw: Any) -> Any:
+        if not isinstance(raw, Mapping):
+            return raw
+        entries = super().written(raw)
+        for key, item in raw.items():
+            if found := bounds_on(key):
+                entries[key] = found[1].written(item)
+        return entries
 
     def schema(self) -> Schema:
         plain = {"type": "number"}

@@ -1,10 +1,12 @@
 """The unit types that case files can name."""
 
 from collections.abc import Mapping
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from desorb.blocks.declaration import Role
 from desorb.blocks.unit import Unit
+from desorb.core.errors import spelling
+from desorb.core.plugins import load_plugins
 from desorb.core.results.run import UnitKeys
 
 NOTHING = "nothing"
@@ -32,6 +34,22 @@ def type_named(kind: str) -> type[Unit]:
     if kind in (NOTHING, CHOICE):
         return _Pipe
     return UNIT_TYPES.get(kind, Unit)
+
+
+def written_unit(raw: Any) -> Any:
+    """A unit, a train or a choice from a Python caller, with a unit of measure on each number."""
+    if isinstance(raw, list):
+        return list(map(written_unit, raw))
+    if not isinstance(raw, Mapping):
+        return raw
+    load_plugins()
+    entries = dict(raw)
+    for key, item in raw.items():
+        if spelling(key) == "alternatives" and isinstance(item, Mapping):
+            entries[key] = {label: written_unit(each) for label, each in item.items()}
+    kind = next((spelling(item) for key, item in raw.items() if spelling(key) == "type"), "")
+    declared = next((each for name, each in UNIT_TYPES.items() if spelling(name) == kind), None)
+    return declared.schema.written(entries) if declared else entries
 
 
 def with_role(units: Mapping[str, UnitKeys], role: Role) -> dict[str, UnitKeys]:

@@ -15,6 +15,7 @@ from desorb.cases.written import key_in
 from desorb.core.errors import CaseError, quoted, suggest
 from desorb.core.fields import read_at
 from desorb.core.files import decode, read_bytes
+from desorb.core.foreign import native
 from desorb.core.trees import Written
 
 Source = str | os.PathLike[str] | Written | LoadedCase
@@ -41,13 +42,16 @@ def _plain(raw: object, budget: list[int], depth: int = 0) -> Any:
         )
     if isinstance(raw, Mapping):
         return {str(key): _plain(item, budget, depth + 1) for key, item in raw.items()}
-    if hasattr(raw, "tolist"):
-        raw = raw.tolist()
+    raw = native(raw)
     if isinstance(raw, list | tuple | range):
         return [_plain(item, budget, depth + 1) for item in raw]
     if raw is None or isinstance(raw, str | bool | numbers.Real):
         return raw
     return str(raw)
+
+
+def plain_data(raw: object) -> Any:
+    return _plain(raw, [yaml_file.MOST_VALUES])
 
 
 def from_text(text: str, name: str, folder: Path, inputs: tuple[Path, ...] = ()) -> LoadedCase:
@@ -72,24 +76,30 @@ def _overridden(case: LoadedCase, overrides: Mapping[str, str | None]) -> Loaded
     return case.changed(((key_in(case.raw, key),), value) for key, value in given.items())
 
 
+def read_text(source: object) -> tuple[str, str, Path, tuple[Path, ...]]:
+    """A case's text, its name, its folder and the file that was read. A file wins over an example of its name."""
+    if not isinstance(source, str | os.PathLike):
+        raise CaseError(f"{quoted(source)} is no case. Give a file, an example's name, a mapping or a Case.")
+    example = str(source).lower().replace("-", "_")
+    if example in examples() and not os.path.isfile(source):
+        return examples()[example], example, EXAMPLES, ()
+    if not os.path.exists(source):
+        raise CaseError(f"is no file and no example. {suggest(Path(source).stem, examples())}", file=str(source))
+    path = Path(source)
+    return decode(read_bytes(path, yaml_file.MOST_BYTES), str(path)), str(path), path.parent, (path,)
+
+
+def completed(case: LoadedCase, **overrides: str | None) -> LoadedCase:
+    """With the tables that it names written in. `overrides` replace keys at its top."""
+    return written_in(_overridden(case, overrides))
+
+
 def load(source: Source, **overrides: str | None) -> LoadedCase:
-    """A file wins over an example of the same name. `overrides` replace keys at the top of the case."""
-    if isinstance(source, LoadedCase):  # loaded already
+    if isinstance(source, LoadedCase):
         return _overridden(source, overrides)
     if isinstance(source, Mapping):
-        case = LoadedCase(_plain(source, [yaml_file.MOST_VALUES]))
-    elif not isinstance(source, str | os.PathLike):
-        raise CaseError(f"{quoted(source)} is no case. Give a file, an example's name or a mapping.")
-    elif (example := str(source).lower().replace("-", "_")) in examples() and not os.path.isfile(source):
-        case = from_text(examples()[example], example, EXAMPLES, ())
-    elif not os.path.exists(source):
-        hint = suggest(Path(source).stem, examples())
-        raise CaseError(f"is no file and no example. {hint}", file=str(source))
-    else:
-        path = Path(source)
-        text = decode(read_bytes(path, yaml_file.MOST_BYTES), str(path))
-        case = from_text(text, str(path), path.parent, (path,))
-    return written_in(_overridden(case, overrides))
+        return completed(LoadedCase(plain_data(source)), **overrides)
+    return completed(from_text(*read_text(source)), **overrides)
 
 
 def load_text(text: str, name: str, folder: Path) -> LoadedCase:

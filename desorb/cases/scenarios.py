@@ -16,6 +16,7 @@ from desorb.cases import paths
 from desorb.cases.case import LoadedCase
 from desorb.core.errors import CaseError, KeyPath, quoted, spelling
 from desorb.core.fields import Field, Group, Number
+from desorb.core.foreign import is_quantity, native
 from desorb.core.memory import without_collection
 from desorb.core.numerals import tidy
 from desorb.core.quantities import conversion, number_and_unit, share_of_air
@@ -57,6 +58,13 @@ def _looks_like_a_path(name: str) -> bool:
     return "." in name.strip(".") and name[:1].isalpha() and not set(name) & set(",;\t|")
 
 
+def _without_quantities(source: Any) -> Any:
+    """pandas would strip the unit off a column that is one Pint array."""
+    if not isinstance(source, Mapping):
+        return source
+    return {name: native(column) if is_quantity(column) else column for name, column in source.items()}
+
+
 def table_of(source: object, options: TableOptions, units: Iterable[str]) -> Table:
     """A file, a DataFrame, a list of rows or a mapping of columns."""
     if isinstance(source, str | Path):
@@ -72,13 +80,14 @@ def table_of(source: object, options: TableOptions, units: Iterable[str]) -> Tab
     import pandas as pd
 
     try:
-        frame = pd.DataFrame(source)
+        frame = pd.DataFrame(_without_quantities(source))
     except (TypeError, ValueError):
         raise CaseError(f"{quoted(source)} is no table. Give a file's name, a DataFrame or a list of rows.") from None
 
     def cell(value: Any) -> Any:
         if type(value) is float:
             return "" if math.isnan(value) else value
+        value = native(value) if is_quantity(value) else value
         if pd.api.types.is_scalar(value) and pd.isna(value):
             return ""
         if pd.api.types.is_number(value) and not pd.api.types.is_bool(value):

@@ -7,6 +7,7 @@ from typing import Any
 
 from desorb.core.dimensions import PURE, TEMPERATURE, Dimension
 from desorb.core.errors import CaseError, quoted, spelling, suggest
+from desorb.core.foreign import native
 from desorb.core.plugins import load_plugins
 from desorb.core.quantities import number_and_unit, read_quantity
 from desorb.core.trees import Tree
@@ -30,6 +31,10 @@ class Field:
 
     def read(self, raw: object, plain_is_si: bool = False) -> Any:
         """The checked value. Python callers may pass plain numbers in SI; case files may not."""
+        return raw
+
+    def written(self, raw: Any) -> Any:
+        """What a Python caller passed as a case file would have it, where no number goes without its unit."""
         return raw
 
     @cached_property
@@ -86,6 +91,16 @@ class Number(Field):
         if self.whole and value != round(value):
             raise CaseError(f"must be a whole number, not {quoted(raw)}. Round it.")
         return value
+
+    def written(self, raw: Any) -> Any:
+        """Also each end of a range, and each entry of a list."""
+        if isinstance(raw, Mapping):
+            return {key: self.written(item) for key, item in raw.items()}
+        if isinstance(raw, list):
+            return list(map(self.written, raw))
+        if self.dimension.bare is None and is_plain_number(raw):
+            return f"{raw} {self.dimension.unit}"
+        return raw
 
     def shown(self, value: float) -> str:
         if self.dimension is TEMPERATURE:
@@ -157,6 +172,14 @@ class Flag(Field):
 
     def form(self) -> str:
         return "`true` or `false`"
+
+
+def is_plain_number(raw: object) -> bool:
+    """As a number or as text."""
+    try:
+        return not number_and_unit(raw, "")[1]
+    except CaseError:
+        return False
 
 
 def read_at(key: str | int, setting: Field, raw: object, plain_is_si: bool = False) -> Any:
@@ -234,6 +257,15 @@ class Group(Field):
                 raise CaseError(f"'{key}' is missing. Add it ({setting.form()}): {setting.doc}")
         return self._left_out | given
 
+    def written(self, raw: Any) -> Any:
+        if not isinstance(raw, Mapping):
+            return raw
+        entries = dict(raw)
+        for key, item in raw.items():
+            if declared := self._keys.get(spelling(key)):
+                entries[key] = self.fields[declared].written(item)
+        return entries
+
     def report(self, value: Settings) -> Tree:
         return {key + setting.suffix: _reported(setting, value[key]) for key, setting in self.fields.items()}
 
@@ -307,6 +339,11 @@ class Named(Field):
                 raise CaseError(f"has no value. Give it one ({self.each.form()}), or remove it.", (written,))
         return entries
 
+    def written(self, raw: Any) -> Any:
+        if not isinstance(raw, Mapping):
+            return raw
+        return {name: self.each.written(item) for name, item in raw.items()}
+
     @property
     def suffix(self) -> str:
         return self.each.suffix
@@ -331,11 +368,17 @@ class Several(Field):
     each: Field
 
     def read(self, raw: object, plain_is_si: bool = False) -> Any:
+        raw = native(raw)
         if not isinstance(raw, list | tuple):
             return (self.each.read(raw, plain_is_si),)
         if not raw:
             raise CaseError("the list is empty. Give at least one entry, or leave the key out.")
         return tuple(read_at(index, self.each, item, plain_is_si) for index, item in enumerate(raw))
+
+    def written(self, raw: Any) -> Any:
+        if isinstance(raw, list):
+            return list(map(self.each.written, raw))
+        return self.each.written(raw)
 
     @property
     def suffix(self) -> str:

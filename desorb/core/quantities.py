@@ -10,6 +10,7 @@ from typing import Any, cast
 from desorb.core.batching import BatchQuantity, elementwise, is_finite
 from desorb.core.dimensions import AIR_CONCENTRATION, ALKALINITY, CALCIUM, CONCENTRATION, LEVEL, TEMPERATURE, Dimension
 from desorb.core.errors import CaseError, quoted, suggest
+from desorb.core.foreign import native
 from desorb.core.numerals import NUMERAL, read_numeral, tidy
 from desorb.core.unit_table import meanings, size_of, words_of
 
@@ -174,6 +175,8 @@ def number_and_unit(raw: object, example: str) -> tuple[float, str]:
     """A value taken apart into its finite number and whatever follows it."""
     if isinstance(raw, BatchQuantity):
         return cast(float, raw.numbers), raw.unit
+    if not isinstance(raw, str | float):
+        raw = native(raw)
     if isinstance(raw, numbers.Real) and not isinstance(raw, bool):
         number: Any = raw
         if not abs(number) < 1e300:

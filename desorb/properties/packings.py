@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import Any
 
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value
@@ -103,6 +104,9 @@ class PackingEntry(Field):
         if isinstance(raw, Mapping):
             return PACKING.read(raw, plain_is_si)
         return Text(doc="").read(raw)
+
+    def written(self, raw: Any) -> Any:
+        return PACKING.written(raw)
 
     def schema(self) -> Schema:
         return {"anyOf": [{"type": "string", "examples": list(catalogue())}, PACKING.schema()]}

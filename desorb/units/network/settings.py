@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from desorb.blocks.formation import SPECIATION
 from desorb.blocks.presence import OPTIONAL
-from desorb.blocks.registry import UNIT_TYPES
+from desorb.blocks.registry import UNIT_TYPES, written_unit
 from desorb.blocks.storage import FORMATION as TANK_FORMATION
 from desorb.blocks.tank import Tank
 from desorb.core import dimensions as dim
@@ -105,6 +106,9 @@ class TankEntry(Field):
             not each or each[1]["optional"] for each in choice["alternatives"].values()
         )
         return TankPlan(aerators=aerators, may_be_empty=is_optional) if aerators else None
+
+    def written(self, raw: Any) -> Any:
+        return written_unit(FIXED_RATE.written(raw))
 
     def schema(self) -> Schema:
         return {"anyOf": [FIXED_RATE.schema(), {"$ref": "#/$defs/unit"}, {"const": "nothing"}]}
