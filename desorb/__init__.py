@@ -10,10 +10,11 @@ from desorb.core.errors import CaseError
 from desorb.core.version import __version__
 
 if TYPE_CHECKING:
-    from desorb.api import Flowsheet, Result, check, fit, run, samples, study, tradeoff, uncertainty
+    from desorb.api import Case, Flowsheet, Result, check, fit, run, samples, study, tradeoff, uncertainty
     from desorb.solver.plugin import use_bundled_solver
 
 __all__ = [
+    "Case",
     "CaseError",
     "Flowsheet",
     "Result",

@@ -6,16 +6,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from desorb.case import Case, Source
+from desorb.case import loaded as load
 from desorb.cases.case import LoadedCase
 from desorb.cases.check import check as check_case
-from desorb.cases.loading import Source, load
-from desorb.cases.schema import CASE
-from desorb.core.fields import read_at
 from desorb.core.files import check_output
 from desorb.core.results.jobs import StudyResult
 from desorb.flowsheet import Flowsheet
 from desorb.laboratory import samples
-from desorb.optimization.solve import solve
 from desorb.report.result import ENDINGS, Result
 from desorb.report.scenarios import data_frame
 from desorb.studies import journal
@@ -28,7 +26,7 @@ from desorb.tables.options import TableOptions
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["Flowsheet", "Result", "check", "fit", "run", "samples", "study", "tradeoff", "uncertainty"]
+__all__ = ["Case", "Flowsheet", "Result", "check", "fit", "run", "samples", "study", "tradeoff", "uncertainty"]
 FileName = str | os.PathLike[str]
 
 
@@ -36,17 +34,24 @@ def files_among(*sources: object) -> tuple[Path, ...]:
     return tuple(Path(source) for source in sources if isinstance(source, str | os.PathLike))
 
 
-def run(case: Source | Flowsheet, *, minimize: str | None = None, solver: str | None = None) -> Result:
-    """Design or rate a case: a file, an example's name, a mapping or a Flowsheet. Keywords override the case."""
-    if isinstance(case, Flowsheet):
-        objective = read_at("minimize", CASE.fields["minimize"], minimize or "capital")
-        return Result(solve(case, objective, read_at("solver", CASE.fields["solver"], solver or "bundled")))
+def run(case: Source, *, minimize: str | None = None, solver: str | None = None) -> Result:
+    """Design or rate a plant. Bad input raises `CaseError`; a case with no design is a result.
+
+    Args:
+        case: A `Case`, a file, an example's name, a mapping or a `Flowsheet`.
+        minimize: The objective, in place of the case's.
+        solver: The route to Ipopt, in place of the case's.
+    """
     loaded = load(case, solver=solver, minimize=minimize)
     return Result(answer(loaded), loaded.inputs)
 
 
 def check(case: Source) -> Result:
-    """Validate a case without solving it, and list what is fixed and what is free."""
+    """Validate a case without solving it, and list what is fixed and what is free.
+
+    Args:
+        case: A `Case`, a file, an example's name, a mapping or a `Flowsheet`.
+    """
     loaded = load(case)
     return Result(check_case(loaded), loaded.inputs)
 
@@ -84,10 +89,17 @@ def study(
     solver: str | None = None,
     **table_options: object,
 ) -> "pd.DataFrame":
-    """A row for each scenario of a file or DataFrame, or of the case's own grid.
+    """A row for each scenario, with a column for each key of its result.
 
-    With `rate`, the case is designed once and that design is rated in every scenario. With `out`, the
-    answer is also saved, and a study that was killed goes on where it stopped.
+    Args:
+        case: A `Case`, a file, an example's name, a mapping or a `Flowsheet`.
+        scenarios: A file, a DataFrame or a mapping, with setting paths as headers. Left out: the case's own grid.
+        rate: Design the case once, and rate that design in every scenario.
+        workers: The number of processes. Left out, desorb chooses.
+        scheduler: The address of a Dask cluster to use in their place.
+        out: A file to save the answer in. A study that was killed then goes on where it stopped.
+        solver: The route to Ipopt, in place of the case's.
+        table_options: How to read a file, such as `sheet` and `decimal`.
     """
     record = run_study(
         load(case, solver=solver), scenarios, rate, out, Execution(workers, scheduler), TableOptions.read(table_options)
@@ -98,7 +110,14 @@ def study(
 def uncertainty(
     case: Source, *, workers: int | None = None, scheduler: str | None = None, solver: str | None = None
 ) -> Result:
-    """The chance that the case's design complies under its `uncertainty`, and what matters most."""
+    """The chance that the case's design complies under its `uncertainty`, and what matters most.
+
+    Args:
+        case: A `Case`, a file, an example's name, a mapping or a `Flowsheet`.
+        workers: The number of processes. Left out, desorb chooses.
+        scheduler: The address of a Dask cluster to use in their place.
+        solver: The route to Ipopt, in place of the case's.
+    """
     from desorb.studies.uncertainty import uncertainty as propagate
 
     loaded = load(case, solver=solver)
@@ -106,13 +125,25 @@ def uncertainty(
 
 
 def tradeoff(case: Source, *, solver: str | None = None) -> Result:
-    """The front of cost against outlet concentration and lives saved."""
+    """The front of cost against outlet concentration and lives saved.
+
+    Args:
+        case: A `Case`, a file, an example's name, a mapping or a `Flowsheet`.
+        solver: The route to Ipopt, in place of the case's.
+    """
     loaded = load(case, solver=solver)
     return Result(trace_front(loaded, Execution()), loaded.inputs)
 
 
 def fit(case: Source, data: object = None, parameters: Sequence[str] | str = (), **table_options: object) -> Result:
-    """Fit settings, named by their paths, to measurements. Left out, both come from the case's `fit`."""
+    """Fit settings to measurements.
+
+    Args:
+        case: A `Case`, a file, an example's name, a mapping or a `Flowsheet`. It must fix the whole plant.
+        data: A file, a DataFrame or a mapping. Left out: the file that the case's `fit` names.
+        parameters: The paths of the settings. Left out: those of the case's `fit`.
+        table_options: How to read a file, such as `sheet` and `decimal`.
+    """
     from desorb.studies.fit import fit as calibrate
 
     loaded = load(case)

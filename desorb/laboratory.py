@@ -19,7 +19,15 @@ def samples(
     partial: bool = False,
     **table_options: object,
 ) -> Result:
-    """Each site against a regulation. With `partial`, a sample lacking some THMs or acids still counts."""
+    """Judge each site of a laboratory table against a regulation.
+
+    Args:
+        table: The file.
+        regulation: Its name, as `desorb list regulations` gives it.
+        non_detects: What a non-detect counts as.
+        partial: A sample that lacks some THMs or acids still counts.
+        table_options: How to read a file, such as `sheet` and `decimal`.
+    """
     regulation = read_at("regulation", Word(doc="", words=tuple(REGULATIONS), default="US"), regulation)
     non_detects = read_at("non_detects", Word(doc="", words=NON_DETECTS, default="zero"), non_detects)
     return Result(

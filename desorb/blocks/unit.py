@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from pyomo.core.base.var import VarData
+
 from desorb.blocks import released_hooks, water_checks
 from desorb.blocks.adjustable import TOLERANCE
 from desorb.blocks.context import Assumed, Context, Report, Resolved
@@ -17,12 +19,13 @@ from desorb.blocks.starting import start
 from desorb.core import released
 from desorb.core.algebra import Value
 from desorb.core.batching import elementwise
-from desorb.core.design import ROUND_FIGURE, Design
+from desorb.core.design import ROUND_FIGURE, Design, Freedom
 from desorb.core.errors import CaseError
-from desorb.core.fields import Group, OpenGroup, Settings
+from desorb.core.fields import Group, Number, OpenGroup, Settings
 from desorb.core.quantities import write_quantity
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import UnitKeys
+from desorb.core.trees import Aside
 from desorb.diagnostics.code import Code, quantity
 from desorb.diagnostics.worded import warnings_of
 from desorb.properties.species import Species
@@ -62,6 +65,8 @@ class Unit(Equipped, Declaration, ReleasedHooks):
         else:
             resolved = self._resolve_alone(species, settings)
         super().__init__(resolved)
+        self._keywords = Aside(settings)
+        self.has_own_compounds = isinstance(species, Species) and species.is_changed
         for name, declared in self.fields.items():
             if isinstance(declared, Design) and self.settings[name] is not None:
                 self.symbols[name] = self.design(name, declared)
@@ -143,6 +148,21 @@ class Unit(Equipped, Declaration, ReleasedHooks):
     def initialize(self, **solver_options: object) -> None:
         """Set every free variable from the closed form. IDAES's options for a solver are not needed."""
         start(self)
+
+    def as_keywords(self) -> Settings:
+        """The settings that make this unit again, with any that were since fixed, freed or changed on the block."""
+        keywords = {self.schema.key(key): value for key, value in self._keywords.value.items()}
+        for name, declared in self.fields.items():
+            var = self.component(name)
+            setting = self.settings.get(name)
+            if not isinstance(declared, Number) or not isinstance(var, VarData):
+                continue
+            was = setting.fixed if isinstance(setting, Freedom) else setting
+            if var.fixed and var.value != was:
+                keywords[name] = write_quantity(var.value, declared.dimension)
+            elif not var.fixed and was is not None and isinstance(declared, Design):
+                keywords[name] = {}
+        return keywords
 
     def enforce_limits(self) -> None:
         """Hold flooding and the like even though the unit's settings are fixed, for when its flow is free."""

@@ -15,6 +15,7 @@ from ruamel.yaml.util import load_yaml_guess_indent
 from desorb.cases import paths, yaml_file
 from desorb.cases.written import written_at
 from desorb.core.errors import CaseError, KeyPath
+from desorb.core.trees import Tree
 
 
 @dataclass(frozen=True)
@@ -27,10 +28,10 @@ class Renamed:
 REMOVED = object()
 Change = tuple[KeyPath, object]
 _COMMENT = re.compile(r"(?m)(?:^|(?<=\s))#.*")
-_BY_HAND = "This part of the file cannot be changed safely from a form. Change it in the YAML."
+_BY_HAND = "This part of the file cannot be changed safely with its comments kept. Change it in the YAML."
 
 
-def _with(raw: Any, path: KeyPath, value: object) -> Any:
+def with_change(raw: Any, path: KeyPath, value: object) -> Any:
     """A copy of plain data with one change."""
     if isinstance(value, Renamed):
         renamed = {}
@@ -146,7 +147,7 @@ def edited(text: str, changes: Sequence[Change]) -> str:
     old = yaml_file.parse(text)[0]
     new = old
     for path, value in changes:
-        new = _with(new, path, value)
+        new = with_change(new, path, value)
     if new == old:
         return text
     try:
@@ -160,3 +161,12 @@ def edited(text: str, changes: Sequence[Change]) -> str:
     if yaml_file.parse(written)[0] != new:
         raise CaseError(_BY_HAND)
     return written
+
+
+def as_text(raw: Tree) -> str:
+    """A case that never had a file, in the style of the examples."""
+    writer = YAML()
+    writer.width = 4096
+    stream = io.StringIO()
+    writer.dump(_styled(raw, 0), stream)
+    return stream.getvalue()

@@ -105,6 +105,14 @@ def _first_settings(kind: str) -> Written:
     return {"alternatives": alternatives | {"none": NOTHING}}
 
 
+def inserted(raw: Written, name: str, unit: Written, after: str | None) -> list[Change]:
+    """What took its water from `after` takes it from a new unit."""
+    outlet = next(outlets({name: unit}), None)
+    if not after or not outlet:
+        return []
+    return list(_relinked(raw, after, outlet))
+
+
 def added(raw: Written, kind: str, name: str, after: str) -> tuple[str, list[Change]]:
     """A unit that treats goes into the line behind `after`."""
     taken = {each.casefold() for each in units_of(raw)}
@@ -118,12 +126,7 @@ def added(raw: Written, kind: str, name: str, after: str) -> tuple[str, list[Cha
     if after and type_named(kind).has_inlet:
         unit["from"] = after
     unit.update(_first_settings(kind))
-    outlet = next(outlets({name: unit}), None)
-    changes: list[Change] = []
-    if "from" in unit and outlet:
-        changes += _relinked(raw, after, outlet)
-    changes.append(((key_in(raw, "units"), name), unit))
-    return name, changes
+    return name, [*inserted(raw, name, unit, unit.get("from")), ((key_in(raw, "units"), name), unit)]
 
 
 def removed(raw: Written, name: str) -> list[Change]:

@@ -123,15 +123,16 @@ def aerator_at(aerators: Mapping[str, Sequence[str]], path: str) -> str | None:
     return None
 
 
-def resolve(case: Written, path: str) -> Target:
+def resolve(case: Written, path: str, is_any_key: bool = False) -> Target:
+    """`is_any_key` also allows a whole group, and the keys at the top that no scenario may change."""
     words = [word.strip() for word in path.split(".")]
-    units = entry(case, "units")
+    units = entry(case, "units") or {}
     names = {str(name).casefold(): name for name in units}
     if words[0].casefold() not in names:
         aerators = dict(aerator_paths(units))
         if words[0] in aerators:
             words = [*aerators[words[0]], *words[1:]]
-    if words[0].lower() == "units" and len(words) > 2 and words[1].casefold() in names:
+    if words[0].lower() == "units" and len(words) > 1 and words[1].casefold() in names:
         words.pop(0)
     try:
         keys: list[str | int] = []
@@ -143,7 +144,7 @@ def resolve(case: Written, path: str) -> Target:
             reached = unit_type.schema
             if unit_type.hosts_units and len(words) > 1 and spelling(words[0]) == "tanks":
                 reached, raw = _tank(raw, keys, words)
-        elif words[0].lower() not in SHARED_KEYS:
+        elif words[0].lower() not in (CASE.fields if is_any_key else SHARED_KEYS):
             raise CaseError(
                 f"{quoted(words[0])} is no unit of the case. {suggest(words[0], [*names.values(), *SHARED_KEYS])}"
             )
@@ -151,7 +152,7 @@ def resolve(case: Written, path: str) -> Target:
             key, reached = _step(reached, raw, word, entry(case, "compounds"))
             keys.append(key)
             raw = raw.get(key) if isinstance(raw, Mapping) else None
-        if isinstance(reached, Group | Named):
+        if isinstance(reached, Group | Named) and not is_any_key:
             if isinstance(reached, Group):
                 parts = suggest("", reached.fields)
             else:
@@ -201,7 +202,7 @@ def _set_as(case: Written, period: Written, target: Target) -> str | None:
     return None
 
 
-def _in_period(case: Written, path: str) -> Target:
+def in_period(case: Written, path: str) -> Target:
     periods = _periods(case)
     rest = re.sub(r"(?i)^\s*seasons\.(periods\.)?", "", path)
     name = next((name for name in periods if rest.casefold().startswith(f"{name}.".casefold())), None)
@@ -227,7 +228,7 @@ def is_overruled(case: Written, target: Target) -> bool:
 def varied(case: Written, path: str) -> Target:
     """A path that a scenario may change: also one period's, and not one that every period would overrule."""
     if path.split(".")[0].strip().lower() == "seasons" and entry(entry(case, "units"), "seasons") is None:
-        return _in_period(case, path)
+        return in_period(case, path)
     target = resolve(case, path)
     periods = _periods(case)
     if is_overruled(case, target):

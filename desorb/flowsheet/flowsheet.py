@@ -12,8 +12,9 @@ from desorb.blocks.unit import Unit
 from desorb.core import released
 from desorb.core.errors import CaseError, quoted
 from desorb.core.fields import Group, Number, Settings, Text
+from desorb.core.trees import Tree
 from desorb.flowsheet.networks import aerators_of
-from desorb.flowsheet.nodes import Node, read_node
+from desorb.flowsheet.nodes import Node, read_node, unit_entry
 from desorb.flowsheet.plant import PlantModel
 from desorb.flowsheet.seasons import Calendar
 from desorb.flowsheet.spec import FlowsheetSpec, specify
@@ -48,7 +49,11 @@ class Period:
 
 
 class Flowsheet:
-    """Takes the keys of a case file; plain numbers are SI, with concentrations in ug/L.
+    """Units and their links, from which `build` makes a Pyomo model. To edit or save one, load it as a `Case`.
+
+    Args:
+        settings: The keys that all units share, such as `population` and `cost`. Plain numbers are SI, with
+            concentrations in ug/L.
 
     >>> plant = Flowsheet(population=3000)
     >>> plant.add("well", "feed", flow="1260 L/min", solutes={"chloroform": 22})
@@ -61,20 +66,32 @@ class Flowsheet:
     def __init__(self, **settings: object) -> None:
         self.settings = SHARED.read(settings, plain_is_si=True)
         self.nodes: dict[str, Node] = {}
+        self.as_passed: Tree = {**settings, "units": {}}  # in the form of a case, but with plain numbers in SI
         self.periods: tuple[Period, ...] = ()
         self.calendar: Calendar | None = None
 
     def add(
         self,
         name: str,
-        kind: str | type[Unit],
+        kind: str | type[Unit] | Unit,
         source: str | Sequence[str] | Mapping[str, str] | None = None,
         **settings: object,
     ) -> None:
-        """Add a unit of a registered type. `source` is a case file's `from`."""
-        type_name = kind if isinstance(kind, str) else kind.kind
-        entry = {"type": type_name, "from": source, **settings}
+        """Add a unit.
+
+        Args:
+            name: Its name, with no dot.
+            kind: A type's name or class, or a unit whose settings are taken.
+            source: A case file's `from`.
+            settings: The keys of its type. They replace those of a unit that is passed.
+        """
+        entry = unit_entry(kind, source, settings)
         self.put(name, read_node(entry, ("units", name), plain_is_si=True))
+        self.as_passed["units"][name] = entry
+
+    def __repr__(self) -> str:
+        units = ", ".join(f"{name} ({node.kind})" for name, node in self.nodes.items())
+        return f"<desorb.Flowsheet: {units or 'no units'}>"
 
     def put(self, name: str, node: Node) -> None:
         if not name or "." in name or len(name) > 100:

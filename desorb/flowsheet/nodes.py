@@ -134,6 +134,22 @@ def read_node(raw: object, path: KeyPath, plain_is_si: bool, nested: bool = Fals
     return Node(kind, sources, alternatives=trains, path=path)
 
 
+def unit_entry(kind: object, source: object, settings: Mapping[str, object]) -> Tree:
+    """What a Python caller passes for a unit, as an entry of `units`."""
+    if isinstance(kind, Unit):
+        if kind.has_own_compounds:
+            raise CaseError("a unit's own compounds do not come with it. Give them to the case as `compounds`.")
+        replaced = set(map(spelling, settings))
+        kept = {key: value for key, value in kind.as_keywords().items() if spelling(key) not in replaced}
+        settings = kept | dict(settings)
+    elif not isinstance(kind, str) and not (isinstance(kind, type) and issubclass(kind, Unit)):
+        raise CaseError(f"{quoted(kind)} is no unit type. Give a name like 'packed_column', a class or a unit.")
+    entry: Tree = {"type": kind if isinstance(kind, str) else kind.kind}
+    if source is not None:
+        entry["from"] = source
+    return entry | dict(settings)
+
+
 def train_names(name: str, count: int) -> list[str]:
     """The last unit of a train takes the choice's name, and those before it are numbered."""
     return [f"{name}_{step}" for step in range(1, count)] + [name]

@@ -144,6 +144,11 @@ class Species:
         species = gather(names, changes, [(temperature, ATMOSPHERE)], minerals=minerals_for(alkalinity, calcium))
         return replace(species, properties=carried)
 
+    @property
+    def is_changed(self) -> bool:
+        """Whether any compound is not as the catalogue has it."""
+        return self.compounds != gather(self.names, {}, [(self.temperature, ATMOSPHERE)]).compounds
+
     def named(self, entries: Mapping[str, _Entry], *place: str | int, total: bool = False) -> dict[str, _Entry]:
         """Entries keyed by solute, under the catalogue's names."""
         return renamed(entries, self.names, *place, total=total)

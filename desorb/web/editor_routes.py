@@ -5,20 +5,22 @@ from contextlib import suppress
 
 from flask import Blueprint, Response, render_template, request, send_from_directory
 
-from desorb.cases import editing, linking, paths, yaml_file
+from desorb.case import Case
+from desorb.cases import linking, paths, yaml_file
 from desorb.cases.editing import REMOVED, Change
-from desorb.cases.loading import from_text
 from desorb.cases.written import entry, written_at
 from desorb.core.errors import CaseError, spelling
 from desorb.core.errors import KeyPath as Place
 from desorb.core.files import decode, read_bytes
 from desorb.core.trees import Tree, Written
 from desorb.networks.inp import read_inp
+from desorb.report import sketch
 from desorb.report.catalogues import CATALOGUES
 from desorb.report.display import Display
-from desorb.web import cases, lab, sketch, starts
+from desorb.web import cases, lab, starts
 from desorb.web.context import sent, workspace, workspaces
 from desorb.web.forms import Forms
+from desorb.web.slides import slides_of
 from desorb.web.workspaces import LARGEST_UPLOAD, Workspace
 
 routes = Blueprint("editor", __name__)
@@ -152,7 +154,7 @@ def _views(space: Workspace, raw: Written, shown: str, display: Display, with_fo
     outlets = list(linking.outlets(units))
     side = render_template(
         "side.html",
-        diagram=sketch.diagram(raw),
+        diagram=sketch.layout(raw),
         shown=shown,
         kinds=linking.kinds(),
         outlets=outlets,
@@ -160,7 +162,7 @@ def _views(space: Workspace, raw: Written, shown: str, display: Display, with_fo
         written=str(raw),
     )
     seasonal = _seasonal(raw)
-    slides = [each for each in sketch.slides(raw, display) if each["path"] not in seasonal]
+    slides = [each for each in slides_of(raw, display) if each["path"] not in seasonal]
     views = {"shown": shown, "side": side, "slides": slides, "regulation": lab.regulation_of(raw)}
     if with_form:
         tanks = _in_network(space, units.get(shown), "TANKS")
@@ -185,11 +187,12 @@ def change(key: str) -> Tree:
     answer = dict[str, object]()
     try:
         with cases.inside(space.folder):
-            raw = from_text(text, name, space.folder).raw
+            case = Case.from_text(text, name, space.folder)
             if asked.get("edit"):
-                shown, changes = _changes(space, raw, asked)
-                text = editing.edited(text, changes)
-                raw = from_text(text, name, space.folder).raw
+                shown, changes = _changes(space, case.to_dict(), asked)
+                case.apply(changes)
+                text = case.text
+            raw = case.to_dict()
             answer |= _views(space, raw, shown, Display(asked["system"]), asked.get("with_form", True))
             answer["caution"] = starts.caution(space, raw, name)
             cases.check(text, name, space.folder)

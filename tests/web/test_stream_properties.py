@@ -6,8 +6,8 @@ import desorb
 from desorb.core import dimensions as dim
 from desorb.report.display import Display
 from desorb.units import PackedColumn, StreamProperty, register_property
-from desorb.web import sketch
 from desorb.web.forms import Forms
+from desorb.web.slides import slides_of
 from tests.helpers import line
 
 
@@ -24,7 +24,7 @@ def test_a_limit_on_a_property_has_the_unit_of_the_property(registry, dimension,
     shown = limits.parts[0].amounts["max"]
     assert (float(shown.number), shown.unit, shown.units) == (number, unit, offered)
 
-    slides = {each["label"]: (each["value"], each["unit"]) for each in sketch.slides(case, Display())}
+    slides = {each["label"]: (each["value"], each["unit"]) for each in slides_of(case, Display())}
     assert slides["tap: limit on Marker"] == (number, unit)
     assert slides["tap: limit on TTHM"] == (80, "µg/L")
     assert "tap: limit on pH" not in slides

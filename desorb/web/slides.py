@@ -1,4 +1,4 @@
-"""Where the boxes and arrows of a flowsheet go, and which of its numbers a slider can move."""
+"""Which of a case's numbers a slider can move."""
 
 from collections.abc import Iterator, Mapping
 
@@ -12,55 +12,6 @@ from desorb.core.trees import Tree, Written
 from desorb.properties.names import known_name
 from desorb.report.display import Display
 from desorb.web.amounts import amount
-
-BOX = (150, 44)
-STEP = (170, 72)
-
-
-def _sources(units: Written) -> dict[str, list[str]]:
-    """For each unit, the units of the case that it takes water from."""
-    names = {name.casefold(): name for name in units}
-    sources = {}
-    for name, unit in units.items():
-        written = [each.partition(".")[0].casefold() for each in linking.sources_of(unit)]
-        sources[name] = [names[each] for each in written if each in names]
-    return sources
-
-
-def _rows(sources: Mapping[str, list[str]]) -> dict[str, int]:
-    """Each unit stands a row below the lowest of its sources, except round a loop."""
-    rows = dict[str, int]()
-    while waiting := [name for name in sources if name not in rows]:
-        ready = [name for name in waiting if set(sources[name]) <= rows.keys()]
-        partly_ready = [name for name in waiting if set(sources[name]) & rows.keys()]
-        name = (ready or partly_ready or waiting)[0]
-        rows[name] = 1 + max((rows[each] for each in sources[name] if each in rows), default=-1)
-    return rows
-
-
-def diagram(raw: object) -> Tree:
-    units = linking.units_of(raw)
-    sources = _sources(units)
-    rows = _rows(sources)
-    places = {}
-    for name, row in rows.items():
-        column = [each for each in rows if rows[each] == row].index(name)
-        places[name] = (STEP[0] * column, STEP[1] * row)
-    boxes = [{"name": name, "kind": linking.kind_of(units[name]), "x": x, "y": y} for name, (x, y) in places.items()]
-    arrows = [_arrow(places[source], places[name]) for name in units for source in sources[name]]
-    width = max((x for x, _ in places.values()), default=0) + BOX[0] + 40
-    height = max((y for _, y in places.values()), default=0) + BOX[1] + 4
-    return {"boxes": boxes, "arrows": arrows, "size": [width, height], "box": BOX}
-
-
-def _arrow(start: tuple[int, int], end: tuple[int, int]) -> str:
-    width, height = BOX
-    if end[1] == start[1] + STEP[1]:
-        return f"M{start[0] + width / 2},{start[1] + height} L{end[0] + width / 2},{end[1]}"
-    lane = max(start[0], end[0]) + width + 14
-    leave = start[1] + height / 2 + 6
-    arrive = end[1] + height / 2 - 6
-    return f"M{start[0] + width},{leave} H{lane} V{arrive} H{end[0] + width}"
 
 
 def _limited(key: object) -> tuple[str, dim.Dimension]:
@@ -92,7 +43,7 @@ def _numbers(raw: Written) -> Iterator[tuple[KeyPath, str, str, object, dim.Dime
             yield (*place, key_in(unit, "safety_margin")), label, "safety_margin", margin, dim.PURE
 
 
-def slides(raw: Written, display: Display) -> Iterator[Tree]:
+def slides_of(raw: Written, display: Display) -> Iterator[Tree]:
     for path, label, quantity, written, dimension in _numbers(raw):
         try:
             value = read_quantity(written, dimension)
