@@ -87,17 +87,18 @@ def test_kinetics_are_fitted_to_samples_typed_or_from_a_laboratory(tmp_path):
     assert found(result, "sites_are_no_nodes", sites="Kitchen")
 
 
-def test_epas_equations_give_the_potential_and_the_rate(one_tank):
+@pytest.mark.parametrize("age", [0, 2, 24])
+def test_epas_equations_give_the_potential_and_the_rate(one_tank, age):
     feed = {"flow": "10 L/s", "solutes": {"TOC": "3 mg/L", "chlorine": "3 mg/L", "bromide": "50 ug/L"}}
-    raw = town(one_tank, feed, formation={"model": "epa_wtp", "prior_contact_time": "24 h"})
+    raw = town(one_tank, feed, formation={"model": "epa_wtp", "prior_contact_time": f"{age} h"})
     tap = desorb.run(raw)["units"]["town"]["nodes"]["Tap"]["solutes_ug_per_L"]
     hours, water = np.arange(0.25, 480, 0.5), {"TOC": 3, "chlorine": 3, "bromide": 0.05, "degC": 20, "pH": 7.5}
     for name in ("TTHM", "HAA5"):
         formed = [
-            wtp_formed(name, "raw", water | {"hours": 24 + each}) - wtp_formed(name, "raw", water | {"hours": 24})
+            wtp_formed(name, "raw", water | {"hours": age + each}) - wtp_formed(name, "raw", water | {"hours": age})
             for each in hours
         ]
-        assert tap[name] == pytest.approx(np.average(formed, weights=np.exp(-hours / 48)), rel=0.06)
+        assert tap[name] == pytest.approx(np.average(formed, weights=np.exp(-hours / 48)), rel=0.03)
 
 
 def test_a_network_takes_its_formation_from_the_plants_water(one_tank):

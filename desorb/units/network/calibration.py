@@ -72,8 +72,7 @@ def formation_of(file: InpFile, settings: Settings, context: Context) -> Setting
             age = asked["prior_contact_time"]
             if age is None:
                 age = kinetics.usual_age(upstream.contact_time)
-            rate, scales = kinetics.like_epa(asked["water"], age)
-            return asked | {"rate": rate, "scales": scales}
+            return asked | kinetics.like_epa(asked["water"], age)
         return asked | (_fit(file, settings, asked) if asked["samples"] else {})
     except CaseError as error:
         if error.file or error.path[:1] == ("from",):

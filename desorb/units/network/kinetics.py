@@ -21,6 +21,7 @@ from desorb.properties.compounds import CHLORAMINE, CHLORINE, HAA5, THMS, TTHM
 from desorb.units.network.settings import FORMATION
 
 TRIED_RATES = np.geomspace(0.05, 5, 7) / DAY  # the engine is run at each, and a fit stays between the ends
+_LIKELY_RATES = np.geomspace(0.01, 10, 300) / DAY
 _HOURS = np.linspace(2, 168, 84)  # the range of EPA's equations
 _ANY_WATER = {"TOC": 3.0, "chlorine": 3.0, "bromide": 0.05, "degC": 20.0, "pH": 7.5, "uv254": 0.1}
 _TRACE = 1e-9  # ug/L
@@ -68,17 +69,25 @@ def _best_scale(shapes: np.ndarray, values: np.ndarray) -> tuple[np.ndarray, np.
 
 
 @lru_cache(maxsize=64)
-def like_epa(water: str, age: float) -> tuple[float, dict[str, float]]:
-    """The rate whose curve lies nearest to EPA's over a week, and each potential over what EPA's forms in that week."""
+def like_epa(water: str, age: float) -> Settings:
+    """The first-order curve nearest to EPA's over a week. It has a head start, since young water forms THMs fast.
 
-    def curve(name: str) -> np.ndarray:
-        formed = [formation.wtp_formed(name, water, _ANY_WATER | {"hours": age / HOUR + t}) for t in (0, *_HOURS)]
-        return (np.array(formed[1:]) - formed[0]) / (formed[-1] - formed[0])
+    That and the potential are shares of what EPA's equations form in the week, for TTHM and for HAA5.
+    """
 
-    rates = np.geomspace(0.01, 10, 600) / DAY
-    shapes = -np.expm1(-np.outer(rates, HOUR * _HOURS))
-    best = int(np.argmin(_best_scale(shapes, curve(TTHM))[1]))
-    return float(rates[best]), {name: float(_best_scale(shapes[best], curve(name))[0]) for name in (TTHM, HAA5)}
+    def fitted_at(rate: float, name: str) -> tuple[float, list[float]]:
+        terms = np.column_stack([np.ones_like(_HOURS), -np.expm1(-rate * HOUR * _HOURS)])
+        shares, error, *_ = np.linalg.lstsq(terms, curves[name], rcond=None)
+        return float(error[0]), shares.tolist()
+
+    curves = {}
+    for name in (TTHM, HAA5):
+        formed = formation.wtp_formed_between(name, water, _ANY_WATER, age / HOUR, age / HOUR + _HOURS)
+        curves[name] = formed / formed[-1]
+    rate = float(min(_LIKELY_RATES, key=lambda each: fitted_at(each, TTHM)[0]))
+    shares = {name: fitted_at(rate, name)[1] for name in curves}
+    head_starts = {name: max(each[0], 0.0) for name, each in shares.items()}
+    return {"rate": rate, "head_starts": head_starts, "scales": {name: each[1] for name, each in shares.items()}}
 
 
 def usual_age(seconds: float) -> float:
@@ -93,22 +102,33 @@ def _is_there(residual: Value) -> Value:
     return 1 - ramp(1 - ramp(share, 0.1), 0.1)
 
 
+def _in_a_week(symbols: Settings, water: StreamState, scales: Mapping[str, Value]) -> dict[str, Value]:
+    """ug/L of each solute, as these shares of what EPA's equations form in a week."""
+    history = History.of(water, symbols)
+    strengths = {CHLORINE: 1, CHLORAMINE: symbols["chloramine_share"]}
+    spans = [
+        (WEEK, share * _is_there(water.solutes[name])) for name, share in strengths.items() if name in water.solutes
+    ]
+    to_form = {name: scale * history.formed(name, water.ph, spans) for name, scale in scales.items()}
+    shares = history.shares(water.ph, WEEK, symbols["speciation"])
+    return {name: to_form[TTHM] * shares[name] for name in THMS} | {HAA5: to_form[HAA5]}
+
+
+def with_head_start(settings: Settings, symbols: Settings, water: StreamState) -> StreamState:
+    if not settings["model"]:
+        return water
+    return water.with_added(_in_a_week(symbols, water, symbols["head_starts"]))
+
+
 def potentials(settings: Settings, symbols: Settings, water: StreamState, inlet: int) -> dict[str, Value]:
-    """ug/L of each solute that is still to form in this water. `setting` holds `given` as parameters."""
+    """ug/L of each solute that is still to form in this water. `symbols` holds `settings` as parameters."""
     if settings.get("is_like_the_inlet"):
         levels = {name: water.solutes[name] + _TRACE for name in THMS}
         return {name: symbols["potential"] * level / sum(levels.values()) for name, level in levels.items()}
     if not settings["model"]:
         shares = symbols["by_inlet"][inlet] if "by_inlet" in settings else symbols["speciation"]
         return {name: symbols["potential"] * share for name, share in shares.items()}
-    history = History.of(water, symbols)
-    strengths = {CHLORINE: 1, CHLORAMINE: symbols["chloramine_share"]}
-    spans = [
-        (WEEK, share * _is_there(water.solutes[name])) for name, share in strengths.items() if name in water.solutes
-    ]
-    to_form = {name: scale * history.formed(name, water.ph, spans) for name, scale in symbols["scales"].items()}
-    shares = history.shares(water.ph, WEEK, symbols["speciation"])
-    return {name: to_form[TTHM] * shares[name] for name in THMS} | {HAA5: to_form[HAA5]}
+    return _in_a_week(symbols, water, symbols["scales"])
 
 
 def fitted(asked: Settings, rises: np.ndarray, formed_at: Callable[[np.ndarray], np.ndarray]) -> Settings:

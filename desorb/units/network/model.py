@@ -164,6 +164,7 @@ class Network(Product):
             self.let_each(f"potential_{number}", kinetics.potentials(*asked, water, number))
             for number, water in enumerate(self._waters)
         ]
+        self._waters = [kinetics.with_head_start(*asked, water) for water in self._waters]
         self.outputs["sources"] = {
             name: {"solutes_ug_per_L": dict(water.solutes), "potential_ug_per_L": potential}
             for name, water, potential in zip(self.resolved["inlets"], self._waters, self._potentials, strict=True)

@@ -46,8 +46,7 @@ KINETICS_UNTESTED = Code(
 KINETICS_PAST_A_WEEK = Code(
     "kinetics_past_a_week",
     "warning",
-    "EPA's equations cover a week. A first-order curve is fitted to them, so older water may hold more, and water "
-    "under two days old up to a tenth more.",
+    "EPA's equations cover a week. A first-order curve is fitted to them, and older water may hold more.",
 )
 IMPLAUSIBLE_POTENTIAL = Code(
     "implausible_potential",
