@@ -7,6 +7,7 @@ from desorb.blocks.registry import products
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import Designed
 from desorb.flowsheet import Flowsheet
+from desorb.flowsheet.nodes import Node
 from desorb.optimization import codes, sensitivity
 from desorb.optimization.compiled import program_for
 from desorb.optimization.local_solver import LocalSolver
@@ -37,9 +38,16 @@ def on_the_optimum(plant: Designed, objective: str) -> Iterator[Diagnostic]:
         yield codes.NO_LIVES_SAVED()
 
 
+def _is_part_of_the_works(node: Node) -> bool:
+    """Without it, the water would not be that of the plant as it is today."""
+    return node.unit_type.chlorinates(node.settings) or bool(node.settings.get("current_dose"))
+
+
 def meets_limits_untreated(flowsheet: Flowsheet) -> bool:
     removing = [name for name, node in flowsheet.nodes.items() if node.unit_type.treats]
     if not removing or flowsheet.networks or any(flowsheet.nodes[name].settings.get("formation") for name in removing):
+        return False
+    if any(_is_part_of_the_works(node) for node in flowsheet.nodes.values()):
         return False
     bypassed = flowsheet.edited(lambda nodes: nodes | {name: replace(nodes[name], closed=True) for name in removing})
     program = program_for(bypassed, "capital")

@@ -275,3 +275,8 @@ def test_two_steps_find_the_root_of_the_decay_law(saturation):
     for demand in (0, 1e-4, 1e-2, 0.1, 0.3, 1, 3, 15):
         decay = law.nearer(law.nearer(law.rough_decay(demand), demand), demand)
         assert 1000 * math.exp(-decay) == pytest.approx(residual(saturation, 1000 * demand, 1000), rel=1e-7)
+
+
+def test_water_with_no_chlorine_is_not_taken_for_the_untreated_water():
+    result = desorb.run(line(dose(3), tank(8), TOWER | {"height": None}, feed=RAW, limits={"TTHM": "30 ug/L"}))
+    assert result.status == "optimal" and not found(result, "no_treatment_needed")
