@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from desorb.blocks.decay import RUNS_OUT_AT
-from desorb.blocks.formation import BRIEF_STAY
+from desorb.blocks.formation import BRIEF_STAY, FIRST_DOSE_ASSUMED
 from desorb.blocks.history import History
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import UnitKeys
@@ -12,7 +12,7 @@ from desorb.diagnostics.ranges import out_of_range
 from desorb.properties import disinfection
 from desorb.properties.chlorination import GIARDIA, total_chlorine
 from desorb.properties.chlorine import DECAY_RANGES
-from desorb.properties.compounds import CHLORINE, TTHM
+from desorb.properties.compounds import CHLORINE, HAA5, THMS, TTHM
 
 DECAY_ASSUMED = Omission(
     "decay_assumed",
@@ -56,6 +56,8 @@ def of_the_history(stream: UnitKeys, history: History, is_dated: bool) -> Iterat
         yield RESIDUAL_RUNS_OUT(level=quantity(RUNS_OUT_AT, "ug/L", "bulk concentration"))
     if not is_dated and history.age < 1 and history.water.solutes[TTHM] > 0:
         yield CONTACT_TIME_ASSUMED()
+    if not is_dated and history.age > 1 and history.has_only_an_age:
+        yield FIRST_DOSE_ASSUMED(properties=(*THMS, HAA5, CHLORINE))
 
 
 def of_the_residual(report: UnitKeys, history: History, is_dated: bool) -> Iterator[Diagnostic]:

@@ -137,7 +137,7 @@ class ContactTank(Unit):
             known = effects.get(name)
             if not isinstance(known, NotModelled):
                 effects[name] = Modelled(reacting, known.at_outlet if isinstance(known, Modelled) else ())
-        organic = ("TOC", UV254) if self.decay_basis == "epa_wtp" else ()
+        organic = ("TOC", UV254, CONTACT_TIME, FIRST_DOSE) if self.decay_basis == "epa_wtp" else ()
         for name in DISINFECTANTS:
             if self.decay_basis and not isinstance(effects.get(name), NotModelled):
                 effects[name] = Modelled(from_inlet=(*reacting, *organic))

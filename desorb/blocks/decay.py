@@ -7,7 +7,7 @@ from desorb.core.algebra import Value, exp, log, magnitude, ramp, saturation
 from desorb.properties.chlorine import DecayLaw
 
 RUNS_OUT_AT = 100.0  # ug/L, where EPA's WTP model stops the clock for THMs
-_ONSET = 0.002  # h; the demand that EPA's equation takes as instant is met in about this long
+_ONSET = 0.02  # h; assumed. The demand that EPA's equation takes as instant is met in about this long
 _TRACE = 1e-9  # ug/L
 
 

@@ -9,7 +9,7 @@ from desorb.core.algebra import Value, smooth_max
 from desorb.core.errors import CaseError
 from desorb.core.fields import Named, Number, Settings, Word
 from desorb.diagnostics.code import Omission
-from desorb.properties.chlorination import CONTACT_TIME, UV254
+from desorb.properties.chlorination import CONTACT_TIME, FIRST_DOSE, UV254
 from desorb.properties.compounds import THMS
 from desorb.properties.fluids import FREEZING
 
@@ -41,7 +41,13 @@ CHLORAMINE_SHARE = Number(
     most=1,
 )
 _UNDER_CHLORAMINE = 0.2  # the manual of EPA's WTP model, 2001
-FORMED_BY_WTP = Modelled(from_inlet=("TOC", "bromide", UV254, CONTACT_TIME, TEMPERATURE), at_outlet=(PH,))
+FIRST_DOSE_ASSUMED = Omission(
+    "first_dose_assumed",
+    "warning",
+    "the dose is taken to be the chlorine that is left of it, which understates THMs and HAA5. Give `first_dose`.",
+    clause="takes the residual for the dose of chlorine",
+)
+FORMED_BY_WTP = Modelled(from_inlet=("TOC", "bromide", UV254, CONTACT_TIME, FIRST_DOSE, TEMPERATURE), at_outlet=(PH,))
 ALL_CHLOROFORM = Omission(
     "all_chloroform",
     "warning",

@@ -43,6 +43,7 @@ class History:
     age: Value  # s since chlorination
     dose: Value  # ug/L at that chlorination
     uv254: Value  # None if it is not known
+    has_only_an_age: bool  # a unit's settings give the time of chlorination, and not its dose
 
     @classmethod
     def of(cls, water: StreamState, asked: Settings) -> "History":
@@ -54,6 +55,7 @@ class History:
             _first_known(asked[CONTACT_TIME], carried.get(CONTACT_TIME), 0.0),
             _first_known(asked[FIRST_DOSE], carried.get(FIRST_DOSE), total_chlorine(water.solutes)),
             _first_known(asked[UV254], carried.get(UV254)),
+            asked[CONTACT_TIME] is not None and asked[FIRST_DOSE] is None,
         )
 
     @classmethod

@@ -8,7 +8,7 @@ from desorb.blocks.analysis import ANALYSIS, analysed
 from desorb.blocks.analysis_checks import fouling, implausible, is_fouling
 from desorb.blocks.context import AddedSettings, Assumed, Context, Report
 from desorb.blocks.effects import PH, Effects, Modelled, NotModelled
-from desorb.blocks.formation import SPECIATION
+from desorb.blocks.formation import FIRST_DOSE_ASSUMED, SPECIATION
 from desorb.blocks.levels import Levels, check_radon
 from desorb.blocks.registry import register
 from desorb.blocks.speciation import ASSUMED_SPECIATION, SPECIATION_ASSUMED, with_single_thms
@@ -236,6 +236,8 @@ class Feed(Unit):
         demand = sum(share * (self.settings[metal] or 0) for metal, share in _CHLORINE_DEMAND.items())
         if "chlorine" in self.solutes and demand > NOTICED * report["solutes_ug_per_L"]["chlorine"]:
             effects["chlorine"] = NotModelled(METALS_TAKE_CHLORINE(demand_ug_per_L=demand))
+        if self.settings[CONTACT_TIME] and self.settings[FIRST_DOSE] is None:
+            effects[FIRST_DOSE] = NotModelled(FIRST_DOSE_ASSUMED())
         for name in self._assumed_properties:
             effects[name] = NotModelled(PROPERTY_ASSUMED(name=name))
         return effects

@@ -27,7 +27,7 @@ AGES_OF_BLEND = Omission(
     "ages_of_blend",
     "warning",
     "its inlets were chlorinated at very different times. The blend takes one age, which understates the THMs that "
-    "its younger water goes on to form.",
+    "its younger water goes on to form, and the chlorine that it loses.",
     clause="blends waters of very different ages",
 )
 _AGES_APART = 3.0  # assumed, as a ratio of ages that each have an hour added

@@ -280,3 +280,18 @@ def test_two_steps_find_the_root_of_the_decay_law(saturation):
 def test_water_with_no_chlorine_is_not_taken_for_the_untreated_water():
     result = desorb.run(line(dose(3), tank(8), TOWER | {"height": None}, feed=RAW, limits={"TTHM": "30 ug/L"}))
     assert result.status == "optimal" and not found(result, "no_treatment_needed")
+
+
+def test_an_age_with_no_dose_earns_no_pass():
+    feed = water(RAW, chlorine=2)
+    age = {"prior_contact_time": "4 h"}
+    for raw in (line(tank(9), feed=feed | age, limits="US"), line(reactor(9, **age), feed=feed, limits="US")):
+        assert "first_dose_assumed" in caveats(desorb.run(raw))
+
+
+def test_a_recycle_puts_the_residual_in_doubt():
+    split = {"type": "splitter", "outlets": {"back": 0.25, "on": None}}
+    raw = line(dose(4), {"type": "mixer"}, tank(6), split, feed=RAW, limits={"chlorine": {"min": "0.2 mg/L"}})
+    raw["units"]["unit2"]["from"] = ["unit", "unit4.back"]
+    raw["units"]["tap"]["from"] = "unit4.on"
+    assert found(desorb.run(raw), "ages_of_blend", severity="caveat", limits="chlorine")
