@@ -8,13 +8,23 @@ from desorb.assessment.estimate import ALLOWANCES, SITE_WORK, empty_estimate
 from desorb.assessment.six_tenths import six_tenths_estimate
 from desorb.blocks.adjustable import TOLERANCE
 from desorb.core import trees
-from desorb.core.batching import greatest, is_close
+from desorb.core.batching import elementwise, greatest, is_close
 from desorb.core.dimensions import unit_suffix
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import CostEstimate, CostResult, EquipmentRow, UnitKeys
 from desorb.core.trees import Tree
 from desorb.pricing.equipment import KINDS, SIZE_UNITS, installation_factor, installed_price
 from desorb.pricing.machines import as_machines
+
+_NO_RATE = 1e-13  # kg/s
+_DUST = 1e-4  # of the currency
+
+
+def _without_dust(amounts: Mapping[str, float]) -> dict[str, float]:
+    """A dose that rests on today's leaves a rounding error, which may be negative."""
+    return {
+        name: elementwise(lambda amount: 0.0 if abs(amount) < _DUST else amount, each) for name, each in amounts.items()
+    }
 
 
 def _keyed(sizes: Mapping[str, float]) -> dict[str, float]:
@@ -32,6 +42,7 @@ class Purchases:
         self._installed = {name: max(each["installed"][name] for each in periods) for name in cost.installed}
         self._stocked = cost.stocked
         self._installed |= {name: self._price_from_stock(name) for name in self._stocked}
+        self._installed = _without_dust(self._installed)
         self._capital_items = cost.scope.with_allowances(self._installed, self._settings["estimate"])
 
     def _hardest(self, name: str) -> Tree:
@@ -66,7 +77,7 @@ class Purchases:
     def cost(self, shares: Sequence[float]) -> CostResult:
         """`shares` are those of the year."""
         settings = self._settings
-        running = trees.mean(shares, [each["operating_items"] for each in self._periods])
+        running = _without_dust(trees.mean(shares, [each["operating_items"] for each in self._periods]))
         capital = sum(self._capital_items.values(), 0.0)
         operating = sum(running.values())
         ends = [capital * ratio for ratio in CAPITAL_RANGE[settings["model"]]]
@@ -126,6 +137,11 @@ class Purchases:
             "capital": self._capital_items[name],
         }
 
+    def _is_needed(self, name: str) -> bool:
+        sizes = self._sizes[name]
+        return sizes["count"] > TOLERANCE and sizes.get("mass_rate", 1) > _NO_RATE
+
     def equipment(self) -> list[EquipmentRow]:
-        rows = [self._row(name) for name, sizes in self._sizes.items() if sizes["count"] > TOLERANCE]
-        return rows + list(map(self._allowances, self._cost.scope.retrofits))
+        rows = [self._row(name) for name in self._sizes if self._is_needed(name)]
+        listed = {row["unit"] for row in rows}
+        return rows + [self._allowances(unit) for unit in self._cost.scope.retrofits if unit in listed]

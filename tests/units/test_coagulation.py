@@ -170,3 +170,8 @@ def test_it_imports_only_what_a_plug_in_may():
                 assert node.module in public, path
                 if node.module == "desorb.units":
                     assert {each.name for each in node.names} <= set(desorb.units.__all__), path
+
+
+def test_a_dose_that_stays_at_todays_costs_nothing_and_buys_nothing():
+    result = desorb.run(line(alum(None, current_dose="45 mg/L"), feed=RIVER, limits={"TOC": "4 mg/L"}))
+    assert (result["cost"]["capital"], result["cost"]["annual"], result["equipment"]) == (0, 0, [])
