@@ -152,7 +152,7 @@ class Case:
         return paths.resolve(self._raw, path, is_any_key=True)
 
     def __getitem__(self, path: str) -> Any:
-        """As it is written. For a setting that is left out, its default, or None if desorb chooses it."""
+        """As it is written. For a setting that is left out, its default, or None if that is chosen or worked out."""
         target = self._target(path)
         written = written_at(self._raw, target.keys)
         return target.setting.default if written is None else copy.deepcopy(written)
