@@ -101,6 +101,19 @@ def test_epas_equations_give_the_potential_and_the_rate(one_tank, age):
         assert tap[name] == pytest.approx(np.average(formed, weights=np.exp(-hours / 48)), rel=0.03)
 
 
+def test_a_dose_straight_into_the_mains_forms_thms_from_the_first_minute(one_tank):
+    feed = {"flow": "10 L/s", "solutes": {"TOC": "3 mg/L", "bromide": "50 ug/L"}}
+    raw = town(one_tank, feed, formation=None)
+    source = raw["units"]["town"]["from"]
+    raw["units"]["dose"] = {"type": "dose", "from": source, "chemical": "chlorine", "dose": "3 mg/L"}
+    raw["units"]["town"]["from"] = "dose"
+    tap = desorb.run(raw)["units"]["town"]["nodes"]["Tap"]["solutes_ug_per_L"]
+    hours, water = np.arange(0.25, 480, 0.5), {"TOC": 3, "chlorine": 3, "bromide": 0.05, "degC": 20, "pH": 7.5}
+    for name in ("TTHM", "HAA5"):
+        formed = [wtp_formed(name, "raw", water | {"hours": each}) for each in hours]
+        assert tap[name] == pytest.approx(np.average(formed, weights=np.exp(-hours / 48)), rel=0.03)
+
+
 def test_a_network_takes_its_formation_from_the_plants_water(one_tank):
     feed = {"flow": "10 L/s", "solutes": {"TOC": "3 mg/L", "bromide": "50 ug/L"}}
 

@@ -25,6 +25,7 @@ _LIKELY_RATES = np.geomspace(0.01, 10, 300) / DAY
 _HOURS = np.linspace(2, 168, 84)  # the range of EPA's equations
 _ANY_WATER = {"TOC": 3.0, "chlorine": 3.0, "bromide": 0.05, "degC": 20.0, "pH": 7.5, "uv254": 0.1}
 _TRACE = 1e-9  # ug/L
+_YOUNGEST = 1e-9  # h; a fifth of a week's THMs form in the first quarter of an hour
 _OF_EPA = ("prior_contact_time", "first_dose", "uv254", "chloramine_share")
 NONE: Settings = FORMATION.read({"potential": 0, "rate": 0})
 
@@ -92,7 +93,7 @@ def like_epa(water: str, age: float) -> Settings:
 
 def usual_age(seconds: float) -> float:
     """To the nearest half doubling, so that like scenarios share the engine's runs. Only the curve's shape needs it."""
-    doublings = elementwise(math.log2, greatest([seconds / HOUR, 0.25]))
+    doublings = elementwise(math.log2, greatest([seconds / HOUR, _YOUNGEST]))
     return HOUR * 2 ** (round(2 * doublings) / 2)
 
 
