@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
+from desorb.blocks.context import Upstream
 from desorb.blocks.equations import has_freedom
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import LimitRow, UnitResults
 from desorb.diagnostics.code import Code
 from desorb.flowsheet import graph
+from desorb.flowsheet.nodes import Node
 from desorb.flowsheet.plant import PlantModel
 from desorb.flowsheet.spec import FlowsheetSpec
 from desorb.properties.chlorination import GIARDIA, total_chlorine
@@ -35,9 +37,10 @@ CEILING_MET_BY_ASSUMPTION = Code(
 
 RAW_LAW_BEHIND_COAGULATION = Code(
     "raw_law_behind_coagulation",
-    "warning",
-    "some of its water can pass round '{coagulation}', so its THMs follow EPA's equations for raw water, which read up "
-    "to a third higher. If little does, give it `water: coagulated`.",
+    "caveat",
+    "coagulated water from '{coagulation}' can be joined by other water, so all of it takes EPA's equations for raw "
+    "water, which may read a third higher or lower. Say which fit: `water: coagulated` or `water: raw`.",
+    clause="takes the equations for raw water, though coagulated water reaches it",
 )
 
 
@@ -80,12 +83,18 @@ def _assumed_to_go(spec: FlowsheetSpec, periods: Sequence[UnitResults], row: Lim
             return
 
 
+def _is_raw_by_default(node: Node) -> bool:
+    kind = node.unit_type
+    if_coagulated = kind.downstream_of(node.settings, Upstream(True, True, True))
+    return kind.formation_law(node.settings) == "raw" and kind.formation_law(if_coagulated) != "raw"
+
+
 def _on_the_raw_law(spec: FlowsheetSpec) -> Iterator[Diagnostic]:
     for source, node in spec.nodes.items():
         if node.unit_type.coagulates(node.settings):
             reached = graph.downstream(spec.links, [source])
             for name, later in spec.nodes.items():
-                if name in reached and later.unit_type.formation_law(later.settings) == "raw":
+                if name in reached and _is_raw_by_default(later):
                     yield RAW_LAW_BEHIND_COAGULATION(unit=name, coagulation=source)
 
 

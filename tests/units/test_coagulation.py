@@ -107,7 +107,11 @@ def test_water_that_can_pass_round_the_coagulation_keeps_the_raw_law():
     raw["units"]["unit2"]["from"] = "unit.treat"
     raw["units"]["unit3"]["from"] = ["unit2", "unit.round"]
     result = desorb.run(raw)
-    assert result["units"]["unit5"]["water"] == "raw" and found(result, "raw_law_behind_coagulation", unit="unit5")
+    assert result["units"]["unit5"]["water"] == "raw" and result.verdict != "meets"
+    assert found(result, "raw_law_behind_coagulation", unit="unit5", severity="caveat")
+    for law in ("raw", "coagulated"):
+        raw["units"]["unit5"] = raw["units"]["unit5"] | {"water": law}
+        assert not found(desorb.run(raw), "raw_law_behind_coagulation")
 
 
 def test_only_the_dose_beyond_todays_is_charged_and_saves_lives():

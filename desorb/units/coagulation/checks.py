@@ -19,7 +19,7 @@ CURRENT_DOSE_UNKNOWN = Code(
     "current_dose_unknown",
     "warning",
     "with no `current_dose`, all its chemical is charged and none of its equipment. THMs then follow EPA's equations "
-    "for raw water, which read up to a third higher, unless a unit says `water: coagulated`.",
+    "for raw water, which differ by up to a third, unless a unit says `water: coagulated`.",
 )
 CHLORINE_IN_THE_BASINS = Omission(
     "chlorine_in_the_basins",
