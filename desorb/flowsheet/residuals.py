@@ -53,8 +53,13 @@ def _is_chosen(plant: PlantModel, name: str) -> bool:
         return False
     if node.settings[setting].fixed is None or node.settings.get("optional") or node.closed:
         return True
-    behind = (plant.units[0].get(each) for each in graph.upstream(spec.links, [name]))
-    return any(unit is not None and unit.divides_flow and has_freedom(unit) for unit in behind)
+    for splitter in graph.upstream(spec.links, [name]):
+        unit = plant.units[0].get(splitter)
+        if unit is not None and unit.divides_flow and has_freedom(unit):
+            undosed = graph.downstream(spec.links, [splitter], closed=[(name, "outlet")])
+            if undosed & graph.downstream(spec.links, [name]) - {name}:
+                return True
+    return False
 
 
 def undisinfected(spec: FlowsheetSpec, limits: Sequence[LimitRow], sources: Sequence[str]) -> Iterator[Diagnostic]:

@@ -114,6 +114,16 @@ def test_water_that_can_pass_round_the_coagulation_keeps_the_raw_law():
         assert not found(desorb.run(raw), "raw_law_behind_coagulation")
 
 
+@pytest.mark.parametrize("is_dosed_on_the_branch", [False, True])
+def test_a_free_bypass_chooses_the_chlorine_only_if_it_passes_the_dose(is_dosed_on_the_branch):
+    split = {"type": "splitter", "outlets": {"treat": {"min": 0.5}, "round": None}}
+    on_branch, after = (CONTACT[0], alum(30)) if is_dosed_on_the_branch else (alum(30), CONTACT[0])
+    raw = line(split, on_branch, {"type": "mixer"}, after, CONTACT[1], feed=RIVER)
+    raw["units"]["unit2"]["from"] = "unit.treat"
+    raw["units"]["unit3"]["from"] = ["unit2", "unit.round"]
+    assert bool(found(desorb.run(raw), "disinfection_not_limited")) == is_dosed_on_the_branch
+
+
 def test_only_the_dose_beyond_todays_is_charged_and_saves_lives():
     prices = {"cost": {"prices": {"alum": 0.5, "sludge": 0}}}
     same, more = (
