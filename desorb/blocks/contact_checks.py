@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from desorb.blocks.decay import RUNS_OUT_AT
+from desorb.blocks.decay import FIRST_DEMAND, RUNS_OUT_AT
 from desorb.blocks.formation import BRIEF_STAY, FIRST_DOSE_ASSUMED
 from desorb.blocks.history import History
 from desorb.core.results.diagnostic import Diagnostic
@@ -20,6 +20,14 @@ DECAY_ASSUMED = Omission(
     "its chlorine decays at an assumed rate, and real ones differ tenfold. Give `{setting}`, or the water's TOC, "
     "`uv254` and time since chlorination.",
     clause="loses chlorine at an assumed rate",
+)
+
+FIRST_DEMAND_NOT_TAKEN = Omission(
+    "first_demand_not_taken",
+    "warning",
+    "its water has only just been chlorinated, and your own decay rate leaves out the first, fast demand of about a "
+    "third. Remove the rate, or give the residual after that demand on a feed.",
+    clause="leaves out the first demand on its chlorine",
 )
 RESIDUAL_RUNS_OUT = Code(
     "residual_runs_out",
@@ -65,6 +73,8 @@ def of_the_residual(report: UnitKeys, history: History, is_dated: bool) -> Itera
     if report["decay_basis"] == "epa_wtp":
         ranges = DECAY_RANGES[history.law]
         yield from history.outside(report["residence_time_s"], ranges, "EPA's equation for chlorine", (CHLORINE,))
+    elif report["decay_basis"] == "given" and is_dated and history.age < FIRST_DEMAND:
+        yield FIRST_DEMAND_NOT_TAKEN(properties=(CHLORINE,))
 
 
 def of_the_credit(report: UnitKeys, is_mixed: bool) -> Iterator[Diagnostic]:

@@ -7,6 +7,7 @@ from desorb.core.algebra import Value, exp, log, magnitude, ramp, saturation
 from desorb.properties.chlorine import DecayLaw
 
 RUNS_OUT_AT = 100.0  # ug/L, where EPA's WTP model stops the clock for THMs
+FIRST_DEMAND = 60.0  # s; younger water has yet to meet it
 _ONSET = 0.02  # h; assumed. The demand that EPA's equation takes as instant is met in about this long
 _TRACE = 1e-9  # ug/L
 

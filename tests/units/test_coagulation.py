@@ -124,6 +124,14 @@ def test_a_free_bypass_chooses_the_chlorine_only_if_it_passes_the_dose(is_dosed_
     assert bool(found(desorb.run(raw), "disinfection_not_limited")) == is_dosed_on_the_branch
 
 
+def test_an_own_rate_straight_behind_the_dose_earns_no_pass_on_the_residual():
+    own = CONTACT[1] | {"halogen_loss": "0.5 1/d", "residence_time": "1 h"}
+    for train, is_doubted in (((own, CONTACT[1]), True), ((CONTACT[1], own), False)):
+        raw = line(CONTACT[0], *train, feed=RIVER)
+        raw["units"]["tap"]["limits"] = {"chlorine": {"min": "0.01 mg/L"}}
+        assert bool(found(desorb.run(raw), "first_demand_not_taken", severity="caveat")) == is_doubted
+
+
 def test_only_the_dose_beyond_todays_is_charged_and_saves_lives():
     prices = {"cost": {"prices": {"alum": 0.5, "sludge": 0}}}
     same, more = (

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from desorb.blocks import contact_checks
+from desorb.blocks.decay import FIRST_DEMAND
 from desorb.blocks.effects import MINERALS, PH, TEMPERATURE, Effects, Modelled, NotModelled, Unchanged
 from desorb.blocks.formation import FORMED_BY_WTP
 from desorb.blocks.history import History
@@ -75,7 +76,6 @@ FIRST_DEMAND_LEFT_OUT = Omission(
     "third. Put the contact tank before it.",
     clause="leaves out the first demand on its chlorine",
 )
-_FIRST_DEMAND = 60.0  # s
 _MOST_POTENTIAL = 1000.0  # ug/L; assumed, as above any treated water's
 _POOR_FIT = 0.15  # of the highest sample; assumed
 
@@ -87,7 +87,7 @@ def _of_the_model(asked: Settings, settings: Settings, report: UnitKeys) -> Iter
         yield from history.outside_wtp(least([DAY, WEEK - history.age]))
         yield from history.without_earlier_products()
         yield from contact_checks.of_the_history(inlet, history, settings["is_chlorinated"])
-        if history.age < _FIRST_DEMAND and inlet["solutes_ug_per_L"][CHLORINE] > 0:
+        if history.age < FIRST_DEMAND and inlet["solutes_ug_per_L"][CHLORINE] > 0:
             yield FIRST_DEMAND_LEFT_OUT(properties=(CHLORINE,))
 
 
