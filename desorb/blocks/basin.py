@@ -33,6 +33,13 @@ BAFFLES_IN_EXISTING_TANK = Code(
     "warning",
     "the design builds walls in the existing tank, to make {stages} stages. Give `stages: 1` to keep it as it is.",
 )
+
+FORMATION_SPREAD_OVER_STAGES = Code(
+    "formation_spread_over_stages",
+    "warning",
+    "THMs are taken to form evenly in its stages. In young water most form in the first, so the outlet may read a "
+    "third high. To follow that, list the stages as tanks in series.",
+)
 _MOST_STEPS = 20  # the pH in more stages than this is followed as if in this many
 
 
@@ -100,3 +107,5 @@ class Basin(Tank):
         yield from super().diagnose(report)
         if self.settings["existing"] and self.settings["stages"].fixed is None and report["stages"] > 1:
             yield BAFFLES_IN_EXISTING_TANK(stages=report["stages"])
+        if report["stages"] > 1 and "TTHM_formed_ug_per_L" in report:
+            yield FORMATION_SPREAD_OVER_STAGES()

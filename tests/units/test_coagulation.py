@@ -132,6 +132,15 @@ def test_an_own_rate_straight_behind_the_dose_earns_no_pass_on_the_residual():
         assert bool(found(desorb.run(raw), "first_demand_not_taken", severity="caveat")) == is_doubted
 
 
+def test_stages_read_higher_than_tanks_in_series_and_say_so():
+    basin = {"type": "diffused_basin", "existing": True, "depth": "4 m", "stages": 1}
+    staged = desorb.run(line(CONTACT[0], basin | {"volume": "800 m3", "air_to_water": 20, "stages": 2}, feed=RIVER))
+    half = basin | {"volume": "400 m3", "air_to_water": 10}
+    series = desorb.run(line(CONTACT[0], half, half, feed=RIVER))
+    assert tap(staged)["TTHM"] > tap(series)["TTHM"]
+    assert found(staged, "formation_spread_over_stages") and not found(series, "formation_spread_over_stages")
+
+
 def test_only_the_dose_beyond_todays_is_charged_and_saves_lives():
     prices = {"cost": {"prices": {"alum": 0.5, "sludge": 0}}}
     same, more = (
