@@ -1,4 +1,4 @@
-"""The places where IDAES and WaterTAP keep their choice of solver."""
+"""The places where Pyomo's tools, IDAES and WaterTAP keep their choice of solver."""
 
 from importlib import import_module
 from importlib.util import find_spec
@@ -16,8 +16,13 @@ _OPTIONS = {"nlp_scaling_method": "user-scaling", "bound_relax_factor": 0.0, "bo
 
 def make_default(name: str, newer_name: str) -> None:
     """`newer_name` is the same solver with the interface of `ipopt_v2`."""
-    if not find_spec("idaes"):
-        raise ImportError('IDAES is not installed. Run pip install ".[idaes]" in a clone of desorb.')
+    if find_spec("idaes"):
+        _serve_idaes(name, newer_name)
+    if not Executable("ipopt").available():  # parmest and MindtPy take no other name
+        SolverFactory.register("ipopt", SolverFactory.doc(name))(SolverFactory.get_class(name))
+
+
+def _serve_idaes(name: str, newer_name: str) -> None:
     # Both are imported here, so that a later import finds them set and does not set them afresh.
     idaes = import_module("idaes")
     watertap: Any = None

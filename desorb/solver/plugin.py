@@ -206,5 +206,5 @@ class BundledIpopt:
 
 
 def use_bundled_solver() -> None:
-    """Make `desorb.ipopt` the solver that IDAES's and WaterTAP's `get_solver()` give, in this process."""
+    """Make `desorb.ipopt` the solver of IDAES and WaterTAP, and `ipopt` too where there is no such executable."""
     hosts.make_default(NAME, WRAPPED_NAME)
