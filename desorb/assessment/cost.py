@@ -144,6 +144,8 @@ class Cost(EquationBlock):
     Site work follows the largest flow to a new structure, or the sum over those named in `first_in_line`.
     """
 
+    totals = {"power": 100.0, "capital": 1e6, "operating": 1e5, "annual": 1e5}
+
     def __init__(
         self,
         units: Iterable[Unit] | Mapping[str, Unit],
@@ -152,17 +154,19 @@ class Cost(EquationBlock):
         total_flow: float = 0.0,
         first_in_line: Iterable[str] = (),
         site_shares: Mapping[str, Value] | None = None,
+        is_named: bool = False,
         **settings: object,
     ) -> None:
         if isinstance(units, Mapping):
             named = dict(units)
         else:
             named = {unit.name: unit for unit in units}
+        is_named = is_named or given is None
         if given is None:
             given = resolve(COST.read(settings, plain_is_si=True), float(total_flow))
             if given["model"] == "six_tenths" and not total_flow:
                 raise CaseError("six_tenths picks its reference plant by the flow. Add `total_flow` in m3/s.")
-        super().__init__(given)
+        super().__init__(given, is_named)
         for name, unit in named.items():
             _check_priced(name, unit)
         self.items = {
@@ -185,6 +189,7 @@ class Cost(EquationBlock):
         self.outputs |= {"installed": self.installed, "capital_items": self.capital_items}
         self.outputs |= {"operating_items": running, "power_kW": power}
         self.outputs["sizes"] = {name: _sizes(item) | {"count": item.count} for name, item in self.items.items()}
+        self.name_numbers()
 
     @property
     def currency(self) -> Value:

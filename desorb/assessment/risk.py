@@ -87,6 +87,8 @@ class Risk(EquationBlock):
     on two sets of ports, and takes the keys of `risk`.
     """
 
+    totals = {"before": 1e-4, "after": 1e-4, "lives_saved": 1.0}
+
     def __init__(
         self,
         species: Species | Iterable[str],
@@ -95,8 +97,10 @@ class Risk(EquationBlock):
         given: Settings | None = None,
         /,
         population: float = 1.0,
+        is_named: bool = False,
         **settings: object,
     ) -> None:
+        is_named = is_named or given is None
         if given is None:
             exposure = RISK.read(settings, plain_is_si=True)
             if not isinstance(species, Species):
@@ -105,7 +109,7 @@ class Risk(EquationBlock):
             if "toxicity" in settings:
                 compounds = {name: with_toxicity(each, exposure["toxicity"]) for name, each in compounds.items()}
             given = exposure | {"compounds": compounds, "population": float(population)}
-        super().__init__(given)
+        super().__init__(given, is_named)
         per_concentration = {name: unit_risks(each, self.symbols) for name, each in self.symbols["compounds"].items()}
         for moment, ports in (("before", before), ("after", after)):
             waters = [water_on(port) for port in ports]
@@ -117,6 +121,7 @@ class Risk(EquationBlock):
             self.outputs[f"{moment}_by_solute"] = parts
         people = 1 if given["population"] is None else self.symbols["population"]
         self.let("lives_saved", (self.before - self.after) * people)
+        self.name_numbers()
 
 
 def neighbour_risk(yearly_means: Mapping[str, float], settings: Settings) -> float:

@@ -19,8 +19,8 @@ TOLERANCE = 1e-6  # relative; a value this near a limit meets it
 
 
 class Adjustable(EquationBlock):
-    def __init__(self, given: Settings, with_units: bool) -> None:
-        super().__init__(given)
+    def __init__(self, given: Settings, with_units: bool, is_named: bool) -> None:
+        super().__init__(given, is_named)
         self._with_units = with_units
         self._designs: dict[str, Design] = {}
 

@@ -111,7 +111,7 @@ class Aerator(Emitting):
         """The W that `count` equal machines draw. `label` is `fan` or `blower`, as in the efficiency setting."""
         key = f"{label}_efficiency"
         efficiency = self.symbols[key] if self.settings[key] else hydraulics.fan_efficiency(air_power / count)
-        self.outputs[key] = efficiency = self.let(f"{label}_overall_efficiency", efficiency)
+        self.outputs[key] = efficiency = self.let_step(f"{label}_overall_efficiency", efficiency, (1e-3, 1.001))
         self.power[label] = air_power / efficiency
         return self.power[label]
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from desorb.blocks.streams import MINERAL_KEYS, StreamState
 from desorb.core import dimensions as dim
-from desorb.core.batching import greatest
+from desorb.core.algebra import Value
 from desorb.core.errors import CaseError
 from desorb.core.fields import Field, Group, Number, Settings
 from desorb.properties import carbonate
@@ -50,15 +50,49 @@ ANALYSIS: Mapping[str, Field] = {
 }
 
 
-def _ionic_strength(settings: Settings, alkalinity: float, calcium: float, ammonium: float) -> float:
+def _larger(one: Value, other: Value) -> Value:
+    return (one + other + abs(one - other)) / 2
+
+
+def _ionic_strength(given: Settings, alkalinity: Value, calcium: Value, ammonium: Value) -> Value:
     """In mmol/L: that of calcium, ammonium, bicarbonate and the ions that must balance them, and then of the rest."""
-    calcium = calcium if settings["calcium"] else alkalinity / 2
-    balancing = abs(2 * calcium + ammonium - alkalinity)
-    least = greatest([(alkalinity + 4 * calcium + ammonium + balancing) / 2, _PUREST])
-    if settings["tds"] is None:
+    if given["calcium"] is None:
+        calcium = alkalinity / 2
+        balancing = ammonium
+    else:
+        balancing = abs(2 * calcium + ammonium - alkalinity)
+    least = _larger((alkalinity + 4 * calcium + ammonium + balancing) / 2, _PUREST)
+    if given["tds"] is None:
         return _UNNAMED_IONS * least
-    rest = settings["tds"] / 1000 - carbonate.CALCIUM * calcium - _BICARBONATE * alkalinity - _SALT / 2 * balancing
-    return least + _LANGELIER * greatest([rest, 0.0])
+    rest = given["tds"] / 1000 - carbonate.CALCIUM * calcium - _BICARBONATE * alkalinity - _SALT / 2 * balancing
+    return least + _LANGELIER * _larger(rest, 0.0)
+
+
+def _with_ions(given: Settings, water: StreamState, carried: tuple[str, ...]) -> StreamState:
+    known: dict[str, Value] = {"carbon": 0.0}
+    for name in ("alkalinity", "calcium"):
+        known[name] = 0.0 if given[name] is None else given[name] / MINERAL_KEYS[name][1]
+    ammonia = water.solutes.get(AMMONIA, 0) / (1000 * carbonate.NITROGEN)
+    ammonium = ammonia * (1 - free_ammonia(water.ph, water.temperature))
+    known["ionic_strength"] = _ionic_strength(given, known["alkalinity"], known["calcium"], ammonium)
+    return replace(water, minerals={name: known[name] for name in carried})
+
+
+def _with_carbon(water: StreamState) -> StreamState:
+    constants = water.constants
+    hydrogen = water.hydrogen
+    totals = replace(water.totals, carbon=constants.carbon(hydrogen, water.totals))
+    free = totals.carbon * constants.shares(hydrogen, constants.free_calcium(hydrogen, totals))[0]
+    solutes = {CO2: 1000 * carbonate.DIOXIDE * free}
+    minerals = {"carbon": totals.carbon}
+    return replace(water, solutes=water.solutes | solutes, minerals=water.minerals | minerals)
+
+
+def with_minerals(given: Settings, water: StreamState, carried: tuple[str, ...]) -> StreamState:
+    """As `analysed`, unchecked, for `alkalinity`, `calcium` and `tds` that may be variables."""
+    if not carried:
+        return water
+    return _with_carbon(_with_ions(given, water, carried))
 
 
 def analysed(settings: Settings, water: StreamState, carried: tuple[str, ...]) -> StreamState:
@@ -72,20 +106,9 @@ def analysed(settings: Settings, water: StreamState, carried: tuple[str, ...]) -
         return water
     if water.solutes[CO2]:
         raise CaseError("free CO2 follows from the pH and the alkalinity. Remove it, or them.", ("solutes", CO2))
-    alkalinity, calcium = ((settings[name] or 0.0) / MINERAL_KEYS[name][1] for name in ("alkalinity", "calcium"))
-    known = {"alkalinity": alkalinity, "carbon": 0.0, "calcium": calcium}
-    ammonium = (
-        water.solutes.get(AMMONIA, 0) / (1000 * carbonate.NITROGEN) * (1 - free_ammonia(water.ph, water.temperature))
-    )
-    known["ionic_strength"] = _ionic_strength(settings, alkalinity, calcium, ammonium)
-    water = replace(water, minerals={name: known[name] for name in carried})
-    constants = water.constants
-    hydrogen = water.hydrogen
-    if alkalinity <= constants.other_bases(hydrogen, water.totals) - constants.acid(hydrogen):
+    water = _with_ions(settings, water, carried)
+    other_bases = water.constants.other_bases(water.hydrogen, water.totals) - water.constants.acid(water.hydrogen)
+    if water.minerals["alkalinity"] <= other_bases:
         problem = "is less than the hydroxide, sulfide and ammonia give at this pH. Check both, and the unit."
         raise CaseError(problem, ("alkalinity",))
-    totals = replace(water.totals, carbon=constants.carbon(hydrogen, water.totals))
-    free = totals.carbon * constants.shares(hydrogen, constants.free_calcium(hydrogen, totals))[0]
-    solutes = {CO2: 1000 * carbonate.DIOXIDE * free}
-    minerals = {"carbon": totals.carbon}
-    return replace(water, solutes=water.solutes | solutes, minerals=water.minerals | minerals)
+    return _with_carbon(water)

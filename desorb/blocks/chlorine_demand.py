@@ -35,9 +35,9 @@ def meet_demand(unit: Ported, water: StreamState) -> StreamState:
     names = _reacting(water.solutes)
     if not names:
         return water
-    before = unit.let_each("before_demand", {_SOLUTES[name]: water.solutes[name] for name in names})
+    before = unit.let_steps("before_demand", {_SOLUTES[name]: water.solutes[name] for name in names})
     after = vars(after_demand(Reactants(**before)))
-    levels = unit.let_each("after_demand", {name: after[_SOLUTES[name]] for name in names})
+    levels = unit.let_steps("after_demand", {name: after[_SOLUTES[name]] for name in names})
     reacted = unit.react(water, levels)
     if H2S in names:
         oxidised = (water.solutes[H2S] - levels[H2S]) / (1000 * carbonate.SULFIDE)

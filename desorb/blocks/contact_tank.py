@@ -88,11 +88,11 @@ class ContactTank(Unit):
     def stay(self, water: StreamState, time: Value, history: History | None, chloramine_share: Value = 0) -> Stay:
         """With no `history`, no THMs are counted here, so the water's clock stands still and loses none of them."""
         decays = self._decays(water, time, history)
-        left = self.let_each("residual", {name: water.solutes[name] * each.left for name, each in decays.items()})
+        left = self.let_steps("residual", {name: water.solutes[name] * each.left for name, each in decays.items()})
         water = self.react(water, left)
         if not history:
             return Stay(water, [])
-        lasting = self.let_each("time_with", {name: time * each.lasting for name, each in decays.items()})
+        lasting = self.let_steps("time_with", {name: time * each.lasting for name, each in decays.items()})
         shares = {CHLORINE: 1, CHLORAMINE: chloramine_share}
         return Stay(water.with_properties(history.after(time)), [(lasting[name], shares[name]) for name in lasting])
 

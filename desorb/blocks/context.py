@@ -62,6 +62,7 @@ class Resolved:
     with_units: bool = True  # on the variables; they cost the import of Pint
     minerals: tuple[str, ...] = ()
     properties: tuple[str, ...] = ()
+    is_named: bool = True  # its numbers are variables with names, which a user can free
 
 
 def one_of(settings: Settings, ratio: str, amount: str) -> None:

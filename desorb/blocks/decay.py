@@ -35,9 +35,9 @@ def first_order(residual: Value, decay: Value) -> Decay:
 
 def _decay_at(block: EquationBlock, name: str, law: DecayLaw, demand: Value) -> Value:
     """Two of Newton's steps reach eight digits. As an unknown of the program, it would let Ipopt stray to the fold."""
-    decay = block.let(f"{name}_guess", law.rough_decay(demand))
-    decay = block.let(f"{name}_nearer", law.nearer(decay, demand))
-    return block.let(name, law.nearer(decay, demand))
+    guess = block.let_step(f"{name}_guess", law.rough_decay(demand))
+    nearer = block.let_step(f"{name}_nearer", law.nearer(guess, demand))
+    return block.let(name, law.nearer(nearer, demand))
 
 
 def _by_law(law: DecayLaw, residual: Value, entering: Value, leaving: Value, hours: Value) -> Decay:
@@ -51,7 +51,7 @@ def by_contact_time(block: EquationBlock, law: DecayLaw, residual: Value, age: V
     for end, time in (("inlet", age), ("outlet", age + hours)):
         decay = _decay_at(block, f"decay_to_{end}", law, law.rate * time)
         ends[end] = saturation(magnitude(time) / _ONSET) * decay
-    ends = block.let_each("decay_since_dose", ends)
+    ends = block.let_steps("decay_since_dose", ends)
     return _by_law(law, residual, ends["inlet"], ends["outlet"], hours)
 
 

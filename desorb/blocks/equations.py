@@ -4,8 +4,9 @@ Any NLP solver can use its variables and constraints as they stand. The records 
 give the starting point, and let desorb's own solver eliminate every explicit variable.
 """
 
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 import pyomo.core as pyo
 from pyomo.core.base.block import ScalarBlock
@@ -13,9 +14,11 @@ from pyomo.core.base.constraint import ConstraintData
 from pyomo.core.base.param import ScalarParam
 from pyomo.core.base.var import VarData
 
+from desorb.blocks import named_numbers
 from desorb.core import released, trees
 from desorb.core.algebra import Value, exp, log, magnitude
-from desorb.core.fields import Settings
+from desorb.core.design import Freedom
+from desorb.core.fields import Field, Settings
 from desorb.core.results.run import LimitKind
 from desorb.core.stock import Stock
 from desorb.core.trees import Tree
@@ -24,6 +27,8 @@ from desorb.core.trees import Tree
 # for no bound; a far bound that it heeded would spoil its barrier.
 TINY = 1e-12
 HUGE = 1e20
+
+Bounds = tuple[float | None, float | None]
 
 
 def plain(var: VarData) -> Value:
@@ -118,14 +123,18 @@ class Applies(ScalarParam):
 class EquationBlock(ScalarBlock):
     """`settings` holds the settings as numbers; `symbols` holds the same tree as mutable parameters."""
 
-    def __init__(self, given: Settings) -> None:
+    fields: ClassVar[Mapping[str, Field]] = {}
+    totals: ClassVar[Mapping[str, float]] = {}  # the expressions that users constrain, each with its usual size
+
+    def __init__(self, given: Settings, is_named: bool = False) -> None:
+        """A block that `is_named` must call `name_numbers` once its equations are written."""
         super().__init__(concrete=True)
         self.settings = self._loaded = given
+        self.is_named = is_named
         self._numbers = trees.split(given)[1]
-        self.parameter = pyo.Param(
-            range(len(self._numbers)), mutable=True, initialize=dict(enumerate(self._numbers)), within=pyo.Reals
-        )
-        self.symbols = trees.fill(given, iter(self.parameter.values()))
+        self._holders = self._hold_numbers(is_named)
+        self.symbols = trees.fill(given, iter(self._holders))
+        self.numbers: dict[str, VarData] = {}  # the settings that are fixed variables, by their names on the block
         self.defined: list[Definition] = []
         self.unknowns: list[Unknown] = []
         self.decisions: dict[str, Decision] = {}
@@ -133,7 +142,36 @@ class EquationBlock(ScalarBlock):
         self.limits: list[Limit] = []
         self.outputs: Tree = {}
         self._blends: list[tuple[VarData, Sequence[Value]]] = []
+        self.tightened: list[tuple[VarData, Bounds, Bounds]] = []  # in a disjunct: its own bounds, and those given
         self.equations = pyo.ConstraintList()
+
+    def _hold_numbers(self, is_named: bool) -> list[Value]:
+        """Parameters are quicker to make, and serve where no user sees the block."""
+        self._variables: dict[named_numbers.Place, VarData] = {}
+        holders: dict[int, Value] = {}
+        for index, place in enumerate(trees.places(self.settings) if is_named else ()):
+            if place and not isinstance(self.settings[place[0]], Freedom) and place not in self._variables:
+                holders[index] = named_numbers.fixed_variable(self._numbers[index], self.fields, place)
+                self._variables[place] = holders[index]
+        others = {index: number for index, number in enumerate(self._numbers) if index not in holders}
+        self.parameter = pyo.Param(list(others), mutable=True, initialize=others, within=pyo.Reals)
+        holders.update(self.parameter.items())
+        return [holders[index] for index in range(len(self._numbers))]
+
+    def name_numbers(self, also_used_in: Iterable[Value] = ()) -> None:
+        if not self._variables:
+            return
+        equations = [each.expr for each in self.component_data_objects((pyo.Constraint, pyo.Expression))]
+        self.numbers |= named_numbers.attach(
+            self, self._variables, [*equations, *trees.leaves(self.outputs), *also_used_in]
+        )
+
+    def present_settings(self) -> Settings:
+        """With what has become of the named numbers since."""
+        if not self._variables:
+            return self.settings
+        numbers = [holder.value for holder in self._holders]
+        return self._loaded if numbers == self._numbers else trees.fill(self._loaded, iter(numbers))
 
     @property
     def definitions(self) -> list[tuple[VarData, Value]]:
@@ -147,14 +185,14 @@ class EquationBlock(ScalarBlock):
         numbers = trees.split(given)[1]
         for index, (old, new) in enumerate(zip(self._numbers, numbers, strict=True)):
             if old != new:
-                self.parameter[index].set_value(new)
+                self._holders[index].set_value(new)
         self._loaded = given
         self._numbers = numbers
         self._bound_blends()
 
     def numbers_in(self, given: Settings) -> Iterator[tuple[Value, Value]]:
         """Each parameter or fixed variable, with the value that `update` would give it."""
-        return zip(self.parameter.values(), trees.split(given)[1], strict=True)
+        return zip(self._holders, trees.split(given)[1], strict=True)
 
     def let(self, name: str, expression: Value) -> Value:
         """Name an expression, so that solvers evaluate it once."""
@@ -164,6 +202,24 @@ class EquationBlock(ScalarBlock):
     def let_each(self, name: str, expressions: dict[str, Value]) -> dict[str, Value]:
         self.add_component(name, pyo.Expression(list(expressions), initialize=expressions))
         return dict(self.component(name).items())
+
+    def let_step(self, name: str, expression: Value, within: tuple[float, float] = (-HUGE, HUGE)) -> Value:
+        """As `let`, for a long expression that longer ones repeat. In a user's model it gets a variable.
+
+        Pyomo evaluates an expression afresh wherever it stands, so a chain of them would take minutes.
+        """
+        return self.let(name, self._step(name, expression, within))
+
+    def let_steps(self, name: str, expressions: dict[str, Value]) -> dict[str, Value]:
+        return self.let_each(name, {key: self._step(f"{name}_{key}", each) for key, each in expressions.items()})
+
+    def _step(self, name: str, expression: Value, within: tuple[float, float] = (-HUGE, HUGE)) -> Value:
+        if not self.is_named:
+            return expression
+        var = pyo.Var(bounds=within, initialize=min(1.0, within[1]))
+        self.add_component(f"{name}_value", var)
+        self.define(var, expression)
+        return var
 
     def let_positive(self, name: str, expression: Value, within: tuple[float, float]) -> Value:
         """As `let`, for a positive quantity that many equations use. It gets a variable, its logarithm.
@@ -256,6 +312,11 @@ class EquationBlock(ScalarBlock):
             self.component(f"{name}_weights_sum").deactivate()
             for weight, led_by in zip(self.choices.pop(name).weights, leader.choices[name].weights, strict=True):
                 self.define(weight, led_by)
+
+    def share_numbers(self, leader: "EquationBlock") -> None:
+        for name in [name for name in self.numbers if name in leader.numbers]:
+            self.numbers[name].unfix()
+            self.define(self.numbers.pop(name), leader.numbers[name])
 
     def evaluated(self) -> Tree:
         """`outputs` at the variables' present values."""

@@ -1,5 +1,6 @@
 """What a unit is built of, and what it draws and uses up."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from pyomo.core.base.units_container import units as pyomo_units
@@ -44,6 +45,12 @@ class Equipped(Ported):
     def electric_power(self) -> Value:
         """All that the unit draws, with Pyomo's units."""
         return sum(self.power.values()) / 1000 * pyomo_units.kW
+
+    def _priced_amounts(self) -> Iterator[Value]:
+        yield from self.consumption.values()
+        for item in self.equipment.values():
+            yield item.count
+            yield from (size for key, size in item.size.items() if key not in ("options", "choice"))
 
     def _scale_by_presence(self) -> None:
         share = self.share_built

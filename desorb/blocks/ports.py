@@ -9,7 +9,7 @@ from desorb.blocks.adjustable import Adjustable
 from desorb.blocks.buffering import Acidity, at_equilibrium, is_undisturbed, with_minerals_of
 from desorb.blocks.context import Resolved
 from desorb.blocks.effects import MINERALS, PH, TEMPERATURE, Effects, Modelled
-from desorb.blocks.equations import Decision
+from desorb.blocks.equations import HUGE, TINY, Decision
 from desorb.blocks.presence import PRESENCE, partly_treated
 from desorb.blocks.streams import MINERAL_KEYS, StreamPort, StreamState, add_port, as_carried
 from desorb.core.algebra import Value, smooth_max
@@ -18,7 +18,7 @@ from desorb.properties.compounds import CO2, IONISING
 
 class Ported(Adjustable):
     def __init__(self, resolved: Resolved) -> None:
-        super().__init__(resolved.settings, resolved.with_units)
+        super().__init__(resolved.settings, resolved.with_units, resolved.is_named)
         self.solutes = resolved.solutes
         self.minerals = resolved.minerals
         self.stream_properties = resolved.properties
@@ -114,7 +114,7 @@ class Ported(Adjustable):
 
     def throughput(self, water: StreamState) -> Value:
         """The flow, kept just above zero so that loadings and their powers stay defined."""
-        return self.let("working_flow", smooth_max(water.flow, 0, 1e-10))
+        return self.let_step("working_flow", smooth_max(water.flow, 0, 1e-10), (TINY, HUGE))
 
     def _add_stream_outputs(self) -> None:
         balance = {"removed_mg_per_s": self.removed, "formed_mg_per_s": self.formed, "added_mg_per_s": self.added}

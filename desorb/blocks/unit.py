@@ -75,6 +75,7 @@ class Unit(Equipped, Declaration, ReleasedHooks):
             self._scale_by_presence()
         self._set_bounds()
         self._add_outputs()
+        self.name_numbers(self._priced_amounts())
         if resolved is not species:
             self.initialize()
 
@@ -154,7 +155,7 @@ class Unit(Equipped, Declaration, ReleasedHooks):
         keywords = {self.schema.key(key): value for key, value in self._keywords.value.items()}
         for name, declared in self.fields.items():
             var = self.component(name)
-            setting = self.settings.get(name)
+            setting = self._loaded.get(name)
             if not isinstance(declared, Number) or not isinstance(var, VarData):
                 continue
             was = setting.fixed if isinstance(setting, Freedom) else setting
@@ -178,6 +179,8 @@ class Unit(Equipped, Declaration, ReleasedHooks):
 
     def report(self, values: Report | None = None, details: bool = True) -> Report:
         """Every setting and result, under keys that carry their unit."""
+        if values is None:
+            self.settings = self.present_settings()
         report: Report = {"type": self.kind, **self.schema.report(self.settings)}
         for key, value in (self.evaluated() if values is None else values).items():
             both = isinstance(value, dict) and isinstance(report.get(key), dict)

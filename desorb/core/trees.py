@@ -45,6 +45,22 @@ def split(tree: object) -> tuple[Hashable, list[Any]]:
     return tuple(shape), numbers
 
 
+def places(tree: object, path: tuple[str, ...] = ()) -> Iterator[tuple[str, ...] | None]:
+    """The keys that lead to each float, in the order of `split`. None for one in a list that has no names."""
+    if isinstance(tree, _FLOAT):
+        yield path
+    elif isinstance(tree, tuple | list):
+        for item in tree:
+            name = getattr(item, "name", None)
+            if len(tree) == 1 or name:
+                yield from places(item, (*path, name) if name else path)
+            else:
+                yield from (None for _ in places(item))
+    elif not (tree is None or isinstance(tree, str | int | Aside)):
+        for key, item in (tree if isinstance(tree, dict) else vars(tree)).items():
+            yield from places(item, (*path, str(key)))
+
+
 def fill(tree: Any, values: Iterator[object]) -> Any:
     """The tree with its floats replaced, in the order of `split`."""
     if isinstance(tree, _FLOAT):

@@ -65,8 +65,8 @@ class PlantModel:
         after = [wiring.end_behind(spec, units, tap).port for tap in taps]
         first = wiring.first_structures(spec, units)
         shares = wiring.site_shares(spec, units)
-        block.cost = Cost(units, spec.cost, first_in_line=first, site_shares=shares)
-        block.risk = Risk(spec.species, before, after, spec.risk)
+        block.cost = Cost(units, spec.cost, first_in_line=first, site_shares=shares, is_named=spec.is_named)
+        block.risk = Risk(spec.species, before, after, spec.risk, is_named=spec.is_named)
         self.units.append(units)
         self._twins.append(twins)
 

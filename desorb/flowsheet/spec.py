@@ -18,8 +18,7 @@ from desorb.flowsheet.nodes import Node
 from desorb.flowsheet.upstream import in_their_places
 from desorb.pricing.stock_sizes import stock_lists
 from desorb.properties import packings
-from desorb.properties.chlorination import CHLORAMINE_DOSE, HISTORY
-from desorb.properties.compounds import CHLORAMINE
+from desorb.properties.chlorination import history_for
 from desorb.properties.fluids import ATMOSPHERE
 from desorb.properties.names import known_name, solute_name
 from desorb.properties.species import Species, by_name, gather, minerals_for
@@ -35,6 +34,7 @@ class FlowsheetSpec:
     cost: Settings
     risk: Settings
     with_units: bool = True
+    is_named: bool = True
 
     @cached_property
     def _apart(self) -> tuple[Hashable, list[Value]]:
@@ -77,9 +77,7 @@ def _stream_properties(nodes: Mapping[str, Node], solutes: Container[str]) -> tu
                 raise CaseError(f"{problem} Its plug-in can add that with `register_property`.", node.path)
             carried.append(name)
     if any(node.unit_type.forms_thms(node.settings) for node in nodes.values()):
-        carried += HISTORY
-        if CHLORAMINE in solutes:
-            carried.append(CHLORAMINE_DOSE)
+        carried += history_for(solutes)
     return tuple(dict.fromkeys(carried))
 
 

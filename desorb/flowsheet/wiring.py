@@ -29,9 +29,9 @@ def _add(block: BlockData, spec: FlowsheetSpec, name: str, wanted: str, changes:
     species = spec.species
     if spec.nodes[name].tank is not None:
         species = networks.in_tanks(species)
-    resolved = Resolved(
-        species.names, spec.settings[name] | changes, spec.with_units, species.minerals, species.properties
-    )
+    is_named = spec.is_named and not spec.nodes[name].unit_type.hosts_units
+    settings = spec.settings[name] | changes
+    resolved = Resolved(species.names, settings, spec.with_units, species.minerals, species.properties, is_named)
     unit = UNIT_TYPES[spec.nodes[name].kind](resolved)
     while wanted in _RESERVED or wanted.startswith("arc_") or hasattr(block, wanted):
         wanted = f"unit_{wanted}"
@@ -62,6 +62,7 @@ def add_untreated_twins(block: BlockData, spec: FlowsheetSpec, units: Units) -> 
     }
     for name, twin in twins.items():
         twin.follow(units[name])
+        twin.share_numbers(units[name])
         for limit in twin.limits:
             limit.constraint.deactivate()
     return twins

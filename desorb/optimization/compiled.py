@@ -27,7 +27,9 @@ def forget() -> None:
 def _lightened(spec: FlowsheetSpec) -> FlowsheetSpec:
     """Compiling drops the variables' units, so they are left off unless a user's own unit type may count on them."""
     kinds = (UNIT_TYPES[spec.nodes[name].kind] for name in spec.settings)
-    return replace(spec, with_units=not all(kind.__module__.startswith("desorb.units.") for kind in kinds))
+    return replace(
+        spec, is_named=False, with_units=not all(kind.__module__.startswith("desorb.units.") for kind in kinds)
+    )
 
 
 def program_for(flowsheet: Flowsheet, objective: str | Nearest) -> NonlinearProgram:

@@ -1,6 +1,6 @@
 """The stream properties by which water carries its own chlorination history."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 
 from desorb.core import dimensions as dim
 from desorb.core.algebra import Value, exp, log, magnitude, power_from_zero
@@ -89,3 +89,10 @@ for _each in (
     _calibration(DECAY_FACTOR, "the rate at which chlorine decays"),
 ):
     register_property(_each)
+
+
+def history_for(solutes: Container[str]) -> tuple[str, ...]:
+    """The stream properties that water with these solutes needs where THMs form."""
+    if CHLORAMINE in solutes:
+        return (*HISTORY, CHLORAMINE_DOSE)
+    return tuple(HISTORY)

@@ -2,9 +2,10 @@
 
 from collections import ChainMap
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import TypedDict
 
-from desorb.blocks.analysis import ANALYSIS, analysed
+from desorb.blocks.analysis import ANALYSIS, analysed, with_minerals
 from desorb.blocks.analysis_checks import fouling, implausible, is_fouling
 from desorb.blocks.context import AddedSettings, Assumed, Context, Report
 from desorb.blocks.effects import PH, Effects, Modelled, NotModelled
@@ -16,6 +17,7 @@ from desorb.blocks.streams import StreamState
 from desorb.blocks.unit import Unit
 from desorb.blocks.water_checks import NOTICED
 from desorb.core import dimensions as dim
+from desorb.core.algebra import Value
 from desorb.core.batching import greatest
 from desorb.core.errors import CaseError
 from desorb.core.fields import Field, Flag, Number, Settings
@@ -105,7 +107,7 @@ def site_pressure(settings: Settings) -> float:
     return settings["pressure"] or standard_pressure(settings["elevation"] or 0.0)
 
 
-def _properties(settings: Settings, carried: Iterable[str], solutes: Mapping[str, float]) -> dict[str, float]:
+def properties_of(settings: Settings, carried: Iterable[str], solutes: Mapping[str, Value]) -> dict[str, Value]:
     values = {}
     for name in carried:
         declared = STREAM_PROPERTIES[name]
@@ -195,13 +197,17 @@ class Feed(Unit):
         settings = settings | {"pH": settings["pH"] or _USUAL_PH}
         water = StreamState(settings["flow"], settings["temperature"], pressure, settings["pH"], levels)
         water = analysed(settings, water, context.species.minerals)
-        properties = _properties(settings, context.species.properties, water.solutes)
+        properties = properties_of(settings, context.species.properties, water.solutes)
         added = FeedSettings(is_ph_assumed=is_ph_assumed, minerals=water.minerals, properties=properties)
         return {**settings, "pressure": pressure, "solutes": water.solutes, **added}
 
     def build(self) -> None:
         members = ("flow", "temperature", "pressure", "pH", "solutes", "minerals", "properties")
-        self.discharge(StreamState(*(self.symbols[key] for key in members)))
+        water = StreamState(*(self.symbols[key] for key in members))
+        if self.is_named:  # what `resolve` worked out must follow a number that is freed or changed
+            water = with_minerals(self.symbols, water, self.minerals)
+            water = replace(water, properties=properties_of(self.symbols, self.stream_properties, water.solutes))
+        self.discharge(water)
 
     @property
     def _assumed_properties(self) -> list[str]:

@@ -1,0 +1,92 @@
+import pyomo.environ as pyo
+import pytest
+from pyomo.network import Arc
+
+import desorb
+import desorb.optimization
+from desorb.assessment import Cost
+from desorb.flowsheet import initialize
+from desorb.properties.compounds import CO2
+from desorb.units import Feed, PackedColumn, Species
+from tests.helpers import TOWER, line, tap
+
+COLUMN = {key: value for key, value in TOWER.items() if key != "type"}
+
+
+def plant(**settings):
+    model = pyo.ConcreteModel()
+    model.feed = Feed(flow=0.08, solutes={"chloroform": 60})
+    model.tower = PackedColumn(["chloroform"], **COLUMN | settings)
+    model.pipe = Arc(source=model.feed.outlet, destination=model.tower.inlet)
+    pyo.TransformationFactory("network.expand_arcs").apply_to(model)
+    initialize(model)
+    return model
+
+
+def solve(model):
+    pyo.assert_optimal_termination(pyo.SolverFactory("desorb.ipopt").solve(model))
+
+
+def outlet(model):
+    return model.tower.outlet.conc_mass_comp["chloroform"]
+
+
+def test_a_freed_factor_is_found_from_the_outlet_that_it_gives():
+    model = plant().clone()
+    outlet(model).fix(tap(desorb.run(line(TOWER | {"kla_factor": 0.6})))["chloroform"])
+    model.tower.kla_factor.unfix()
+    solve(model)
+    assert model.tower.kla_factor.value == pytest.approx(0.6)
+    assert model.tower.report()["kla_factor"] == pytest.approx(0.6)
+
+
+def test_changed_numbers_give_what_a_case_with_them_gives():
+    model = plant()
+    model.cost = Cost([model.tower])
+    model.feed.temperature.fix(278.15)
+    model.feed.solutes_chloroform.fix(90)
+    model.tower.pump_efficiency.fix(0.5)
+    solve(model)
+    feed = {"temperature": "5 degC", "solutes": {"chloroform": "90 ug/L"}}
+    expected = desorb.run(line(TOWER | {"pump_efficiency": 0.5}, feed=feed))
+    assert outlet(model).value == pytest.approx(tap(expected)["chloroform"])
+    assert pyo.value(model.cost.power) == pytest.approx(expected["power_kW"])
+
+
+def test_a_number_that_no_equation_has_gets_no_name():
+    assert "wall_stress" in PackedColumn.fields and plant().tower.component("wall_stress") is None
+
+
+def test_a_feeds_carbon_follows_its_ph_and_alkalinity():
+    species = Species.of(["chloroform"], alkalinity=True)
+    model = pyo.ConcreteModel()
+    model.feed = Feed(species, flow=1, pH=8, alkalinity="50 mg/L")
+    model.feed.pH.fix(6.5)
+    model.feed.alkalinity.fix(200e3)
+    solve(model)
+    # 4 mmol/L of bicarbonate, at a pK of 6.38 less 0.05 for its activity.
+    assert model.feed.outlet.conc_mass_comp[CO2].value == pytest.approx(44e3 * 4 * 10 ** (6.33 - 6.5), rel=0.03)
+
+
+def test_parmest_recovers_a_factor_with_the_bundled_solver_as_ipopt(monkeypatch):
+    from pyomo.contrib.parmest.experiment import Experiment
+    from pyomo.contrib.parmest.parmest import Estimator
+
+    class Run(Experiment):
+        def __init__(self, air):
+            self.air = air
+
+        def get_labeled_model(self):
+            model = plant(air_to_water=self.air)
+            measured = tap(desorb.run(line(TOWER | {"kla_factor": 0.6, "air_to_water": self.air})))["chloroform"]
+            model.experiment_outputs, model.unknown_parameters = pyo.Suffix(), pyo.Suffix()
+            model.sample = pyo.Var([0], initialize=measured)  # parmest asks for an index of data points
+            model.sampled = pyo.Constraint(expr=model.sample[0] == outlet(model))
+            model.experiment_outputs[model.sample[0]] = measured
+            model.unknown_parameters[model.tower.kla_factor] = pyo.ComponentUID(model.tower.kla_factor)
+            return model
+
+    monkeypatch.setitem(pyo.SolverFactory._cls, "ipopt", pyo.SolverFactory.get_class("ipopt"))
+    desorb.use_bundled_solver()
+    _, fitted = Estimator([Run(10), Run(30)], obj_function="SSE").theta_est()
+    assert fitted["tower.kla_factor"] == pytest.approx(0.6, rel=1e-4)
