@@ -15,6 +15,7 @@ _FOLDERS = {
     "units": "One unit type",
     "assessment": "Cost",
     "flowsheet": "The plant and its limits",
+    "embedding": "Units in IDAES and WaterTAP",
     "optimization": "The search",
     "monitoring": "Laboratory results",
     "cases": "Case files",

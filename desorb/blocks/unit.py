@@ -80,10 +80,16 @@ class Unit(Equipped, Declaration, ReleasedHooks):
             self.initialize()
 
     @classmethod
-    def _resolve_alone(cls, species: Species | Iterable[str] | None, written: Settings) -> Resolved:
+    def read_alone(cls, written: Settings) -> Settings:
+        """The keywords of a unit outside a flowsheet, where plain numbers are SI."""
         settings = cls.schema.read(written, plain_is_si=True)
         if cls.is_optional(settings):
             raise CaseError("only a search can leave a unit out. Remove this, or run a flowsheet.", ("optional",))
+        return settings
+
+    @classmethod
+    def _resolve_alone(cls, species: Species | Iterable[str] | None, written: Settings) -> Resolved:
+        settings = cls.read_alone(written)
         if not isinstance(species, Species):
             solutes = cls.brings(settings) if species is None else species
             species = Species.of(solutes, **cls.known_minerals(settings), properties=cls.carries(settings))

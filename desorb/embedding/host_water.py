@@ -1,6 +1,7 @@
 """The water on a port of IDAES or WaterTAP, as desorb sees it. Nothing here imports either."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import replace
 from functools import reduce
 
 import pyomo.core as pyo
@@ -9,26 +10,19 @@ from pyomo.core.base.var import VarData
 from pyomo.network import Port
 
 from desorb.blocks.equations import EquationBlock, plain
-from desorb.blocks.streams import StreamPort, StreamState, as_carried
+from desorb.blocks.streams import MINERAL_KEYS, StreamPort, StreamState, as_carried
 from desorb.core.algebra import Value, magnitude, smooth_min
 from desorb.core.errors import CaseError
 from desorb.core.fields import Settings
-from desorb.properties.compounds import TTHM
+from desorb.embedding import chemistry
+from desorb.embedding.chemistry import HOST_MINERALS, MINERALS, widened
+from desorb.properties.compounds import CO2, TTHM
 from desorb.properties.names import known_name, suggest_compound
-from desorb.properties.species import Species
-from desorb.units import Feed
-from desorb.units.feed import site_pressure
+from desorb.properties.species import Species, minerals_for
+from desorb.properties.stream_properties import STREAM_PROPERTIES
 
 _FLOWS = ("flow_mass_phase_comp", "flow_mol_phase_comp", "flow_mass_comp")
 _WATER = "H2O"
-
-
-def conditions(temperature: float | str | None, pressure: float | str | None, ph: float, density: float) -> Settings:
-    """What a host's port may not say, checked."""
-    written = {"flow": 1, "temperature": temperature, "pressure": pressure, "pH": ph}
-    checked = Feed.schema.read(written, plain_is_si=True)
-    given = {"temperature": checked["temperature"], "pressure": site_pressure(checked), "pH": checked["pH"]}
-    return given | {"density": float(density)}
 
 
 class HostWater:
@@ -37,8 +31,6 @@ class HostWater:
     def __init__(
         self, like: Port, names: Mapping[str, str], species: Species | None, molar_masses: Mapping[str, float] | None
     ) -> None:
-        if species and species.minerals:
-            raise CaseError("a host's ports do not give the alkalinity. Use a `Species` without it.")
         self.member = next((name for name in _FLOWS if name in like.vars), "")
         if not self.member:
             raise CaseError(
@@ -49,8 +41,46 @@ class HostWater:
             raise CaseError(f"the port '{like.name}' has several times or phases. desorb is for steady liquid flow.")
         self.indices = {index[-1]: index for index in indices}
         self.per_flow = self._kilograms(like, molar_masses)
+        spelled = {component: names.get(component, component).casefold() for component in self.indices}
+        self.minerals = {component: HOST_MINERALS[name] for component, name in spelled.items() if name in HOST_MINERALS}
         self.names = self._names(names, species)
         self.species = species or Species.of(self.names.values())
+        self._is_species_given = species is not None
+
+    def take_chemistry(self, given: Settings) -> None:
+        """Widen `species` for these `conditions`, and for the minerals among the host's components."""
+        for component, (name, _) in self.minerals.items():
+            if given[name] is not None:
+                raise CaseError(f"the host's '{component}' gives this already. Remove it.", ("chemistry", name))
+        if twice := sorted(given["solutes"].keys() & set(self.names.values())):
+            raise CaseError(f"the host's port gives {twice[0]} already. Remove it.", ("chemistry", "solutes"))
+        on_the_port = [name for name, _ in self.minerals.values()]
+        if len(set(on_the_port)) < len(on_the_port):
+            raise CaseError(f"two of {', '.join(self.minerals)} are the same mineral. Keep one in the package.")
+        known = {*on_the_port, *(name for name in MINERALS if given[name] is not None)}
+        if CO2 in self.names.values() and given["alkalinity"] is not None:
+            raise CaseError("free CO2 follows from the pH and this. Remove one.", ("chemistry", "alkalinity"))
+        is_declined = self._is_species_given and not self.species.minerals and given["alkalinity"] is None
+        has_alkalinity = "alkalinity" in known and not is_declined and CO2 not in self.names.values()
+        if self.species.minerals and not has_alkalinity:
+            raise CaseError("the host's ports do not give the alkalinity. Add it.", ("chemistry",))
+        minerals = minerals_for(has_alkalinity, "calcium" in known)
+        properties = [name for name in STREAM_PROPERTIES if given[name] is not None]
+        self.species = widened(self.species, given["solutes"], minerals, properties)
+        chemistry.check(given, self.species)
+
+    def continue_from(self, earlier: Species) -> None:
+        """In place of `take_chemistry`, behind a unit that has these species."""
+        own = replace(self.species, compounds=self.species.compounds | earlier.compounds)
+        self.species = widened(own, earlier.names, earlier.minerals, earlier.properties)
+
+    def carry(self, species: Species, given: Settings, from_earlier: Container[str]) -> None:
+        """Take the species that a unit needs."""
+        for name in species.properties:
+            declared = STREAM_PROPERTIES[name]
+            if given[name] is None and name not in from_earlier and not declared.implied and declared.default is None:
+                raise CaseError(f"the unit needs the water's {name}. Add it to the first unit's.", ("chemistry",))
+        self.species = species
 
     def _names(self, names: Mapping[str, str], species: Species | None) -> dict[str, str]:
         for component in (_WATER, *names):
@@ -60,7 +90,7 @@ class HostWater:
         own = {}
         if species:
             own = {name.casefold(): name for name in species.names}
-        written = {component: names.get(component, component) for component in self.indices}
+        written = {each: names.get(each, each) for each in self.indices if each not in self.minerals}
         found = {component: known_name(name) or own.get(name.casefold()) for component, name in written.items()}
         for component, name in found.items():
             if name == TTHM or (component in names and name is None):
@@ -105,31 +135,44 @@ class HostWater:
     def volume_flow(self, port: Port, setting: Settings) -> Value:
         return sum(self._mass(port).values()) / setting["density"]
 
-    def lend(self, part: EquationBlock, port: Port, end: StreamPort) -> None:
+    def lend(self, part: EquationBlock, port: Port, end: StreamPort, earlier: StreamState | None = None) -> None:
         """Define the water at one of desorb's ends from the host's port. `part` has the `conditions`."""
         setting = part.symbols
-        mass = self._mass(port)
         flow = self.volume_flow(port, setting)
+        levels = {component: 1e6 * mass / magnitude(flow) for component, mass in self._mass(port).items()}
         if "temperature" in port.vars:
             temperature = plain(next(iter(port.vars["temperature"].values())))
         else:
             temperature = setting["temperature"]
         solutes = dict.fromkeys(self.species.names, 0.0)
-        for component, name in self.names.items():
-            solutes[name] = 1e6 * mass[component] / magnitude(flow)
+        solutes |= {name: levels[component] for component, name in self.names.items()}
         water = StreamState(flow, temperature, setting["pressure"], setting["pH"], solutes)
+        if earlier:
+            water = chemistry.continued(water, earlier, set(self.names.values()), self.species)
+        else:
+            minerals = {name: factor * levels[component] for component, (name, factor) in self.minerals.items()}
+            water = chemistry.completed(water, setting | minerals, self.species)
         for var, value in zip(end.variables, as_carried(water), strict=True):
             part.define(var, value)
+
+    def _level(self, component: str, water: StreamState) -> Value:
+        """ug/L of one of the host's components, or None if desorb does not follow it."""
+        if component in self.names:
+            return water.solutes[self.names[component]]
+        name, factor = self.minerals.get(component, ("", 1.0))
+        if name in water.minerals:
+            return water.minerals[name] * MINERAL_KEYS[name][1] / factor
+        return None
 
     def give_back(
         self, part: EquationBlock, water: StreamState, inlets: Sequence[Port], outlet: Port, share: Value = 1
     ) -> None:
         """Define the host's outlet. It takes `share` of all that desorb does not know, at the lowest inlet pressure."""
         for component, var in self.flows(outlet).items():
-            if component in self.names:
+            if (level := self._level(component, water)) is not None:
                 # Trace flows are near 1e-6 kg/s, so their equations are written in mg/s for the solver's tolerance.
                 per_milligram = 1e-6 / self.per_flow[component]
-                part.define(var, water.solutes[self.names[component]] * water.flow * per_milligram, 1 / per_milligram)
+                part.define(var, level * water.flow * per_milligram, 1 / per_milligram)
             else:
                 part.define(var, share * sum(plain(self.flows(inlet)[component]) for inlet in inlets))
         for member in outlet.vars:

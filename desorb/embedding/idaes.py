@@ -11,7 +11,9 @@ from desorb.blocks.equations import EquationBlock
 from desorb.blocks.starting import start
 from desorb.blocks.streams import add_port
 from desorb.core import trees
-from desorb.embedding.host_water import HostWater, conditions
+from desorb.core.trees import Written
+from desorb.embedding.chemistry import conditions
+from desorb.embedding.host_water import HostWater
 from desorb.properties.species import Species
 
 
@@ -23,6 +25,17 @@ class IdaesAdapter(EquationBlock):
     `inlet` and `outlet` have the members of the port `like`. Components that desorb does not know go
     straight from one to the other. The flow is the total mass flow over `density`, as in MCAS and the
     zero-order package, and desorb's units must return all the water that they are lent.
+
+    Args:
+        like: A port of the host, of steady MCAS or of the zero-order package.
+        names: desorb's names for the host's components, where its catalogue does not know them.
+        species: Compounds of your own, from `Species.of`. The adapter's `species` is what desorb's units then take.
+        molar_masses: In kg/mol. Left out: those of the host's property package.
+        density: In kg/m3.
+        temperature: For a port that has none; 20 degC by default.
+        pressure: Of the air, and never of the pipe; 1 atm by default.
+        pH: Of the water that enters.
+        chemistry: A feed's `alkalinity`, `calcium`, `tds`, `uv254`, further `solutes` and the like.
     """
 
     def __init__(
@@ -36,21 +49,19 @@ class IdaesAdapter(EquationBlock):
         temperature: float | str | None = None,
         pressure: float | str | None = None,
         pH: float = 7.5,
+        chemistry: Written | None = None,
     ) -> None:
-        """`names` maps the host's components to desorb's, where the catalogue does not know them already.
-
-        `molar_masses` (kg/mol) are read from the host's property package when left out. `temperature`
-        serves a port that has none. `pressure` is that of the air, 1 atm by default, and never the pipe's.
-        """
-        super().__init__(conditions(temperature, pressure, pH, density))
+        super().__init__(conditions(temperature, pressure, pH, density, chemistry))
         host = HostWater(like, names or {}, species, molar_masses)
+        host.take_chemistry(self.settings)
         self.names = host.names
         self.species = host.species
         for port in ("inlet", "outlet"):
             self._mirror(port, like)
         self.let("flow", host.volume_flow(self.inlet, self.symbols))
-        self._lent = add_port(self, "to_desorb", self.species.names)
-        self._returned = add_port(self, "from_desorb", self.species.names)
+        carried = self.species.names, True, self.species.minerals, self.species.properties
+        self._lent = add_port(self, "to_desorb", *carried)
+        self._returned = add_port(self, "from_desorb", *carried)
         host.lend(self, self.inlet, self._lent)
         host.give_back(self, self._returned.water, [self.inlet], self.outlet)
 

@@ -1,6 +1,7 @@
 """Any desorb unit as one IDAES unit model."""
 
 from collections.abc import Iterator
+from itertools import zip_longest
 from typing import Any
 
 import pyomo.core as pyo
@@ -15,6 +16,7 @@ from pyomo.network import Port
 from pyomo.opt import SolverFactory, check_optimal_termination
 
 import desorb.solver.plugin  # noqa: F401  (registers the bundled solver)
+from desorb.blocks.context import Report
 from desorb.blocks.equations import EquationBlock
 from desorb.blocks.registry import UNIT_TYPES
 from desorb.blocks.starting import start
@@ -22,9 +24,13 @@ from desorb.blocks.unit import Unit
 from desorb.core.algebra import Value, magnitude
 from desorb.core.errors import CaseError, quoted, suggest
 from desorb.core.plugins import load_plugins
+from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.trees import Written
+from desorb.diagnostics.worded import warnings_of
 from desorb.embedding import costing, scaling
-from desorb.embedding.host_water import HostWater, conditions
+from desorb.embedding.chemistry import conditions
+from desorb.embedding.host_water import HostWater
+from desorb.embedding.hosted import Hosted, host_unit, lost_on_the_way, not_returned
 
 BUNDLED = "desorb.ipopt"
 _OPTIONS: dict[str, tuple[object, str]] = {
@@ -36,6 +42,8 @@ _OPTIONS: dict[str, tuple[object, str]] = {
     "temperature": (None, "For a package that has none; 20 degC by default."),
     "pressure": (None, "Of the air; 1 atm by default."),
     "pH": (7.5, "Of the water that enters."),
+    "chemistry": (None, "A feed's alkalinity, calcium, tds, uv254, further solutes and the like."),
+    "chemistry_from": (None, "The DesorbUnit upstream whose pH and chemistry reach this one; for a mixer, a list."),
     "density": (1000.0, "kg/m3; the flow is the total mass flow over this."),
 }
 
@@ -71,18 +79,52 @@ class DesorbUnitData(UnitModelBlockData):
         self.host = HostWater(first, config.names or {}, config.species, None)
         if config.temperature is not None and "temperature" in first.vars:
             raise CaseError("this property package has a temperature of its own. Set that instead.", ("temperature",))
-        self.unit = make(self.host.species, **(config.settings or {}))
-        given = conditions(config.temperature, config.pressure, config.pH, config.density)
-        self.entering = EquationBlock(given)
+        given = conditions(config.temperature, config.pressure, config.pH, config.density, config.chemistry)
+        earlier = self._chemistry_sources()
+        self.hosted = host_unit(make, config.settings or {}, self.host, given, earlier)
+        self.unit = self.hosted.unit
+        if earlier and len(earlier) != len(self.unit.inlets):
+            raise CaseError(f"give one unit for each of its {len(self.unit.inlets)} inlets.", ("chemistry_from",))
+        self.entering = EquationBlock(given, is_named=True)
         self.leaving = EquationBlock({})
         self._inlets = [end.port.local_name for end in self.unit.inlets.values()]
         inlets = [first, *(self._add_state(name, is_inlet=True) for name in self._inlets[1:])]
-        for port, end in zip(inlets, self.unit.inlets.values(), strict=True):
-            self.host.lend(self.entering, port, end)
+        for port, end, source in zip_longest(inlets, self.unit.inlets.values(), earlier):
+            self.host.lend(self.entering, port, end, source.leaving if source else None)
+        self.entering.name_numbers()
         entering = sum(end.water.flow for end in self.unit.inlets.values())
         for end in self.unit.outlets.values():
             share = end.water.flow / magnitude(entering) if len(self.unit.outlets) > 1 else 1
             self.host.give_back(self.leaving, end.water, inlets, self._add_state(end.port.local_name, False), share)
+
+    def _chemistry_sources(self) -> list[Hosted]:
+        named = self.config.chemistry_from
+        if named is None:
+            return []
+        sources = named if isinstance(named, list | tuple) else [named]
+        if not all(isinstance(each, DesorbUnitData) for each in sources):
+            raise CaseError("must be a DesorbUnit that is built already, or a list of them.", ("chemistry_from",))
+        if self.config.chemistry is not None or self.config.get("pH")._userSet:
+            raise CaseError("gives the pH and the chemistry. Remove `pH` and `chemistry`.", ("chemistry_from",))
+        return [each.hosted for each in sources]
+
+    def _units_upstream(self) -> "list[DesorbUnitData]":
+        """The nearest of desorb's units on each way back through the host's."""
+        found: list[DesorbUnitData] = []
+        seen = {id(self)}
+        waiting = [self]
+        while waiting:
+            ports = waiting.pop().component_data_objects(Port, descend_into=False)
+            for block in [arc.source.parent_block() for port in ports for arc in port.sources()]:
+                if id(block) not in seen:
+                    seen.add(id(block))
+                    (found if isinstance(block, DesorbUnitData) else waiting).append(block)
+        return found
+
+    def _chemistry_findings(self, report: Report) -> Iterator[Diagnostic]:
+        for earlier in self._units_upstream():
+            yield from lost_on_the_way(earlier.local_name, earlier.hosted, self.hosted, self.host, report)
+        yield from not_returned(self.hosted, self.host)
 
     def _add_state(self, name: str, is_inlet: bool) -> Port:
         arguments = dict(self.config.property_package_args or {}) | {"defined_state": is_inlet}
@@ -117,7 +159,10 @@ class DesorbUnitData(UnitModelBlockData):
         finally:
             for name, flags in held.items():
                 self._states[name].release_state(flags, outlvl=outlvl)
-        getInitLogger(self.name, outlvl, tag="unit").info("Initialization Complete.")
+        log = getInitLogger(self.name, outlvl, tag="unit")
+        for text in warnings_of(self._chemistry_findings(self.unit.report(details=False))):
+            log.warning(text)
+        log.info("Initialization Complete.")
 
     def initialize(self, *arguments: Any, **options: Any) -> None:
         try:
@@ -144,7 +189,8 @@ class DesorbUnitData(UnitModelBlockData):
         """What lies outside an engineering limit, a correlation or a price curve, at the present values."""
         report = self.unit.report(details=False)
         prices = (block.desorb for block in self._initialization_order if hasattr(block, "desorb"))
-        return [*self.unit.warnings(report), *(text for cost in prices for text in cost.warnings({"unit": report}))]
+        of_prices = [text for cost in prices for text in cost.warnings({"unit": report})]
+        return [*self.unit.warnings(report), *warnings_of(self._chemistry_findings(report)), *of_prices]
 
     def report(self, time_point: float = 0, dof: bool = False, ostream: Any = None, prefix: str = "") -> None:
         super().report(time_point, dof, ostream, prefix)
