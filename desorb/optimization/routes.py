@@ -11,7 +11,7 @@ from pyomo.core.base.block import BlockData
 from desorb.optimization.lifting import Lifted
 from desorb.optimization.program import NonlinearProgram, Route
 from desorb.solver.installed import executable
-from desorb.solver.ipopt import NO_OPTIONS_FILE, QUIET, Bundled, Cyipopt, Vector
+from desorb.solver.ipopt import NO_METIS, NO_OPTIONS_FILE, QUIET, Bundled, Cyipopt, Vector
 from desorb.solver.translation import column
 
 _OPTIONS = {"tol": 1e-10, "constr_viol_tol": 1e-9, "acceptable_tol": 1e-7, "bound_relax_factor": 0.0, "max_iter": 300}
@@ -106,7 +106,7 @@ class Executable:
         for index in np.flatnonzero(self._program.logarithmic):
             model.scaling_factor[self._program.variables[index]] = 1 / self._program.variables[index].value
         # An OF_ option makes Pyomo name an options file of its own, in place of any ipopt.opt in the working folder.
-        options = _OPTIONS | more | {"nlp_scaling_method": "user-scaling", "OF_sb": "yes"}
+        options = _OPTIONS | NO_METIS | more | {"nlp_scaling_method": "user-scaling", "OF_sb": "yes"}
         with LoggingIntercept(module="pyomo", level=logging.WARNING):
             try:
                 results = self._solver.solve(model, options=options, load_solutions=False)

@@ -12,6 +12,8 @@ from desorb.core.trees import Tree
 Vector = np.ndarray
 QUIET = {"print_level": 0, "sb": "yes"}
 NO_OPTIONS_FILE = {"option_file_name": ""}  # or Ipopt obeys any ipopt.opt in the working folder
+# Left to itself, MUMPS orders a large matrix with METIS, which is not free for commercial use. This is its own AMF.
+NO_METIS = {"mumps_pivot_order": 2}
 _DERIVATIVES = {"grad_f": "nlp_grad_f", "jac_g": "nlp_jac_g", "hess_lag": "nlp_hess_l"}
 
 
@@ -33,7 +35,7 @@ class Bundled:
 
     def __init__(self, problem: Mapping[str, ca.SX], options: Mapping[str, object], warn: bool = False) -> None:
         plugin = {"print_time": False, "show_eval_warnings": warn, "calc_lam_p": False, "inputs_check": False}
-        self._options: Tree = {**plugin, "no_nlp_grad": True, "ipopt": dict(options)}
+        self._options: Tree = {**plugin, "no_nlp_grad": True, "ipopt": {**NO_METIS, **options}}
         self._solver = ca.nlpsol("desorb", "ipopt", dict(problem), self._options)
 
     def with_options(self, more: Mapping[str, object]) -> "Bundled":
@@ -110,7 +112,7 @@ class Cyipopt:
 
     def __init__(self, problem: Mapping[str, ca.SX], options: Mapping[str, object]) -> None:
         self._callbacks = _Callbacks(problem)
-        self._options = options
+        self._options = {**NO_METIS, **options}
 
     def with_options(self, more: Mapping[str, object]) -> "Cyipopt":
         other = copy(self)
