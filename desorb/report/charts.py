@@ -30,13 +30,24 @@ def literal(text: object, width: int = 60, lines: int = 2) -> str:
     return "\n".join(textwrap.wrap(printable(str(text)), width, max_lines=lines, placeholder="…")).replace("$", r"\$")
 
 
+def _move_legend_below(axes: "Axes") -> None:
+    if legend := axes.get_legend():
+        labels = [text.get_text() for text in legend.get_texts()]
+        columns = 2 if max(map(len, labels)) > 13 else 3
+        place = "outside lower center"
+        axes.figure.legend(legend.legend_handles, labels, loc=place, ncols=columns, frameon=False, fontsize=8.5)
+        legend.remove()
+
+
 def figure(chart: Chart) -> "Figure":
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
     with rc_context({"font.size": 9, "axes.spines.top": False, "axes.spines.right": False}):
-        drawn = Figure(figsize=(WIDTH, chart.height), layout="constrained")
-        chart.draw(drawn)
+        drawn = Figure(figsize=(WIDTH, chart.height), layout="none" if chart.fills_the_figure else "constrained")
+        axes = drawn.add_axes((0, 0, 1, 1)) if chart.fills_the_figure else drawn.subplots()
+        chart.draw(axes)
+        _move_legend_below(axes)
     return drawn
 
 
@@ -88,10 +99,7 @@ def _finish(axes: "Axes", x_label: str, y_label: str, named: Mapping[str, "Artis
     axes.set_axisbelow(True)
     if len(named) > 1:
         labels = [literal(name, 26, 1) for name in named]
-        columns = 2 if max(map(len, labels)) > 13 else 3
-        axes.figure.legend(
-            named.values(), labels, loc="outside lower center", ncols=columns, frameon=False, fontsize=8.5
-        )
+        axes.legend(named.values(), labels, frameon=False, fontsize=8.5)
 
 
 def _with_legend(height: float, entries: int) -> float:
@@ -110,8 +118,7 @@ def lines(
 ) -> Chart:
     """`dashed` pairs a second line with each of `series`, in the same colour. Beside `legal`, `limit` is the target."""
 
-    def draw(drawn: "Figure") -> None:
-        axes = drawn.subplots()
+    def draw(axes: "Axes") -> None:
         named = {}
         for index, (name, (x, y)) in enumerate(series.items()):
             colour = COLOURS[index % len(COLOURS)]
@@ -146,8 +153,7 @@ def bars(
 ) -> Chart:
     """Horizontal bars, a group or a stack for each name. `limits` holds up to two kinds of mark, by name."""
 
-    def draw(drawn: "Figure") -> None:
-        axes = drawn.subplots()
+    def draw(axes: "Axes") -> None:
         named = {}
         left = [0.0] * len(names)
         thickness = 0.75 if stacked else 0.75 / len(series)
@@ -174,8 +180,7 @@ def bars(
 
 
 def histogram(title: str, x_label: str, values: Sequence[float], limit: float | None = None) -> Chart:
-    def draw(drawn: "Figure") -> None:
-        axes = drawn.subplots()
+    def draw(axes: "Axes") -> None:
         middle = sorted(values)[len(values) // 2]
         has_spread = max(values) - min(values) > 1e-9 * abs(middle)
         span = None
@@ -192,8 +197,7 @@ def histogram(title: str, x_label: str, values: Sequence[float], limit: float | 
 def parity(title: str, unit: str, series: Mapping[str, tuple[Sequence[float], Sequence[float]]]) -> Chart:
     """Predicted against measured, with the band of 15% either way."""
 
-    def draw(drawn: "Figure") -> None:
-        axes = drawn.subplots()
+    def draw(axes: "Axes") -> None:
         named = {}
         values = [value for pair in series.values() for side in pair for value in side if value > 0]
         ends = [min(values) / 1.2, max(values) * 1.2]

@@ -10,7 +10,7 @@ from desorb.report.display import Display
 from desorb.report.document import Chart
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from matplotlib.axes import Axes
 
 # inches
 _ROW = 0.95
@@ -64,11 +64,10 @@ def flowsheet(units: Mapping[str, UnitResult], solute: str, display: Display) ->
         name = solute if len(solute) <= room else f"{solute[: room - 1]}…"
         return f"{literal(flow, 24, 1)}\n{literal(name)} {level}"
 
-    def draw(drawn: "Figure") -> None:
+    def draw(axes: "Axes") -> None:
         from matplotlib.patches import FancyBboxPatch
 
-        drawn.set_layout_engine("none")
-        axes = drawn.add_axes((0, 0, 1, 1), xlim=(0, WIDTH), ylim=(height - 0.1 - _BOX / 2, -0.1 - _BOX / 2))
+        axes.set(xlim=(0, WIDTH), ylim=(height - 0.1 - _BOX / 2, -0.1 - _BOX / 2))
         axes.axis("off")
         left = 0.15
         head = {"arrowstyle": "-|>", "color": "#444444", "shrinkA": 0, "shrinkB": 0}
@@ -113,4 +112,4 @@ def flowsheet(units: Mapping[str, UnitResult], solute: str, display: Display) ->
                 fontsize=8,
             )
 
-    return Chart("Flowsheet", draw, height)
+    return Chart("Flowsheet", draw, height, fills_the_figure=True)

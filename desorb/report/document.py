@@ -9,7 +9,7 @@ from desorb.properties.compounds import RADON, TTHM
 from desorb.report.display import Display, Size, shown
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from matplotlib.axes import Axes
 
 MOST_ON_A_PAGE = 500  # rows of a table; a workbook holds them all
 Tone = bool | Literal["caution"] | None  # a pass, a failure, a pass with a doubt, or no verdict
@@ -49,8 +49,9 @@ class Table:
 @dataclass
 class Chart:
     title: str
-    draw: Callable[["Figure"], None]
+    draw: Callable[["Axes"], None]
     height: float = 3.1  # inches
+    fills_the_figure: bool = False  # it is drawn in inches, with no margin
 
 
 @dataclass

@@ -15,7 +15,7 @@ from desorb.report.display import Display, joined
 from desorb.report.document import Block, Chart, Notes, Section, by_solute, listing
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from matplotlib.axes import Axes
 
 _PEAKS = {"solutes_ug_per_L": "peak_ug_per_L", "untreated_ug_per_L": "untreated_peak_ug_per_L"}
 _HOURLY = ("highest_hourly_ug_per_L", "lowest_hourly_ug_per_L")
@@ -47,10 +47,9 @@ def _map(title: str, unit: UnitKeys, key: str, solute: str, display: Display) ->
         "aerated tank": ([name for name in tanks if tanks[name]], "s", COLOURS[1], "black"),
     }
 
-    def draw(drawn: "Figure") -> None:
+    def draw(axes: "Axes") -> None:
         from matplotlib.collections import LineCollection
 
-        axes = drawn.subplots()
         size = min(max(3000 / len(places), 3), 36)
         pipes = ([drawing["places"][end] for end in link] for link in drawing["links"])
         is_dense = len(places) > _MOST_VECTORS
@@ -67,7 +66,7 @@ def _map(title: str, unit: UnitKeys, key: str, solute: str, display: Display) ->
             dots = axes.scatter(
                 *zip(*map(places.get, levels), strict=True), s=size, zorder=2, rasterized=is_dense, **colours
             )
-            drawn.colorbar(dots, label=literal(f"{solute} [{measure.unit}]", 30), shrink=0.8)
+            axes.figure.colorbar(dots, ax=axes, label=literal(f"{solute} [{measure.unit}]", 30), shrink=0.8)
         edge_width = 0.5 if is_dense else 1.0
         for label, (names, marker, face, edge) in marks.items():
             if not names:
@@ -82,7 +81,7 @@ def _map(title: str, unit: UnitKeys, key: str, solute: str, display: Display) ->
         axes.autoscale()
         axes.axis("off")
         if any(each[0] for each in marks.values()):
-            drawn.legend(loc="outside lower center", ncols=3, frameon=False, fontsize=8.5)
+            axes.legend(frameon=False, fontsize=8.5)
 
     return Chart(title, draw, 4.0)
 

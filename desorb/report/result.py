@@ -3,11 +3,11 @@
 import copy
 import json
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO, TypeVar
 
-from desorb.core.errors import CaseError
+from desorb.core.errors import CaseError, quoted, suggest
 from desorb.core.files import check_output, decode, read_bytes, replacing
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.schema import Record
@@ -17,11 +17,13 @@ from desorb.diagnostics.worded import worded
 from desorb.report import charts, page, spreadsheets
 from desorb.report.compose import compose
 from desorb.report.document import Chart, Table
+from desorb.report.frames import frames
 from desorb.report.released import with_diagnostics
 from desorb.report.vocabulary import load_codes
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 ENDINGS = (".html", ".htm", ".xlsx", ".csv", ".json")
@@ -47,8 +49,13 @@ def _uniquely_named(blocks: Iterable[_Titled]) -> dict[str, _Titled]:
     return named
 
 
-class Result:
-    """Index it as its `to_dict()`: `result["cost"]["capital"]`. `units` arguments take "SI" or "US"."""
+class Result(Mapping[str, Any]):
+    """The answer to a job, as a mapping that cannot be changed: `result["cost"]["capital"]`.
+
+    Args:
+        record: What a job gives. Use a job or `Result.load` to get a result.
+        inputs: The files that it was made from, which `save` will not overwrite.
+    """
 
     def __init__(self, record: Record, inputs: tuple[Path, ...] = ()) -> None:
         if "message" in record:  # it was saved, or comes from another process
@@ -65,10 +72,12 @@ class Result:
 
     @property
     def message(self) -> str:
+        """Why a limit is missed or there is no answer; often empty."""
         return self._record["message"]
 
     @property
     def warnings(self) -> list[str]:
+        """What to read before relying on the answer."""
         return list(self._record["warnings"])
 
     @property
@@ -86,6 +95,7 @@ class Result:
 
     @property
     def limits_met(self) -> bool | None:
+        """Whether the numbers are within every limit. For a pass, ask `verdict`."""
         record = self._record
         if record["kind"] == "run" or record["kind"] == "samples":
             return record["limits_met"]
@@ -105,10 +115,21 @@ class Result:
     def __contains__(self, key: object) -> bool:
         return key in self._record
 
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._record)
+
+    def __len__(self) -> int:
+        return len(self._record)
+
+    def __hash__(self) -> int:
+        return hash((self._record["kind"], self._record["status"]))
+
     def to_dict(self) -> dict[str, Any]:
+        """A copy as plain data."""
         return copy.deepcopy(dict(self._record))
 
     def to_json(self) -> str:
+        """The same as JSON text."""
         return _JSON.encode(self._record)
 
     def _write_json(self, stream: TextIO) -> None:
@@ -117,24 +138,67 @@ class Result:
         stream.write("\n")
 
     def to_html(self, units: str = "SI") -> str:
+        """The report, as one page.
+
+        Args:
+            units: `SI` or `US`.
+        """
         return page.render(compose(self._record, units), self._record)
 
+    def frames(self) -> "dict[str, pd.DataFrame]":
+        """Its data as tables whose names and columns are result keys, so they stay the same in later releases.
+
+        A run has `streams`, `units`, `limits`, `equipment`, `estimate` and more; `samples` has `sites`.
+        """
+        return frames(self._record)
+
     def tables(self, units: str = "SI") -> "dict[str, pd.DataFrame]":
-        """The report's tables, by title, unrounded."""
+        """The report's tables, unrounded. Their titles and headers may be reworded; programs should use `frames`.
+
+        Args:
+            units: `SI` or `US`.
+        """
         import pandas as pd
 
         tables = _uniquely_named(compose(self._record, units).blocks(Table))
         return {title: pd.DataFrame(list(table.rows), columns=table.headers) for title, table in tables.items()}
 
     def figures(self, units: str = "SI") -> "dict[str, Figure]":
-        """The report's Matplotlib figures, by title."""
+        """The report's Matplotlib figures, by title.
+
+        Args:
+            units: `SI` or `US`.
+        """
         return {
             title: charts.figure(chart)
             for title, chart in _uniquely_named(compose(self._record, units).blocks(Chart)).items()
         }
 
+    def plot(self, title: str, ax: "Axes | None" = None, units: str = "SI") -> "Axes":
+        """Draw one of the report's figures.
+
+        Args:
+            title: One of the keys of `figures()`.
+            ax: Your Matplotlib axes. Left out: the current ones of pyplot.
+            units: `SI` or `US`.
+        """
+        drawable = _uniquely_named(compose(self._record, units).blocks(Chart))
+        if title not in drawable:
+            raise CaseError(f"this result has no figure {quoted(title)}. {suggest(title, drawable)}")
+        if ax is None:
+            from matplotlib import pyplot
+
+            ax = pyplot.gca()
+        drawable[title].draw(ax)
+        return ax
+
     def save(self, path: str | os.PathLike[str], units: str = "SI") -> None:
-        """Write .html, .xlsx, .csv or .json. An earlier file stays whole unless the new one is complete."""
+        """Write .html, .xlsx, .csv or .json. An earlier file stays whole unless the new one is complete.
+
+        Args:
+            path: The file, whose ending gives the format.
+            units: `SI` or `US`.
+        """
         path = Path(path)
         check_output(path, self._inputs, ENDINGS)
         ending = path.suffix.lower()
@@ -151,7 +215,11 @@ class Result:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Result":
-        """A result saved as JSON."""
+        """A result saved as JSON.
+
+        Args:
+            path: The file.
+        """
         path = Path(path)
         fix = "Give a file written by --json or --out FILE.json."
         try:
