@@ -3,13 +3,14 @@
 from pathlib import Path
 
 from desorb.core.files import replacing
-from validation import codes, reference, result_keys, table
+from validation import api_reference, codes, reference, result_keys, table
 
 PAGES = {
     "validation.md": table.page,
     "case-reference.md": reference.page,
     "results.md": result_keys.page,
     "diagnostics.md": codes.page,
+    "api.md": api_reference.page,
 }
 
 if __name__ == "__main__":

@@ -22,6 +22,7 @@ _FOLDERS = {
     "studies": "Studies, draws and fits",
     "report": "Results saved before 0.2.0",
 }
+_NEED_IDAES = [f"desorb.embedding.{name}" for name in ("costing", "scaling", "unit_model")]  # they declare no code
 _OPENING = """\
 # Diagnostics
 
@@ -82,6 +83,8 @@ def _by_folder() -> dict[str, list[Code]]:
     for folder in _FOLDERS:
         package = import_module(f"desorb.{folder}")
         for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
+            if module.name in _NEED_IDAES:
+                continue
             for value in vars(import_module(module.name)).values():
                 if isinstance(value, Code) and value.name not in seen:
                     seen.add(value.name)

@@ -140,8 +140,14 @@ class Cost(EquationBlock):
 
     `capital_cost`, `operating_cost`, `annual_cost` and `electric_power` are the same with Pyomo's units.
 
-    `Cost([model.tower], model="equipment", prices={"electricity": 0.2})` takes the keys of `cost`.
-    Site work follows the largest flow to a new structure, or the sum over those named in `first_in_line`.
+    Args:
+        units: The units to price, as a list or by name.
+        given: Checked settings, which a flowsheet passes in place of `settings`.
+        total_flow: In m3/s, for the model `six_tenths`.
+        first_in_line: Site work follows the sum of these units' flows. Left out: the largest flow to a new structure.
+        site_shares: For a flowsheet's search: the share of each unit's site work that is built.
+        is_named: For a flowsheet: whether the numbers in `given` become variables, as those in `settings` do.
+        settings: The keys of a case's `cost`, such as `prices={"electricity": 0.2}`.
     """
 
     totals = {"power": 100.0, "capital": 1e6, "operating": 1e5, "annual": 1e5}

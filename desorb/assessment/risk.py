@@ -83,8 +83,14 @@ def _mean(waters: Sequence[StreamState], name: str) -> Value:
 class Risk(EquationBlock):
     """Gives the expressions `before`, `after` and `lives_saved`.
 
-    `Risk(["chloroform"], [model.feed.outlet], [model.tower.outlet], population=1e5)` compares the water
-    on two sets of ports, and takes the keys of `risk`.
+    Args:
+        species: The solutes' names, or a `Species`.
+        before: The ports that people would drink from without treatment.
+        after: Those that they drink from with it.
+        given: Checked settings, which a flowsheet passes in place of `settings`.
+        population: The people served.
+        is_named: For a flowsheet: whether the numbers in `given` become variables, as those in `settings` do.
+        settings: The keys of a case's `risk`.
     """
 
     totals = {"before": 1e-4, "after": 1e-4, "lives_saved": 1.0}

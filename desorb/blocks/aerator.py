@@ -59,7 +59,12 @@ def _removal(entering: float, leaving: float) -> float | None:
 
 
 class Aerator(Emitting):
-    """A unit that strips volatile solutes. Its `fields` include `"off_gas": OFF_GAS`."""
+    """A unit that strips volatile solutes. Its `fields` include `"off_gas": OFF_GAS`.
+
+    Args:
+        species: The solutes' names, or a `Species`.
+        settings: The keys that its `fields` declare.
+    """
 
     removes = True
     opens_to_air = True

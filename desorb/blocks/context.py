@@ -22,14 +22,23 @@ IF_NEEDED = "if needed"  # `extrapolate` once the search has found no design ins
 
 @dataclass(frozen=True)
 class Context:
-    """What a unit may know of its flowsheet when its settings are checked."""
+    """What a unit may know of its flowsheet when its settings are checked.
+
+    Args:
+        species: The solutes on every port.
+        packings: The catalogue, with the case's changes.
+        feeds: The temperature and pressure of each, in this period.
+        stock: The sizes that are sold.
+        is_fouling: Whether any feed fouls, in any period.
+        regulations: Those that its products name.
+    """
 
     species: Species
     packings: Mapping[str, Packing] = field(default_factory=catalogue)
-    feeds: tuple[tuple[float, float], ...] = ()  # the temperature and pressure of each, in this period
+    feeds: tuple[tuple[float, float], ...] = ()
     stock: StockLists = field(default_factory=dict)
-    is_fouling: bool = False  # of any feed, in any period
-    regulations: frozenset[str] = frozenset()  # those that its products name
+    is_fouling: bool = False
+    regulations: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True)

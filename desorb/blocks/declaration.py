@@ -23,6 +23,7 @@ class Declaration:
     fields: ClassVar[Mapping[str, Field]] = {}
     reroute: ClassVar[Mapping[str, tuple[Callable[[object], bool], str]]] = {}
     schema: ClassVar[Group]  # made from `fields` and `reroute`
+    governing_equations: ClassVar[tuple[str, ...]] = ()  # as `help` shows them
 
     role: ClassVar[Role] = "process"
     has_inlet: ClassVar[bool] = True

@@ -34,7 +34,12 @@ ALKALINITY_USED_UP = Code(
 
 
 class Dosing(Unit):
-    """It doses a chemical. Its `fields` include a design setting `dose`, and `"current_dose": CURRENT_DOSE`."""
+    """It doses a chemical. Its `fields` include a design setting `dose`, and `"current_dose": CURRENT_DOSE`.
+
+    Args:
+        species: The solutes' names, or a `Species`.
+        settings: The keys that its `fields` declare.
+    """
 
     adjusts_ph = True
 

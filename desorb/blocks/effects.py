@@ -14,7 +14,12 @@ MINERALS = ("alkalinity", "calcium")
 
 @dataclass(frozen=True)
 class Modelled:
-    """The unit computes it, from its own inlet value and from these other properties."""
+    """The unit computes it, from its own inlet value and from these other properties.
+
+    Args:
+        from_inlet: Those that it takes as they enter.
+        at_outlet: Those that it takes as they leave.
+    """
 
     from_inlet: tuple[str, ...] = ()
     at_outlet: tuple[str, ...] = ()
@@ -22,13 +27,21 @@ class Modelled:
 
 @dataclass(frozen=True)
 class Unchanged:
-    """The real unit leaves it as it is."""
+    """The real unit leaves it as it is.
+
+    Args:
+        reason: Why, in a few words.
+    """
 
     reason: str
 
 
 class NotModelled:
-    """The real unit may change it, and the model does not. Give the reason in words, or as findings."""
+    """The real unit may change it, and the model does not.
+
+    Args:
+        why: The reason, in words or as findings.
+    """
 
     def __init__(self, *why: str | Diagnostic) -> None:
         self.reasons = [each for each in why if isinstance(each, str)]

@@ -78,7 +78,26 @@ class Choice:
 
 @dataclass
 class Limit:
-    """An inequality. Its kind is `quality`, `given` (by the user), `engineering`, a model's `range`, or `internal`."""
+    """An inequality, for a unit's `require`.
+
+    Args:
+        name: What reports call it.
+        actual: The expression that is limited.
+        bound: Its limit.
+        is_max: True for an upper limit.
+        kind: `quality`, `given` (by the user), `engineering`, a model's `range`, or `internal`.
+        unit: Of both values, as a result's keys have it.
+        depends_on_flow: Whether `enforce_limits` holds it on a fixed unit.
+        is_index: It is a logarithm, such as pH, and is compared by difference and not by ratio.
+        is_reported: Whether a result lists it.
+        on: For a limit on the water: the solute, the sum or the property.
+        regulation: The law that it comes from.
+        has_safety_margin: Whether `bound` is the law's less a margin.
+        is_annual_average: Whether it holds for the mean over the seasons.
+        presence: The share that is built of a unit that the search may leave out.
+        constraint: Set by `require`.
+        applies: Set by `require`.
+    """
 
     name: str
     actual: Value
@@ -87,13 +106,13 @@ class Limit:
     kind: LimitKind
     unit: str = ""
     depends_on_flow: bool = False
-    is_index: bool = False  # a logarithm already, such as pH: it is compared by difference and not by ratio
+    is_index: bool = False
     is_reported: bool = True
-    on: str = ""  # for a limit on the water: the solute, the sum or the property
+    on: str = ""
     regulation: str = ""
     has_safety_margin: bool = False
     is_annual_average: bool = False
-    presence: Value = None  # of a unit that is only partly there
+    presence: Value = None
     constraint: ConstraintData = field(default=None, repr=False)
     applies: "Applies | None" = field(default=None, repr=False)
 

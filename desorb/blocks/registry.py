@@ -16,7 +16,11 @@ _Registered = TypeVar("_Registered", bound=type[Unit])
 
 
 def register(unit_type: _Registered) -> _Registered:
-    """Make a unit usable in case files under its `kind`."""
+    """Make a unit usable in case files under its `kind`.
+
+    Args:
+        unit_type: The class. This serves as its decorator.
+    """
     taken = UNIT_TYPES.get(unit_type.kind, unit_type)
     if taken.__qualname__ != unit_type.__qualname__ or unit_type.kind in (NOTHING, CHOICE):
         raise ValueError(f"the unit type '{unit_type.kind}' is taken; give {unit_type.__name__} another kind")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from pyomo.core.base.var import VarData
 
-from desorb.blocks import released_hooks, water_checks
+from desorb.blocks import help_text, released_hooks, water_checks
 from desorb.blocks.adjustable import TOLERANCE
 from desorb.blocks.context import Assumed, Context, Report, Resolved
 from desorb.blocks.declaration import Declaration
@@ -44,11 +44,15 @@ NOT_A_STOCK_SIZE = Code(
 )
 
 
-class Unit(Equipped, Declaration, ReleasedHooks):
+class Unit(Equipped, Declaration, ReleasedHooks, metaclass=help_text.ListsWhatUsersCall):
     """A unit operation. Subclass it, declare `fields`, write `build`, and `register` it.
 
     In a model of your own, pass the solutes and the settings of a case file; plain numbers are SI:
     `PackedColumn(["chloroform"], packing="Tri-Packs 2 in", columns=1, height=5)`.
+
+    Args:
+        species: The solutes' names, or a `Species`.
+        settings: The keys that its `fields` declare.
     """
 
     def __init_subclass__(cls) -> None:
@@ -58,6 +62,8 @@ class Unit(Equipped, Declaration, ReleasedHooks):
             cls.fields = {**cls.fields, "optional": OPTIONAL}
         group = OpenGroup if cls.role == "source" else Group  # a source takes the stream properties of plug-ins
         cls.schema = group(doc=(cls.__doc__ or "").split("\n")[0], fields=cls.fields, reroute=cls.reroute)
+        if "kind" in vars(cls):
+            cls.__doc__ = help_text.docstring(cls)
 
     def __init__(self, species: Species | Iterable[str] | Resolved | None = None, /, **settings: object) -> None:
         if isinstance(species, Resolved):
@@ -153,7 +159,11 @@ class Unit(Equipped, Declaration, ReleasedHooks):
     # What users and flowsheets call.
 
     def initialize(self, **solver_options: object) -> None:
-        """Set every free variable from the closed form. IDAES's options for a solver are not needed."""
+        """Set every free variable from the closed form.
+
+        Args:
+            solver_options: IDAES's options for a solver, which are not needed.
+        """
         start(self)
 
     def as_keywords(self) -> Settings:
@@ -184,7 +194,12 @@ class Unit(Equipped, Declaration, ReleasedHooks):
         self._add_stream_outputs()
 
     def report(self, values: Report | None = None, details: bool = True) -> Report:
-        """Every setting and result, under keys that carry their unit."""
+        """Every setting and result, under keys that carry their unit.
+
+        Args:
+            values: Its outputs as numbers. Left out: those at the variables' present values.
+            details: Whether to add profiles and the like.
+        """
         if values is None:
             self.settings = self.present_settings()
         report: Report = {"type": self.kind, **self.schema.report(self.settings)}
@@ -219,7 +234,11 @@ class Unit(Equipped, Declaration, ReleasedHooks):
         ]
 
     def warnings(self, report: Report) -> list[str]:
-        """Its findings as sentences, for a unit in a model of your own."""
+        """Its findings as sentences, for a unit in a model of your own.
+
+        Args:
+            report: What `report` gave.
+        """
         return warnings_of([*self.diagnostics(report), *omissions(self.declared_effects(report))])
 
     def _not_from_stock(self, report: Report) -> Iterator[Diagnostic]:

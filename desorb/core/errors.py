@@ -8,7 +8,14 @@ KeyPath = tuple[str | int, ...]
 
 
 class CaseError(ValueError):
-    """Bad input. The text names the file, the place and the fix."""
+    """Bad input. The text names the file, the place and the fix.
+
+    Args:
+        problem: What is wrong, and the fix.
+        path: The keys that lead to the place.
+        file: The file's name.
+        line: Its line.
+    """
 
     def __init__(self, problem: str, path: KeyPath = (), file: str = "", line: int | None = None) -> None:
         super().__init__(problem, path, file, line)

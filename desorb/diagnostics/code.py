@@ -74,11 +74,14 @@ class Scope(Phrase):
 
 
 class Code(Phrase):
-    """One kind of finding.
+    """One kind of finding. Call it with its quantities to make one.
 
-    `text` is its sentence, which follows the unit's name unless it places `{unit}` itself. `clause` is the few words
-    that a headline has for it when it is a caveat, and follows that name likewise. `keys` says where a result lists
-    it, if not by its severity.
+    Args:
+        name: The code, which programs read.
+        severity: `note`, `warning`, `caveat` or `miss`.
+        text: Its sentence, with quantities in braces. It follows the unit's name, unless it places `{unit}` itself.
+        clause: The few words that a headline has for it when it is a caveat. They follow that name too.
+        keys: Where a result lists it, if not by its severity.
     """
 
     def __init__(
@@ -104,6 +107,12 @@ class Omission(Code):
 
     In `NotModelled`, it bears on that property. From `diagnose`, it bears on the `properties` that it is given, or else
     on all that the unit models.
+
+    Args:
+        name: The code, which programs read.
+        severity: Its weight where no limit depends on it.
+        text: As for a `Code`.
+        clause: As for a `Code`.
     """
 
     def __init__(self, name: str, severity: Severity, text: str, *, clause: str = "") -> None:

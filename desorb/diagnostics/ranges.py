@@ -24,9 +24,17 @@ def out_of_range(
     code: Code = OUT_OF_RANGE,
     properties: Iterable[str] | None = None,
 ) -> Iterator[Diagnostic]:
-    """One finding or none. The numbers are in `unit`, which is a result's own: K, s, m or ug/L.
+    """One finding if a value lies outside a model's range, and else none.
 
-    It puts in doubt any limit that depends on `properties`, which are by default all that the unit models.
+    Args:
+        what: The quantity, in words.
+        value: Its value.
+        ends: The range.
+        model: Whose range it is, in words.
+        unit: Of the numbers. It is a result's own: K, s, m or ug/L.
+        dimension: Tells apart quantities that share a unit.
+        code: The finding's code.
+        properties: A limit that depends on these is in doubt. Left out: all that the unit models.
 
     >>> [each["code"] for each in out_of_range("the drop", 3.0, (1.0, 2.0), "the weir's tests", "m")]
     ['out_of_range']

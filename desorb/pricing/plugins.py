@@ -19,9 +19,13 @@ def _add_price(name: str, price: Price) -> None:
 
 
 def register_consumable(name: str, dollars: float, *, source: str = ASSUMED, year: int = PRICE_YEAR) -> None:
-    """Price what a unit puts in `consumption[name]`, in kg/s, at these US dollars of `year` for each kg.
+    """Price what a unit puts in `consumption[name]`, in kg/s. A case replaces the price with `cost.prices.NAME`.
 
-    A case replaces the price with `cost.prices.NAME`.
+    Args:
+        name: The consumable.
+        dollars: US dollars for each kg.
+        source: Of the price.
+        year: Of the price.
     """
     _add_price(name, Price(dollars, "For {}.", source, year, KILOGRAM))
 
@@ -44,6 +48,18 @@ def register_equipment(
     One item costs `dollars * (SIZE / reference) ** exponent` US dollars of `year`, times `installation`. A size outside
     `holds_for` is warned of. A case replaces `dollars` with `cost.prices.KIND`. One that `is_attended` takes an
     operator's time.
+
+    Args:
+        kind: The item's name.
+        dollars: US dollars for one of the reference size.
+        size: The keyword of `install` that it is priced by.
+        reference: That size, in SI.
+        exponent: The power of the size.
+        holds_for: The range of sizes, outside which a result warns.
+        installation: Installed cost over the price.
+        is_attended: Whether it counts towards labour.
+        source: Of the price.
+        year: Of the price.
     """
     doc = f"One whose {size} is {reference:g} in SI units; others by the {exponent:g} power."
     _add_price(kind, Price(dollars, doc, source, year))

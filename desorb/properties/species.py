@@ -112,13 +112,21 @@ TOXICITY = {"corrected": _CORRECTED_TOXICITY, "canosa_marti": _PRINTED_TOXICITY,
 
 @dataclass(frozen=True)
 class Species:
-    """The solutes on every port, and the properties of those that are volatile."""
+    """The solutes on every port, and the properties of those that are volatile. Make one with `Species.of`.
+
+    Args:
+        names: The solutes, as the catalogue names them.
+        compounds: The volatile ones, by name.
+        temperature: Of the feed; pilot runs that state none are read at it.
+        minerals: What else the ports carry, if the water's alkalinity is known.
+        properties: The stream properties that they carry.
+    """
 
     names: tuple[str, ...]
     compounds: dict[str, Compound]
-    temperature: float = 293.15  # of the feed; pilot runs that state none are read at it
-    minerals: tuple[str, ...] = ()  # what else the ports carry, if the water's alkalinity is known
-    properties: tuple[str, ...] = ()  # and the stream properties that plug-ins add
+    temperature: float = 293.15
+    minerals: tuple[str, ...] = ()
+    properties: tuple[str, ...] = ()
 
     @classmethod
     def of(
@@ -131,10 +139,15 @@ class Species:
         calcium: bool = False,
         properties: Iterable[str] = (),
     ) -> "Species":
-        """Species by name, with `compounds` written as in a case file and holding at `temperature`.
+        """Species by name.
 
-        With `alkalinity`, the ports carry the carbonate system, and with `calcium` also what calcite needs.
-        `properties` names any stream properties of plug-ins.
+        Args:
+            solutes: Their names.
+            compounds: Changes and new compounds, written as in a case file.
+            temperature: In K, at which those hold.
+            alkalinity: Whether the ports carry the carbonate system.
+            calcium: Whether they also carry what calcite needs.
+            properties: Stream properties, such as `uv254`.
         """
         changes = by_name(COMPOUNDS.read(compounds or {}, plain_is_si=True))
         names = [solute_name(name, changes) for name in solutes]

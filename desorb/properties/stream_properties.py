@@ -19,23 +19,29 @@ _TAKEN = (
 
 @dataclass(frozen=True)
 class StreamProperty:
-    """`name` becomes a key of the feed and of a product's `limits`. Its value is never negative.
+    """A property that travels with the water. Its value is never negative.
 
-    `default` is written as in a case file, and serves a feed that gives none. `unchanged_by` holds the unit classes
-    that leave it as it is, each with the reason. Any other unit must declare its own effect on it.
-
-    `implied` gives, from a feed's solutes, a value that needs no caveat. `blend` replaces the mean by flow.
+    Args:
+        name: It becomes a key of the feed and of a product's `limits`.
+        doc: What it means.
+        dimension: Its dimension.
+        default: As a case file would write it, for a feed that gives none.
+        source: Of the default.
+        unchanged_by: The unit classes that leave it as it is, each with the reason. Others must declare an effect.
+        implied: Gives, from a feed's solutes, a value that needs no caveat.
+        blend: Replaces the mean by flow.
+        is_shown: Whether the table of streams has it.
     """
 
     name: str
     doc: str
     dimension: Dimension = PURE
     default: object = None
-    source: str = "assumption"  # of the default
+    source: str = "assumption"
     unchanged_by: Mapping[type, str] = field(default_factory=dict)
     implied: Callable[[Mapping[str, Value]], Value] | None = None
     blend: Callable[[Sequence[Value], Mean], Value] | None = None
-    is_shown: bool = True  # in the table of streams
+    is_shown: bool = True
 
     @property
     def key(self) -> str:
@@ -57,7 +63,11 @@ PROPERTY_FIELDS: dict[str, Field] = {}
 
 
 def register_property(added: StreamProperty) -> None:
-    """Let feeds give a property, units change it and products limit it."""
+    """Let feeds give a property, units change it and products limit it.
+
+    Args:
+        added: The property.
+    """
     if not added.name.isidentifier() or known_name(added.name) or spelling(added.name) in map(spelling, _TAKEN):
         raise ValueError(f"'{added.name}' cannot name a stream property; choose a word that desorb does not use")
     if added.default is not None:

@@ -110,12 +110,16 @@ def _configure(config: ConfigDict, settings: Mapping[str, Any]) -> list[str]:
 
 @SolverFactory.register(NAME, doc="The Ipopt that ships inside CasADi")
 class BundledIpopt:
-    """Follows Pyomo's `ipopt` interface, and has the `config` of `ipopt_v2`."""
+    """Follows Pyomo's `ipopt` interface, and has the `config` of `ipopt_v2`.
+
+    Args:
+        options: Ipopt's.
+        ignored: Other keywords set `config`; one that it does not have is ignored with a warning.
+    """
 
     name = NAME
 
     def __init__(self, options: Mapping[str, object] | None = None, **ignored: object) -> None:
-        """Other keywords set `config`; one that it does not have is ignored with a warning."""
         self.options = Bunch()
         self.config = declared_config()
         self.set_options(options or {})

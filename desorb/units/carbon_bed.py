@@ -78,6 +78,7 @@ class CarbonBed(Unit):
     """Activated carbon that adsorbs the solutes it has isotherms for."""
 
     kind = "carbon_bed"
+    governing_equations = ("carbon used = flow x the sum of removal C / (utilisation K C^exponent)",)
     summary = "{bed_volume_m3} of activated carbon, changed every {bed_life_s}"
     removes = True
     fields = {

@@ -53,6 +53,10 @@ class DiffusedBasin(Basin):
     """Air bubbled through a tank, continuously or batch by batch."""
 
     kind = "diffused_basin"
+    governing_equations = (
+        "left = (1 + H air_to_water s / stages)^-stages;  in a batch, exp(-H air_to_water s)",
+        "s = 1 - exp(-KLa time / (H air_to_water)), or 1 without `oxygen_kla`",
+    )
     summary = "diffused aeration in {tank} with {stages} stage{s}, at an air-to-water ratio of {air_to_water}"
     fields = {
         "mode": Word(doc="A batch is filled, aerated and drawn.", words=("continuous", "batch"), default="continuous"),

@@ -80,6 +80,10 @@ class Dose(Dosing):
     """Adds CO2, acid, caustic, lime, chlorine or ammonia. All but the last two need the feed's `alkalinity`."""
 
     kind = "dose"
+    governing_equations = (
+        "outlet = inlet + dose, after chlorine's demand by sulfide and ammonia",
+        "with `alkalinity`, the pH follows from the charge balance",
+    )
     summary = "a feeder for {dose_ug_per_L} of {chemical}"
     treats = True
     fields = {

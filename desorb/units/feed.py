@@ -133,6 +133,7 @@ class Feed(Unit):
     """Water entering the plant."""
 
     kind = "feed"
+    governing_equations = ("outlet = the settings; with `alkalinity`, free CO2 follows from the pH",)
     role = "source"
     summary = ""
     first_asked = ("flow", "temperature", "solutes")

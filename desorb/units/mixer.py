@@ -38,6 +38,10 @@ class Mixer(Unit):
     """Blends the streams named in `from`."""
 
     kind = "mixer"
+    governing_equations = (
+        "flow = the sum of the inlets';  levels = their means by flow",
+        "with `alkalinity`, the pH follows from the charge balance",
+    )
     role = "pipework"
     joins_streams = True
     summary = ""

@@ -99,6 +99,7 @@ class Product(Unit):
     """Water leaving the plant."""
 
     kind = "product"
+    governing_equations = ("each limited value <= limit (1 - safety_margin), or >= its `min`",)
     role = "delivery"
     summary = ""
     resolved = AddedSettings[ProductSettings]()

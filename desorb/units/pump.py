@@ -25,6 +25,7 @@ class Pump(Unit):
     """Pumps that return water to the system's pressure after an aerator."""
 
     kind = "pump"
+    governing_equations = ("power = density g flow head / pump_efficiency",)
     summary = ""
     restores_pressure = True
     first_asked = ("head", "existing")

@@ -31,6 +31,7 @@ class Splitter(Unit):
     """Divides a stream; a later unit names its outlet as `from: split.bypass`."""
 
     kind = "splitter"
+    governing_equations = ("flow of each outlet = its fraction x inlet flow;  the fractions add up to 1",)
     role = "pipework"
     divides_flow = True
     summary = ""

@@ -63,6 +63,11 @@ class SprayTank(Vented):
     """Water sprayed into the headspace of a tank."""
 
     kind = "spray_tank"
+    governing_equations = (
+        "left after one fall = exp(-1.609 (R / 9000)^0.65 (H / H0)^0.19)",
+        "R = 1.5 fall / (droplet_diameter cos(cone_angle / 4))",
+        "under a roof, transfer units c become c / (1 + c / (H ventilation))",
+    )
     summary = "a spray ({mode}) of {droplet_diameter_m} drops from {nozzle_height_m} in {tank}"
     first_asked = ("mode", "droplet_diameter", "nozzle_height")
     fields = {

@@ -11,6 +11,10 @@ class StorageTank(Storing):
     """A tank that stands already and has no aerator. THMs go on forming in it."""
 
     kind = "storage_tank"
+    governing_equations = (
+        "time = volume / flow, in which chlorine decays",
+        "with `formation`: THMs and HAA5 formed = EPA's power law at the outlet's age, less that at the inlet's",
+    )
     summary = ""
     fields = {"volume": Number(doc="Volume of the tank.", dimension=dim.VOLUME, required=True), **STORAGE_FIELDS}
 

@@ -40,6 +40,10 @@ class SurfaceAerator(Basin, Vented):
     """Mechanical aerators on tanks in series."""
 
     kind = "surface_aerator"
+    governing_equations = (
+        "left = (1 + KLa time / stages)^-stages",
+        "under a roof, transfer units c become c / (1 + c / (H ventilation))",
+    )
     summary = "surface aeration in {tank} with {stages} stage{s}, at {power_density_W_per_m3}"
     fields = {
         "power_density": Design(

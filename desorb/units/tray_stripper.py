@@ -86,6 +86,7 @@ class TrayStripper(Aerator):
     """Low-profile sieve-tray strippers in parallel."""
 
     kind = "tray_stripper"
+    governing_equations = ("S = H air_to_water;  n = trays x tray_efficiency", "left = (S - 1) / (S^(n + 1) - 1)")
     summary = (
         "{count} {standing}tray stripper{s}{spares}, each with {trays} × {tray_area_m2} of tray, at an air-to-water "
         "ratio of {air_to_water}"

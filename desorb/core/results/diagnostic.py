@@ -24,6 +24,8 @@ class Statement(TypedDict):
 
 
 class Diagnostic(Statement):
+    """One finding, with its `code`, `severity`, `unit`, `period` and `quantities`."""
+
     severity: Severity
     unit: str | None
     period: str | None

@@ -46,6 +46,10 @@ class AmmoniaTower(Aerator):
     """A tower that strips ammonia with much air at high pH."""
 
     kind = "ammonia_tower"
+    governing_equations = (
+        "A = free share of ammonia x H x G / L",
+        "transfer units = packing in the air's path / htu, countercurrent or in unmixed cross-flow",
+    )
     summary = "a {arrangement} ammonia tower of {plan_area_m2}, with {height_m} of packing"
     fields = FIELDS
     resolved = AddedSettings[TowerSettings]()

@@ -56,6 +56,11 @@ class Coagulation(Dosing):
     """Alum or ferric, then settling. The feed must give its `TOC`, `uv254` and `alkalinity`."""
 
     kind = "coagulation"
+    governing_equations = (
+        "(sorbable TOC - C) / metal = a(pH) b C / (1 + b C)",
+        "TOC = non-sorbable TOC + C;  UV254 falls by (TOC / TOC_in)^uv_exponent",
+        "each mole of metal takes three equivalents of alkalinity",
+    )
     summary = "coagulation with {dose_ug_per_L} of {coagulant}"
     treats = True
     first_asked = ("coagulant", "dose", "current_dose", "existing")

@@ -63,6 +63,12 @@ class PackedColumn(Aerator):
     """Countercurrent packed columns in parallel."""
 
     kind = "packed_column"
+    governing_equations = (
+        "S = H air_to_water;  N = height KLa / liquid velocity",
+        "(C_out - C*) / (C_in - C*) = (S - 1) / (S exp(N (S - 1) / S) - 1)",
+        "KLa = kla_factor x the correlation of `mass_transfer`",
+        "pressure_gradient and flooding follow Eckert's chart",
+    )
     extrapolates = True
     summary = (
         "{columns} {standing}packed column{s}{spares} of {diameter_m} diameter{overall} with {height_m} of {packing} "

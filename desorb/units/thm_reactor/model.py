@@ -45,6 +45,11 @@ class ThmReactor(ContactTank):
     """A basin, tank or pipe in which THMs form."""
 
     kind = "thm_reactor"
+    governing_equations = (
+        "mixed_flow: TTHM formed = thm_yield k TOC^toc_order halogen^halogen_order x time",
+        "epa_wtp: THMs and HAA5 formed = EPA's power law at the outlet's age, less that at the inlet's",
+        "chlorine decays by EPA's equation, or at `halogen_loss`",
+    )
     summary = ""
     fields = FIELDS
     decay_setting = "halogen_loss"
