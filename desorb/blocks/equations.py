@@ -15,6 +15,7 @@ from pyomo.core.base.param import ScalarParam
 from pyomo.core.base.var import VarData
 
 from desorb.blocks import named_numbers
+from desorb.blocks.shared_terms import Evaluator
 from desorb.core import released, trees
 from desorb.core.algebra import Value, exp, log, magnitude
 from desorb.core.design import Freedom
@@ -339,7 +340,7 @@ class EquationBlock(ScalarBlock):
 
     def evaluated(self) -> Tree:
         """`outputs` at the variables' present values."""
-        return trees.with_leaves(self.outputs, (pyo.value(leaf) for leaf in trees.leaves(self.outputs)))
+        return trees.with_leaves(self.outputs, map(Evaluator().value, trees.leaves(self.outputs)))
 
 
 released.alias_attributes(EquationBlock)

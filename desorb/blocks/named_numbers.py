@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from typing import Any
 
 import pyomo.core as pyo
 from pyomo.core.base.block import BlockData
 from pyomo.core.base.var import ScalarVar
-from pyomo.core.expr import identify_variables
 
+from desorb.blocks.shared_terms import leaves_of
 from desorb.core.algebra import Value
 from desorb.core.fields import Field, Group, Number
 
@@ -36,8 +35,7 @@ def fixed_variable(value: float, fields: Mapping[str, Field], place: Place) -> S
 
 def attach(block: BlockData, numbers: Mapping[Place, ScalarVar], used_in: Iterable[Value]) -> dict[str, ScalarVar]:
     """Name those that some expression has. To free or change any other would do nothing, in silence."""
-    seen: dict[int, Any] = {}
-    used = {id(var) for each in used_in for var in identify_variables(each, True, seen)}
+    used = leaves_of(used_in)
     block.idle_settings = pyo.Block()
     block.idle_settings.deactivate()
     named = {}

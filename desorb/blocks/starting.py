@@ -1,17 +1,17 @@
 """Starting values for blocks in a user's own model, from the blocks' own equations."""
 
 import numpy as np
-import pyomo.core as pyo
 from pyomo.core.base.var import VarData
 
 from desorb.blocks.equations import EquationBlock
+from desorb.blocks.shared_terms import Evaluator
 from desorb.core.algebra import Value
 
 
 def _assign(var: VarData, expression: Value) -> None:
     if not var.fixed:
         low, high = var.bounds
-        value = pyo.value(expression)
+        value = Evaluator().value(expression)
         if low is not None:
             value = max(value, low)
         if high is not None:
@@ -32,7 +32,7 @@ def _solve_implicit(block: EquationBlock) -> None:
         for unknown, logarithm in zip(unknowns, logarithms, strict=True):
             unknown.var.set_value(float(np.exp(logarithm)), skip_validation=True)
         _define(block)
-        return np.array([pyo.value(unknown.residual) for unknown in unknowns])
+        return np.array(list(map(Evaluator().value, (unknown.residual for unknown in unknowns))))
 
     point = np.log([unknown.var.value for unknown in unknowns])
     for _ in range(40):

@@ -10,6 +10,7 @@ from pyomo.core.base.block import BlockData
 from pyomo.core.base.var import VarData
 
 from desorb.blocks.equations import HUGE, TINY, EquationBlock
+from desorb.blocks.shared_terms import Evaluator
 
 _REACH = 100.0  # times a variable's starting value
 
@@ -74,7 +75,7 @@ def _set_big_m(block: EquationBlock) -> None:
     A definition is relaxed by its variable's whole range. Limits and implicit equations are written near 1 in size.
     """
     for constraint in block.component_data_objects(pyo.Constraint):
-        block.BigM[constraint] = _REACH * max(1.0, abs(pyo.value(constraint.body, exception=False) or 0))
+        block.BigM[constraint] = _REACH * max(1.0, abs(Evaluator().value(constraint.body)))
     for definition in block.defined:
         low, high = definition.var.bounds
         block.BigM[definition.equation] = definition.scale * (high - low)
