@@ -71,7 +71,7 @@ class Unit(Equipped, Declaration, ReleasedHooks, metaclass=help_text.ListsWhatUs
         else:
             resolved = self._resolve_alone(species, settings)
         super().__init__(resolved)
-        self._keywords = Aside(settings)
+        self._keywords = Aside(None if resolved is species else settings)
         self.has_own_compounds = isinstance(species, Species) and species.is_changed
         for name, declared in self.fields.items():
             if isinstance(declared, Design) and self.settings[name] is not None:
@@ -168,6 +168,10 @@ class Unit(Equipped, Declaration, ReleasedHooks, metaclass=help_text.ListsWhatUs
 
     def as_keywords(self) -> Settings:
         """The settings that make this unit again, with any that were since fixed, freed or changed on the block."""
+        if self._keywords.value is None:
+            raise CaseError("a unit that a flowsheet or a host built does not keep its settings. Give them anew.")
+        if lost := [name for name in self.changed_numbers() if not isinstance(self.fields.get(name), Number)]:
+            raise CaseError(f"the unit's changed `{lost[0]}` would not come with it. Write that value in the case.")
         keywords = {self.schema.key(key): value for key, value in self._keywords.value.items()}
         for name, declared in self.fields.items():
             var = self.component(name)
@@ -175,7 +179,7 @@ class Unit(Equipped, Declaration, ReleasedHooks, metaclass=help_text.ListsWhatUs
             if not isinstance(declared, Number) or not isinstance(var, VarData):
                 continue
             was = setting.fixed if isinstance(setting, Freedom) else setting
-            if var.fixed and var.value != was:
+            if (var.fixed or name in self.numbers) and var.value != was:  # a fitted number is free
                 keywords[name] = write_quantity(var.value, declared.dimension)
             elif not var.fixed and was is not None and isinstance(declared, Design):
                 keywords[name] = {}

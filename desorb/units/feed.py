@@ -217,6 +217,8 @@ class Feed(Unit):
 
     def describe(self, report: Report, details: bool) -> None:
         report |= report["outlet"].get("properties", {})
+        if self.minerals:  # in a user's model, the pH may have changed since `resolve`
+            report["solutes_ug_per_L"] = report["solutes_ug_per_L"] | {CO2: report["outlet"]["solutes_ug_per_L"][CO2]}
 
     def diagnose(self, report: Report) -> Iterator[Diagnostic]:
         measured = FREEZING, FREEZING + 40

@@ -8,7 +8,7 @@ from desorb.assessment import Cost
 from desorb.flowsheet import initialize
 from desorb.properties.compounds import CO2
 from desorb.units import Feed, PackedColumn, Species
-from tests.helpers import TOWER, line, tap
+from tests.helpers import TOWER, line, refusal, tap
 
 COLUMN = {key: value for key, value in TOWER.items() if key != "type"}
 
@@ -66,6 +66,24 @@ def test_a_feeds_carbon_follows_its_ph_and_alkalinity():
     solve(model)
     # 4 mmol/L of bicarbonate, at a pK of 6.38 less 0.05 for its activity.
     assert model.feed.outlet.conc_mass_comp[CO2].value == pytest.approx(44e3 * 4 * 10 ** (6.33 - 6.5), rel=0.03)
+    assert model.feed.report()["solutes_ug_per_L"][CO2] == model.feed.outlet.conc_mass_comp[CO2].value
+
+
+def test_a_unit_goes_into_a_case_with_its_changed_numbers_or_not_at_all():
+    tower = plant().tower
+    tower.kla_factor.unfix()
+    tower.kla_factor.value = 0.5
+    case = desorb.Case()
+    case.add("tower", tower, "feed")
+    assert float(case["tower.kla_factor"]) == 0.5
+    tower.compounds_chloroform_henry_25c.fix(0.05)
+    assert "henry_25c" in refusal(case.add, "other", tower, "feed")
+
+    flowsheet = desorb.Flowsheet()
+    flowsheet.add("feed", "feed", flow=0.08, solutes={"chloroform": 60})
+    flowsheet.add("tower", "packed_column", "feed", **COLUMN)
+    flowsheet.add("tap", "product", "tower")
+    assert "anew" in refusal(case.add, "other", flowsheet.build().tower, "feed")
 
 
 def test_parmest_recovers_a_factor_with_the_bundled_solver_as_ipopt(monkeypatch):
