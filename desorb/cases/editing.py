@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from enum import Enum
 from typing import Any
 
 from ruamel.yaml import YAML
@@ -25,7 +26,11 @@ class Renamed:
     name: str
 
 
-REMOVED = object()
+class _Edit(Enum):
+    REMOVED = "removed"  # an enum, so that a copy of it is itself
+
+
+REMOVED = _Edit.REMOVED
 Change = tuple[KeyPath, object]
 _COMMENT = re.compile(r"(?m)(?:^|(?<=\s))#.*")
 _BY_HAND = "This part of the file cannot be changed safely with its comments kept. Change it in the YAML."

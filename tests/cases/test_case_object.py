@@ -117,3 +117,13 @@ def test_its_diagram_keeps_a_name_as_text():
     case = Case()
     case.add("<b>&well", "feed", flow=1)
     assert "<b>&well" in ElementTree.fromstring(case._repr_svg_()).itertext()
+
+
+def test_what_was_removed_stays_removed_in_a_copy_and_a_saved_file(tmp_path):
+    case = desorb.Case.load("barcelona")
+    case.add("more", "tray_stripper", after="towers", trays=3)
+    case.remove("more")
+    del case["population"]
+    case.copy().save(tmp_path / "saved.yaml")
+    saved = desorb.Case.load(tmp_path / "saved.yaml")
+    assert saved == case and "population" not in saved and "more" not in saved.units
