@@ -102,7 +102,7 @@ CASE = Group(
             optional=True,
             fields={
                 "inputs": Named(
-                    doc="What is uncertain. Left out: mass transfer, by the published scatter of Onda's model.",
+                    doc="What is uncertain. Left out: mass transfer and uncalibrated formation, by their default scatter.",
                     each=DISTRIBUTION,
                     by="path",
                 ),
