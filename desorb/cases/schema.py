@@ -102,7 +102,8 @@ CASE = Group(
             optional=True,
             fields={
                 "inputs": Named(
-                    doc="What is uncertain. Left out: mass transfer and uncalibrated formation, by their default scatter.",
+                    doc="What is uncertain. Left out: mass transfer and uncalibrated formation, by their default "
+                    "scatter.",
                     each=DISTRIBUTION,
                     by="path",
                 ),

@@ -47,7 +47,7 @@ def test_a_bad_change_is_refused_and_changes_nothing():
 
 def test_reading_gives_what_is_written_or_the_default():
     case = Case.load("barcelona")
-    assert ("cost.interest" in case, case["cost.interest"], case["towers.from"]) == (False, "onda", "plant")
+    assert ("cost.interest" in case, case["cost.interest"], case["towers.from"]) == (False, 0.05, "plant")
     case["towers.columns"] = {"min": 2, "max": 40}
     assert case["towers.columns.max"] == 40
     del case["towers.columns"]

@@ -14,6 +14,8 @@ from desorb.diagnostics.code import PHRASES
 from desorb.report.vocabulary import load_codes
 load_codes("run")
 loaded = set(PHRASES)
+import desorb.embedding.hosted  # its codes are in no result
+loaded |= {each.name for each in vars(desorb.embedding.hosted).values() if hasattr(each, "severity")}
 from validation.codes import every_code
 every_code()
 print(json.dumps(sorted(PHRASES.keys() - loaded)))
