@@ -92,3 +92,7 @@ def case_file(name, **units):
     for unit, settings in units.items():
         raw["units"][unit] |= settings
     return raw
+
+
+def slow_if(is_slow, *values):
+    return pytest.param(*values, marks=[pytest.mark.slow] if is_slow else [])

@@ -23,6 +23,7 @@ def test_a_gap_is_positive_where_desorb_is_optimistic(predicted, gap):
     assert plants.Bracket("", "", "", (50, 60), predicted).gap == gap
 
 
+@pytest.mark.slow
 def test_the_page_is_right_about_where_desorb_is_optimistic():
     excess = {
         (celsius, air): plants.basin_removal(celsius, air)["chloroform"] - measured

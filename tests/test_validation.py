@@ -2,11 +2,12 @@ import pytest
 
 from desorb.assessment.confidence import CAPITAL_RANGE
 from desorb.pricing.curves import SITE_FIT
-from tests.helpers import ROOT
+from tests.helpers import ROOT, slow_if
 from validation import plant_costs, table
 from validation.__main__ import PAGES
 
 
+@pytest.mark.slow
 def test_every_published_figure_is_met_within_its_tolerance():
     checked = [row for row in table.all_rows() if row.tolerance is not None]
     assert len(checked) >= 100
@@ -18,7 +19,7 @@ def test_a_fine_spray_removes_over_80_percent_of_every_thm():
     assert row.value > 80
 
 
-@pytest.mark.parametrize("name", PAGES)
+@pytest.mark.parametrize("name", [slow_if(name == "validation.md", name) for name in PAGES])
 def test_generated_pages_are_current(name):
     assert (ROOT / "docs" / name).read_text(encoding="utf-8") == PAGES[name](), "run: python -m validation"
 

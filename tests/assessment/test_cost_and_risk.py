@@ -10,6 +10,7 @@ def capital(**cost):
     return desorb.run(line(cost=cost))["cost"]["capital"]
 
 
+@pytest.mark.slow
 def test_capital_rises_with_height_diameter_air_and_count():
     dice = random.Random(2)
     for _ in range(25):

@@ -14,6 +14,7 @@ from desorb.flowsheet import initialize
 from tests.embedding.every_unit import EVERY_UNIT, alone
 from tests.helpers import ROOT, line, tap
 
+pytestmark = pytest.mark.slow
 TOWER = {"type": "packed_column", "packing": "Tri-Packs 2 in", "columns": 1}
 OPTIONS = {"tower": TOWER, "trays": {"type": "tray_stripper", "trays": 4, "count": 1}}
 
@@ -57,7 +58,6 @@ def test_big_m_is_modest_and_cuts_off_neither_alternatives_optimum(chosen, capit
         assert constraint.slack() > -1e-5
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("entry", EVERY_UNIT[2:], ids=lambda entry: entry["type"])
 def test_every_unit_has_finite_big_m_values(entry):
     model = pyo.ConcreteModel()
@@ -69,7 +69,6 @@ def test_every_unit_has_finite_big_m_values(entry):
     assert sizes and 0 < min(sizes) <= max(sizes) < 1e12
 
 
-@pytest.mark.slow
 def test_gdpopt_finds_the_cheaper_alternative(capital):
     pytest.importorskip("highspy")
     example = script("disjunction")

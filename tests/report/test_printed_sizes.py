@@ -39,6 +39,7 @@ def check_tower(raw, name, units):
         assert again["cost"]["capital"] == pytest.approx(result["cost"]["capital"], rel=0.01)
 
 
+@pytest.mark.slow
 def test_the_well_whose_printed_tower_missed():
     free = dict.fromkeys(("columns", "diameter", "height", "air_flow"))
     assert desorb.run(case_file("rate_as_printed")).verdict == "misses"

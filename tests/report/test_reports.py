@@ -13,11 +13,13 @@ import desorb
 from desorb import api
 from desorb.cases.loading import examples
 from desorb.report import spreadsheets
-from tests.helpers import FEED, ROOT, TOWER, command, example, line, refusal
+from tests.helpers import FEED, ROOT, TOWER, command, example, line, refusal, slow_if
 from tests.report.reading import Page, ran, studied
 
 NASTY = "=1+1 <script>alert(1)</script> $x^$ [red] 水 \x1b[2J"
 NAME = "=<b>$\\frac$[/] 塔"
+
+LONG_EXAMPLES = ("strip_or_prevent", "dalecarlia", "hard_well", "town")
 
 
 def hostile():
@@ -153,7 +155,7 @@ def test_a_plain_run_loads_no_plotting_or_spreadsheet_library():
     )
 
 
-@pytest.mark.parametrize("name", examples())
+@pytest.mark.parametrize("name", [slow_if(name in LONG_EXAMPLES, name) for name in examples()])
 def test_every_example_runs(name):
     result = desorb.run(name)
     assert result.status in ("optimal", "solved") and result.limits_met == (name != "barcelona_paper")

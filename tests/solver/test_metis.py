@@ -1,6 +1,7 @@
 import re
 
 import pyomo.environ as pyo
+import pytest
 
 import desorb.optimization  # noqa: F401
 
@@ -18,6 +19,7 @@ def orderings(capfd, **options):
     return set(map(int, re.findall(r"Ordering option effectively used\s*=\s*(\d)", capfd.readouterr().out)))
 
 
+@pytest.mark.slow
 def test_mumps_calls_metis_only_when_asked(capfd):
     assert orderings(capfd) == {AMF}
     assert orderings(capfd, mumps_pivot_order=METIS) == {METIS}
