@@ -228,8 +228,8 @@ class EquationBlock(ScalarBlock):
         self.add_component(name, pyo.Expression(list(expressions), initialize=expressions))
         return dict(self.component(name).items())
 
-    def let_step(self, name: str, expression: Value, within: tuple[float, float] = (-HUGE, HUGE)) -> Value:
-        """As `let`, for a long expression that longer ones repeat. In a user's model it gets a variable.
+    def let_step(self, name: str, expression: Value, within: tuple[float, float] = (0, HUGE)) -> Value:
+        """As `let`, for a long term that longer ones repeat. In a model of a user, it gets a variable.
 
         Pyomo evaluates an expression afresh wherever it stands, so a chain of them would take minutes.
         """
@@ -238,7 +238,7 @@ class EquationBlock(ScalarBlock):
     def let_steps(self, name: str, expressions: dict[str, Value]) -> dict[str, Value]:
         return self.let_each(name, {key: self._step(f"{name}_{key}", each) for key, each in expressions.items()})
 
-    def _step(self, name: str, expression: Value, within: tuple[float, float] = (-HUGE, HUGE)) -> Value:
+    def _step(self, name: str, expression: Value, within: tuple[float, float] = (0, HUGE)) -> Value:
         if not self.is_named:
             return expression
         var = pyo.Var(bounds=within, initialize=min(1.0, within[1]))

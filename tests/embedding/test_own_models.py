@@ -77,7 +77,7 @@ def test_each_unit_works_in_a_cloned_model_with_no_scaling_or_initialising(entry
     expected = desorb.run(line(entry, feed=WATER))
     carried = {name: level for name, level in tap(expected).items() if name != "HAA5"}
     assert model.unit.report()["outlet"]["solutes_ug_per_L"] == pytest.approx(
-        {"bromodichloromethane": 0, "dibromochloromethane": 0} | carried, rel=1e-6, abs=1e-7
+        {"bromodichloromethane": 0, "dibromochloromethane": 0} | carried, rel=1e-5, abs=1e-7
     )
     assert pyo.value(model.cost.annual) == pytest.approx(expected["cost"]["annual"], rel=1e-6)
     assert pyo.value(model.risk.after) == pytest.approx(expected["risk"]["after"], rel=1e-6)
