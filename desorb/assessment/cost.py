@@ -257,7 +257,7 @@ class Cost(EquationBlock):
                     bought.append(f"{name}: controls")
                     self.items.setdefault(bought[-1], Equipment("controls", {}, unit.share_built))
                 retrofits[name] = tuple(dict.fromkeys(bought))
-        return Scope(tuple(new_works), retrofits, self.settings["has_own_shares"])
+        return Scope(tuple(new_works), retrofits, self.settings["has_own_shares"] or self.is_named)
 
     def with_allowances(self, installed: Mapping[str, Value]) -> dict[str, Value]:
         return self.scope.with_allowances(installed, self.symbols["estimate"])

@@ -55,6 +55,10 @@ class Dosing(Unit):
         stays_above = bool(settings["current_dose"] and dose.is_open and dose.low >= settings["current_dose"])
         return settings | {"current_dose": settings["current_dose"] or None, "stays_above_current": stays_above}
 
+    def _can_change(self, setting: str) -> bool:
+        sets_a_bound = setting == "current_dose" and self.settings["stays_above_current"]
+        return super()._can_change(setting) and not sets_a_bound
+
     @property
     def applied_dose(self) -> Value:
         """ug/L. Before treatment, it is today's."""

@@ -170,13 +170,17 @@ class EquationBlock(ScalarBlock):
         self._variables: dict[named_numbers.Place, VarData] = {}
         holders: dict[int, Value] = {}
         for index, place in enumerate(trees.places(self.settings) if is_named else ()):
-            if place and not isinstance(self.settings[place[0]], Freedom) and place not in self._variables:
+            if place and place not in self._variables and self._can_change(place[0]):
                 holders[index] = named_numbers.fixed_variable(self._numbers[index], self.fields, place)
                 self._variables[place] = holders[index]
         others = {index: number for index, number in enumerate(self._numbers) if index not in holders}
         self.parameter = pyo.Param(list(others), mutable=True, initialize=others, within=pyo.Reals)
         holders.update(self.parameter.items())
         return [holders[index] for index in range(len(self._numbers))]
+
+    def _can_change(self, setting: str) -> bool:
+        """Whether the block would be as if built with the new value."""
+        return not isinstance(self.settings[setting], Freedom)
 
     def name_numbers(self, also_used_in: Iterable[Value] = ()) -> None:
         if not self._variables:

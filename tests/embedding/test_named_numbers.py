@@ -7,7 +7,7 @@ import desorb.optimization
 from desorb.assessment import Cost
 from desorb.flowsheet import initialize
 from desorb.properties.compounds import CO2
-from desorb.units import Feed, PackedColumn, Species
+from desorb.units import Coagulation, Feed, PackedColumn, Species
 from tests.helpers import TOWER, line, refusal, tap
 
 COLUMN = {key: value for key, value in TOWER.items() if key != "type"}
@@ -51,6 +51,20 @@ def test_changed_numbers_give_what_a_case_with_them_gives():
     expected = desorb.run(line(TOWER | {"pump_efficiency": 0.5}, feed=feed))
     assert outlet(model).value == pytest.approx(tap(expected)["chloroform"])
     assert pyo.value(model.cost.power) == pytest.approx(expected["power_kW"])
+
+
+def test_a_changed_allowance_reaches_the_site_work():
+    model = plant()
+    model.cost = Cost([model.tower])
+    model.cost.estimate_contingency.fix(0.1)
+    expected = desorb.run(line(cost={"estimate": {"contingency": 0.1}}))
+    assert pyo.value(model.cost.capital) == pytest.approx(expected["cost"]["capital"])
+
+
+def test_a_current_dose_that_bounds_the_search_cannot_be_changed():
+    species = Species.of(["TOC"], alkalinity=True, properties=["uv254"])
+    assert "current_dose" not in Coagulation(species, current_dose="10 mg/L").numbers
+    assert "current_dose" in Coagulation(species, current_dose="10 mg/L", dose="20 mg/L").numbers
 
 
 def test_a_number_that_no_equation_has_gets_no_name():
