@@ -80,6 +80,7 @@ class Unit(Equipped, Declaration, ReleasedHooks, metaclass=help_text.ListsWhatUs
         if self.settings.get("relaxed"):
             self._scale_by_presence()
         self._set_bounds()
+        self._first_bounds = {name: self.component(name).bounds for name in self._designs}
         self._add_outputs()
         self.name_numbers(self._priced_amounts())
         if resolved is not species:
@@ -181,9 +182,22 @@ class Unit(Equipped, Declaration, ReleasedHooks, metaclass=help_text.ListsWhatUs
             was = setting.fixed if isinstance(setting, Freedom) else setting
             if (var.fixed or name in self.numbers) and var.value != was:  # a fitted number is free
                 keywords[name] = write_quantity(var.value, declared.dimension)
-            elif not var.fixed and was is not None and isinstance(declared, Design):
-                keywords[name] = {}
+            elif not var.fixed and isinstance(declared, Design):
+                ends = self._changed_bounds(name, var, declared)
+                written = keywords.get(name)
+                if ends and not (was is not None or written is None or isinstance(written, dict)):
+                    raise CaseError(f"`{name}` has both a list and new bounds. Write its list anew.")
+                if ends or was is not None:
+                    keywords[name] = (written if isinstance(written, dict) else {}) | ends
         return keywords
+
+    def _changed_bounds(self, name: str, var: VarData, declared: Design) -> Settings:
+        known = [self._first_bounds[name], *(bounds for each, _, bounds in self.tightened if each is var)]
+        return {
+            key: write_quantity(var.bounds[side], declared.dimension)
+            for side, key in enumerate(("min", "max"))
+            if var.bounds[side] not in (None, *(bounds[side] for bounds in known))
+        }
 
     def enforce_limits(self) -> None:
         """Hold flooding and the like even though the unit's settings are fixed, for when its flow is free."""

@@ -122,3 +122,14 @@ def test_parmest_recovers_a_factor_with_the_bundled_solver_as_ipopt(monkeypatch)
     desorb.use_bundled_solver()
     _, fitted = Estimator([Run(10), Run(30)], obj_function="SSE").theta_est()
     assert fitted["tower.kla_factor"] == pytest.approx(0.6, rel=1e-4)
+
+
+def test_bounds_that_were_set_on_a_unit_go_with_it():
+    tower = PackedColumn(["chloroform"], **COLUMN | {"air_to_water": {"min": 5}})
+    tower.air_to_water.setub(10)
+    tower.height.unfix()
+    tower.height.setlb(6)
+    case = desorb.Case()
+    case.add("tower", tower, "feed")
+    assert [float(case[f"tower.air_to_water.{end}"]) for end in ("min", "max")] == [5, 10]
+    assert case["tower.height.min"].split() in (["6", "m"], ["6.0", "m"])
