@@ -72,6 +72,7 @@ class Unit(Equipped, Declaration, ReleasedHooks, metaclass=help_text.ListsWhatUs
             resolved = self._resolve_alone(species, settings)
         super().__init__(resolved)
         self._keywords = Aside(None if resolved is species else settings)
+        self.findings_on_links: list[Diagnostic] = []  # from `initialize`, in a user's model
         self.has_own_compounds = isinstance(species, Species) and species.is_changed
         for name, declared in self.fields.items():
             if isinstance(declared, Design) and self.settings[name] is not None:
@@ -167,6 +168,11 @@ class Unit(Equipped, Declaration, ReleasedHooks, metaclass=help_text.ListsWhatUs
         """
         start(self)
 
+    @property
+    def keywords(self) -> Settings | None:
+        """Those that it was built with; None if a flowsheet or a host built it."""
+        return self._keywords.value
+
     def as_keywords(self) -> Settings:
         """The settings that make this unit again, with any that were since fixed, freed or changed on the block."""
         if self._keywords.value is None:
@@ -257,7 +263,9 @@ class Unit(Equipped, Declaration, ReleasedHooks, metaclass=help_text.ListsWhatUs
         Args:
             report: What `report` gave.
         """
-        return warnings_of([*self.diagnostics(report), *omissions(self.declared_effects(report))])
+        return warnings_of(
+            [*self.findings_on_links, *self.diagnostics(report), *omissions(self.declared_effects(report))]
+        )
 
     def _not_from_stock(self, report: Report) -> Iterator[Diagnostic]:
         for name, declared in self._designs.items():

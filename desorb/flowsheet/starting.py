@@ -1,5 +1,6 @@
 """Starting values for a whole model, unit by unit along its arcs."""
 
+import logging
 from collections.abc import Iterator
 
 import pyomo.core as pyo
@@ -8,7 +9,9 @@ from pyomo.network import Arc
 
 from desorb.blocks.equations import EquationBlock
 from desorb.blocks.starting import start
-from desorb.flowsheet import disjuncts
+from desorb.blocks.unit import Unit
+from desorb.diagnostics.worded import warnings_of
+from desorb.flowsheet import disjuncts, unseen_upstream
 
 
 def _pass_on(arc: Arc) -> float:
@@ -70,3 +73,7 @@ def initialize(model: BlockData, passes: int = 50) -> None:
         disjuncts.prepare(block)
     _sweep(equation_blocks, arriving, passes)
     disjuncts.tighten(bounded)
+    for unit in (block for block in blocks if isinstance(block, Unit)):
+        unit.findings_on_links = list(unseen_upstream.findings(unit, arriving))
+        for text in warnings_of(unit.findings_on_links):
+            logging.getLogger("desorb").warning(f"{unit.name}: {text}")

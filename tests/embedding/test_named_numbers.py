@@ -7,7 +7,7 @@ import desorb.optimization
 from desorb.assessment import Cost
 from desorb.flowsheet import initialize
 from desorb.properties.compounds import CO2
-from desorb.units import Coagulation, Feed, PackedColumn, Species
+from desorb.units import Coagulation, Feed, PackedColumn, Species, StorageTank
 from tests.helpers import TOWER, line, refusal, tap
 
 COLUMN = {key: value for key, value in TOWER.items() if key != "type"}
@@ -133,3 +133,23 @@ def test_bounds_that_were_set_on_a_unit_go_with_it():
     case.add("tower", tower, "feed")
     assert [float(case[f"tower.air_to_water.{end}"]) for end in ("min", "max")] == [5, 10]
     assert case["tower.height.min"].split() in (["6", "m"], ["6.0", "m"])
+
+
+@pytest.mark.parametrize(
+    ("formation", "expected"),
+    [
+        (None, ["formation_not_asked", "coagulation_not_told"]),
+        ({}, ["coagulation_not_told"]),
+        ({"water": "raw"}, []),
+        ({"water": "coagulated"}, []),
+    ],
+)
+def test_a_block_is_warned_of_what_a_case_would_take_from_upstream(formation, expected):
+    species = Species.of(["TTHM", "TOC", "chlorine"], properties=["uv254", "prior_contact_time"])
+    model = pyo.ConcreteModel()
+    levels = {"TOC": 3e3, "chlorine": 2e3}
+    model.feed = Feed(species, flow=0.1, solutes=levels, uv254=0.1, coagulated=True, prior_contact_time="1 h")
+    model.tank = StorageTank(species, volume=500, formation=formation)
+    model.pipe = Arc(source=model.feed.outlet, destination=model.tank.inlet)
+    initialize(model)
+    assert [each["code"] for each in model.tank.findings_on_links] == expected
