@@ -190,11 +190,6 @@ class EquationBlock(ScalarBlock):
             self, self._variables, [*equations, *trees.leaves(self.outputs), *also_used_in]
         )
 
-    def changed_numbers(self) -> list[str]:
-        """The names of those that were freed or given another value."""
-        first_values = {id(holder): number for holder, number in zip(self._holders, self._numbers, strict=True)}
-        return [name for name, var in self.numbers.items() if not var.fixed or var.value != first_values[id(var)]]
-
     def present_settings(self) -> Settings:
         """With what has become of the named numbers since."""
         if not self._variables:

@@ -4,8 +4,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from pyomo.core.base.var import VarData
-
 from desorb.blocks import help_text, released_hooks, water_checks
 from desorb.blocks.adjustable import TOLERANCE
 from desorb.blocks.context import Assumed, Context, Report, Resolved
@@ -13,15 +11,16 @@ from desorb.blocks.declaration import Declaration
 from desorb.blocks.effects import Effects, Unchanged, add_omission, omissions
 from desorb.blocks.equations import plain
 from desorb.blocks.equipped import Equipped
+from desorb.blocks.keywords import states_of, with_changes
 from desorb.blocks.presence import OPTIONAL
 from desorb.blocks.released_hooks import ReleasedHooks
 from desorb.blocks.starting import start
 from desorb.core import released
 from desorb.core.algebra import Value
 from desorb.core.batching import elementwise
-from desorb.core.design import ROUND_FIGURE, Design, Freedom
+from desorb.core.design import ROUND_FIGURE, Design
 from desorb.core.errors import CaseError
-from desorb.core.fields import Group, Number, OpenGroup, Settings
+from desorb.core.fields import Group, OpenGroup, Settings
 from desorb.core.quantities import write_quantity
 from desorb.core.results.diagnostic import Diagnostic
 from desorb.core.results.run import UnitKeys
@@ -81,11 +80,11 @@ class Unit(Equipped, Declaration, ReleasedHooks, metaclass=help_text.ListsWhatUs
         if self.settings.get("relaxed"):
             self._scale_by_presence()
         self._set_bounds()
-        self._first_bounds = {name: self.component(name).bounds for name in self._designs}
         self._add_outputs()
         self.name_numbers(self._priced_amounts())
         if resolved is not species:
             self.initialize()
+            self._first_states = states_of(self)
 
     @classmethod
     def read_alone(cls, written: Settings) -> Settings:
@@ -174,36 +173,13 @@ class Unit(Equipped, Declaration, ReleasedHooks, metaclass=help_text.ListsWhatUs
         return self._keywords.value
 
     def as_keywords(self) -> Settings:
-        """The settings that make this unit again, with any that were since fixed, freed or changed on the block."""
-        if self._keywords.value is None:
-            raise CaseError("a unit that a flowsheet or a host built does not keep its settings. Give them anew.")
-        if lost := [name for name in self.changed_numbers() if not isinstance(self.fields.get(name), Number)]:
-            raise CaseError(f"the unit's changed `{lost[0]}` would not come with it. Write that value in the case.")
-        keywords = {self.schema.key(key): value for key, value in self._keywords.value.items()}
-        for name, declared in self.fields.items():
-            var = self.component(name)
-            setting = self._loaded.get(name)
-            if not isinstance(declared, Number) or not isinstance(var, VarData):
-                continue
-            was = setting.fixed if isinstance(setting, Freedom) else setting
-            if (var.fixed or name in self.numbers) and var.value != was:  # a fitted number is free
-                keywords[name] = write_quantity(var.value, declared.dimension)
-            elif not var.fixed and isinstance(declared, Design):
-                ends = self._changed_bounds(name, var, declared)
-                written = keywords.get(name)
-                if ends and not (was is not None or written is None or isinstance(written, dict)):
-                    raise CaseError(f"`{name}` has both a list and new bounds. Write its list anew.")
-                if ends or was is not None:
-                    keywords[name] = (written if isinstance(written, dict) else {}) | ends
-        return keywords
+        """The settings that make this unit again, with those that were since fixed, freed or bounded on the block.
 
-    def _changed_bounds(self, name: str, var: VarData, declared: Design) -> Settings:
-        known = [self._first_bounds[name], *(bounds for each, _, bounds in self.tightened if each is var)]
-        return {
-            key: write_quantity(var.bounds[side], declared.dimension)
-            for side, key in enumerate(("min", "max"))
-            if var.bounds[side] not in (None, *(bounds[side] for bounds in known))
-        }
+        A change to any other variable raises `CaseError`. A freed number, such as a fitted factor, keeps its value.
+        """
+        if self.keywords is None:
+            raise CaseError("a unit that a flowsheet or a host built does not keep its settings. Give them anew.")
+        return with_changes(self, self.keywords, self._first_states)
 
     def enforce_limits(self) -> None:
         """Hold flooding and the like even though the unit's settings are fixed, for when its flow is free."""

@@ -7,7 +7,7 @@ import desorb.optimization
 from desorb.assessment import Cost
 from desorb.flowsheet import initialize
 from desorb.properties.compounds import CO2
-from desorb.units import Coagulation, Feed, PackedColumn, Species, StorageTank
+from desorb.units import Coagulation, Feed, PackedColumn, Species, Splitter, StorageTank
 from tests.helpers import TOWER, line, refusal, tap
 
 COLUMN = {key: value for key, value in TOWER.items() if key != "type"}
@@ -153,3 +153,19 @@ def test_a_block_is_warned_of_what_a_case_would_take_from_upstream(formation, ex
     model.pipe = Arc(source=model.feed.outlet, destination=model.tank.inlet)
     initialize(model)
     assert [each["code"] for each in model.tank.findings_on_links] == expected
+
+
+@pytest.mark.parametrize(
+    ("make", "change"),
+    [
+        (lambda: Splitter(["chloroform"], outlets={"a": 0.2, "b": None}), lambda unit: unit.fraction_a.fix(0.6)),
+        (lambda: Splitter(["chloroform"], outlets={"a": None, "b": None}), lambda unit: unit.fraction_a.setub(0.1)),
+        (lambda: Feed(flow=1, solutes={"chloroform": 80}), lambda unit: unit.outlet.flow_vol.fix(2)),
+        (lambda: plant().clone().tower, lambda unit: unit.outlet.conc_mass_comp["chloroform"].setub(1)),
+    ],
+)
+def test_no_change_to_a_variable_is_dropped_in_silence(make, change):
+    unit = make()
+    unit.as_keywords()
+    change(unit)
+    assert "would not come with it" in refusal(unit.as_keywords)
