@@ -13,7 +13,7 @@ from desorb.cases.loading import examples
 from desorb.core.trees import dotted
 from desorb.optimization import Untranslatable
 from desorb.solver.translation import Translator, column
-from tests.helpers import command, example, refusal
+from tests.helpers import command, example, line, refusal
 
 POUNCE = shutil.which("pounce", path=Path(sys.executable).parent)
 SOLVER = pyo.SolverFactory("desorb.ipopt")
@@ -137,6 +137,14 @@ def test_every_route_agrees_on_every_example(name, route, monkeypatch):
     case = name
     if (name, route) == ("dalecarlia", "idaes"):  # each solve writes twelve months, and stock sizes take many solves
         case = example(name) | {"sizes": "exact"}
+    if (name, route) == ("strip_or_prevent", "idaes"):  # its alternatives in every season take hundreds of solves
+        steps = (
+            {"type": "coagulation", "current_dose": "20 mg/L"},
+            {"type": "dose", "chemical": "hypochlorite", "dose": "4 mg/L"},
+            {"type": "thm_reactor", "model": "epa_wtp", "residence_time": "24 h"},
+        )
+        river = {"alkalinity": "80 mg/L", "uv254": 0.12, "solutes": {"TOC": "4 mg/L", "bromide": "60 ug/L"}}
+        case = line(*steps, feed=river, limits={"TTHM": "55 ug/L"}, minimize="annual_cost")
     assert_route_agrees(case, route)
 
 
