@@ -137,6 +137,9 @@ def test_every_route_agrees_on_every_example(name, route, monkeypatch):
     case = name
     if (name, route) == ("dalecarlia", "idaes"):  # each solve writes twelve months, and stock sizes take many solves
         case = example(name) | {"sizes": "exact"}
+    if (name, route) == ("doubt", "idaes"):  # each draw starts a process
+        case = example(name)
+        case["uncertainty"]["samples"] = 20
     if (name, route) == ("strip_or_prevent", "idaes"):  # its alternatives in every season take hundreds of solves
         steps = (
             {"type": "coagulation", "current_dose": "20 mg/L"},
