@@ -244,6 +244,10 @@ class Cost(EquationBlock):
                 treated = smooth_max(treated, flow, 1e-7)
             self.items[SITE_WORK] = Equipment("site", {"flow": self.let("treated_flow", treated)})
 
+    def _can_change(self, setting: str) -> bool:
+        """The curve of the site work has the default allowances built in."""
+        return super()._can_change(setting) and (setting != "estimate" or self.settings["has_own_shares"])
+
     def _scope_of(self, units: Mapping[str, Unit]) -> Scope:
         """Also gives a powered unit its controls, where no site work brings them."""
         new_works = [SITE_WORK] if SITE_WORK in self.items else []
@@ -257,7 +261,7 @@ class Cost(EquationBlock):
                     bought.append(f"{name}: controls")
                     self.items.setdefault(bought[-1], Equipment("controls", {}, unit.share_built))
                 retrofits[name] = tuple(dict.fromkeys(bought))
-        return Scope(tuple(new_works), retrofits, self.settings["has_own_shares"] or self.is_named)
+        return Scope(tuple(new_works), retrofits, self.settings["has_own_shares"])
 
     def with_allowances(self, installed: Mapping[str, Value]) -> dict[str, Value]:
         return self.scope.with_allowances(installed, self.symbols["estimate"])

@@ -55,7 +55,8 @@ def test_changed_numbers_give_what_a_case_with_them_gives():
 
 def test_a_changed_allowance_reaches_the_site_work():
     model = plant()
-    model.cost = Cost([model.tower])
+    assert "estimate_contingency" not in Cost([model.tower]).numbers
+    model.cost = Cost([model.tower], estimate={"contingency": 0.5})
     model.cost.estimate_contingency.fix(0.1)
     expected = desorb.run(line(cost={"estimate": {"contingency": 0.1}}))
     assert pyo.value(model.cost.capital) == pytest.approx(expected["cost"]["capital"])
